@@ -1,0 +1,135 @@
+// Finds what the linker could not: computed specifiers, external packages and addons.
+import { noteUntracked } from "../guards/inputs.ts";
+import {
+  builtin,
+  dirname,
+  Error,
+  fileURLToPath,
+  join,
+  parseJson,
+  pathToFileURL,
+  resolve,
+  URL,
+} from "../host/originals.ts";
+import { permitted, readEnv, runtimeName } from "../host/platform.ts";
+import type { ModuleImage } from "../protocol/image.ts";
+import { isRemote, layout, locate } from "./layout.ts";
+import { moduleNamed, registerLateModules } from "./registry.ts";
+
+export type Mode = "import" | "require";
+
+const { createRequire } = builtin("module");
+const { existsSync } = builtin("fs");
+const extensions = [".ts", ".tsx", ".mts", ".cts", ".js", ".jsx", ".mjs", ".cjs", ".json"];
+const compiled = new Map<string, ModuleImage | undefined>();
+
+export function nativeRequire(filename: string): NodeJS.Require {
+  return createRequire(isRemote(filename) ? locate("index.js") : filename);
+}
+
+/** The absolute path or URL that a specifier names, unless it names a package. */
+export function pathOf(specifier: string, importer: string, mode: Mode): string | undefined {
+  if (!/^(\.{1,2}(\/|$)|\/|file:|https?:|[A-Za-z]:\\)/.test(specifier)) return undefined;
+  if (mode === "require" && !isRemote(importer)) return resolve(dirname(importer), specifier);
+  const url = new URL(specifier, isRemote(importer) ? importer : pathToFileURL(importer));
+  return url.protocol === "file:" ? fileURLToPath(url) : url.href;
+}
+
+/** Our own copy of a module, if the binary has it or the compiler is at hand to make it. */
+export function findModule(specifier: string, importer: string, mode: Mode): ModuleImage | undefined {
+  const path = pathOf(specifier, importer, mode);
+  const inBinary = path === undefined ? undefined : moduleNamed(path);
+  if (inBinary) return inBinary;
+  if (!layout.checkout) return path === undefined ? undefined : guessInBinary(path);
+  noteUntracked("a computed import");
+  const resolved = resolveOnDisk(path ?? specifier, importer);
+  const known = resolved === undefined ? undefined : moduleNamed(resolved);
+  if (known && (path !== undefined || mode === "require")) return known;
+  // The runtime can load a dependency's JavaScript by itself, and faster.
+  const isPlain = resolved !== undefined && /node_modules[\\/].*\.c?js$|\.(json|node)$/.test(resolved);
+  if (mode === "require" && (isPlain || (resolved === undefined && importer.includes("node_modules"))))
+    return undefined;
+  const key = `${mode}\0${importer}\0${path ?? specifier}`;
+  if (!compiled.get(key)) compiled.set(key, compile(path ?? specifier, importer, mode));
+  return compiled.get(key);
+}
+
+function guessInBinary(path: string): ModuleImage | undefined {
+  const candidates = [
+    path.replace(/\.([cm]?)js(x?)$/, ".$1ts$2"),
+    ...extensions.map((extension) => path + extension),
+    ...extensions.map((extension) => join(path, `index${extension}`)),
+  ];
+  return candidates.map(moduleNamed).find(Boolean);
+}
+
+/** Bun downloads a package that it cannot find, and runs it. So it is asked only for those that are there. */
+export function wouldBeDownloaded(specifier: string, importer: string): boolean {
+  const name = runtimeName === "bun" ? /^(?![\w+.-]+:)(?:@[^/]+\/)?[^./#][^/]*/.exec(specifier)?.[0] : undefined;
+  if (name === undefined) return false;
+  const folders = [
+    ...nodeModulesAbove(importer.startsWith("file:") ? fileURLToPath(importer) : importer),
+    ...(readEnv("NODE_PATH")?.split(":") ?? []),
+  ];
+  return !folders.some((folder) => existsSync(join(folder, name)));
+}
+
+export function refuseDownload(specifier: string, importer: string, code: string): void {
+  if (wouldBeDownloaded(specifier, importer))
+    throw Object.assign(new Error(`Cannot find module '${specifier}' from '${importer}'`), { code });
+}
+
+export function nodeModulesAbove(filename: string): string[] {
+  const folder = dirname(filename);
+  return folder === filename ? [] : [join(folder, "node_modules"), ...nodeModulesAbove(folder)];
+}
+
+export function resolveOnDisk(specifier: string, importer: string): string | undefined {
+  try {
+    return resolveOrThrow(specifier, importer);
+  } catch {
+    return undefined;
+  }
+}
+
+export function resolveOrThrow(specifier: string, importer: string, options?: { paths?: string[] }): string {
+  refuseDownload(
+    specifier,
+    options?.paths?.[0] === undefined ? importer : join(options.paths[0], "index.js"),
+    "MODULE_NOT_FOUND",
+  );
+  return nativeRequire(importer).resolve(specifier, options);
+}
+
+function compile(specifier: string, importer: string, mode: Mode): ModuleImage | undefined {
+  const [command, ...args] = layout.checkout!.compiler;
+  const { stdout, stderr, status } = builtin("child_process").spawnSync(
+    command!,
+    [...args, mode, importer, specifier],
+    {
+      cwd: layout.root,
+      encoding: "utf8",
+      maxBuffer: 2 ** 29,
+    },
+  );
+  if (status !== 0) throw new Error(`Cannot compile "${specifier}": ${stderr}`);
+  return registerLateModules(parseJson(stdout) as ModuleImage[])[0];
+}
+
+/** Looks for an external package where it was at build time, beside the binary, then in the starting folder. */
+export function findExternal(link: { external: string; path?: string }, binaryUrl: string): string | undefined {
+  if (layout.checkout && link.path !== undefined) return locate(link.path);
+  const bases = [
+    binaryUrl.startsWith("file:") ? fileURLToPath(binaryUrl) : binaryUrl,
+    join(layout.startDir, "index.js"),
+  ];
+  // The same file as at build time comes first: `require` alone cannot find a package's entry for `import`.
+  const inPackage = /^(?:.*\/)?node_modules\/(.*)/.exec(link.path ?? "")?.[1];
+  const sameFile = (base: string): string | undefined =>
+    inPackage === undefined || !permitted("read")
+      ? undefined
+      : nodeModulesAbove(base)
+          .map((folder) => join(folder, inPackage))
+          .find(existsSync);
+  return bases.map((base) => sameFile(base) ?? resolveOnDisk(link.external, base)).find(Boolean);
+}

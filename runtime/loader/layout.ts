@@ -1,0 +1,69 @@
+// Where the project is on this machine: the real checkout under `tsgo test`, else a temporary copy.
+import { Buffer, chdir, cwd, dirname, join, mkdirSync, writeFileSync } from "../host/originals.ts";
+import { permitted } from "../host/platform.ts";
+import { scratchFolder } from "../host/scratch.ts";
+import type { Image } from "../protocol/image.ts";
+import type { Checkout } from "../protocol/messages.ts";
+
+export interface Layout {
+  root: string;
+  packageDir: string;
+  /** The folder that the binary was started in. */
+  startDir: string;
+  checkout?: Checkout;
+}
+
+export const layout: Layout = { root: "/", packageDir: ".", startDir: "/" };
+
+export function isRemote(path: string): boolean {
+  return /^(https?|data):/.test(path);
+}
+
+/** The file name that a module or a fixture of the binary has on this machine. */
+export function locate(path: string): string {
+  if (isRemote(path)) return path;
+  const mounts = layout.checkout?.mounts ?? {};
+  for (const prefix in mounts) if (path.startsWith(prefix)) return join(mounts[prefix]!, path.slice(prefix.length));
+  return join(layout.root, path);
+}
+
+/** Sets the layout up and enters the package's folder. Returns why the embedded files are missing, if they are. */
+export function enterLayout(image: Image, checkout: Checkout | undefined): string | undefined {
+  Object.assign(layout, { packageDir: image.dir, checkout, startDir: startFolder(), root: checkout?.root });
+  if (checkout) return undefined;
+  let problem = "run Deno with --allow-read and --allow-write";
+  try {
+    if (permitted("read", "write")) return unpack(image);
+  } catch (error) {
+    problem = `${(error as Error).message}; set TMPDIR to a writable folder`;
+  }
+  layout.root = nested("/tsgo", image);
+  return image.files.length > 0 ? `the embedded files were not unpacked: ${problem}` : undefined;
+}
+
+function startFolder(): string {
+  try {
+    return permitted("read") ? cwd() : "/";
+  } catch {
+    return "/";
+  }
+}
+
+function unpack(image: Image): undefined {
+  layout.root = nested(scratchFolder(), image);
+  mkdirSync(locate(image.dir), { recursive: true });
+  for (const { path, data, executable } of image.files) {
+    const target = locate(path);
+    mkdirSync(data === undefined ? target : dirname(target), { recursive: true });
+    if (data !== undefined) writeFileSync(target, Buffer.from(data, "base64"), { mode: executable ? 0o755 : 0o644 });
+  }
+  chdir(locate(image.dir));
+}
+
+/** A root deep enough that paths above it, as in a workspace, stay inside `base`. */
+function nested(base: string, image: Image): string {
+  let depth = 0;
+  for (const { path } of [...image.modules, ...image.files])
+    depth = Math.max(depth, /^(\.\.\/)*/.exec(path)![0].length / 3);
+  return join(base, "up/".repeat(depth), "project");
+}

@@ -1,0 +1,45 @@
+import type { Link, ModuleImage } from "../protocol/image.ts";
+import { locate } from "./layout.ts";
+
+const modules: ModuleImage[] = [];
+let byFilename: Map<string, ModuleImage> | undefined;
+
+export function moduleAt(index: number): ModuleImage {
+  return modules[index]!;
+}
+
+export function moduleNamed(filename: string): ModuleImage | undefined {
+  // One file can be in the binary twice, as code and as text.
+  byFilename ??= new Map(modules.filter(isCode).map((module) => [locate(module.path), module]));
+  return byFilename.get(filename);
+}
+
+function isCode({ format }: ModuleImage): boolean {
+  return format !== "text" && format !== "bytes";
+}
+
+export function registerModules(images: ModuleImage[]): void {
+  for (const image of images) modules.push(image);
+}
+
+/** Adds modules that were compiled after the binary was linked. Those that it already has are kept. */
+export function registerLateModules(images: ModuleImage[]): ModuleImage[] {
+  const indexes = images.map((image) => {
+    const known = modules.findIndex((module) => module.path === image.path && module.format === image.format);
+    return known >= 0 ? known : modules.push(image) - 1;
+  });
+  const relink = (links: Record<string, Link> = {}): void => {
+    for (const [specifier, link] of Object.entries(links))
+      if (typeof link === "number") links[specifier] = indexes[link]!;
+  };
+  for (const image of images) {
+    relink(image.imports);
+    relink(image.requires);
+  }
+  byFilename = undefined;
+  return indexes.map(moduleAt);
+}
+
+export function linkOf(links: Record<string, Link> | undefined, specifier: string): Link | undefined {
+  return links && Object.hasOwn(links, specifier) ? links[specifier] : undefined;
+}

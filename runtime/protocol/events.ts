@@ -1,0 +1,78 @@
+export type Verdict = "pass" | "fail" | "skip";
+
+export type Action =
+  | Verdict
+  | "start"
+  | "run"
+  | "pause"
+  | "cont"
+  | "output"
+  | "bench"
+  | "attr"
+  | "artifacts"
+  | "build-output"
+  | "build-fail";
+
+/** What a line of output is, where that is more than plain text. The first three show even when all passes. */
+export type Role = "notice" | "warning" | "result" | "removed" | "added" | "stack";
+
+export interface SourceExcerpt {
+  /** Relative to the project root. */
+  File: string;
+  Line: number;
+  Column: number;
+  FirstLine: number;
+  Lines: string[];
+}
+
+/** One line of `--json`: Go's test2json, then our added fields. docs/reports.md describes each. */
+export interface Event {
+  Time?: string;
+  Action: Action;
+  Package?: string;
+  ImportPath?: string;
+  Test?: string;
+  Elapsed?: number;
+  Output?: string;
+  OutputType?: "frame" | "error" | "error-continue";
+  FailedBuild?: string;
+  Key?: string;
+  Value?: string;
+  Path?: string;
+
+  Host?: string;
+  Role?: Role;
+  Source?: SourceExcerpt;
+  Parent?: string;
+  Attempt?: number;
+  Superseded?: boolean;
+  Flaky?: boolean;
+  TimedOut?: boolean;
+  Crashed?: boolean;
+  Interrupted?: boolean;
+  CleanupElapsed?: number;
+  Iterations?: number;
+  Metrics?: Record<string, number>;
+
+  Command?: string;
+  Shard?: string;
+  Stream?: string;
+  StreamPackages?: number;
+  Cached?: boolean;
+  NoTests?: boolean;
+  NotRun?: boolean;
+  Listed?: boolean;
+  OtherShards?: number;
+  Coverage?: { Covered: number; Statements: number };
+}
+
+export type EventSink = (event: Event) => void;
+
+export function isVerdict(action: string): action is Verdict {
+  return action === "pass" || action === "fail" || action === "skip";
+}
+
+/** The name of a `run` event's parent test, or "" at top level. A name may itself hold slashes. */
+export function parentName({ Test = "", Parent }: Pick<Event, "Test" | "Parent">): string {
+  return Parent ?? Test.slice(0, Math.max(0, Test.lastIndexOf("/")));
+}

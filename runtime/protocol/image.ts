@@ -1,0 +1,73 @@
+// The data that the linker puts in a binary and the harness reads. Paths are relative to the project root.
+
+/** A module's index, a built-in's name, or a package that is found on the target machine. */
+export type Link = number | string | { external: string; path?: string };
+
+export interface ModuleImage {
+  path: string;
+  /** `esm` is Rollup's system format. A `broken` module throws its code as a message when it is loaded. */
+  format: "esm" | "cjs" | "json" | "text" | "bytes" | "broken";
+  code: string;
+  mappings?: string;
+  /** Kept for the project's own files, to show the lines around a failure. */
+  source?: string;
+  imports?: Record<string, Link>;
+  requires?: Record<string, Link>;
+  /** The names that an ES module exports itself. */
+  names?: string[];
+  /** The specifiers of `export * from`. */
+  stars?: string[];
+  /** The specifiers whose namespace object the module uses. */
+  namespaces?: string[];
+  topLevelAwait?: boolean;
+  /** An ES module outside a "type": "module" scope: it has `require` and `__dirname`, and honours `__esModule`. */
+  hybrid?: boolean;
+  /** Gets a stand-in for `Deno` on other runtimes. */
+  needsDeno?: boolean;
+}
+
+export interface Declaration {
+  name: string;
+  line: number;
+  /** How many arguments it needs, if the source shows that. An optional one counts in a function's `length`. */
+  arity?: number;
+  /** An example's expected output. */
+  output?: { text: string; unordered: boolean };
+}
+
+export interface TestFileImage {
+  module: number;
+  declarations: Declaration[];
+  /** A test file's path narrows a package to that file's tests; the others still load, for TestMain. */
+  deselected?: boolean;
+}
+
+export interface EmbeddedFile {
+  path: string;
+  /** Base64. A folder has none. */
+  data?: string;
+  executable?: boolean;
+}
+
+/** The part of Istanbul's file coverage that the harness fills in: counts of statements, functions and branches. */
+export interface FileCounts {
+  s: Record<string, number>;
+  f: Record<string, number>;
+  b: Record<string, number[]>;
+}
+
+export interface Image {
+  package: string;
+  dir: string;
+  modules: ModuleImage[];
+  testFiles: TestFileImage[];
+  files: EmbeddedFile[];
+  /** Istanbul's empty file coverage by path, in a binary built with `--cover`. */
+  coverage?: Record<string, FileCounts>;
+}
+
+/** What compiled CommonJS calls in place of `import(`. It has the same length, so no column moves. */
+export const importHook = "$tsgo$";
+/** The name that Rollup gives an anonymous default export. */
+export const anonymousDefault = "default$";
+export const coverageVariable = "__tsgo_coverage__";

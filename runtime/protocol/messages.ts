@@ -1,0 +1,75 @@
+// What a binary and its supervisor say to each other. Stored binaries speak this too, so it is part of the
+// binary format: add to it, and change nothing.
+import type { Event } from "./events.ts";
+import type { FileCounts } from "./image.ts";
+
+export type TestMessage = Omit<Event, "Time" | "Package">;
+
+/** How a run used a path: its content, its entries, its metadata, or only whether it is there. */
+export type FileUse = "read" | "tree" | "stat" | "exists";
+
+/** What a run depended on besides its binary and flags. */
+export interface Inputs {
+  env: string[];
+  wholeEnv: boolean;
+  files: [FileUse, string][];
+  /** Set if the run used something that cannot be tracked. */
+  untracked?: string;
+}
+
+export interface EndMessage {
+  Action: "end";
+  ExitCode: number;
+  /** What to add to the package's verdict. */
+  Fields: Partial<Event>;
+  Inputs?: Inputs;
+  /** Istanbul's file coverage, by path from the project root. */
+  Coverage?: Record<string, FileCounts>;
+}
+
+export type ControlMessage =
+  /** The harness will speak again within `In` ms, unless something blocks its event loop. */
+  | { Action: "deadline"; In: number | null; Limit: string }
+  | { Action: "plan"; Tests: string[] }
+  /** The harness has heard a signal and is winding down. */
+  | { Action: "stopping" }
+  | EndMessage;
+
+/** `At` is in ms on the binary's own clock. */
+export type Message = (TestMessage | ControlMessage) & { At?: number };
+
+/** What a package's earlier processes have done, for the process that takes over after a crash. */
+export interface Progress {
+  /** How many runs of each top-level test are complete. */
+  finished: [string, number][];
+  /** How many attempts of a top-level test have failed so far. */
+  attempts: [string, number][];
+  elapsed: number;
+  /** Run one test at a time, to find which of several killed the process. */
+  serial: boolean;
+}
+
+/** Where the sources are, under `tsgo test`. */
+export interface Checkout {
+  root: string;
+  /** Real folders for modules that live outside the project, by their path prefix in the binary. */
+  mounts: Record<string, string>;
+  /** The command that compiles a module which a computed import names. */
+  compiler: string[];
+}
+
+/** Given to a supervised binary as `--tsgo-driver=JSON`. */
+export interface Driver {
+  token: string;
+  progress?: Progress;
+  checkout?: Checkout;
+  trackInputs?: boolean;
+}
+
+export const driverFlag = "--tsgo-driver=";
+/** Names a folder for temporary files, which the launcher removes whatever becomes of the binary. */
+export const scratchFlag = "--tsgo-scratch=";
+
+/** `interrupt` and `terminate` fail the running tests; `cancel` skips them, for another package's failure. */
+export const stopSignals = { interrupt: "SIGINT", terminate: "SIGTERM", cancel: "SIGUSR2" } as const;
+export type StopKind = keyof typeof stopSignals;

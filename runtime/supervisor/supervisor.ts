@@ -1,0 +1,214 @@
+import { type Event, type EventSink } from "../protocol/events.ts";
+import { flagsToArguments, type FlagValues, type Options, parseOptions } from "../protocol/flags.ts";
+import type { Driver, EndMessage, StopKind } from "../protocol/messages.ts";
+import { type OpenTest, Transcript } from "../report/transcript.ts";
+import { Attempt, type AttemptResult } from "./attempt.ts";
+import type { Exit, Launch } from "./launcher.ts";
+
+export interface Job {
+  package: string;
+  flags: FlagValues;
+  /** What follows `--`. */
+  args: string[];
+  driver?: Omit<Driver, "token" | "progress">;
+  /** Added to the `start` event. */
+  startFields?: Partial<Event>;
+  /** Adds to the package's verdict, from what the binary said last. */
+  endFields?: (end: EndMessage) => Partial<Event>;
+}
+
+/** Sees a package through to its verdict, in as many processes as that takes. */
+export class Supervisor {
+  readonly transcript: Transcript;
+  /** The package's verdict, once it has one. */
+  verdict: Event | undefined;
+  /** The last words of a package that ran whole in one process. */
+  cleanEnd: EndMessage | undefined;
+  /** The time that its harness has run, in ms. */
+  elapsed = 0;
+  readonly #job: Job;
+  readonly #options: Options;
+  readonly #finished = new Map<string, number>();
+  readonly #attempts = new Map<string, number>();
+  #plan: string[] = [];
+  #attempt: Attempt | undefined;
+  #stopKind: StopKind | undefined;
+  #hasStarted = false;
+  #isResumed = false;
+  #isSerial = false;
+  readonly #fields: Partial<Event> = {};
+
+  constructor(job: Job, sink: EventSink) {
+    this.#job = job;
+    this.#options = parseOptions(job.flags);
+    this.transcript = new Transcript(job.package, sink, (event, test) => this.#noteVerdict(event, test));
+  }
+
+  /** Runs what is left of the package. Returns the cause if the machine was lost before the verdict. */
+  async run(launch: Launch, where: { host?: string; mayQueue?: boolean } = {}): Promise<string | undefined> {
+    this.transcript.host = where.host;
+    this.#start();
+    while (!this.verdict) {
+      const progress = {
+        finished: [...this.#finished],
+        attempts: [...this.#attempts],
+        elapsed: this.elapsed,
+        serial: this.#isSerial,
+      };
+      const driver = { ...this.#job.driver, progress: this.#isResumed ? progress : undefined };
+      const args = [...flagsToArguments(this.#job.flags), "--", ...this.#job.args];
+      const { timeout, grace } = this.#options;
+      const limits = { start: where.mayQueue ? Infinity : timeout, whole: 2 * timeout + 20 * grace };
+      this.#attempt = new Attempt(launch, args, driver, this.transcript, limits);
+      const result = await this.#attempt.result;
+      this.#attempt = undefined;
+      this.elapsed += result.elapsed ?? 0;
+      this.#plan = result.plan ?? this.#plan;
+      if (result.end) this.#finish(result, result.end);
+      else if (this.#stopKind) this.#finishStopped(result);
+      else if (result.exit.lost !== undefined) return this.#handOver(result.exit.lost);
+      else this.#recover(result);
+    }
+    return undefined;
+  }
+
+  stop(kind: StopKind): void {
+    if (this.#stopKind && (kind === "cancel" || this.#stopKind !== "cancel")) return;
+    this.#stopKind = kind;
+    this.#attempt?.stop(kind);
+  }
+
+  kill(): void {
+    this.#stopKind ??= "interrupt";
+    this.#attempt?.kill();
+  }
+
+  /** Adds a line that shows whatever the verdict. */
+  warn(text: string): void {
+    this.#start();
+    this.transcript.record({ Action: "output", Output: text, Role: "warning" });
+  }
+
+  /** Ends a package that cannot run, or cannot run any further. */
+  abandon(verdict: "fail" | "skip", reason?: string, fields: Partial<Event> = {}): void {
+    this.#start();
+    if (reason !== undefined) this.transcript.explain(reason);
+    this.#listUnrun();
+    const NotRun = (this.#finished.size === 0 && fields.FailedBuild === undefined) || undefined;
+    this.#close(verdict, { NotRun, ...fields });
+  }
+
+  #start(): void {
+    if (!this.#hasStarted) this.transcript.start(this.#job.startFields);
+    this.#hasStarted = true;
+  }
+
+  #noteVerdict(event: Event, test: OpenTest): void {
+    if (test.parent) return;
+    if (!event.Superseded) {
+      this.#finished.set(test.name, (this.#finished.get(test.name) ?? 0) + 1);
+      this.#attempts.delete(test.name);
+    } else if (event.Action === "fail") {
+      this.#attempts.set(test.name, event.Attempt ?? 1);
+    }
+  }
+
+  #finish({ exit, isDamaged, blockedPast }: AttemptResult, end: EndMessage): void {
+    const diedLate = exit.lost === undefined && exit.code !== end.ExitCode;
+    if (diedLate) this.transcript.explain(`after its tests, the process ${causeOfDeath(exit, blockedPast)}`);
+    if (isDamaged)
+      this.transcript.explain("an event was damaged on its way from the binary, so the results are not whole");
+    const isCutShort = this.transcript.open.size > 0;
+    const failed = end.ExitCode !== 0 || diedLate || isDamaged || isCutShort;
+    if (!this.#isResumed) this.cleanEnd = end;
+    if (this.#stopKind || end.Fields.TimedOut) this.#listUnrun();
+    const NoTests = (this.transcript.testsRun === 0 && !end.Fields.Listed) || undefined;
+    const verdict = failed ? "fail" : end.Fields.Interrupted ? "skip" : "pass";
+    this.#close(verdict, { ...end.Fields, NoTests, ...this.#job.endFields?.(end) });
+  }
+
+  #finishStopped({ blockedPast }: AttemptResult): void {
+    const isCancelled = this.#stopKind === "cancel";
+    const reason = `interrupted: killed ${blockedPast ? "because the event loop was blocked" : "at once"}, so no more cleanups ran`;
+    if (!isCancelled) this.#explainToRunning(reason);
+    this.transcript.settleOpenTests((test) => ({
+      Action: test.failed || !(isCancelled || test.paused) ? "fail" : "skip",
+      Interrupted: true,
+    }));
+    this.#listUnrun();
+    this.#close(isCancelled ? "skip" : "fail", { Interrupted: true });
+  }
+
+  /** Deals with a process that ended without saying so. */
+  #recover({ exit, blockedPast, elapsed }: AttemptResult): void {
+    const { transcript } = this;
+    const cause = `the process ${causeOfDeath(exit, blockedPast)}`;
+    const mark = blockedPast === undefined ? { Crashed: true } : { TimedOut: true };
+    const running = transcript.running();
+    const isOutOfTime = this.elapsed >= this.#options.timeout;
+    const goesOn = running.length > 0 && !isOutOfTime && !this.#options.failfast;
+    const isAmbiguous = running.length > 1 && goesOn && !this.#isSerial;
+    if (isAmbiguous) {
+      transcript.explain(
+        `${cause} while these ran in parallel: ${running.map(({ name }) => name).join(", ")}. They run again, one at a time`,
+      );
+      this.#isSerial = true;
+    } else if (running.length > 0) {
+      this.#explainToRunning(cause);
+    } else {
+      transcript.explain(`${cause} ${elapsed === undefined ? "before the harness started" : "outside any test"}`);
+    }
+    transcript.settleOpenTests((test) => {
+      const mayRetry = goesOn && (test.attempt ?? Infinity) <= this.#options.retries;
+      const Superseded = (!test.parent && (test.failed ? mayRetry : goesOn)) || undefined;
+      return test.failed ? { Action: "fail", Superseded, ...mark } : { Action: "skip", Superseded, Interrupted: true };
+    });
+    this.#isResumed = true;
+    Object.assign(this.#fields, mark);
+    if (goesOn && this.#hasUnrun()) return;
+    this.#listUnrun();
+    this.#close("fail", {});
+  }
+
+  /** Settles what a lost machine was running, so that another can take over. A failure stays a failure. */
+  #handOver(cause: string): string {
+    this.transcript.settleOpenTests((test) =>
+      test.failed ? { Action: "fail" } : { Action: "skip", Superseded: !test.parent || undefined, Interrupted: true },
+    );
+    this.#isResumed ||= this.transcript.testsRun > 0;
+    return cause;
+  }
+
+  #explainToRunning(text: string): void {
+    const running = this.transcript.running();
+    for (const test of running) this.transcript.explain(text, test);
+    if (running.length === 0) this.transcript.explain(text);
+  }
+
+  #hasUnrun(): boolean {
+    const runsOf = (name: string): number => this.#finished.get(name) ?? 0;
+    return this.#plan.some((name) => runsOf(name) < this.#options.count);
+  }
+
+  #listUnrun(): void {
+    const unrun = this.#plan.filter((name) => !this.#finished.has(name));
+    if (unrun.length === 0) return;
+    const more = unrun.length > 50 ? ` and ${unrun.length - 50} more` : "";
+    this.transcript.record({ Action: "output", Output: `did not run: ${unrun.slice(0, 50).join(", ")}${more}\n` });
+  }
+
+  #close(verdict: "pass" | "fail" | "skip", fields: Partial<Event>): void {
+    this.verdict = this.transcript.close(verdict, { ...this.#fields, ...fields });
+  }
+}
+
+function causeOfDeath({ code, signal }: Exit, blockedPast: string | undefined): string {
+  if (blockedPast !== undefined)
+    return `timed out and was killed: its event loop was blocked past ${blockedPast}, as by an endless loop`;
+  if (signal === null) return `exited with code ${code}`;
+  const hints: Record<string, string> = {
+    SIGABRT: " (an abort, or out of memory)",
+    SIGKILL: " (from outside, or out of memory)",
+  };
+  return `was killed by ${signal}${hints[signal] ?? ""}`;
+}
