@@ -1,0 +1,122 @@
+// The tsconfig that we hand to a type checker, made from the project's own.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { type EmitOptions, emitOptionsOf } from "../compile/recipe.ts";
+import { installDir, testingTypes } from "../installation.ts";
+import { effectiveOptions, isNodeModuleKind, type OwnTypeScript, ownTypeScript } from "../project/effective-options.ts";
+import { ancestors, isWithin, kindAt, relativePath } from "../project/files.ts";
+import type { Project } from "../project/project.ts";
+import type { CompilerOptions, TsConfig } from "../project/tsconfig.ts";
+import type { Paths } from "../resolve/aliases.ts";
+import type { NodeResolver } from "../resolve/node-resolver.ts";
+
+export interface CheckSettings {
+  config: TsConfig;
+  own: OwnTypeScript | undefined;
+  emit: EmitOptions;
+  /** For TypeScript 6, which still takes the options of 5. */
+  classicOptions: CompilerOptions;
+  /** For TypeScript 7, with what it has dropped put in its terms. */
+  nativeOptions: CompilerOptions;
+  /** Whether that translation may have changed what is accepted. */
+  isLegacy: boolean;
+  /** The files of global types: `types`, or all of @types. */
+  globals: string[];
+  hasNodeTypes: boolean;
+}
+
+/** Options about output and builds, which mean nothing to a check of other files than the tsconfig's own. */
+const outputOptions =
+  /^(out(Dir|File)?|rootDir|declaration\w*|emitDeclarationOnly|composite|incremental|tsBuildInfoFile|(inline)?[sS]ource(Map|Root|s)|mapRoot|isolatedDeclarations|plugins|pretty|list\w+|traceResolution|\w*[dD]iagnostics|generate\w+|explainFiles|importHelpers|noEmitHelpers|rewriteRelativeImportExtensions|ignoreDeprecations|charset|newLine|emitBOM|watch|preserveWatchOutput|typeRoots)$/;
+const removedIn6 =
+  /^(importsNotUsedAsValues|preserveValueImports|keyofStringsOnly|noImplicitUseStrict|noStrictGenericChecks|suppress\w+Errors)$/;
+
+export function checkSettings(project: Project, config: TsConfig, paths: Paths, node: NodeResolver): CheckSettings {
+  const own = ownTypeScript(project, config.dir);
+  const effective = effectiveOptions(config, own);
+  const kept = Object.entries(effective).filter(
+    ([key, value]) => value !== undefined && !outputOptions.test(key) && !removedIn6.test(key),
+  );
+  const common: CompilerOptions = {
+    ...Object.fromEntries(kept),
+    noEmit: true,
+    skipLibCheck: true,
+    allowImportingTsExtensions: true,
+    types: [],
+    paths: { ...paths, "tsgo/testing": [testingTypes] },
+  };
+  const globals = globalTypes(project, config, node);
+  const nativeOptions = forNative(common);
+  return {
+    config,
+    own,
+    emit: emitOptionsOf(effective),
+    classicOptions: { ...common, ignoreDeprecations: "6.0" },
+    nativeOptions,
+    isLegacy: ["moduleResolution", "module", "target", "esModuleInterop", "baseUrl"].some(
+      (key) => common[key] !== undefined && common[key] !== nativeOptions[key],
+    ),
+    globals,
+    hasNodeTypes: globals.some((file) => /[\\/]node[\\/]/.test(file)),
+  };
+}
+
+function forNative(classic: CompilerOptions): CompilerOptions {
+  const { baseUrl, downlevelIteration: _, ...options } = classic;
+  for (const key of ["esModuleInterop", "allowSyntheticDefaultImports", "alwaysStrict"])
+    if (options[key] === false) delete options[key];
+  if (baseUrl !== undefined) options.paths = { "*": [join(baseUrl, "*")], ...options.paths };
+  if (/^es[35]$/.test(String(options.target))) options.target = "es2015";
+  if (/^(amd|umd|system|none)$/.test(String(options.module))) options.module = "preserve";
+  if (/^(node|node10|classic)$/.test(String(options.moduleResolution)) && !isNodeModuleKind(options.module))
+    options.moduleResolution = "bundler";
+  return options;
+}
+
+/** Finds the files of `types` ourselves, because the checker would look beside our temporary tsconfig. */
+function globalTypes(project: Project, { dir, options, origins }: TsConfig, node: NodeResolver): string[] {
+  const roots = (options.typeRoots ?? ancestors(dir).map((folder) => join(folder, "node_modules", "@types"))).filter(
+    kindAt,
+  );
+  const everything = (): string[] =>
+    roots.flatMap((root) => project.files.list(root).map(({ name }) => name)).filter((name) => !name.startsWith("."));
+  const names = (options.types ?? ["*"]).flatMap((name) => (name === "*" ? everything() : [name]));
+  return [...new Set(names)].flatMap((name) => {
+    const from = join(dir, "tsconfig.json");
+    const folders = roots.map((root) => join(root, name)).filter(kindAt);
+    const file = [
+      ...folders.map((folder) => (kindAt(join(folder, "package.json")) ? undefined : join(folder, "index.d.ts"))),
+      ...[...folders, name].map((request) => node.resolveTypes(from, request)),
+    ].find((path) => path !== undefined && /\.[mc]?ts$/.test(path) && kindAt(path));
+    // We have Node's types, for a project that names them but has not installed them.
+    if (file === undefined && options.types?.includes(name) && name !== "node") {
+      throw origins.types!.errorAt(
+        ["compilerOptions", "types"],
+        `cannot find the types "${name}": install them, or take them out of "types"`,
+      );
+    }
+    return file ?? [];
+  });
+}
+
+export function writeTsConfig(folder: string, compilerOptions: object, files: string[]): string {
+  const path = join(folder, "tsconfig.json");
+  writeFileSync(path, JSON.stringify({ compilerOptions, files }, undefined, 1));
+  return path;
+}
+
+/** A value's JSON without the places of the project and of tsgo, so that a key holds in any checkout. */
+export function portable(root: string, value: unknown): string {
+  const escaped = (path: string): string => JSON.stringify(path).slice(1, -1);
+  return JSON.stringify(value).replaceAll(escaped(root), "<root>").replaceAll(escaped(installDir), "<tsgo>");
+}
+
+export function toPortablePath(root: string, path: string): string {
+  return !isWithin(root, path) && isWithin(installDir, path)
+    ? `<tsgo>/${relativePath(installDir, path)}`
+    : relativePath(root, path);
+}
+
+export function fromPortablePath(root: string, path: string): string {
+  return path.startsWith("<tsgo>/") ? join(installDir, path.slice("<tsgo>/".length)) : join(root, path);
+}

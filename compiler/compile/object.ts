@@ -1,0 +1,64 @@
+import type { FileCoverageData } from "istanbul-lib-coverage";
+import type { Declaration, ModuleImage } from "../../runtime/protocol/image.ts";
+import type { Export } from "./declarations.ts";
+import type { Features } from "./features.ts";
+import type { References } from "./references.ts";
+
+/** What the linker needs to know of a compiled module. It holds specifiers, never what they resolve to. */
+export interface ObjectFacts extends Pick<References, "requires" | "dynamicImports" | "workers" | "computed"> {
+  format: ModuleImage["format"];
+  /** The specifiers of the import statements that survive compiling, each with the names taken from it. */
+  imports: Record<string, string[]>;
+  types: Record<string, string>;
+  /** Every specifier that the source itself imports, to tell them from a compiler's helpers. */
+  written: string[];
+  names: string[];
+  stars: string[];
+  /** Names that are only passed on, and so may be types: by specifier, the original and the exported name. */
+  reexports: [specifier: string, original: string, exported: string][];
+  features?: Features;
+  exports: Export[];
+  unexported: Declaration[];
+  /** Set in place of code when only a whole program can compile the module. */
+  needsProgram?: string;
+  usesBun?: boolean;
+  coverage?: FileCoverageData;
+}
+
+export interface ModuleObject {
+  key: string;
+  facts: ObjectFacts;
+  /** The members of its ModuleImage that do not depend on linking, as JavaScript without the braces. */
+  body: Buffer;
+}
+
+/** JSON that is also JavaScript of one byte a character, which engines scan fastest. */
+export function asciiJson(value: unknown): string {
+  return JSON.stringify(value).replace(
+    /[\u007f-\uffff]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+export function encodeObject(facts: ObjectFacts, image: Partial<ModuleImage>): Buffer {
+  return Buffer.from(`${JSON.stringify(facts)}\n${asciiJson(image).slice(1, -1)}`);
+}
+
+export function decodeObject(key: string, entry: Buffer): ModuleObject {
+  const end = entry.indexOf(0x0a);
+  return { key, facts: JSON.parse(entry.toString("utf8", 0, end)) as ObjectFacts, body: entry.subarray(end + 1) };
+}
+
+export function emptyFacts(format: ObjectFacts["format"]): ObjectFacts {
+  const none = {
+    requires: [],
+    dynamicImports: [],
+    workers: [],
+    computed: [],
+    written: [],
+    names: [],
+    stars: [],
+    reexports: [],
+  };
+  return { ...none, format, imports: {}, types: {}, exports: [], unexported: [] };
+}

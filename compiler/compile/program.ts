@@ -1,0 +1,80 @@
+// The reference front end: TypeScript 6 through @rollup/plugin-typescript, one program for a tsconfig.
+import { join, parse } from "node:path";
+import type { Plugin, PluginContext, SourceDescription } from "rollup";
+import type { Program } from "typescript";
+import { BuildError } from "../diagnostic.ts";
+import { requireOwn } from "../installation.ts";
+import type { Emitted } from "./emitted.ts";
+
+export interface ProgramOutput {
+  /** By absolute path. */
+  emitted: Record<string, Emitted>;
+  /** Every file that the program read, but for TypeScript's own libraries. */
+  inputs: string[];
+}
+
+export const emitOverrides = (tempDir: string): object => ({
+  // The types are checked elsewhere, once.
+  noCheck: true,
+  noEmit: false,
+  noEmitOnError: false,
+  target: "es2022",
+  sourceMap: true,
+  preserveConstEnums: true,
+  allowJs: false,
+  checkJs: false,
+  resolveJsonModule: false,
+  outDir: join(tempDir, "out"),
+  rootDir: parse(tempDir).root,
+});
+
+export async function emitProgram(tsconfig: string): Promise<ProgramOutput> {
+  const { rollup } = requireOwn("rollup") as typeof import("rollup");
+  const typescriptPlugin = requireOwn("@rollup/plugin-typescript") as (options: object) => Plugin;
+  const output: ProgramOutput = { emitted: {}, inputs: [] };
+  const complaints: string[] = [];
+  let program: Program | undefined;
+  try {
+    const plugin = typescriptPlugin({
+      tsconfig,
+      typescript: requireOwn("typescript"),
+      include: [/\.[mc]?tsx?$/],
+      filterRoot: false,
+      transformers: (created: Program) => ((program = created), {}),
+    });
+    const load = plugin.load as (this: PluginContext, id: string) => Promise<SourceDescription | null>;
+    // The plugin compiles the whole program as the build starts. We take each file's output from it, and leave
+    // making the objects to the step that both front ends share.
+    const collector: Plugin = {
+      name: "tsgo-collect",
+      resolveId: (id) => id,
+      async load() {
+        for (const file of program!.getSourceFiles()) {
+          if (program!.isSourceFileDefaultLibrary(file)) continue;
+          const path = join(file.fileName);
+          output.inputs.push(path);
+          const loaded = file.isDeclarationFile ? null : await load.call(this, path);
+          if (!loaded) continue;
+          const { mappings, names } = JSON.parse(String(loaded.map)) as Emitted["maps"][number];
+          output.emitted[path] = {
+            code: loaded.code.replace(/^\/\/# sourceMappingURL=.*$(?![^])/m, ""),
+            maps: [{ mappings, names }],
+          };
+        }
+        return "";
+      },
+    };
+    await (
+      await rollup({
+        input: "\0program",
+        plugins: [collector, plugin],
+        onLog: (_, { message }) => complaints.push(message),
+      })
+    ).close();
+  } catch (error) {
+    throw new BuildError({
+      message: `TypeScript cannot compile this project: ${(complaints[0] ?? (error as Error).message).replace(/^.*plugin-typescript:? /, "")}`,
+    });
+  }
+  return output;
+}

@@ -1,0 +1,44 @@
+import type { CompilerOptions } from "../project/tsconfig.ts";
+import type { Language } from "./syntax.ts";
+
+/** The compiler options that change what a file compiles to. */
+export interface EmitOptions {
+  useDefineForClassFields?: boolean;
+  experimentalDecorators?: boolean;
+  emitDecoratorMetadata?: boolean;
+  verbatimModuleSyntax?: boolean;
+  esModuleInterop?: boolean;
+  jsx?: string;
+  jsxFactory?: string;
+  jsxFragmentFactory?: string;
+  jsxImportSource?: string;
+}
+
+/** Everything but its text that an object depends on. It holds no absolute path. */
+export interface Recipe {
+  kind: Language | "json" | "text" | "bytes";
+  /** `commonjs` compiles ES syntax as tsc does for that format. With `detect`, the syntax decides. */
+  format: "module" | "commonjs" | "detect";
+  /** The project's own code, as against a dependency's. */
+  isOwn: boolean;
+  isTest: boolean;
+  options: EmitOptions;
+  /** Its path in the binary, if it is to count its coverage. */
+  coverAs?: string;
+}
+
+export function emitOptionsOf(options: CompilerOptions): EmitOptions {
+  const flag = (key: string): boolean | undefined => (typeof options[key] === "boolean" ? options[key] : undefined);
+  const text = (key: string): string | undefined => (typeof options[key] === "string" ? options[key] : undefined);
+  return {
+    useDefineForClassFields: flag("useDefineForClassFields") ?? !/^es([356]|201\d|202[01])$/.test(text("target") ?? ""),
+    experimentalDecorators: flag("experimentalDecorators"),
+    emitDecoratorMetadata: flag("emitDecoratorMetadata"),
+    verbatimModuleSyntax: flag("verbatimModuleSyntax"),
+    esModuleInterop: flag("esModuleInterop"),
+    jsx: text("jsx"),
+    jsxFactory: text("jsxFactory"),
+    jsxFragmentFactory: text("jsxFragmentFactory"),
+    jsxImportSource: text("jsxImportSource"),
+  };
+}

@@ -1,0 +1,82 @@
+// Small edits that keep a module's behaviour the same through Rollup and on every runtime.
+import MagicString from "magic-string";
+import type { Node, Program } from "oxc-parser";
+import { afterStep, type Emitted } from "./emitted.ts";
+import { dottedName, parse, tailCalls, walk } from "./syntax.ts";
+
+/** Put before an imported name on its way through Rollup, and taken off again. */
+export const importedNameGuard = "$imported$";
+
+export type Format = "script" | "commonjs" | "system";
+
+/** Each edit has a quick test of the text, because most modules need none and then are not parsed again. */
+export function touchUp(emitted: Emitted, format: Format, keepsTailFrames: boolean): Emitted {
+  const { code } = emitted;
+  const needed = [
+    format !== "script" &&
+      /import\b[^;"'`]*[\w$]\s+as\s+[\w$][^;"'`]*\}|export\s*\{[^}]*\}\s*from/.test(code) &&
+      guardImportedNames,
+    format === "system" && /export\s+default\s*(async\s*)?(\(|[\w$]+\s*=>)/.test(code) && nameDefaultExport,
+    format === "system" && /typeof\s+(module|exports)\b/.test(code) && hideSystemVariables,
+    keepsTailFrames && keepTailFrames,
+  ].filter((edit) => edit !== false);
+  if (needed.length === 0) return emitted;
+  const { program } = parse(code, "js", format === "script" ? "commonjs" : "module");
+  const edits = new MagicString(code);
+  for (const edit of needed) edit(program, edits);
+  return edits.hasChanged() ? afterStep(emitted, edits.toString(), edits.generateMap({ hires: "boundary" })) : emitted;
+}
+
+/** Bun drops the frame of a function that ends in a call, with the file and line that a failure should show. */
+function keepTailFrames(program: Program, edits: MagicString): void {
+  walk(program, (node, above) => {
+    for (const { start, end } of tailCalls(node, above)) edits.appendLeft(start, "[").prependRight(end, "][0]");
+  });
+}
+
+/** Rollup passes the expression to a function, where it would not get the name "default". */
+function nameDefaultExport({ body }: Program, edits: MagicString): void {
+  const statement = body.find((node) => node.type === "ExportDefaultDeclaration");
+  const value = statement?.declaration;
+  if (value && /^(ArrowFunction|Function|Class)Expression$/.test(value.type))
+    edits.appendLeft(value.start, "({ default: ").appendRight(value.end, " }).default");
+}
+
+/** The system format has variables `module` and `exports`, which code that looks for CommonJS must not find. */
+function hideSystemVariables(program: Program, edits: MagicString): void {
+  const probes: Node[] = [];
+  const declared = new Set<string>();
+  walk(program, (node, above) => {
+    if (node.type !== "Identifier" || (node.name !== "module" && node.name !== "exports")) return;
+    const parent = above.at(-1)!;
+    if (parent.type === "UnaryExpression" && parent.operator === "typeof") probes.push(node);
+    const isBinding =
+      ("id" in parent && parent.id === node) || ("params" in parent && (parent.params as Node[]).includes(node));
+    if (isBinding || parent.type.startsWith("Import") || above.at(-2)?.type === "ObjectPattern")
+      declared.add(node.name);
+  });
+  for (const probe of probes) if (!declared.has(dottedName(probe)!)) edits.appendLeft(probe.start, "globalThis.");
+}
+
+/** Rollup calls an import by its original name, and renames whatever else has it, which changes a function's `name`. */
+function guardImportedNames({ body: statements }: Program, edits: MagicString): void {
+  const code = edits.original;
+  const isLink = (node: Node): boolean =>
+    node.type === "ImportDeclaration" || (node.type === "ExportNamedDeclaration" && node.source !== null);
+  const otherCode = statements.filter((node) => !isLink(node)).map(({ start, end }) => code.slice(start, end));
+  const words = new Set(otherCode.join(" ").match(/(?<![.\w$])[\w$]+/g));
+  const guard = (original: Node, other: Node): void => {
+    if (original.type !== "Identifier" || original.name === "default" || !words.has(original.name)) return;
+    edits.appendLeft(
+      original.start,
+      original.start === other.start ? `${importedNameGuard}${original.name} as ` : importedNameGuard,
+    );
+  };
+  for (const statement of statements.filter(isLink)) {
+    for (const specifier of "specifiers" in statement ? statement.specifiers : []) {
+      if (specifier.type === "ExportSpecifier") guard(specifier.local, specifier.exported);
+      else if (specifier.type === "ImportSpecifier" && specifier.imported.start !== specifier.local.start)
+        guard(specifier.imported, specifier.local);
+    }
+  }
+}

@@ -1,0 +1,109 @@
+import { dirname, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { ancestors, isWithin, walkFiles } from "../project/files.ts";
+import { globMatcher, globsIn, splitGlob } from "../project/globs.ts";
+import { isObject, type JsonFile } from "../project/json-file.ts";
+import type { Project } from "../project/project.ts";
+import type { CompilerOptions } from "../project/tsconfig.ts";
+import { entryPoints } from "../resolve/aliases.ts";
+import { type ImportMap, readImportMap } from "./import-map.ts";
+
+const denoDefaults: CompilerOptions = {
+  strict: true,
+  target: "esnext",
+  module: "preserve",
+  jsx: "react",
+  allowJs: true,
+  noImplicitOverride: true,
+};
+
+/** The deno.json at the top of the workspace that a folder is in, if it is in a Deno project. */
+export function findDenoRoot(project: Project, folder: string): JsonFile | undefined {
+  const configs = ancestors(folder).flatMap((ancestor) => project.denoConfigIn(ancestor) ?? []);
+  const workspace = configs.find((config) => memberFolders(project, config).some((member) => isWithin(member, folder)));
+  return workspace ?? configs.find((config) => isWithin(project.root, dirname(config.path)));
+}
+
+const knownMembers = new WeakMap<JsonFile, string[]>();
+
+function memberFolders(project: Project, config: JsonFile): string[] {
+  let folders = knownMembers.get(config);
+  if (!folders) {
+    const dir = dirname(config.path);
+    const listed = isObject(config.value("workspace"))
+      ? config.strings("workspace", "members")
+      : config.strings("workspace");
+    folders = globsIn(dir, [...(listed ?? []), ...(config.strings("links") ?? [])]).flatMap((glob) => {
+      const { folder, rest } = splitGlob(glob);
+      if (rest === "") return [folder];
+      const isManifest = globMatcher([{ base: dir, pattern: `${glob.pattern}/{deno.json,deno.jsonc,package.json}` }]);
+      return walkFiles(project.files, folder, (_, name) => name !== "node_modules" && !name.startsWith("."))
+        .filter(isManifest)
+        .map(dirname);
+    });
+    knownMembers.set(config, folders);
+  }
+  return folders;
+}
+
+/** A deno.json and its members. Loose files that use Deno have a workspace with no config. */
+export class DenoWorkspace {
+  readonly dir: string;
+  readonly config: JsonFile | undefined;
+  /** The root's map, with each member's as a scope. */
+  readonly importMap: ImportMap;
+  /** The root's map alone. */
+  readonly rootImportMap: ImportMap;
+  /** The URL of each export of each named member, by its specifier. */
+  readonly memberExports = new Map<string, string>();
+  readonly #members: JsonFile[];
+
+  constructor(project: Project, config: JsonFile | undefined) {
+    this.config = config;
+    this.dir = config ? dirname(config.path) : project.root;
+    const folders = config ? memberFolders(project, config) : [];
+    this.#members = folders.flatMap((folder) => project.denoConfigIn(folder) ?? []);
+    this.rootImportMap = config ? importMapOf(project, config) : { imports: {}, scopes: {} };
+    const memberScopes = this.#members.map((member) => [
+      pathToFileURL(join(dirname(member.path), "/")).href,
+      importMapOf(project, member).imports,
+    ]);
+    this.importMap = {
+      imports: this.rootImportMap.imports,
+      scopes: { ...Object.fromEntries(memberScopes), ...this.rootImportMap.scopes },
+    };
+    for (const manifest of [
+      ...folders.flatMap((folder) => project.packageJsonIn(folder) ?? []),
+      ...(config ? [config] : []),
+      ...this.#members,
+    ]) {
+      const name = manifest.value("name");
+      if (typeof name !== "string") continue;
+      for (const [subpath, target] of entryPoints(manifest.value("exports") ?? manifest.value("main"))) {
+        this.memberExports.set(name + subpath.slice(1), pathToFileURL(resolve(dirname(manifest.path), target)).href);
+      }
+    }
+  }
+
+  compilerOptions(file: string): CompilerOptions {
+    const member = this.#members.find(({ path }) => isWithin(dirname(path), file));
+    return { ...denoDefaults, ...this.config?.object("compilerOptions"), ...member?.object("compilerOptions") };
+  }
+
+  /** The flags that turn on the config's unstable features. */
+  get unstableFlags(): string[] {
+    return (this.config?.strings("unstable") ?? []).map((feature) => `--unstable-${feature}`);
+  }
+
+  get configFlags(): string[] {
+    return this.config ? ["--config", this.config.path] : ["--no-config"];
+  }
+}
+
+function importMapOf(project: Project, config: JsonFile): ImportMap {
+  const separate = config.value("importMap");
+  const hasOwn = config.object("imports") ?? config.object("scopes");
+  const file =
+    typeof separate === "string" && !hasOwn ? project.jsonFile(resolve(dirname(config.path), separate)) : config;
+  return readImportMap(file.data, pathToFileURL(file.path).href, file === config);
+}

@@ -1,0 +1,29 @@
+// tsgo's own files, wherever it is installed.
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const distDir = dirname(fileURLToPath(import.meta.url));
+
+/** Loads one of our dependencies when it is first needed. `require` is quicker than `import` for that. */
+export const requireOwn: NodeJS.Require = createRequire(import.meta.url);
+
+export const installDir = dirname(distDir);
+export const testingTypes = join(installDir, "runtime", "testing.d.cts");
+export const cliPath = join(distDir, "tsgo.js");
+
+/** Changes with any change to tsgo's code or to a tool that it compiles with, and so does every cache key. */
+export const buildId: string = readFileSync(join(distDir, "build-id"), "utf8");
+
+const builtFiles = new Map<string, Buffer>();
+
+/** Code that we build to run elsewhere. `harness.js` is an expression whose value is the runtime's `main`. */
+export function builtFile(name: "harness.js" | "far-side.js" | "report-page.js" | "report-page.css"): Buffer {
+  if (!builtFiles.has(name)) builtFiles.set(name, readFileSync(join(distDir, name)));
+  return builtFiles.get(name)!;
+}
+
+export function ownPackageDir(name: string): string {
+  return dirname(requireOwn.resolve(`${name}/package.json`));
+}

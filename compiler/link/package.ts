@@ -1,0 +1,138 @@
+// From a package's modules to its binary.
+import { join } from "node:path";
+import type { FileCounts, Image, TestFileImage } from "../../runtime/protocol/image.ts";
+import { cacheKey } from "../cache/cache.ts";
+import { hashOf } from "../cache/hash.ts";
+import type { ModuleObject } from "../compile/object.ts";
+import { BuildError, type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
+import { isSourceFileName, isTestFileName, type Package } from "../project/discover.ts";
+import { relativePath } from "../project/files.ts";
+import { assembleBinary, type Header, isBinaryFile } from "./binary.ts";
+import { type Fixture, readFixture } from "./embed.ts";
+import { declarationsOf, missingImports, type Modules } from "./exports.ts";
+import type { Graph, Module } from "./graph.ts";
+import { imageBytes, linkModules } from "./image.ts";
+
+export interface Binary {
+  /** Changes whenever the bytes would. */
+  key: string;
+  header: Omit<Header, "format" | "sha256">;
+  /** Whether any of its code mentions Bun's own API. */
+  usesBun: boolean;
+  /** Where its modules that live outside the project are on this machine. */
+  mounts: Record<string, string>;
+  bytes(): Buffer;
+}
+
+export interface LinkInput {
+  package: Package;
+  graph: Graph;
+  /** The test files that are ours, by their real paths, in order. */
+  entries: { file: string; isSelected: boolean }[];
+  modules: Modules;
+  fixtures: Fixture[];
+  cover: boolean;
+  denoFlags: string[] | undefined;
+}
+
+/** The faults that keep a package from building. An npm dependency's show only if it is loaded. */
+export function moduleErrors({ modules, package: { project } }: Pick<LinkInput, "modules" | "package">): Diagnostic[] {
+  const own = [...modules.values()].filter((module) => module.isOwn || module.ref.url !== undefined);
+  return own.flatMap((module) => [
+    ...module.errors,
+    ...(module.isOwn ? missingImports(modules, module, project.files) : []),
+  ]);
+}
+
+export async function linkPackage(
+  input: LinkInput,
+  warnings: Diagnostic[],
+  shippingWarnings: Diagnostic[],
+): Promise<Binary> {
+  const { package: pkg, modules, fixtures } = input;
+  const { root } = pkg.project;
+  const testFiles = describeTestFiles(input, warnings, shippingWarnings);
+  const { replacements, coverage } = input.cover
+    ? await instrumentPackage(input)
+    : { replacements: undefined, coverage: undefined };
+  const linked = linkModules(modules, root, replacements);
+  const files = fixtures.map((fixture) => readFixture(fixture, root));
+  const rest: Omit<Image, "modules" | "files"> = {
+    package: pkg.name,
+    dir: relativePath(root, pkg.dir),
+    testFiles,
+    coverage,
+  };
+  const traits = { package: pkg.name, deno: input.denoFlags, cover: input.cover || undefined };
+  const key = cacheKey(
+    "binary",
+    linked.hash,
+    rest,
+    traits,
+    files.map((file) => ({ ...file, data: hashOf(file.data ?? "folder") })),
+  );
+  const header = { ...traits, id: key };
+  const all = [...modules.values()];
+  shippingWarnings.push(...all.flatMap((module) => module.shippingWarnings));
+  return {
+    key,
+    header,
+    usesBun: all.some(({ object }) => object.facts.usesBun),
+    mounts: Object.fromEntries(all.flatMap(({ ref: { alias } }) => (alias ? [[alias.prefix, alias.folder]] : []))),
+    bytes: () => assembleBinary(header, imageBytes(linked, { ...rest, files })),
+  };
+}
+
+function describeTestFiles(
+  { entries, modules, package: pkg }: LinkInput,
+  warnings: Diagnostic[],
+  shippingWarnings: Diagnostic[],
+): TestFileImage[] {
+  const keys = [...modules.keys()];
+  const places = new Map<string, string>();
+  const duplicates: Diagnostic[] = [];
+  const testFiles = entries.map(({ file, isSelected }): TestFileImage => {
+    const module = modules.get(file)!;
+    const declarations = declarationsOf(modules, module).map(({ isFunction, ...declaration }) => {
+      const { name, line, arity = 0 } = declaration;
+      const earlier = places.get(name);
+      // The binary says this itself whenever it runs.
+      if (arity > 1)
+        shippingWarnings.push({ file, line, message: `${name} is ignored: it needs more than one argument` });
+      else if (isFunction && earlier)
+        duplicates.push({ file, line, column: 1, message: `${name} is already declared at ${earlier}: rename one` });
+      else if (isFunction) places.set(name, `${relativePath(pkg.project.root, file)}:${line}`);
+      return declaration;
+    });
+    for (const { name, line } of module.object.facts.unexported)
+      warnings.push({ file, line, message: `${name} is ignored: it is not exported` });
+    return { module: keys.indexOf(file), declarations, deselected: !isSelected || undefined };
+  });
+  if (duplicates.length > 0) throw new BuildError(...duplicates);
+  return testFiles;
+}
+
+/** Counts the package's own sources, as Go does. One that no test imports is all uncovered. */
+async function instrumentPackage({
+  package: pkg,
+  graph,
+  modules,
+}: LinkInput): Promise<{ replacements: Map<Module, ModuleObject>; coverage: Record<string, FileCounts> }> {
+  const replacements = new Map<Module, ModuleObject>();
+  const coverage: Record<string, FileCounts> = {};
+  const entries = pkg.project.files
+    .list(pkg.dir)
+    .filter((entry) => entry.isFile() && isSourceFileName(entry.name) && !isTestFileName(entry.name));
+  for (const file of entries.map(({ name }) => join(pkg.dir, name)).filter((path) => !isBinaryFile(path))) {
+    const module = modules.get(file);
+    try {
+      const object = await graph.instrumented({ file });
+      if (module) replacements.set(module, object);
+      if (object.facts.coverage) coverage[object.facts.coverage.path] = object.facts.coverage;
+    } catch (error) {
+      // As without --cover, a broken file that nothing imports fails no build.
+      if (module || diagnosticsOf(error).length === 0) throw error;
+    }
+  }
+  return { replacements, coverage };
+}

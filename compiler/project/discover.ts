@@ -1,0 +1,110 @@
+// From patterns to packages.
+import { realpathSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { isBinaryFile } from "../link/binary.ts";
+import { type Files, isWithin, kindAt, memoize, relativePath } from "./files.ts";
+import { Exclusions } from "./exclusions.ts";
+import { findRoot, Project } from "./project.ts";
+
+export interface Package {
+  name: string;
+  dir: string;
+  project: Project;
+  /** Sorted by name. */
+  testFiles: string[];
+  /** Set when the patterns named only some of the test files. */
+  selectedFiles?: Set<string>;
+}
+
+/** A pattern that names nothing. */
+export class PatternError extends Error {}
+
+export function isTestFileName(name: string): boolean {
+  return /(^|[._])test\.(tsx?|jsx?|[mc][tj]s)$/.test(name);
+}
+
+export function isSourceFileName(name: string): boolean {
+  return /\.(tsx?|jsx?|[mc][tj]s)$/.test(name) && !isDeclarationFileName(name);
+}
+
+export function isDeclarationFileName(name: string): boolean {
+  return /\.d\.([mc]?ts|[^./\\]+\.ts)$/.test(name);
+}
+
+/** The packages that the patterns select, sorted by name. */
+export function discover(files: Files, patterns: string[], cwd: string): Package[] {
+  const projectAt = memoize((root) => new Project(files, root));
+  const home = projectAt(findRoot(files, cwd) ?? cwd);
+  const packages = new Map<string, Package>();
+
+  for (const pattern of patterns.length > 0 ? patterns : ["./..."]) {
+    const { folder, file, isRecursive } = readPattern(pattern, cwd);
+    const project = isWithin(home.root, folder) ? home : projectAt(findRoot(files, folder) ?? folder);
+    const exclusions = new Exclusions(project, folder);
+    for (const dir of isRecursive ? foldersBelow(files, folder, exclusions) : [folder]) {
+      const testFiles = testFilesIn(files, dir).filter((path) => path === file || !exclusions.excludesFile(path));
+      if (testFiles.length === 0) continue;
+      const earlier = packages.get(dir);
+      const isNarrowed = file !== undefined && (!earlier || earlier.selectedFiles);
+      const name = dir === project.root ? project.name : `${project.name}/${relativePath(project.root, dir)}`;
+      packages.set(dir, {
+        name,
+        dir,
+        project,
+        testFiles: [...new Set([...(earlier?.testFiles ?? []), ...testFiles])].sort(),
+        selectedFiles: isNarrowed ? new Set([...(earlier?.selectedFiles ?? []), file]) : undefined,
+      });
+    }
+  }
+  const sorted = [...packages.values()].sort((a, b) => comparePackageNames(a.name, b.name));
+  const twin = sorted.findIndex(({ name }, index) => name === sorted[index + 1]?.name);
+  if (twin >= 0) {
+    throw new PatternError(
+      `${sorted[twin]!.dir} and ${sorted[twin + 1]!.dir} are both named ${sorted[twin]!.name}: test them in separate runs`,
+    );
+  }
+  return sorted;
+}
+
+export function comparePackageNames(a: string, b: string): number {
+  const [left, right] = [a.replaceAll("/", "\0"), b.replaceAll("/", "\0")];
+  return left < right ? -1 : left > right ? 1 : 0;
+}
+
+function readPattern(pattern: string, cwd: string): { folder: string; file?: string; isRecursive: boolean } {
+  const isRecursive = /(^|[\\/])\.\.\.$/.test(pattern);
+  const path = resolve(cwd, isRecursive ? pattern.slice(0, -3) : pattern);
+  const kind = kindAt(path);
+  if (kind === "folder") return { folder: realpathSync(path), isRecursive };
+  if (kind === undefined || isRecursive) {
+    throw new PatternError(
+      `no folder or test file matches ${pattern}: give a path such as ./db, ./api/... or ./db/db_test.ts`,
+    );
+  }
+  if (isBinaryFile(path)) throw new PatternError(`${pattern} is a built binary: use \`tsgo run\``);
+  if (!isTestFileName(basename(path)))
+    throw new PatternError(`${pattern} is not a test file: name it *_test.ts or *.test.ts, or give its folder`);
+  const folder = realpathSync(dirname(path));
+  return { folder, file: join(folder, basename(path)), isRecursive };
+}
+
+function foldersBelow(files: Files, folder: string, exclusions: Exclusions): string[] {
+  const inner = files
+    .list(folder)
+    .filter((entry) => entry.isDirectory())
+    .map((entry) => join(folder, entry.name));
+  return [
+    folder,
+    ...inner
+      .filter((path) => !exclusions.excludesFolder(path))
+      .flatMap((path) => foldersBelow(files, path, exclusions)),
+  ];
+}
+
+function testFilesIn(files: Files, folder: string): string[] {
+  return files
+    .list(folder)
+    .filter((entry) => isTestFileName(entry.name) && !entry.name.startsWith(".") && !entry.isDirectory())
+    .map((entry) => join(folder, entry.name))
+    .filter((path) => kindAt(path) === "file" && !(path.endsWith(".mjs") && isBinaryFile(path)));
+}

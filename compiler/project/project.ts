@@ -1,0 +1,93 @@
+import { basename, dirname, join } from "node:path";
+import { ancestors, type Files, isWithin, memoize } from "./files.ts";
+import { type Glob, globsIn } from "./globs.ts";
+import { JsonFile } from "./json-file.ts";
+
+export interface Settings {
+  embed: Glob[];
+  external: string[];
+  exclude: Glob[];
+  /** In bytes. */
+  embedLimit: number;
+}
+
+const denoConfigNames = ["deno.json", "deno.jsonc"];
+const rootMarkers = ["package.json", ...denoConfigNames, "tsconfig.json"];
+const settingNames = ["embed", "external", "exclude", "embedLimitMiB"];
+const defaultEmbedLimitMiB = 256;
+/** Above this, a binary would be longer than the longest string that a runtime can hold. */
+const highestEmbedLimitMiB = 360;
+
+export function findRoot(files: Files, from: string): string | undefined {
+  return ancestors(from).find((folder) => rootMarkers.some((name) => files.has(folder, name)));
+}
+
+/** A project root, and the manifests in and around it. */
+export class Project {
+  readonly root: string;
+  readonly name: string;
+  readonly files: Files;
+  readonly jsonFile = memoize((path) => new JsonFile(path));
+
+  constructor(files: Files, root: string) {
+    this.files = files;
+    this.root = root;
+    const declared = this.#manifestsIn(root)
+      .map((manifest) => manifest.value("name"))
+      .find((name) => typeof name === "string" && name !== "");
+    this.name = (declared as string | undefined) ?? (basename(root) || "root");
+  }
+
+  denoConfigIn(folder: string): JsonFile | undefined {
+    const name = denoConfigNames.find((candidate) => this.files.has(folder, candidate));
+    return name === undefined ? undefined : this.jsonFile(join(folder, name));
+  }
+
+  packageJsonIn(folder: string): JsonFile | undefined {
+    return this.files.has(folder, "package.json") ? this.jsonFile(join(folder, "package.json")) : undefined;
+  }
+
+  /** The package.json that governs a folder. As in Node, the search stops at node_modules. */
+  readonly packageScope = memoize((folder): JsonFile | undefined => {
+    if (basename(folder) === "node_modules") return undefined;
+    return this.packageJsonIn(folder) ?? (dirname(folder) === folder ? undefined : this.packageScope(dirname(folder)));
+  });
+
+  /** The settings of the root and of each nested project down to this folder, added together. */
+  readonly settings = memoize((folder): Settings => {
+    const isNested = folder !== this.root && isWithin(this.root, folder);
+    const outer = isNested
+      ? this.settings(dirname(folder))
+      : { embed: [], external: [], exclude: [], embedLimit: defaultEmbedLimitMiB * 2 ** 20 };
+    return this.#manifestsIn(folder).reduce(addSettings, outer);
+  });
+
+  #manifestsIn(folder: string): JsonFile[] {
+    return [this.packageJsonIn(folder), this.denoConfigIn(folder)].filter((manifest) => manifest !== undefined);
+  }
+}
+
+function addSettings(outer: Settings, manifest: JsonFile): Settings {
+  const given = manifest.object("tsgo");
+  if (!given) return outer;
+  const unknown = Object.keys(given).find((key) => !settingNames.includes(key));
+  if (unknown !== undefined)
+    throw manifest.errorAt(
+      ["tsgo", unknown],
+      `unknown setting "${unknown}": the settings are ${settingNames.join(", ")}`,
+    );
+  const limit = given.embedLimitMiB;
+  if (limit !== undefined && !(typeof limit === "number" && limit >= 0 && limit <= highestEmbedLimitMiB)) {
+    throw manifest.errorAt(
+      ["tsgo", "embedLimitMiB"],
+      `"embedLimitMiB" must be a number from 0 to ${highestEmbedLimitMiB}`,
+    );
+  }
+  const base = dirname(manifest.path);
+  return {
+    embed: [...outer.embed, ...globsIn(base, manifest.strings("tsgo", "embed"))],
+    external: [...outer.external, ...(manifest.strings("tsgo", "external") ?? [])],
+    exclude: [...outer.exclude, ...globsIn(base, manifest.strings("tsgo", "exclude"))],
+    embedLimit: limit === undefined ? outer.embedLimit : limit * 2 ** 20,
+  };
+}

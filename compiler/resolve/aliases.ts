@@ -1,0 +1,62 @@
+// The specifiers that a tsconfig gives a meaning: `paths`, `baseUrl`, `rootDirs` and referenced projects.
+import { join, relative, resolve } from "node:path";
+import { isWithin, kindAt } from "../project/files.ts";
+import { isObject } from "../project/json-file.ts";
+import type { Project } from "../project/project.ts";
+import type { TsConfig, TsConfigs } from "../project/tsconfig.ts";
+
+export type Paths = Record<string, string[]>;
+
+/** `paths`, and entries that lead from a referenced project's package name to its sources, built or not. */
+export function pathsOf(config: TsConfig, configs: TsConfigs, project: Project): Paths {
+  const paths: Paths = {};
+  for (const { dir, options } of configs.withReferences(config).slice(1)) {
+    const manifest = project.packageJsonIn(dir);
+    const name = manifest?.value("name");
+    const { outDir } = options;
+    if (!manifest || typeof name !== "string" || outDir === undefined) continue;
+    const sourceDirs = options.rootDir === undefined ? [dir, join(dir, "src")] : [options.rootDir];
+    for (const [subpath, target] of entryPoints(manifest.value("exports") ?? manifest.value("main"))) {
+      if (!isWithin(outDir, resolve(dir, target))) continue;
+      const source = relative(outDir, resolve(dir, target)).replace(/(\.d)?\.([mc]?)[jt]s$/, ".$2ts");
+      const candidates = sourceDirs.flatMap((folder) => [join(folder, source), join(folder, `${source}x`)]);
+      const found = source.includes("*") ? candidates : candidates.filter(kindAt);
+      if (found.length > 0) paths[name + subpath.slice(1)] = found;
+    }
+  }
+  return { ...paths, ...config.options.paths };
+}
+
+/** Each subpath of `exports`, with the first file that it names. */
+export function entryPoints(exports: unknown): [subpath: string, target: string][] {
+  const firstTarget = (value: unknown): string | undefined =>
+    typeof value === "string" ? value : Object.values(Object(value)).map(firstTarget).find(Boolean);
+  const bySubpath =
+    isObject(exports) && Object.keys(exports).some((key) => key.startsWith(".")) ? exports : { ".": exports };
+  return Object.entries(bySubpath).flatMap(([subpath, value]): [string, string][] => {
+    const target = firstTarget(value);
+    return target === undefined ? [] : [[subpath, target]];
+  });
+}
+
+/** The paths to try for a bare specifier, in TypeScript's order. */
+export function aliasCandidates(specifier: string, paths: Paths, baseUrl: string | undefined): string[] {
+  const fallback = baseUrl === undefined ? [] : [join(baseUrl, specifier)];
+  if (Object.hasOwn(paths, specifier)) return [...paths[specifier]!, ...fallback];
+  const [best] = Object.keys(paths)
+    .map((pattern) => ({ pattern, parts: pattern.split("*") }))
+    .filter(
+      ({ parts: [head, tail] }) =>
+        tail !== undefined && specifier.startsWith(head!) && specifier.slice(head!.length).endsWith(tail),
+    )
+    .sort((a, b) => b.parts[0]!.length - a.parts[0]!.length);
+  if (!best) return fallback;
+  const wild = specifier.slice(best.parts[0]!.length, specifier.length - best.parts[1]!.length);
+  return [...paths[best.pattern]!.map((target) => target.replace("*", () => wild)), ...fallback];
+}
+
+/** The same path under each of the other `rootDirs`. */
+export function rootDirCandidates(path: string, rootDirs: string[] = []): string[] {
+  const own = rootDirs.filter((dir) => isWithin(dir, path)).sort((a, b) => b.length - a.length)[0];
+  return own === undefined ? [] : rootDirs.filter((dir) => dir !== own).map((dir) => join(dir, relative(own, path)));
+}

@@ -1,0 +1,61 @@
+import { spawn } from "node:child_process";
+import { accessSync, constants } from "node:fs";
+import { delimiter, join } from "node:path";
+import { kindAt } from "./project/files.ts";
+
+export function findOnPath(name: string, moreFolders: string[] = []): string | undefined {
+  const names = process.platform === "win32" ? [`${name}.exe`, name] : [name];
+  const folders = [...(process.env.PATH ?? "").split(delimiter).filter(Boolean), ...moreFolders];
+  return folders.flatMap((folder) => names.map((file) => join(folder, file))).find(isExecutable);
+}
+
+export function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return kindAt(path) === "file";
+  } catch {
+    return false;
+  }
+}
+
+export function findDeno(): string | undefined {
+  return process.versions.deno ? process.execPath : findOnPath("deno");
+}
+
+/** The command that runs a script on the runtime that is running us. */
+export function scriptCommand(script: string): string[] {
+  return [process.execPath, ...(process.versions.deno ? ["run", "-A", "--no-config", "--quiet"] : []), script];
+}
+
+export interface ToolResult {
+  code: number | null;
+  stdout: string;
+  stderr: string;
+}
+
+const running = new Set<ReturnType<typeof spawn>>();
+process.on("exit", () => running.forEach((child) => child.kill("SIGKILL")));
+
+/** Runs a compiler or Deno, and gathers what it prints. */
+export function runTool(
+  [program, ...args]: string[],
+  cwd: string,
+  env: Record<string, string> = {},
+): Promise<ToolResult> {
+  return new Promise((resolve) => {
+    const child = spawn(program!, args, {
+      cwd,
+      env: { ...process.env, NO_COLOR: "1", ...env },
+      stdio: ["ignore", "pipe", "pipe"],
+    });
+    const result = { stdout: "", stderr: "" };
+    running.add(child);
+    for (const name of ["stdout", "stderr"] as const)
+      child[name].setEncoding("utf8").on("data", (text: string) => (result[name] += text));
+    child.on("error", (error) => resolve({ code: null, stdout: "", stderr: error.message }));
+    child.on("close", (code) => {
+      running.delete(child);
+      resolve({ code, ...result });
+    });
+  });
+}
