@@ -1,0 +1,20 @@
+import { UsageError } from "../../runtime/protocol/arguments.ts";
+import type { Invocation } from "../flags.ts";
+import { Report, readReportOptions } from "../report/report.ts";
+import { mergeStreams } from "../saved/merge.ts";
+import { readStream, type SavedStream } from "../saved/stream.ts";
+
+export async function report({ flags, positionals }: Invocation): Promise<number> {
+  if (positionals.length === 0) throw new UsageError("report needs files saved from --json, or - for stdin");
+  const options = readReportOptions(flags);
+  const streams: SavedStream[] = [];
+  for (const path of new Set(positionals)) streams.push(await readStream(path));
+  const { packages, problems } = mergeStreams(streams);
+  const merged = new Report(
+    [...packages.keys()].map((name) => ({ name, root: process.cwd() })),
+    options,
+    false,
+  );
+  for (const events of packages.values()) for (const event of events) merged.add(event);
+  return merged.finish(problems);
+}

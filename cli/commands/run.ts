@@ -1,0 +1,84 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { Cache } from "../../compiler/cache/cache.ts";
+import { formatVersion, type Header, isBinaryFile, opening, readHeader } from "../../compiler/link/binary.ts";
+import { comparePackageNames } from "../../compiler/project/discover.ts";
+import { Files, kindAt, relativePath, walkFiles } from "../../compiler/project/files.ts";
+import { UsageError } from "../../runtime/protocol/arguments.ts";
+import type { Invocation } from "../flags.ts";
+import { Run } from "../run/run.ts";
+import { readRunOptions } from "../run/run-options.ts";
+
+interface Stored {
+  path: string;
+  name: string;
+  /** Missing if the binary cannot be run. */
+  header?: Header;
+  problem?: string;
+}
+
+export async function run(invocation: Invocation): Promise<number> {
+  const { positionals, flags } = invocation;
+  if (positionals.length === 0)
+    throw new UsageError("run needs binaries, or folders of them: try `tsgo run .tsgo/bin`");
+  const options = readRunOptions(invocation);
+  const binaries = [...new Set(positionals.flatMap(findBinaries))]
+    .map(inspect)
+    .sort((a, b) => comparePackageNames(a.name, b.name));
+  const twin = binaries.findIndex(({ name }, index) => name === binaries[index + 1]?.name);
+  if (twin >= 0)
+    throw new UsageError(
+      `${binaries[twin]!.path} and ${binaries[twin + 1]!.path} are both ${binaries[twin]!.name}: remove the older one`,
+    );
+  const uncovered =
+    flags.cover === "true" || flags.coverprofile !== undefined
+      ? binaries.find(({ header }) => header && !header.cover)
+      : undefined;
+  if (uncovered)
+    throw new UsageError(`${uncovered.path} does not measure coverage: build it with \`tsgo build --cover\``);
+
+  const root = process.cwd();
+  const whole = new Run(
+    binaries.map(({ name, path }) => ({ name, root, command: ["tsgo", "run", relativePath(root, path)] })),
+    options,
+    new Cache(),
+  );
+  for (const { name, path, header, problem } of binaries) {
+    if (header) whole.submit({ name, header, file: () => path, warnings: [] });
+    else whole.refuse(name, `${path} ${problem}`);
+  }
+  return whole.finish();
+}
+
+function findBinaries(given: string): string[] {
+  const path = resolve(given);
+  const kind = kindAt(path);
+  if (kind === undefined)
+    throw new UsageError(`no binary or folder at ${given}: \`tsgo build\` prints the paths that it writes`);
+  if (kind === "file" && !isBinaryFile(path))
+    throw new UsageError(
+      `${given} is not a tsgo binary: build one with \`tsgo build\`, or use \`tsgo test\` on sources`,
+    );
+  if (kind === "file") return [path];
+  const files = new Files();
+  const all = walkFiles(files, path, (_, name) => name !== "node_modules" && name !== ".git").filter((file) =>
+    file.endsWith(".mjs"),
+  );
+  // One that was cut short before its header must not be passed over in silence.
+  const found = all.filter(
+    (file) => isBinaryFile(file) || (file.endsWith(".test.mjs") && opening.startsWith(files.text(file) ?? "")),
+  );
+  if (found.length === 0)
+    throw new UsageError(`no tsgo binaries in ${given}: build them with \`tsgo build -o ${given}\``);
+  return found;
+}
+
+function inspect(path: string): Stored {
+  const header = readHeader(readFileSync(path));
+  const name = header?.package ?? relativePath(process.cwd(), path);
+  if (header && header.format > formatVersion)
+    return { path, name, problem: `has format ${header.format}, which is newer than this tsgo: upgrade tsgo` };
+  return header?.isIntact
+    ? { path, name, header }
+    : { path, name, problem: "is cut short or damaged: copy or build it again" };
+}

@@ -1,0 +1,71 @@
+import type { Flag } from "../runtime/protocol/arguments.ts";
+import { binaryFlags } from "../runtime/protocol/flags.ts";
+
+export interface CliFlag extends Flag {
+  repeats?: boolean;
+  choices?: string[];
+}
+
+const buildFlags = {
+  "no-check": { help: "Skip the type check" },
+  compiler: {
+    value: "auto|fast|tsc",
+    choices: ["auto", "fast", "tsc"],
+    help: "The front end; auto takes fast wherever it gives the same result",
+  },
+  cover: { help: "Measure the statement coverage of each package" },
+};
+
+const machineFlags = {
+  p: { value: "N", help: "How many binaries run at once, on each host (the CPU count)" },
+  runtime: {
+    value: "node|deno|bun|PATH",
+    help: "What runs the binaries (the one running tsgo; Deno in a Deno project)",
+  },
+  "runtime-arg": { value: "ARG", repeats: true, help: "An argument for the runtime; repeat for more" },
+  host: { value: "[USER@]HOST", repeats: true, help: "Run the binaries on this host through ssh; repeat for more" },
+  ssh: { value: "COMMAND", help: "The ssh command (ssh)" },
+  launcher: { value: "PREFIX", help: "Run each binary through this command, such as srun" },
+};
+
+const reportFlags = {
+  junit: { value: "FILE", help: "Also write a JUnit XML report" },
+  html: { value: "FILE", help: "Also write a report as one offline web page" },
+  "pass-with-no-tests": { help: "Exit with 0 when no test ran" },
+};
+
+const coverageFlags = {
+  cover: buildFlags.cover,
+  coverprofile: { value: "FILE", help: "Write the coverage as lcov; implies --cover" },
+};
+
+/** Each command's flags, under the headings that its help shows. */
+export const commandFlags = {
+  test: {
+    "Tests:": binaryFlags,
+    "Building:": { ...buildFlags, watch: { help: "Keep running, and rerun the packages that a change reaches" } },
+    "Machines:": machineFlags,
+    "Reports:": { ...reportFlags, coverprofile: coverageFlags.coverprofile },
+  },
+  build: { "Building:": { ...buildFlags, o: { value: "DIR|FILE.mjs", help: "Where the binaries go (.tsgo/bin)" } } },
+  run: { "Tests:": binaryFlags, "Machines:": machineFlags, "Reports:": { ...reportFlags, ...coverageFlags } },
+  report: { "Reports:": { verbose: binaryFlags.verbose, json: binaryFlags.json, ...reportFlags } },
+  clean: {},
+  completion: {},
+} satisfies Record<string, Record<string, Record<string, CliFlag>>>;
+
+export type CommandName = keyof typeof commandFlags;
+
+type Name =
+  | keyof (typeof binaryFlags & typeof buildFlags & typeof machineFlags & typeof reportFlags & typeof coverageFlags)
+  | "watch"
+  | "o";
+type Repeating = "runtime-arg" | "host";
+
+/** A command's arguments. A switch that is on has the value "true". */
+export interface Invocation {
+  flags: Partial<Record<Exclude<Name, Repeating>, string> & Record<Repeating, string[]>>;
+  positionals: string[];
+  /** What follows `--`. */
+  rest: string[];
+}

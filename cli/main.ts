@@ -1,0 +1,42 @@
+import { BuildError } from "../compiler/diagnostic.ts";
+import { PatternError } from "../compiler/project/discover.ts";
+import { UsageError } from "../runtime/protocol/arguments.ts";
+import { runCommandLine } from "./command-line.ts";
+import { compileCommandName, compileForBinary } from "./commands/compile.ts";
+import { diagnosticText } from "./diagnostics.ts";
+import { printError, stdout } from "./output.ts";
+
+function explain(error: unknown): number {
+  if (error instanceof UsageError || error instanceof PatternError) {
+    printError(`tsgo: ${error.message.replaceAll("\n", "\\n")}`);
+    return 2;
+  }
+  if (error instanceof BuildError)
+    printError(
+      error.diagnostics
+        .map((diagnostic) => diagnosticText(diagnostic))
+        .join("")
+        .trimEnd(),
+    );
+  else if (error instanceof Error && "syscall" in error)
+    printError(`tsgo: ${error.message}: check the path, its permissions and the free space`);
+  else
+    printError(
+      `tsgo: internal error, please report it: ${error instanceof Error && process.env.TSGO_DEBUG ? error.stack : String(error)}`,
+    );
+  return 1;
+}
+
+function exit(code: number): never {
+  stdout.flush();
+  process.exit(code);
+}
+
+// Whatever ends the process early must not look like a pass.
+process.exitCode = 1;
+process.on("uncaughtException", (error) => exit(explain(error)));
+
+const args = process.argv.slice(2);
+(args[0] === compileCommandName ? compileForBinary(args.slice(1)) : runCommandLine(args)).then(exit, (error: unknown) =>
+  exit(explain(error)),
+);

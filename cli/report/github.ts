@@ -1,0 +1,24 @@
+import { resolve } from "node:path";
+import { relativePath } from "../../compiler/project/files.ts";
+import type { Failure } from "../../runtime/report/tally.ts";
+
+const escapeMessage = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent);
+const escapeProperty = (text: string): string => text.replace(/[%\r\n:,]/g, encodeURIComponent);
+
+/** The workflow commands that make GitHub Actions show each failure at its line. */
+export function annotations(failures: Failure[], roots: Map<string, string>): string[] {
+  const workspace = process.env.GITHUB_WORKSPACE ?? process.cwd();
+  return failures.map(({ package: name, test, message, location }) => {
+    const file = location && relativePath(workspace, resolve(roots.get(name)!, location.file));
+    const properties = {
+      file,
+      line: location?.line,
+      col: location?.column,
+      title: test === undefined ? name : `${name} ${test}`,
+    };
+    const given = Object.entries(properties).flatMap(([key, value]) =>
+      value === undefined ? [] : `${key}=${escapeProperty(String(value))}`,
+    );
+    return `::error ${given.join(",")}::${escapeMessage(message)}`;
+  });
+}

@@ -1,0 +1,33 @@
+import { appendFileSync, closeSync, openSync, readSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { reapedFolder } from "../../runtime/supervisor/reaper.ts";
+
+const heldInMemory = 1 << 20;
+let spools = 0;
+
+/** Text that must wait its turn. A lot of it waits on disk. */
+export class Spool {
+  #text = "";
+  #path: string | undefined;
+
+  add(text: string): void {
+    this.#text += text;
+    if (this.#text.length < heldInMemory) return;
+    appendFileSync((this.#path ??= join(reapedFolder(), `spool-${++spools}`)), this.#text);
+    this.#text = "";
+  }
+
+  drain(write: (text: string) => void): void {
+    if (this.#path !== undefined) {
+      const descriptor = openSync(this.#path, "r");
+      const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+      const chunk = Buffer.alloc(heldInMemory);
+      for (let length; (length = readSync(descriptor, chunk)) > 0;)
+        write(decoder.decode(chunk.subarray(0, length), { stream: true }));
+      closeSync(descriptor);
+      rmSync(this.#path);
+    }
+    if (this.#text !== "") write(this.#text);
+    [this.#text, this.#path] = ["", undefined];
+  }
+}

@@ -1,0 +1,75 @@
+// A whole run as a tree, for the reports that are written at the end.
+import { stripVTControlCharacters } from "node:util";
+import { type Event, isVerdict, parentName } from "../../runtime/protocol/events.ts";
+import { excerptText } from "../../runtime/report/excerpt.ts";
+import { HeldText } from "../../runtime/report/held-text.ts";
+import { palette } from "../../runtime/report/palette.ts";
+
+/** A package, or one run of a test. Times are in ms since the epoch. */
+export interface ResultNode {
+  name: string;
+  verdict?: Event;
+  start: number;
+  end: number;
+  pausedAt?: number;
+  resumedAt?: number;
+  host?: string;
+  output: HeldText;
+  firstError?: Event;
+  attributes: [key: string, value: string][];
+  children: ResultNode[];
+  /** For a package: the command that runs it. */
+  command?: string;
+}
+
+export class ResultTree {
+  readonly packages: ResultNode[];
+  readonly #open = new Map<string, Map<string, ResultNode>>();
+
+  constructor(names: string[]) {
+    this.packages = names.map((name) => newNode(name, 0));
+    for (const node of this.packages) this.#open.set(node.name, new Map([["", node]]));
+  }
+
+  add(event: Event): void {
+    if (event.OutputType === "frame") return;
+    const { Action, Test = "" } = event;
+    const open = this.#open.get((event.Package ?? event.ImportPath)!)!;
+    const time = (): number => Date.parse(event.Time ?? "") || 0;
+    if (Action === "run") {
+      const node = newNode(Test, time());
+      (open.get(parentName(event)) ?? open.get("")!).children.push(node);
+      open.set(Test, node);
+    }
+    const node = open.get(Test) ?? open.get("")!;
+    node.host = event.Host ?? node.host;
+    if (event.OutputType === "error") node.firstError ??= event;
+    if (Action === "output" || Action === "build-output") node.output.add(event.Output ?? "");
+    else if (Action === "start") [node.start, node.command] = [time(), event.Command];
+    else if (Action === "pause") node.pausedAt = time();
+    else if (Action === "cont") node.resumedAt = time();
+    else if (Action === "attr") node.attributes.push([String(event.Key), String(event.Value)]);
+    else if (Action === "artifacts") node.attributes.push(["artifacts", String(event.Path)]);
+    else if (isVerdict(Action) && open.has(Test)) {
+      [node.verdict, node.end] = [event, time()];
+      if (Test !== "") open.delete(Test);
+    }
+  }
+}
+
+function newNode(name: string, start: number): ResultNode {
+  return { name, start, end: start, output: new HeldText(), attributes: [], children: [] };
+}
+
+/** A node's output without terminal colours, and the source lines of its first error. */
+export function plainOutput({ output, firstError }: ResultNode): string {
+  const source = firstError?.Action === "output" ? firstError.Source : undefined;
+  return (
+    stripVTControlCharacters(output.toString()) + (source ? excerptText(source, " ".repeat(8), palette(false)) : "")
+  );
+}
+
+/** Each test below a node, parents first. */
+export function descendants({ children }: ResultNode): ResultNode[] {
+  return children.flatMap((child) => [child, ...descendants(child)]);
+}

@@ -1,0 +1,72 @@
+import { availableParallelism } from "node:os";
+import { resolve } from "node:path";
+import { parseInteger, UsageError } from "../../runtime/protocol/arguments.ts";
+import { binaryFlags, type FlagValues, type Options, parseOptions } from "../../runtime/protocol/flags.ts";
+import type { Invocation } from "../flags.ts";
+import { splitCommand } from "../launchers/command.ts";
+import { readReportOptions, type ReportOptions, writablePath } from "../report/report.ts";
+import { localRuntime, remoteRuntime, type Runtime } from "./runtime.ts";
+
+export interface RunOptions {
+  /** The flags that go to each binary, as given. */
+  flags: FlagValues;
+  options: Options;
+  args: string[];
+  /** How many binaries run at once on each machine. */
+  slots: number;
+  /** Missing if each package takes its default. */
+  runtime?: Runtime;
+  runtimeArgs: string[];
+  hosts: string[];
+  ssh: string[];
+  launcher?: string[];
+  isRemote: boolean;
+  report: ReportOptions;
+  coverprofile?: string;
+  /** The flags that a command to rerun one test must repeat. */
+  rerunFlags: string[];
+}
+
+/** Checks all that can be checked before any work starts. */
+export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
+  const flags: FlagValues = {
+    timeout: "10m",
+    ...Object.fromEntries(Object.entries(given).filter(([name]) => name in binaryFlags)),
+  };
+  if (flags.outputdir !== undefined) flags.outputdir = resolve(flags.outputdir);
+  const options = parseOptions({ ...flags, shuffle: flags.shuffle === "on" ? undefined : flags.shuffle });
+  const hosts = [...new Set(given.host)];
+  const badHost = hosts.find((host) => !/^[^\s-][^\s]*$/.test(host));
+  if (badHost !== undefined)
+    throw new UsageError(`bad --host "${badHost}": give HOST or USER@HOST, and put ssh's options in --ssh`);
+  if (hosts.length > 0 && given.launcher !== undefined)
+    throw new UsageError("--host and --launcher cannot be used together: choose one");
+  if (hosts.length === 0 && given.ssh !== undefined) throw new UsageError("--ssh needs a host: add --host HOST");
+  const isRemote = hosts.length > 0 || given.launcher !== undefined;
+  const slots = given.p === undefined ? availableParallelism() : parseInteger("-p", given.p, 1);
+  const repeated = (["runtime", "test-timeout", "compiler"] as const).flatMap((name) =>
+    given[name] === undefined ? [] : [`--${name}=${given[name]}`],
+  );
+  const runtimeArgs = given["runtime-arg"] ?? [];
+  return {
+    flags,
+    options,
+    args: rest,
+    // Benchmarks must have a machine to themselves. A scheduler decides that for itself.
+    slots: options.bench && (given.launcher === undefined || given.p === undefined) ? 1 : slots,
+    runtime:
+      given.runtime === undefined ? undefined : isRemote ? remoteRuntime(given.runtime) : localRuntime(given.runtime),
+    runtimeArgs,
+    hosts,
+    ssh: hosts.length > 0 ? splitCommand("--ssh", given.ssh ?? "ssh") : [],
+    launcher: given.launcher === undefined ? undefined : splitCommand("--launcher", given.launcher),
+    isRemote,
+    report: { ...readReportOptions(given), isListing: options.list !== undefined },
+    coverprofile: writablePath("--coverprofile", given.coverprofile),
+    rerunFlags: [
+      ...repeated,
+      ...runtimeArgs.map((arg) => `--runtime-arg=${arg}`),
+      ...(options.short ? ["--short"] : []),
+    ],
+  };
+}

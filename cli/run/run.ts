@@ -1,0 +1,224 @@
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
+import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
+import { memoize } from "../../compiler/project/files.ts";
+import type { Event } from "../../runtime/protocol/events.ts";
+import { type FlagValues, withSeed } from "../../runtime/protocol/flags.ts";
+import type { EndMessage, StopKind } from "../../runtime/protocol/messages.ts";
+import { shellCommand } from "../../runtime/protocol/shell.ts";
+import { coverageFields } from "../../runtime/report/coverage.ts";
+import { type Job, Supervisor } from "../../runtime/supervisor/supervisor.ts";
+import { stdout } from "../output.ts";
+import { CoverageProfile } from "../report/lcov.ts";
+import { Report } from "../report/report.ts";
+import { type Machine, machinesOf } from "./machine.ts";
+import { Queue } from "./queue.ts";
+import { type Recording, ResultCache } from "./result-cache.ts";
+import type { RunOptions } from "./run-options.ts";
+import { defaultRuntime, runtimeArguments } from "./runtime.ts";
+import type { Task } from "./task.ts";
+
+export interface PlannedPackage {
+  name: string;
+  root: string;
+  /** The command that runs this package alone. */
+  command: string[];
+}
+
+interface Entry extends PlannedPackage {
+  job: Job;
+  supervisor: Supervisor;
+  state: "waiting" | "running" | "done";
+  recording?: Recording;
+}
+
+const brokenPipeExitCode = 141;
+/** A terminal and a package manager may both pass on one Ctrl-C. */
+const echoWindow = 50;
+
+/** One run of some packages: from their binaries to the report and the exit code. */
+export class Run {
+  readonly #options: RunOptions;
+  readonly #cache: Cache;
+  readonly #flags: FlagValues;
+  readonly #entries = new Map<string, Entry>();
+  readonly #report: Report;
+  readonly #results: ResultCache;
+  readonly #coverage = new CoverageProfile();
+  readonly #machines: Promise<Machine[]>;
+  readonly #queue: Queue;
+  #unfinished: number;
+  #onFinished: () => void = () => {};
+  #stopKind: StopKind | undefined;
+  #interruptedAt: number | undefined;
+
+  constructor(packages: PlannedPackage[], options: RunOptions, cache: Cache) {
+    this.#options = options;
+    this.#cache = cache;
+    this.#flags = withSeed(options.flags);
+    this.#report = new Report(packages, options.report, true);
+    this.#results = new ResultCache(cache, options);
+    this.#unfinished = packages.length;
+    const shared = { Shard: options.flags.shard, Stream: randomUUID(), StreamPackages: packages.length };
+    for (const planned of packages) this.#entries.set(planned.name, this.#entryFor(planned, shared));
+    this.#machines = machinesOf(options);
+    this.#queue = new Queue(this.#machines, options.slots, ({ name }, cause) =>
+      this.#report.warn(`warning: ${name} failed: ${cause}`),
+    );
+    process.on("SIGINT", this.#onSignal).on("SIGTERM", this.#onSignal).on("SIGHUP", this.#onSignal);
+    stdout.onClose = () => this.#stop("terminate");
+  }
+
+  get isStopping(): boolean {
+    return this.#stopKind !== undefined;
+  }
+
+  /** Across machines the longest go first, so that none is left to run alone at the end. */
+  inStartingOrder<Item>(items: Item[], nameOf: (item: Item) => string): Item[] {
+    return items.toSorted((a, b) => this.#priority(nameOf(b)) - this.#priority(nameOf(a)));
+  }
+
+  submit(task: Task): void {
+    const entry = this.#entries.get(task.name)!;
+    if (entry.state === "done") return;
+    const { runtime = defaultRuntime(task.header, this.#options.isRemote), runtimeArgs: givenArgs } = this.#options;
+    const runtimeArgs = runtimeArguments(runtime, task.header, givenArgs);
+    const key = this.#results.keyOf(task, runtime, runtimeArgs);
+    if (key !== undefined && this.#replay(entry, task, key)) return;
+
+    const { job, supervisor, root } = entry;
+    const outputdir = this.#flags.outputdir ?? join(root, ".tsgo");
+    job.flags = { ...this.#flags, outputdir };
+    job.driver = { checkout: task.source?.checkout, trackInputs: key !== undefined || task.onInputs !== undefined };
+    const file = memoize(task.file);
+    this.#queue.add({
+      priority: this.#priority(task.name),
+      run: async (machine) => {
+        const { name: host, isScheduler } = machine;
+        entry.state = "running";
+        entry.recording ??= key === undefined ? undefined : this.#results.record(key, task, runtime);
+        supervisor.transcript.host = host;
+        for (const warning of task.warnings.splice(0)) supervisor.warn(warning);
+        const launch = machine.launch({
+          runtime,
+          runtimeArgs,
+          file: file(""),
+          dir: task.source?.dir ?? process.cwd(),
+          outputdir,
+        });
+        const lost = await supervisor.run(launch, { host, mayQueue: isScheduler || host !== undefined });
+        if (lost === undefined) this.#ran(entry, task);
+        else if (host !== undefined)
+          supervisor.transcript.record({ Action: "output", Output: `${host} failed: ${lost}\n` });
+        if (lost !== undefined) entry.state = "waiting";
+        if (lost !== undefined && this.#stopKind) this.#dropWaiting();
+        return this.#stopKind ? undefined : lost;
+      },
+      giveUp: (reason) => this.refuse(task.name, reason),
+    });
+  }
+
+  failBuild(name: string, events: Event[], warnings: string[]): void {
+    const entry = this.#entries.get(name)!;
+    if (entry.state === "done") return;
+    for (const event of events) this.#report.add(event);
+    for (const warning of warnings) entry.supervisor.warn(warning);
+    entry.supervisor.abandon("fail", undefined, { FailedBuild: name, Elapsed: 0 });
+    this.#finished(entry);
+  }
+
+  /** Fails a package that cannot be run. */
+  refuse(name: string, reason: string): void {
+    const entry = this.#entries.get(name)!;
+    if (entry.state === "done") return;
+    entry.supervisor.transcript.host = undefined;
+    entry.supervisor.abandon("fail", reason);
+    this.#finished(entry);
+  }
+
+  /** Waits for every package, ends the report and gives the exit code. */
+  async finish(whyEmpty?: string): Promise<number> {
+    if (this.#unfinished > 0) await new Promise<void>((resolve) => (this.#onFinished = resolve));
+    await Promise.all((await this.#machines).map((machine) => machine.close?.()));
+    process.off("SIGINT", this.#onSignal).off("SIGTERM", this.#onSignal).off("SIGHUP", this.#onSignal);
+    if (this.#options.coverprofile !== undefined) this.#coverage.write(this.#options.coverprofile);
+    const isInterrupted = this.#interruptedAt !== undefined;
+    const code = await this.#report.finish(isInterrupted ? ["interrupted"] : [], whyEmpty);
+    return isInterrupted ? 130 : this.#stopKind === "terminate" ? brokenPipeExitCode : code;
+  }
+
+  #entryFor(planned: PlannedPackage, shared: Partial<Event>): Entry {
+    const { args, rerunFlags } = this.#options;
+    const endFields = (end: EndMessage): Partial<Event> => {
+      if (this.#options.coverprofile !== undefined) this.#coverage.add(planned.root, end.Coverage);
+      return coverageFields(end);
+    };
+    const startFields = { Command: shellCommand([...planned.command, ...rerunFlags]), ...shared };
+    const job: Job = { package: planned.name, flags: this.#flags, args, startFields, endFields };
+    const supervisor = new Supervisor(job, (event) => {
+      entry.recording?.add(event);
+      this.#report.add(event);
+      if (event.Action === "fail" && this.#options.options.failfast && supervisor.transcript.failed)
+        this.#stop("cancel", entry);
+    });
+    const entry: Entry = { ...planned, job, supervisor, state: "waiting" };
+    return entry;
+  }
+
+  #replay(entry: Entry, task: Task, key: string): boolean {
+    const result = this.#results.find(key);
+    if (!result) return false;
+    task.onInputs?.(result.inputs);
+    if (this.#options.coverprofile !== undefined) this.#coverage.add(entry.root, result.coverage);
+    for (const event of result.events)
+      this.#report.add(event.Action === "start" ? { ...event, ...entry.job.startFields } : event);
+    this.#finished(entry);
+    return true;
+  }
+
+  #ran(entry: Entry, task: Task): void {
+    const { supervisor, recording } = entry;
+    const { verdict, cleanEnd, elapsed } = supervisor;
+    task.onInputs?.(cleanEnd?.Inputs);
+    if (verdict?.Action === "pass" && cleanEnd && !this.#stopKind) recording?.store(cleanEnd);
+    entry.recording = undefined;
+    if (verdict?.Action === "pass" && !verdict.NoTests && !verdict.Listed)
+      this.#cache.putJson(cacheKey("timing", task.name), elapsed);
+    this.#finished(entry);
+  }
+
+  #finished(entry: Entry): void {
+    entry.state = "done";
+    if (--this.#unfinished === 0) this.#onFinished();
+    if (this.#options.options.failfast && entry.supervisor.verdict?.Action === "fail") this.#stop("cancel", entry);
+  }
+
+  /** A package that has never been timed may be the longest. */
+  readonly #priority = memoize((name): number =>
+    this.#options.isRemote ? (this.#cache.getJson<number>(cacheKey("timing", name)) ?? Number.MAX_SAFE_INTEGER) : 0,
+  );
+
+  readonly #onSignal = (signal: NodeJS.Signals): void => {
+    this.#interruptedAt ??= performance.now();
+    if (performance.now() - this.#interruptedAt <= echoWindow)
+      return this.#stop(signal === "SIGINT" ? "interrupt" : "terminate");
+    for (const { supervisor } of this.#entries.values()) supervisor.kill();
+  };
+
+  #stop(kind: StopKind, except?: Entry): void {
+    if (this.#stopKind && (kind === "cancel" || this.#stopKind !== "cancel")) return;
+    this.#stopKind = kind;
+    this.#queue.clear();
+    for (const entry of this.#entries.values())
+      if (entry.state === "running" && entry !== except) entry.supervisor.stop(kind);
+    this.#dropWaiting();
+  }
+
+  #dropWaiting(): void {
+    for (const entry of this.#entries.values()) {
+      if (entry.state !== "waiting" || entry.supervisor.verdict) continue;
+      entry.supervisor.abandon(this.#stopKind === "cancel" ? "skip" : "fail", undefined, { Interrupted: true });
+      this.#finished(entry);
+    }
+  }
+}

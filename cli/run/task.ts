@@ -1,0 +1,15 @@
+import type { Header } from "../../compiler/link/binary.ts";
+import type { Checkout, Inputs } from "../../runtime/protocol/messages.ts";
+
+/** A package's binary, ready to run. */
+export interface Task {
+  name: string;
+  header: Pick<Header, "deno">;
+  /** Gives the binary's path. It is not called if the result is cached. */
+  file(): string;
+  /** From the build. */
+  warnings: string[];
+  /** Set if it runs in its own checkout. */
+  source?: { dir: string; key: string; usesBun: boolean; checkout: Checkout };
+  onInputs?(inputs: Inputs | undefined): void;
+}

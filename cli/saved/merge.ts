@@ -1,0 +1,130 @@
+// Merges saved streams into one, in which each package has one verdict. What is missing fails in the merged
+// stream itself, so that saving and reporting it again cannot turn it into a pass.
+import { randomUUID } from "node:crypto";
+import { comparePackageNames } from "../../compiler/project/discover.ts";
+import { type Event, isVerdict } from "../../runtime/protocol/events.ts";
+import { packageLine } from "../../runtime/report/lines.ts";
+import type { SavedStream, Segment } from "./stream.ts";
+
+export interface Merged {
+  packages: Map<string, Event[]>;
+  problems: string[];
+}
+
+export function mergeStreams(streams: SavedStream[]): Merged {
+  const problems = new Set<string>();
+  const byPackage = groupBy(withoutRepeats(streams.flatMap(({ segments }) => segments)), (segment) => segment.package);
+  const faults = new Map<string, string[]>();
+  const addFault = (name: string, text: string): void => {
+    faults.set(name, [...(faults.get(name) ?? []), text]);
+    problems.add(text);
+  };
+
+  for (const [name, segments] of byPackage) {
+    for (const { origin, verdict } of segments)
+      if (!verdict) addFault(name, `${origin} is truncated: ${name} has no verdict`);
+    for (const shard of missingShards(segments)) addFault(name, `shard ${shard} is missing: give its stream too`);
+  }
+  for (const stream of streams) {
+    const damage = stream.damage ?? missingPackages(stream);
+    if (damage !== undefined) addFault(stream.name, `${stream.name} ${damage}`);
+  }
+
+  const names = [...new Set([...byPackage.keys(), ...faults.keys()])].sort(comparePackageNames);
+  const run = { Stream: randomUUID(), StreamPackages: names.length };
+  const packages = new Map(
+    names.map((name) => [name, mergePackage(name, byPackage.get(name) ?? [], faults.get(name) ?? [], run)]),
+  );
+  return { packages, problems: [...problems] };
+}
+
+function groupBy<Item>(items: Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) (groups.get(keyOf(item)) ?? groups.set(keyOf(item), []).get(keyOf(item))!).push(item);
+  return groups;
+}
+
+/** A copy of a stream counts once. */
+function withoutRepeats(segments: Segment[]): Segment[] {
+  const seen = new Set<string>();
+  return segments.filter(({ start, verdict, package: name }) => {
+    const key = `${start?.Stream} ${name} ${verdict?.Action}`;
+    return start?.Stream === undefined || (!seen.has(key) && seen.add(key));
+  });
+}
+
+function missingShards(segments: Segment[]): string[] {
+  const shards = new Set(
+    segments.flatMap(({ start }) => (/^\d{1,6}\/\d{1,6}$/.test(start?.Shard ?? "") ? [start!.Shard!] : [])),
+  );
+  const totals = new Set([...shards].map((shard) => Number(shard.split("/")[1])));
+  return [...totals]
+    .flatMap((total) => Array.from({ length: total }, (_, index) => `${index + 1}/${total}`))
+    .filter((shard) => !shards.has(shard));
+}
+
+/** A stream that was cut between two packages shows only in their count. */
+function missingPackages({ segments }: SavedStream): string | undefined {
+  for (const run of groupBy(
+    segments.filter(({ start }) => start?.Stream),
+    ({ start }) => start!.Stream!,
+  ).values()) {
+    const [found, expected = 0] = [new Set(run.map((segment) => segment.package)).size, run[0]!.start!.StreamPackages];
+    if (found < expected) return `is truncated: it has ${found} of the run's ${expected} packages`;
+  }
+  return undefined;
+}
+
+function mergePackage(Package: string, segments: Segment[], faults: string[], run: Partial<Event>): Event[] {
+  const verdicts = segments.flatMap(({ verdict }) => verdict ?? []);
+  const times = segments
+    .flatMap(({ start, events, verdict }) =>
+      [start?.Time, events.at(-1)?.Time, verdict?.Time].flatMap((time) => time ?? []),
+    )
+    .sort();
+  const Time = times.at(-1);
+  const body = segments.flatMap(bodyOf);
+  const hasFailedTest = body.some(
+    (event) => event.Action === "fail" && !event.Superseded && !event.Test?.includes("/"),
+  );
+  const failed = faults.length > 0 || hasFailedTest || verdicts.some(({ Action }) => Action === "fail");
+  const Action = failed ? "fail" : verdicts.some((verdict) => verdict.Action === "pass") ? "pass" : "skip";
+  const all = (key: keyof Event): true | undefined =>
+    (verdicts.length > 0 && verdicts.every((verdict) => verdict[key])) || undefined;
+  const some = (key: keyof Event): true | undefined => verdicts.some((verdict) => verdict[key]) || undefined;
+  const combined: Partial<Event> = {
+    Elapsed: verdicts.reduce((sum, { Elapsed = 0 }) => sum + Elapsed, 0),
+    FailedBuild: verdicts.find(({ FailedBuild }) => FailedBuild !== undefined)?.FailedBuild,
+    ...Object.fromEntries((["Cached", "NoTests", "NotRun", "Listed"] as const).map((key) => [key, all(key)])),
+    ...Object.fromEntries((["TimedOut", "Crashed", "Interrupted"] as const).map((key) => [key, some(key)])),
+  };
+  const verdict: Event = {
+    ...(verdicts.length === 1 ? verdicts[0] : combined),
+    Time,
+    Action,
+    Package,
+    OtherShards: undefined,
+  };
+  return [
+    { ...segments[0]?.start, Time: times[0], Action: "start", Package, Shard: undefined, ...run },
+    ...body,
+    ...faults.map((text): Event => ({ Time, Action: "output", Package, Output: `${text}\n`, OutputType: "error" })),
+    { Time, Action: "output", Package, Output: packageLine(verdict), OutputType: "frame" },
+    verdict,
+  ];
+}
+
+/** A segment without its closing lines, and with a failure for each test that it leaves open. */
+function bodyOf({ events, origin }: Segment): Event[] {
+  const open = new Map<string, Event>();
+  for (const event of events) {
+    if (event.Action === "run" && event.Test !== undefined) open.set(event.Test, event);
+    else if (isVerdict(event.Action)) open.delete(event.Test!);
+  }
+  const Time = events.at(-1)?.Time;
+  const closing = [...open.values()].toReversed().flatMap(({ Package, Test }): Event[] => [
+    { Time, Action: "output", Package, Test, Output: `    no verdict: ${origin} is truncated\n`, OutputType: "error" },
+    { Time, Action: "fail", Package, Test, Elapsed: 0 },
+  ]);
+  return [...events.filter((event) => event.Test !== undefined || event.OutputType !== "frame"), ...closing];
+}
