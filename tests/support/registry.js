@@ -1,0 +1,60 @@
+// A server on loopback that stands in for JSR, npm and any site with modules.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { once } from "node:events";
+import { createServer } from "node:http";
+
+const types = { ts: "application/typescript", js: "application/javascript", json: "application/json" };
+
+/** Serves `routes`, which the caller may fill in once it knows the URL. A route `{ to }` redirects. */
+export async function startRegistry(t, create = createServer) {
+  const registry = { routes: {}, requests: [] };
+  const server = create((request, response) => {
+    const route = registry.routes[request.url];
+    registry.requests.push(request.url);
+    if (route === undefined) response.writeHead(404).end();
+    else if (route.to) response.writeHead(302, { location: route.to }).end();
+    else response.writeHead(200, { "content-type": types[request.url.split(".").at(-1)] ?? types.json }).end(route);
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  registry.stop = () => server.close().closeAllConnections();
+  t.after(registry.stop);
+  return Object.assign(registry, {
+    url: `${create === createServer ? "http" : "https"}://127.0.0.1:${server.address().port}`,
+  });
+}
+
+export function jsrRoutes(name, version, files) {
+  const entries = Object.entries(files);
+  const manifest = entries.map(([path, text]) => [
+    path,
+    { size: Buffer.byteLength(text), checksum: `sha256-${createHash("sha256").update(text).digest("hex")}` },
+  ]);
+  return {
+    [`/${name}/meta.json`]: JSON.stringify({ versions: { [version]: {} } }),
+    [`/${name}/${version}_meta.json`]: JSON.stringify({
+      exports: { ".": "./mod.ts" },
+      manifest: Object.fromEntries(manifest),
+    }),
+    ...Object.fromEntries(entries.map(([path, text]) => [`/${name}/${version}${path}`, text])),
+  };
+}
+
+export function npmRoutes(sandbox, url, manifest, files) {
+  const { name, version } = manifest;
+  const entries = Object.entries({ ...files, "package.json": JSON.stringify(manifest) });
+  sandbox.write(Object.fromEntries(entries.map(([path, text]) => [`../${name}/package/${path}`, text])));
+  const tarball = execFileSync("tar", ["-cz", "package"], { cwd: sandbox.path(`../${name}`) });
+  const dist = {
+    tarball: `${url}/${name}.tgz`,
+    integrity: `sha512-${createHash("sha512").update(tarball).digest("base64")}`,
+  };
+  return {
+    [`/${name}`]: JSON.stringify({
+      name,
+      "dist-tags": { latest: version },
+      versions: { [version]: { ...manifest, dist } },
+    }),
+    [`/${name}.tgz`]: tarball,
+  };
+}

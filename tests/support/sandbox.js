@@ -1,0 +1,123 @@
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { repo } from "./tools.js";
+
+export const cli = join(repo, "dist/tsgo.js");
+const longestCommand = 100_000;
+const inherited = /^(PATH|HOME|USER|LANG|npm_config_(?!local_prefix|prefix|global_prefix).*|.*_proxy)$/i;
+
+/** A fresh folder outside the checkout, with its own temporary folder, which must be left empty. */
+export class Sandbox {
+  constructor(t, files = {}) {
+    this.base = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "tsgo-test-")));
+    this.dir = join(this.base, "p");
+    this.tmp = join(this.base, "tmp");
+    const bin = join(this.base, "bin");
+    for (const folder of [this.dir, this.tmp, bin]) fs.mkdirSync(folder);
+    fs.symlinkSync(cli, join(bin, "tsgo"));
+    this.env = {
+      ...Object.fromEntries(Object.entries(process.env).filter(([name]) => inherited.test(name))),
+      PATH: [bin, dirname(process.execPath), join(repo, "node_modules/.bin"), process.env.PATH].join(delimiter),
+      TMPDIR: this.tmp,
+      TSGO_CACHE: process.env.TSGO_TEST_CACHE ?? join(this.base, "cache"),
+      TSGO_DEBUG: "1",
+      DENO_DIR: join(this.base, "deno"),
+      DENO_NO_UPDATE_CHECK: "1",
+      BUN_RUNTIME_TRANSPILER_CACHE_PATH: "0",
+      BUN_INSTALL_CACHE_DIR: join(this.base, "bun"),
+      DO_NOT_TRACK: "1",
+      SANDBOX: this.base,
+    };
+    this.write(files);
+    t.after(() => {
+      for (const pid of this.processes()) process.kill(pid, "SIGKILL");
+      fs.rmSync(this.base, { recursive: true, force: true, maxRetries: 5 });
+    });
+  }
+
+  path(name) {
+    return join(this.dir, name);
+  }
+
+  write(files) {
+    for (const [name, content] of Object.entries(files)) {
+      fs.mkdirSync(dirname(this.path(name)), { recursive: true });
+      fs.writeFileSync(this.path(name), content);
+    }
+  }
+
+  read(name) {
+    return fs.readFileSync(this.path(name), "utf8");
+  }
+
+  /** Starts a command. `done` gives its exit and output, and `printed` waits for some of that output. */
+  start([program, ...args], { cwd = this.dir, env, limit = longestCommand } = {}) {
+    const child = spawn(program, args, { cwd, env: { ...this.env, ...env }, stdio: ["ignore", "pipe", "pipe"] });
+    const output = { stdout: "", stderr: "" };
+    for (const name of ["stdout", "stderr"])
+      child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
+    const done = new Promise((resolve, reject) => {
+      const timer = setTimeout(
+        () => reject(new Error(`${program} ${args.join(" ")} hangs:\n${output.stdout}${output.stderr}`)),
+        limit,
+      );
+      child.on("error", reject);
+      child.on("close", (code, signal) => {
+        clearTimeout(timer);
+        resolve({ code, signal, ...output });
+      });
+    });
+    const printed = (pattern) =>
+      until(
+        () => pattern.test(output.stdout + output.stderr),
+        () => `${pattern} in:\n${output.stdout}${output.stderr}`,
+      );
+    return { child, output, done, printed };
+  }
+
+  run(command, options) {
+    return this.start(command, options).done;
+  }
+
+  /** Runs a command that must end with `code`. */
+  async expect(code, command, options) {
+    const result = await this.run(command, options);
+    assert.equal(result.code, code, `${command.join(" ")}\n${result.stdout.slice(-6000)}${result.stderr}`);
+    return result;
+  }
+
+  /** The live processes that were started in this sandbox, known by the variable that they inherit. */
+  processes() {
+    const pids = fs.existsSync("/proc") ? fs.readdirSync("/proc").filter((name) => /^\d+$/.test(name)) : [];
+    return pids.filter((pid) => readOrEmpty(`/proc/${pid}/environ`).includes(`SANDBOX=${this.base}\0`)).map(Number);
+  }
+
+  async assertNothingLeft() {
+    const left = () => [
+      ...this.processes().map((pid) => readOrEmpty(`/proc/${pid}/cmdline`)),
+      ...fs.readdirSync(this.tmp).filter((name) => name !== "node-compile-cache"),
+    ];
+    await until(
+      () => left().length === 0,
+      () => `nothing to be left, but there is:\n${left().join("\n")}`,
+    );
+  }
+}
+
+function readOrEmpty(path) {
+  try {
+    return fs.readFileSync(path, "latin1");
+  } catch {
+    return "";
+  }
+}
+
+export async function until(condition, describe) {
+  for (const deadline = Date.now() + 40_000; !(await condition()); await sleep(20)) {
+    if (Date.now() > deadline) assert.fail(`gave up waiting for ${describe()}`);
+  }
+}
