@@ -48,7 +48,8 @@ export function trackInputs(): void {
     untrackCalls(module, ["_load", "register", "registerHooks", "findPackageJSON"], "the module loader"),
   );
   for (const name of untrackedModules.split(" ")) whenLoaded(name, () => noteUntracked(`node:${name}`));
-  untrackCalls(process, ["dlopen", "loadEnvFile", "binding", "execve"], "an addon or an env file");
+  untrackCalls(process, ["dlopen", "loadEnvFile", "execve"], "an addon or an env file");
+  beforeCall(process, "binding", ([name]) => /fs|spawn|_wrap/.test(name) && noteUntracked("process.binding"));
   trackNetwork();
   if (deno) trackDeno(deno);
 }

@@ -1,6 +1,8 @@
 // Errors that reach no `catch` and no `await` of ours.
 import { describeThrown } from "../describe/thrown.ts";
 import { process } from "../host/originals.ts";
+import { deno } from "../host/platform.ts";
+import { callerPlace } from "../loader/stack.ts";
 import { currentTest, Unwind } from "../scheduler/owner.ts";
 import type { Session } from "../scheduler/session.ts";
 import type { Test } from "../scheduler/test.ts";
@@ -27,12 +29,32 @@ export function catchStrays(session: Session): void {
       session.failPackage(`${label} outside any test${during}:`, describeThrown(error));
     }
   };
+  const blameUnlessHandled = deno ? allowingPreventDefault(blame) : blame;
   keepListener("uncaughtException", (error) => {
     const owner = lastThrow && Object.is(lastThrow.error, error) ? lastThrow.owner : currentTest();
     lastThrow = undefined;
-    blame(error, "uncaught exception", owner);
+    blameUnlessHandled(error, "uncaught exception", owner);
   });
   keepListener("unhandledRejection", (reason) => blame(reason, "unhandled rejection", currentTest()));
+}
+
+type Blame = (error: unknown, label: string, owner: Test | undefined) => void;
+
+const { queueMicrotask } = globalThis;
+
+/** On Deno, a listener for `error` that calls `preventDefault` has dealt with it. Deno sees to rejections itself. */
+function allowingPreventDefault(blame: Blame): Blame {
+  const handled = new Set<unknown>();
+  const watch = (event: ErrorEvent): void => {
+    const { preventDefault } = event;
+    event.preventDefault = () => {
+      // Deno's own listener, which calls ours on `process`, prevents the default too.
+      if (callerPlace()) handled.add(event.error);
+      preventDefault.call(event);
+    };
+  };
+  queueMicrotask(() => addEventListener("error", watch));
+  return (error, label, owner) => queueMicrotask(() => handled.delete(error) || blame(error, label, owner));
 }
 
 const kept = new Map<string, (...args: any[]) => void>();
