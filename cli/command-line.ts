@@ -1,6 +1,11 @@
 import yargs, { type Argv } from "yargs";
 import { requireOwn } from "../compiler/installation.ts";
 import { splitArguments, UsageError } from "../runtime/protocol/arguments.ts";
+import { build } from "./commands/build.ts";
+import { clean } from "./commands/clean.ts";
+import { report } from "./commands/report.ts";
+import { run } from "./commands/run.ts";
+import { test } from "./commands/test.ts";
 import { type CliFlag, commandFlags, type CommandName, type Invocation } from "./flags.ts";
 import { stdout } from "./output.ts";
 
@@ -8,11 +13,10 @@ interface Command {
   usage: string;
   summary: string;
   examples: [command: string, meaning: string][];
-  run(invocation: Invocation): Promise<number>;
+  run(invocation: Invocation): Promise<number> | number;
 }
 
-// A command's code is loaded only when it runs.
-const commands: Record<Exclude<CommandName, "completion">, Command> = {
+const commands: Record<CommandName, Command> = {
   test: {
     usage: "test [patterns..]",
     summary: "Build and run the tests of each package",
@@ -22,7 +26,7 @@ const commands: Record<Exclude<CommandName, "completion">, Command> = {
       ["$0 test ./api/... --watch", "Again on every change"],
       ["$0 test --host ci1 --host ci2", "On two machines, through ssh"],
     ],
-    run: async (invocation) => (await import("./commands/test.ts")).test(invocation),
+    run: test,
   },
   build: {
     usage: "build [patterns..]",
@@ -31,25 +35,25 @@ const commands: Record<Exclude<CommandName, "completion">, Command> = {
       ["$0 build -o out", "Every package, into out/"],
       ["$0 build ./db -o db.test.mjs", "One package, to one file"],
     ],
-    run: async (invocation) => (await import("./commands/build.ts")).build(invocation),
+    run: build,
   },
   run: {
     usage: "run [binaries..]",
     summary: "Run binaries that are already built, or folders of them",
     examples: [["$0 run out --runtime bun", "Every binary in out/, on Bun"]],
-    run: async (invocation) => (await import("./commands/run.ts")).run(invocation),
+    run,
   },
   report: {
     usage: "report [files..]",
     summary: "Merge saved --json streams into one report; - is stdin",
     examples: [["$0 report shard-*.json --junit junit.xml", "The shards of a CI matrix"]],
-    run: async (invocation) => (await import("./commands/report.ts")).report(invocation),
+    run: report,
   },
   clean: {
     usage: "clean",
     summary: "Empty the cache",
     examples: [],
-    run: async (invocation) => (await import("./commands/clean.ts")).clean(invocation),
+    run: clean,
   },
 };
 
@@ -59,77 +63,72 @@ function flagsOf(name: CommandName): Record<string, CliFlag> {
   return Object.assign({}, helpFlag, ...Object.values(commandFlags[name]));
 }
 
-function describeCommand(parser: Argv, name: CommandName, { examples }: Command): Argv {
+function withFlags(parser: Argv, name: CommandName): Argv {
   for (const [group, flags] of Object.entries<Record<string, CliFlag>>(commandFlags[name])) {
-    for (const [key, { value, alias, help, choices, repeats }] of Object.entries(flags)) {
-      parser.option(key, {
-        group,
-        alias,
-        choices,
-        type: value ? "string" : "boolean",
-        array: repeats,
-        describe: value && !choices ? `${value}: ${help}` : help,
-      });
+    for (const [key, { value, alias, help, choices }] of Object.entries(flags)) {
+      const describe = value && !choices ? `${value}: ${help}` : help;
+      parser.option(key, { group, alias, choices, type: value ? "string" : "boolean", describe });
     }
   }
-  return parser.example(examples);
+  return parser;
+}
+
+function newParser(): Argv {
+  return yargs()
+    .detectLocale(false)
+    .version(false)
+    .parserConfiguration({ "boolean-negation": false, "camel-case-expansion": false, "parse-numbers": false })
+    .fail((message, error) => {
+      throw error ?? new UsageError(message.replace(/\s+/g, " "));
+    });
 }
 
 /** Parses the command line and runs its command. Gives the exit code. */
 export async function runCommandLine(args: string[]): Promise<number> {
   const [name = "--help", ...commandArgs] = args[0] === "help" ? [...args.slice(1), "--help"] : args;
-  const isCommand = Object.hasOwn(commandFlags, name);
-  if (!isCommand && !/^(--?(h|help|version)|--get-yargs-completions)$/.test(name)) {
+  if (/^(completion|--get-yargs-completions)$/.test(name)) return describeCommands([name, ...commandArgs]);
+  if (/^--?(h|help|version)$/.test(name)) return describeCommands([name.endsWith("version") ? "--version" : "--help"]);
+  if (!isCommandName(name)) {
     throw new UsageError(
-      `unknown command "${name}": the commands are ${Object.keys(commandFlags).join(", ")}; see \`tsgo --help\``,
+      `unknown command "${name}": the commands are ${Object.keys(commands).join(", ")}; see \`tsgo --help\``,
     );
   }
   // Go's spellings are turned into the one that yargs knows. Paths are kept from it, as it would reinterpret some.
-  const split = isCommand ? splitArguments(commandArgs, flagsOf(name as CommandName), `tsgo ${name}`) : undefined;
-  const canonical = split
-    ? [name, ...split.flags.map(([key, value]) => `--${key}=${value}`)]
-    : [name.replace(/^-(?=\w\w)/, "--"), ...commandArgs];
-
-  let code = 0;
-  const parser = yargs()
-    .scriptName("tsgo")
-    .usage("go test for TypeScript.\n\nUsage: $0 <command> [flags]")
-    .detectLocale(false)
-    .parserConfiguration({
-      "boolean-negation": false,
-      "camel-case-expansion": false,
-      "dot-notation": false,
-      "parse-numbers": false,
-    })
-    .alias("help", "h")
-    .completion("completion", "Print a script that makes your shell complete tsgo's commands and flags")
-    .example(commands.test.examples.slice(0, 2))
-    .example(commands.build.examples.slice(0, 1))
-    .epilogue("Every flag works as --run X, --run=X or -run X. `tsgo <command> --help` lists a command's flags.")
-    .wrap(Math.min(110, process.env.COLUMNS ? Number(process.env.COLUMNS) : 110))
-    .fail((message, error) => {
-      throw error ?? new UsageError(message.replace(/\s+/g, " "));
-    });
-  if (isCommand) parser.version(false);
-  else parser.version((requireOwn("../package.json") as { version: string }).version);
-  for (const [key, command] of Object.entries(commands) as [CommandName, Command][]) {
-    parser.command(
-      command.usage,
-      command.summary,
-      (inner) => describeCommand(inner, key, command),
-      async () => {
-        if (split) code = await command.run({ ...split, flags: collectFlags(split.flags, flagsOf(key)) });
-      },
-    );
-  }
-  await parser.parseAsync(canonical, {}, (_error: unknown, _argv: unknown, output: string) =>
-    stdout.write(output && `${output}\n`),
-  );
-  return code;
+  const { flags, positionals, rest } = splitArguments(commandArgs, flagsOf(name), `tsgo ${name}`);
+  if (flags.some(([key]) => key === "help")) return describeCommands([name, "--help"]);
+  return commands[name].run({ positionals, rest, flags: parseFlags(name, flags) });
 }
 
-function collectFlags(given: [string, string][], table: Record<string, CliFlag>): Invocation["flags"] {
-  const flags: Record<string, string | string[]> = {};
-  for (const [key, value] of given) flags[key] = table[key]!.repeats ? [...(flags[key] ?? []), value] : value;
-  return flags;
+function isCommandName(name: string): name is CommandName {
+  return Object.hasOwn(commands, name);
+}
+
+/** This parser has no commands, because yargs lays out a command's whole help before it runs one. */
+function parseFlags(name: CommandName, given: [string, string][]): Invocation["flags"] {
+  const table = flagsOf(name);
+  // Quoted, because yargs takes one pair of quotes off a value.
+  const parsed = withFlags(newParser(), name).parseSync(
+    given.map(([key, value]) => `--${key}=${table[key]!.value ? `"${value}"` : value}`),
+  );
+  const values = (key: string): string[] => [parsed[key]].flat().map(String);
+  return Object.fromEntries(given.map(([key]) => [key, table[key]!.repeats ? values(key) : values(key).at(-1)]));
+}
+
+/** Help, the version, and shell completion. */
+async function describeCommands(args: string[]): Promise<number> {
+  const parser = newParser()
+    .scriptName("tsgo")
+    .usage("go test for TypeScript.\n\nUsage: $0 <command> [flags]")
+    .version((requireOwn("../package.json") as { version: string }).version)
+    .alias("help", "h")
+    .example([...commands.test.examples.slice(0, 2), ...commands.build.examples.slice(0, 1)])
+    .epilogue("Every flag works as --run X, --run=X or -run X. `tsgo <command> --help` lists a command's flags.")
+    .wrap(Math.min(110, process.stdout.columns || 110));
+  for (const name of Object.keys(commands).filter(isCommandName)) {
+    const { usage, summary, examples } = commands[name];
+    parser.command(usage, summary, (inner) => withFlags(inner, name).version(false).example(examples));
+  }
+  parser.completion("completion", "Print a script that makes your shell complete tsgo's commands and flags");
+  await parser.parseAsync(args, {}, (_error: unknown, _argv: unknown, output: string) => stdout.write(`${output}\n`));
+  return 0;
 }

@@ -51,7 +51,6 @@ export const commandFlags = {
   run: { "Tests:": binaryFlags, "Machines:": machineFlags, "Reports:": { ...reportFlags, ...coverageFlags } },
   report: { "Reports:": { verbose: binaryFlags.verbose, json: binaryFlags.json, ...reportFlags } },
   clean: {},
-  completion: {},
 } satisfies Record<string, Record<string, Record<string, CliFlag>>>;
 
 export type CommandName = keyof typeof commandFlags;

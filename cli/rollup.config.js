@@ -4,6 +4,7 @@ import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSy
 import commonjs from "@rollup/plugin-commonjs";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import typescript from "@rollup/plugin-typescript";
+import { minifySync } from "oxc-minify";
 import { rollup } from "rollup";
 
 const stage = "dist/stage";
@@ -15,10 +16,19 @@ function onLog(level, log, handler) {
 
 rmSync("dist", { recursive: true, force: true });
 
+/** `expression` is code that a binary or a page holds, and `commonjs` a script that starts without Node's ES module loader. */
+const bundles = [
+  { source: "runtime/main", file: "harness.js", kind: "expression" },
+  { source: "cli/launchers/far-side", file: "far-side.js", kind: "expression" },
+  { source: "cli/report/page/main", file: "report-page.js", kind: "expression" },
+  { source: "cli/run/start-binary", file: "start-binary.cjs", kind: "commonjs" },
+  { source: "cli/main", file: "cli.cjs", kind: "commonjs" },
+  { source: "cli/start", file: "tsgo.cjs", kind: "commonjs", banner: "#!/usr/bin/env node" },
+];
+
 // One TypeScript program compiles everything, and each bundle is then joined from its output.
-const entries = ["cli/main.ts", "runtime/main.ts", "cli/launchers/far-side.ts", "cli/report/page/main.ts"];
 const compiled = await rollup({
-  input: entries,
+  input: bundles.map(({ source }) => `${source}.ts`),
   external: (id) => !id.startsWith(".") && !id.endsWith(".ts"),
   treeshake: false,
   onLog,
@@ -26,56 +36,53 @@ const compiled = await rollup({
 });
 await compiled.write({ dir: stage, preserveModules: true, importAttributesKey: "with", preserveModulesRoot: "." });
 
-const shared = {
-  plugins: [nodeResolve({ preferBuiltins: true, exportConditions: ["node"] }), commonjs()],
-  onLog,
-};
-
-/** Leaves a bundle as one expression, in ASCII. */
-const asExpression = {
-  name: "as-expression",
+/** Engines scan ASCII fastest. An expression is minified, because every run of a binary parses it. */
+const polish = (kind) => ({
+  name: "polish",
   generateBundle(_, bundle) {
     for (const chunk of Object.values(bundle)) {
-      const escaped = chunk.code.replace(
+      const code =
+        kind === "expression"
+          ? minifySync(chunk.fileName, chunk.code, { compress: false }).code.replace(/^var main=|;\s*$/g, "")
+          : chunk.code;
+      chunk.code = code.replace(
         /[\u0080-\uffff]/g,
         (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
       );
-      chunk.code = escaped.replace(/^var main = /, "").replace(/;\s*$/, "");
     }
   },
+});
+
+/** yargs measures its help with a library whose Unicode tables take 30 ms to load. Our help is ASCII. */
+const asciiWidth = {
+  name: "ascii-width",
+  resolveId: (id) => (id === "string-width" ? "\0string-width" : null),
+  load: (id) => (id === "\0string-width" ? "export default (text) => text.length;" : null),
 };
 
 const finish = {
   name: "finish",
   writeBundle() {
     rmSync(stage, { recursive: true });
-    chmodSync("dist/tsgo.js", 0o755);
+    chmodSync("dist/tsgo.cjs", 0o755);
     copyFileSync("cli/report/page/page.css", "dist/report-page.css");
-    const hash = createHash("sha256");
+    // The manifest pins each tool whose version changes what we compile.
+    const hash = createHash("sha256").update(readFileSync("package.json"));
     for (const name of readdirSync("dist").sort()) hash.update(readFileSync(`dist/${name}`));
     writeFileSync("dist/build-id", hash.digest("hex"));
   },
 };
 
-const script = (input, file) => ({
-  ...shared,
-  input: `${stage}/${input}`,
-  output: { file, format: "iife", importAttributesKey: "with", name: "main", indent: false, plugins: [asExpression] },
-});
-
-export default [
-  script("runtime/main.js", "dist/harness.js"),
-  script("cli/launchers/far-side.js", "dist/far-side.js"),
-  script("cli/report/page/main.js", "dist/report-page.js"),
-  {
-    ...shared,
-    input: { tsgo: `${stage}/cli/main.js` },
-    external: ["chokidar"],
-    output: {
-      dir: "dist",
-      chunkFileNames: "[name].js",
-      banner: ({ isEntry }) => (isEntry ? "#!/usr/bin/env node" : ""),
-      plugins: [finish],
-    },
+export default bundles.map(({ source, file, kind, banner }, index) => ({
+  input: `${stage}/${source}.js`,
+  plugins: [asciiWidth, nodeResolve({ preferBuiltins: true, exportConditions: ["node"] }), commonjs()],
+  onLog,
+  output: {
+    file: `dist/${file}`,
+    ...(kind === "expression" ? { format: "iife", name: "main" } : { format: "cjs" }),
+    inlineDynamicImports: true,
+    importAttributesKey: "with",
+    banner,
+    plugins: [polish(kind), index === bundles.length - 1 && finish],
   },
-];
+}));

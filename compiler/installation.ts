@@ -11,16 +11,20 @@ export const requireOwn: NodeJS.Require = createRequire(import.meta.url);
 
 export const installDir = dirname(distDir);
 export const testingTypes = join(installDir, "runtime", "testing.d.cts");
-export const cliPath = join(distDir, "tsgo.js");
+export const cliPath = join(distDir, "tsgo.cjs");
 
 /** Changes with any change to tsgo's code or to a tool that it compiles with, and so does every cache key. */
 export const buildId: string = readFileSync(join(distDir, "build-id"), "utf8");
+
+export function builtPath(name: string): string {
+  return join(distDir, name);
+}
 
 const builtFiles = new Map<string, Buffer>();
 
 /** Code that we build to run elsewhere. `harness.js` is an expression whose value is the runtime's `main`. */
 export function builtFile(name: "harness.js" | "far-side.js" | "report-page.js" | "report-page.css"): Buffer {
-  if (!builtFiles.has(name)) builtFiles.set(name, readFileSync(join(distDir, name)));
+  if (!builtFiles.has(name)) builtFiles.set(name, readFileSync(builtPath(name)));
   return builtFiles.get(name)!;
 }
 

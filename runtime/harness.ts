@@ -10,11 +10,11 @@ import { drainAndWarn, endLeftovers, trackResources } from "./guards/leftovers.t
 import { captureOutput } from "./guards/output.ts";
 import { handleSignals } from "./guards/signals.ts";
 import { catchStrays, keepListener } from "./guards/strays.ts";
+import { container } from "./host/container.ts";
 import { chdir, exit, process, setImmediate } from "./host/originals.ts";
 import { removeScratchFolder } from "./host/scratch.ts";
 import { enterLayout, layout } from "./loader/layout.ts";
-import { Loader } from "./loader/loader.ts";
-import { redirectWorkers } from "./loader/workers.ts";
+import { installLoader } from "./loader/install.ts";
 import { formatDuration } from "./protocol/duration.ts";
 import type { Options } from "./protocol/flags.ts";
 import { type Image } from "./protocol/image.ts";
@@ -28,30 +28,17 @@ import { Session } from "./scheduler/session.ts";
 
 export const interruptedExitCode = 130;
 
-export function testingModule({ short, verbose, json }: Pick<Options, "short" | "verbose" | "json">): object {
-  const testing = { short: () => short, verbose: () => verbose || json };
-  return { ...testing, testing };
-}
-
 export class Harness {
   readonly session: Session;
   readonly #image: Image;
-  readonly #binaryUrl: string;
   readonly #driver: Partial<Driver>;
   readonly #run: PackageRun;
   /** Gives the exit code, which a report made in this process may overrule. */
   readonly #onEnd: (end: EndMessage) => number;
   #isFinishing = false;
 
-  constructor(
-    image: Image,
-    binaryUrl: string,
-    options: Options,
-    driver: Partial<Driver>,
-    onEnd: (end: EndMessage) => number,
-  ) {
+  constructor(image: Image, options: Options, driver: Partial<Driver>, onEnd: (end: EndMessage) => number) {
     this.#image = image;
-    this.#binaryUrl = binaryUrl;
     this.#driver = driver;
     this.#onEnd = onEnd;
     this.session = new Session(image.package, options);
@@ -64,10 +51,10 @@ export class Harness {
       this.#startPackageClock();
       const problem = enterLayout(this.#image, this.#driver.checkout);
       if (problem !== undefined) sendWarning(problem);
-      const loader = new Loader(this.#binaryUrl, testingModule(session.options));
+      installLoader(session.options);
       const deno = new DenoAdapter(session);
       this.#installGuards();
-      await this.#run.run(() => loadSuite(this.#image.testFiles, loader, deno, session));
+      await this.#run.run(() => loadSuite(this.#image.testFiles, deno, session));
       session.packageLimit?.stop();
       if (!session.stopReason) await drainAndWarn();
     } catch (error) {
@@ -94,6 +81,7 @@ export class Harness {
     const Inputs = this.#driver.trackInputs ? collectedInputs() : undefined;
     const Coverage = this.#image.coverage && withCounts(this.#image.coverage);
     const code = this.#onEnd({ Action: "end", ExitCode: this.#exitCode(), Fields, Inputs, Coverage });
+    container.beforeExit?.();
     unguardExits();
     return exit(code);
   }
@@ -126,7 +114,6 @@ export class Harness {
     const { session } = this;
     captureOutput();
     trackResources();
-    redirectWorkers(this.#binaryUrl);
     if (this.#driver.trackInputs) trackInputs();
     catchStrays(session);
     guardExits(session, this.#run, () => this.finish());

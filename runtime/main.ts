@@ -1,17 +1,18 @@
 // The entry of every binary. The linker calls this with the package's image.
 import { helpText } from "./by-hand/help.ts";
 import { runByHand } from "./by-hand/run.ts";
-import { testingModule } from "./harness.ts";
+import { type Container, container } from "./host/container.ts";
 import { exit, parseJson, process } from "./host/originals.ts";
 import { deno } from "./host/platform.ts";
 import { useScratchFolder } from "./host/scratch.ts";
 import { writeAll } from "./host/write.ts";
 import { layout } from "./loader/layout.ts";
-import { Loader } from "./loader/loader.ts";
+import { loadAsMain } from "./loader/import.ts";
+import { installLoader } from "./loader/install.ts";
 import { moduleNamed, registerModules } from "./loader/registry.ts";
 import { installStackMapping } from "./loader/stack.ts";
 import { findModule } from "./loader/disk.ts";
-import { redirectWorkers, takeWorkerNote, type WorkerNote } from "./loader/workers.ts";
+import { takeWorkerNote, type WorkerNote } from "./loader/workers.ts";
 import { splitArguments, UsageError } from "./protocol/arguments.ts";
 import { binaryFlags, type FlagValues, parseOptions, withSeed } from "./protocol/flags.ts";
 import type { Image } from "./protocol/image.ts";
@@ -20,17 +21,18 @@ import { runSupervised } from "./supervised.ts";
 
 const flagTable = { ...binaryFlags, help: { alias: "h", help: "Show this help" } };
 
-export default function main(image: Image, binaryUrl: string): unknown {
+export default function main(image: Image, given: Container): unknown {
+  Object.assign(container, given);
   // `using`, as the compilers lower it, needs these on runtimes that lack them.
   for (const name of ["dispose", "asyncDispose"])
     (Symbol as unknown as Record<string, symbol>)[name] ??= Symbol.for(`Symbol.${name}`);
   registerModules(image.modules);
-  installStackMapping(binaryUrl);
+  installStackMapping();
   const workerNote = takeWorkerNote();
-  if (workerNote) return runWorker(workerNote, binaryUrl);
+  if (workerNote) return runWorker(workerNote);
   try {
     // The run is not returned: a runtime takes a top-level await that outlives the event loop for an error.
-    void start(image, binaryUrl);
+    void start(image);
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     writeAll(2, `${error.message}\n`);
@@ -39,7 +41,7 @@ export default function main(image: Image, binaryUrl: string): unknown {
   return undefined;
 }
 
-function start(image: Image, binaryUrl: string): Promise<never> {
+function start(image: Image): Promise<never> {
   const argv = process.argv.slice(2);
   const take = (prefix: string): string | undefined =>
     argv[0]?.startsWith(prefix) ? argv.shift()!.slice(prefix.length) : undefined;
@@ -57,13 +59,12 @@ function start(image: Image, binaryUrl: string): Promise<never> {
   process.argv.splice(2, Infinity, ...args);
   if (deno) Reflect.defineProperty(deno, "args", { value: args });
   if (scratch !== undefined) useScratchFolder(scratch);
-  if (driver === undefined) return runByHand({ image, binaryUrl, flags, options, args });
-  return runSupervised(image, binaryUrl, options, parseJson(driver) as Driver);
+  if (driver === undefined) return runByHand({ image, flags, options, args });
+  return runSupervised(image, options, parseJson(driver) as Driver);
 }
 
-function runWorker(note: WorkerNote, binaryUrl: string): unknown {
+function runWorker(note: WorkerNote): unknown {
   Object.assign(layout, note.layout);
-  redirectWorkers(binaryUrl);
-  const loader = new Loader(binaryUrl, testingModule(parseOptions({})));
-  return loader.loadAsMain(moduleNamed(note.filename) ?? findModule(note.filename, note.filename, "import")!);
+  installLoader(parseOptions({}));
+  return loadAsMain(moduleNamed(note.filename) ?? findModule(note.filename, note.filename, "import")!);
 }

@@ -12,8 +12,8 @@ import { postponeLimits } from "./scheduler/clock.ts";
 /** A write that takes longer than this has been waiting for its reader. */
 const longestFreeWrite = 20;
 
-export function runSupervised(image: Image, binaryUrl: string, options: Options, driver: Driver): Promise<never> {
-  const harness = new Harness(image, binaryUrl, options, driver, (end) => {
+export function runSupervised(image: Image, options: Options, driver: Driver): Promise<never> {
+  const harness = new Harness(image, options, driver, (end) => {
     send(end);
     return end.ExitCode;
   });

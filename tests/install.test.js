@@ -63,7 +63,7 @@ test("installing", { skip: unless("git", "deno") }, async (t) => {
   await t.test("the CLI runs under Deno, with no Node on the PATH", async () => {
     mkdirSync(at("only"));
     symlinkSync(findTool("deno"), at("only/deno"));
-    const tsgo = [at("only/deno"), "run", "-A", sandbox.path("local from a tarball/node_modules/tsgo/dist/tsgo.js")];
+    const tsgo = [at("only/deno"), "run", "-A", sandbox.path("local from a tarball/node_modules/tsgo/dist/tsgo.cjs")];
     const env = { PATH: at("only"), TSGO_CACHE: at("deno-cache") };
     await passes(fresh("under deno"), [...tsgo, "test", "--cover"], env);
     await passes(sandbox.path("under deno"), [...tsgo, "test", "--compiler", "tsc"], env);

@@ -13,9 +13,10 @@ import { CoverageProfile } from "../report/lcov.ts";
 import { Report } from "../report/report.ts";
 import { type Machine, machinesOf } from "./machine.ts";
 import { Queue } from "./queue.ts";
+import { QuickStart } from "./quick-start.ts";
 import { type Recording, ResultCache } from "./result-cache.ts";
 import type { RunOptions } from "./run-options.ts";
-import { defaultRuntime, runtimeArguments } from "./runtime.ts";
+import { defaultRuntime, type Runtime, runtimeArguments } from "./runtime.ts";
 import type { Task } from "./task.ts";
 
 export interface PlannedPackage {
@@ -47,6 +48,7 @@ export class Run {
   readonly #coverage = new CoverageProfile();
   readonly #machines: Promise<Machine[]>;
   readonly #queue: Queue;
+  readonly #quickStarts = memoize((runtime: Runtime) => new QuickStart(this.#cache, runtime));
   #unfinished: number;
   #onFinished: () => void = () => {};
   #stopKind: StopKind | undefined;
@@ -91,6 +93,8 @@ export class Run {
     job.flags = { ...this.#flags, outputdir };
     job.driver = { checkout: task.source?.checkout, trackInputs: key !== undefined || task.onInputs !== undefined };
     const file = memoize(task.file);
+    const isPlainNode = task.source && runtime.kind === "node" && runtimeArgs.length === 0;
+    const quickStart = isPlainNode ? this.#quickStarts(runtime) : undefined;
     this.#queue.add({
       priority: this.#priority(task.name),
       run: async (machine) => {
@@ -101,17 +105,15 @@ export class Run {
         for (const warning of task.warnings.splice(0)) supervisor.warn(warning);
         const launch = machine.launch({
           runtime,
-          runtimeArgs,
+          runtimeArgs: quickStart?.args ?? runtimeArgs,
           file: file(""),
           dir: task.source?.dir ?? process.cwd(),
           outputdir,
         });
         const lost = await supervisor.run(launch, { host, mayQueue: isScheduler || host !== undefined });
+        quickStart?.store();
         if (lost === undefined) this.#ran(entry, task);
-        else if (host !== undefined)
-          supervisor.transcript.record({ Action: "output", Output: `${host} failed: ${lost}\n` });
-        if (lost !== undefined) entry.state = "waiting";
-        if (lost !== undefined && this.#stopKind) this.#dropWaiting();
+        else this.#lost(entry, `${host ?? "this machine"} failed: ${lost}\n`);
         return this.#stopKind ? undefined : lost;
       },
       giveUp: (reason) => this.refuse(task.name, reason),
@@ -185,6 +187,12 @@ export class Run {
     if (verdict?.Action === "pass" && !verdict.NoTests && !verdict.Listed)
       this.#cache.putJson(cacheKey("timing", task.name), elapsed);
     this.#finished(entry);
+  }
+
+  #lost(entry: Entry, Output: string): void {
+    entry.supervisor.transcript.record({ Action: "output", Output });
+    entry.state = "waiting";
+    if (this.#stopKind) this.#dropWaiting();
   }
 
   #finished(entry: Entry): void {

@@ -3,6 +3,7 @@ import { closeSync, openSync, readSync } from "node:fs";
 import { hashOf } from "../cache/hash.ts";
 import { asciiJson } from "../compile/object.ts";
 import { builtFile } from "../installation.ts";
+import { joinParts } from "./layout.ts";
 
 export const formatVersion = 1;
 
@@ -21,18 +22,8 @@ export interface Header {
 // The parenthesis closes at the very end, so a file that is cut short is a syntax error, never an empty pass.
 export const opening = "#!/usr/bin/env node\n( // tsgo-binary ";
 
-/** Deno before 2.1 and Bun before 1.2.6 lack getBuiltinModule. */
-const prelude =
-  'process.getBuiltinModule ??= (({ createRequire, isBuiltin }) => (name) => isBuiltin(name) ? createRequire(import.meta.url)(name) : undefined)(await import("node:" + "module")),\n';
-
 export function assembleBinary(header: Omit<Header, "format" | "sha256">, image: Buffer[]): Buffer {
-  const rest = [
-    Buffer.from(prelude),
-    builtFile("harness.js"),
-    Buffer.from("("),
-    ...image,
-    Buffer.from(", import.meta.url));\n"),
-  ];
+  const rest = joinParts(builtFile("harness.js"), image);
   const whole: Header = { format: formatVersion, ...header, sha256: hashOf(...rest) };
   return Buffer.concat([Buffer.from(`${opening}${asciiJson(whole)}\n`), ...rest]);
 }

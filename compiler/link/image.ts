@@ -9,7 +9,7 @@ import { type Edge, type Module, moduleKey } from "./graph.ts";
 export interface LinkedModules {
   /** Changes whenever the bytes would. */
   hash: string;
-  /** A JavaScript array of ModuleImage. */
+  /** A JSON array of ModuleImage. */
   bytes(): Buffer[];
 }
 
@@ -50,8 +50,11 @@ export function linkModules(
 
 export function imageBytes(modules: LinkedModules, { files, ...rest }: Omit<Image, "modules">): Buffer[] {
   // Each file is a piece of its own, because all together may be longer than a string can be.
-  const fileTexts = files.map(({ data, ...file }) =>
-    Buffer.from(`${asciiJson(file).slice(0, -1)}${data === undefined ? "" : `,"data":"${data}"`}},\n`, "latin1"),
+  const fileTexts = files.map(({ data, ...file }, index) =>
+    Buffer.from(
+      `${index > 0 ? ",\n" : ""}${asciiJson(file).slice(0, -1)}${data === undefined ? "" : `,"data":"${data}"`}}`,
+      "latin1",
+    ),
   );
   return [
     Buffer.from(`${asciiJson(rest).slice(0, -1)},"modules":`),

@@ -1,6 +1,7 @@
 // A binary that someone has started without tsgo.
 import { Harness, interruptedExitCode } from "../harness.ts";
-import { cwd, exit, fileURLToPath, process } from "../host/originals.ts";
+import { binaryPath, container } from "../host/container.ts";
+import { cwd, exit, process } from "../host/originals.ts";
 import { deno, permitted, runtimeName, stdoutIsTerminal } from "../host/platform.ts";
 import type { Event } from "../protocol/events.ts";
 import type { FlagValues, Options } from "../protocol/flags.ts";
@@ -16,7 +17,6 @@ import { WatchdogThread } from "./watchdog-thread.ts";
 
 export interface Invocation {
   image: Image;
-  binaryUrl: string;
   flags: FlagValues;
   options: Options;
   /** What follows `--`. */
@@ -28,22 +28,24 @@ export interface Invocation {
  * doubles the start-up, so it is done when one of those is asked for, or when a person may press Ctrl-C.
  */
 export function runByHand(invocation: Invocation): Promise<never> {
-  const { flags, options, binaryUrl } = invocation;
+  const { flags, options } = invocation;
   const hasLimit = flags.timeout !== undefined || flags["test-timeout"] !== undefined;
-  const isFile = binaryUrl.startsWith("file:");
+  const isFile = container.url.startsWith("file:");
   const maySpawn = isFile && permitted("run", "read", "write", "env", "sys", "net", "ffi");
   if (maySpawn && (hasLimit || options.json || stdoutIsTerminal())) return superviseSelf(invocation);
   return runInProcess(invocation, hasLimit);
 }
 
-function startFields({ binaryUrl, flags, options }: Invocation): Partial<Event> {
-  const binary = binaryUrl.startsWith("file:") ? fileURLToPath(binaryUrl) : binaryUrl;
+function startFields({ flags, options }: Invocation): Partial<Event> {
   const runtime = deno ? ["deno", "run", ...(permitted("run", "read", "write") ? ["-A"] : [])] : [runtimeName];
-  return { Command: shellCommand([...runtime, binary, ...(options.short ? ["--short"] : [])]), Shard: flags.shard };
+  return {
+    Command: shellCommand([...runtime, binaryPath(), ...(options.short ? ["--short"] : [])]),
+    Shard: flags.shard,
+  };
 }
 
 async function superviseSelf(invocation: Invocation): Promise<never> {
-  const { image, binaryUrl, flags, options, args } = invocation;
+  const { image, flags, options, args } = invocation;
   const report = new LoneReport(options);
   const job = { package: image.package, flags, args, startFields: startFields(invocation), endFields: coverageFields };
   const supervisor = new Supervisor(job, (event) => {
@@ -62,17 +64,17 @@ async function superviseSelf(invocation: Invocation): Promise<never> {
     });
   }
   const runtimeArgs = deno ? ["run", "-A", "--no-config"] : process.execArgv;
-  const lost = await supervisor.run(localLaunch([process.execPath, ...runtimeArgs, fileURLToPath(binaryUrl)], cwd()));
+  const lost = await supervisor.run(localLaunch([process.execPath, ...runtimeArgs, binaryPath()], cwd()));
   if (lost !== undefined) supervisor.abandon("fail", `cannot start the runtime: ${lost}`);
   return exit(report.end(isInterrupted ? interruptedExitCode : (supervisor.cleanEnd?.ExitCode ?? 0)));
 }
 
 function runInProcess(invocation: Invocation, hasLimit: boolean): Promise<never> {
-  const { image, binaryUrl, options } = invocation;
+  const { image, options } = invocation;
   const report = new LoneReport(options);
   const transcript = new Transcript(image.package, report.add);
   const watchdog = hasLimit ? new WatchdogThread(image.package, transcript, options) : undefined;
-  const harness = new Harness(image, binaryUrl, options, {}, (end) => {
+  const harness = new Harness(image, options, {}, (end) => {
     const NoTests = (transcript.testsRun === 0 && !end.Fields.Listed) || undefined;
     transcript.close(end.ExitCode === 0 ? "pass" : "fail", { ...end.Fields, NoTests, ...coverageFields(end) });
     return report.end(end.ExitCode);

@@ -1,4 +1,4 @@
-// Finds what the linker could not: computed specifiers, external packages and addons.
+// Finds what the linker could not: computed specifiers and addons.
 import { noteUntracked } from "../guards/inputs.ts";
 import {
   builtin,
@@ -11,7 +11,7 @@ import {
   resolve,
   URL,
 } from "../host/originals.ts";
-import { permitted, readEnv, runtimeName } from "../host/platform.ts";
+import { readEnv, runtimeName } from "../host/platform.ts";
 import type { ModuleImage } from "../protocol/image.ts";
 import { isRemote, layout, locate } from "./layout.ts";
 import { moduleNamed, registerLateModules } from "./registry.ts";
@@ -67,10 +67,7 @@ function guessInBinary(path: string): ModuleImage | undefined {
 export function wouldBeDownloaded(specifier: string, importer: string): boolean {
   const name = runtimeName === "bun" ? /^(?![\w+.-]+:)(?:@[^/]+\/)?[^./#][^/]*/.exec(specifier)?.[0] : undefined;
   if (name === undefined) return false;
-  const folders = [
-    ...nodeModulesAbove(importer.startsWith("file:") ? fileURLToPath(importer) : importer),
-    ...(readEnv("NODE_PATH")?.split(":") ?? []),
-  ];
+  const folders = [...nodeModulesAbove(importer), ...(readEnv("NODE_PATH")?.split(":") ?? [])];
   return !folders.some((folder) => existsSync(join(folder, name)));
 }
 
@@ -114,22 +111,4 @@ function compile(specifier: string, importer: string, mode: Mode): ModuleImage |
   );
   if (status !== 0) throw new Error(`Cannot compile "${specifier}": ${stderr}`);
   return registerLateModules(parseJson(stdout) as ModuleImage[])[0];
-}
-
-/** Looks for an external package where it was at build time, beside the binary, then in the starting folder. */
-export function findExternal(link: { external: string; path?: string }, binaryUrl: string): string | undefined {
-  if (layout.checkout && link.path !== undefined) return locate(link.path);
-  const bases = [
-    binaryUrl.startsWith("file:") ? fileURLToPath(binaryUrl) : binaryUrl,
-    join(layout.startDir, "index.js"),
-  ];
-  // The same file as at build time comes first: `require` alone cannot find a package's entry for `import`.
-  const inPackage = /^(?:.*\/)?node_modules\/(.*)/.exec(link.path ?? "")?.[1];
-  const sameFile = (base: string): string | undefined =>
-    inPackage === undefined || !permitted("read")
-      ? undefined
-      : nodeModulesAbove(base)
-          .map((folder) => join(folder, inPackage))
-          .find(existsSync);
-  return bases.map((base) => sameFile(base) ?? resolveOnDisk(link.external, base)).find(Boolean);
 }

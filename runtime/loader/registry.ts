@@ -39,7 +39,3 @@ export function registerLateModules(images: ModuleImage[]): ModuleImage[] {
   byFilename = undefined;
   return indexes.map(moduleAt);
 }
-
-export function linkOf(links: Record<string, Link> | undefined, specifier: string): Link | undefined {
-  return links && Object.hasOwn(links, specifier) ? links[specifier] : undefined;
-}

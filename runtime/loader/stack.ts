@@ -1,8 +1,9 @@
 // Makes stacks and log lines name TypeScript positions. A source map is decoded only when it is first needed.
 import { LEAST_UPPER_BOUND, originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { errorHeadline, safeProperty } from "../describe/value.ts";
-import { Error, fileURLToPath } from "../host/originals.ts";
-import type { ModuleImage } from "../protocol/image.ts";
+import { binaryPath, container } from "../host/container.ts";
+import { Error } from "../host/originals.ts";
+import { harnessName, type ModuleImage } from "../protocol/image.ts";
 
 export interface Place {
   module: ModuleImage;
@@ -28,9 +29,9 @@ export function registerScript(filename: string, module: ModuleImage, headLength
   if (!scripts.has(filename)) scripts.set(filename, { module, headLength });
 }
 
-export function installStackMapping(binaryUrl: string): void {
-  harnessFiles.add(binaryUrl);
-  if (binaryUrl.startsWith("file:")) harnessFiles.add(fileURLToPath(binaryUrl));
+export function installStackMapping(): void {
+  // Runtimes name the harness by path or by URL, and `tsgo test` has a name of its own for it.
+  for (const name of [container.url, binaryPath(), harnessName]) harnessFiles.add(name);
   // Our frames are dropped from stacks, but they count against the limit.
   Error.stackTraceLimit = Math.max(Error.stackTraceLimit, 20);
   Error.prepareStackTrace = (error, sites) => {

@@ -1,6 +1,7 @@
 // A worker whose module is in the binary runs the binary again, with a note of which module to load.
+import { binaryPath, container } from "../host/container.ts";
 import { intercept, interceptGlobal, whenLoaded } from "../host/intercept.ts";
-import { cwd, fileURLToPath, resolve, stringifyJson, URL } from "../host/originals.ts";
+import { cwd, resolve, stringifyJson, URL } from "../host/originals.ts";
 import { runtimeName } from "../host/platform.ts";
 import { findModule } from "./disk.ts";
 import { type Layout, layout, locate } from "./layout.ts";
@@ -18,13 +19,13 @@ export function takeWorkerNote(): WorkerNote | undefined {
   return note;
 }
 
-export function redirectWorkers(binaryUrl: string): void {
+export function redirectWorkers(): void {
   const redirect = (call: (args: unknown[]) => unknown, [script, options, ...rest]: any[]): unknown => {
     const filename = options?.eval ? undefined : bundledFilename(String(script));
     if (filename === undefined) return call([script, options, ...rest]);
     const note: WorkerNote = { layout, filename };
     const setNote = dataUrl(`globalThis.${noteName} = JSON.parse(${stringifyJson(stringifyJson(note))});`);
-    const binary = runtimeName === "bun" ? fileURLToPath(binaryUrl) : binaryUrl;
+    const binary = runtimeName === "bun" ? binaryPath() : container.url;
     const entry = dataUrl(`import ${stringifyJson(setNote)}; import ${stringifyJson(binary)};`);
     return call([new URL(entry), { ...options, type: "module" }]);
   };

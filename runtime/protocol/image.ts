@@ -1,7 +1,13 @@
 // The data that the linker puts in a binary and the harness reads. Paths are relative to the project root.
 
-/** A module's index, a built-in's name, or a package that is found on the target machine. */
-export type Link = number | string | { external: string; path?: string };
+/** A package that is found on the target machine. `path` is where it was at build time. */
+export interface ExternalLink {
+  external: string;
+  path?: string;
+}
+
+/** A module's index, a built-in's name, or an external package. */
+export type Link = number | string | ExternalLink;
 
 export interface ModuleImage {
   path: string;
@@ -71,3 +77,5 @@ export const importHook = "$tsgo$";
 /** The name that Rollup gives an anonymous default export. */
 export const anonymousDefault = "default$";
 export const coverageVariable = "__tsgo_coverage__";
+/** The file name of a harness that is started from compiled code. */
+export const harnessName = "tsgo:harness";

@@ -2,7 +2,7 @@
 import { runBenchmark } from "../bench/benchmark.ts";
 import type { DenoAdapter } from "../deno/adapter.ts";
 import { placeText, sendWarning } from "../describe/log.ts";
-import type { Loader } from "../loader/loader.ts";
+import { loadModule } from "../loader/import.ts";
 import { moduleAt } from "../loader/registry.ts";
 import type { Place } from "../loader/stack.ts";
 import type { Declaration, TestFileImage } from "../protocol/image.ts";
@@ -30,19 +30,14 @@ export interface Suite {
 
 type AnyFunction = (argument: any) => unknown;
 
-export async function loadSuite(
-  files: TestFileImage[],
-  loader: Loader,
-  deno: DenoAdapter,
-  session: Session,
-): Promise<Suite> {
+export async function loadSuite(files: TestFileImage[], deno: DenoAdapter, session: Session): Promise<Suite> {
   const suite: Suite = { cases: [] };
   const places = new Map<string, Place>();
   const registered: Case[] = [];
   for (const file of files) {
     const module = moduleAt(file.module);
     deno.beginFile(module);
-    const { exports } = await loader.load(module);
+    const { exports } = await loadModule(module);
     const cases = deno.endFile();
     for (const [declaration, fn] of exportedFunctions(file, exports)) {
       const { name, line } = declaration;

@@ -6,7 +6,7 @@ import { delimiter, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { repo } from "./tools.js";
 
-export const cli = join(repo, "dist/tsgo.js");
+export const cli = join(repo, "dist/tsgo.cjs");
 const longestCommand = 100_000;
 const inherited = /^(PATH|HOME|USER|LANG|npm_config_(?!local_prefix|prefix|global_prefix).*|.*_proxy)$/i;
 

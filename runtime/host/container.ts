@@ -1,0 +1,18 @@
+import { fileURLToPath } from "./originals.ts";
+
+/** What the file around the harness gives it. */
+export interface Container {
+  /** The binary's own URL. */
+  url: string;
+  /** The runtime's `import()`, which code that is started from V8's code cache cannot use itself. */
+  import(specifier: string, isJson?: boolean): Promise<unknown>;
+  /** Called once the report is complete. */
+  beforeExit?(): void;
+}
+
+export const container = {} as Container;
+
+/** The binary's file, or its URL if Deno runs it from a server. */
+export function binaryPath(): string {
+  return container.url.startsWith("file:") ? fileURLToPath(container.url) : container.url;
+}

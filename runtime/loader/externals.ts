@@ -1,0 +1,46 @@
+// Packages that are left out of the binary, to be found on the machine that runs it.
+import { noteUntracked } from "../guards/inputs.ts";
+import { binaryPath, container } from "../host/container.ts";
+import { builtin, Error, join } from "../host/originals.ts";
+import { permitted } from "../host/platform.ts";
+import type { ExternalLink } from "../protocol/image.ts";
+import { nativeRequire, nodeModulesAbove, resolveOnDisk, wouldBeDownloaded } from "./disk.ts";
+import { layout, locate } from "./layout.ts";
+
+const { existsSync } = builtin("fs");
+const imported = new Map<string, unknown>();
+const awaitingImport = new Set<string>();
+
+/** Looks where the package was at build time, beside the binary, then in the starting folder. */
+export function findExternal({ external, path }: ExternalLink): string | undefined {
+  if (layout.checkout && path !== undefined) return locate(path);
+  // The same file as at build time comes first: `require` alone cannot find a package's entry for `import`.
+  const inPackage = permitted("read") ? /^(?:.*\/)?node_modules\/(.*)/.exec(path ?? "")?.[1] : undefined;
+  for (const base of [binaryPath(), join(layout.startDir, "index.js")]) {
+    const sameFiles = inPackage === undefined ? [] : nodeModulesAbove(base).map((folder) => join(folder, inPackage));
+    const found = sameFiles.find(existsSync) ?? resolveOnDisk(external, base);
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}
+
+/** Notes an import that only the runtime's own `import()` may be able to load, such as a `data:` URL. */
+export function expectExternal(link: ExternalLink): void {
+  if (!findExternal(link) && !wouldBeDownloaded(link.external, binaryPath())) awaitingImport.add(link.external);
+}
+
+export async function importExpectedExternals(): Promise<void> {
+  for (const name of awaitingImport) {
+    imported.set(name, await container.import(name).catch(() => undefined));
+    awaitingImport.delete(name);
+  }
+}
+
+export function requireExternal(link: ExternalLink): unknown {
+  noteUntracked("an external package");
+  const path = findExternal(link);
+  if (path !== undefined) return nativeRequire(path)(path);
+  if (imported.get(link.external) !== undefined) return imported.get(link.external);
+  const message = `Cannot find the external package "${link.external}": install it beside the binary, or in the folder that it is run from`;
+  throw Object.assign(new Error(message), { code: "MODULE_NOT_FOUND" });
+}

@@ -1,0 +1,89 @@
+// `require`, and the synchronous loading that an import of anything but an ES module shares with it.
+import { noteUntracked } from "../guards/inputs.ts";
+import { intercept, loadBuiltin, whenLoaded } from "../host/intercept.ts";
+import { Buffer, Error, fileURLToPath, process } from "../host/originals.ts";
+import type { ModuleImage } from "../protocol/image.ts";
+import { type CommonJsModule, commonJsCache, loadCommonJs, newCommonJsModule } from "./commonjs.ts";
+import { nativeRequire, refuseDownload, resolveOnDisk, resolveOrThrow } from "./disk.ts";
+import { findExternal, requireExternal } from "./externals.ts";
+import { makeImport, requireEsModule } from "./import.ts";
+import { layout, locate } from "./layout.ts";
+import { moduleNamed } from "./registry.ts";
+import { builtinNamed, isImage, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
+
+let main: CommonJsModule | undefined;
+
+/** Stands for the binary in `require.main` and `module.parent`, so that no module takes itself for the program. */
+function mainModule(): CommonJsModule {
+  return (main ??= Object.assign(newCommonJsModule(locate("tsgo.js"), null), { id: "." }));
+}
+
+/** Leads the other ways of getting a module through us. */
+export function redirectRequires(): void {
+  whenLoaded("module", (module) =>
+    intercept(module, "createRequire", (call, args) => {
+      // The original rejects a bad argument.
+      call(args);
+      const from = String(args[0]);
+      return requireFor(from.startsWith("file:") ? fileURLToPath(from) : from);
+    }),
+  );
+  intercept(process, "getBuiltinModule", (_, [name]) => loadBuiltin(name));
+}
+
+/** A `require` for a file that is not CommonJS itself. */
+export function requireFor(filename: string): NodeJS.Require {
+  return makeRequire(moduleNamed(filename), newCommonJsModule(filename, mainModule()));
+}
+
+function makeRequire(importer: ModuleImage | undefined, module: CommonJsModule): NodeJS.Require {
+  const { filename } = module;
+  const require = (specifier: string): unknown => {
+    const target = linkedTarget(importer, specifier, "require") ?? unlinkedTarget(specifier, filename, "require");
+    return target === undefined ? requireFromDisk(specifier, filename) : requireTarget(target, module);
+  };
+  const resolve = (specifier: string, options?: { paths?: string[] }): string => {
+    const linked = options ? undefined : linkedTarget(importer, specifier, "require");
+    if (isImage(linked)) return locate(linked.path);
+    noteUntracked("require.resolve");
+    const found =
+      options || resolveOnDisk(specifier, filename)
+        ? undefined
+        : (linked ?? unlinkedTarget(specifier, filename, "require"));
+    if (isImage(found)) return locate(found.path);
+    return (typeof found === "object" && findExternal(found)) || resolveOrThrow(specifier, filename, options);
+  };
+  resolve.paths = (specifier: string): string[] | null => nativeRequire(filename).resolve.paths(specifier);
+  Object.defineProperty(require, "extensions", { get: () => nativeRequire(filename).extensions });
+  return Object.assign(require, { resolve, cache: commonJsCache, main: mainModule() }) as unknown as NodeJS.Require;
+}
+
+export function requireTarget(target: Target, parent: CommonJsModule = mainModule()): unknown {
+  if (typeof target === "string") return builtinNamed(target) ?? requireFromDisk(target, parent.filename);
+  if (!isImage(target)) return requireExternal(target);
+  switch (target.format) {
+    case "broken":
+      throw Object.assign(
+        new Error(target.code),
+        target.code.includes("Cannot find") ? { code: "ERR_MODULE_NOT_FOUND" } : {},
+      );
+    case "text":
+      return target.code;
+    case "bytes":
+      return new Uint8Array(Buffer.from(target.code, "base64"));
+    case "esm":
+      return requireEsModule(target);
+    default:
+      return loadCommonJs(target, parent, (module) => makeRequire(target, module), makeImport(target));
+  }
+}
+
+function requireFromDisk(specifier: string, importer: string): unknown {
+  noteUntracked("a module from the disk");
+  refuseDownload(specifier, importer, "MODULE_NOT_FOUND");
+  const require = nativeRequire(importer);
+  // A module on disk must get our instance of a module that we have loaded, not a second one.
+  for (const name in layout.checkout ? commonJsCache : {})
+    require.cache[name] ??= commonJsCache[name] as unknown as NodeJS.Module;
+  return require(specifier);
+}

@@ -1,0 +1,37 @@
+import { noteUntracked } from "../guards/inputs.ts";
+import { loadBuiltin } from "../host/intercept.ts";
+import type { ExternalLink, Link, ModuleImage } from "../protocol/image.ts";
+import { findModule, type Mode } from "./disk.ts";
+import { moduleAt } from "./registry.ts";
+
+/** What a specifier leads to: a module of the binary, a built-in's name, or an external package. */
+export type Target = ModuleImage | string | ExternalLink;
+
+let testing: object | undefined;
+
+export function provideTesting(module: object): void {
+  testing = module;
+}
+
+export function isImage(target: Target | undefined): target is ModuleImage {
+  return typeof target === "object" && "format" in target;
+}
+
+export function builtinNamed(specifier: string): unknown {
+  if (specifier === "tsgo/testing") return testing;
+  if (/^bun(:|$)/.test(specifier)) noteUntracked("a module of Bun's");
+  return loadBuiltin(specifier);
+}
+
+/** What the linker found for a specifier. */
+export function linkedTarget(importer: ModuleImage | undefined, specifier: string, mode: Mode): Target | undefined {
+  const links = mode === "import" ? importer?.imports : importer?.requires;
+  const link: Link | undefined = links && Object.hasOwn(links, specifier) ? links[specifier] : undefined;
+  return typeof link === "number" ? moduleAt(link) : link;
+}
+
+/** What can be found now for a specifier that the linker did not see. */
+export function unlinkedTarget(specifier: string, importer: string, mode: Mode): Target | undefined {
+  if (builtinNamed(specifier)) return specifier;
+  return specifier.startsWith("data:") ? undefined : findModule(specifier, importer, mode);
+}

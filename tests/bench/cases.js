@@ -1,0 +1,217 @@
+// Each case gives rows: what was measured, ours, the peer's, and the most that their ratio may be.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { startHosts } from "../support/sshd.js";
+import { findTool, toolsModules } from "../support/tools.js";
+import { medians, Project } from "./measure.js";
+import { goModule, goProject, manifests, typeScriptProject } from "./workload.js";
+
+const tsgo = (...args) => ["tsgo", "test", ...args];
+const goTest = (...args) => ["go", "test", ...args, "./..."];
+const tool = (name, ...args) => [join(toolsModules, ".bin", name), ...args];
+const row = (name, ours, peer, theirs, target, unit = "s") => ({ name, ours, peer, theirs, target, unit });
+
+async function warmPair(sandbox) {
+  const [ours, go] = [
+    new Project(sandbox, "tsgo", typeScriptProject("tsgo", 20)),
+    new Project(sandbox, "go", goProject(20)),
+  ];
+  // Neither trusts a file that has only just been written.
+  await sleep(2000);
+  await ours.time(tsgo());
+  await go.time(goTest());
+  return { ours, go };
+}
+
+async function cold(sandbox) {
+  const ours = new Project(sandbox, "tsgo", typeScriptProject("tsgo", 20));
+  const vitest = new Project(sandbox, "vitest", typeScriptProject("vitest", 20), true);
+  const times = await medians({
+    ours: () => ours.emptyCache().time(tsgo()),
+    vitest: () => vitest.time(tool("vitest", "run", "--no-isolate", "--pool=threads")),
+  });
+  return [row("empty cache", times.ours, "tuned Vitest", times.vitest, 0.8)];
+}
+
+async function warm(sandbox) {
+  const { ours, go } = await warmPair(sandbox);
+  const built = await medians({ ours: () => ours.time(tsgo("--count", "1")), go: () => go.time(goTest("-count=1")) });
+  const cached = await medians({ ours: () => ours.time(tsgo()), go: () => go.time(goTest()) });
+  const edited = await medians({ ours: () => ours.edit().time(tsgo()), go: () => go.edit("go").time(goTest()) });
+  return [
+    row("built, `--count 1`", built.ours, "`go test -count=1`", built.go, 0.45),
+    row("one source file edited", edited.ours, "`go test`, same edit", edited.go, 0.9),
+    row("nothing changed", cached.ours, "cached `go test`", cached.go, 0.4),
+  ];
+}
+
+async function watch(sandbox) {
+  const { ours, go } = await warmPair(sandbox);
+  const child = spawn("tsgo", ["test", "--watch"], {
+    cwd: ours.dir,
+    env: ours.env,
+    stdio: ["ignore", "pipe", "ignore"],
+  });
+  const verdict = async () => {
+    while (!String((await once(child.stdout, "data"))[0]).includes(" passed, 0 failed"));
+  };
+  await verdict();
+  const saveToVerdict = async () => {
+    await sleep(500);
+    const start = performance.now();
+    ours.edit();
+    await verdict();
+    return (performance.now() - start) / 1000;
+  };
+  const times = await medians({ ours: saveToVerdict, go: () => go.edit("go").time(goTest()) });
+  child.kill("SIGINT");
+  await once(child, "close");
+  return [row("`--watch`, from save to verdict", times.ours, "`go test`, same edit", times.go, 0.3)];
+}
+
+async function startup(sandbox) {
+  const project = new Project(sandbox, "one", {
+    ...manifests,
+    "a_test.ts": "export function TestA(): void {}",
+    "empty.mjs": "",
+  });
+  await project.time(["tsgo", "build", "-o", "one.test.mjs"]);
+  const times = await medians(
+    { ours: () => project.time(["node", "one.test.mjs"]), empty: () => project.time(["node", "empty.mjs"]) },
+    101,
+  );
+  return [row("a one-test binary", times.ours, "an empty script", times.empty, 1.25)];
+}
+
+async function libraries(sandbox) {
+  const [many, one] = [20, 1].map(
+    (count) => new Project(sandbox, `libraries-${count}`, typeScriptProject("tsgo", count, true), true),
+  );
+  const plain = new Project(sandbox, "plain", typeScriptProject("tsgo", 20));
+  const loads = new Project(
+    sandbox,
+    "loads",
+    { "all.mjs": 'import "express"; import "zod"; import "lodash"; import "date-fns";', "empty.mjs": "" },
+    true,
+  );
+  const build = (project) => () => project.emptyCache().time(["tsgo", "build"]);
+  const built = await medians({ many: build(many), one: build(one) }, 3);
+  for (const project of [many, plain]) await project.time(tsgo());
+  const times = await medians({
+    many: () => many.edit().time(tsgo()),
+    plain: () => plain.edit().time(tsgo()),
+    load: async () => (await loads.time(["node", "all.mjs"])) - (await loads.time(["node", "empty.mjs"])),
+  });
+  return [
+    row("20 packages with 4 libraries, built from empty", built.many, "one such package", built.one, 2),
+    row(
+      "the same after one edit",
+      times.many,
+      "1.5 × the plain edit + their load time",
+      1.5 * times.plain + times.load,
+      1,
+    ),
+  ];
+}
+
+async function scale(sandbox) {
+  const [large, small] = [200, 20].map(
+    (count) => new Project(sandbox, `packages-${count}`, typeScriptProject("tsgo", count)),
+  );
+  const both = (measure, runs) =>
+    medians(
+      { large: () => large.emptyCache()[measure](tsgo()), small: () => small.emptyCache()[measure](tsgo()) },
+      runs,
+    );
+  const [times, memory] = [await both("time", 3), await both("memory", 1)];
+  return [
+    row("200 packages, empty cache", times.large, "20 packages", times.small, 10),
+    row("their CLI's memory", memory.large, "20 packages", memory.small, 2, "MB"),
+  ];
+}
+
+async function subtests(sandbox) {
+  const ours = new Project(sandbox, "subtests", {
+    ...manifests,
+    "a_test.ts":
+      'import type { T } from "tsgo/testing";\nexport async function TestMany(t: T) { for (let i = 0; i < 100_000; i++) await t.run(String(i), () => {}); }',
+  });
+  const go = new Project(sandbox, "go-subtests", {
+    ...goModule,
+    "a_test.go":
+      'package a\nimport ("strconv"; "testing")\nfunc TestMany(t *testing.T) { for i := 0; i < 100000; i++ { t.Run(strconv.Itoa(i), func(*testing.T) {}) } }',
+  });
+  const command = tsgo("--json", "--count", "1");
+  const times = await medians({ ours: () => ours.time(command), go: () => go.time(goTest("-json", "-count=1")) }, 5);
+  return [
+    row("100,000 subtests, `--json`", times.ours, "`go test -json`", times.go, 2),
+    row("their CLI's memory", await ours.memory(command), "the limit", 300, 1, "MB"),
+  ];
+}
+
+async function hosts(sandbox) {
+  const waits = "export const TestWaits = () => new Promise((resolve) => setTimeout(resolve, 1000));";
+  const project = new Project(
+    sandbox,
+    "waits",
+    Object.fromEntries(Array.from({ length: 32 }, (_, index) => [`pkg${index}/a_test.js`, waits])),
+  );
+  const names = ["a", "b", "c", "d"];
+  const { ssh, stop } = await startHosts(sandbox, names);
+  const on = (used) => () => project.time(tsgo("-p", "2", "--ssh", ssh, ...used.flatMap((name) => ["--host", name])));
+  const times = await medians({ four: on(names), one: on(names.slice(0, 1)) }, 3);
+  await stop();
+  return [row("32 packages that wait 1 s, on four ssh hosts", times.four, "one host", times.one, 1 / 3.2)];
+}
+
+async function timer(sandbox) {
+  const project = new Project(sandbox, "timer", {
+    "a_test.js": `export function BenchmarkEmpty(b) { while (b.loop()); }
+      export function BenchmarkKnown(b) { while (b.loop()) for (const end = performance.now() + 1; performance.now() < end; ); }`,
+  });
+  const rows = [];
+  for (const runtime of ["node", "deno", "bun"]) {
+    const { stdout } = await sandbox.expect(0, tsgo("--bench", ".", "--runtime", runtime), { cwd: project.dir });
+    const [empty, known] = [...stdout.matchAll(/([\d.]+) ns\/op/g)].map((match) => Number(match[1]));
+    rows.push(
+      row(`an empty \`b.loop()\` on ${runtime}`, empty, "the limit", 3, 1, "ns"),
+      row(`a body of 1 ms on ${runtime}`, known / 1e6, "its true length", 1, 1.05, "ms"),
+    );
+  }
+  return rows;
+}
+
+/** The other runners have no targets. The slow ones run once. */
+async function peers(sandbox) {
+  const ours = new Project(sandbox, "tsgo", typeScriptProject("tsgo", 20));
+  const jestConfig = JSON.stringify({
+    transform: { "\\.ts$": "@swc/jest" },
+    cacheDirectory: join(sandbox.base, "jest"),
+  });
+  const others = [
+    ["`bun test` (no type check, one process)", "bun", [findTool("bun"), "test"], 5],
+    ["Jest with SWC", "jest", tool("jest", "--config", jestConfig), 1],
+    ["`deno test --parallel`", "deno", [findTool("deno"), "test", "--parallel"], 1],
+    ["`node --test` on Node 24", "node", [findTool("node24"), "--test"], 1],
+    ["Vitest, defaults", "vitest", tool("vitest", "run"), 1],
+  ];
+  const rows = [];
+  for (const [name, runner, command, runs] of others) {
+    const project = new Project(
+      sandbox,
+      runner,
+      typeScriptProject(runner, 20),
+      runner === "jest" || runner === "vitest",
+    );
+    const times = await medians(
+      { ours: () => ours.emptyCache().time(tsgo()), theirs: () => project.time(command) },
+      runs,
+    );
+    rows.push(row("empty cache", times.ours, name, times.theirs));
+  }
+  return rows;
+}
+
+export const cases = { cold, warm, watch, startup, libraries, scale, subtests, hosts, timer, peers };
