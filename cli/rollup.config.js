@@ -19,7 +19,7 @@ rmSync("dist", { recursive: true, force: true });
 /** `expression` is code that a binary or a page holds, and `commonjs` a script that starts without Node's ES module loader. */
 const bundles = [
   { source: "runtime/main", file: "harness.js", kind: "expression" },
-  { source: "cli/launchers/far-side", file: "far-side.js", kind: "expression" },
+  { source: "cli/launchers/far/main", file: "far-side.js", kind: "expression" },
   { source: "cli/report/page/main", file: "report-page.js", kind: "expression" },
   { source: "cli/run/start-binary", file: "start-binary.cjs", kind: "commonjs" },
   { source: "cli/main", file: "cli.cjs", kind: "commonjs" },

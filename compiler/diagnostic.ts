@@ -22,6 +22,10 @@ export function diagnosticsOf(error: unknown): Diagnostic[] {
 }
 
 export function positionAt(text: string, offset: number): { line: number; column: number } {
-  const lines = text.slice(0, Math.max(0, offset)).split(/\r\n|[\n\r\u2028\u2029]/);
-  return { line: lines.length, column: lines.at(-1)!.length + 1 };
+  let [line, lineStart] = [1, 0];
+  for (let end = text.indexOf("\n"); end >= 0 && end < offset; end = text.indexOf("\n", end + 1)) {
+    line++;
+    lineStart = end + 1;
+  }
+  return { line, column: Math.max(0, offset) - lineStart + 1 };
 }

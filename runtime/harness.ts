@@ -13,7 +13,7 @@ import { catchStrays, keepListener } from "./guards/strays.ts";
 import { container } from "./host/container.ts";
 import { chdir, exit, process, setImmediate } from "./host/originals.ts";
 import { removeScratchFolder } from "./host/scratch.ts";
-import { enterLayout, layout } from "./loader/layout.ts";
+import { enterLayout, layout, locate } from "./loader/layout.ts";
 import { installLoader } from "./loader/install.ts";
 import { formatDuration } from "./protocol/duration.ts";
 import type { Options } from "./protocol/flags.ts";
@@ -147,7 +147,7 @@ export class Harness {
     try {
       // A folder that is in use cannot be removed on every system.
       if (layout.startDir !== "/") chdir(layout.startDir);
-      removeScratchFolder();
+      removeScratchFolder(locate(layout.packageDir));
     } catch (error) {
       send({
         Action: "output",

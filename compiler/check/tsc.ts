@@ -49,7 +49,7 @@ export async function runTsc(
   const { code, stdout, stderr } = await runTool(
     [...command, "-p", tsconfig, "--pretty", "false", "--explainFiles"],
     cwd,
-    { GOGC: "400" },
+    { GOGC: "800" },
   );
   const report: TscReport = { errors: [], failures: [], imports: new Map(), importedBy: new Map() };
   const importsOf = (file: string): string[] => report.imports.get(file) ?? report.imports.set(file, []).get(file)!;

@@ -5,6 +5,7 @@ import {
   mkdtempSync,
   readdirSync,
   realpathSync,
+  rmdirSync,
   rmSync,
   writeFileSync,
 } from "./originals.ts";
@@ -16,11 +17,22 @@ export function makeTempFolder(): string {
 
 /** Removes a folder, even one in which a test has left read-only folders. */
 export function removeFolder(folder: string): void {
+  if (removeIfEmpty(folder)) return;
   try {
     rmSync(folder, { recursive: true, force: true });
   } catch {
     makeWritable(folder);
     rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+/** Most are empty, and this spares them loading Node's recursive removal. */
+export function removeIfEmpty(folder: string): boolean {
+  try {
+    rmdirSync(folder);
+    return true;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "ENOENT";
   }
 }
 

@@ -29,8 +29,17 @@ export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name]
 
 export const { parse: parseJson, stringify: stringifyJson } = JSON;
 export const { setTimeout, clearTimeout, setInterval, clearInterval, setImmediate } = builtin("timers");
-export const { writeSync, writeFileSync, mkdirSync, mkdtempSync, rmSync, chmodSync, readdirSync, realpathSync } =
-  builtin("fs");
+export const {
+  writeSync,
+  writeFileSync,
+  mkdirSync,
+  mkdtempSync,
+  rmdirSync,
+  rmSync,
+  chmodSync,
+  readdirSync,
+  realpathSync,
+} = builtin("fs");
 export const { join, resolve, dirname, relative, sep, posix } = builtin("path");
 export const { pathToFileURL, fileURLToPath } = builtin("url");
 export const { inspect } = builtin("util");

@@ -1,5 +1,5 @@
-import { makeTempFolder, removeFolder } from "./folders.ts";
-import { mkdirSync } from "./originals.ts";
+import { makeTempFolder, removeFolder, removeIfEmpty } from "./folders.ts";
+import { dirname, mkdirSync, sep } from "./originals.ts";
 
 let folder: string | undefined;
 let made = false;
@@ -20,6 +20,9 @@ export function scratchFolderIfAny(): string | undefined {
   return folder;
 }
 
-export function removeScratchFolder(): void {
-  if (made) removeFolder(folder!);
+/** `innermost` is a folder in it that is probably empty, as are those between the two. */
+export function removeScratchFolder(innermost: string): void {
+  if (!made) return;
+  for (let path = innermost; path.startsWith(folder! + sep) && removeIfEmpty(path);) path = dirname(path);
+  removeFolder(folder!);
 }

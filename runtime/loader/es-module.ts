@@ -27,7 +27,10 @@ export class ModuleRecord {
   topLevelAwait = false;
   execute: () => unknown = () => {};
   readonly bindings: Bindings = Object.create(null);
-  readonly #importers: (() => void)[] = [];
+  /** The setters of the importers whose code may be running. */
+  readonly #listeners: (() => void)[] = [];
+  /** This module's own setters, until its code may run. */
+  #setters: [dependency: ModuleRecord, update: () => void][] | undefined = [];
   #ownNames: string[] = [];
   readonly #stars: ModuleRecord[] = [];
   #namespace: Bindings | undefined;
@@ -50,7 +53,8 @@ export class ModuleRecord {
       const setter = setters[index];
       if (image.stars?.includes(specifier)) this.#stars.push(dependency);
       const wantsNamespace = image.namespaces?.includes(specifier);
-      if (setter) dependency.#importers.push(() => setter(wantsNamespace ? dependency.namespace : dependency.bindings));
+      if (setter)
+        this.#setters!.push([dependency, () => setter(wantsNamespace ? dependency.namespace : dependency.bindings)]);
     });
     // The compiler makes a generator of a module that has functions to export, and it yields after them.
     if (!execute.constructor.name.endsWith("GeneratorFunction")) {
@@ -65,30 +69,41 @@ export class ModuleRecord {
   readonly export: ExportFunction = (nameOrValues, value) => {
     if (typeof nameOrValues === "string") this.bindings[nameOrValues] = value;
     else Object.assign(this.bindings, nameOrValues);
-    const fallback = this.bindings.default;
+    const fallback = typeof nameOrValues === "string" ? nameOrValues === "default" && value : nameOrValues.default;
     if (
       typeof fallback === "function" &&
       Object.getOwnPropertyDescriptor(fallback, "name")?.value === anonymousDefault
     ) {
       Object.defineProperty(fallback, "name", { value: "default" });
     }
-    if (!this.#quiet) this.publish();
+    if (!this.#quiet) this.#publish();
     return value;
   };
 
-  /** Gives importers the current value of every export. */
-  publish(): void {
-    // Modules that re-export from each other would otherwise echo for ever.
-    this.#quietly(() => {
-      if (this.#namespace) this.#exposeNames(this.#namespace);
-      for (const update of this.#importers) update();
-    });
+  run(inCycle: boolean): unknown {
+    this.#listen();
+    const result = inCycle || this.topLevelAwait ? this.execute() : this.#quietly(this.execute);
+    this.updateNamespace();
+    this.#publish();
+    return result;
   }
 
-  run(inCycle: boolean): unknown {
-    const result = inCycle || this.topLevelAwait ? this.execute() : this.#quietly(this.execute);
-    this.publish();
-    return result;
+  /** Takes the current value of every import, and keeps it current. In a cycle, so do modules that have not run. */
+  #listen(): void {
+    const setters = this.#setters;
+    if (!setters) return;
+    this.#setters = undefined;
+    for (const dependency of this.dependencies) dependency.#listen();
+    for (const [dependency, update] of setters) {
+      dependency.#listeners.push(update);
+      this.#quietly(update);
+    }
+    this.#publish();
+  }
+
+  #publish(): void {
+    // Modules that re-export from each other would otherwise echo for ever.
+    if (this.#listeners.length > 0) this.#quietly(() => this.#listeners.forEach((update) => update()));
   }
 
   get namespace(): Bindings {
@@ -108,8 +123,8 @@ export class ModuleRecord {
     if (this.status === "evaluated") Object.preventExtensions(namespace);
   }
 
-  /** Closes the namespace to new names, as mocking libraries expect of a real one. */
-  seal(): void {
+  /** Adds the names that have become known. Once the module has run it is sealed, as mocking libraries expect. */
+  updateNamespace(): void {
     if (this.#namespace) this.#exposeNames(this.#namespace);
   }
 

@@ -101,6 +101,6 @@ function settle(module: ModuleRecord, failure?: { error: unknown }): void {
   module.status = "evaluated";
   module.failure = failure;
   module.asyncOrder = undefined;
-  module.seal();
+  module.updateNamespace();
   for (const waiter of module.waiters.splice(0)) waiter();
 }

@@ -94,10 +94,7 @@ function link(entry: ModuleRecord): { awaits: boolean } {
     awaits ||= record.topLevelAwait;
     for (const dependency of record.dependencies) reached.add(dependency);
   }
-  for (const record of reached) {
-    if (record.status === "new") record.status = "linked";
-    record.publish();
-  }
+  for (const record of reached) if (record.status === "new") record.status = "linked";
   return { awaits };
 }
 

@@ -1,16 +1,33 @@
-import type { ChildProcess } from "node:child_process";
-import { clearInterval, Promise, setInterval } from "../host/originals.ts";
-import { killGroup } from "./kill-group.ts";
+import type { ChildProcess, StdioOptions } from "node:child_process";
+import { builtin, clearInterval, kill, Promise, setInterval } from "../host/originals.ts";
+import { isWindows } from "../host/platform.ts";
 import type { Exit } from "./launcher.ts";
-import { reapGroup } from "./reaper.ts";
 
 /** After an exit, output that stays silent this long is held open by a process that left the group. */
 const quietTime = 100;
 const mostQuietChecks = 20;
 
+/** Starts a command in a process group of its own. */
+export function spawnGroup(command: string[], cwd: string): ChildProcess {
+  // One pipe for both streams keeps what is written to stderr in order with the events.
+  const hasShell = !isWindows && builtin("fs").existsSync("/bin/sh");
+  const [program, ...args] = hasShell ? ["/bin/sh", "-c", 'exec "$@" 2>&1', "tsgo", ...command] : command;
+  const stdio: StdioOptions = ["ignore", "pipe", hasShell ? "ignore" : "pipe"];
+  return builtin("child_process").spawn(program!, args, { cwd, detached: !isWindows, stdio });
+}
+
+export function killGroup({ pid }: ChildProcess): void {
+  if (pid === undefined) return;
+  try {
+    if (isWindows) builtin("child_process").spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"]);
+    else kill(-pid, "SIGKILL");
+  } catch {
+    // Nothing of the group is left.
+  }
+}
+
 /** Waits for a detached child to end, ends the rest of its group, and reads its output to the end. */
 export function groupExit(child: ChildProcess): Promise<Exit> {
-  const forget = child.pid === undefined ? undefined : reapGroup(child.pid, child.stdin !== null);
   return new Promise((resolve) => {
     let heard = true;
     let checks = 0;
@@ -18,7 +35,6 @@ export function groupExit(child: ChildProcess): Promise<Exit> {
     const end = (exit: Exit): void => {
       clearInterval(timer);
       for (const stream of child.stdio) stream?.destroy();
-      forget?.();
       resolve(exit);
     };
     for (const stream of [child.stdout, child.stderr]) stream?.on("data", () => (heard = true));

@@ -53,17 +53,18 @@ export function reapedFolder(): string {
 }
 
 /**
- * Has a process group ended if we die before calling the function that this returns. One that `watchesStdin`
- * winds down by itself when our pipe closes, and a signal would cut that short.
+ * Has a child's process group ended if we die before `exited` settles. A child that reads our pipe winds down by
+ * itself when that closes, and a signal would cut it short.
  */
-export function reapGroup(pid: number, watchesStdin: boolean): () => void {
-  const group = watchesStdin ? `${pid}!` : String(pid);
+export function reapGroup<Result>({ pid, stdin }: ChildProcess, exited: Promise<Result>): Promise<Result> {
+  if (pid === undefined) return exited;
   reapedFolder();
+  const group = stdin ? `${pid}!` : String(pid);
   const report = (): void => void reaper?.stdin?.write(`${[...groups].join(" ")}\n`);
   groups.add(group);
   report();
-  return () => {
+  return exited.finally(() => {
     groups.delete(group);
     report();
-  };
+  });
 }

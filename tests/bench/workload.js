@@ -44,6 +44,8 @@ export const manifests = {
       noEmit: true,
       allowImportingTsExtensions: true,
       skipLibCheck: true,
+      // Some projects borrow a node_modules whose other @types are no part of the work.
+      types: [],
     },
   }),
 };

@@ -1,0 +1,102 @@
+import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { hashOf } from "../../compiler/cache/hash.ts";
+import { isWithin } from "../../compiler/project/files.ts";
+import { makeIgnoredFolder } from "../../runtime/host/folders.ts";
+import { FrameDecoder } from "../../runtime/protocol/frames.ts";
+import type { Message, StopKind } from "../../runtime/protocol/messages.ts";
+import type { Exit, Launched, Listener } from "../../runtime/supervisor/launcher.ts";
+import { Watchdog } from "../../runtime/supervisor/watchdog.ts";
+import type { Program } from "../run/machine.ts";
+import type { Connection, JobMessage } from "./connection.ts";
+
+/** How long the far side has to act on a kill. */
+const killTime = 5000;
+
+/** One process of a binary on the far side of a connection. */
+export class RemoteBinary implements Launched {
+  readonly exited: Promise<Exit>;
+  readonly #connection: Connection;
+  readonly #job: number;
+  readonly #outputdir: string;
+  readonly #decoder: FrameDecoder<Message>;
+  readonly #listener: Listener;
+  #farOutputdir: string | undefined;
+  #killWatch: Watchdog | undefined;
+  #end: (exit: Exit) => void = () => {};
+
+  constructor(
+    connection: Connection,
+    { file, runtimeArgs, outputdir }: Program,
+    args: string[],
+    token: string,
+    listener: Listener,
+  ) {
+    this.#connection = connection;
+    this.#outputdir = outputdir;
+    this.#listener = listener;
+    this.#decoder = new FrameDecoder(token, {
+      ...listener,
+      message: (message) => listener.message(this.#withLocalPath(message)),
+    });
+    this.#job = connection.addJob((message) => this.#take(message));
+    const binary = readFileSync(file);
+    connection.send(
+      { kind: "run", job: this.#job, size: binary.length, sha256: hashOf(binary), runtimeArgs, args },
+      binary,
+    );
+    const lost = connection.closed.then((cause): Exit => ({ code: null, signal: null, lost: cause }));
+    this.exited = Promise.race([new Promise<Exit>((resolve) => (this.#end = resolve)), lost]).finally(() => {
+      this.#killWatch?.dispose();
+      this.#decoder.end();
+    });
+  }
+
+  stop(kind: StopKind): void {
+    if (this.#connection.host === undefined) void this.#connection.close();
+    else this.#connection.send({ kind, job: this.#job });
+  }
+
+  kill(): void {
+    if (this.#connection.host === undefined) return void this.#connection.close();
+    this.#connection.send({ kind: "kill", job: this.#job });
+    (this.#killWatch ??= new Watchdog(() => this.#connection.abort("it stopped answering"))).set(killTime);
+  }
+
+  #take(message: JobMessage): void {
+    if (message.kind === "started") {
+      this.#farOutputdir = message.outputdir;
+      this.#listener.placed(this.#connection.host!);
+    } else if (message.kind === "output") {
+      this.#decoder.push(Buffer.from(message.data, "base64"));
+    } else if (message.kind === "artifact") {
+      this.#killWatch?.set(killTime);
+      this.#saveArtifact(message.path, Buffer.from(message.data, "base64"));
+    } else {
+      this.#end(message);
+    }
+  }
+
+  /** Each test's folder has a random name, so its files are new here. */
+  #saveArtifact(farPath: string, data: Buffer): void {
+    const path = this.#artifactPath(farPath);
+    if (path === undefined || farPath === "_artifacts/.gitignore") return;
+    mkdirSync(dirname(path), { recursive: true });
+    appendFileSync(path, data);
+  }
+
+  /** The far side may write nowhere else. */
+  #artifactPath(farPath: string): string | undefined {
+    const path = join(this.#outputdir, farPath);
+    return isWithin(join(this.#outputdir, "_artifacts"), path) ? path : undefined;
+  }
+
+  #withLocalPath(message: Message): Message {
+    if (message.Action !== "artifacts") return message;
+    const Path = this.#artifactPath(message.Path!.slice(this.#farOutputdir!.length));
+    if (Path === undefined) return message;
+    makeIgnoredFolder(join(this.#outputdir, "_artifacts"));
+    mkdirSync(Path, { recursive: true });
+    return { ...message, Path };
+  }
+}
