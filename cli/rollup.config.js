@@ -60,12 +60,29 @@ const asciiWidth = {
   load: (id) => (id === "\0string-width" ? "export default (text) => text.length;" : null),
 };
 
+const bundledPackages = new Set();
+
+const noteBundledPackages = {
+  name: "note-bundled-packages",
+  moduleParsed({ id }) {
+    const folder = /^[^\0].*node_modules\/(@[^/]+\/)?[^/]+/.exec(id)?.[0];
+    if (folder) bundledPackages.add(folder);
+  },
+};
+
+function licenceOf(folder) {
+  const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+  const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`));
+  return `${name} (${license})\n\n${file ? readFileSync(`${folder}/${file}`) : ""}\n`;
+}
+
 const finish = {
   name: "finish",
   writeBundle() {
     rmSync(stage, { recursive: true });
     chmodSync("dist/tsgo.cjs", 0o755);
     copyFileSync("cli/report/page/page.css", "dist/report-page.css");
+    writeFileSync("dist/bundled-licences.txt", [...new Set([...bundledPackages].map(licenceOf))].sort().join("\n"));
     // The manifest pins each tool whose version changes what we compile.
     const hash = createHash("sha256").update(readFileSync("package.json"));
     for (const name of readdirSync("dist").sort()) hash.update(readFileSync(`dist/${name}`));
@@ -75,7 +92,12 @@ const finish = {
 
 export default bundles.map(({ source, file, kind, banner }, index) => ({
   input: `${stage}/${source}.js`,
-  plugins: [asciiWidth, nodeResolve({ preferBuiltins: true, exportConditions: ["node"] }), commonjs()],
+  plugins: [
+    asciiWidth,
+    noteBundledPackages,
+    nodeResolve({ preferBuiltins: true, exportConditions: ["node"] }),
+    commonjs(),
+  ],
   onLog,
   output: {
     file: `dist/${file}`,

@@ -22,9 +22,13 @@ export function findDeno(): string | undefined {
   return process.versions.deno ? process.execPath : findOnPath("deno");
 }
 
-/** The command that runs a script on the runtime that is running us. */
+/** The command that runs a CommonJS script on the runtime that is running us. */
 export function scriptCommand(script: string): string[] {
-  return [process.execPath, ...(process.versions.deno ? ["run", "-A", "--no-config", "--quiet"] : []), script];
+  return [
+    process.execPath,
+    ...(process.versions.deno ? ["run", "-A", "--no-config", "--quiet", "--unstable-detect-cjs"] : []),
+    script,
+  ];
 }
 
 export interface ToolResult {

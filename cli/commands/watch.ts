@@ -13,7 +13,7 @@ import type { RunOptions } from "../run/run-options.ts";
 import { testTargets } from "./test.ts";
 
 /** An editor's save is often several events. */
-const settleTime = 10;
+const settleTime = 3;
 
 interface LastRun {
   /** Stands for the binary, or for the errors that there were in its place. */
