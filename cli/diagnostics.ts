@@ -1,5 +1,5 @@
 import { isAbsolute, relative } from "node:path";
-import type { Diagnostic } from "../compiler/diagnostic.ts";
+import type { BuildError, Diagnostic } from "../compiler/diagnostic.ts";
 import { decodeText, readBytes, relativePath } from "../compiler/project/files.ts";
 import type { Event, SourceExcerpt } from "../runtime/protocol/events.ts";
 import { excerptOf, excerptText } from "../runtime/report/excerpt.ts";
@@ -23,8 +23,15 @@ function sourceOf({ file, line, column = 1 }: Diagnostic, root: string): SourceE
 }
 
 /** `file:line:column: message`, then the source line. */
-export function diagnosticText(diagnostic: Diagnostic, source = sourceOf(diagnostic, process.cwd())): string {
+function diagnosticText(diagnostic: Diagnostic, source = sourceOf(diagnostic, process.cwd())): string {
   return headline(diagnostic) + (source ? excerptText(source, "  ", palette(false)) : "");
+}
+
+export function buildErrorText({ diagnostics }: BuildError): string {
+  return diagnostics
+    .map((diagnostic) => diagnosticText(diagnostic))
+    .join("")
+    .trimEnd();
 }
 
 export function warningText(diagnostic: Diagnostic, label = "warning"): string {

@@ -3,7 +3,7 @@ import { PatternError } from "../compiler/project/discover.ts";
 import { UsageError } from "../runtime/protocol/arguments.ts";
 import { runCommandLine } from "./command-line.ts";
 import { compileCommandName, compileForBinary } from "./commands/compile.ts";
-import { diagnosticText } from "./diagnostics.ts";
+import { buildErrorText } from "./diagnostics.ts";
 import { printError, stdout } from "./output.ts";
 
 function explain(error: unknown): number {
@@ -11,13 +11,7 @@ function explain(error: unknown): number {
     printError(`tsgo: ${error.message.replaceAll("\n", "\\n")}`);
     return 2;
   }
-  if (error instanceof BuildError)
-    printError(
-      error.diagnostics
-        .map((diagnostic) => diagnosticText(diagnostic))
-        .join("")
-        .trimEnd(),
-    );
+  if (error instanceof BuildError) printError(buildErrorText(error));
   else if (error instanceof Error && "syscall" in error)
     printError(`tsgo: ${error.message}: check the path, its permissions and the free space`);
   else

@@ -121,13 +121,12 @@ export class Build {
   async #prepare(pkg: Package): Promise<Prepared> {
     const { project, dir, testFiles, selectedFiles } = pkg;
     const toolchain = this.toolchainFor(project, dir, testFiles);
+    const graph = this.graphFor(toolchain, dir);
     const prepared: Prepared = { package: pkg, toolchain, entries: [], warnings: [] };
     for (const path of testFiles) {
       const file = project.files.entry(dir, basename(path))?.isSymbolicLink() ? realpathSync(path) : path;
       const isSelected = selectedFiles?.has(path) ?? true;
-      const facts = mayBeForeign(project.files.text(file) ?? "")
-        ? await this.graphFor(toolchain, dir).scan({ file })
-        : undefined;
+      const facts = mayBeForeign(project.files.text(file) ?? "") ? await graph.scan({ file }) : undefined;
       const sign = facts && foreignSign(facts);
       if (sign && !hasOurTests(facts)) {
         if (isSelected) this.notices.push({ file, message: `left out: ${sign}, and exports no TestXxx function` });

@@ -84,6 +84,9 @@ describe("modules that Deno fetches", { skip: unless("deno", "bun", "openssl"), 
     test(`end up inside the binary, with ${JSON.stringify(config)}`, async (t) => {
       const { sandbox, stop } = await denoProject(t, config);
       await sandbox.expect(0, ["tsgo", "test"]);
+      const lock = sandbox.read("deno.lock");
+      await sandbox.expect(0, ["deno", "test", "-A", "--frozen"]);
+      assert.equal(sandbox.read("deno.lock"), lock, "the lock file is as Deno would have it");
       assert.match(sandbox.read("deno.lock"), /@demo\/inner@2\.0\.1/);
       assert.equal(existsSync(sandbox.path("vendor")), Boolean(config.vendor));
       stop();

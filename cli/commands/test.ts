@@ -1,5 +1,7 @@
+import { rmSync } from "node:fs";
 import { Build, type BuildOptions, type BuildResult, type Target } from "../../compiler/build.ts";
 import { cliPath } from "../../compiler/installation.ts";
+import type { Binary } from "../../compiler/link/package.ts";
 import { discover, type Package } from "../../compiler/project/discover.ts";
 import { Files, relativePath } from "../../compiler/project/files.ts";
 import { scriptCommand } from "../../compiler/tools.ts";
@@ -51,6 +53,11 @@ export async function testTargets(
     runOptions,
     buildOptions.cache,
   );
+  const placed: string[] = [];
+  const place = (binary: Binary): string => {
+    placed.push(placeBinary(binary, buildOptions.cache));
+    return placed.at(-1)!;
+  };
   const submit = (pkg: Package, result: BuildResult): void => {
     const { name, dir, project } = pkg;
     const warnings = result.warnings.map((warning) => warningText(warning));
@@ -60,14 +67,13 @@ export async function testTargets(
       name,
       warnings,
       header: binary.header,
-      file: () => placeBinary(binary, buildOptions.cache),
+      file: () => place(binary),
       onInputs: onInputs && ((inputs) => onInputs(pkg, inputs)),
       source: runOptions.isRemote
         ? undefined
         : {
             dir,
-            key: binary.key,
-            usesBun: binary.usesBun,
+            binary,
             checkout: {
               root: project.root,
               mounts: binary.mounts,
@@ -82,6 +88,8 @@ export async function testTargets(
     void result.then((built) => submit(target.package, built));
   }
   const code = await run.finish(targets.length === 0 ? noTestFiles : undefined);
+  // Under --watch they would pile up.
+  for (const path of placed) rmSync(path, { force: true });
   buildOptions.cache.trim();
   return code;
 }

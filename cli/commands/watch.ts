@@ -7,7 +7,7 @@ import { Files, isWithin } from "../../compiler/project/files.ts";
 import { globMatcher } from "../../compiler/project/globs.ts";
 import { findRoot } from "../../compiler/project/project.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
-import { diagnosticText, warningText } from "../diagnostics.ts";
+import { buildErrorText, warningText } from "../diagnostics.ts";
 import { printError, stdout } from "../output.ts";
 import type { RunOptions } from "../run/run-options.ts";
 import { testTargets } from "./test.ts";
@@ -113,13 +113,7 @@ class WatchSession {
       );
       this.#isTesting = false;
     } catch (error) {
-      if (error instanceof BuildError)
-        printError(
-          error.diagnostics
-            .map((diagnostic) => diagnosticText(diagnostic))
-            .join("")
-            .trimEnd(),
-        );
+      if (error instanceof BuildError) printError(buildErrorText(error));
       else if (error instanceof PatternError) printError(`tsgo: ${error.message}`);
       else throw error;
       this.#lastRuns.clear();

@@ -47,7 +47,8 @@ export class ResultCache {
     const { flags, options, args } = this.#options;
     const isRefused = flags.count !== undefined || flags.shuffle === "on" || options.bench || options.list;
     const isBlind =
-      (runtime.kind === "bun" && source?.usesBun) ||
+      (runtime.kind === "bun" && source?.binary.usesBun) ||
+      source?.binary.hidesImport ||
       loadsFiles.test([...runtimeArgs, process.env.NODE_OPTIONS ?? ""].join(" "));
     if (!source || isRefused || isBlind) return undefined;
     const ambient = Object.entries(process.env)
@@ -57,7 +58,7 @@ export class ResultCache {
     const effective = Object.entries({ ...flags, json: undefined, verbose: options.verbose || options.json }).sort();
     return cacheKey(
       "result",
-      source.key,
+      source.binary.key,
       source.dir,
       warnings,
       effective,

@@ -1,4 +1,5 @@
 import type { Header } from "../../compiler/link/binary.ts";
+import type { Binary } from "../../compiler/link/package.ts";
 import type { Checkout, Inputs } from "../../runtime/protocol/messages.ts";
 
 /** A package's binary, ready to run. */
@@ -10,6 +11,6 @@ export interface Task {
   /** From the build. */
   warnings: string[];
   /** Set if it runs in its own checkout. */
-  source?: { dir: string; key: string; usesBun: boolean; checkout: Checkout };
+  source?: { dir: string; binary: Binary; checkout: Checkout };
   onInputs?(inputs: Inputs | undefined): void;
 }

@@ -1,14 +1,14 @@
-import { basename, dirname, join } from "node:path";
+import { dirname } from "node:path";
 import { type Cache, cacheKey } from "../cache/cache.ts";
 import type { Diagnostic } from "../diagnostic.ts";
-import { ownPackageDir } from "../installation.ts";
-import { isDeclarationFileName, isTestFileName } from "../project/discover.ts";
+import { isDeclarationFileName } from "../project/discover.ts";
 import { isInNodeModules, memoize } from "../project/files.ts";
 import type { Project } from "../project/project.ts";
 import type { TsConfig, TsConfigs } from "../project/tsconfig.ts";
 import { Fingerprints } from "./fingerprint.ts";
+import { checkMethods, type Learnt, type Method } from "./methods.ts";
 import { type CheckSettings, fromPortablePath, portable, toPortablePath } from "./settings.ts";
-import { classicCommand, isSyntaxError, nativeCommand, reachOf, runTsc, type TscError, type TscReport } from "./tsc.ts";
+import { isSyntaxError, reachOf, runTsc, type TscError, type TscReport } from "./tsc.ts";
 
 export interface CheckResult {
   errors: Diagnostic[];
@@ -28,13 +28,6 @@ export interface CheckContext {
   settingsOf(config: TsConfig): CheckSettings;
 }
 
-/** One way to check. Files pass if any does: a later one is slower, and closer to the project's own `tsc`. */
-interface Method {
-  command: string[];
-  options: object;
-  extraRoots: () => string[];
-}
-
 interface Entry {
   inputs: string[];
   fingerprint: string;
@@ -50,15 +43,13 @@ interface Request {
 }
 
 const affectsGlobals = /^\s*declare\s+(global|module\s+["'])|^\/\/\/\s*<reference\s+lib/m;
-const usesNode = /["']node:|\b(process\.|Buffer\b|__dirname|require\()|import\.meta\.(dirname|filename)/;
 
 /** Checks the packages of one tsconfig in one program, and gives each the errors in the files that it reaches. */
 export class Checker {
   readonly #context: CheckContext;
   readonly #settings: CheckSettings;
   readonly #fingerprints: Fingerprints;
-  #missesDeno = false;
-  #optionsWereRefused = false;
+  readonly #learnt: Learnt = {};
 
   constructor(context: CheckContext, config: TsConfig) {
     this.#context = context;
@@ -89,7 +80,8 @@ export class Checker {
 
   async #checkPending(requests: Request[], ambient: string[], listOnly: boolean): Promise<void> {
     let failing = requests;
-    for (const method of this.#methods(requests.flatMap(({ roots }) => roots))) {
+    const roots = requests.flatMap((request) => request.roots);
+    for (const method of checkMethods(roots, this.#context, this.#settings, this.#learnt)) {
       failing = await this.#attempt(
         listOnly ? { ...method, options: { ...method.options, noCheck: true } } : method,
         failing,
@@ -98,41 +90,6 @@ export class Checker {
       if (failing.length === 0 || listOnly) break;
     }
     for (const { resolve, errors, constEnums } of failing) resolve({ errors: listOnly ? [] : errors, constEnums });
-  }
-
-  *#methods(roots: string[]): Generator<Method> {
-    const { project, configs, isClassic } = this.#context;
-    const { config, nativeOptions, classicOptions, own, isLegacy, hasNodeTypes } = this.#settings;
-    const allowJs = roots.some((root) => /\.[mc]?jsx?$/.test(root)) ? { allowJs: true } : {};
-    const texts = roots.map((root) => project.files.text(root) ?? "");
-    const nodeTypes = hasNodeTypes ? [] : [join(ownPackageDir("@types/node"), "index.d.ts")];
-    const denoTypes = (): string[] => (this.#missesDeno ? [join(ownPackageDir("@types/deno"), "index.d.ts")] : []);
-    // A file that nothing imports can still declare globals. Test files are left out: they may be another runner's.
-    const everything = (): string[] => [
-      ...nodeTypes,
-      ...denoTypes(),
-      ...configs.includedFiles(config).filter((file) => !isTestFileName(basename(file))),
-    ];
-    const native = isClassic ? undefined : nativeCommand();
-    const classic = { command: classicCommand(), options: { ...classicOptions, ...allowJs } };
-    const first = native ? { command: native, options: { ...nativeOptions, ...allowJs } } : classic;
-
-    // Node's types are most of a small check, so we lend ours only where they seem needed.
-    yield { ...first, extraRoots: () => (texts.some((text) => usesNode.test(text)) ? nodeTypes : []) };
-    if (!this.#optionsWereRefused) yield { ...first, extraRoots: everything };
-    if (own?.dir !== undefined && own.major === 5) {
-      yield {
-        command: classicCommand(own.dir),
-        options: {
-          ...classic.options,
-          ignoreDeprecations: "5.0",
-          noUncheckedSideEffectImports: config.options.noUncheckedSideEffectImports,
-        },
-        extraRoots: everything,
-      };
-    } else if (native && (isLegacy || this.#optionsWereRefused)) {
-      yield { ...classic, extraRoots: everything };
-    }
   }
 
   /** Settles the requests that pass, and returns the others. */
@@ -149,7 +106,7 @@ export class Checker {
         tempDir(),
       );
       if (report.failures.length > 0) {
-        this.#optionsWereRefused = true;
+        this.#learnt.optionsWereRefused = true;
         // Errors that an earlier method found in the code say more than this one's refusal.
         for (const request of open)
           if (request.errors.length === 0)
@@ -157,12 +114,12 @@ export class Checker {
         return [...failed, ...open];
       }
       report.errors = report.errors.filter((error) => !this.#isAboutRawImport(error));
-      this.#missesDeno ||= report.errors.some(({ message }) => /(name|namespace) 'Deno'/.test(message));
-      const isMasked = report.errors.length > 0 && report.errors.every(isSyntaxError);
-      const errors = isMasked ? report.errors : await this.#underOwnConfigs(report.errors);
+      this.#learnt.missesDeno ||= report.errors.some(({ message }) => /(name|namespace) 'Deno'/.test(message));
+      const errors = await this.#underOwnConfigs(report.errors);
+      const isMasked = errors.some(isSyntaxError);
       const errorsIn = (reach: Set<string>): TscError[] => errors.filter(({ file }) => reach.has(file!));
       const everywhere = reachOf(report, ambient);
-      const masking = isMasked ? extra.filter((root) => errorsIn(reachOf(report, [root])).length > 0) : [];
+      const masking = isMasked ? extra.filter((root) => errorsIn(reachOf(report, [root])).some(isSyntaxError)) : [];
       const undecided: Request[] = [];
       for (const request of open) {
         const reach = new Set([...reachOf(report, request.roots), ...everywhere]);
@@ -205,8 +162,9 @@ export class Checker {
     const { configs } = this.#context;
     const result: TscError[] = [];
     for (const file of new Set(errors.map((error) => error.file!))) {
-      if (isInNodeModules(file)) continue;
-      const config = isDeclarationFileName(file) ? undefined : configs.forFile(file);
+      // A dependency that cannot be parsed stops the whole check, so that much must be said of it.
+      if (isInNodeModules(file) && !errors.some((error) => error.file === file && error.code < 1200)) continue;
+      const config = isDeclarationFileName(file) || isInNodeModules(file) ? undefined : configs.forFile(file);
       const isForeign =
         config?.path !== undefined &&
         config !== this.#settings.config &&

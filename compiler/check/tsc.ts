@@ -1,5 +1,5 @@
 // Runs a TypeScript compiler's command line, and reads its errors and its account of which file imports which.
-import { mkdtempSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import type { Diagnostic } from "../diagnostic.ts";
@@ -51,6 +51,7 @@ export async function runTsc(
     cwd,
     { GOGC: "800" },
   );
+  rmSync(dirname(tsconfig), { recursive: true, force: true });
   const report: TscReport = { errors: [], failures: [], imports: new Map(), importedBy: new Map() };
   const importsOf = (file: string): string[] => report.imports.get(file) ?? report.imports.set(file, []).get(file)!;
   let error: TscError | undefined;
@@ -94,5 +95,10 @@ export function reachOf(report: TscReport, roots: string[]): Set<string> {
 
 /** TypeScript reports nothing else while a program has one of these. */
 export function isSyntaxError({ code }: TscError): boolean {
-  return code < 2000 || (code >= 8000 && code < 9000) || (code >= 17_000 && code < 18_020);
+  return (
+    code < 2000 ||
+    [2427, 2457, 2657, 2754, 2809, 2819].includes(code) ||
+    (code >= 8000 && code < 9000) ||
+    (code >= 17_000 && code < 18_020)
+  );
 }

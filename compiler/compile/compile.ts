@@ -35,6 +35,7 @@ async function compileCode(
   const isTypeScript = lang.startsWith("ts");
   const parsed = parseEitherWay(text, lang, recipe);
   const facts: ObjectFacts = { ...emptyFacts("cjs"), ...linksOf(parsed), usesBun: /\bBun\b/.test(text) || undefined };
+  facts.hidesImport = /\b(eval|Function)\s*\([^()]*\bimport\s*\(/.test(text) || undefined;
   let references = findReferences(parsed, text);
   if (recipe.isOwn || lang !== "js") {
     const { topLevelNames, ...declarations } = findDeclarations(parsed, text);

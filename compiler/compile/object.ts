@@ -22,6 +22,7 @@ export interface ObjectFacts extends Pick<References, "requires" | "dynamicImpor
   /** Set in place of code when only a whole program can compile the module. */
   needsProgram?: string;
   usesBun?: boolean;
+  hidesImport?: boolean;
   coverage?: FileCoverageData;
 }
 

@@ -3,7 +3,7 @@ import type { Declaration } from "../../runtime/protocol/image.ts";
 import type { Export } from "../compile/declarations.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import type { Files } from "../project/files.ts";
-import { diagnosticAt, type Module, moduleKey } from "./graph.ts";
+import { diagnosticAt, type Module, moduleKey } from "./module.ts";
 
 export type Modules = Map<string, Module>;
 
@@ -40,14 +40,7 @@ export function missingImports(modules: Modules, module: Module, files: Files): 
       .filter(
         (name) => !(isTypeScript && reexports.some(([from, original]) => from === specifier && original === name)),
       )
-      .map((name) =>
-        diagnosticAt(
-          files.text(module.ref.file) ?? "",
-          module.ref,
-          specifier,
-          `"${specifier}" has no export named "${name}"`,
-        ),
-      ),
+      .map((name) => diagnosticAt(files, module, specifier, `"${specifier}" has no export named "${name}"`)),
   );
 }
 

@@ -4,7 +4,7 @@ import { hashOf } from "../cache/hash.ts";
 import { asciiJson, type ModuleObject } from "../compile/object.ts";
 import { relativePath } from "../project/files.ts";
 import { type Modules, valueNames } from "./exports.ts";
-import { type Edge, type Module, moduleKey } from "./graph.ts";
+import { type Edge, type Module, moduleKey } from "./module.ts";
 
 export interface LinkedModules {
   /** Changes whenever the bytes would. */
@@ -34,6 +34,7 @@ export function linkModules(
       path: module.path,
       imports: table(module.imports),
       requires: table(module.requires),
+      absent: module.absent.length > 0 ? module.absent : undefined,
       names: names.length > 0 ? names : undefined,
     };
     return { head: `${asciiJson(links).slice(0, -1)},`, object: replacements.get(module) ?? module.object };

@@ -10,8 +10,9 @@ import { relativePath } from "../project/files.ts";
 import { assembleBinary, type Header, isBinaryFile } from "./binary.ts";
 import { type Fixture, readFixture } from "./embed.ts";
 import { declarationsOf, missingImports, type Modules } from "./exports.ts";
-import type { Graph, Module } from "./graph.ts";
+import type { Graph } from "./graph.ts";
 import { imageBytes, linkModules } from "./image.ts";
+import type { Module } from "./module.ts";
 
 export interface Binary {
   /** Changes whenever the bytes would. */
@@ -19,6 +20,8 @@ export interface Binary {
   header: Omit<Header, "format" | "sha256">;
   /** Whether any of its code mentions Bun's own API. */
   usesBun: boolean;
+  /** Whether any of it hides an `import()` in `eval` or `Function`, which loads from the disk unseen. */
+  hidesImport: boolean;
   /** Where its modules that live outside the project are on this machine. */
   mounts: Record<string, string>;
   bytes(): Buffer;
@@ -78,6 +81,7 @@ export async function linkPackage(
     key,
     header,
     usesBun: all.some(({ object }) => object.facts.usesBun),
+    hidesImport: all.some(({ object }) => object.facts.hidesImport),
     mounts: Object.fromEntries(all.flatMap(({ ref: { alias } }) => (alias ? [[alias.prefix, alias.folder]] : []))),
     bytes: () => assembleBinary(header, imageBytes(linked, { ...rest, files })),
   };

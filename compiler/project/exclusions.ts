@@ -1,5 +1,6 @@
 import { basename, dirname, join } from "node:path";
 import type { Ignore } from "ignore";
+import { BuildError } from "../diagnostic.ts";
 import { requireOwn } from "../installation.ts";
 import { ancestors, isWithin, memoize, relativePath } from "./files.ts";
 import { globMatcher, globsIn } from "./globs.ts";
@@ -8,6 +9,18 @@ import type { Project } from "./project.ts";
 const passedOver = new Set(["node_modules", "vendor", "testdata"]);
 
 type Matcher = (path: string) => boolean;
+
+/** A broken manifest excludes nothing. It fails the packages under it, and may be only a fixture. */
+function tolerant(matcherFor: (folder: string) => Matcher): (folder: string) => Matcher {
+  return memoize((folder) => {
+    try {
+      return matcherFor(folder);
+    } catch (error) {
+      if (error instanceof BuildError) return () => false;
+      throw error;
+    }
+  });
+}
 
 /** What discovery passes over below the folder that a pattern names. Naming a folder overrides all above it. */
 export class Exclusions {
@@ -56,13 +69,13 @@ export class Exclusions {
     return hidesStart ? outer : [{ base: folder, rules }, ...outer];
   });
 
-  readonly #excluded = memoize((folder): Matcher => {
+  readonly #excluded = tolerant((folder): Matcher => {
     const { exclude } = this.#project.settings(folder);
     return globMatcher(exclude.filter((glob) => this.#start === glob.base || !globMatcher([glob])(this.#start)));
   });
 
   /** `exclude`, `test.exclude` and `test.include` of each deno.json above a folder. */
-  readonly #denoExcludes = memoize((folder): Matcher => {
+  readonly #denoExcludes = tolerant((folder): Matcher => {
     const outer = dirname(folder) === folder ? () => false : this.#denoExcludes(dirname(folder));
     const config = this.#project.denoConfigIn(folder);
     if (!config || !(isWithin(this.#project.root, folder) || config.value("workspace"))) return outer;

@@ -35,6 +35,8 @@ export class Project {
     const declared = this.#manifestsIn(root)
       .map((manifest) => manifest.value("name"))
       .find((name) => typeof name === "string" && name !== "");
+    // A bad setting of the root's is one error, not one for each package.
+    this.settings(root);
     this.name = (declared as string | undefined) ?? (basename(root) || "root");
   }
 

@@ -76,7 +76,11 @@ function runInProcess(invocation: Invocation, hasLimit: boolean): Promise<never>
   const watchdog = hasLimit ? new WatchdogThread(image.package, transcript, options) : undefined;
   const harness = new Harness(image, options, {}, (end) => {
     const NoTests = (transcript.testsRun === 0 && !end.Fields.Listed) || undefined;
-    transcript.close(end.ExitCode === 0 ? "pass" : "fail", { ...end.Fields, NoTests, ...coverageFields(end) });
+    transcript.close(end.ExitCode === 0 && !end.Fields.Interrupted ? "pass" : "fail", {
+      ...end.Fields,
+      NoTests,
+      ...coverageFields(end),
+    });
     return report.end(end.ExitCode);
   });
   transcript.start(startFields(invocation));

@@ -19,7 +19,9 @@ export function catchStrays(session: Session): void {
     if (Unwind.is(error)) {
       // Its verdict is recorded. The body that it was meant to end is waiting for something else.
       error.test?.windDown();
-      owner?.windDown();
+      if (!owner || !error.test?.isAncestorOf(owner)) return;
+      owner.takeThrown(error);
+      owner.windDown();
     } else if (owner) {
       owner.takeThrown(error, label);
       owner.windDown();

@@ -1,7 +1,9 @@
 import { noteUntracked } from "../guards/inputs.ts";
 import { loadBuiltin } from "../host/intercept.ts";
+import { Error } from "../host/originals.ts";
 import type { ExternalLink, Link, ModuleImage } from "../protocol/image.ts";
 import { findModule, type Mode } from "./disk.ts";
+import { layout } from "./layout.ts";
 import { moduleAt } from "./registry.ts";
 
 /** What a specifier leads to: a module of the binary, a built-in's name, or an external package. */
@@ -27,6 +29,11 @@ export function builtinNamed(specifier: string): unknown {
 export function linkedTarget(importer: ModuleImage | undefined, specifier: string, mode: Mode): Target | undefined {
   const links = mode === "import" ? importer?.imports : importer?.requires;
   const link: Link | undefined = links && Object.hasOwn(links, specifier) ? links[specifier] : undefined;
+  // Installing it would change the binary, so there is no need to look, and the result can be cached.
+  if (link === undefined && layout.checkout && importer?.absent?.includes(specifier)) {
+    const code = mode === "import" ? "ERR_MODULE_NOT_FOUND" : "MODULE_NOT_FOUND";
+    throw Object.assign(new Error(`Cannot find module '${specifier}' from '${importer.path}'`), { code });
+  }
   return typeof link === "number" ? moduleAt(link) : link;
 }
 

@@ -19,6 +19,8 @@ export interface ModuleImage {
   source?: string;
   imports?: Record<string, Link>;
   requires?: Record<string, Link>;
+  /** Packages that it may ask for, and that were not installed when it was linked. */
+  absent?: string[];
   /** The names that an ES module exports itself. */
   names?: string[];
   /** The specifiers of `export * from`. */

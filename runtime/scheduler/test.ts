@@ -6,11 +6,12 @@ import type { Place } from "../loader/stack.ts";
 import { formatDuration } from "../protocol/duration.ts";
 import { type Event, parentName } from "../protocol/events.ts";
 import { seconds } from "../report/transcript.ts";
+import { Cleanups } from "./cleanups.ts";
 import { type Expiry, Limit } from "./clock.ts";
 import { Group } from "./group.ts";
 import { currentTest, runAs, Unwind } from "./owner.ts";
 import { Names, type Session, type StopReason } from "./session.ts";
-import { callBounded, deferred, neverSettles, nextTurn, settle } from "./waiting.ts";
+import { deferred, neverSettles, nextTurn, settle } from "./waiting.ts";
 
 export interface TestSpec {
   name: string;
@@ -41,6 +42,8 @@ export class Test {
   isPaused = false;
   /** Whether its body was left running. What that body does afterwards is ignored. */
   isAbandoned = false;
+  /** Whether a timeout or an interrupt has ended it early. */
+  isCutShort = false;
   /** Takes the test's stdout in place of the report, for an example. */
   captureStdout: ((text: string) => void) | undefined;
   /** Checks to make when the body has returned. */
@@ -51,15 +54,13 @@ export class Test {
   #children: Group | undefined;
   #childNames: Names | undefined;
   #sequentialChildren = 0;
-  readonly #cleanups: (() => unknown)[] = [];
-  #cleanupLimit: Limit | undefined;
+  #cleanups: Cleanups | undefined;
   #controller: AbortController | undefined;
   #abortReason: Error | undefined;
   #endBody: () => void = () => {};
   #letParentGoOn: (() => void) | undefined;
   #resumed: Promise<void> | undefined;
   #windDown: Limit | undefined;
-  #isCutShort = false;
   #limitSetBy = "--test-timeout or t.setTimeout";
   #elapsed = 0;
   #lapStart = 0;
@@ -83,15 +84,15 @@ export class Test {
     if (this.isPaused) await this.#resumed;
     const gaveUpSlot = this.#children && (await this.#waitForSubtests(this.#children));
     const cleanupStart = now();
-    const hadCleanups = this.#cleanups.length > 0;
     this.phase = "cleanup";
     this.#abort(undefined);
     // A rejection that the test left is reported in this turn, while it can still fail the test.
     do {
-      while (this.#cleanups.length > 0) await this.#runCleanup(this.#cleanups.pop()!);
+      await this.#cleanups?.run();
       await nextTurn();
-    } while (this.#cleanups.length > 0);
-    if (hadCleanups) this.#verdictFields.CleanupElapsed = seconds(now() - cleanupStart);
+    } while (this.#cleanups?.isEmpty === false);
+    if (this.#cleanups?.hasTimedOut) this.#verdictFields.TimedOut = true;
+    if (this.#cleanups) this.#verdictFields.CleanupElapsed = seconds(now() - cleanupStart);
     this.#end();
     if (gaveUpSlot && !this.isParallel) await this.#siblings.slots.acquire();
     if (!gaveUpSlot && this.isParallel) this.#siblings.slots.release();
@@ -137,10 +138,10 @@ export class Test {
   /** Takes what the body or a cleanup threw, or, with a label, what escaped from one of their callbacks. */
   takeThrown(thrown: unknown, label?: string): void {
     if (Unwind.is(thrown)) {
-      if (thrown.test && thrown.test !== this && !label && !this.#isCutShort) {
-        this.failWith(`${thrown.message} of ${thrown.test.name} inside ${this.name}: use this test's own t`);
-      }
-    } else if (!(this.#isCutShort && isAbort(thrown, this.#abortReason))) {
+      if (thrown.test === this || this.isCutShort) return;
+      const whose = thrown.test ? ` of ${thrown.test.name}: use this test's own t` : "";
+      this.failWith(`the test was ended by ${thrown.message}${whose}`);
+    } else if (!(this.isCutShort && isAbort(thrown, this.#abortReason))) {
       const description = describeThrown(thrown);
       if (label) description.lines[0]!.text = `${label}: ${description.lines[0]!.text}`;
       this.fail(description);
@@ -149,7 +150,7 @@ export class Test {
 
   /** Gives the body a moment to end by itself: after a stray error, what it waits for may never come. */
   windDown(): void {
-    if (this.phase !== "body" || this.#windDown || this.isPaused) return;
+    if (this.phase !== "body" || this.#windDown || this.isPaused || !(this.failed || this.skipped)) return;
     this.limit.stop();
     const length = Math.min(windDownTime, this.session.options.grace);
     this.#windDown = new Limit(length, `the ${formatDuration(length)} that a failed test has to end`, () =>
@@ -171,8 +172,7 @@ export class Test {
       this.fail();
     }
     this.#cutShort(reason.message);
-    const { grace } = this.session.options;
-    this.#cleanupLimit?.shortenTo(grace, `the grace period of ${formatDuration(grace)}`);
+    this.#cleanups?.hurry();
   }
 
   setTimeLimit(milliseconds: number, setBy: string): void {
@@ -181,7 +181,7 @@ export class Test {
   }
 
   addCleanup(fn: () => unknown): void {
-    if (this.phase !== "ended") return void this.#cleanups.push(fn);
+    if (this.phase !== "ended") return (this.#cleanups ??= new Cleanups(this)).add(fn);
     this.failWith("t.cleanup was called too late: await all that the test starts");
     // Late is better than never for the resource.
     settle(
@@ -197,14 +197,15 @@ export class Test {
     const name = (this.#childNames ??= new Names()).unique(`${this.name}/`, givenName);
     const children = (this.#children ??= new Group(this.#siblings.slots));
     const start = async (): Promise<boolean> => {
-      if (this.#isCutShort) return false;
+      if (this.isCutShort) return false;
       if (session.startsNoMore || !session.selects(name, spec.isBenchmark)) return true;
       const child = new Test(session, children, this, { ...spec, name, place: spec.place ?? this.spec.place });
       await new Promise<void>((resolve) => void child.run(resolve));
       return !child.failed;
     };
     // A subtest that calls its parent's `run` would otherwise wait in line behind itself.
-    return spec.runsAtOnce || this.#isAncestorOf(currentTest()) ? start() : children.enqueue(start);
+    const caller = this.#childAbove(currentTest());
+    return spec.runsAtOnce || (caller && caller.#letParentGoOn) ? start() : children.enqueue(start);
   }
 
   /** Pauses the test. Settles when its turn comes, and never if the run stops before then. */
@@ -223,7 +224,7 @@ export class Test {
     this.#lapStart = now();
     send({ Action: "cont", Test: this.name });
     resumed.resolve();
-    if (this.#isCutShort) {
+    if (this.isCutShort) {
       this.#abandon();
       await deferred().promise;
     }
@@ -252,7 +253,7 @@ export class Test {
       if (tagOf(value).endsWith("Generator]"))
         this.failWith("a test cannot be a generator, whose body would never run");
       // A body that blocks the event loop keeps the timer from firing.
-      if (!this.#isCutShort && this.limit.remaining < 0) this.#expire("timeout");
+      if (!this.isCutShort && this.limit.remaining < 0) this.#expire("timeout");
       this.afterBody?.();
       this.#endBody();
     };
@@ -271,26 +272,6 @@ export class Test {
     // As in Go, the time of parallel subtests is not their parent's.
     if (gaveUpSlot) this.#lapStart += now() - start;
     return gaveUpSlot;
-  }
-
-  async #runCleanup(cleanup: () => unknown): Promise<void> {
-    const length = this.#isCutShort ? this.session.options.grace : this.limit.length;
-    const call = (): unknown => runAs(this, cleanup);
-    const outcome = await callBounded(
-      call,
-      length,
-      `a cleanup's limit of ${formatDuration(length)}`,
-      (limit) => (this.#cleanupLimit = limit),
-    );
-    if (outcome.ended === "threw")
-      this.takeThrown(outcome.error, Unwind.is(outcome.error) ? undefined : "cleanup failed");
-    if (outcome.ended === "stuck") this.failWith(`a cleanup ${neverSettles}`);
-    if (outcome.ended === "timeout") {
-      this.#verdictFields.TimedOut = true;
-      this.failWith(`a cleanup timed out after ${formatDuration(Math.round(this.#cleanupLimit!.length))}`);
-    }
-    this.isAbandoned ||= outcome.ended === "timeout" || outcome.ended === "stuck";
-    this.#cleanupLimit = undefined;
   }
 
   #end(): void {
@@ -334,7 +315,7 @@ export class Test {
   }
 
   #cutShort(message: string): void {
-    this.#isCutShort = true;
+    this.isCutShort = true;
     this.#abort(
       Object.assign(new Error(message), { name: this.#verdictFields.TimedOut ? "TimeoutError" : "AbortError" }),
     );
@@ -376,10 +357,13 @@ export class Test {
     this.#lapStart = time;
   }
 
-  #isAncestorOf(test: Test | undefined): boolean {
-    for (let node = test; node?.parent; node = node.parent)
-      if (node.parent === this) return node.#letParentGoOn !== undefined;
-    return false;
+  /** The subtest of this test that `test` is, or is below. */
+  #childAbove(test: Test | undefined): Test | undefined {
+    return test?.parent === this ? test : test?.parent && this.#childAbove(test.parent);
+  }
+
+  isAncestorOf(test: Test): boolean {
+    return this.#childAbove(test) !== undefined;
   }
 }
 

@@ -119,7 +119,8 @@ export class Supervisor {
     if (isDamaged)
       this.transcript.explain("an event was damaged on its way from the binary, so the results are not whole");
     const isCutShort = this.transcript.open.size > 0;
-    const failed = end.ExitCode !== 0 || diedLate || isDamaged || isCutShort;
+    const wasStoppedByOthers = end.Fields.Interrupted && this.#stopKind !== "cancel";
+    const failed = end.ExitCode !== 0 || wasStoppedByOthers || diedLate || isDamaged || isCutShort;
     if (!this.#isResumed) this.cleanEnd = end;
     if (this.#stopKind || end.Fields.TimedOut) this.#listUnrun();
     const NoTests = (this.transcript.testsRun === 0 && !end.Fields.Listed) || undefined;

@@ -1,0 +1,44 @@
+import type { ModuleObject } from "../compile/object.ts";
+import { type Diagnostic, positionAt } from "../diagnostic.ts";
+import { type Files, isInNodeModules } from "../project/files.ts";
+import type { Located } from "../resolve/resolver.ts";
+
+/** A file, and how it is imported: as code unless `as` says otherwise. */
+export interface ModuleRef extends Located {
+  as?: string;
+}
+
+export type Edge = { to: ModuleRef } | { builtin: string } | { external: string; file?: string };
+
+export interface Module {
+  ref: ModuleRef;
+  /** Its path in a binary. */
+  path: string;
+  isOwn: boolean;
+  object: ModuleObject;
+  imports: Map<string, Edge>;
+  requires: Map<string, Edge>;
+  workers: ModuleRef[];
+  /** Packages that it may ask for, and that are not installed. */
+  absent: string[];
+  /** What keeps it from loading. */
+  errors: Diagnostic[];
+  /** What will work in the checkout, but not on another machine. */
+  shippingWarnings: Diagnostic[];
+}
+
+export function moduleKey({ file, as, url }: ModuleRef): string {
+  return as === undefined ? (url ?? file) : `${url ?? file}\0${as}`;
+}
+
+export function isOwn({ file, url, alias }: ModuleRef): boolean {
+  return url === undefined && !alias && !isInNodeModules(file);
+}
+
+/** Points at where a source imports a specifier. */
+export function diagnosticAt(files: Files, { ref }: Module, specifier: string, message: string): Diagnostic {
+  const text = files.text(ref.file) ?? "";
+  const escaped = specifier.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  const offset = text.search(new RegExp(`(?<=(from|import|require)\\s*\\(?\\s*)["'\`]${escaped}["'\`]`));
+  return { file: ref.url ?? ref.file, ...positionAt(text, offset), message };
+}
