@@ -66,7 +66,7 @@ function flagsOf(name: CommandName): Record<string, CliFlag> {
 function withFlags(parser: Argv, name: CommandName): Argv {
   for (const [group, flags] of Object.entries<Record<string, CliFlag>>(commandFlags[name])) {
     for (const [key, { value, alias, help, choices }] of Object.entries(flags)) {
-      const describe = value && !choices ? `${value}: ${help}` : help;
+      const describe = value ? `${value}: ${help}` : help;
       parser.option(key, { group, alias, choices, type: value ? "string" : "boolean", describe });
     }
   }
@@ -124,6 +124,8 @@ async function describeCommands(args: string[]): Promise<number> {
     .example([...commands.test.examples.slice(0, 2), ...commands.build.examples.slice(0, 1)])
     .epilogue("Every flag works as --run X, --run=X or -run X. `tsgo <command> --help` lists a command's flags.")
     .wrap(Math.min(110, process.stdout.columns || 110));
+  // yargs has this method, though its declarations lack it.
+  (parser as Argv & { usageConfiguration(options: object): void }).usageConfiguration({ "hide-types": true });
   for (const name of Object.keys(commands).filter(isCommandName)) {
     const { usage, summary, examples } = commands[name];
     parser.command(usage, summary, (inner) => withFlags(inner, name).version(false).example(examples));

@@ -1,6 +1,6 @@
 // What a project's source file uses that decides how it must be compiled or run.
 import type { Node, ParseResult } from "oxc-parser";
-import { dottedName, isFunction, tailCalls, walk } from "./syntax.ts";
+import { dottedName, isFunction, stringValue, tailCalls, walk } from "./syntax.ts";
 
 export interface Features {
   /** Syntax that a transform of one file cannot compile exactly as TypeScript does. */
@@ -52,10 +52,16 @@ export function findFeatures({ program, module }: ParseResult, topLevelNames: Se
       [node.left, node.right].some((side) => dottedName(side) === "require.main")
     )
       features.usesCommonJs = true;
-    else if (node.type === "CallExpression" && !above.some(isFunction)) {
+    else if (node.type === "CallExpression") {
       const [callee = ""] =
         dottedName(node.callee.type === "CallExpression" ? node.callee.callee : node.callee)?.split(".") ?? [];
-      if (/^(describe|it|test|suite)$/.test(callee) && isFree(callee)) features.foreignGlobal ??= callee;
+      const looksLikeRegistering = node.arguments.some(isFunction) && stringValue(node.arguments[0]) !== undefined;
+      if (
+        /^(describe|it|test|suite)$/.test(callee) &&
+        isFree(callee) &&
+        (looksLikeRegistering || !above.some(isFunction))
+      )
+        features.foreignGlobal ??= callee;
     } else if (node.type === "MemberExpression") {
       const name = dottedName(node.object) ?? "";
       const [root = "", ...members] = name.split(".");

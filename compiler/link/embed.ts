@@ -59,12 +59,19 @@ function listBelow(files: Files, path: string, enters: (name: string) => boolean
   return inner.length > 0 ? inner : [{ file: path }];
 }
 
+const pieceSize = 3 << 18;
+
+function inPieces(bytes: Buffer): string[] {
+  const starts = Array.from({ length: Math.ceil(bytes.length / pieceSize) }, (_, index) => index * pieceSize);
+  return starts.map((start) => bytes.toString("base64", start, start + pieceSize));
+}
+
 export function readFixture({ file, size, executable }: Fixture, root: string): EmbeddedFile {
   try {
     return {
       path: relativePath(root, file),
       executable,
-      data: size === undefined ? undefined : readFileSync(file).toString("base64"),
+      data: size === undefined ? undefined : inPieces(readFileSync(file)),
     };
   } catch (error) {
     throw new BuildError({

@@ -53,7 +53,7 @@ export function imageBytes(modules: LinkedModules, { files, ...rest }: Omit<Imag
   // Each file is a piece of its own, because all together may be longer than a string can be.
   const fileTexts = files.map(({ data, ...file }, index) =>
     Buffer.from(
-      `${index > 0 ? ",\n" : ""}${asciiJson(file).slice(0, -1)}${data === undefined ? "" : `,"data":"${data}"`}}`,
+      `${index > 0 ? ",\n" : ""}${asciiJson(file).slice(0, -1)}${data === undefined ? "" : `,"data":${JSON.stringify(data)}`}}`,
       "latin1",
     ),
   );

@@ -72,7 +72,7 @@ export async function linkPackage(
     linked.hash,
     rest,
     traits,
-    files.map((file) => ({ ...file, data: hashOf(file.data ?? "folder") })),
+    files.map((file) => ({ ...file, data: file.data && hashOf(...file.data) })),
   );
   const header = { ...traits, id: key };
   const all = [...modules.values()];

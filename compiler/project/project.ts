@@ -34,7 +34,7 @@ export class Project {
     this.root = root;
     const declared = this.#manifestsIn(root)
       .map((manifest) => manifest.value("name"))
-      .find((name) => typeof name === "string" && name !== "");
+      .find((name) => typeof name === "string" && /^[^\x00-\x1f]+$/.test(name));
     // A bad setting of the root's is one error, not one for each package.
     this.settings(root);
     this.name = (declared as string | undefined) ?? (basename(root) || "root");

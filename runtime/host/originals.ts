@@ -4,6 +4,7 @@ import type * as Fs from "node:fs";
 
 interface Builtins {
   async_hooks: typeof import("node:async_hooks");
+  buffer: typeof import("node:buffer");
   child_process: typeof import("node:child_process");
   console: typeof import("node:console");
   fs: typeof Fs;
@@ -19,7 +20,7 @@ interface Builtins {
   worker_threads: typeof import("node:worker_threads");
 }
 
-export const { process, Buffer, Promise, Date, Error, AbortController, URL, TextDecoder } = globalThis;
+export const { process, Promise, Date, Error, URL, TextDecoder } = globalThis;
 
 export const getBuiltinModule: (name: string) => unknown = process.getBuiltinModule.bind(process);
 
@@ -27,6 +28,7 @@ export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name]
   return getBuiltinModule(`node:${name}`) as Builtins[Name];
 }
 
+export const { Buffer } = builtin("buffer");
 export const { parse: parseJson, stringify: stringifyJson } = JSON;
 export const { setTimeout, clearTimeout, setInterval, clearInterval, setImmediate } = builtin("timers");
 export const {
@@ -48,6 +50,11 @@ export const chdir: (dir: string) => void = process.chdir.bind(process);
 export const exit: (code: number) => never = process.exit.bind(process);
 export const nextTick: (callback: () => void) => void = process.nextTick.bind(process);
 export const kill: (pid: number, signal: string | number) => void = process.kill.bind(process);
+/** Node loads this class on first use, which a package without `t.signal` can skip. */
+const abortController = Object.getOwnPropertyDescriptor(globalThis, "AbortController")!;
+export function newAbortController(): AbortController {
+  return new (abortController.value ?? abortController.get!.call(globalThis))();
+}
 export const random: () => number = Math.random;
 
 /** Deno's hrtime reads the global `performance`, which fake timers replace. On Node, loading `performance` is slow. */

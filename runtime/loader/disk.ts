@@ -18,13 +18,19 @@ import { moduleNamed, registerLateModules } from "./registry.ts";
 
 export type Mode = "import" | "require";
 
-const { createRequire } = builtin("module");
 const { existsSync } = builtin("fs");
 const extensions = [".ts", ".tsx", ".mts", ".cts", ".js", ".jsx", ".mjs", ".cjs", ".json"];
 const compiled = new Map<string, ModuleImage | undefined>();
 
+let createRequire: ((filename: string) => NodeJS.Require) | undefined;
+
+/** The runtime's own, as it is before we redirect it. */
+export function originalCreateRequire(): (filename: string) => NodeJS.Require {
+  return (createRequire ??= builtin("module").createRequire);
+}
+
 export function nativeRequire(filename: string): NodeJS.Require {
-  return createRequire(isRemote(filename) ? locate("index.js") : filename);
+  return originalCreateRequire()(isRemote(filename) ? locate("index.js") : filename);
 }
 
 /** The absolute path or URL that a specifier names, unless it names a package. */

@@ -55,7 +55,10 @@ function unpack(image: Image): undefined {
   for (const { path, data, executable } of image.files) {
     const target = locate(path);
     mkdirSync(data === undefined ? target : dirname(target), { recursive: true });
-    if (data !== undefined) writeFileSync(target, Buffer.from(data, "base64"), { mode: executable ? 0o755 : 0o644 });
+    if (data !== undefined)
+      writeFileSync(target, Buffer.concat(data.map((piece) => Buffer.from(piece, "base64"))), {
+        mode: executable ? 0o755 : 0o644,
+      });
   }
   chdir(locate(image.dir));
 }

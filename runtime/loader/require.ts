@@ -4,7 +4,7 @@ import { intercept, loadBuiltin, whenLoaded } from "../host/intercept.ts";
 import { Buffer, Error, fileURLToPath, process } from "../host/originals.ts";
 import type { ModuleImage } from "../protocol/image.ts";
 import { type CommonJsModule, commonJsCache, loadCommonJs, newCommonJsModule } from "./commonjs.ts";
-import { nativeRequire, refuseDownload, resolveOnDisk, resolveOrThrow } from "./disk.ts";
+import { nativeRequire, originalCreateRequire, refuseDownload, resolveOnDisk, resolveOrThrow } from "./disk.ts";
 import { findExternal, requireExternal } from "./externals.ts";
 import { makeImport, requireEsModule } from "./import.ts";
 import { layout, locate } from "./layout.ts";
@@ -20,14 +20,15 @@ function mainModule(): CommonJsModule {
 
 /** Leads the other ways of getting a module through us. */
 export function redirectRequires(): void {
-  whenLoaded("module", (module) =>
-    intercept(module, "createRequire", (call, args) => {
-      // The original rejects a bad argument.
-      call(args);
+  whenLoaded("module", (module) => {
+    const original = originalCreateRequire();
+    intercept(module, "createRequire", (_, args) => {
+      // It rejects a bad argument.
+      original(args[0]);
       const from = String(args[0]);
       return requireFor(from.startsWith("file:") ? fileURLToPath(from) : from);
-    }),
-  );
+    });
+  });
   intercept(process, "getBuiltinModule", (_, [name]) => loadBuiltin(name));
 }
 

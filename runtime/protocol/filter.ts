@@ -1,4 +1,5 @@
 import { UsageError } from "./arguments.ts";
+import { unprintables } from "./unicode.ts";
 
 /** `--run`, `--skip` or `--bench`: alternatives, each with one expression for each level of a name. */
 export type Filter = RegExp[][];
@@ -6,7 +7,7 @@ export type Filter = RegExp[][];
 /** Go's spelling of a subtest's name: spaces become underscores, and what cannot be printed is escaped. */
 export function rewriteName(name: string): string {
   if (/^[!-~]*$/.test(name)) return name;
-  return name.replace(/[^\S\ufeff]|\u0085/g, "_").replace(/\p{C}/gu, (character) => {
+  return name.replace(/[^\S\ufeff]|\u0085/g, "_").replace(unprintables(), (character) => {
     const code = character.codePointAt(0)!;
     const named = { 7: "\\a", 8: "\\b" }[code];
     const [prefix, width] = code < 0x80 ? ["x", 2] : code < 0x10000 ? ["u", 4] : ["U", 8];

@@ -52,8 +52,8 @@ export interface TestFileImage {
 
 export interface EmbeddedFile {
   path: string;
-  /** Base64. A folder has none. */
-  data?: string;
+  /** Base64, in pieces: V8 takes quadratic time to scan one long literal. A folder has none. */
+  data?: string[];
   executable?: boolean;
 }
 

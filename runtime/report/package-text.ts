@@ -1,5 +1,6 @@
 import { type Event, isVerdict, parentName, type Role, type SourceExcerpt } from "../protocol/events.ts";
 import { exactFilter } from "../protocol/filter.ts";
+import { kindOfName } from "../protocol/naming.ts";
 import { shellCommand } from "../protocol/shell.ts";
 import { excerptText } from "./excerpt.ts";
 import { HeldText } from "./held-text.ts";
@@ -27,7 +28,7 @@ const mostExcerpts = 3;
 
 export function rerunCommand(command: string, test: string): string {
   const filter = exactFilter(test);
-  return `${command} ${shellCommand(/^Benchmark(?!\p{Ll})/u.test(test) ? ["--run", "^$", "--bench", filter] : ["--run", filter])}`;
+  return `${command} ${shellCommand(kindOfName(test) === "benchmark" ? ["--run", "^$", "--bench", filter] : ["--run", filter])}`;
 }
 
 /** Formats one package's events as `go test` does. */

@@ -1,7 +1,7 @@
 import { send } from "../channel.ts";
 import { placeText, sendLog, sendWarning } from "../describe/log.ts";
 import { type Description, describeThrown, textLines } from "../describe/thrown.ts";
-import { AbortController, Error, now, Promise } from "../host/originals.ts";
+import { Error, newAbortController, now, Promise } from "../host/originals.ts";
 import type { Place } from "../loader/stack.ts";
 import { formatDuration } from "../protocol/duration.ts";
 import { type Event, parentName } from "../protocol/events.ts";
@@ -102,7 +102,7 @@ export class Test {
 
   get signal(): AbortSignal {
     if (!this.#controller) {
-      this.#controller = new AbortController();
+      this.#controller = newAbortController();
       if (this.phase === "cleanup" || this.phase === "ended" || this.#abortReason)
         this.#controller.abort(this.#abortReason);
     }
