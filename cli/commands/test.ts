@@ -82,11 +82,15 @@ export async function testTargets(
           },
     });
   };
-  for (const target of run.inStartingOrder(targets, ({ package: pkg }) => pkg.name)) {
+  const held: Promise<[Package, BuildResult]>[] = [];
+  for (const { package: pkg, compile } of run.inStartingOrder(targets, (target) => target.package.name)) {
     if (run.isStopping) break;
-    const { result } = await target.compile();
-    void result.then((built) => submit(target.package, built));
+    const { result } = await compile();
+    // A benchmark must not share the machine with the compiler.
+    if (runOptions.options.bench) held.push(result.then((built) => [pkg, built]));
+    else void result.then((built) => submit(pkg, built));
   }
+  for (const [pkg, built] of await Promise.all(held)) submit(pkg, built);
   const code = await run.finish(targets.length === 0 ? noTestFiles : undefined);
   // Under --watch they would pile up.
   for (const path of placed) rmSync(path, { force: true });

@@ -50,6 +50,7 @@ export function trackInputs(): void {
   for (const name of untrackedModules.split(" ")) whenLoaded(name, () => noteUntracked(`node:${name}`));
   untrackCalls(process, ["dlopen", "loadEnvFile", "execve"], "an addon or an env file");
   beforeCall(process, "binding", ([name]) => /fs|spawn|_wrap/.test(name) && noteUntracked("process.binding"));
+  beforeCall(process, "chdir", ([dir]) => noteFile("exists", dir));
   trackNetwork();
   if (deno) trackDeno(deno);
 }

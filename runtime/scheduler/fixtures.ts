@@ -1,6 +1,6 @@
 // What a test borrows from the machine, and gives back in a cleanup.
 import { send } from "../channel.ts";
-import { noteUntracked } from "../guards/inputs.ts";
+import { noteFile, noteUntracked } from "../guards/inputs.ts";
 import { makeIgnoredFolder, removeFolder, safeFolderName } from "../host/folders.ts";
 import { chdir, cwd, join, mkdirSync, mkdtempSync, process, resolve } from "../host/originals.ts";
 import { scratchFolder } from "../host/scratch.ts";
@@ -37,6 +37,7 @@ export function setEnvironment(test: Test, key: string, value: string): void {
 
 export function changeDirectory(test: Test, dir: string): void {
   const previous = cwd();
+  noteFile("exists", dir);
   chdir(dir);
   test.addCleanup(() => chdir(previous));
 }
