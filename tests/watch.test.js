@@ -10,7 +10,7 @@ test("--watch reruns only the packages that a change reaches", async (t) => {
     "lib/kind.ts": "export type Kind = number;",
     "a/a_test.ts": `import { value } from "../lib/value.ts"; import type { Kind } from "../lib/kind.ts";
       export function TestA() { const one: Kind = 1; if (value !== one) throw new Error("changed"); }`,
-    "b/b_test.js": `import { execSync } from "node:child_process"; export function TestB() { execSync("grep -q good testdata/in.txt"); }`,
+    "b/b_test.js": `import { execSync } from "node:child_process"; export function TestB() { execSync("cat && grep -q good testdata/in.txt", { stdio: "inherit" }); }`,
     "b/testdata/in.txt": "good",
   });
   const { child, output, done } = sandbox.start(["tsgo", "test", "--watch"]);

@@ -3,13 +3,14 @@ import { watch as watchFiles } from "chokidar";
 import { Build, type BuildOptions, type BuildResult, type Target } from "../../compiler/build.ts";
 import { BuildError } from "../../compiler/diagnostic.ts";
 import { discover, isSourceFileName, type Package, PatternError } from "../../compiler/project/discover.ts";
-import { Files, isWithin } from "../../compiler/project/files.ts";
+import { Files, isWithin, kindAt } from "../../compiler/project/files.ts";
 import { globMatcher } from "../../compiler/project/globs.ts";
 import { findRoot } from "../../compiler/project/project.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
 import { buildErrorText, warningText } from "../diagnostics.ts";
 import { printError, stdout } from "../output.ts";
 import type { RunOptions } from "../run/run-options.ts";
+import { prepareSpare } from "../run/spare.ts";
 import { testTargets } from "./test.ts";
 
 /** An editor's save is often several events. */
@@ -39,6 +40,7 @@ class WatchSession {
     atomic: false,
     ignored: (path) => /^(node_modules|\.git|\.tsgo)$/.test(basename(path)),
   });
+  readonly #lastStates = new Map<string, string | undefined>();
   #changed = new Set<string>();
   #changedDuringTests = false;
   #isTesting = false;
@@ -73,6 +75,7 @@ class WatchSession {
 
     for (let isFirst = true; !this.#isLeaving && !stdout.isClosed; isFirst = false) {
       if ((await this.#round(isFirst)) && !this.#isLeaving) printError("Watching for changes. Ctrl-C to stop.");
+      if (!this.#runOptions.isRemote) prepareSpare();
       if (this.#changed.size === 0 && !this.#isLeaving) await new Promise<void>((resolve) => (this.#wake = resolve));
       await new Promise((resolve) => setTimeout(resolve, settleTime));
     }
@@ -87,6 +90,17 @@ class WatchSession {
     this.#wake();
   }
 
+  /** One save may be reported again after its round has begun, so a path counts only if its content is new. */
+  #reallyChanged(): string[] {
+    const files = new Files();
+    return [...this.#changed].filter((path) => {
+      const state = kindAt(path) === "file" ? files.hash(path) : kindAt(path);
+      const isNew = !this.#lastStates.has(path) || this.#lastStates.get(path) !== state;
+      this.#lastStates.set(path, state);
+      return isNew;
+    });
+  }
+
   #watch(path: string): void {
     if (path.includes(`${sep}node_modules${sep}`) || [...this.#watched].some((folder) => isWithin(folder, path)))
       return;
@@ -96,7 +110,7 @@ class WatchSession {
 
   /** Returns whether there was anything to report. */
   async #round(isFirst: boolean): Promise<boolean> {
-    const [changed, isEcho] = [[...this.#changed], this.#changedDuringTests];
+    const [changed, isEcho] = [this.#reallyChanged(), this.#changedDuringTests];
     [this.#changed, this.#changedDuringTests] = [new Set(), false];
     try {
       const build = new Build(this.#buildOptions);

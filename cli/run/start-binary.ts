@@ -6,6 +6,16 @@ import { Script } from "node:vm";
 import { splitBinary } from "../../compiler/link/layout.ts";
 import { harnessName } from "../../runtime/protocol/image.ts";
 import type main from "../../runtime/main.ts";
+import type { Assignment } from "./spare.ts";
+
+// A spare has no arguments, and waits for its assignment.
+if (process.argv.length === 2) {
+  const text = readFileSync(0, "utf8");
+  if (text === "") process.exit(0);
+  const { cwd, args } = JSON.parse(text) as Assignment;
+  process.chdir((process.env.PWD = cwd));
+  process.argv.push(...args);
+}
 
 const [, codePath] = process.argv.splice(1, 2) as [string, string];
 const binaryPath = process.argv[1]!;

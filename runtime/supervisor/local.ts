@@ -1,3 +1,4 @@
+import type { ChildProcess } from "node:child_process";
 import { removeFolder } from "../host/folders.ts";
 import { join } from "../host/originals.ts";
 import { isWindows } from "../host/platform.ts";
@@ -10,10 +11,14 @@ import { reapedFolder, reapGroup } from "./reaper.ts";
 let launches = 0;
 
 /** Runs `command`, a runtime and a binary, on this machine in a process group of its own. */
-export function localLaunch(command: string[], cwd: string): Launch {
+export function localLaunch(
+  command: string[],
+  cwd: string,
+  spawn: (command: string[], cwd: string) => ChildProcess = spawnGroup,
+): Launch {
   return (args, token, listener) => {
     const scratch = join(reapedFolder(), String(++launches));
-    const child = spawnGroup([...command, scratchFlag + scratch, ...args], cwd);
+    const child = spawn([...command, scratchFlag + scratch, ...args], cwd);
     const decoder = new FrameDecoder<Message>(token, listener);
     child.stdout?.on("data", (chunk: Buffer) => decoder.push(chunk));
     child.stderr?.on("data", (chunk: Buffer) => listener.raw(chunk));

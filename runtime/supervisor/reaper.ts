@@ -53,13 +53,13 @@ export function reapedFolder(): string {
 }
 
 /**
- * Has a child's process group ended if we die before `exited` settles. A child that reads our pipe winds down by
+ * Has a child's process group ended if we die before `exited` settles. A child that still reads our pipe winds down by
  * itself when that closes, and a signal would cut it short.
  */
 export function reapGroup<Result>({ pid, stdin }: ChildProcess, exited: Promise<Result>): Promise<Result> {
   if (pid === undefined) return exited;
   reapedFolder();
-  const group = stdin ? `${pid}!` : String(pid);
+  const group = stdin?.writable ? `${pid}!` : String(pid);
   const report = (): void => void reaper?.stdin?.write(`${[...groups].join(" ")}\n`);
   groups.add(group);
   report();

@@ -1,0 +1,31 @@
+// Under --watch, one Node process is started ahead of the next change, so that the run need not wait for it.
+import type { ChildProcess } from "node:child_process";
+import { builtPath } from "../../compiler/installation.ts";
+import { spawnGroup } from "../../runtime/supervisor/process-group.ts";
+
+/** What a spare process reads from its stdin, in place of a working folder and arguments. */
+export interface Assignment {
+  cwd: string;
+  args: string[];
+}
+
+const starter = [process.execPath, builtPath("start-binary.cjs")];
+let spare: ChildProcess | undefined;
+
+/** It ends by itself if our pipe closes before it has an assignment. */
+export function prepareSpare(): void {
+  if (spare || process.versions.deno || process.versions.bun) return;
+  const child = (spare = spawnGroup(starter, process.cwd(), "pipe"));
+  const forget = (): void => void (spare === child && (spare = undefined));
+  child.once("exit", forget).once("error", forget);
+  child.stdin?.on("error", () => {});
+}
+
+/** Like `spawnGroup`, but uses the spare if it is the right program. */
+export function spawnOrAssign(command: string[], cwd: string): ChildProcess {
+  const child = spare;
+  if (!child || !starter.every((word, index) => command[index] === word)) return spawnGroup(command, cwd);
+  spare = undefined;
+  child.stdin!.end(JSON.stringify({ cwd, args: command.slice(starter.length) } satisfies Assignment));
+  return child;
+}
