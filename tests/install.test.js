@@ -1,6 +1,6 @@
 // tsgo as users get it: packed, or from git, and installed outside the checkout.
 import assert from "node:assert/strict";
-import { cpSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { test } from "node:test";
 import { Sandbox } from "./support/sandbox.js";
@@ -46,6 +46,7 @@ test("installing", { skip: unless("git", "deno") }, async (t) => {
     await t.test(`from ${name}, as a dev dependency, with types for an editor`, async () => {
       const dir = fresh(`local from ${name}`);
       await npm(dir, "install", "--save-dev", source);
+      assert.ok(!existsSync(join(dir, "node_modules/typescript-native")), "it would take over the project's tsc");
       for (const command of ["tsgo", "tsgo-test"]) await passes(dir, [join(dir, "node_modules/.bin", command), "test"]);
       await sandbox.expect(0, ["node", join(repo, "node_modules/typescript/bin/tsc"), "--noEmit"], { cwd: dir });
     });

@@ -1,9 +1,8 @@
 // Runs a TypeScript compiler's command line, and reads its errors and its account of which file imports which.
 import { mkdtempSync, rmSync } from "node:fs";
-import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import type { Diagnostic } from "../diagnostic.ts";
-import { ownPackageDir } from "../installation.ts";
+import { ownPackageDir, requireOwn } from "../installation.ts";
 import { runTool, scriptCommand } from "../tools.ts";
 import { writeTsConfig } from "./settings.ts";
 
@@ -22,11 +21,13 @@ export interface TscReport {
   importedBy: Map<string, string>;
 }
 
-/** TypeScript 7's executable, unless this platform has none. */
+/**
+ * TypeScript 7's executable, unless this platform has none. We depend on it directly, because the package around it
+ * would replace the `tsc` command of a project that installs us.
+ */
 export function nativeCommand(): string[] | undefined {
   try {
-    const require = createRequire(join(ownPackageDir("typescript-native"), "package.json"));
-    const manifest = require.resolve(`@typescript/typescript-${process.platform}-${process.arch}/package.json`);
+    const manifest = requireOwn.resolve(`@typescript/typescript-${process.platform}-${process.arch}/package.json`);
     return [join(dirname(manifest), "lib", process.platform === "win32" ? "tsc.exe" : "tsc")];
   } catch {
     return undefined;
