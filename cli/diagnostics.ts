@@ -1,6 +1,8 @@
 import { isAbsolute, relative } from "node:path";
 import type { BuildError, Diagnostic } from "../compiler/diagnostic.ts";
-import { decodeText, readBytes, relativePath } from "../compiler/project/files.ts";
+import { readBytes } from "../compiler/disk/files.ts";
+import { relativePath } from "../compiler/disk/paths.ts";
+import { decodeText } from "../compiler/disk/text.ts";
 import type { Event, SourceExcerpt } from "../runtime/protocol/events.ts";
 import { excerptOf, excerptText } from "../runtime/report/excerpt.ts";
 import { palette } from "../runtime/report/palette.ts";

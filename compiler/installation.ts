@@ -4,20 +4,19 @@ import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const distDir = dirname(fileURLToPath(import.meta.url));
-
 /** Loads one of our dependencies when it is first needed. `require` is quicker than `import` for that. */
 export const requireOwn: NodeJS.Require = createRequire(import.meta.url);
 
-export const installDir = dirname(distDir);
+/** The bundle lies in dist/, and this source in compiler/: both are one folder down. */
+export const installDir = dirname(dirname(fileURLToPath(import.meta.url)));
 export const testingTypes = join(installDir, "runtime", "testing.d.cts");
-export const cliPath = join(distDir, "tsgo.cjs");
+export const cliPath = builtPath("tsgo.cjs");
 
 /** Changes with any change to tsgo's code or to a tool that it compiles with, and so does every cache key. */
-export const buildId: string = readFileSync(join(distDir, "build-id"), "utf8");
+export const buildId: string = readFileSync(builtPath("build-id"), "utf8");
 
 export function builtPath(name: string): string {
-  return join(distDir, name);
+  return join(installDir, "dist", name);
 }
 
 const builtFiles = new Map<string, Buffer>();

@@ -1,8 +1,8 @@
 // Compiles, for a running binary, the module that a computed import names.
 import { dirname } from "node:path";
 import { Build, type BuildOptions } from "./build.ts";
+import { Files } from "./disk/files.ts";
 import { linkModules } from "./link/image.ts";
-import { Files } from "./project/files.ts";
 import { Project } from "./project/project.ts";
 import type { Mode } from "./resolve/node-resolver.ts";
 

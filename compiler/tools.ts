@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { accessSync, constants } from "node:fs";
 import { delimiter, join } from "node:path";
-import { kindAt } from "./project/files.ts";
+import { kindAt } from "./disk/files.ts";
 
 export function findOnPath(name: string, moreFolders: string[] = []): string | undefined {
   const names = process.platform === "win32" ? [`${name}.exe`, name] : [name];

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { Build } from "../../compiler/build.ts";
+import { Files, kindAt } from "../../compiler/disk/files.ts";
 import { isBinaryFile } from "../../compiler/link/binary.ts";
 import { discover, type Package } from "../../compiler/project/discover.ts";
-import { Files, kindAt } from "../../compiler/project/files.ts";
 import { makeIgnoredFolder } from "../../runtime/host/folders.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { buildOptionsOf } from "../build-options.ts";

@@ -1,9 +1,10 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { Cache } from "../../compiler/cache/cache.ts";
+import { Files, kindAt, walkFiles } from "../../compiler/disk/files.ts";
+import { relativePath } from "../../compiler/disk/paths.ts";
 import { formatVersion, type Header, isBinaryFile, opening, readHeader } from "../../compiler/link/binary.ts";
 import { comparePackageNames } from "../../compiler/project/discover.ts";
-import { Files, kindAt, relativePath, walkFiles } from "../../compiler/project/files.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import type { Invocation } from "../flags.ts";
 import { Run } from "../run/run.ts";

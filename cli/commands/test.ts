@@ -1,9 +1,10 @@
 import { rmSync } from "node:fs";
 import { Build, type BuildOptions, type BuildResult, type Target } from "../../compiler/build.ts";
+import { Files } from "../../compiler/disk/files.ts";
+import { relativePath } from "../../compiler/disk/paths.ts";
 import { cliPath } from "../../compiler/installation.ts";
 import type { Binary } from "../../compiler/link/package.ts";
 import { discover, type Package } from "../../compiler/project/discover.ts";
-import { Files, relativePath } from "../../compiler/project/files.ts";
 import { scriptCommand } from "../../compiler/tools.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
 import { buildOptionsOf } from "../build-options.ts";

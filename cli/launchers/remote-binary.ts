@@ -1,7 +1,7 @@
 import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { hashOf } from "../../compiler/cache/hash.ts";
-import { isWithin } from "../../compiler/project/files.ts";
+import { isWithin } from "../../compiler/disk/paths.ts";
 import { makeIgnoredFolder } from "../../runtime/host/folders.ts";
 import { FrameDecoder } from "../../runtime/protocol/frames.ts";
 import type { Message, StopKind } from "../../runtime/protocol/messages.ts";

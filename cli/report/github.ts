@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { relativePath } from "../../compiler/project/files.ts";
+import { relativePath } from "../../compiler/disk/paths.ts";
 import type { Failure } from "../../runtime/report/tally.ts";
 
 const escapeMessage = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent);

@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { ancestors, kindAt } from "../../compiler/project/files.ts";
+import { kindAt } from "../../compiler/disk/files.ts";
+import { ancestors } from "../../compiler/disk/paths.ts";
 import { stdoutIsTerminal, wantsColour } from "../../runtime/host/platform.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import type { Event } from "../../runtime/protocol/events.ts";

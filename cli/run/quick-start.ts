@@ -3,8 +3,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
+import { readBytes } from "../../compiler/disk/files.ts";
 import { builtPath } from "../../compiler/installation.ts";
-import { readBytes } from "../../compiler/project/files.ts";
 import { reapedFolder } from "../../runtime/supervisor/reaper.ts";
 import type { Runtime } from "./runtime.ts";
 

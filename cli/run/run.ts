@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
-import { memoize } from "../../compiler/project/files.ts";
+import { memoize } from "../../compiler/memoize.ts";
 import type { Event } from "../../runtime/protocol/events.ts";
 import { type FlagValues, withSeed } from "../../runtime/protocol/flags.ts";
 import type { EndMessage, StopKind } from "../../runtime/protocol/messages.ts";

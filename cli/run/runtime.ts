@@ -1,8 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
+import { ancestors } from "../../compiler/disk/paths.ts";
 import type { Header } from "../../compiler/link/binary.ts";
-import { ancestors, memoize } from "../../compiler/project/files.ts";
+import { memoize } from "../../compiler/memoize.ts";
 import { findDeno, findOnPath, isExecutable } from "../../compiler/tools.ts";
 import { runtimeName } from "../../runtime/host/platform.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";

@@ -1,6 +1,7 @@
 // Merges saved streams into one, in which each package has one verdict. What is missing fails in the merged
 // stream itself, so that saving and reporting it again cannot turn it into a pass.
 import { randomUUID } from "node:crypto";
+import { groupBy } from "../../compiler/group-by.ts";
 import { comparePackageNames } from "../../compiler/project/discover.ts";
 import { type Event, isVerdict } from "../../runtime/protocol/events.ts";
 import { packageLine } from "../../runtime/report/lines.ts";
@@ -36,12 +37,6 @@ export function mergeStreams(streams: SavedStream[]): Merged {
     names.map((name) => [name, mergePackage(name, byPackage.get(name) ?? [], faults.get(name) ?? [], run)]),
   );
   return { packages, problems: [...problems] };
-}
-
-function groupBy<Item>(items: Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) (groups.get(keyOf(item)) ?? groups.set(keyOf(item), []).get(keyOf(item))!).push(item);
-  return groups;
 }
 
 /** A copy of a stream counts once. */

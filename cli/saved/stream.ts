@@ -1,6 +1,7 @@
 // Reads a stream that `--json` wrote.
 import { createReadStream, existsSync } from "node:fs";
-import { encodingOf, kindAt } from "../../compiler/project/files.ts";
+import { kindAt } from "../../compiler/disk/files.ts";
+import { encodingOf } from "../../compiler/disk/text.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { type Event, isVerdict } from "../../runtime/protocol/events.ts";
 import { printError } from "../output.ts";

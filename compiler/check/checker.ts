@@ -1,8 +1,9 @@
 import { dirname } from "node:path";
 import { type Cache, cacheKey } from "../cache/cache.ts";
 import type { Diagnostic } from "../diagnostic.ts";
-import { isDeclarationFileName } from "../project/discover.ts";
-import { isInNodeModules, memoize } from "../project/files.ts";
+import { isInNodeModules } from "../disk/paths.ts";
+import { memoize } from "../memoize.ts";
+import { isDeclarationFileName } from "../project/file-names.ts";
 import type { Project } from "../project/project.ts";
 import type { TsConfig, TsConfigs } from "../project/tsconfig.ts";
 import { Fingerprints } from "./fingerprint.ts";

@@ -1,6 +1,7 @@
 import { dirname, join } from "node:path";
 import { hashOf } from "../cache/hash.ts";
-import { isInNodeModules, isWithin, memoize } from "../project/files.ts";
+import { isInNodeModules, isWithin } from "../disk/paths.ts";
+import { memoize } from "../memoize.ts";
 import type { Project } from "../project/project.ts";
 import type { CheckSettings } from "./settings.ts";
 

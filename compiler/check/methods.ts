@@ -1,6 +1,6 @@
 import { basename, join } from "node:path";
 import { ownPackageDir } from "../installation.ts";
-import { isTestFileName } from "../project/discover.ts";
+import { isTestFileName } from "../project/file-names.ts";
 import type { CheckContext } from "./checker.ts";
 import type { CheckSettings } from "./settings.ts";
 import { classicCommand, nativeCommand } from "./tsc.ts";

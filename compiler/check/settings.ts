@@ -2,9 +2,10 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type EmitOptions, emitOptionsOf } from "../compile/recipe.ts";
+import { kindAt } from "../disk/files.ts";
+import { ancestors, isWithin, relativePath } from "../disk/paths.ts";
 import { installDir, testingTypes } from "../installation.ts";
 import { effectiveOptions, isNodeModuleKind, type OwnTypeScript, ownTypeScript } from "../project/effective-options.ts";
-import { ancestors, isWithin, kindAt, relativePath } from "../project/files.ts";
 import type { Project } from "../project/project.ts";
 import type { CompilerOptions, TsConfig } from "../project/tsconfig.ts";
 import type { Paths } from "../resolve/aliases.ts";

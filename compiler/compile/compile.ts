@@ -1,7 +1,7 @@
 // From a source file's bytes to its object.
 import type { ParseResult } from "oxc-parser";
 import { importHook, type ModuleImage } from "../../runtime/protocol/image.ts";
-import { decodeText } from "../project/files.ts";
+import { decodeText } from "../disk/text.ts";
 import { parseJson } from "../project/json-file.ts";
 import { instrument } from "./coverage.ts";
 import { findDeclarations } from "./declarations.ts";

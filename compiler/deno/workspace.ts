@@ -1,6 +1,7 @@
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { ancestors, isWithin, walkFiles } from "../project/files.ts";
+import { walkFiles } from "../disk/files.ts";
+import { ancestors, isWithin } from "../disk/paths.ts";
 import { globMatcher, globsIn, splitGlob } from "../project/globs.ts";
 import { isObject, type JsonFile } from "../project/json-file.ts";
 import type { Project } from "../project/project.ts";

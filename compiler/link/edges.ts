@@ -1,4 +1,4 @@
-import type { Files } from "../project/files.ts";
+import type { Files } from "../disk/files.ts";
 import { type Mode, packageNameOf } from "../resolve/node-resolver.ts";
 import { Resolver } from "../resolve/resolver.ts";
 import { diagnosticAt, type Edge, type Module } from "./module.ts";

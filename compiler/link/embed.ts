@@ -2,8 +2,9 @@ import { readFileSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { EmbeddedFile } from "../../runtime/protocol/image.ts";
 import { BuildError, type Diagnostic } from "../diagnostic.ts";
+import { type Files, kindAt } from "../disk/files.ts";
+import { relativePath } from "../disk/paths.ts";
 import type { Package } from "../project/discover.ts";
-import { type Files, kindAt, relativePath } from "../project/files.ts";
 import { globMatcher, splitGlob } from "../project/globs.ts";
 
 export interface Fixture {

@@ -2,7 +2,7 @@
 import type { Declaration } from "../../runtime/protocol/image.ts";
 import type { Export } from "../compile/declarations.ts";
 import type { Diagnostic } from "../diagnostic.ts";
-import type { Files } from "../project/files.ts";
+import type { Files } from "../disk/files.ts";
 import { diagnosticAt, type Module, moduleKey } from "./module.ts";
 
 export type Modules = Map<string, Module>;

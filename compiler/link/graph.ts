@@ -1,10 +1,10 @@
 // The modules of a project, each compiled and resolved once however many packages reach it.
 import { hashOf } from "../cache/hash.ts";
-import type { ObjectStore } from "../compile/object-store.ts";
 import { decodeObject, emptyFacts, encodeObject, type ModuleObject, type ObjectFacts } from "../compile/object.ts";
+import type { ObjectStore } from "../compile/object-store.ts";
 import { withoutCacheNote } from "../deno/remote.ts";
 import { BuildError, diagnosticsOf } from "../diagnostic.ts";
-import { relativePath } from "../project/files.ts";
+import { relativePath } from "../disk/paths.ts";
 import type { Toolchain } from "../toolchain.ts";
 import { resolveEdges } from "./edges.ts";
 import { isOwn, type Module, moduleKey, type ModuleRef } from "./module.ts";

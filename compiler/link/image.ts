@@ -2,7 +2,7 @@
 import type { Image, Link, ModuleImage } from "../../runtime/protocol/image.ts";
 import { hashOf } from "../cache/hash.ts";
 import { asciiJson, type ModuleObject } from "../compile/object.ts";
-import { relativePath } from "../project/files.ts";
+import { relativePath } from "../disk/paths.ts";
 import { type Modules, valueNames } from "./exports.ts";
 import { type Edge, type Module, moduleKey } from "./module.ts";
 

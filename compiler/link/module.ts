@@ -1,6 +1,8 @@
+import { escapeRegex } from "../../runtime/protocol/regex.ts";
 import type { ModuleObject } from "../compile/object.ts";
 import { type Diagnostic, positionAt } from "../diagnostic.ts";
-import { type Files, isInNodeModules } from "../project/files.ts";
+import type { Files } from "../disk/files.ts";
+import { isInNodeModules } from "../disk/paths.ts";
 import type { Located } from "../resolve/resolver.ts";
 
 /** A file, and how it is imported: as code unless `as` says otherwise. */
@@ -38,7 +40,7 @@ export function isOwn({ file, url, alias }: ModuleRef): boolean {
 /** Points at where a source imports a specifier. */
 export function diagnosticAt(files: Files, { ref }: Module, specifier: string, message: string): Diagnostic {
   const text = files.text(ref.file) ?? "";
-  const escaped = specifier.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  const escaped = escapeRegex(specifier);
   const offset = text.search(new RegExp(`(?<=(from|import|require)\\s*\\(?\\s*)["'\`]${escaped}["'\`]`));
   return { file: ref.url ?? ref.file, ...positionAt(text, offset), message };
 }

@@ -2,8 +2,8 @@ import { basename, dirname, extname } from "node:path";
 import { emitOptionsOf, type Recipe } from "../compile/recipe.ts";
 import type { Language } from "../compile/syntax.ts";
 import { BuildError } from "../diagnostic.ts";
-import { isTestFileName } from "../project/discover.ts";
 import { isNodeModuleKind } from "../project/effective-options.ts";
+import { isTestFileName } from "../project/file-names.ts";
 import type { Toolchain } from "../toolchain.ts";
 import { isOwn, type ModuleRef } from "./module.ts";
 

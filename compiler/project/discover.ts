@@ -1,9 +1,12 @@
 // From patterns to packages.
 import { realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import { type Files, kindAt } from "../disk/files.ts";
+import { isWithin, relativePath } from "../disk/paths.ts";
 import { isBinaryFile } from "../link/binary.ts";
-import { type Files, isWithin, kindAt, memoize, relativePath } from "./files.ts";
+import { memoize } from "../memoize.ts";
 import { Exclusions } from "./exclusions.ts";
+import { isTestFileName } from "./file-names.ts";
 import { findRoot, Project } from "./project.ts";
 
 export interface Package {
@@ -18,18 +21,6 @@ export interface Package {
 
 /** A pattern that names nothing. */
 export class PatternError extends Error {}
-
-export function isTestFileName(name: string): boolean {
-  return /(^|[._])test\.(tsx?|jsx?|[mc][tj]s)$/.test(name);
-}
-
-export function isSourceFileName(name: string): boolean {
-  return /\.(tsx?|jsx?|[mc][tj]s)$/.test(name) && !isDeclarationFileName(name);
-}
-
-export function isDeclarationFileName(name: string): boolean {
-  return /\.d\.([mc]?ts|[^./\\]+\.ts)$/.test(name);
-}
 
 /** The packages that the patterns select, sorted by name. */
 export function discover(files: Files, patterns: string[], cwd: string): Package[] {

@@ -1,6 +1,7 @@
 // What a tsconfig means once the defaults of the project's own TypeScript are filled in.
 import { dirname, join } from "node:path";
-import { ancestors, kindAt } from "./files.ts";
+import { kindAt } from "../disk/files.ts";
+import { ancestors } from "../disk/paths.ts";
 import type { Project } from "./project.ts";
 import type { CompilerOptions, TsConfig } from "./tsconfig.ts";
 

@@ -1,8 +1,9 @@
 import { basename, dirname, join } from "node:path";
 import type { Ignore } from "ignore";
 import { BuildError } from "../diagnostic.ts";
+import { ancestors, isWithin, relativePath } from "../disk/paths.ts";
 import { requireOwn } from "../installation.ts";
-import { ancestors, isWithin, memoize, relativePath } from "./files.ts";
+import { memoize } from "../memoize.ts";
 import { globMatcher, globsIn } from "./globs.ts";
 import type { Project } from "./project.ts";
 

@@ -1,6 +1,6 @@
 import { join, posix } from "node:path";
+import { relativePath } from "../disk/paths.ts";
 import { requireOwn } from "../installation.ts";
-import { relativePath } from "./files.ts";
 
 /** A pattern, and the folder that it is relative to. */
 export interface Glob {

@@ -1,7 +1,8 @@
 import type { JSONPath, ParseError } from "jsonc-parser";
 import { BuildError, positionAt } from "../diagnostic.ts";
+import { readBytes } from "../disk/files.ts";
+import { decodeText } from "../disk/text.ts";
 import { requireOwn } from "../installation.ts";
-import { decodeText, readBytes } from "./files.ts";
 
 export type JsonObject = Record<string, unknown>;
 

@@ -1,5 +1,7 @@
 import { basename, dirname, join } from "node:path";
-import { ancestors, type Files, isWithin, memoize } from "./files.ts";
+import type { Files } from "../disk/files.ts";
+import { ancestors, isWithin } from "../disk/paths.ts";
+import { memoize } from "../memoize.ts";
 import { type Glob, globsIn } from "./globs.ts";
 import { JsonFile } from "./json-file.ts";
 

@@ -1,7 +1,8 @@
 import { dirname, join, resolve } from "node:path";
+import { kindAt, walkFiles } from "../disk/files.ts";
+import { memoize } from "../memoize.ts";
 import { findConfigPackage } from "../resolve/node-resolver.ts";
-import { isDeclarationFileName } from "./discover.ts";
-import { kindAt, memoize, walkFiles } from "./files.ts";
+import { isDeclarationFileName } from "./file-names.ts";
 import { type Glob, globMatcher, globsIn, splitGlob } from "./globs.ts";
 import { isObject, isStrings, type JsonFile } from "./json-file.ts";
 import type { Project } from "./project.ts";

@@ -1,6 +1,7 @@
 // The specifiers that a tsconfig gives a meaning: `paths`, `baseUrl`, `rootDirs` and referenced projects.
 import { join, relative, resolve } from "node:path";
-import { isWithin, kindAt } from "../project/files.ts";
+import { kindAt } from "../disk/files.ts";
+import { isWithin } from "../disk/paths.ts";
 import { isObject } from "../project/json-file.ts";
 import type { Project } from "../project/project.ts";
 import type { TsConfig, TsConfigs } from "../project/tsconfig.ts";

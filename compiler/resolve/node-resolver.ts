@@ -1,8 +1,9 @@
 import { realpathSync } from "node:fs";
 import { extname, join } from "node:path";
 import type { NapiResolveOptions, ResolverFactory } from "oxc-resolver";
+import { kindAt } from "../disk/files.ts";
+import { ancestors, isWithin } from "../disk/paths.ts";
 import { requireOwn } from "../installation.ts";
-import { ancestors, isWithin, kindAt } from "../project/files.ts";
 
 export type Mode = "import" | "require";
 

@@ -1,4 +1,5 @@
 import { UsageError } from "./arguments.ts";
+import { escapeRegex } from "./regex.ts";
 import { unprintables } from "./unicode.ts";
 
 /** `--run`, `--skip` or `--bench`: alternatives, each with one expression for each level of a name. */
@@ -53,6 +54,6 @@ export function matchFilter(filter: Filter, name: string): "whole" | "partial" |
 
 /** The filter that selects exactly this test. */
 export function exactFilter(name: string): string {
-  const levels = name.split("/").map((part) => `^${part.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")}$`);
+  const levels = name.split("/").map((part) => `^${escapeRegex(part)}$`);
   return levels.join("/");
 }

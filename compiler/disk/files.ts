@@ -1,0 +1,93 @@
+import { type Dirent, readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { hashOf } from "../cache/hash.ts";
+import { memoize } from "../memoize.ts";
+import { decodeText } from "./text.ts";
+
+export function readBytes(path: string): Buffer | undefined {
+  try {
+    return readFileSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+export function kindAt(path: string): "file" | "folder" | undefined {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats?.isDirectory() ? "folder" : stats?.isFile() ? "file" : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export interface Content {
+  bytes: Buffer;
+  hash: string;
+}
+
+/** The disk as one build sees it: each folder is listed once, and each file read once. */
+export class Files {
+  readonly startedAt = Date.now();
+  readonly #listings = new Map<string, Dirent[]>();
+  readonly #contents = new Map<string, Content | undefined>();
+
+  /** Sorted by name. Empty for a folder that is missing or cannot be read. */
+  list(folder: string): Dirent[] {
+    if (!this.#listings.has(folder)) this.#listings.set(folder, listFolder(folder));
+    return this.#listings.get(folder)!;
+  }
+
+  readonly realFolder = memoize((folder): string => realpathSync.native(folder));
+  readonly linkTarget = memoize((path): string => readlinkSync(path));
+  readonly #entries = memoize((folder) => new Map(this.list(folder).map((entry) => [entry.name, entry])));
+
+  entry(folder: string, name: string): Dirent | undefined {
+    return this.#entries(folder).get(name);
+  }
+
+  has(folder: string, name: string): boolean {
+    return this.#entries(folder).has(name);
+  }
+
+  read(path: string): Content | undefined {
+    if (!this.#contents.has(path)) this.#contents.set(path, readContent(path));
+    return this.#contents.get(path);
+  }
+
+  readonly text = memoize((path): string | undefined => {
+    const content = this.read(path);
+    return content && decodeText(content.bytes);
+  });
+
+  hash(path: string): string {
+    return this.read(path)?.hash ?? "missing";
+  }
+
+  /** Whether a path has changed during the build, so that what was read from it may be a mix of old and new. */
+  readonly changedMeanwhile = memoize(
+    (path): boolean => (statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0) >= this.startedAt,
+  );
+}
+
+function listFolder(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+  } catch {
+    return [];
+  }
+}
+
+function readContent(path: string): Content | undefined {
+  const bytes = readBytes(path);
+  return bytes && { bytes, hash: hashOf(bytes) };
+}
+
+/** The files below a folder, without following links to folders. `enters` is asked about each folder. */
+export function walkFiles(files: Files, folder: string, enters: (path: string, name: string) => boolean): string[] {
+  return files.list(folder).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) return enters(path, entry.name) ? walkFiles(files, path, enters) : [];
+    return entry.isFile() || kindAt(path) === "file" ? [path] : [];
+  });
+}

@@ -1,0 +1,21 @@
+import { dirname, isAbsolute, relative, sep } from "node:path";
+
+/** The folder, then each one above it. */
+export function ancestors(folder: string): string[] {
+  const parent = dirname(folder);
+  return parent === folder ? [folder] : [folder, ...ancestors(parent)];
+}
+
+export function relativePath(from: string, to: string): string {
+  const path = to.startsWith(from + sep) ? to.slice(from.length + 1) : relative(from, to);
+  return (sep === "/" ? path : path.replaceAll(sep, "/")) || ".";
+}
+
+export function isWithin(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+export function isInNodeModules(path: string): boolean {
+  return path.includes(`${sep}node_modules${sep}`);
+}

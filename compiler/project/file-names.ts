@@ -1,0 +1,11 @@
+export function isTestFileName(name: string): boolean {
+  return /(^|[._])test\.(tsx?|jsx?|[mc][tj]s)$/.test(name);
+}
+
+export function isSourceFileName(name: string): boolean {
+  return /\.(tsx?|jsx?|[mc][tj]s)$/.test(name) && !isDeclarationFileName(name);
+}
+
+export function isDeclarationFileName(name: string): boolean {
+  return /\.d\.([mc]?ts|[^./\\]+\.ts)$/.test(name);
+}
