@@ -4,9 +4,9 @@ import { readBytes } from "../compiler/disk/files.ts";
 import { relativePath } from "../compiler/disk/paths.ts";
 import { decodeText } from "../compiler/disk/text.ts";
 import type { Event, SourceExcerpt } from "../runtime/protocol/events.ts";
-import { excerptOf, excerptText } from "../runtime/report/excerpt.ts";
-import { palette } from "../runtime/report/palette.ts";
-import { timestamp } from "../runtime/report/transcript.ts";
+import { excerptOf, excerptText } from "../runtime/supervisor/report/excerpt.ts";
+import { palette } from "../runtime/supervisor/report/palette.ts";
+import { timestamp } from "../runtime/supervisor/transcript.ts";
 
 const mostErrors = 20;
 

@@ -1,23 +1,23 @@
 // The entry of every binary. The linker calls this with the package's image.
-import { helpText } from "./by-hand/help.ts";
-import { runByHand } from "./by-hand/run.ts";
+import { runSupervised } from "./harness/framed-outlet.ts";
+import { installStackMapping } from "./harness/wording/stack.ts";
 import { type Container, container } from "./host/container.ts";
 import { exit, parseJson, process } from "./host/originals.ts";
 import { deno } from "./host/platform.ts";
 import { useScratchFolder } from "./host/scratch.ts";
 import { writeAll } from "./host/write.ts";
-import { layout } from "./loader/layout.ts";
+import { findModule } from "./loader/disk.ts";
 import { loadAsMain } from "./loader/import.ts";
 import { installLoader } from "./loader/install.ts";
+import { layout } from "./loader/layout.ts";
 import { moduleNamed, registerModules } from "./loader/registry.ts";
-import { installStackMapping } from "./loader/stack.ts";
-import { findModule } from "./loader/disk.ts";
 import { takeWorkerNote, type WorkerNote } from "./loader/workers.ts";
 import { splitArguments, UsageError } from "./protocol/arguments.ts";
 import { binaryFlags, type FlagValues, parseOptions, withSeed } from "./protocol/flags.ts";
 import type { Image } from "./protocol/image.ts";
 import { type Driver, driverFlag, scratchFlag } from "./protocol/messages.ts";
-import { runSupervised } from "./supervised.ts";
+import { helpText } from "./supervisor/by-hand/help.ts";
+import { runByHand } from "./supervisor/by-hand/run.ts";
 
 const flagTable = { ...binaryFlags, help: { alias: "h", help: "Show this help" } };
 

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { relativePath } from "../../compiler/disk/paths.ts";
-import type { Failure } from "../../runtime/report/tally.ts";
+import type { Failure } from "../../runtime/supervisor/report/tally.ts";
 
 const escapeMessage = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent);
 const escapeProperty = (text: string): string => text.replace(/[%\r\n:,]/g, encodeURIComponent);

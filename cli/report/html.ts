@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { builtFile } from "../../compiler/installation.ts";
-import { rerunCommand } from "../../runtime/report/package-text.ts";
-import type { Tally } from "../../runtime/report/tally.ts";
+import { rerunCommand } from "../../runtime/supervisor/report/package-text.ts";
+import type { Tally } from "../../runtime/supervisor/report/tally.ts";
 import type { PageData, PageNode } from "./page/data.ts";
 import { plainOutput, type ResultNode } from "./tree.ts";
 

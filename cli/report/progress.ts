@@ -1,6 +1,6 @@
 import { type Event, isVerdict } from "../../runtime/protocol/events.ts";
-import type { Paint } from "../../runtime/report/palette.ts";
-import type { Tally } from "../../runtime/report/tally.ts";
+import type { Paint } from "../../runtime/supervisor/report/palette.ts";
+import type { Tally } from "../../runtime/supervisor/report/tally.ts";
 import { stdout } from "../output.ts";
 
 const redrawInterval = 100;

@@ -1,9 +1,9 @@
 // A whole run as a tree, for the reports that are written at the end.
 import { stripVTControlCharacters } from "node:util";
 import { type Event, isVerdict, parentName } from "../../runtime/protocol/events.ts";
-import { excerptText } from "../../runtime/report/excerpt.ts";
-import { HeldText } from "../../runtime/report/held-text.ts";
-import { palette } from "../../runtime/report/palette.ts";
+import { excerptText } from "../../runtime/supervisor/report/excerpt.ts";
+import { HeldText } from "../../runtime/supervisor/report/held-text.ts";
+import { palette } from "../../runtime/supervisor/report/palette.ts";
 
 /** A package, or one run of a test. Times are in ms since the epoch. */
 export interface ResultNode {

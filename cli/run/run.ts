@@ -6,7 +6,7 @@ import type { Event } from "../../runtime/protocol/events.ts";
 import { type FlagValues, withSeed } from "../../runtime/protocol/flags.ts";
 import type { EndMessage, StopKind } from "../../runtime/protocol/messages.ts";
 import { shellCommand } from "../../runtime/protocol/shell.ts";
-import { coverageFields } from "../../runtime/report/coverage.ts";
+import { coverageFields } from "../../runtime/supervisor/report/coverage.ts";
 import { type Job, Supervisor } from "../../runtime/supervisor/supervisor.ts";
 import { stdout } from "../output.ts";
 import { CoverageProfile } from "../report/lcov.ts";

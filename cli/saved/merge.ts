@@ -4,7 +4,7 @@ import { randomUUID } from "node:crypto";
 import { groupBy } from "../../compiler/group-by.ts";
 import { comparePackageNames } from "../../compiler/project/discover.ts";
 import { type Event, isVerdict } from "../../runtime/protocol/events.ts";
-import { packageLine } from "../../runtime/report/lines.ts";
+import { packageLine } from "../../runtime/supervisor/report/lines.ts";
 import type { SavedStream, Segment } from "./stream.ts";
 
 export interface Merged {

@@ -1,5 +1,5 @@
 // Finds what the linker could not: computed specifiers and addons.
-import { noteUntracked } from "../guards/inputs.ts";
+import { noteUntracked } from "../harness/inputs/ledger.ts";
 import {
   builtin,
   dirname,

@@ -1,5 +1,5 @@
 // Packages that are left out of the binary, to be found on the machine that runs it.
-import { noteUntracked } from "../guards/inputs.ts";
+import { noteUntracked } from "../harness/inputs/ledger.ts";
 import { binaryPath, container } from "../host/container.ts";
 import { builtin, Error, join } from "../host/originals.ts";
 import { permitted } from "../host/platform.ts";

@@ -1,5 +1,5 @@
 // Links and runs a binary's ES modules as the runtime would have run their files.
-import { noteUntracked } from "../guards/inputs.ts";
+import { noteUntracked } from "../harness/inputs/ledger.ts";
 import { binaryPath, container } from "../host/container.ts";
 import { dirname, Error, pathToFileURL } from "../host/originals.ts";
 import type { ModuleImage } from "../protocol/image.ts";

@@ -1,9 +1,9 @@
 // `require`, and the synchronous loading that an import of anything but an ES module shares with it.
-import { noteUntracked } from "../guards/inputs.ts";
+import { noteUntracked } from "../harness/inputs/ledger.ts";
 import { intercept, loadBuiltin, whenLoaded } from "../host/intercept.ts";
 import { Buffer, Error, fileURLToPath, process } from "../host/originals.ts";
 import type { ModuleImage } from "../protocol/image.ts";
-import { type CommonJsModule, commonJsCache, loadCommonJs, newCommonJsModule } from "./commonjs.ts";
+import { commonJsCache, type CommonJsModule, loadCommonJs, newCommonJsModule } from "./commonjs.ts";
 import { nativeRequire, originalCreateRequire, refuseDownload, resolveOnDisk, resolveOrThrow } from "./disk.ts";
 import { findExternal, requireExternal } from "./externals.ts";
 import { makeImport, requireEsModule } from "./import.ts";

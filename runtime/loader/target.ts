@@ -1,4 +1,4 @@
-import { noteUntracked } from "../guards/inputs.ts";
+import { noteUntracked } from "../harness/inputs/ledger.ts";
 import { loadBuiltin } from "../host/intercept.ts";
 import { Error } from "../host/originals.ts";
 import type { ExternalLink, Link, ModuleImage } from "../protocol/image.ts";

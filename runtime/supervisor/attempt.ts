@@ -1,7 +1,7 @@
 import { now, random, stringifyJson, TextDecoder } from "../host/originals.ts";
 import { type Driver, driverFlag, type EndMessage, type Message, type StopKind } from "../protocol/messages.ts";
-import type { Transcript } from "../report/transcript.ts";
 import type { Exit, Launch, Launched } from "./launcher.ts";
+import type { Transcript } from "./transcript.ts";
 import { Watchdog } from "./watchdog.ts";
 
 /** How long after its deadline a binary may take to speak, before its event loop counts as blocked. */

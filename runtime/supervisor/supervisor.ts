@@ -1,9 +1,9 @@
-import { type Event, type EventSink } from "../protocol/events.ts";
+import type { Event, EventSink } from "../protocol/events.ts";
 import { flagsToArguments, type FlagValues, type Options, parseOptions } from "../protocol/flags.ts";
 import type { Driver, EndMessage, StopKind } from "../protocol/messages.ts";
-import { type OpenTest, Transcript } from "../report/transcript.ts";
 import { Attempt, type AttemptResult } from "./attempt.ts";
 import type { Exit, Launch } from "./launcher.ts";
+import { type OpenTest, Transcript } from "./transcript.ts";
 
 export interface Job {
   package: string;

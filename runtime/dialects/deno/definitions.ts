@@ -1,0 +1,79 @@
+// Reads the arguments of `Deno.test`, `Deno.test.each` and `t.step`.
+import { describeValue } from "../../harness/wording/value.ts";
+import { stringifyJson } from "../../host/originals.ts";
+
+export interface Definition extends Record<string, unknown> {
+  name: string;
+  fn: (context: object) => unknown;
+  ignore?: boolean;
+  only?: boolean;
+  timeout?: number;
+  retry?: number;
+  repeats?: number;
+}
+
+/** Accepts each form: `(definition)`, `(fn)`, `(name, fn)`, `(options, fn)` and `(name, options, fn)`. */
+export function readDefinition(args: unknown[]): Definition {
+  const name = typeof args[0] === "string" ? args[0] : undefined;
+  const options = args.find((arg) => typeof arg === "object" && arg !== null) as Partial<Definition> | undefined;
+  const fn = (args.find((arg) => typeof arg === "function") ?? options?.fn) as Definition["fn"] | undefined;
+  if (typeof fn !== "function") throw new TypeError("Missing test function");
+  const isWhole = options?.fn === fn;
+  const finalName = name ?? options?.name ?? (isWhole ? "" : fn.name);
+  if (!finalName)
+    throw new TypeError(
+      name === undefined && !options ? "The test function must have a name" : "The test name can't be empty",
+    );
+  return { ...options, name: finalName, fn };
+}
+
+/** One definition for each case of `Deno.test.each(cases)(...args)`. */
+export function expandCases(cases: unknown[], args: unknown[]): Definition[] {
+  if (!Array.isArray(cases)) throw new TypeError("Deno.test.each() expects an array of test cases");
+  const { name, fn, ...options } = readDefinition(args);
+  return cases.map((row, index) => {
+    const values = Array.isArray(row) ? row : [row];
+    return {
+      ...options,
+      name: interpolate(name, row, values, index),
+      fn: (context) => Reflect.apply(fn, undefined, [...values, context]),
+    };
+  });
+}
+
+function interpolate(template: string, row: unknown, values: unknown[], index: number): string {
+  const show = (value: unknown): string => (typeof value === "object" ? json(value) : String(value));
+  let used = 0;
+  const text = template.replace(/%[sdifjoO#%]/g, (token) => {
+    if (token === "%%") return "%";
+    if (token === "%#") return String(index);
+    const value = values[used++];
+    if (token === "%s") return String(value);
+    if (token === "%f") return String(Number(value));
+    return token === "%d" || token === "%i" ? String(Math.trunc(Number(value))) : json(value);
+  });
+  if (typeof row !== "object" || row === null || Array.isArray(row)) return text;
+  return text.replace(/\$(\w+(?:\.\w+)*)/g, (_, path: string) =>
+    show(path.split(".").reduce<unknown>((value, key) => (value as Record<string, unknown> | undefined)?.[key], row)),
+  );
+}
+
+function json(value: unknown): string {
+  try {
+    return String(stringifyJson(value));
+  } catch {
+    return describeValue(value);
+  }
+}
+
+const honoured = new Set(["name", "fn", "ignore", "only", "timeout", "retry", "repeats"]);
+
+/** The options that ask for something that we do not do. */
+export function unhonouredOptions(definition: Definition): string[] {
+  return Object.keys(definition).filter((key) => {
+    const value = definition[key];
+    if (honoured.has(key) || value === undefined) return false;
+    if (key === "sanitizeExit") return value === false;
+    return key === "permissions" ? value !== "inherit" : Boolean(value);
+  });
+}

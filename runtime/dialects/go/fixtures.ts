@@ -1,0 +1,43 @@
+// What a test borrows from the machine, and gives back in a cleanup.
+import { send } from "../../harness/channel.ts";
+import { noteFile, noteUntracked } from "../../harness/inputs/ledger.ts";
+import type { Test } from "../../harness/scheduler/test-run.ts";
+import { makeIgnoredFolder, removeFolder, safeFolderName } from "../../host/folders.ts";
+import { chdir, cwd, join, mkdirSync, mkdtempSync, process, resolve } from "../../host/originals.ts";
+import { scratchFolder } from "../../host/scratch.ts";
+import { layout } from "../../loader/layout.ts";
+
+export function makeTempDir(test: Test): string {
+  const folder = mkdtempSync(join(scratchFolder(), `${safeFolderName(test.name).slice(0, 32)}-`));
+  test.addCleanup(() => removeFolder(folder));
+  return folder;
+}
+
+export function makeArtifactDir(test: Test): string {
+  const { options, packageName } = test.session;
+  if (!options.artifacts) return makeTempDir(test);
+  noteUntracked("an artifact folder");
+  const base = join(resolve(layout.startDir, options.outputdir ?? ".tsgo"), "_artifacts");
+  makeIgnoredFolder(base);
+  const parent = join(base, ...packageName.split("/").map(safeFolderName), safeFolderName(test.name));
+  mkdirSync(parent, { recursive: true });
+  const Path = mkdtempSync(join(parent, "run-"));
+  send({ Action: "artifacts", Test: test.name, Path });
+  return Path;
+}
+
+export function setEnvironment(test: Test, key: string, value: string): void {
+  const previous = process.env[key];
+  process.env[key] = value;
+  test.addCleanup(() => {
+    if (previous === undefined) delete process.env[key];
+    else process.env[key] = previous;
+  });
+}
+
+export function changeDirectory(test: Test, dir: string): void {
+  const previous = cwd();
+  noteFile("exists", dir);
+  chdir(dir);
+  test.addCleanup(() => chdir(previous));
+}

@@ -1,0 +1,131 @@
+import { send } from "../../harness/channel.ts";
+import { Unwind } from "../../harness/scheduler/owner.ts";
+import type { Test } from "../../harness/scheduler/test-run.ts";
+import { callerPlace, markCallerAsHelper } from "../../harness/wording/stack.ts";
+import { describeThrown, type Description, textLines } from "../../harness/wording/thrown.ts";
+import { describeValue, isError } from "../../harness/wording/value.ts";
+import type { TB } from "../../testing.cjs";
+import { changeDirectory, makeArtifactDir, makeTempDir, setEnvironment } from "./fixtures.ts";
+import { sprintf } from "./sprintf.ts";
+
+/** The methods that `t` and `b` share. Each works detached from its object, as in `server.on("error", t.error)`. */
+export class Common implements TB {
+  readonly #test: Test;
+  #artifactDir: string | undefined;
+
+  constructor(test: Test) {
+    this.#test = test;
+  }
+
+  get name(): string {
+    return this.#test.name;
+  }
+
+  get failed(): boolean {
+    return this.#test.failed;
+  }
+
+  get skipped(): boolean {
+    return this.#test.skipped;
+  }
+
+  get signal(): AbortSignal {
+    return this.#test.signal;
+  }
+
+  log = (...values: unknown[]): void => this.#test.log(describeLine(values));
+  logf = (format: string, ...values: unknown[]): void => this.#test.log(describeText(sprintf(format, values)));
+  error = (...values: unknown[]): void => this.#test.fail(describeLine(values, true));
+  errorf = (format: string, ...values: unknown[]): void => this.#test.fail(describeText(sprintf(format, values)));
+  fatal = (...values: unknown[]): never => failNow(this.#test, describeLine(values, true));
+  fatalf = (format: string, ...values: unknown[]): never => failNow(this.#test, describeText(sprintf(format, values)));
+  skip = (...values: unknown[]): never => skipNow(this.#test, describeLine(values));
+  skipf = (format: string, ...values: unknown[]): never => skipNow(this.#test, describeText(sprintf(format, values)));
+  fail = (): void => this.#test.fail();
+  failNow = (): never => failNow(this.#test);
+  skipNow = (): never => skipNow(this.#test);
+  helper = (): void => markCallerAsHelper();
+  tempDir = (): string => makeTempDir(this.#test);
+  artifactDir = (): string => (this.#artifactDir ??= makeArtifactDir(this.#test));
+
+  cleanup = (fn: () => unknown): void => {
+    if (typeof fn !== "function") misuse(this.#test, `t.cleanup needs a function, not ${describeValue(fn)}`);
+    this.#test.addCleanup(fn);
+  };
+
+  use = <Resource extends Disposable | AsyncDisposable | null | undefined>(resource: Resource): Resource => {
+    if (resource === null || resource === undefined) return resource;
+    const methods = resource as Partial<Disposable & AsyncDisposable>;
+    const dispose = methods[Symbol.asyncDispose] ?? methods[Symbol.dispose];
+    if (typeof dispose !== "function") {
+      misuse(this.#test, "t.use needs a resource with Symbol.dispose or Symbol.asyncDispose: use t.cleanup for others");
+    }
+    this.#test.addCleanup(() => dispose.call(resource));
+    return resource;
+  };
+
+  setenv = (key: string, value: string): void => {
+    refuseInParallel(this.#test, "t.setenv");
+    setEnvironment(this.#test, key, value);
+  };
+
+  chdir = (dir: string): void => {
+    refuseInParallel(this.#test, "t.chdir");
+    changeDirectory(this.#test, dir);
+  };
+
+  setTimeout = (milliseconds: number): void => {
+    if (typeof milliseconds !== "number" || !(milliseconds >= 0)) {
+      misuse(this.#test, `t.setTimeout needs a number of milliseconds, not ${describeValue(milliseconds)}`);
+    }
+    this.#test.setTimeLimit(milliseconds || Infinity, "t.setTimeout");
+  };
+
+  attr = (key: string, value: string): void => {
+    const [Key, Value] = [String(key), String(value)];
+    if (/\s/.test(Key) || Key === "") this.error(`t.attr: the key "${Key}" must be one word`);
+    else if (/[\r\n]/.test(Value)) this.error(`t.attr: the value of "${Key}" must be one line`);
+    else send({ Action: "attr", Test: this.#test.name, Key, Value });
+  };
+}
+
+/** Tests that have changed what the whole process shares, each with the method that did it. */
+export const processChangers = new WeakMap<Test, string>();
+
+function refuseInParallel(test: Test, method: string): void {
+  for (let node: Test | undefined = test; node; node = node.parent) {
+    if (node.isParallel)
+      misuse(test, `${method} changes the whole process, so it cannot be used in or under a parallel test`);
+  }
+  processChangers.set(test, method);
+}
+
+/** Fails and ends a test that has used the API wrongly. */
+export function misuse(test: Test, text: string): never {
+  failNow(test, describeText(text));
+}
+
+function failNow(test: Test, description?: Description): never {
+  test.fail(description);
+  throw new Unwind(test, "a call to t.fatal or t.failNow");
+}
+
+export function skipNow(test: Test, description?: Description): never {
+  if (test.phase === "ended") test.failWith("it was skipped too late: await all that the test starts", callerPlace());
+  else if (description) test.log(description);
+  test.skipped = true;
+  throw new Unwind(test, "a call to t.skip");
+}
+
+function describeText(text: string): Description {
+  return { place: callerPlace(), lines: textLines(text) };
+}
+
+/** In a failure, an error among the values brings its diff, stack and causes along. */
+function describeLine(values: unknown[], isFailure = false): Description {
+  const error = isFailure ? values.at(-1) : undefined;
+  if (!isError(error)) return describeText(values.map(describeValue).join(" "));
+  const [first, ...rest] = describeThrown(error).lines;
+  const { place, lines } = describeText([...values.slice(0, -1).map(describeValue), first!.text].join(" "));
+  return { place, lines: [...lines, ...rest] };
+}
