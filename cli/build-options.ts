@@ -3,7 +3,7 @@ import { Cache } from "../compiler/cache/cache.ts";
 import { ObjectStore } from "../compiler/compile/object-store.ts";
 import type { CompilerChoice } from "../compiler/toolchain.ts";
 import { reapedFolder } from "../runtime/supervisor/reaper.ts";
-import type { Invocation } from "./flags.ts";
+import { type Invocation, wantsCoverage } from "./flags.ts";
 
 export function buildOptionsOf(flags: Invocation["flags"], ships: boolean): BuildOptions {
   const cache = new Cache();
@@ -12,7 +12,7 @@ export function buildOptionsOf(flags: Invocation["flags"], ships: boolean): Buil
     objects: new ObjectStore(cache),
     compiler: (flags.compiler ?? "auto") as CompilerChoice,
     check: flags["no-check"] !== "true",
-    cover: flags.cover === "true" || flags.coverprofile !== undefined,
+    cover: wantsCoverage(flags),
     ships,
     tempDir: reapedFolder,
   };

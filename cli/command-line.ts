@@ -5,7 +5,7 @@ import { build } from "./commands/build.ts";
 import { clean } from "./commands/clean.ts";
 import { report } from "./commands/report.ts";
 import { run } from "./commands/run.ts";
-import { test } from "./commands/test.ts";
+import { test } from "./commands/test-command.ts";
 import { type CliFlag, commandFlags, type CommandName, type Invocation } from "./flags.ts";
 import { stdout } from "./output.ts";
 

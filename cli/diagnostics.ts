@@ -4,9 +4,11 @@ import { readBytes } from "../compiler/disk/files.ts";
 import { relativePath } from "../compiler/disk/paths.ts";
 import { decodeText } from "../compiler/disk/text.ts";
 import type { Event, SourceExcerpt } from "../runtime/protocol/events.ts";
-import { excerptOf, excerptText } from "../runtime/supervisor/report/excerpt.ts";
+import { excerptOf } from "../runtime/protocol/excerpt.ts";
+import { excerptText } from "../runtime/supervisor/report/excerpt.ts";
 import { palette } from "../runtime/supervisor/report/palette.ts";
 import { timestamp } from "../runtime/supervisor/transcript.ts";
+import { printError } from "./output.ts";
 
 const mostErrors = 20;
 
@@ -38,6 +40,10 @@ export function buildErrorText({ diagnostics }: BuildError): string {
 
 export function warningText(diagnostic: Diagnostic, label = "warning"): string {
   return `${label}: ${headline(diagnostic)}`;
+}
+
+export function printNotices(notices: Diagnostic[]): void {
+  for (const notice of notices) printError(warningText(notice, "notice").trimEnd());
 }
 
 /** A failed build, in the events that Go gives for one. */

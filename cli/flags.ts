@@ -68,3 +68,7 @@ export interface Invocation {
   /** What follows `--`. */
   rest: string[];
 }
+
+export function wantsCoverage({ cover, coverprofile }: Invocation["flags"]): boolean {
+  return cover === "true" || coverprofile !== undefined;
+}

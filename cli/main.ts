@@ -14,11 +14,12 @@ function explain(error: unknown): number {
   if (error instanceof BuildError) printError(buildErrorText(error));
   else if (error instanceof Error && "syscall" in error)
     printError(`tsgo: ${error.message}: check the path, its permissions and the free space`);
-  else
-    printError(
-      `tsgo: internal error, please report it: ${error instanceof Error && process.env.TSGO_DEBUG ? error.stack : String(error)}`,
-    );
+  else printError(`tsgo: internal error, please report it: ${internalDetail(error)}`);
   return 1;
+}
+
+function internalDetail(error: unknown): string {
+  return String(error instanceof Error && process.env.TSGO_DEBUG ? error.stack : error);
 }
 
 function exit(code: number): never {
@@ -31,6 +32,5 @@ process.exitCode = 1;
 process.on("uncaughtException", (error) => exit(explain(error)));
 
 const args = process.argv.slice(2);
-(args[0] === compileCommandName ? compileForBinary(args.slice(1)) : runCommandLine(args)).then(exit, (error: unknown) =>
-  exit(explain(error)),
-);
+const command = args[0] === compileCommandName ? compileForBinary(args.slice(1)) : runCommandLine(args);
+command.then(exit, (error: unknown) => exit(explain(error)));

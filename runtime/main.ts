@@ -1,5 +1,10 @@
-// The entry of every binary. The linker calls this with the package's image.
-import { runSupervised } from "./harness/framed-outlet.ts";
+// The entry of every binary. It chooses which program this process is: a supervisor, a harness or a worker.
+import { denoDialect } from "./dialects/deno/dialect.ts";
+import { goDialect } from "./dialects/go/dialect.ts";
+import { provideTesting } from "./dialects/go/testing-module.ts";
+import type { Dialect } from "./harness/dialect.ts";
+import { framedOutlet } from "./harness/framed-outlet.ts";
+import { Harness } from "./harness/harness.ts";
 import { installStackMapping } from "./harness/wording/stack.ts";
 import { type Container, container } from "./host/container.ts";
 import { exit, parseJson, process } from "./host/originals.ts";
@@ -17,7 +22,10 @@ import { binaryFlags, type FlagValues, parseOptions, withSeed } from "./protocol
 import type { Image } from "./protocol/image.ts";
 import { type Driver, driverFlag, scratchFlag } from "./protocol/messages.ts";
 import { helpText } from "./supervisor/by-hand/help.ts";
-import { runByHand } from "./supervisor/by-hand/run.ts";
+import { needsSupervisor, reportInProcess, superviseSelf } from "./supervisor/by-hand/run.ts";
+
+/** In a file that mixes them, their tests run in this order. */
+const dialects: Dialect[] = [goDialect, denoDialect];
 
 const flagTable = { ...binaryFlags, help: { alias: "h", help: "Show this help" } };
 
@@ -46,7 +54,7 @@ function start(image: Image): Promise<never> {
   const take = (prefix: string): string | undefined =>
     argv[0]?.startsWith(prefix) ? argv.shift()!.slice(prefix.length) : undefined;
   const scratch = take(scratchFlag);
-  const driver = take(driverFlag);
+  const driverText = take(driverFlag);
   const parsed = splitArguments(argv, flagTable, "FILE");
   const { help, ...given } = Object.fromEntries(parsed.flags);
   if (help) {
@@ -59,12 +67,17 @@ function start(image: Image): Promise<never> {
   process.argv.splice(2, Infinity, ...args);
   if (deno) Reflect.defineProperty(deno, "args", { value: args });
   if (scratch !== undefined) useScratchFolder(scratch);
-  if (driver === undefined) return runByHand({ image, flags, options, args });
-  return runSupervised(image, options, parseJson(driver) as Driver);
+  const invocation = { image, flags, options, args };
+  if (driverText === undefined && needsSupervisor(invocation)) return superviseSelf(invocation);
+  const driver = driverText === undefined ? undefined : (parseJson(driverText) as Driver);
+  const outlet = driver ? framedOutlet(driver.token) : reportInProcess(invocation);
+  provideTesting(options);
+  return new Harness({ image, options, driver: driver ?? {}, dialects, outlet }).run();
 }
 
 function runWorker(note: WorkerNote): unknown {
   Object.assign(layout, note.layout);
-  installLoader(parseOptions({}));
+  provideTesting(parseOptions({}));
+  installLoader();
   return loadAsMain(moduleNamed(note.filename) ?? findModule(note.filename, note.filename, "import")!);
 }

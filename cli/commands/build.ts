@@ -7,20 +7,21 @@ import { discover, type Package } from "../../compiler/project/discover.ts";
 import { makeIgnoredFolder } from "../../runtime/host/folders.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { buildOptionsOf } from "../build-options.ts";
-import { buildFailureEvents, warningText } from "../diagnostics.ts";
+import { buildFailureEvents, printNotices, warningText } from "../diagnostics.ts";
 import type { Invocation } from "../flags.ts";
 import { printError, stdout } from "../output.ts";
-import { noTestFiles } from "./test.ts";
+import { noTestFiles } from "../run/test-targets.ts";
+import { exitOnInterrupt } from "../signals.ts";
 
 export async function build({ flags, positionals, rest }: Invocation): Promise<number> {
   if (rest.length > 0)
     throw new UsageError("build takes nothing after --: give those arguments to the binary when you run it");
-  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(130));
+  exitOnInterrupt();
   const options = buildOptionsOf(flags, true);
   const packages = discover(new Files(), positionals, process.cwd());
   const builder = new Build(options);
   const targets = await builder.start(packages);
-  for (const notice of builder.notices) printError(warningText(notice, "notice").trimEnd());
+  printNotices(builder.notices);
   if (targets.length === 0) {
     printError(`tsgo: ${noTestFiles}`);
     return 1;
@@ -40,21 +41,18 @@ export async function build({ flags, positionals, rest }: Invocation): Promise<n
       if (!warned.has(warning)) printError(warning);
       warned.add(warning);
     }
+    const output = outputs[index]!;
     if ("errors" in result) {
-      printError(
-        buildFailureEvents(pkg.name, result.errors, pkg.project.root)
-          .map((event) => event.Output ?? "")
-          .join("")
-          .trimEnd(),
-      );
-      removeStale(outputs[index]!);
+      const lines = buildFailureEvents(pkg.name, result.errors, pkg.project.root).map(({ Output = "" }) => Output);
+      printError(lines.join("").trimEnd());
+      removeStale(output);
       code = 1;
       continue;
     }
     if (flags.o === undefined) makeIgnoredFolder(join(pkg.project.root, ".tsgo"));
-    writeBinary(outputs[index]!, result.binary.bytes());
-    const shown = relative(process.cwd(), outputs[index]!);
-    stdout.write(`${shown.startsWith("..") ? outputs[index] : shown}\n`);
+    writeBinary(output, result.binary.bytes());
+    const shown = relative(process.cwd(), output);
+    stdout.write(`${shown.startsWith("..") ? output : shown}\n`);
   }
   options.cache.trim();
   return code;

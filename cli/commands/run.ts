@@ -6,7 +6,7 @@ import { relativePath } from "../../compiler/disk/paths.ts";
 import { formatVersion, type Header, isBinaryFile, opening, readHeader } from "../../compiler/link/binary.ts";
 import { comparePackageNames } from "../../compiler/project/discover.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
-import type { Invocation } from "../flags.ts";
+import { type Invocation, wantsCoverage } from "../flags.ts";
 import { Run } from "../run/run.ts";
 import { readRunOptions } from "../run/run-options.ts";
 
@@ -31,10 +31,7 @@ export async function run(invocation: Invocation): Promise<number> {
     throw new UsageError(
       `${binaries[twin]!.path} and ${binaries[twin + 1]!.path} are both ${binaries[twin]!.name}: remove the older one`,
     );
-  const uncovered =
-    flags.cover === "true" || flags.coverprofile !== undefined
-      ? binaries.find(({ header }) => header && !header.cover)
-      : undefined;
+  const uncovered = wantsCoverage(flags) && binaries.find(({ header }) => header && !header.cover);
   if (uncovered)
     throw new UsageError(`${uncovered.path} does not measure coverage: build it with \`tsgo build --cover\``);
 
@@ -66,9 +63,8 @@ function findBinaries(given: string): string[] {
     file.endsWith(".mjs"),
   );
   // One that was cut short before its header must not be passed over in silence.
-  const found = all.filter(
-    (file) => isBinaryFile(file) || (file.endsWith(".test.mjs") && opening.startsWith(files.text(file) ?? "")),
-  );
+  const isStump = (file: string): boolean => file.endsWith(".test.mjs") && opening.startsWith(files.text(file) ?? "");
+  const found = all.filter((file) => isBinaryFile(file) || isStump(file));
   if (found.length === 0)
     throw new UsageError(`no tsgo binaries in ${given}: build them with \`tsgo build -o ${given}\``);
   return found;

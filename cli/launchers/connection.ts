@@ -39,14 +39,16 @@ export class Connection {
   /** `answerTime` is how long the far side may take to start, in ms. */
   constructor([program, ...args]: string[], runtime: Runtime, answerTime: number) {
     const token = `tsgo${randomUUID()}`;
-    const complain = (bytes: Buffer): void =>
-      void (this.#complaint = (this.#complaint + bytes.toString()).slice(-longestComplaint));
+    const complain = (bytes: Buffer): void => {
+      this.#complaint = (this.#complaint + bytes.toString()).slice(-longestComplaint);
+    };
     const decoder = new FrameDecoder<FarMessage>(token, {
       message: (message) => this.#take(message),
       raw: complain,
       damaged: () => this.abort("its output was damaged on the way"),
     });
-    const child = (this.#child = spawn(program!, args, { detached: true }));
+    const child = spawn(program!, args, { detached: true });
+    this.#child = child;
     child.stdout.on("data", (chunk: Buffer) => {
       decoder.push(chunk);
       if (this.host !== undefined && !this.#isClosing) this.#watchdog.set(longestSilence);
@@ -90,9 +92,14 @@ export class Connection {
   }
 
   #take(message: FarMessage): void {
-    if (message.kind === "hello") [this.host, this.#complaint] = [message.host, ""];
-    else if (message.kind === "leaving") this.#cause ??= message.cause;
-    else if (message.kind !== "ping") this.#jobs.get(message.job)?.(message);
+    if (message.kind === "hello") {
+      this.host = message.host;
+      this.#complaint = "";
+    } else if (message.kind === "leaving") {
+      this.#cause ??= message.cause;
+    } else if (message.kind !== "ping") {
+      this.#jobs.get(message.job)?.(message);
+    }
   }
 
   #causeOf({ code, signal, lost }: Exit, runtime: Runtime): string {

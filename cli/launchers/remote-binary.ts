@@ -2,9 +2,11 @@ import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { hashOf } from "../../compiler/cache/hash.ts";
 import { isWithin } from "../../compiler/disk/paths.ts";
+import { deferred } from "../../runtime/host/deferred.ts";
 import { makeIgnoredFolder } from "../../runtime/host/folders.ts";
 import { FrameDecoder } from "../../runtime/protocol/frames.ts";
-import type { Message, StopKind } from "../../runtime/protocol/messages.ts";
+import type { Message } from "../../runtime/protocol/messages.ts";
+import type { StopKind } from "../../runtime/protocol/stopping.ts";
 import type { Exit, Launched, Listener } from "../../runtime/supervisor/launcher.ts";
 import { Watchdog } from "../../runtime/supervisor/watchdog.ts";
 import type { Program } from "../run/machine.ts";
@@ -23,7 +25,7 @@ export class RemoteBinary implements Launched {
   readonly #listener: Listener;
   #farOutputdir: string | undefined;
   #killWatch: Watchdog | undefined;
-  #end: (exit: Exit) => void = () => {};
+  readonly #exit = deferred<Exit>();
 
   constructor(
     connection: Connection,
@@ -46,7 +48,7 @@ export class RemoteBinary implements Launched {
       binary,
     );
     const lost = connection.closed.then((cause): Exit => ({ code: null, signal: null, lost: cause }));
-    this.exited = Promise.race([new Promise<Exit>((resolve) => (this.#end = resolve)), lost]).finally(() => {
+    this.exited = Promise.race([this.#exit.promise, lost]).finally(() => {
       this.#killWatch?.dispose();
       this.#decoder.end();
     });
@@ -60,7 +62,8 @@ export class RemoteBinary implements Launched {
   kill(): void {
     if (this.#connection.host === undefined) return void this.#connection.close();
     this.#connection.send({ kind: "kill", job: this.#job });
-    (this.#killWatch ??= new Watchdog(() => this.#connection.abort("it stopped answering"))).set(killTime);
+    this.#killWatch ??= new Watchdog(() => this.#connection.abort("it stopped answering"));
+    this.#killWatch.set(killTime);
   }
 
   #take(message: JobMessage): void {
@@ -73,7 +76,7 @@ export class RemoteBinary implements Launched {
       this.#killWatch?.set(killTime);
       this.#saveArtifact(message.path, Buffer.from(message.data, "base64"));
     } else {
-      this.#end(message);
+      this.#exit.resolve(message);
     }
   }
 

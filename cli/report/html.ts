@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { builtFile } from "../../compiler/installation.ts";
+import { isVerdict } from "../../runtime/protocol/events.ts";
 import { rerunCommand } from "../../runtime/supervisor/report/package-text.ts";
 import type { Tally } from "../../runtime/supervisor/report/tally.ts";
 import type { PageData, PageNode } from "./page/data.ts";
@@ -47,13 +48,14 @@ function pageNode(node: ResultNode, pkg: ResultNode, origin: number): PageNode {
   const at = (time: number): number => Math.max(0, time - origin);
   const text = plainOutput(node) + node.attributes.map(([key, value]) => `${key}: ${value}\n`).join("");
   const failed = verdict?.Action === "fail";
+  const hasFailedChild = node.children.some((child) => child.verdict?.Action === "fail");
   const notes = [
     ...Object.entries(remarks).flatMap(([key, note]) => (verdict?.[key as keyof typeof remarks] ? [note] : [])),
     ...(verdict?.FailedBuild === undefined ? [] : ["build failed"]),
   ];
   return {
     name: node.name,
-    verdict: failed ? "fail" : verdict?.Action === "pass" ? "pass" : "skip",
+    verdict: verdict && isVerdict(verdict.Action) ? verdict.Action : "skip",
     notes,
     elapsed: (verdict?.Elapsed ?? 0) * 1000,
     start: at(node.start),
@@ -63,10 +65,13 @@ function pageNode(node: ResultNode, pkg: ResultNode, origin: number): PageNode {
     host: node.host,
     output:
       text.length > longestOutput ? `${text.slice(0, longestOutput / 2)}\n…\n${text.slice(-longestOutput / 2)}` : text,
-    failsItself:
-      (failed && (node.firstError !== undefined || !node.children.some((child) => child.verdict?.Action === "fail"))) ||
-      undefined,
-    rerun: failed && pkg.command ? (node === pkg ? pkg.command : rerunCommand(pkg.command, node.name)) : undefined,
+    failsItself: (failed && (node.firstError !== undefined || !hasFailedChild)) || undefined,
+    rerun: failed ? commandFor(node, pkg) : undefined,
     children: node.children.map((child) => pageNode(child, pkg, origin)),
   };
+}
+
+function commandFor(node: ResultNode, pkg: ResultNode): string | undefined {
+  if (!pkg.command) return undefined;
+  return node === pkg ? pkg.command : rerunCommand(pkg.command, node.name);
 }

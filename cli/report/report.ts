@@ -95,11 +95,12 @@ export class Report {
     const problems = isEmpty ? [whyEmpty] : given;
     this.#progress?.stop();
     if (process.env.GITHUB_ACTIONS === "true") {
-      for (const line of annotations(tally.failures, this.#roots))
-        (json ? printError : (text: string) => stdout.write(`${text}\n`))(line);
+      const print = json ? printError : (line: string): void => stdout.write(`${line}\n`);
+      for (const line of annotations(tally.failures, this.#roots)) print(line);
     }
     if (json && !stdout.isClosed) for (const problem of problems) printError(`tsgo: ${problem}`);
-    if (!json && !(isListing && !tally.failed && problems.length === 0)) {
+    const isCleanListing = isListing && !tally.failed && problems.length === 0;
+    if (!json && !isCleanListing) {
       stdout.write(summaryText(tally, { paint: this.#paint, repeatFailures: this.#text!.isLong, problems }));
     }
     stdout.flush();

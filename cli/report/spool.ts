@@ -13,7 +13,8 @@ export class Spool {
   add(text: string): void {
     this.#text += text;
     if (this.#text.length < heldInMemory) return;
-    appendFileSync((this.#path ??= join(reapedFolder(), `spool-${++spools}`)), this.#text);
+    this.#path ??= join(reapedFolder(), `spool-${++spools}`);
+    appendFileSync(this.#path, this.#text);
     this.#text = "";
   }
 
@@ -22,12 +23,13 @@ export class Spool {
       const descriptor = openSync(this.#path, "r");
       const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
       const chunk = Buffer.alloc(heldInMemory);
-      for (let length; (length = readSync(descriptor, chunk)) > 0;)
+      for (let length = readSync(descriptor, chunk); length > 0; length = readSync(descriptor, chunk))
         write(decoder.decode(chunk.subarray(0, length), { stream: true }));
       closeSync(descriptor);
       rmSync(this.#path);
     }
     if (this.#text !== "") write(this.#text);
-    [this.#text, this.#path] = ["", undefined];
+    this.#text = "";
+    this.#path = undefined;
   }
 }

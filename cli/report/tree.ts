@@ -35,26 +35,48 @@ export class ResultTree {
     if (event.OutputType === "frame") return;
     const { Action, Test = "" } = event;
     const open = this.#open.get((event.Package ?? event.ImportPath)!)!;
-    const time = (): number => Date.parse(event.Time ?? "") || 0;
     if (Action === "run") {
-      const node = newNode(Test, time());
+      const node = newNode(Test, timeOf(event));
       (open.get(parentName(event)) ?? open.get("")!).children.push(node);
       open.set(Test, node);
     }
     const node = open.get(Test) ?? open.get("")!;
     node.host = event.Host ?? node.host;
     if (event.OutputType === "error") node.firstError ??= event;
-    if (Action === "output" || Action === "build-output") node.output.add(event.Output ?? "");
-    else if (Action === "start") [node.start, node.command] = [time(), event.Command];
-    else if (Action === "pause") node.pausedAt = time();
-    else if (Action === "cont") node.resumedAt = time();
-    else if (Action === "attr") node.attributes.push([String(event.Key), String(event.Value)]);
-    else if (Action === "artifacts") node.attributes.push(["artifacts", String(event.Path)]);
-    else if (isVerdict(Action) && open.has(Test)) {
-      [node.verdict, node.end] = [event, time()];
-      if (Test !== "") open.delete(Test);
-    }
+    if (!isVerdict(Action)) return note(node, event);
+    if (!open.has(Test)) return;
+    node.verdict = event;
+    node.end = timeOf(event);
+    if (Test !== "") open.delete(Test);
   }
+}
+
+function note(node: ResultNode, event: Event): void {
+  switch (event.Action) {
+    case "output":
+    case "build-output":
+      node.output.add(event.Output ?? "");
+      break;
+    case "start":
+      node.start = timeOf(event);
+      node.command = event.Command;
+      break;
+    case "pause":
+      node.pausedAt = timeOf(event);
+      break;
+    case "cont":
+      node.resumedAt = timeOf(event);
+      break;
+    case "attr":
+      node.attributes.push([String(event.Key), String(event.Value)]);
+      break;
+    case "artifacts":
+      node.attributes.push(["artifacts", String(event.Path)]);
+  }
+}
+
+function timeOf({ Time = "" }: Event): number {
+  return Date.parse(Time) || 0;
 }
 
 function newNode(name: string, start: number): ResultNode {

@@ -1,8 +1,5 @@
 import type { Launch } from "../../runtime/supervisor/launcher.ts";
-import { localLaunch } from "../../runtime/supervisor/local.ts";
-import type { RunOptions } from "./run-options.ts";
 import type { Runtime } from "./runtime.ts";
-import { spawnOrAssign } from "./spare.ts";
 
 export interface Program {
   runtime: Runtime;
@@ -22,16 +19,4 @@ export interface Machine {
   isScheduler?: boolean;
   launch(program: Program): Launch;
   close?(): Promise<void>;
-}
-
-export async function machinesOf({ hosts, ssh, launcher, isRemote }: RunOptions): Promise<Machine[]> {
-  if (!isRemote)
-    return [
-      {
-        launch: ({ runtime, runtimeArgs, file, dir }) =>
-          localLaunch([runtime.path, ...runtimeArgs, file], dir, spawnOrAssign),
-      },
-    ];
-  const { launcherMachine, sshMachine } = await import("../launchers/machines.ts");
-  return launcher ? [launcherMachine(launcher)] : hosts.map((host) => sshMachine(ssh, host));
 }

@@ -48,14 +48,15 @@ export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
     given[name] === undefined ? [] : [`--${name}=${given[name]}`],
   );
   const runtimeArgs = given["runtime-arg"] ?? [];
+  const findRuntime = isRemote ? remoteRuntime : localRuntime;
+  // Benchmarks must have a machine to themselves. A scheduler sees to that itself.
+  const isLeftToScheduler = given.launcher !== undefined && given.p !== undefined;
   return {
     flags,
     options,
     args: rest,
-    // Benchmarks must have a machine to themselves. A scheduler decides that for itself.
-    slots: options.bench && (given.launcher === undefined || given.p === undefined) ? 1 : slots,
-    runtime:
-      given.runtime === undefined ? undefined : isRemote ? remoteRuntime(given.runtime) : localRuntime(given.runtime),
+    slots: options.bench && !isLeftToScheduler ? 1 : slots,
+    runtime: given.runtime === undefined ? undefined : findRuntime(given.runtime),
     runtimeArgs,
     hosts,
     ssh: hosts.length > 0 ? splitCommand("--ssh", given.ssh ?? "ssh") : [],

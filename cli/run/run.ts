@@ -1,17 +1,19 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
-import { memoize } from "../../compiler/memoize.ts";
+import { lazy, memoize } from "../../compiler/memoize.ts";
+import { deferred } from "../../runtime/host/deferred.ts";
 import type { Event } from "../../runtime/protocol/events.ts";
 import { type FlagValues, withSeed } from "../../runtime/protocol/flags.ts";
-import type { EndMessage, StopKind } from "../../runtime/protocol/messages.ts";
+import type { EndMessage } from "../../runtime/protocol/messages.ts";
 import { shellCommand } from "../../runtime/protocol/shell.ts";
-import { coverageFields } from "../../runtime/supervisor/report/coverage.ts";
+import { interruptedExitCode, Interrupts, type StopKind, takesOver } from "../../runtime/protocol/stopping.ts";
 import { type Job, Supervisor } from "../../runtime/supervisor/supervisor.ts";
 import { stdout } from "../output.ts";
 import { CoverageProfile } from "../report/lcov.ts";
 import { Report } from "../report/report.ts";
-import { type Machine, machinesOf } from "./machine.ts";
+import type { Machine } from "./machine.ts";
+import { machinesOf } from "./machines.ts";
 import { Queue } from "./queue.ts";
 import { QuickStart } from "./quick-start.ts";
 import { type Recording, ResultCache } from "./result-cache.ts";
@@ -34,8 +36,7 @@ interface Entry extends PlannedPackage {
 }
 
 const brokenPipeExitCode = 141;
-/** A terminal and a package manager may both pass on one Ctrl-C. */
-const echoWindow = 50;
+const stoppingSignals = ["SIGINT", "SIGTERM", "SIGHUP"];
 
 /** One run of some packages: from their binaries to the report and the exit code. */
 export class Run {
@@ -49,10 +50,10 @@ export class Run {
   readonly #machines: Promise<Machine[]>;
   readonly #queue: Queue;
   readonly #quickStarts = memoize((runtime: Runtime) => new QuickStart(this.#cache, runtime));
+  readonly #allDone = deferred();
+  readonly #interrupts = new Interrupts({ stop: (kind) => this.#stop(kind), kill: () => this.#kill() });
   #unfinished: number;
-  #onFinished: () => void = () => {};
   #stopKind: StopKind | undefined;
-  #interruptedAt: number | undefined;
 
   constructor(packages: PlannedPackage[], options: RunOptions, cache: Cache) {
     this.#options = options;
@@ -61,18 +62,24 @@ export class Run {
     this.#report = new Report(packages, options.report, true);
     this.#results = new ResultCache(cache, options);
     this.#unfinished = packages.length;
+    if (packages.length === 0) this.#allDone.resolve();
     const shared = { Shard: options.flags.shard, Stream: randomUUID(), StreamPackages: packages.length };
     for (const planned of packages) this.#entries.set(planned.name, this.#entryFor(planned, shared));
     this.#machines = machinesOf(options);
     this.#queue = new Queue(this.#machines, options.slots, ({ name }, cause) =>
       this.#report.warn(`warning: ${name} failed: ${cause}`),
     );
-    process.on("SIGINT", this.#onSignal).on("SIGTERM", this.#onSignal).on("SIGHUP", this.#onSignal);
+    for (const signal of stoppingSignals) process.on(signal, this.#interrupts.hear);
     stdout.onClose = () => this.#stop("terminate");
   }
 
   get isStopping(): boolean {
     return this.#stopKind !== undefined;
+  }
+
+  /** Settles when every package has its verdict, which after an interrupt may be before it was submitted. */
+  get done(): Promise<void> {
+    return this.#allDone.promise;
   }
 
   /** Across machines the longest go first, so that none is left to run alone at the end. */
@@ -92,7 +99,7 @@ export class Run {
     const outputdir = this.#flags.outputdir ?? join(root, ".tsgo");
     job.flags = { ...this.#flags, outputdir };
     job.driver = { checkout: task.source?.checkout, trackInputs: key !== undefined || task.onInputs !== undefined };
-    const file = memoize(task.file);
+    const file = lazy(task.file);
     const isPlainNode = task.source && runtime.kind === "node" && runtimeArgs.length === 0;
     const quickStart = isPlainNode ? this.#quickStarts(runtime) : undefined;
     this.#queue.add({
@@ -100,13 +107,13 @@ export class Run {
       run: async (machine) => {
         const { name: host, isScheduler } = machine;
         entry.state = "running";
-        entry.recording ??= key === undefined ? undefined : this.#results.record(key, task, runtime);
+        if (key !== undefined) entry.recording ??= this.#results.record(key, task, runtime);
         supervisor.transcript.host = host;
         for (const warning of task.warnings.splice(0)) supervisor.warn(warning);
         const launch = machine.launch({
           runtime,
           runtimeArgs: quickStart?.args ?? runtimeArgs,
-          file: file(""),
+          file: file(),
           dir: task.source?.dir ?? process.cwd(),
           outputdir,
         });
@@ -140,38 +147,41 @@ export class Run {
 
   /** Waits for every package, ends the report and gives the exit code. */
   async finish(whyEmpty?: string): Promise<number> {
-    if (this.#unfinished > 0) await new Promise<void>((resolve) => (this.#onFinished = resolve));
+    await this.done;
     await Promise.all((await this.#machines).map((machine) => machine.close?.()));
-    process.off("SIGINT", this.#onSignal).off("SIGTERM", this.#onSignal).off("SIGHUP", this.#onSignal);
+    for (const signal of stoppingSignals) process.off(signal, this.#interrupts.hear);
     if (this.#options.coverprofile !== undefined) this.#coverage.write(this.#options.coverprofile);
-    const isInterrupted = this.#interruptedAt !== undefined;
+    const isInterrupted = this.#interrupts.hasHeardOne;
     const code = await this.#report.finish(isInterrupted ? ["interrupted"] : [], whyEmpty);
-    return isInterrupted ? 130 : this.#stopKind === "terminate" ? brokenPipeExitCode : code;
+    if (isInterrupted) return interruptedExitCode;
+    const isReaderGone = this.#stopKind === "terminate";
+    return isReaderGone ? brokenPipeExitCode : code;
   }
 
   #entryFor(planned: PlannedPackage, shared: Partial<Event>): Entry {
     const { args, rerunFlags } = this.#options;
-    const endFields = (end: EndMessage): Partial<Event> => {
-      if (this.#options.coverprofile !== undefined) this.#coverage.add(planned.root, end.Coverage);
-      return coverageFields(end);
-    };
+    const onEnd = ({ Coverage }: EndMessage): void => this.#addCoverage(planned, Coverage);
     const startFields = { Command: shellCommand([...planned.command, ...rerunFlags]), ...shared };
-    const job: Job = { package: planned.name, flags: this.#flags, args, startFields, endFields };
+    const job: Job = { package: planned.name, flags: this.#flags, args, startFields, onEnd };
     const supervisor = new Supervisor(job, (event) => {
       entry.recording?.add(event);
       this.#report.add(event);
-      if (event.Action === "fail" && this.#options.options.failfast && supervisor.transcript.failed)
-        this.#stop("cancel", entry);
+      const hasFailedForGood = event.Action === "fail" && supervisor.transcript.failed;
+      if (hasFailedForGood && this.#options.options.failfast) this.#stop("cancel", entry);
     });
     const entry: Entry = { ...planned, job, supervisor, state: "waiting" };
     return entry;
+  }
+
+  #addCoverage({ root }: PlannedPackage, coverage: EndMessage["Coverage"]): void {
+    if (this.#options.coverprofile !== undefined) this.#coverage.add(root, coverage);
   }
 
   #replay(entry: Entry, task: Task, key: string): boolean {
     const result = this.#results.find(key);
     if (!result) return false;
     task.onInputs?.(result.inputs);
-    if (this.#options.coverprofile !== undefined) this.#coverage.add(entry.root, result.coverage);
+    this.#addCoverage(entry, result.coverage);
     for (const event of result.events)
       this.#report.add(event.Action === "start" ? { ...event, ...entry.job.startFields } : event);
     this.#finished(entry);
@@ -197,7 +207,7 @@ export class Run {
 
   #finished(entry: Entry): void {
     entry.state = "done";
-    if (--this.#unfinished === 0) this.#onFinished();
+    if (--this.#unfinished === 0) this.#allDone.resolve();
     if (this.#options.options.failfast && entry.supervisor.verdict?.Action === "fail") this.#stop("cancel", entry);
   }
 
@@ -206,15 +216,12 @@ export class Run {
     this.#options.isRemote ? (this.#cache.getJson<number>(cacheKey("timing", name)) ?? Number.MAX_SAFE_INTEGER) : 0,
   );
 
-  readonly #onSignal = (signal: NodeJS.Signals): void => {
-    this.#interruptedAt ??= performance.now();
-    if (performance.now() - this.#interruptedAt <= echoWindow)
-      return this.#stop(signal === "SIGINT" ? "interrupt" : "terminate");
+  #kill(): void {
     for (const { supervisor } of this.#entries.values()) supervisor.kill();
-  };
+  }
 
   #stop(kind: StopKind, except?: Entry): void {
-    if (this.#stopKind && (kind === "cancel" || this.#stopKind !== "cancel")) return;
+    if (!takesOver(kind, this.#stopKind)) return;
     this.#stopKind = kind;
     this.#queue.clear();
     for (const entry of this.#entries.values())

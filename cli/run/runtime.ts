@@ -21,17 +21,17 @@ const describe = memoize((path): Runtime => {
   if (path === process.execPath) return { kind: runtimeName, path, identity: identity(process.versions[runtimeName]!) };
   // The path may be a version manager's shim, so only the runtime itself can say what it is.
   const version = spawnSync(path, ["--version"], { encoding: "utf8", timeout: 20_000 }).stdout ?? "";
-  const kind = /^v\d+\./.test(version)
-    ? "node"
-    : version.startsWith("deno ")
-      ? "deno"
-      : /^\d+\.\d+\.\d+\S*\s*$/.test(version)
-        ? "bun"
-        : undefined;
+  const kind = kindOfVersion(version);
   if (!kind)
     throw new UsageError(`--runtime ${path} is not Node, Deno or Bun: give node, deno, bun or the path of one`);
   return { kind, path, identity: identity(version) };
 });
+
+function kindOfVersion(printed: string): Runtime["kind"] | undefined {
+  if (/^v\d+\./.test(printed)) return "node";
+  if (printed.startsWith("deno ")) return "deno";
+  return /^\d+\.\d+\.\d+\S*\s*$/.test(printed) ? "bun" : undefined;
+}
 
 export function localRuntime(given: string): Runtime {
   if (given === runtimeName) return describe(process.execPath);
@@ -44,7 +44,8 @@ export function localRuntime(given: string): Runtime {
 
 export function remoteRuntime(given: string): Runtime {
   const name = basename(given);
-  return { kind: name.includes("deno") ? "deno" : name.includes("bun") ? "bun" : "node", path: given };
+  const kind = (["deno", "bun"] as const).find((candidate) => name.includes(candidate)) ?? "node";
+  return { kind, path: given };
 }
 
 export function defaultRuntime({ deno }: Pick<Header, "deno">, isRemote: boolean): Runtime {

@@ -15,8 +15,11 @@ let spare: ChildProcess | undefined;
 /** It ends by itself if our pipe closes before it has an assignment. */
 export function prepareSpare(): void {
   if (spare || process.versions.deno || process.versions.bun) return;
-  const child = (spare = spawnGroup(starter, process.cwd(), "pipe"));
-  const forget = (): void => void (spare === child && (spare = undefined));
+  const child = spawnGroup(starter, process.cwd(), "pipe");
+  spare = child;
+  const forget = (): void => {
+    if (spare === child) spare = undefined;
+  };
   child.once("exit", forget).once("error", forget);
   child.stdin?.on("error", () => {});
 }

@@ -4,8 +4,7 @@ import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { Script } from "node:vm";
 import { splitBinary } from "../../compiler/link/layout.ts";
-import { harnessName } from "../../runtime/protocol/image.ts";
-import type main from "../../runtime/main.ts";
+import { type Entry, harnessName } from "../../runtime/protocol/image.ts";
 import type { Assignment } from "./spare.ts";
 
 // A spare has no arguments, and waits for its assignment.
@@ -13,7 +12,8 @@ if (process.argv.length === 2) {
   const text = readFileSync(0, "utf8");
   if (text === "") process.exit(0);
   const { cwd, args } = JSON.parse(text) as Assignment;
-  process.chdir((process.env.PWD = cwd));
+  process.chdir(cwd);
+  process.env.PWD = cwd;
   process.argv.push(...args);
 }
 
@@ -35,7 +35,7 @@ function saveCode(): void {
   }
 }
 
-(script.runInThisContext() as typeof main)(JSON.parse(image), {
+(script.runInThisContext() as Entry)(JSON.parse(image), {
   url: pathToFileURL(binaryPath).href,
   import: (specifier, isJson) => (isJson ? import(specifier, { with: { type: "json" } }) : import(specifier)),
   beforeExit: cachedData ? undefined : saveCode,

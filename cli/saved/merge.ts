@@ -43,8 +43,11 @@ export function mergeStreams(streams: SavedStream[]): Merged {
 function withoutRepeats(segments: Segment[]): Segment[] {
   const seen = new Set<string>();
   return segments.filter(({ start, verdict, package: name }) => {
-    const key = `${start?.Stream} ${name} ${verdict?.Action}`;
-    return start?.Stream === undefined || (!seen.has(key) && seen.add(key));
+    if (start?.Stream === undefined) return true;
+    const key = `${start.Stream} ${name} ${verdict?.Action}`;
+    const isRepeat = seen.has(key);
+    seen.add(key);
+    return !isRepeat;
   });
 }
 
@@ -60,11 +63,10 @@ function missingShards(segments: Segment[]): string[] {
 
 /** A stream that was cut between two packages shows only in their count. */
 function missingPackages({ segments }: SavedStream): string | undefined {
-  for (const run of groupBy(
-    segments.filter(({ start }) => start?.Stream),
-    ({ start }) => start!.Stream!,
-  ).values()) {
-    const [found, expected = 0] = [new Set(run.map((segment) => segment.package)).size, run[0]!.start!.StreamPackages];
+  const identified = segments.filter(({ start }) => start?.Stream);
+  for (const run of groupBy(identified, ({ start }) => start!.Stream).values()) {
+    const found = new Set(run.map((segment) => segment.package)).size;
+    const expected = run[0]!.start!.StreamPackages ?? 0;
     if (found < expected) return `is truncated: it has ${found} of the run's ${expected} packages`;
   }
   return undefined;
@@ -83,7 +85,8 @@ function mergePackage(Package: string, segments: Segment[], faults: string[], ru
     (event) => event.Action === "fail" && !event.Superseded && !event.Test?.includes("/"),
   );
   const failed = faults.length > 0 || hasFailedTest || verdicts.some(({ Action }) => Action === "fail");
-  const Action = failed ? "fail" : verdicts.some((verdict) => verdict.Action === "pass") ? "pass" : "skip";
+  const unlessFailed = verdicts.some((verdict) => verdict.Action === "pass") ? "pass" : "skip";
+  const Action = failed ? "fail" : unlessFailed;
   const all = (key: keyof Event): true | undefined =>
     (verdicts.length > 0 && verdicts.every((verdict) => verdict[key])) || undefined;
   const some = (key: keyof Event): true | undefined => verdicts.some((verdict) => verdict[key]) || undefined;

@@ -79,7 +79,8 @@ function addEvent(stream: SavedStream, open: Map<string, Segment>, event: Event)
   const name = (event.Package ?? event.ImportPath)!;
   let segment = open.get(name);
   if (!segment || (event.Action === "start" && segment.start)) {
-    open.set(name, (segment = { package: name, origin: stream.name, events: [] }));
+    segment = { package: name, origin: stream.name, events: [] };
+    open.set(name, segment);
     stream.segments.push(segment);
   }
   if (event.Action === "start") segment.start = event;

@@ -15,7 +15,8 @@ export function readBytes(path: string): Buffer | undefined {
 export function kindAt(path: string): "file" | "folder" | undefined {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
-    return stats?.isDirectory() ? "folder" : stats?.isFile() ? "file" : undefined;
+    if (stats?.isDirectory()) return "folder";
+    return stats?.isFile() ? "file" : undefined;
   } catch {
     return undefined;
   }
@@ -64,13 +65,18 @@ export class Files {
     return this.read(path)?.hash ?? "missing";
   }
 
+  /** Whether this build has read the file, or listed the folder. */
+  hasSeen(path: string): boolean {
+    return this.#contents.has(path) || this.#listings.has(path);
+  }
+
   /** Whether a path has changed during the build, so that what was read from it may be a mix of old and new. */
   readonly changedMeanwhile = memoize(
     (path): boolean => (statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0) >= this.startedAt,
   );
 }
 
-function listFolder(folder: string): Dirent[] {
+export function listFolder(folder: string): Dirent[] {
   try {
     return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
   } catch {

@@ -1,6 +1,4 @@
 // Runs a package's tests in this process, and says what happens through the channel.
-import { DenoAdapter } from "../dialects/deno/dialect.ts";
-import { loadSuite } from "../dialects/go/dialect.ts";
 import { container } from "../host/container.ts";
 import { chdir, exit, process, setImmediate } from "../host/originals.ts";
 import { removeScratchFolder } from "../host/scratch.ts";
@@ -9,63 +7,77 @@ import { enterLayout, layout, locate } from "../loader/layout.ts";
 import { formatDuration } from "../protocol/duration.ts";
 import type { Options } from "../protocol/flags.ts";
 import type { Image } from "../protocol/image.ts";
-import type { Driver, EndMessage } from "../protocol/messages.ts";
-import { withCounts } from "../supervisor/report/coverage.ts";
-import { send } from "./channel.ts";
+import type { Driver, Outlet } from "../protocol/messages.ts";
+import { interruptedExitCode } from "../protocol/stopping.ts";
+import { openChannel } from "./channel.ts";
+import { withCounts } from "./coverage.ts";
+import type { Dialect } from "./dialect.ts";
 import { guardExits, unguardExits } from "./guards/exits.ts";
-import { drainAndWarn, endLeftovers, trackResources } from "./guards/leftovers.ts";
+import { drainAndWarn, endLeftovers } from "./guards/leftovers.ts";
+import { keepListener } from "./guards/listeners.ts";
 import { captureOutput } from "./guards/output.ts";
+import { trackResources } from "./guards/resources.ts";
 import { handleSignals } from "./guards/signals.ts";
-import { catchStrays, keepListener } from "./guards/strays.ts";
+import { catchStrays } from "./guards/strays.ts";
 import { trackInputs } from "./inputs/hooks.ts";
 import { collectedInputs } from "./inputs/ledger.ts";
-import { expireStuck, Limit } from "./scheduler/limit.ts";
+import { expireStuck, Limit, postponeLimits } from "./scheduler/limit.ts";
 import { Unwind } from "./scheduler/owner.ts";
 import { PackageRun } from "./scheduler/package-run.ts";
 import { Session } from "./scheduler/session.ts";
+import { loadSuite } from "./scheduler/suite.ts";
 import { sendWarning } from "./wording/log.ts";
 import { describeThrown } from "./wording/thrown.ts";
 
-export const interruptedExitCode = 130;
+export interface Assignment {
+  image: Image;
+  options: Options;
+  driver: Partial<Driver>;
+  dialects: Dialect[];
+  outlet: Outlet;
+}
 
 export class Harness {
-  readonly session: Session;
   readonly #image: Image;
   readonly #driver: Partial<Driver>;
+  readonly #dialects: Dialect[];
+  readonly #outlet: Outlet;
+  readonly #session: Session;
   readonly #run: PackageRun;
-  /** Gives the exit code, which a report made in this process may overrule. */
-  readonly #onEnd: (end: EndMessage) => number;
   #isFinishing = false;
 
-  constructor(image: Image, options: Options, driver: Partial<Driver>, onEnd: (end: EndMessage) => number) {
+  constructor({ image, options, driver, dialects, outlet }: Assignment) {
     this.#image = image;
     this.#driver = driver;
-    this.#onEnd = onEnd;
-    this.session = new Session(image.package, options);
-    this.#run = new PackageRun(this.session, driver.progress);
+    this.#dialects = dialects;
+    this.#outlet = outlet;
+    this.#session = new Session(image.package, options);
+    this.#run = new PackageRun(this.#session, driver.progress);
   }
 
   async run(): Promise<never> {
-    const { session } = this;
+    const session = this.#session;
+    const stopUnheard = (): void => session.stop({ kind: "interrupt", message: "the reader of the output has gone" });
+    openChannel(this.#outlet, { onClose: () => setImmediate(stopUnheard), onDelay: postponeLimits });
     try {
       this.#startPackageClock();
       const problem = enterLayout(this.#image, this.#driver.checkout);
       if (problem !== undefined) sendWarning(problem);
-      installLoader(session.options);
-      const deno = new DenoAdapter(session);
+      installLoader();
+      const collectors = this.#dialects.map((dialect) => dialect(session));
       this.#installGuards();
-      await this.#run.run(() => loadSuite(this.#image.testFiles, deno, session));
+      await this.#run.run(() => loadSuite(this.#image.testFiles, collectors));
       session.packageLimit?.stop();
       if (!session.stopReason) await drainAndWarn();
     } catch (error) {
       session.failPackage("the harness failed:", describeThrown(error));
     }
-    return this.finish();
+    return this.#finish();
   }
 
   /** Ends the process now, with all said that there is to say. */
-  finish(): never {
-    const { session } = this;
+  #finish(): never {
+    const session = this.#session;
     if (this.#isFinishing) throw new Unwind(undefined, "an exit while exiting");
     this.#isFinishing = true;
     this.#run.stage = "done";
@@ -80,20 +92,20 @@ export class Harness {
     };
     const Inputs = this.#driver.trackInputs ? collectedInputs() : undefined;
     const Coverage = this.#image.coverage && withCounts(this.#image.coverage);
-    const code = this.#onEnd({ Action: "end", ExitCode: this.#exitCode(), Fields, Inputs, Coverage });
+    const code = this.#outlet.end({ Action: "end", ExitCode: this.#exitCode(), Fields, Inputs, Coverage });
     container.beforeExit?.();
     unguardExits();
     return exit(code);
   }
 
   #exitCode(): number {
-    if (this.session.stopReason?.kind === "interrupt") return interruptedExitCode;
+    if (this.#session.stopReason?.kind === "interrupt") return interruptedExitCode;
     // The system keeps only the low byte, which must not turn a failure into 0.
-    return this.#run.requestedCode & 0xff || (this.session.failed ? 1 : 0);
+    return this.#run.requestedCode & 0xff || (this.#session.failed ? 1 : 0);
   }
 
   #startPackageClock(): void {
-    const { session } = this;
+    const session = this.#session;
     const { timeout } = session.options;
     const length = timeout === Infinity ? "" : formatDuration(timeout);
     const stop = (): void =>
@@ -111,23 +123,25 @@ export class Harness {
   }
 
   #installGuards(): void {
-    const { session } = this;
+    const session = this.#session;
     captureOutput();
     trackResources();
     if (this.#driver.trackInputs) trackInputs();
     catchStrays(session);
-    guardExits(session, this.#run, () => this.finish());
-    handleSignals(session, () => this.finish());
+    guardExits(session, this.#run, () => this.#finish());
+    handleSignals(session, () => this.#finish());
     keepListener("beforeExit", () => {
       if (!expireStuck()) {
         session.failPackage("the run is stuck: no test can go on, and nothing is pending");
-        this.finish();
+        this.#finish();
       }
       // Without new work the runtime would exit, and not ask again.
       setImmediate(() => {});
     });
     // An exit that bypasses the guard must not look like a pass.
-    keepListener("exit", () => void (this.#isFinishing || (process.exitCode = 1)));
+    keepListener("exit", () => {
+      if (!this.#isFinishing) process.exitCode = 1;
+    });
   }
 
   /** Runs them here, where what they print or throw can still be reported and they cannot change the code. */
@@ -137,7 +151,7 @@ export class Harness {
         listener.call(process, this.#exitCode());
       } catch (error) {
         if (!Unwind.is(error))
-          this.session.failPackage("a listener for the process's exit failed:", describeThrown(error));
+          this.#session.failPackage("a listener for the process's exit failed:", describeThrown(error));
       }
       process.off("exit", listener);
     }
@@ -149,11 +163,7 @@ export class Harness {
       if (layout.startDir !== "/") chdir(layout.startDir);
       removeScratchFolder(locate(layout.packageDir));
     } catch (error) {
-      send({
-        Action: "output",
-        Output: `warning: temporary files were left: ${(error as Error).message}\n`,
-        Role: "warning",
-      });
+      sendWarning(`temporary files were left: ${(error as Error).message}`);
     }
   }
 }

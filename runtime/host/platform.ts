@@ -8,8 +8,13 @@ interface DenoGlobal extends Record<string, unknown> {
 }
 
 export const deno = (globalThis as { Deno?: DenoGlobal }).Deno;
-export const runtimeName = deno ? "deno" : process.versions.bun ? "bun" : "node";
+export const runtimeName = findRuntimeName();
 export const isWindows = process.platform === "win32";
+
+function findRuntimeName(): "node" | "deno" | "bun" {
+  if (deno) return "deno";
+  return process.versions.bun ? "bun" : "node";
+}
 
 /** Asks first, because using a permission that Deno has not granted would prompt the user. */
 export function permitted(...names: Permission[]): boolean {

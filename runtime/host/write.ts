@@ -15,7 +15,8 @@ export function writeAll(descriptor: number, data: string | Uint8Array): boolean
     } catch (error) {
       const { code, name } = error as NodeJS.ErrnoException;
       if (code !== "EAGAIN" && name !== "WouldBlock") return false;
-      wait((sleeper ??= new Int32Array(new SharedArrayBuffer(4))), 0, 0, 1);
+      sleeper ??= new Int32Array(new SharedArrayBuffer(4));
+      wait(sleeper, 0, 0, 1);
     }
   }
   return true;

@@ -46,16 +46,17 @@ export function loadCommonJs(
   const filename = locate(image.path);
   const cached = commonJsCache[filename];
   if (cached) return cached.exports;
-  const module = (commonJsCache[filename] = newCommonJsModule(filename, parent));
+  const module = newCommonJsModule(filename, parent);
+  commonJsCache[filename] = module;
   try {
     if (image.format === "json") {
       module.exports = parseJson(image.code);
     } else {
-      const require = (module.require = makeRequire(module));
+      module.require = makeRequire(module);
       const { exports } = module;
       const scope = {
         exports,
-        require,
+        require: module.require,
         module,
         __filename: filename,
         __dirname: module.path,

@@ -1,5 +1,4 @@
 // Finds what the linker could not: computed specifiers and addons.
-import { noteUntracked } from "../harness/inputs/ledger.ts";
 import {
   builtin,
   dirname,
@@ -13,6 +12,8 @@ import {
 } from "../host/originals.ts";
 import { readEnv, runtimeName } from "../host/platform.ts";
 import type { ModuleImage } from "../protocol/image.ts";
+import { noteDiskUse } from "./disk-use.ts";
+import { codedError } from "./errors.ts";
 import { isRemote, layout, locate } from "./layout.ts";
 import { moduleNamed, registerLateModules } from "./registry.ts";
 
@@ -26,7 +27,8 @@ let createRequire: ((filename: string) => NodeJS.Require) | undefined;
 
 /** The runtime's own, as it is before we redirect it. */
 export function originalCreateRequire(): (filename: string) => NodeJS.Require {
-  return (createRequire ??= builtin("module").createRequire);
+  createRequire ??= builtin("module").createRequire;
+  return createRequire;
 }
 
 export function nativeRequire(filename: string): NodeJS.Require {
@@ -47,14 +49,14 @@ export function findModule(specifier: string, importer: string, mode: Mode): Mod
   const inBinary = path === undefined ? undefined : moduleNamed(path);
   if (inBinary) return inBinary;
   if (!layout.checkout) return path === undefined ? undefined : guessInBinary(path);
-  noteUntracked("a computed import");
+  noteDiskUse("a computed import");
   const resolved = resolveOnDisk(path ?? specifier, importer);
   const known = resolved === undefined ? undefined : moduleNamed(resolved);
   if (known && (path !== undefined || mode === "require")) return known;
   // The runtime can load a dependency's JavaScript by itself, and faster.
   const isPlain = resolved !== undefined && /node_modules[\\/].*\.c?js$|\.(json|node)$/.test(resolved);
-  if (mode === "require" && (isPlain || (resolved === undefined && importer.includes("node_modules"))))
-    return undefined;
+  const isMissedByDependency = resolved === undefined && importer.includes("node_modules");
+  if (mode === "require" && (isPlain || isMissedByDependency)) return undefined;
   const key = `${mode}\0${importer}\0${path ?? specifier}`;
   if (!compiled.get(key)) compiled.set(key, compile(path ?? specifier, importer, mode));
   return compiled.get(key);
@@ -79,7 +81,7 @@ export function wouldBeDownloaded(specifier: string, importer: string): boolean 
 
 export function refuseDownload(specifier: string, importer: string, code: string): void {
   if (wouldBeDownloaded(specifier, importer))
-    throw Object.assign(new Error(`Cannot find module '${specifier}' from '${importer}'`), { code });
+    throw codedError(code, `Cannot find module '${specifier}' from '${importer}'`);
 }
 
 export function nodeModulesAbove(filename: string): string[] {

@@ -1,8 +1,8 @@
-import { registerScript } from "../harness/wording/stack.ts";
 import { builtin } from "../host/originals.ts";
 import { runtimeName } from "../host/platform.ts";
 import type { ModuleImage } from "../protocol/image.ts";
 import { locate } from "./layout.ts";
+import { registerScript } from "./positions.ts";
 
 const { runInThisContext, constants } = builtin("vm");
 

@@ -28,7 +28,8 @@ function visit(module: ModuleRecord, stack: ModuleRecord[], firstIndex: number):
   if (module.failure) throw module.failure.error;
   if (module.status !== "linked") return firstIndex;
   module.status = "evaluating";
-  module.index = module.ancestorIndex = firstIndex;
+  module.index = firstIndex;
+  module.ancestorIndex = firstIndex;
   stack.push(module);
   let nextIndex = firstIndex + 1;
   for (const dependency of module.dependencies) {
@@ -46,7 +47,9 @@ function visit(module: ModuleRecord, stack: ModuleRecord[], firstIndex: number):
     module.asyncOrder = nextAsyncOrder++;
     if (module.pendingDependencies === 0) void executeAsync(module);
   } else {
-    module.run(module.ancestorIndex < module.index || stack.at(-1) !== module || module.dependencies.includes(module));
+    const isInCycle =
+      module.ancestorIndex < module.index || stack.at(-1) !== module || module.dependencies.includes(module);
+    module.run(isInCycle);
   }
   if (module.ancestorIndex === module.index) {
     for (const member of stack.splice(stack.lastIndexOf(module))) {

@@ -1,10 +1,11 @@
 // Packages that are left out of the binary, to be found on the machine that runs it.
-import { noteUntracked } from "../harness/inputs/ledger.ts";
 import { binaryPath, container } from "../host/container.ts";
-import { builtin, Error, join } from "../host/originals.ts";
+import { builtin, join } from "../host/originals.ts";
 import { permitted } from "../host/platform.ts";
 import type { ExternalLink } from "../protocol/image.ts";
 import { nativeRequire, nodeModulesAbove, resolveOnDisk, wouldBeDownloaded } from "./disk.ts";
+import { noteDiskUse } from "./disk-use.ts";
+import { codedError } from "./errors.ts";
 import { layout, locate } from "./layout.ts";
 
 const { existsSync } = builtin("fs");
@@ -37,10 +38,10 @@ export async function importExpectedExternals(): Promise<void> {
 }
 
 export function requireExternal(link: ExternalLink): unknown {
-  noteUntracked("an external package");
+  noteDiskUse("an external package");
   const path = findExternal(link);
   if (path !== undefined) return nativeRequire(path)(path);
   if (imported.get(link.external) !== undefined) return imported.get(link.external);
   const message = `Cannot find the external package "${link.external}": install it beside the binary, or in the folder that it is run from`;
-  throw Object.assign(new Error(message), { code: "MODULE_NOT_FOUND" });
+  throw codedError("MODULE_NOT_FOUND", message);
 }

@@ -1,10 +1,11 @@
 // Links and runs a binary's ES modules as the runtime would have run their files.
-import { noteUntracked } from "../harness/inputs/ledger.ts";
 import { binaryPath, container } from "../host/container.ts";
-import { dirname, Error, pathToFileURL } from "../host/originals.ts";
+import { dirname, pathToFileURL } from "../host/originals.ts";
 import type { ModuleImage } from "../protocol/image.ts";
 import { importedView } from "./commonjs.ts";
 import { pathOf, refuseDownload, resolveOrThrow } from "./disk.ts";
+import { noteDiskUse } from "./disk-use.ts";
+import { codedError } from "./errors.ts";
 import { ModuleRecord, type Registration } from "./es-module.ts";
 import { runModuleCode } from "./evaluate.ts";
 import { evaluate } from "./evaluation-order.ts";
@@ -36,7 +37,7 @@ export function requireEsModule(image: ModuleImage): unknown {
   const record = recordFor(image, false);
   if (link(record).awaits) {
     const message = `Cannot require ${image.path}: it or one of its imports uses top-level await; use import()`;
-    throw Object.assign(new Error(message), { code: "ERR_REQUIRE_ASYNC_MODULE" });
+    throw codedError("ERR_REQUIRE_ASYNC_MODULE", message);
   }
   void evaluate(record);
   const { namespace } = record;
@@ -44,9 +45,10 @@ export function requireEsModule(image: ModuleImage): unknown {
   if (!("default" in namespace) || "__esModule" in namespace) return namespace;
   // As in Node, compiled importers are told that the default export is real.
   const mark = { __esModule: { value: true, enumerable: true } };
-  if (!facades.has(record))
-    facades.set(record, Object.create(null, { ...Object.getOwnPropertyDescriptors(namespace), ...mark }));
-  return facades.get(record);
+  const facade =
+    facades.get(record) ?? Object.create(null, { ...Object.getOwnPropertyDescriptors(namespace), ...mark });
+  facades.set(record, facade);
+  return facade;
 }
 
 /** A module's `import()`. */
@@ -66,7 +68,7 @@ export function makeImport(
 }
 
 function importFromDisk(specifier: string, importer: string, options: ImportCallOptions | undefined): Promise<unknown> {
-  noteUntracked("a computed import");
+  noteDiskUse("a computed import");
   refuseDownload(specifier, binaryPath(), "ERR_MODULE_NOT_FOUND");
   const path = pathOf(specifier, importer, "import");
   return container.import(
@@ -103,7 +105,8 @@ function recordFor(target: Target, honourEsModule: boolean, query = ""): ModuleR
   const key = typeof target === "string" || isImage(target) ? target : `external:${target.external}`;
   const image = isImage(target) && target.format === "esm" ? target : undefined;
   const variant = image ? query : String(honourEsModule);
-  const variants = records.get(key) ?? records.set(key, new Map()).get(key)!;
+  const variants = records.get(key) ?? new Map<string, ModuleRecord>();
+  records.set(key, variants);
   const known = variants.get(variant);
   if (known) return known;
   const record = new ModuleRecord();
@@ -134,11 +137,8 @@ function declare(record: ModuleRecord, image: ModuleImage, query: string): void 
   const context = {
     import: makeImport(image),
     get meta(): object {
-      return (meta ??= Object.assign(Object.create(null), paths, {
-        url: urlOf(filename, query),
-        main: false,
-        resolve,
-      }) as object);
+      meta ??= { __proto__: null, ...paths, url: urlOf(filename, query), main: false, resolve };
+      return meta;
     },
   };
   const scope = image.hybrid ? { require: requireFor(filename), __filename: filename, __dirname: paths?.dirname } : {};

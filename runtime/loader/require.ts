@@ -1,10 +1,11 @@
 // `require`, and the synchronous loading that an import of anything but an ES module shares with it.
-import { noteUntracked } from "../harness/inputs/ledger.ts";
 import { intercept, loadBuiltin, whenLoaded } from "../host/intercept.ts";
 import { Buffer, Error, fileURLToPath, process } from "../host/originals.ts";
 import type { ModuleImage } from "../protocol/image.ts";
 import { commonJsCache, type CommonJsModule, loadCommonJs, newCommonJsModule } from "./commonjs.ts";
 import { nativeRequire, originalCreateRequire, refuseDownload, resolveOnDisk, resolveOrThrow } from "./disk.ts";
+import { noteDiskUse } from "./disk-use.ts";
+import { codedError } from "./errors.ts";
 import { findExternal, requireExternal } from "./externals.ts";
 import { makeImport, requireEsModule } from "./import.ts";
 import { layout, locate } from "./layout.ts";
@@ -15,7 +16,9 @@ let main: CommonJsModule | undefined;
 
 /** Stands for the binary in `require.main` and `module.parent`, so that no module takes itself for the program. */
 function mainModule(): CommonJsModule {
-  return (main ??= Object.assign(newCommonJsModule(locate("tsgo.js"), null), { id: "." }));
+  main ??= newCommonJsModule(locate("tsgo.js"), null);
+  main.id = ".";
+  return main;
 }
 
 /** Leads the other ways of getting a module through us. */
@@ -46,13 +49,12 @@ function makeRequire(importer: ModuleImage | undefined, module: CommonJsModule):
   const resolve = (specifier: string, options?: { paths?: string[] }): string => {
     const linked = options ? undefined : linkedTarget(importer, specifier, "require");
     if (isImage(linked)) return locate(linked.path);
-    noteUntracked("require.resolve");
-    const found =
-      options || resolveOnDisk(specifier, filename)
-        ? undefined
-        : (linked ?? unlinkedTarget(specifier, filename, "require"));
+    noteDiskUse("require.resolve");
+    if (options || resolveOnDisk(specifier, filename)) return resolveOrThrow(specifier, filename, options);
+    const found = linked ?? unlinkedTarget(specifier, filename, "require");
     if (isImage(found)) return locate(found.path);
-    return (typeof found === "object" && findExternal(found)) || resolveOrThrow(specifier, filename, options);
+    const external = typeof found === "object" ? findExternal(found) : undefined;
+    return external ?? resolveOrThrow(specifier, filename);
   };
   resolve.paths = (specifier: string): string[] | null => nativeRequire(filename).resolve.paths(specifier);
   Object.defineProperty(require, "extensions", { get: () => nativeRequire(filename).extensions });
@@ -64,10 +66,9 @@ export function requireTarget(target: Target, parent: CommonJsModule = mainModul
   if (!isImage(target)) return requireExternal(target);
   switch (target.format) {
     case "broken":
-      throw Object.assign(
-        new Error(target.code),
-        target.code.includes("Cannot find") ? { code: "ERR_MODULE_NOT_FOUND" } : {},
-      );
+      throw target.code.includes("Cannot find")
+        ? codedError("ERR_MODULE_NOT_FOUND", target.code)
+        : new Error(target.code);
     case "text":
       return target.code;
     case "bytes":
@@ -80,7 +81,7 @@ export function requireTarget(target: Target, parent: CommonJsModule = mainModul
 }
 
 function requireFromDisk(specifier: string, importer: string): unknown {
-  noteUntracked("a module from the disk");
+  noteDiskUse("a module from the disk");
   refuseDownload(specifier, importer, "MODULE_NOT_FOUND");
   const require = nativeRequire(importer);
   // A module on disk must get our instance of a module that we have loaded, not a second one.

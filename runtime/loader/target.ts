@@ -1,18 +1,19 @@
-import { noteUntracked } from "../harness/inputs/ledger.ts";
 import { loadBuiltin } from "../host/intercept.ts";
-import { Error } from "../host/originals.ts";
 import type { ExternalLink, Link, ModuleImage } from "../protocol/image.ts";
 import { findModule, type Mode } from "./disk.ts";
+import { noteDiskUse } from "./disk-use.ts";
+import { codedError } from "./errors.ts";
 import { layout } from "./layout.ts";
 import { moduleAt } from "./registry.ts";
 
 /** What a specifier leads to: a module of the binary, a built-in's name, or an external package. */
 export type Target = ModuleImage | string | ExternalLink;
 
-let testing: object | undefined;
+const provided = new Map<string, object>();
 
-export function provideTesting(module: object): void {
-  testing = module;
+/** Makes a specifier mean this object, as if it named a built-in. */
+export function provideModule(specifier: string, exports: object): void {
+  provided.set(specifier, exports);
 }
 
 export function isImage(target: Target | undefined): target is ModuleImage {
@@ -20,8 +21,8 @@ export function isImage(target: Target | undefined): target is ModuleImage {
 }
 
 export function builtinNamed(specifier: string): unknown {
-  if (specifier === "tsgo/testing") return testing;
-  if (/^bun(:|$)/.test(specifier)) noteUntracked("a module of Bun's");
+  if (provided.has(specifier)) return provided.get(specifier);
+  if (/^bun(:|$)/.test(specifier)) noteDiskUse("a module of Bun's");
   return loadBuiltin(specifier);
 }
 
@@ -32,7 +33,7 @@ export function linkedTarget(importer: ModuleImage | undefined, specifier: strin
   // Installing it would change the binary, so there is no need to look, and the result can be cached.
   if (link === undefined && layout.checkout && importer?.absent?.includes(specifier)) {
     const code = mode === "import" ? "ERR_MODULE_NOT_FOUND" : "MODULE_NOT_FOUND";
-    throw Object.assign(new Error(`Cannot find module '${specifier}' from '${importer.path}'`), { code });
+    throw codedError(code, `Cannot find module '${specifier}' from '${importer.path}'`);
   }
   return typeof link === "number" ? moduleAt(link) : link;
 }

@@ -34,18 +34,27 @@ export function splitArguments(args: string[], table: Record<string, Flag>, help
     const name = Object.keys(table).find((key) => key === match[1] || table[key]!.alias === match[1]);
     if (name === undefined) throw new UsageError(`unknown flag ${arg.split("=")[0]}: see \`${helpCommand} --help\``);
     const flag = table[name]!;
+    const attached = match[2];
     const next = args[index + 1];
-    let value = match[2];
     if (flag.value === undefined) {
-      value = switchValue(name, value);
-    } else if (value === undefined) {
-      const nextIsValue = next !== undefined && !(flag.implied && (next.startsWith("-") || looksLikePath.test(next)));
-      value = nextIsValue ? args[++index] : flag.implied;
-      if (value === undefined) throw new UsageError(`${arg} needs a value: write ${arg} ${flag.value}`);
+      result.flags.push([name, switchValue(name, attached)]);
+    } else if (attached !== undefined) {
+      result.flags.push([name, attached]);
+    } else if (next !== undefined && isValueOf(flag, next)) {
+      result.flags.push([name, next]);
+      index++;
+    } else if (flag.implied !== undefined) {
+      result.flags.push([name, flag.implied]);
+    } else {
+      throw new UsageError(`${arg} needs a value: write ${arg} ${flag.value}`);
     }
-    result.flags.push([name, value]);
   }
   return result;
+}
+
+/** A flag whose value is optional leaves other flags and paths alone. */
+function isValueOf({ implied }: Flag, next: string): boolean {
+  return implied === undefined || !(next.startsWith("-") || looksLikePath.test(next));
 }
 
 function switchValue(name: string, value = "true"): string {

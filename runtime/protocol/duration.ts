@@ -18,3 +18,8 @@ export function formatDuration(milliseconds: number): string {
   const seconds = rounded((milliseconds % 60_000) / 1000);
   return (minutes > 0 ? `${minutes}m` : "") + (seconds > 0 ? `${seconds}s` : "");
 }
+
+/** As events give a time: in seconds, to the millisecond. */
+export function seconds(milliseconds: number): number {
+  return Math.round(milliseconds) / 1000;
+}

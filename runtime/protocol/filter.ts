@@ -8,12 +8,16 @@ export type Filter = RegExp[][];
 /** Go's spelling of a subtest's name: spaces become underscores, and what cannot be printed is escaped. */
 export function rewriteName(name: string): string {
   if (/^[!-~]*$/.test(name)) return name;
-  return name.replace(/[^\S\ufeff]|\u0085/g, "_").replace(unprintables(), (character) => {
-    const code = character.codePointAt(0)!;
-    const named = { 7: "\\a", 8: "\\b" }[code];
-    const [prefix, width] = code < 0x80 ? ["x", 2] : code < 0x10000 ? ["u", 4] : ["U", 8];
-    return named ?? `\\${prefix}${code.toString(16).padStart(width, "0")}`;
-  });
+  return name.replace(/[^\S\ufeff]|\u0085/g, "_").replace(unprintables(), escapeAsGo);
+}
+
+function escapeAsGo(character: string): string {
+  const code = character.codePointAt(0)!;
+  const hex = code.toString(16);
+  if (code === 7) return "\\a";
+  if (code === 8) return "\\b";
+  if (code < 0x80) return `\\x${hex.padStart(2, "0")}`;
+  return code < 0x10000 ? `\\u${hex.padStart(4, "0")}` : `\\U${hex.padStart(8, "0")}`;
 }
 
 export function parseRegex(flag: string, source: string): RegExp {

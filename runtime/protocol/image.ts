@@ -1,4 +1,5 @@
 // The data that the linker puts in a binary and the harness reads. Paths are relative to the project root.
+import type { Container } from "../host/container.ts";
 
 /** A package that is found on the target machine. `path` is where it was at build time. */
 export interface ExternalLink {
@@ -81,3 +82,6 @@ export const anonymousDefault = "default$";
 export const coverageVariable = "__tsgo_coverage__";
 /** The file name of a harness that is started from compiled code. */
 export const harnessName = "tsgo:harness";
+
+/** What the harness's code evaluates to. A binary's last line calls it. */
+export type Entry = (image: Image, container: Container) => unknown;

@@ -38,6 +38,17 @@ export type ControlMessage =
 /** `At` is in ms on the binary's own clock. */
 export type Message = (TestMessage | ControlMessage) & { At?: number };
 
+/** How long after its deadline a harness may take to speak, in ms, before its event loop counts as blocked. */
+export const deadlineSlack = 2000;
+
+/** Where a harness's messages go: to a supervisor, or to a report that is made in the same process. */
+export interface Outlet {
+  /** Returns false if the reader has gone. */
+  write(message: Exclude<Message, EndMessage>): boolean;
+  /** Gives the exit code, which a report may overrule. */
+  end(end: EndMessage): number;
+}
+
 /** What a package's earlier processes have done, for the process that takes over after a crash. */
 export interface Progress {
   /** How many runs of each top-level test are complete. */
@@ -69,7 +80,3 @@ export interface Driver {
 export const driverFlag = "--tsgo-driver=";
 /** Names a folder for temporary files, which the launcher removes whatever becomes of the binary. */
 export const scratchFlag = "--tsgo-scratch=";
-
-/** `interrupt` and `terminate` fail the running tests; `cancel` skips them, for another package's failure. */
-export const stopSignals = { interrupt: "SIGINT", terminate: "SIGTERM", cancel: "SIGUSR2" } as const;
-export type StopKind = keyof typeof stopSignals;

@@ -1,11 +1,9 @@
 import { now, random, stringifyJson, TextDecoder } from "../host/originals.ts";
-import { type Driver, driverFlag, type EndMessage, type Message, type StopKind } from "../protocol/messages.ts";
+import { deadlineSlack, type Driver, driverFlag, type EndMessage, type Message } from "../protocol/messages.ts";
+import type { StopKind } from "../protocol/stopping.ts";
 import type { Exit, Launch, Launched } from "./launcher.ts";
 import type { Transcript } from "./transcript.ts";
 import { Watchdog } from "./watchdog.ts";
-
-/** How long after its deadline a binary may take to speak, before its event loop counts as blocked. */
-const slack = 2000;
 
 /** In ms: until the harness first speaks, and from then until the process must be gone whatever it says. */
 export interface Limits {
@@ -47,13 +45,17 @@ export class Attempt {
     this.#transcript = transcript;
     this.#deadline = new Watchdog(() => this.#killBlocked(this.#limit));
     this.#answer = new Watchdog(() => this.#killBlocked("the signal to stop"));
-    this.#deadline.set(limits.start + slack);
+    this.#deadline.set(limits.start + deadlineSlack);
     const token = `tsgo${random().toString(36).slice(2)}${random().toString(36).slice(2)}`;
     this.#launched = launch([driverFlag + stringifyJson({ ...driver, token }), ...args], token, {
       message: (message) => this.#take(message),
       raw: (bytes) => this.#takeRaw(this.#decoder.decode(bytes, { stream: true })),
-      placed: (host) => (transcript.host = host),
-      damaged: () => (this.#found.isDamaged = true),
+      placed: (host) => {
+        transcript.host = host;
+      },
+      damaged: () => {
+        this.#found.isDamaged = true;
+      },
     });
     this.result = this.#launched.exited.then((exit) => {
       this.#deadline.dispose();
@@ -69,7 +71,7 @@ export class Attempt {
   }
 
   stop(kind: StopKind): void {
-    this.#answer.set(slack);
+    this.#answer.set(deadlineSlack);
     this.#launched.stop(kind);
   }
 
@@ -90,7 +92,7 @@ export class Attempt {
     switch (message.Action) {
       case "deadline":
         this.#limit = message.Limit;
-        return this.#deadline.set((message.In ?? Infinity) + slack);
+        return this.#deadline.set((message.In ?? Infinity) + deadlineSlack);
       case "stopping":
         return this.#answer.set(Infinity);
       case "plan":
@@ -99,7 +101,7 @@ export class Attempt {
       case "end":
         this.#found.end = message;
         this.#limit = "the time allowed for exiting";
-        return this.#deadline.set(slack * 5);
+        return this.#deadline.set(deadlineSlack * 5);
       default:
         message.At = undefined;
         if (at !== undefined) this.#clockOffset = Math.min(this.#clockOffset, time - at);

@@ -1,4 +1,5 @@
-import type { Message, StopKind } from "../protocol/messages.ts";
+import type { Message } from "../protocol/messages.ts";
+import type { StopKind } from "../protocol/stopping.ts";
 
 export interface Exit {
   code: number | null;

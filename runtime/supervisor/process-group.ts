@@ -37,8 +37,14 @@ export function groupExit(child: ChildProcess): Promise<Exit> {
       for (const stream of child.stdio) stream?.destroy();
       resolve(exit);
     };
-    for (const stream of [child.stdout, child.stderr]) stream?.on("data", () => (heard = true));
-    child.on("error", (error) => child.pid === undefined && end({ code: null, signal: null, lost: error.message }));
+    const hear = (): void => {
+      heard = true;
+    };
+    for (const stream of [child.stdout, child.stderr]) stream?.on("data", hear);
+    child.on("error", (error) => {
+      const hasNeverStarted = child.pid === undefined;
+      if (hasNeverStarted) end({ code: null, signal: null, lost: error.message });
+    });
     child.once("close", (code, signal) => end({ code, signal }));
     child.once("exit", (code, signal) => {
       killGroup(child);

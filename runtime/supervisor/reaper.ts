@@ -33,7 +33,8 @@ let reaper: ChildProcess | undefined;
 /** This process's temporary folder, which is removed however the process ends. */
 export function reapedFolder(): string {
   if (folder !== undefined) return folder;
-  const made = (folder = makeTempFolder());
+  const made = makeTempFolder();
+  folder = made;
   if (!isWindows) {
     reaper = builtin("child_process").spawn("/bin/sh", ["-c", script, "tsgo-reaper", made], {
       stdio: ["pipe", "ignore", "ignore"],

@@ -1,7 +1,9 @@
-import type { Event, EventSink } from "../protocol/events.ts";
+import type { Event, EventSink, Verdict } from "../protocol/events.ts";
 import { flagsToArguments, type FlagValues, type Options, parseOptions } from "../protocol/flags.ts";
-import type { Driver, EndMessage, StopKind } from "../protocol/messages.ts";
+import type { Driver, EndMessage, Progress } from "../protocol/messages.ts";
+import { type StopKind, takesOver } from "../protocol/stopping.ts";
 import { Attempt, type AttemptResult } from "./attempt.ts";
+import { conclude } from "./conclusion.ts";
 import type { Exit, Launch } from "./launcher.ts";
 import { type OpenTest, Transcript } from "./transcript.ts";
 
@@ -13,8 +15,8 @@ export interface Job {
   driver?: Omit<Driver, "token" | "progress">;
   /** Added to the `start` event. */
   startFields?: Partial<Event>;
-  /** Adds to the package's verdict, from what the binary said last. */
-  endFields?: (end: EndMessage) => Partial<Event>;
+  /** Hears what the binary said last. */
+  onEnd?: (end: EndMessage) => void;
 }
 
 /** Sees a package through to its verdict, in as many processes as that takes. */
@@ -36,7 +38,8 @@ export class Supervisor {
   #hasStarted = false;
   #isResumed = false;
   #isSerial = false;
-  readonly #fields: Partial<Event> = {};
+  /** What earlier processes have added to the package's verdict. */
+  #fields: Partial<Event> = {};
 
   constructor(job: Job, sink: EventSink) {
     this.#job = job;
@@ -49,17 +52,7 @@ export class Supervisor {
     this.transcript.host = where.host;
     this.#start();
     while (!this.verdict) {
-      const progress = {
-        finished: [...this.#finished],
-        attempts: [...this.#attempts],
-        elapsed: this.elapsed,
-        serial: this.#isSerial,
-      };
-      const driver = { ...this.#job.driver, progress: this.#isResumed ? progress : undefined };
-      const args = [...flagsToArguments(this.#job.flags), "--", ...this.#job.args];
-      const { timeout, grace } = this.#options;
-      const limits = { start: where.mayQueue ? Infinity : timeout, whole: 2 * timeout + 20 * grace };
-      this.#attempt = new Attempt(launch, args, driver, this.transcript, limits);
+      this.#attempt = this.#startAttempt(launch, where.mayQueue);
       const result = await this.#attempt.result;
       this.#attempt = undefined;
       this.elapsed += result.elapsed ?? 0;
@@ -73,7 +66,7 @@ export class Supervisor {
   }
 
   stop(kind: StopKind): void {
-    if (this.#stopKind && (kind === "cancel" || this.#stopKind !== "cancel")) return;
+    if (!takesOver(kind, this.#stopKind)) return;
     this.#stopKind = kind;
     this.#attempt?.stop(kind);
   }
@@ -103,6 +96,23 @@ export class Supervisor {
     this.#hasStarted = true;
   }
 
+  #startAttempt(launch: Launch, mayQueue = false): Attempt {
+    const driver = { ...this.#job.driver, progress: this.#isResumed ? this.#progress() : undefined };
+    const args = [...flagsToArguments(this.#job.flags), "--", ...this.#job.args];
+    const { timeout, grace } = this.#options;
+    const limits = { start: mayQueue ? Infinity : timeout, whole: 2 * timeout + 20 * grace };
+    return new Attempt(launch, args, driver, this.transcript, limits);
+  }
+
+  #progress(): Progress {
+    return {
+      finished: [...this.#finished],
+      attempts: [...this.#attempts],
+      elapsed: this.elapsed,
+      serial: this.#isSerial,
+    };
+  }
+
   #noteVerdict(event: Event, test: OpenTest): void {
     if (test.parent) return;
     if (!event.Superseded) {
@@ -118,24 +128,22 @@ export class Supervisor {
     if (diedLate) this.transcript.explain(`after its tests, the process ${causeOfDeath(exit, blockedPast)}`);
     if (isDamaged)
       this.transcript.explain("an event was damaged on its way from the binary, so the results are not whole");
-    const isCutShort = this.transcript.open.size > 0;
-    const wasStoppedByOthers = end.Fields.Interrupted && this.#stopKind !== "cancel";
-    const failed = end.ExitCode !== 0 || wasStoppedByOthers || diedLate || isDamaged || isCutShort;
+    const isUnsound = diedLate || isDamaged || this.transcript.open.size > 0;
     if (!this.#isResumed) this.cleanEnd = end;
     if (this.#stopKind || end.Fields.TimedOut) this.#listUnrun();
-    const NoTests = (this.transcript.testsRun === 0 && !end.Fields.Listed) || undefined;
-    const verdict = failed ? "fail" : end.Fields.Interrupted ? "skip" : "pass";
-    this.#close(verdict, { ...end.Fields, NoTests, ...this.#job.endFields?.(end) });
+    this.#job.onEnd?.(end);
+    const { verdict, fields } = conclude(end, this.transcript.testsRun, this.#stopKind === "cancel");
+    this.#close(isUnsound ? "fail" : verdict, fields);
   }
 
   #finishStopped({ blockedPast }: AttemptResult): void {
     const isCancelled = this.#stopKind === "cancel";
     const reason = `interrupted: killed ${blockedPast ? "because the event loop was blocked" : "at once"}, so no more cleanups ran`;
     if (!isCancelled) this.#explainToRunning(reason);
-    this.transcript.settleOpenTests((test) => ({
-      Action: test.failed || !(isCancelled || test.paused) ? "fail" : "skip",
-      Interrupted: true,
-    }));
+    this.transcript.settleOpenTests((test) => {
+      const isBystander = !test.failed && (isCancelled || test.paused);
+      return { Action: isBystander ? "skip" : "fail", Interrupted: true };
+    });
     this.#listUnrun();
     this.#close(isCancelled ? "skip" : "fail", { Interrupted: true });
   }
@@ -161,11 +169,12 @@ export class Supervisor {
     }
     transcript.settleOpenTests((test) => {
       const mayRetry = goesOn && (test.attempt ?? Infinity) <= this.#options.retries;
-      const Superseded = (!test.parent && (test.failed ? mayRetry : goesOn)) || undefined;
+      const runsAgain = test.failed ? mayRetry : goesOn;
+      const Superseded = (!test.parent && runsAgain) || undefined;
       return test.failed ? { Action: "fail", Superseded, ...mark } : { Action: "skip", Superseded, Interrupted: true };
     });
     this.#isResumed = true;
-    Object.assign(this.#fields, mark);
+    this.#fields = { ...this.#fields, ...mark };
     if (goesOn && this.#hasUnrun()) return;
     this.#listUnrun();
     this.#close("fail", {});
@@ -198,7 +207,7 @@ export class Supervisor {
     this.transcript.record({ Action: "output", Output: `did not run: ${unrun.slice(0, 50).join(", ")}${more}\n` });
   }
 
-  #close(verdict: "pass" | "fail" | "skip", fields: Partial<Event>): void {
+  #close(verdict: Verdict, fields: Partial<Event>): void {
     this.verdict = this.transcript.close(verdict, { ...this.#fields, ...fields });
   }
 }

@@ -1,4 +1,5 @@
 import { Date, now, wallClock } from "../host/originals.ts";
+import { seconds } from "../protocol/duration.ts";
 import { type Event, type EventSink, isVerdict, parentName, type Verdict } from "../protocol/events.ts";
 import type { TestMessage } from "../protocol/messages.ts";
 import { packageLine, progressLine, verdictLine } from "./report/lines.ts";
@@ -23,7 +24,8 @@ let lastTimestamp = "";
 
 export function timestamp(monotonic: number = now()): string {
   const millisecond = Math.floor(wallClock(monotonic));
-  if (millisecond !== lastMillisecond) lastTimestamp = new Date((lastMillisecond = millisecond)).toISOString();
+  if (millisecond !== lastMillisecond) lastTimestamp = new Date(millisecond).toISOString();
+  lastMillisecond = millisecond;
   return lastTimestamp;
 }
 
@@ -50,7 +52,8 @@ export class Transcript {
   }
 
   start(fields: Partial<Event> = {}): void {
-    this.#time = this.#startedAt = now();
+    this.#startedAt = now();
+    this.#time = this.#startedAt;
     this.#emit({ Action: "start", ...fields });
   }
 
@@ -183,10 +186,6 @@ export class Transcript {
     if (this.host !== undefined) event.Host = this.host;
     this.#sink(event);
   }
-}
-
-export function seconds(milliseconds: number): number {
-  return Math.round(milliseconds) / 1000;
 }
 
 function markFailed(test: OpenTest): void {

@@ -23,7 +23,8 @@ export function startJob({ job, sha256, runtimeArgs, args }: Shipment, binary: B
   if (createHash("sha256").update(binary).digest("hex") !== sha256)
     throw new Error("the binary was cut short or damaged in transit");
   const folder = makeTempFolder();
-  const [file, outputdir] = [join(folder, "test.mjs"), join(folder, "out")];
+  const file = join(folder, "test.mjs");
+  const outputdir = join(folder, "out");
   const removeFiles = (): void => removeFolder(folder);
   try {
     fs.writeFileSync(file, binary);

@@ -3,7 +3,7 @@
 import { builtin } from "../../../runtime/host/originals.ts";
 import { writeAll } from "../../../runtime/host/write.ts";
 import { encodeFrames } from "../../../runtime/protocol/frames.ts";
-import { stopSignals } from "../../../runtime/protocol/messages.ts";
+import { stopSignals } from "../../../runtime/protocol/stopping.ts";
 import { killGroup } from "../../../runtime/supervisor/process-group.ts";
 import { type Job, startJob } from "./job.ts";
 import { type Command, type FarMessage, pingInterval, type Shipment } from "./protocol.ts";

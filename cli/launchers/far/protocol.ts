@@ -1,5 +1,5 @@
 // What we and the far side say to each other. It lasts one run, so unlike a binary's protocol it may change.
-import type { StopKind } from "../../../runtime/protocol/messages.ts";
+import type { StopKind } from "../../../runtime/protocol/stopping.ts";
 
 /** The binary's bytes follow this line. */
 export interface Shipment {

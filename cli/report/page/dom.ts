@@ -39,8 +39,10 @@ export function lazyDetails(
   fill: (body: HTMLElement) => void,
 ): HTMLDetailsElement {
   const details = make("details", "", summary);
-  const fillOnce = (): void =>
-    void (details.open && details.children.length === 1 && fill(details.appendChild(make("div", "body"))));
+  const fillOnce = (): void => {
+    const isFilled = details.children.length > 1;
+    if (details.open && !isFilled) fill(details.appendChild(make("div", "body")));
+  };
   details.open = isOpen;
   details.addEventListener("toggle", fillOnce);
   fillOnce();
@@ -61,14 +63,16 @@ export function heading(node: PageNode, label: string): (Node | string)[] {
   ];
 }
 
+const lineKinds = { removed: /^ {8}- /, added: /^ {8}\+ /, culprit: /^ *> +\d+ \|/ };
+const mostColouredLines = 2000;
+
+function coloured(line: string): Node | string {
+  const kind = Object.entries(lineKinds).find(([, pattern]) => pattern.test(line))?.[0];
+  return kind ? make("span", kind, line) : line;
+}
+
 export function outputOf({ output, rerun }: PageNode): Node[] {
-  const kindOf = (line: string): string =>
-    /^ {8}- /.test(line) ? "removed" : /^ {8}\+ /.test(line) ? "added" : /^ *> +\d+ \|/.test(line) ? "culprit" : "";
   const lines = output.split(/(?<=\n)/);
-  const pre = make(
-    "pre",
-    "",
-    ...(lines.length > 2000 ? [output] : lines.map((line) => (kindOf(line) ? make("span", kindOf(line), line) : line))),
-  );
+  const pre = make("pre", "", ...(lines.length > mostColouredLines ? [output] : lines.map(coloured)));
   return [...(output ? [pre] : []), ...(rerun ? [make("code", "rerun", rerun)] : [])];
 }

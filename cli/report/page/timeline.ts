@@ -26,8 +26,9 @@ function packageSpans({ name, start, end, children }: PageNode, grain: number): 
   for (const kind of ["skip", "pass", "fail", "cleanup"]) {
     for (const span of tests.filter(([spanKind]) => spanKind === kind).sort((a, b) => a[1] - b[1])) {
       const last = joined.at(-1);
-      if (last?.[0] === kind && span[1] - last[2] < grain && span[2] - span[1] < grain)
-        [last[2], last[3]] = [Math.max(last[2], span[2]), "several short tests"];
+      const [, from, to] = span;
+      const isCloseAndShort = last?.[0] === kind && from - last[2] < grain && to - from < grain;
+      if (isCloseAndShort) joined[joined.length - 1] = [kind, last[1], Math.max(last[2], to), "several short tests"];
       else joined.push(span);
     }
   }

@@ -20,11 +20,9 @@ export function readDefinition(args: unknown[]): Definition {
   if (typeof fn !== "function") throw new TypeError("Missing test function");
   const isWhole = options?.fn === fn;
   const finalName = name ?? options?.name ?? (isWhole ? "" : fn.name);
-  if (!finalName)
-    throw new TypeError(
-      name === undefined && !options ? "The test function must have a name" : "The test name can't be empty",
-    );
-  return { ...options, name: finalName, fn };
+  if (finalName) return { ...options, name: finalName, fn };
+  const isFunctionAlone = name === undefined && !options;
+  throw new TypeError(isFunctionAlone ? "The test function must have a name" : "The test name can't be empty");
 }
 
 /** One definition for each case of `Deno.test.each(cases)(...args)`. */
@@ -53,9 +51,11 @@ function interpolate(template: string, row: unknown, values: unknown[], index: n
     return token === "%d" || token === "%i" ? String(Math.trunc(Number(value))) : json(value);
   });
   if (typeof row !== "object" || row === null || Array.isArray(row)) return text;
-  return text.replace(/\$(\w+(?:\.\w+)*)/g, (_, path: string) =>
-    show(path.split(".").reduce<unknown>((value, key) => (value as Record<string, unknown> | undefined)?.[key], row)),
-  );
+  return text.replace(/\$(\w+(?:\.\w+)*)/g, (_, path: string) => show(valueAt(row, path)));
+}
+
+function valueAt(row: unknown, path: string): unknown {
+  return path.split(".").reduce((value, key) => (value as Record<string, unknown> | undefined)?.[key], row);
 }
 
 function json(value: unknown): string {
@@ -64,16 +64,4 @@ function json(value: unknown): string {
   } catch {
     return describeValue(value);
   }
-}
-
-const honoured = new Set(["name", "fn", "ignore", "only", "timeout", "retry", "repeats"]);
-
-/** The options that ask for something that we do not do. */
-export function unhonouredOptions(definition: Definition): string[] {
-  return Object.keys(definition).filter((key) => {
-    const value = definition[key];
-    if (honoured.has(key) || value === undefined) return false;
-    if (key === "sanitizeExit") return value === false;
-    return key === "permissions" ? value !== "inherit" : Boolean(value);
-  });
 }

@@ -1,55 +1,14 @@
-import type { Test } from "../../harness/scheduler/test-run.ts";
+import { misuse } from "../../harness/scheduler/misuse.ts";
+import type { Test } from "../../harness/scheduler/test.ts";
+import { isCutShort } from "../../harness/scheduler/test-state.ts";
 import { nextTurn } from "../../harness/scheduler/waiting.ts";
 import { reportResult } from "../../harness/wording/benchmark.ts";
-import { now } from "../../host/originals.ts";
 import { matchFilter } from "../../protocol/filter.ts";
-import type { Options } from "../../protocol/flags.ts";
 import type { B } from "../../testing.cjs";
-import { checkSubtest } from "./t.ts";
-import { Common, misuse } from "./tb.ts";
+import { Measurement } from "./measurement.ts";
+import { checkSubtest, Common } from "./tb.ts";
 
 type Body = (b: B) => unknown;
-
-const mostTurns = 1e9;
-const longestWarmUp = 100;
-
-/** What has been measured in one call of a benchmark's body. */
-class Measurement {
-  turns: number;
-  bytes = 0;
-  readonly metrics = new Map<string, number>();
-  /** `loop` goes through these in order. A body that uses `n` stays at the first. */
-  loopStage: "unused" | "warming" | "measuring" | "done" = "unused";
-  hasSubBenchmarks = false;
-  #elapsed = 0;
-  #startedAt: number | undefined;
-
-  constructor(turns: number) {
-    this.turns = turns;
-  }
-
-  get elapsed(): number {
-    return this.#elapsed + (this.#startedAt === undefined ? 0 : now() - this.#startedAt);
-  }
-
-  get isRunning(): boolean {
-    return this.#startedAt !== undefined;
-  }
-
-  start(): void {
-    this.#startedAt ??= now();
-  }
-
-  stop(): void {
-    this.#elapsed = this.elapsed;
-    this.#startedAt = undefined;
-  }
-
-  reset(): void {
-    this.#elapsed = 0;
-    if (this.isRunning) this.#startedAt = now();
-  }
-}
 
 /** The `b` that a benchmark function receives. */
 class BenchmarkHandle extends Common implements B {
@@ -83,7 +42,10 @@ class BenchmarkHandle extends Common implements B {
 
   startTimer = (): void => this.#measurement.start();
   stopTimer = (): void => this.#measurement.stop();
-  setBytes = (bytes: number): void => void (this.#measurement.bytes = bytes);
+
+  setBytes = (bytes: number): void => {
+    this.#measurement.bytes = bytes;
+  };
 
   resetTimer = (): void => {
     this.#measurement.reset();
@@ -99,11 +61,12 @@ class BenchmarkHandle extends Common implements B {
   run = (name: string, fn: Body): Promise<boolean> => {
     checkSubtest(this.#test, fn);
     this.#measurement.hasSubBenchmarks = true;
-    return this.#test.runSubtest(String(name), { isBenchmark: true, body: (test) => runBenchmark(test, fn) });
+    return this.#test.runSubtest({ name: String(name), isBenchmark: true, body: (test) => runBenchmark(test, fn) });
   };
 
   static async measure(handle: BenchmarkHandle, body: Body, turns: number): Promise<Measurement> {
-    const measurement = (handle.#measurement = new Measurement(turns));
+    const measurement = new Measurement(turns);
+    handle.#measurement = measurement;
     handle.#turnsLeft = 0;
     await nextTurn();
     measurement.start();
@@ -114,32 +77,15 @@ class BenchmarkHandle extends Common implements B {
   }
 
   #nextBatch(): boolean {
-    const measurement = this.#measurement;
-    const { benchtime } = this.#test.session.options;
-    const { elapsed, turns, loopStage } = measurement;
+    const test = this.#test;
+    const { loopStage, isRunning } = this.#measurement;
     this.#turnsLeft = 0;
-    if (loopStage === "done") misuse(this.#test, "a benchmark can have only one b.loop() loop");
-    if (loopStage !== "unused" && !measurement.isRunning)
-      misuse(this.#test, "b.loop() was called with the timer stopped");
-    const goal =
-      "turns" in benchtime ? 0 : loopStage === "warming" ? warmUpTime(benchtime.milliseconds) : benchtime.milliseconds;
-    const isReached = elapsed >= goal || turns >= mostTurns;
-    if (loopStage === "measuring" && (isReached || this.#test.signal.aborted)) {
-      measurement.stop();
-      measurement.loopStage = "done";
-      return false;
-    }
-    if (loopStage === "unused" || (loopStage === "warming" && isReached)) {
-      measurement.loopStage = loopStage === "unused" && "milliseconds" in benchtime ? "warming" : "measuring";
-      measurement.turns = "turns" in benchtime ? benchtime.turns : 1;
-      this.#turnsLeft = measurement.turns - 1;
-      measurement.start();
-      measurement.reset();
-    } else {
-      measurement.turns = predictTurns(goal, elapsed, turns);
-      this.#turnsLeft = measurement.turns - turns - 1;
-    }
-    return true;
+    if (loopStage === "done") misuse(test, "a benchmark can have only one b.loop() loop");
+    if (loopStage !== "unused" && !isRunning) misuse(test, "b.loop() was called with the timer stopped");
+    const turns = this.#measurement.nextBatch(test.session.options.benchtime, isCutShort(test.state));
+    // This call grants the first of them.
+    this.#turnsLeft = turns - 1;
+    return turns > 0;
   }
 }
 
@@ -151,33 +97,10 @@ export async function runBenchmark(test: Test, body: Body): Promise<void> {
   if (measurement.loopStage === "warming" || measurement.loopStage === "measuring") {
     return test.failWith("the benchmark left its loop before b.loop() returned false");
   }
-  // With `n`, the shorter rounds are the warm-up, so there are always at least two.
-  for (let round = 1; measurement.loopStage === "unused" && !test.failed && !test.skipped; round++) {
-    const turns = nextRound(benchtime, measurement, round);
+  for (let calls = 1; measurement.loopStage === "unused" && test.state.result === "clean"; calls++) {
+    const turns = measurement.nextCall(benchtime, calls);
     if (turns === undefined) break;
     measurement = await BenchmarkHandle.measure(handle, body, turns);
   }
-  if (!test.failed && !test.skipped) reportResult(test.name, measurement);
-}
-
-function nextRound(
-  benchtime: Options["benchtime"],
-  { elapsed, turns }: Measurement,
-  round: number,
-): number | undefined {
-  if ("turns" in benchtime) return turns < benchtime.turns ? benchtime.turns : undefined;
-  if (elapsed < benchtime.milliseconds && turns < mostTurns)
-    return predictTurns(benchtime.milliseconds, elapsed, turns);
-  return round === 1 ? 1 : undefined;
-}
-
-function warmUpTime(benchtime: number): number {
-  return Math.min(longestWarmUp, benchtime / 5);
-}
-
-/** Aims a fifth past the goal, and grows at most a hundredfold. */
-function predictTurns(goal: number, elapsed: number, turns: number): number {
-  const wanted = Math.ceil((1.2 * goal * turns) / Math.max(elapsed, 1e-6));
-  // `| 0` keeps the loop's counter a small integer.
-  return Math.min(Math.max(Math.min(wanted, 100 * turns), turns + 1), mostTurns) | 0;
+  if (test.state.result === "clean") reportResult(test.name, measurement);
 }

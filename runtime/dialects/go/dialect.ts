@@ -1,84 +1,79 @@
-// Finds a package's tests among the exports of its test files.
-import { Names, type Session } from "../../harness/scheduler/session.ts";
-import type { TestSpec } from "../../harness/scheduler/test-run.ts";
+// Go's way: exported functions named TestXxx, BenchmarkXxx and ExampleXxx, and TestMain around them.
+import type { Case, Collector, Findings, TestFile, Wrapper } from "../../harness/dialect.ts";
+import type { Session } from "../../harness/scheduler/session.ts";
 import { placeText, sendWarning } from "../../harness/wording/log.ts";
-import type { Place } from "../../harness/wording/stack.ts";
-import { loadModule } from "../../loader/import.ts";
-import { moduleAt } from "../../loader/registry.ts";
-import type { Declaration, TestFileImage } from "../../protocol/image.ts";
+import type { Place } from "../../loader/positions.ts";
+import type { Declaration } from "../../protocol/image.ts";
 import { kindOfName } from "../../protocol/naming.ts";
 import type { M } from "../../testing.cjs";
-import type { DenoAdapter } from "../deno/dialect.ts";
 import { runBenchmark } from "./benchmark.ts";
 import { runExample } from "./example.ts";
 import { TestHandle } from "./t.ts";
 
-export interface Case extends Pick<TestSpec, "name" | "body" | "place"> {
-  kind: "test" | "example" | "benchmark";
-  /** Overrides `--retries`. */
-  retries?: number;
-  /** How many more times it runs in each round. */
-  repeats?: number;
-  /** Shared by the cases of one file. Called when the last of them has ended. */
-  afterLast?: () => Promise<void>;
+interface Exported extends Declaration {
+  fn: (argument?: unknown) => unknown;
 }
 
-export interface Suite {
-  cases: Case[];
-  testMain?: (m: M) => unknown;
-}
-
-type AnyFunction = (argument: any) => unknown;
-
-export async function loadSuite(files: TestFileImage[], deno: DenoAdapter, session: Session): Promise<Suite> {
-  const suite: Suite = { cases: [] };
+export function goDialect(session: Session): Collector {
   const places = new Map<string, Place>();
-  const registered: Case[] = [];
-  for (const file of files) {
-    const module = moduleAt(file.module);
-    deno.beginFile(module);
-    const { exports } = await loadModule(module);
-    const cases = deno.endFile();
-    for (const [declaration, fn] of exportedFunctions(file, exports)) {
-      const { name, line } = declaration;
-      const place = { module, line, column: 1 };
-      const earlier = places.get(name);
-      places.set(name, place);
-      if (earlier)
-        session.failPackage(`${placeText(place)}: ${name} is already declared at ${placeText(earlier)}: rename one`);
-      else if ((declaration.arity ?? fn.length) > 1)
-        sendWarning(`${module.path}:${line}: ${name} is ignored: it needs more than one argument`);
-      else if (name === "TestMain") suite.testMain = fn;
-      else if (!file.deselected) suite.cases.push(...caseOf(declaration, fn, place));
-    }
-    if (file.deselected) continue;
-    registered.push(...cases);
-    suite.cases.push(...cases);
+
+  /** Says why, if a function cannot be a test. */
+  function isUsable({ name, arity, fn }: Exported, place: Place): boolean {
+    const earlier = places.get(name);
+    const needsMore = (arity ?? fn.length) > 1;
+    places.set(name, place);
+    if (earlier)
+      session.failPackage(`${placeText(place)}: ${name} is already declared at ${placeText(earlier)}: rename one`);
+    else if (needsMore)
+      sendWarning(`${place.module.path}:${place.line}: ${name} is ignored: it needs more than one argument`);
+    return !earlier && !needsMore;
   }
-  const names = new Names();
-  for (const name of places.keys()) names.unique("", name);
-  for (const entry of registered) entry.name = names.unique("", entry.name);
-  return suite;
+
+  return {
+    afterLoad(file, exports) {
+      const functions = exportedFunctions(file, exports);
+      const findings: Findings = { cases: [], declaredNames: functions.map(({ name }) => name) };
+      for (const exported of functions) {
+        const place = { module: file.module, line: exported.line, column: 1 };
+        if (!isUsable(exported, place)) continue;
+        if (exported.name === "TestMain") findings.wrapper = wrapperOf(exported);
+        else findings.cases.push(...casesOf(exported, place));
+      }
+      return findings;
+    },
+  };
 }
 
 /** In source order, then those that the compiler could not see, such as a computed `module.exports`. */
-function exportedFunctions({ declarations }: TestFileImage, exports: unknown): [Declaration, AnyFunction][] {
+function exportedFunctions({ declarations }: TestFile, exports: unknown): Exported[] {
   const values = Object(exports) as Record<string, unknown>;
   const declared = new Set(declarations.map(({ name }) => name));
   const undeclared = Object.keys(values).filter((name) => !declared.has(name) && kindOfName(name));
   return [...declarations, ...undeclared.map((name) => ({ name, line: 1 }))].flatMap((declaration) => {
-    const value = values[declaration.name];
-    const isClass =
-      typeof value === "function" && Object.getOwnPropertyDescriptor(value, "prototype")?.writable === false;
-    return typeof value === "function" && !isClass ? [[declaration, value as AnyFunction]] : [];
+    const fn = values[declaration.name];
+    return isPlainFunction(fn) ? [{ ...declaration, fn }] : [];
   });
 }
 
-function caseOf({ name, output }: Declaration, fn: AnyFunction, place: Place): Case[] {
-  const kind = kindOfName(name);
-  if (kind === "test") return [{ kind, name, place, body: (test) => fn(new TestHandle(test)) }];
-  if (kind === "benchmark") return [{ kind, name, place, body: (test) => runBenchmark(test, fn) }];
-  return output
-    ? [{ kind: "example", name, place, body: (test) => runExample(test, fn as () => unknown, output) }]
-    : [];
+function isPlainFunction(value: unknown): value is Exported["fn"] {
+  if (typeof value !== "function") return false;
+  const isClass = Object.getOwnPropertyDescriptor(value, "prototype")?.writable === false;
+  return !isClass;
+}
+
+function wrapperOf({ name, fn }: Exported): Wrapper {
+  return { name, runCall: "m.run()", body: (run) => fn({ run } satisfies M) };
+}
+
+/** An example without an Output comment gives none: it is only compiled. */
+function casesOf({ name, output, fn }: Exported, place: Place): Case[] {
+  const common = { name, place, limitSetBy: "--test-timeout or t.setTimeout" };
+  switch (kindOfName(name)) {
+    case "test":
+      return [{ ...common, body: (test) => fn(new TestHandle(test)) }];
+    case "benchmark":
+      return [{ ...common, isBenchmark: true, body: (test) => runBenchmark(test, fn) }];
+    default:
+      return output ? [{ ...common, runsLast: true, body: (test) => runExample(test, fn, output) }] : [];
+  }
 }

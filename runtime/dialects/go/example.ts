@@ -1,4 +1,4 @@
-import type { Test } from "../../harness/scheduler/test-run.ts";
+import type { Test } from "../../harness/scheduler/test.ts";
 import { diffLines } from "../../harness/wording/diff.ts";
 import type { Declaration } from "../../protocol/image.ts";
 
@@ -9,7 +9,9 @@ export async function runExample(
   output: NonNullable<Declaration["output"]>,
 ): Promise<void> {
   let printed = "";
-  test.captureStdout = (text) => (printed += text);
+  test.captureStdout = (text) => {
+    printed += text;
+  };
   try {
     await fn();
   } finally {

@@ -1,15 +1,20 @@
 // What a test borrows from the machine, and gives back in a cleanup.
 import { send } from "../../harness/channel.ts";
 import { noteFile, noteUntracked } from "../../harness/inputs/ledger.ts";
-import type { Test } from "../../harness/scheduler/test-run.ts";
+import type { Test } from "../../harness/scheduler/test.ts";
 import { makeIgnoredFolder, removeFolder, safeFolderName } from "../../host/folders.ts";
 import { chdir, cwd, join, mkdirSync, mkdtempSync, process, resolve } from "../../host/originals.ts";
 import { scratchFolder } from "../../host/scratch.ts";
 import { layout } from "../../loader/layout.ts";
 
+export function addCleanup(test: Test, cleanup: () => unknown): void {
+  if (test.state.phase === "ended") test.failWith("t.cleanup was called too late: await all that the test starts");
+  test.addCleanup(cleanup);
+}
+
 export function makeTempDir(test: Test): string {
   const folder = mkdtempSync(join(scratchFolder(), `${safeFolderName(test.name).slice(0, 32)}-`));
-  test.addCleanup(() => removeFolder(folder));
+  addCleanup(test, () => removeFolder(folder));
   return folder;
 }
 
@@ -29,7 +34,7 @@ export function makeArtifactDir(test: Test): string {
 export function setEnvironment(test: Test, key: string, value: string): void {
   const previous = process.env[key];
   process.env[key] = value;
-  test.addCleanup(() => {
+  addCleanup(test, () => {
     if (previous === undefined) delete process.env[key];
     else process.env[key] = previous;
   });
@@ -39,5 +44,5 @@ export function changeDirectory(test: Test, dir: string): void {
   const previous = cwd();
   noteFile("exists", dir);
   chdir(dir);
-  test.addCleanup(() => chdir(previous));
+  addCleanup(test, () => chdir(previous));
 }

@@ -46,14 +46,13 @@ function quote(value: unknown, precision: number | undefined): string {
 }
 
 function convertNumber(verb: string, value: number | bigint, flags: string, precision?: number): string | undefined {
-  const sign = value < 0 ? "-" : flags.includes("+") ? "+" : flags.includes(" ") ? " " : "";
+  const sign = value < 0 ? "-" : positiveSign(flags);
   const size = value < 0 ? -value : value;
   const radix = radixes[verb];
   if (radix !== undefined) {
     const digits = size.toString(radix).padStart(precision ?? 0, "0");
-    return (
-      sign + (flags.includes("#") ? (radixPrefixes[verb] ?? "") : "") + (verb === "X" ? digits.toUpperCase() : digits)
-    );
+    const prefix = flags.includes("#") ? (radixPrefixes[verb] ?? "") : "";
+    return sign + prefix + (verb === "X" ? digits.toUpperCase() : digits);
   }
   const number = Number(size);
   if (verb === "f" || verb === "F") return sign + number.toFixed(precision ?? 6);
@@ -61,6 +60,10 @@ function convertNumber(verb: string, value: number | bigint, flags: string, prec
   if (verb === "g") return sign + String(precision ? Number(number.toPrecision(precision)) : number);
   if (verb === "c" && !sign && Number.isInteger(number) && number <= 0x10ffff) return String.fromCodePoint(number);
   return undefined;
+}
+
+function positiveSign(flags: string): string {
+  return ["+", " "].find((flag) => flags.includes(flag)) ?? "";
 }
 
 function truncate(text: string, length: number | undefined): string {

@@ -1,11 +1,14 @@
 import { send } from "../../harness/channel.ts";
+import { misuse, refuseLateSubtest } from "../../harness/scheduler/misuse.ts";
 import { Unwind } from "../../harness/scheduler/owner.ts";
-import type { Test } from "../../harness/scheduler/test-run.ts";
+import { lineageOf, type Test } from "../../harness/scheduler/test.ts";
+import { hasFailed, wasSkipped } from "../../harness/scheduler/test-state.ts";
+import { describeText } from "../../harness/wording/log.ts";
 import { callerPlace, markCallerAsHelper } from "../../harness/wording/stack.ts";
-import { describeThrown, type Description, textLines } from "../../harness/wording/thrown.ts";
+import { describeThrown, type Description } from "../../harness/wording/thrown.ts";
 import { describeValue, isError } from "../../harness/wording/value.ts";
 import type { TB } from "../../testing.cjs";
-import { changeDirectory, makeArtifactDir, makeTempDir, setEnvironment } from "./fixtures.ts";
+import { addCleanup, changeDirectory, makeArtifactDir, makeTempDir, setEnvironment } from "./fixtures.ts";
 import { sprintf } from "./sprintf.ts";
 
 /** The methods that `t` and `b` share. Each works detached from its object, as in `server.on("error", t.error)`. */
@@ -22,11 +25,11 @@ export class Common implements TB {
   }
 
   get failed(): boolean {
-    return this.#test.failed;
+    return hasFailed(this.#test.state);
   }
 
   get skipped(): boolean {
-    return this.#test.skipped;
+    return wasSkipped(this.#test.state);
   }
 
   get signal(): AbortSignal {
@@ -50,7 +53,7 @@ export class Common implements TB {
 
   cleanup = (fn: () => unknown): void => {
     if (typeof fn !== "function") misuse(this.#test, `t.cleanup needs a function, not ${describeValue(fn)}`);
-    this.#test.addCleanup(fn);
+    addCleanup(this.#test, fn);
   };
 
   use = <Resource extends Disposable | AsyncDisposable | null | undefined>(resource: Resource): Resource => {
@@ -60,7 +63,7 @@ export class Common implements TB {
     if (typeof dispose !== "function") {
       misuse(this.#test, "t.use needs a resource with Symbol.dispose or Symbol.asyncDispose: use t.cleanup for others");
     }
-    this.#test.addCleanup(() => dispose.call(resource));
+    addCleanup(this.#test, () => dispose.call(resource));
     return resource;
   };
 
@@ -82,7 +85,8 @@ export class Common implements TB {
   };
 
   attr = (key: string, value: string): void => {
-    const [Key, Value] = [String(key), String(value)];
+    const Key = String(key);
+    const Value = String(value);
     if (/\s/.test(Key) || Key === "") this.error(`t.attr: the key "${Key}" must be one word`);
     else if (/[\r\n]/.test(Value)) this.error(`t.attr: the value of "${Key}" must be one line`);
     else send({ Action: "attr", Test: this.#test.name, Key, Value });
@@ -93,16 +97,15 @@ export class Common implements TB {
 export const processChangers = new WeakMap<Test, string>();
 
 function refuseInParallel(test: Test, method: string): void {
-  for (let node: Test | undefined = test; node; node = node.parent) {
-    if (node.isParallel)
-      misuse(test, `${method} changes the whole process, so it cannot be used in or under a parallel test`);
-  }
+  if (lineageOf(test).some(({ state }) => state.pace !== "sequential"))
+    misuse(test, `${method} changes the whole process, so it cannot be used in or under a parallel test`);
   processChangers.set(test, method);
 }
 
-/** Fails and ends a test that has used the API wrongly. */
-export function misuse(test: Test, text: string): never {
-  failNow(test, describeText(text));
+export function checkSubtest(parent: Test, fn: unknown): void {
+  if (typeof fn !== "function") misuse(parent, "run needs a name and a function");
+  if (fn.length > 1) misuse(parent, "a subtest takes one argument: return a promise in place of a `done` callback");
+  refuseLateSubtest(parent);
 }
 
 function failNow(test: Test, description?: Description): never {
@@ -110,15 +113,12 @@ function failNow(test: Test, description?: Description): never {
   throw new Unwind(test, "a call to t.fatal or t.failNow");
 }
 
-export function skipNow(test: Test, description?: Description): never {
-  if (test.phase === "ended") test.failWith("it was skipped too late: await all that the test starts", callerPlace());
+function skipNow(test: Test, description?: Description): never {
+  if (test.state.phase === "ended")
+    test.failWith("it was skipped too late: await all that the test starts", callerPlace());
   else if (description) test.log(description);
-  test.skipped = true;
+  test.skip();
   throw new Unwind(test, "a call to t.skip");
-}
-
-function describeText(text: string): Description {
-  return { place: callerPlace(), lines: textLines(text) };
 }
 
 /** In a failure, an error among the values brings its diff, stack and causes along. */

@@ -5,7 +5,6 @@ import { currentTest, Unwind } from "../scheduler/owner.ts";
 import type { PackageRun } from "../scheduler/package-run.ts";
 import type { Session } from "../scheduler/session.ts";
 import { callerPlace } from "../wording/stack.ts";
-import { textLines } from "../wording/thrown.ts";
 
 export function guardExits(session: Session, run: PackageRun, finish: () => never): void {
   const exitAs =
@@ -15,21 +14,16 @@ export function guardExits(session: Session, run: PackageRun, finish: () => neve
       const test = currentTest();
       const place = callerPlace();
       if (test) {
-        test.fail({
-          place,
-          lines: textLines(`${call} was called in a test: throw, or stub it, so that the other tests can run`),
-        });
-      } else if (run.stage === "TestMain") {
-        run.endTestMain(Number(given ?? process.exitCode ?? 0));
+        test.failWith(`${call} was called in a test: throw, or stub it, so that the other tests can run`, place);
+      } else if (run.stage === "wrapper") {
+        run.endWrapper(Number(given ?? process.exitCode ?? 0));
         finish();
       } else if (run.stage === "done") {
         if (Number(given ?? 0) !== 0) session.failPackage(`${call} was called after the tests`, { place, lines: [] });
         finish();
       } else {
-        session.failPackage(
-          `${call} was called ${run.stage === "import" ? "while importing the test files" : "while tests were running"}`,
-          { place, lines: [] },
-        );
+        const when = run.stage === "import" ? "while importing the test files" : "while tests were running";
+        session.failPackage(`${call} was called ${when}`, { place, lines: [] });
       }
       throw new Unwind(test, `a call to ${call}`);
     };

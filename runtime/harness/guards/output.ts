@@ -12,16 +12,17 @@ const largestMessage = 1 << 18;
 /** Decoders keep the start of a character that is split between two writes. */
 const decoders: Partial<Record<Stream, InstanceType<typeof TextDecoder>>> = {};
 
+function decode(stream: Stream, data: string | NodeJS.ArrayBufferView): string {
+  if (typeof data === "string") return data;
+  decoders[stream] ??= new TextDecoder("utf-8", { ignoreBOM: true });
+  return decoders[stream].decode(data as Uint8Array, { stream: true });
+}
+
 function emit(stream: Stream, data: string | NodeJS.ArrayBufferView): void {
-  const text =
-    typeof data === "string"
-      ? data
-      : (decoders[stream] ??= new TextDecoder("utf-8", { ignoreBOM: true })).decode(data as Uint8Array, {
-          stream: true,
-        });
+  const text = decode(stream, data);
   const test = currentTest();
   if (stream === "stdout" && test?.captureStdout) return test.captureStdout(text);
-  const Test = test?.phase === "ended" ? undefined : test?.name;
+  const Test = test?.state.phase === "ended" ? undefined : test?.name;
   for (let start = 0; start < text.length;) {
     const splitsPair = /[\ud800-\udbff]/.test(text[start + largestMessage - 1] ?? "");
     const end = start + largestMessage + (splitsPair ? 1 : 0);
@@ -48,54 +49,72 @@ export function captureOutput(): void {
 function captureProcessStream(name: Stream): void {
   const descriptor = Object.getOwnPropertyDescriptor(process, name)!;
   let stream: NodeJS.WriteStream | undefined;
-  // Opening a stream takes milliseconds, so it waits until a test uses it.
-  const open = (): NodeJS.WriteStream => {
-    const opened = (descriptor.get?.call(process) ?? descriptor.value) as NodeJS.WriteStream;
-    opened.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
-      const encoding =
-        typeof rest[0] === "string" && !/^utf-?8$/i.test(rest[0]) ? (rest[0] as BufferEncoding) : undefined;
-      emit(name, typeof chunk === "string" && encoding ? Buffer.from(chunk, encoding) : chunk);
-      const callback = rest.find((arg) => typeof arg === "function");
-      if (callback) nextTick(callback as () => void);
-      return true;
-    };
-    // A test that closes the stream would close our channel with it.
-    opened.end = (...args: unknown[]): NodeJS.WriteStream => {
-      opened.write(
-        typeof args[0] === "function" ? "" : ((args[0] as string) ?? ""),
-        args.find((arg) => typeof arg === "function") as () => void,
-      );
-      nextTick(() => opened.emit("finish"));
-      return opened;
-    };
-    return opened;
-  };
   Object.defineProperty(process, name, {
     configurable: true,
     enumerable: true,
-    get: () => (stream ??= open()),
+    get() {
+      // Opening a stream takes milliseconds, so it waits until a test uses it.
+      stream ??= redirect(name, descriptor.get?.call(process) ?? descriptor.value);
+      return stream;
+    },
     set(replacement: NodeJS.WriteStream) {
       stream = replacement;
     },
   });
 }
 
-function captureConsole(): void {
-  const methods =
-    "log info debug warn error trace dir dirxml table assert count countReset group groupCollapsed groupEnd time timeLog timeEnd";
-  let replacement: Patchable | undefined;
-  const make = (): Patchable => {
-    const [stdout, stderr] = streams.map((name) =>
-      Object.assign(new (builtin("stream").Writable)(), { write: (text: string) => (emit(name, text), true) }),
-    );
-    return new (builtin("console").Console)({ stdout: stdout!, stderr, colorMode: false, ignoreErrors: false });
+function redirect(name: Stream, stream: NodeJS.WriteStream): NodeJS.WriteStream {
+  const callbackIn = (args: unknown[]): (() => void) | undefined =>
+    args.find((arg) => typeof arg === "function") as (() => void) | undefined;
+  stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+    const [encoding] = rest;
+    const isEncoded = typeof chunk === "string" && typeof encoding === "string" && !/^(utf-?8)?$/i.test(encoding);
+    emit(name, isEncoded ? Buffer.from(chunk, encoding as BufferEncoding) : chunk);
+    const callback = callbackIn(rest);
+    if (callback) nextTick(callback);
+    return true;
   };
-  for (const method of methods.split(" ")) {
-    (console as Patchable)[method] = (...args: unknown[]): void => void (replacement ??= make())[method](...args);
+  // A test that closes the stream would close our channel with it.
+  stream.end = (...args: unknown[]): NodeJS.WriteStream => {
+    const chunk = typeof args[0] === "function" ? undefined : (args[0] as string | undefined);
+    stream.write(chunk ?? "", callbackIn(args));
+    nextTick(() => stream.emit("finish"));
+    return stream;
+  };
+  return stream;
+}
+
+const consoleMethods =
+  "log info debug warn error trace dir dirxml table assert count countReset group groupCollapsed groupEnd time timeLog timeEnd";
+
+function captureConsole(): void {
+  let replacement: Patchable | undefined;
+  for (const method of consoleMethods.split(" ")) {
+    (console as Patchable)[method] = (...args: unknown[]): void => {
+      replacement ??= newConsole();
+      replacement[method](...args);
+    };
   }
 }
 
+function newConsole(): Console {
+  const [stdout, stderr] = streams.map((name) => {
+    const stream = new (builtin("stream").Writable)();
+    stream.write = (text: string): boolean => {
+      emit(name, text);
+      return true;
+    };
+    return stream;
+  });
+  return new (builtin("console").Console)({ stdout: stdout!, stderr, colorMode: false, ignoreErrors: false });
+}
+
 function captureDenoStream(name: Stream): void {
-  const write = (data: Uint8Array): number => (emit(name, data), data.byteLength);
-  Object.assign(deno![name] as object, { writeSync: write, write: (data: Uint8Array) => Promise.resolve(write(data)) });
+  const stream = deno![name] as Patchable;
+  const write = (data: Uint8Array): number => {
+    emit(name, data);
+    return data.byteLength;
+  };
+  stream.writeSync = write;
+  stream.write = (data: Uint8Array) => Promise.resolve(write(data));
 }

@@ -1,26 +1,29 @@
-import { now } from "../../host/originals.ts";
 import { isWindows } from "../../host/platform.ts";
-import { stopSignals } from "../../protocol/messages.ts";
+import { Interrupts, stopSignals } from "../../protocol/stopping.ts";
 import { send } from "../channel.ts";
-import type { Session } from "../scheduler/session.ts";
-import { keepListener } from "./strays.ts";
-
-/** A terminal and a parent process may both pass on one Ctrl-C. */
-const echoWindow = 50;
+import type { Session, StopReason } from "../scheduler/session.ts";
+import { keepListener } from "./listeners.ts";
 
 /** The first signal winds the run down. A second calls `giveUp`. */
 export function handleSignals(session: Session, giveUp: () => void): void {
-  let firstAt: number | undefined;
-  const listen = (signal: string, kind: "interrupt" | "cancel", message: string): void =>
-    keepListener(signal, (name?: string) => {
-      // A test that tries its own handler with process.emit passes no name.
-      if (name !== signal) return;
-      if (kind === "interrupt" && now() - (firstAt ??= now()) > echoWindow) return giveUp();
-      send({ Action: "stopping" });
-      session.stop({ kind, message });
-    });
-  listen(stopSignals.interrupt, "interrupt", "interrupted by SIGINT");
+  const stop = (reason: StopReason): void => {
+    send({ Action: "stopping" });
+    session.stop(reason);
+  };
+  const interrupts = new Interrupts({
+    stop: (kind) => stop({ kind: "interrupt", message: `interrupted by ${stopSignals[kind]}` }),
+    kill: giveUp,
+  });
+  onSignal(stopSignals.interrupt, interrupts.hear);
   if (isWindows) return;
-  listen(stopSignals.terminate, "interrupt", "interrupted by SIGTERM");
-  if (session.options.failfast) listen(stopSignals.cancel, "cancel", "another package failed under --failfast");
+  onSignal(stopSignals.terminate, interrupts.hear);
+  if (session.options.failfast)
+    onSignal(stopSignals.cancel, () => stop({ kind: "cancel", message: "another package failed under --failfast" }));
+}
+
+function onSignal(signal: string, listener: (signal: string) => void): void {
+  keepListener(signal, (name?: string) => {
+    // A test that tries its own handler with process.emit passes no name.
+    if (name === signal) listener(signal);
+  });
 }

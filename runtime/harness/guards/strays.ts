@@ -1,11 +1,12 @@
 // Errors that reach no `catch` and no `await` of ours.
-import { process } from "../../host/originals.ts";
 import { deno } from "../../host/platform.ts";
+import { blameThrown } from "../scheduler/blame.ts";
 import { currentTest, Unwind } from "../scheduler/owner.ts";
 import type { Session } from "../scheduler/session.ts";
-import type { Test } from "../scheduler/test-run.ts";
+import { lineageOf, type Test } from "../scheduler/test.ts";
 import { callerPlace } from "../wording/stack.ts";
 import { describeThrown } from "../wording/thrown.ts";
+import { keepListener } from "./listeners.ts";
 
 /** Some runtimes have left a callback's context by the time that they report its exception. */
 let lastThrow: { error: unknown; owner: Test | undefined } | undefined;
@@ -15,22 +16,7 @@ export function rememberThrower(error: unknown): void {
 }
 
 export function catchStrays(session: Session): void {
-  const blame = (error: unknown, label: string, owner: Test | undefined): void => {
-    if (Unwind.is(error)) {
-      // Its verdict is recorded. The body that it was meant to end is waiting for something else.
-      error.test?.windDown();
-      if (!owner || !error.test?.isAncestorOf(owner)) return;
-      owner.takeThrown(error);
-      owner.windDown();
-    } else if (owner) {
-      owner.takeThrown(error, label);
-      owner.windDown();
-    } else {
-      const running = [...session.active].filter((test) => !test.isPaused).map((test) => test.name);
-      const during = running.length > 0 ? `, while ${running.join(", ")} ran` : "";
-      session.failPackage(`${label} outside any test${during}:`, describeThrown(error));
-    }
-  };
+  const blame: Blame = (error, label, owner) => blameStray(session, error, label, owner);
   const blameUnlessHandled = deno ? allowingPreventDefault(blame) : blame;
   keepListener("uncaughtException", (error) => {
     const owner = lastThrow && Object.is(lastThrow.error, error) ? lastThrow.owner : currentTest();
@@ -41,6 +27,23 @@ export function catchStrays(session: Session): void {
 }
 
 type Blame = (error: unknown, label: string, owner: Test | undefined) => void;
+
+function blameStray(session: Session, error: unknown, label: string, owner: Test | undefined): void {
+  if (Unwind.is(error)) {
+    // Its verdict is recorded. The body that it was meant to end is waiting for something else.
+    error.test?.windDown();
+    const hasEndedDescendant = error.test !== undefined && lineageOf(owner?.parent).includes(error.test);
+    if (!hasEndedDescendant) return;
+  }
+  if (owner) {
+    blameThrown(owner, error, label);
+    owner.windDown();
+    return;
+  }
+  const running = [...session.active].filter(({ state }) => state.pace !== "paused").map(({ name }) => name);
+  const during = running.length > 0 ? `, while ${running.join(", ")} ran` : "";
+  session.failPackage(`${label} outside any test${during}:`, describeThrown(error));
+}
 
 const { queueMicrotask } = globalThis;
 
@@ -57,20 +60,4 @@ function allowingPreventDefault(blame: Blame): Blame {
   };
   queueMicrotask(() => addEventListener("error", watch));
   return (error, label, owner) => queueMicrotask(() => handled.delete(error) || blame(error, label, owner));
-}
-
-const kept = new Map<string, (...args: any[]) => void>();
-
-/** Adds a listener to `process` that a test's `removeAllListeners` does not take away. */
-export function keepListener(event: string, listener: (...args: any[]) => void): void {
-  if (kept.size === 0) {
-    const { removeAllListeners } = process;
-    process.removeAllListeners = (...args: [string?]) => {
-      const result = Reflect.apply(removeAllListeners, process, args) as typeof process;
-      for (const [name, ours] of kept) if (!process.listeners(name as "exit").includes(ours)) process.on(name, ours);
-      return result;
-    };
-  }
-  kept.set(event, listener);
-  process.on(event, listener);
 }

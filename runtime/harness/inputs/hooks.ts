@@ -11,7 +11,7 @@ import {
 import { dirname, process, resolve, URL } from "../../host/originals.ts";
 import { deno, runtimeName } from "../../host/platform.ts";
 import type { FileUse } from "../../protocol/messages.ts";
-import { ownAddresses } from "../guards/leftovers.ts";
+import { ownAddresses } from "../guards/resources.ts";
 import { isThenable } from "../scheduler/waiting.ts";
 import { noteEnv, noteFile, notePrivateFolder, noteUntracked } from "./ledger.ts";
 
@@ -69,10 +69,22 @@ function untrackCalls(owner: Patchable, names: string[], what: string): void {
 function trackEnvironment(): void {
   const note = (key: string | symbol): void => void (typeof key === "string" && noteEnv(key));
   process.env = new Proxy(process.env, {
-    get: (target, key) => (note(key), Reflect.get(target, key)),
-    has: (target, key) => (note(key), Reflect.has(target, key)),
-    getOwnPropertyDescriptor: (target, key) => (note(key), Reflect.getOwnPropertyDescriptor(target, key)),
-    ownKeys: (target) => (noteEnv(undefined), Reflect.ownKeys(target)),
+    get: (target, key) => {
+      note(key);
+      return Reflect.get(target, key);
+    },
+    has: (target, key) => {
+      note(key);
+      return Reflect.has(target, key);
+    },
+    getOwnPropertyDescriptor: (target, key) => {
+      note(key);
+      return Reflect.getOwnPropertyDescriptor(target, key);
+    },
+    ownKeys: (target) => {
+      noteEnv(undefined);
+      return Reflect.ownKeys(target);
+    },
     set: (target, key, value) => Reflect.set(target, key, value),
   });
 }
@@ -87,7 +99,10 @@ function trackFiles(owner: Patchable): Set<string> {
     }
   };
   const before = (name: string, observe: (args: any[]) => void): void =>
-    both(name, (call, args) => (observe(args), call(args)));
+    both(name, (call, args) => {
+      observe(args);
+      return call(args);
+    });
   for (const [name, uses] of Object.entries(fileUses))
     before(name, (args) => uses.forEach((use, index) => noteFile(use, args[index])));
   before("readdir", ([path, options]) => noteFile(options?.recursive ? "tree" : "read", path));
@@ -120,11 +135,18 @@ function notingNewFolder(call: (args: unknown[]) => unknown, args: any[]): unkno
   if (typeof callback === "function") {
     return call([
       ...args.slice(0, -1),
-      (error: unknown, folder: unknown) => (notePrivateFolder(folder), callback(error, folder)),
+      (error: unknown, folder: unknown) => {
+        notePrivateFolder(folder);
+        return callback(error, folder);
+      },
     ]);
   }
   const result = call(args);
-  if (isThenable(result)) return result.then((folder) => (notePrivateFolder(folder), folder));
+  if (isThenable(result))
+    return result.then((folder) => {
+      notePrivateFolder(folder);
+      return folder;
+    });
   notePrivateFolder(result);
   return result;
 }
@@ -160,7 +182,10 @@ function trackNetwork(): void {
     if (runtimeName === "node") loadBuiltin("node:net");
     else if (args[1]?.unix || args[1]?.proxy || args[1]?.client) noteUntracked("a connection");
     return (call(args) as Promise<Response>).then(
-      (response) => (response.redirected && noteUrl(response.url), response),
+      (response) => {
+        if (response.redirected) noteUrl(response.url);
+        return response;
+      },
       (error: unknown) => {
         noteUntracked("a failed request");
         throw error;
@@ -168,8 +193,14 @@ function trackNetwork(): void {
     );
   });
   for (const name of ["WebSocket", "WebSocketStream", "EventSource"])
-    interceptGlobal(name, (call, args) => (noteUrl(args[0]), call(args)));
-  interceptGlobal("Worker", (call, args) => (noteUntracked("a worker"), call(args)));
+    interceptGlobal(name, (call, args) => {
+      noteUrl(args[0]);
+      return call(args);
+    });
+  interceptGlobal("Worker", (call, args) => {
+    noteUntracked("a worker");
+    return call(args);
+  });
 }
 
 function noteUrl(target: unknown): void {
@@ -195,6 +226,12 @@ function trackDeno(namespace: Patchable): void {
     if (Object.getOwnPropertyDescriptor(namespace, name)?.writable) untrackCalls(namespace, [name], `Deno.${name}`);
   for (const name of ["localStorage", "caches"]) {
     const { get } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {};
-    if (get) Object.defineProperty(globalThis, name, { get: () => (noteUntracked(name), get.call(globalThis)) });
+    if (get)
+      Object.defineProperty(globalThis, name, {
+        get: () => {
+          noteUntracked(name);
+          return get.call(globalThis);
+        },
+      });
   }
 }

@@ -1,6 +1,7 @@
 // What a run has used besides its binary, for the result cache.
 import { Buffer, fileURLToPath, resolve, sep, URL } from "../../host/originals.ts";
 import { scratchFolderIfAny } from "../../host/scratch.ts";
+import { firstDiskUse } from "../../loader/disk-use.ts";
 import type { FileUse, Inputs } from "../../protocol/messages.ts";
 
 const env = new Set<string>();
@@ -50,5 +51,5 @@ function absolutePath(target: unknown): string | undefined {
 }
 
 export function collectedInputs(): Inputs {
-  return { env: [...env], wholeEnv, files: [...files.values()], untracked };
+  return { env: [...env], wholeEnv, files: [...files.values()], untracked: untracked ?? firstDiskUse() };
 }

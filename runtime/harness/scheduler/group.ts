@@ -1,5 +1,5 @@
+import { type Deferred, deferred } from "../../host/deferred.ts";
 import type { Slots } from "./slots.ts";
-import { type Deferred, deferred } from "./waiting.ts";
 
 /** The children of a test, or a package's top-level tests: sequential ones in call order, then the parallel ones. */
 export class Group {
@@ -18,7 +18,8 @@ export class Group {
 
   /** Starts a child when those before it have ended or paused, which is at once if they all have. */
   enqueue<Result>(start: () => Promise<Result>): Promise<Result> {
-    const previous = this.#sequential++ > 0 ? this.#lastInLine : undefined;
+    const previous = this.#sequential > 0 ? this.#lastInLine : undefined;
+    this.#sequential++;
     const turn = deferred();
     this.#lastInLine = turn.promise;
     return (async () => {
@@ -42,7 +43,10 @@ export class Group {
 
   /** Where a parallel child waits: for its parent's body to return, then for a slot. */
   async parallelTurn(): Promise<void> {
-    if (!this.#isReleased) await (this.#barrier ??= deferred()).promise;
+    if (!this.#isReleased) {
+      this.#barrier ??= deferred();
+      await this.#barrier.promise;
+    }
     await this.slots.acquire();
   }
 
@@ -54,7 +58,8 @@ export class Group {
     this.slots.release();
     this.#barrier?.resolve();
     while (this.#unfinished > 0 || this.#sequential > 0) {
-      await (this.#sequential > 0 ? this.#lastInLine : (this.#allFinished = deferred()).promise);
+      this.#allFinished = deferred();
+      await (this.#sequential > 0 ? this.#lastInLine : this.#allFinished.promise);
     }
     return true;
   }

@@ -77,15 +77,20 @@ function reschedule(): void {
   let next: Limit | undefined;
   for (const limit of running) if (!next || limit.due < next.due) next = limit;
   const due = next?.due ?? Infinity;
-  if (due !== announcedDue && !(Math.abs(due - (announcedDue ?? -Infinity)) <= announceTolerance)) {
-    announcedDue = due;
-    send({ Action: "deadline", In: due === Infinity ? null : Math.max(0, due - now()), Limit: next?.label ?? "" });
-  }
+  announce(due, next?.label ?? "");
   if (due >= timerDue) return;
   clearTimeout(timer);
   timerDue = due;
   timer = setTimeout(expireOverdue, Math.min(Math.max(1, Math.ceil(due - now())), longestTimer));
   timer.unref();
+}
+
+function announce(due: number, label: string): void {
+  const isKnown =
+    announcedDue !== undefined && (due === announcedDue || Math.abs(due - announcedDue) <= announceTolerance);
+  if (isKnown) return;
+  announcedDue = due;
+  send({ Action: "deadline", In: due === Infinity ? null : Math.max(0, due - now()), Limit: label });
 }
 
 function expireOverdue(): void {

@@ -1,9 +1,9 @@
 import { builtin, Error } from "../../host/originals.ts";
-import type { Test } from "./test-run.ts";
+import type { Test } from "./test.ts";
 
 const storage = new (builtin("async_hooks").AsyncLocalStorage)<Test | undefined>();
 
-/** The test whose code is running now, or that started it. There is none at import time and in TestMain. */
+/** The test whose code is running now, or that started it. There is none in the package's own scope. */
 export const currentTest: () => Test | undefined = storage.getStore.bind(storage);
 export const runAs: <Result>(test: Test | undefined, fn: () => Result) => Result = storage.run.bind(storage);
 

@@ -1,9 +1,9 @@
-// The package scope: importing the test files, then TestMain around the tests.
-import type { Suite } from "../../dialects/go/dialect.ts";
+// The package scope: importing the test files, then the tests, inside their wrapper if they have one.
 import { formatDuration } from "../../protocol/duration.ts";
 import type { Event } from "../../protocol/events.ts";
 import type { Progress } from "../../protocol/messages.ts";
 import { send } from "../channel.ts";
+import type { Case, Wrapper } from "../dialect.ts";
 import { sendWarning } from "../wording/log.ts";
 import { describeThrown } from "../wording/thrown.ts";
 import { describeValue } from "../wording/value.ts";
@@ -12,19 +12,22 @@ import { runAs, Unwind } from "./owner.ts";
 import { makePlan, type Plan } from "./plan.ts";
 import { runPlan } from "./run-plan.ts";
 import type { Session } from "./session.ts";
-import { callBounded, neverSettles, nextTurn, type Outcome } from "./waiting.ts";
+import type { Suite } from "./suite.ts";
+import { callBounded, neverSettles, nextTurn, type Outcome, shortenToGrace } from "./waiting.ts";
 
 export class PackageRun {
-  stage: "import" | "TestMain" | "tests" | "done" = "import";
+  stage: "import" | "wrapper" | "tests" | "done" = "import";
   /** What to add to the package's verdict. */
   readonly fields: Partial<Event> = {};
-  /** The exit code that TestMain asked for. */
+  /** The exit code that the wrapper asked for. */
   requestedCode = 0;
   readonly #session: Session;
   readonly #progress: Progress | undefined;
+  #wrapper: Wrapper | undefined;
+  /** That of the package's own code, while it runs. */
   #limit: Limit | undefined;
   #testsRunning: Promise<number> | undefined;
-  #calledRun = false;
+  #hasRunTests = false;
 
   constructor(session: Session, progress: Progress | undefined) {
     this.#session = session;
@@ -34,80 +37,102 @@ export class PackageRun {
   async run(load: () => Promise<Suite>): Promise<void> {
     const session = this.#session;
     const loaded = await this.#call("importing the test files", load);
-    if (loaded.ended === "returned") await nextTurn();
-    if (loaded.ended === "returned" && !session.failed && !session.stopReason)
-      await this.#runSuite(loaded.value as Suite);
+    if (loaded.ended === "returned") {
+      await nextTurn();
+      if (!session.failed && !session.stopReason) await this.#runSuite(loaded.value as Suite);
+    }
     this.stage = "done";
   }
 
-  /** Notes that TestMain is over, whether it returned or exits the process. */
-  endTestMain(code: unknown): void {
+  /** Notes that the wrapper is over, whether it returned or exits the process. */
+  endWrapper(code: unknown): void {
+    if (!this.#wrapper) return;
+    const session = this.#session;
+    const { name, runCall } = this.#wrapper;
     if (Number.isInteger(code)) this.requestedCode = code as number;
     else if (code !== undefined)
-      this.#session.failPackage(`TestMain returned ${describeValue(code)}: return an exit code, or nothing`);
-    if (!this.#calledRun && !this.#session.stopReason) sendWarning("TestMain did not call m.run(), so no tests ran");
-    if (this.requestedCode !== 0 && !this.#session.failed) {
-      this.#session.failPackage(`TestMain ended with exit code ${this.requestedCode}`);
-    }
+      session.failPackage(`${name} returned ${describeValue(code)}: return an exit code, or nothing`);
+    if (!this.#hasRunTests && !session.stopReason) sendWarning(`${name} did not call ${runCall}, so no tests ran`);
+    if (this.requestedCode !== 0 && !session.failed)
+      session.failPackage(`${name} ended with exit code ${this.requestedCode}`);
   }
 
-  async #runSuite({ cases, testMain }: Suite): Promise<void> {
-    const { options } = this.#session;
-    if (options.list) {
-      this.fields.Listed = true;
-      for (const { name } of cases)
-        if (options.list.test(name)) send({ Action: "output", Output: `${name}\n`, Role: "result" });
-      return;
-    }
+  async #runSuite({ cases, wrapper }: Suite): Promise<void> {
+    const { list, shard, shuffle } = this.#session.options;
+    if (list) return this.#list(cases, list);
     const plan = makePlan(cases, this.#session);
     const names = [...plan.tests, ...plan.benchmarks].map(({ name }) => name);
     if (plan.otherShards > 0) this.fields.OtherShards = plan.otherShards;
-    if (options.shard && names.length === 0) return;
+    if (shard && names.length === 0) return;
     send({ Action: "plan", Tests: names });
-    if (options.shuffle !== undefined && !this.#progress) {
-      send({ Action: "output", Output: `-test.shuffle ${options.shuffle}\n`, Role: "notice" });
-    }
-    if (!testMain) return void (await this.#runTests(plan));
-    this.stage = "TestMain";
-    const outcome = await this.#call("TestMain", () => testMain({ run: () => this.#runTests(plan) }));
+    if (shuffle !== undefined && !this.#progress)
+      send({ Action: "output", Output: `-test.shuffle ${shuffle}\n`, Role: "notice" });
+    if (wrapper) await this.#runWrapped(wrapper, plan);
+    else await this.#runTests(plan);
+  }
+
+  #list(cases: Case[], pattern: RegExp): void {
+    this.fields.Listed = true;
+    for (const { name } of cases)
+      if (pattern.test(name)) send({ Action: "output", Output: `${name}\n`, Role: "result" });
+  }
+
+  async #runWrapped(wrapper: Wrapper, plan: Plan): Promise<void> {
+    this.#wrapper = wrapper;
+    this.stage = "wrapper";
+    const outcome = await this.#call(wrapper.name, () => wrapper.body(() => this.#runTests(plan)));
     if (this.#testsRunning) {
-      this.#session.failPackage("TestMain ended while its tests were running: write `await m.run()`");
+      this.#session.failPackage(
+        `${wrapper.name} ended while its tests were running: write \`await ${wrapper.runCall}\``,
+      );
       await this.#testsRunning;
     }
-    if (outcome.ended === "returned") this.endTestMain(outcome.value);
+    if (outcome.ended === "returned") this.endWrapper(outcome.value);
   }
 
   #runTests(plan: Plan): Promise<number> {
-    this.#calledRun = true;
-    return (this.#testsRunning ??= runAs(undefined, async () => {
+    const session = this.#session;
+    this.#hasRunTests = true;
+    this.#testsRunning ??= runAs(undefined, async () => {
       this.stage = "tests";
       this.#limit?.stop();
-      await runPlan(plan, this.#session, this.#progress);
+      await runPlan(plan, session, this.#progress);
       await nextTurn();
-      for (const text of this.#session.lateFailures.splice(0)) this.#session.failPackage(text);
-      this.stage = "TestMain";
+      for (const text of session.lateFailures.splice(0)) session.failPackage(text);
+      this.stage = "wrapper";
       this.#testsRunning = undefined;
       this.#limit?.start();
-      return this.#session.failed ? 1 : 0;
-    }));
+      return session.failed ? 1 : 0;
+    });
+    return this.#testsRunning;
   }
 
   /** Calls package-scope code. It has no limit of its own until the run is stopped, and then has the grace period. */
   async #call(subject: string, fn: () => unknown): Promise<Outcome> {
-    const session = this.#session;
-    const { grace } = session.options;
-    const shorten = (): void => this.#limit?.shortenTo(grace, `the grace period of ${formatDuration(grace)}`);
-    session.onStop.add(shorten);
-    const outcome = await callBounded(fn, Infinity, subject, (limit) => (this.#limit = limit));
-    session.onStop.delete(shorten);
+    const { onStop, options } = this.#session;
+    const hurry = (): void => shortenToGrace(this.#limit, options.grace);
+    onStop.add(hurry);
+    const outcome = await callBounded(fn, Infinity, subject, (limit) => {
+      this.#limit = limit;
+    });
+    onStop.delete(hurry);
     this.#limit = undefined;
-    if (outcome.ended === "threw" && !Unwind.is(outcome.error))
-      session.failPackage(`${subject} failed:`, describeThrown(outcome.error));
-    else if (outcome.ended === "threw" && !session.failed)
-      session.failPackage(`${subject} was ended by ${(outcome.error as Unwind).message}`);
-    else if (outcome.ended === "stuck") session.failPackage(`${subject} ${neverSettles}`);
-    else if (outcome.ended === "timeout")
-      session.failPackage(`${subject} did not end within the grace period of ${formatDuration(grace)}`);
+    this.#failUnlessReturned(subject, outcome);
     return outcome;
+  }
+
+  #failUnlessReturned(subject: string, outcome: Outcome): void {
+    const session = this.#session;
+    switch (outcome.ended) {
+      case "stuck":
+        return session.failPackage(`${subject} ${neverSettles}`);
+      case "timeout":
+        return session.failPackage(
+          `${subject} did not end within the grace period of ${formatDuration(session.options.grace)}`,
+        );
+      case "threw":
+        if (!Unwind.is(outcome.error)) session.failPackage(`${subject} failed:`, describeThrown(outcome.error));
+        else if (!session.failed) session.failPackage(`${subject} was ended by ${outcome.error.message}`);
+    }
   }
 }

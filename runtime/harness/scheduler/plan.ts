@@ -1,4 +1,4 @@
-import type { Case } from "../../dialects/go/dialect.ts";
+import type { Case } from "../dialect.ts";
 import type { Session } from "./session.ts";
 
 export interface Plan {
@@ -8,26 +8,29 @@ export interface Plan {
   otherShards: number;
 }
 
-/** Selects and orders the top-level tests. Examples follow tests, as in Go. */
+/** Selects and orders the top-level tests. */
 export function makePlan(cases: Case[], session: Session): Plan {
   const { shard, shuffle, bench } = session.options;
-  const selected = cases.filter(
-    ({ kind, name }) => (kind !== "benchmark" || bench) && session.selects(name, kind === "benchmark"),
-  );
-  const mine = selected.filter(
-    ({ name }) => !shard || hash(`${session.packageName}\0${name}`) % shard.total === shard.index - 1,
-  );
-  const ofKind = (kind: Case["kind"]): Case[] => mine.filter((entry) => entry.kind === kind);
-  // Sorting by a hash keeps the order of two tests the same under any filter, so a failure can be narrowed down.
-  const shuffled = (entries: Case[]): Case[] =>
-    shuffle === undefined
-      ? entries
-      : entries.toSorted((a, b) => hash(`${shuffle}\0${a.name}`) - hash(`${shuffle}\0${b.name}`));
+  const isSelected = ({ name, isBenchmark }: Case): boolean =>
+    (!isBenchmark || bench !== undefined) && session.selects(name, isBenchmark);
+  const isInShard = ({ name }: Case): boolean =>
+    !shard || hash(`${session.packageName}\0${name}`) % shard.total === shard.index - 1;
+  const selected = cases.filter(isSelected);
+  const mine = selected.filter(isInShard);
+  const tests = mine.filter(({ isBenchmark, runsLast }) => !isBenchmark && !runsLast);
+  const last = mine.filter(({ runsLast }) => runsLast);
+  const benchmarks = mine.filter(({ isBenchmark }) => isBenchmark);
   return {
-    tests: [...shuffled(ofKind("test")), ...ofKind("example")],
-    benchmarks: shuffled(ofKind("benchmark")),
+    tests: [...shuffled(tests, shuffle), ...last],
+    benchmarks: shuffled(benchmarks, shuffle),
     otherShards: selected.length - mine.length,
   };
+}
+
+/** Sorting by a hash keeps the order of two tests the same under any filter, so a failure can be narrowed down. */
+function shuffled(cases: Case[], seed: bigint | undefined): Case[] {
+  if (seed === undefined) return cases;
+  return cases.toSorted((a, b) => hash(`${seed}\0${a.name}`) - hash(`${seed}\0${b.name}`));
 }
 
 /** FNV-1a with a final mix. Shards of different releases must agree, so this never changes. */

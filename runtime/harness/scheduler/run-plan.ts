@@ -1,12 +1,13 @@
-import type { Case } from "../../dialects/go/dialect.ts";
 import { Promise } from "../../host/originals.ts";
 import type { Progress } from "../../protocol/messages.ts";
+import type { Case } from "../dialect.ts";
 import { printBenchmarkHeader } from "../wording/benchmark.ts";
 import { Group } from "./group.ts";
 import type { Plan } from "./plan.ts";
 import type { Session } from "./session.ts";
 import { Slots } from "./slots.ts";
-import { Test } from "./test-run.ts";
+import { TestRun } from "./test-run.ts";
+import { isSuperseded } from "./verdict.ts";
 
 /** Runs a plan `--count` times, less what an earlier process has done. */
 export async function runPlan(
@@ -56,30 +57,24 @@ async function runAttempts(
   group: Group,
   onYield: () => void,
 ): Promise<void> {
-  const isBenchmark = entry.kind === "benchmark";
-  const allowed = isBenchmark ? 0 : (entry.retries ?? session.options.retries);
+  const retries = entry.isBenchmark ? 0 : (entry.retries ?? session.options.retries);
   // Holds the group open between attempts.
   group.childStarted();
   let hasPaused = false;
-  for (let attempt = firstAttempt; ; attempt++) {
-    const retries = (): boolean => attempt <= allowed;
-    const test = new Test(session, group, undefined, {
-      ...entry,
-      isBenchmark,
-      retries,
-      attempt: allowed > 0 ? attempt : undefined,
-    });
+  for (let number = firstAttempt; ; number++) {
+    const attempt = retries > 0 ? { number, isLast: number > retries } : undefined;
+    const test = new TestRun(entry, { session, siblings: group, attempt });
     // Once the test has paused, the sequential chain has moved on, and a retry needs a slot of its own.
     const needsSlot: boolean = hasPaused;
     if (needsSlot) await group.slots.acquire();
     await test.run(() => {
-      if (!test.isPaused) return;
+      if (test.state.pace !== "paused") return;
       hasPaused = true;
       if (needsSlot) group.slots.release();
       onYield();
     });
-    if (needsSlot && !test.isParallel) group.slots.release();
-    if (!test.failed || !retries() || session.stopReason) break;
+    if (needsSlot && test.state.pace === "sequential") group.slots.release();
+    if (!isSuperseded(test, attempt)) break;
   }
   group.childFinished();
   onYield();

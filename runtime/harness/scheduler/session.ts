@@ -1,9 +1,9 @@
-import { matchFilter, rewriteName } from "../../protocol/filter.ts";
+import { matchFilter } from "../../protocol/filter.ts";
 import type { Options } from "../../protocol/flags.ts";
 import { sendLog } from "../wording/log.ts";
 import { type Description, textLines } from "../wording/thrown.ts";
 import type { Limit } from "./limit.ts";
-import type { Test } from "./test-run.ts";
+import type { TestState } from "./test-state.ts";
 
 export interface StopReason {
   /** `cancel` is for a failure in another package, and fails nothing here. */
@@ -11,11 +11,18 @@ export interface StopReason {
   message: string;
 }
 
+/** A test that has started and not ended. */
+export interface ActiveTest {
+  readonly name: string;
+  readonly state: TestState;
+  stop(reason: StopReason): void;
+}
+
 /** The state that all the tests of a process share. */
 export class Session {
   readonly options: Options;
   readonly packageName: string;
-  readonly active = new Set<Test>();
+  readonly active = new Set<ActiveTest>();
   /** Whether a test or the package has failed. Nothing resets it. */
   failed = false;
   /** Set under `--failfast` once a test has failed. */
@@ -37,7 +44,7 @@ export class Session {
     sendLog(undefined, { place: detail?.place, lines: [...textLines(text), ...(detail?.lines ?? [])] }, true);
   }
 
-  /** Ends the running tests, but still runs their cleanups and lets TestMain tear down. */
+  /** Ends the running tests, but still runs their cleanups and lets the package tear down. */
   stop(reason: StopReason): void {
     if (this.stopReason) return;
     this.stopReason = reason;
@@ -50,24 +57,8 @@ export class Session {
   selects(name: string, isBenchmark = false): boolean {
     const { run, bench, skip } = this.options;
     const filter = isBenchmark ? bench : run;
-    return (!filter || matchFilter(filter, name) !== "none") && (!skip || matchFilter(skip, name) !== "whole");
-  }
-}
-
-/** Gives sibling tests distinct names, as Go does: `a`, `a#01`, and `#00` for an empty one. */
-export class Names {
-  readonly #uses = new Map<string, number>();
-
-  unique(prefix: string, given: string): string {
-    const base = prefix + rewriteName(given);
-    for (;;) {
-      const uses = this.#uses.get(base) ?? 0;
-      this.#uses.set(base, uses + 1);
-      if (uses === 0 && given !== "") return base;
-      const numbered = `${base}#${String(uses).padStart(2, "0")}`;
-      if (this.#uses.has(numbered)) continue;
-      this.#uses.set(numbered, 1);
-      return numbered;
-    }
+    const isAskedFor = !filter || matchFilter(filter, name) !== "none";
+    const isLeftOut = skip !== undefined && matchFilter(skip, name) === "whole";
+    return isAskedFor && !isLeftOut;
   }
 }

@@ -22,7 +22,11 @@ export class Slots {
   release(): void {
     const waiter = this.#waiting[this.#nextWaiter];
     if (!waiter) return void this.#taken--;
-    if (++this.#nextWaiter === this.#waiting.length) [this.#waiting, this.#nextWaiter] = [[], 0];
+    this.#nextWaiter++;
+    if (this.#nextWaiter === this.#waiting.length) {
+      this.#waiting = [];
+      this.#nextWaiter = 0;
+    }
     waiter();
   }
 }

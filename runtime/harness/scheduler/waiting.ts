@@ -1,16 +1,6 @@
 import { Promise, setImmediate } from "../../host/originals.ts";
+import { formatDuration } from "../../protocol/duration.ts";
 import { type Expiry, Limit } from "./limit.ts";
-
-export interface Deferred<Value> {
-  promise: Promise<Value>;
-  resolve(value: Value): void;
-}
-
-export function deferred<Value = void>(): Deferred<Value> {
-  let resolve!: (value: Value) => void;
-  const promise = new Promise<Value>((settle) => (resolve = settle));
-  return { promise, resolve };
-}
 
 /** Lets the runtime report the rejections that nothing has handled, and deliver signals. */
 export function nextTurn(): Promise<void> {
@@ -44,6 +34,11 @@ export function callBounded(
       (error) => end({ ended: "threw", error }),
     );
   });
+}
+
+/** Once the run is stopping, a wait has no more than the grace period. */
+export function shortenToGrace(limit: Limit | undefined, grace: number): void {
+  limit?.shortenTo(grace, `the grace period of ${formatDuration(grace)}`);
 }
 
 /** Calls `fn`, then one of the handlers: at once if `fn` is synchronous. */

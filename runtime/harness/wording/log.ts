@@ -1,25 +1,43 @@
 import { posix } from "../../host/originals.ts";
 import { layout } from "../../loader/layout.ts";
+import type { Place } from "../../loader/positions.ts";
 import type { SourceExcerpt } from "../../protocol/events.ts";
-import { excerptOf } from "../../supervisor/report/excerpt.ts";
+import { excerptOf } from "../../protocol/excerpt.ts";
+import type { TestMessage } from "../../protocol/messages.ts";
 import { send } from "../channel.ts";
-import type { Place } from "./stack.ts";
-import type { Description } from "./thrown.ts";
+import type { Line } from "./diff.ts";
+import { callerPlace } from "./stack.ts";
+import { type Description, textLines } from "./thrown.ts";
 
 /** Sends a message in Go's layout: `    file.ts:12: text`, with further lines indented under it. */
 export function sendLog(test: string | undefined, { place, lines }: Description, isError: boolean): void {
   const indent = test === undefined ? "" : "    ";
-  const prefix = place ? `${placeText(place)}: ` : "";
-  for (let start = 0, end = 0; start < lines.length; start = end) {
-    const { role } = lines[start]!;
-    let text = "";
-    for (; end < lines.length && lines[end]!.role === role; end++) {
-      text += `${indent}${end === 0 ? prefix : "    "}${lines[end]!.text}\n`;
-    }
-    const OutputType = !isError ? undefined : start === 0 ? "error" : "error-continue";
-    const Source = OutputType === "error" ? excerptAt(place) : undefined;
-    send({ Action: "output", Test: test, Output: text, OutputType, Role: role, Source });
+  const laidOut = lines.map(({ text, role }, index) => ({
+    role,
+    text: `${indent}${index === 0 ? placePrefix(place) : "    "}${text}\n`,
+  }));
+  joinedByRole(laidOut).forEach(({ text, role }, index) => {
+    const message: TestMessage = { Action: "output", Test: test, Output: text, OutputType: undefined, Role: role };
+    if (isError) message.OutputType = index === 0 ? "error" : "error-continue";
+    if (message.OutputType === "error") message.Source = excerptAt(place);
+    send(message);
+  });
+}
+
+/** Neighbours of one role share a message. */
+function joinedByRole(lines: Line[]): Line[] {
+  const joined: Line[] = [];
+  for (const line of lines) {
+    const last = joined.at(-1);
+    if (last && last.role === line.role) last.text += line.text;
+    else joined.push({ ...line });
   }
+  return joined;
+}
+
+/** A text that the code under test has just given us, with the place of that call. */
+export function describeText(text: string): Description {
+  return { place: callerPlace(), lines: textLines(text) };
 }
 
 export function sendWarning(text: string): void {
@@ -30,6 +48,11 @@ export function sendWarning(text: string): void {
 export function placeText({ module, line }: Place): string {
   const isLocal = module.source !== undefined && !module.path.startsWith("../");
   return `${isLocal ? posix.relative(`/${layout.packageDir}`, `/${module.path}`) : module.path}:${line}`;
+}
+
+/** `file.ts:12: `, or nothing. */
+export function placePrefix(place: Place | undefined): string {
+  return place ? `${placeText(place)}: ` : "";
 }
 
 function excerptAt(place: Place | undefined): SourceExcerpt | undefined {

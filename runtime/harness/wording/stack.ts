@@ -1,33 +1,16 @@
-// Makes stacks and log lines name TypeScript positions. A source map is decoded only when it is first needed.
-import { LEAST_UPPER_BOUND, originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
+// Makes stacks and log lines name TypeScript positions, and none of our own frames.
 import { binaryPath, container } from "../../host/container.ts";
 import { Error } from "../../host/originals.ts";
-import { harnessName, type ModuleImage } from "../../protocol/image.ts";
+import { moduleOfScript, type Place, placeOf } from "../../loader/positions.ts";
+import { harnessName } from "../../protocol/image.ts";
 import { errorHeadline, safeProperty } from "./value.ts";
-
-export interface Place {
-  module: ModuleImage;
-  line: number;
-  column: number;
-}
-
-interface Script {
-  module: ModuleImage;
-  /** The length of the wrapper that stands before the module's first line. */
-  headLength: number;
-  map?: TraceMap;
-}
 
 type Site = NodeJS.CallSite & { getEnclosingLineNumber?(): number | null; getEnclosingColumnNumber?(): number | null };
 
-const scripts = new Map<string, Script>();
 const helpers = new Set<string>();
 const harnessFiles = new Set<string | null | undefined>();
+const meaninglessOwners = new Set(["Object", "Module", "undefined"]);
 const { captureStackTrace } = Error;
-
-export function registerScript(filename: string, module: ModuleImage, headLength: number): void {
-  if (!scripts.has(filename)) scripts.set(filename, { module, headLength });
-}
 
 export function installStackMapping(): void {
   // Runtimes name the harness by path or by URL, and `tsgo test` has a name of its own for it.
@@ -49,29 +32,20 @@ function siteText(site: Site): string {
   const place = placeOf(site);
   if (!place) return String(site);
   const position = `${site.getFileName()}:${place.line}:${place.column}`;
-  const name = site.getFunctionName();
-  // A module's top level runs in a function that Rollup names `execute`.
-  const isNamed = name && !(name === "execute" && place.module.format === "esm" && !site.getTypeName());
-  const owner = isNamed && !site.isToplevel() ? site.getTypeName() : undefined;
-  const method = site.isConstructor()
-    ? "new "
-    : owner && owner !== "Object" && owner !== "Module" && owner !== "undefined"
-      ? `${owner}.`
-      : "";
-  return `${site.isAsync?.() ? "async " : ""}${isNamed ? `${method}${name} (${position})` : position}`;
+  const name = functionName(site, place);
+  const text = name === undefined ? position : `${name} (${position})`;
+  return site.isAsync?.() ? `async ${text}` : text;
 }
 
-function placeOf(site: Site): Place | undefined {
-  const script = scripts.get(site.getFileName() ?? "");
-  if (!script) return undefined;
-  const { module } = script;
-  const line = site.getLineNumber() ?? 1;
-  const column = Math.max(0, (site.getColumnNumber() ?? 1) - 1 - (line === 1 ? script.headLength : 0));
-  if (module.mappings === undefined) return { module, line, column: column + 1 };
-  script.map ??= new TraceMap({ version: 3, names: [], sources: [""], mappings: module.mappings });
-  let found = originalPositionFor(script.map, { line, column });
-  if (found.line === null) found = originalPositionFor(script.map, { line, column, bias: LEAST_UPPER_BOUND });
-  return { module, line: found.line ?? 1, column: (found.column ?? 0) + 1 };
+/** As V8 would show it: `name`, `Owner.name` or `new Name`. */
+function functionName(site: Site, { module }: Place): string | undefined {
+  const name = site.getFunctionName();
+  // A module's top level runs in a function that Rollup names `execute`.
+  const isModuleBody = name === "execute" && module.format === "esm" && !site.getTypeName();
+  if (!name || isModuleBody) return undefined;
+  if (site.isConstructor()) return `new ${name}`;
+  const owner = site.isToplevel() ? undefined : site.getTypeName();
+  return owner && !meaninglessOwners.has(owner) ? `${owner}.${name}` : name;
 }
 
 /** The frames of the code under test that led here, innermost first. */
@@ -84,7 +58,7 @@ function callSites(limit: number): Site[] {
     const holder: { stack?: unknown } = {};
     captureStackTrace(holder);
     void holder.stack;
-    return captured.filter((site) => scripts.has(site.getFileName() ?? ""));
+    return captured.filter((site) => moduleOfScript(site.getFileName() ?? ""));
   } finally {
     Error.prepareStackTrace = prepareStackTrace;
     Error.stackTraceLimit = stackTraceLimit;
@@ -120,8 +94,9 @@ export function framesOf(error: unknown): { text: string; place?: Place }[] {
   const trace = messageStart < 0 ? stack : stack.slice(messageStart + (message as string).length);
   return [...trace.matchAll(/^\s+at (.*?)((?:[A-Za-z]:\\|\w+:\/\/|\/).*):(\d+):(\d+)(\)?)$/gm)].flatMap((match) => {
     const [, before = "", file = "", line, column, after] = match;
-    const module = scripts.get(file)?.module;
-    if (!module && (harnessFiles.has(file) || /(node|ext|internal|bun):[\w-]*$|eval at /.test(before))) return [];
+    const module = moduleOfScript(file);
+    const isRuntimes = /(node|ext|internal|bun):[\w-]*$|eval at /.test(before);
+    if (!module && (harnessFiles.has(file) || isRuntimes)) return [];
     const place = module && { module, line: Number(line), column: Number(column) };
     return [{ text: `${before}${module?.path ?? file}:${line}:${column}${after}`, place }];
   });

@@ -1,5 +1,6 @@
+import type { Place } from "../../loader/positions.ts";
 import { diffValues, type Line } from "./diff.ts";
-import { framesOf, type Place } from "./stack.ts";
+import { framesOf } from "./stack.ts";
 import { errorHeadline, isError, safeInspect, safeProperty, shorten } from "./value.ts";
 
 export interface Description {

@@ -35,7 +35,8 @@ export function safeInspect(value: unknown, options: import("node:util").Inspect
 export function errorHeadline(error: unknown): string {
   const text = (key: string): string => {
     const value = safeProperty(error, key);
-    return typeof value === "string" ? value : value === undefined ? "" : safeInspect(value);
+    if (value === undefined) return "";
+    return typeof value === "string" ? value : safeInspect(value);
   };
   const message = text("message");
   return `${text("name") || "Error"}${message && `: ${message}`}`;

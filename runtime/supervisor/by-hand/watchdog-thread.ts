@@ -4,11 +4,9 @@ import { builtin, stringifyJson, URL } from "../../host/originals.ts";
 import { scratchFolderIfAny } from "../../host/scratch.ts";
 import type { Event } from "../../protocol/events.ts";
 import type { Options } from "../../protocol/flags.ts";
-import type { Message } from "../../protocol/messages.ts";
+import { deadlineSlack, type Message } from "../../protocol/messages.ts";
 import { packageLine, verdictLine } from "../report/lines.ts";
 import type { Transcript } from "../transcript.ts";
-
-const slack = 2000;
 
 const threadCode = `
 const { parentPort } = process.getBuiltinModule("node:worker_threads");
@@ -44,7 +42,7 @@ export class WatchdogThread {
   update(message: Message): void {
     if (message.Action === "output") return;
     if (message.Action === "deadline") this.#limit = message.Limit;
-    const delay = message.Action === "deadline" ? (message.In ?? Infinity) + slack : undefined;
+    const delay = message.Action === "deadline" ? (message.In ?? Infinity) + deadlineSlack : undefined;
     this.#worker.postMessage({ delay, text: this.#lastWords(), scratch: scratchFolderIfAny() });
   }
 

@@ -9,34 +9,38 @@ const progressWords: Record<string, string> = {
   artifacts: "ARTIFACTS",
 };
 
+const packageWords: Record<string, string> = { pass: "ok  ", fail: "FAIL", skip: "?   " };
+
 /** The `=== RUN` line of an event, or one of its kind. */
 export function progressLine(event: Event): string {
-  const detail =
-    event.Action === "attr" ? ` ${event.Key} ${event.Value}` : event.Action === "artifacts" ? ` ${event.Path}` : "";
-  return `=== ${progressWords[event.Action]} ${event.Test}${detail}\n`;
+  return `=== ${progressWords[event.Action]} ${event.Test}${progressDetail(event)}\n`;
+}
+
+function progressDetail({ Action, Key, Value, Path }: Event): string {
+  if (Action === "attr") return ` ${Key} ${Value}`;
+  return Action === "artifacts" ? ` ${Path}` : "";
 }
 
 export function verdictLine(event: Event): string {
-  const attempt = event.Attempt ?? 1;
-  const remark = event.Flaky
-    ? ` [flaky: passed on attempt ${attempt}]`
-    : event.Superseded
-      ? ` [attempt ${attempt}, runs again]`
-      : "";
-  return `--- ${event.Action.toUpperCase()}: ${event.Test} (${(event.Elapsed ?? 0).toFixed(2)}s)${remark}\n`;
+  return `--- ${event.Action.toUpperCase()}: ${event.Test} (${(event.Elapsed ?? 0).toFixed(2)}s)${testRemark(event)}\n`;
+}
+
+function testRemark({ Flaky, Superseded, Attempt = 1 }: Event): string {
+  if (Flaky) return ` [flaky: passed on attempt ${Attempt}]`;
+  return Superseded ? ` [attempt ${Attempt}, runs again]` : "";
 }
 
 export function packageLine(event: Event): string {
   if (event.FailedBuild !== undefined) return `FAIL\t${event.Package} [build failed]\n`;
-  const word = event.Action === "pass" ? "ok  " : event.Action === "fail" ? "FAIL" : "?   ";
+  const word = packageWords[event.Action];
   if (event.NotRun) return `${word}\t${event.Package}\t[not run]\n`;
   const time = event.Cached ? "(cached)" : `${(event.Elapsed ?? 0).toFixed(3)}s`;
-  const remark = event.Interrupted
-    ? " [interrupted]"
-    : event.NoTests && event.Action === "pass"
-      ? " [no tests to run]"
-      : "";
-  return `${word}\t${event.Package}\t${time}${coverageText(event)}${remark}\n`;
+  return `${word}\t${event.Package}\t${time}${coverageText(event)}${packageRemark(event)}\n`;
+}
+
+function packageRemark({ Action, Interrupted, NoTests }: Event): string {
+  if (Interrupted) return " [interrupted]";
+  return NoTests && Action === "pass" ? " [no tests to run]" : "";
 }
 
 function coverageText({ Coverage }: Event): string {

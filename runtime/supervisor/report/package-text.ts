@@ -28,7 +28,8 @@ const mostExcerpts = 3;
 
 export function rerunCommand(command: string, test: string): string {
   const filter = exactFilter(test);
-  return `${command} ${shellCommand(kindOfName(test) === "benchmark" ? ["--run", "^$", "--bench", filter] : ["--run", filter])}`;
+  const flags = kindOfName(test) === "benchmark" ? ["--run", "^$", "--bench", filter] : ["--run", filter];
+  return `${command} ${shellCommand(flags)}`;
 }
 
 /** Formats one package's events as `go test` does. */
@@ -96,7 +97,8 @@ export class PackageText {
     if (!this.#dueExcerpt) return;
     const { source, block } = this.#dueExcerpt;
     this.#dueExcerpt = undefined;
-    const shown = (block.excerptsShown ??= new Set());
+    block.excerptsShown ??= new Set();
+    const shown = block.excerptsShown;
     const place = `${source.File}:${source.Line}`;
     if (shown.has(place) || shown.size >= mostExcerpts) return;
     shown.add(place);

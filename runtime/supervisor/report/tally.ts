@@ -52,8 +52,8 @@ export class Tally {
       this.#buildErrors.set(event.ImportPath!, event);
     }
     if (event.Package === undefined) return;
-    let open = this.#open.get(event.Package);
-    if (!open) this.#open.set(event.Package, (open = { tests: new Map(), hasFailure: false }));
+    const open: OpenPackage = this.#open.get(event.Package) ?? { tests: new Map(), hasFailure: false };
+    this.#open.set(event.Package, open);
     if (event.Test !== undefined) this.#addToTest(open, event, event.Test);
     else if (event.OutputType === "error") open.error ??= event;
     else if (isVerdict(event.Action)) this.#closePackage(open, event);

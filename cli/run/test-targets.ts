@@ -1,0 +1,83 @@
+// From the compiler's targets to a run of their binaries.
+import { rmSync } from "node:fs";
+import type { BuildOptions, BuildResult, Target } from "../../compiler/build.ts";
+import { relativePath } from "../../compiler/disk/paths.ts";
+import { cliPath } from "../../compiler/installation.ts";
+import type { Binary } from "../../compiler/link/package.ts";
+import type { Package } from "../../compiler/project/discover.ts";
+import { scriptCommand } from "../../compiler/tools.ts";
+import type { Inputs } from "../../runtime/protocol/messages.ts";
+import { compileCommandName } from "../commands/compile.ts";
+import { buildFailureEvents, warningText } from "../diagnostics.ts";
+import { placeBinary } from "./binary-file.ts";
+import { type PlannedPackage, Run } from "./run.ts";
+import type { RunOptions } from "./run-options.ts";
+import type { Task } from "./task.ts";
+
+export const noTestFiles = "no test files: they are named *_test.ts, *.test.ts or test.ts";
+
+/** Runs each package as soon as it is built and checked, while the next ones compile. */
+export async function testTargets(
+  targets: Target[],
+  buildOptions: BuildOptions,
+  runOptions: RunOptions,
+  onInputs?: (pkg: Package, inputs: Inputs | undefined) => void,
+): Promise<number> {
+  const { cache } = buildOptions;
+  const planned = targets.map((target) => plan(target.package, buildOptions));
+  const run = new Run(planned, runOptions, cache);
+  const placed: string[] = [];
+  const place = (binary: Binary): string => {
+    const path = placeBinary(binary, cache);
+    placed.push(path);
+    return path;
+  };
+  await buildAll(targets, run, runOptions, (pkg, result) => {
+    const { name, project } = pkg;
+    const warnings = result.warnings.map((warning) => warningText(warning));
+    if ("errors" in result) return run.failBuild(name, buildFailureEvents(name, result.errors, project.root), warnings);
+    const { binary } = result;
+    run.submit({
+      name,
+      warnings,
+      header: binary.header,
+      file: () => place(binary),
+      onInputs: onInputs && ((inputs) => onInputs(pkg, inputs)),
+      source: runOptions.isRemote ? undefined : sourceOf(pkg, binary, buildOptions),
+    });
+  });
+  const code = await run.finish(targets.length === 0 ? noTestFiles : undefined);
+  // Under --watch they would pile up.
+  for (const path of placed) rmSync(path, { force: true });
+  cache.trim();
+  return code;
+}
+
+async function buildAll(
+  targets: Target[],
+  run: Run,
+  { options }: RunOptions,
+  submit: (pkg: Package, result: BuildResult) => void,
+): Promise<void> {
+  const held: Promise<[Package, BuildResult]>[] = [];
+  for (const { package: pkg, compile } of run.inStartingOrder(targets, (target) => target.package.name)) {
+    if (run.isStopping) break;
+    const { result } = await compile();
+    // A benchmark must not share the machine with the compiler.
+    if (options.bench) held.push(result.then((built) => [pkg, built]));
+    else void result.then((built) => submit(pkg, built));
+  }
+  const unlessInterrupted = await Promise.race([Promise.all(held), run.done]);
+  for (const [pkg, built] of unlessInterrupted ?? []) submit(pkg, built);
+}
+
+function plan({ name, dir, project }: Package, { check }: BuildOptions): PlannedPackage {
+  const path = relativePath(process.cwd(), dir);
+  const pattern = /^\.\.?(\/|$)/.test(path) ? path : `./${path}`;
+  return { name, root: project.root, command: ["tsgo", "test", pattern, ...(check ? [] : ["--no-check"])] };
+}
+
+function sourceOf({ dir, project }: Package, binary: Binary, options: BuildOptions): Task["source"] {
+  const compiler = [...scriptCommand(cliPath), compileCommandName, options.compiler];
+  return { dir, binary, checkout: { root: project.root, mounts: binary.mounts, compiler } };
+}

@@ -1,0 +1,17 @@
+import { process } from "../../host/originals.ts";
+
+const kept = new Map<string, (...args: any[]) => void>();
+
+/** Adds a listener to `process` that a test's `removeAllListeners` does not take away. */
+export function keepListener(event: string, listener: (...args: any[]) => void): void {
+  if (kept.size === 0) {
+    const { removeAllListeners } = process;
+    process.removeAllListeners = (...args: [string?]) => {
+      const result = Reflect.apply(removeAllListeners, process, args) as typeof process;
+      for (const [name, ours] of kept) if (!process.listeners(name as "exit").includes(ours)) process.on(name, ours);
+      return result;
+    };
+  }
+  kept.set(event, listener);
+  process.on(event, listener);
+}

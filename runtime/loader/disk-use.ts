@@ -1,0 +1,11 @@
+// What the loader takes from the disk is no part of the binary, so the same binary may not do the same again.
+let firstUse: string | undefined;
+
+export function noteDiskUse(what: string): void {
+  firstUse ??= what;
+}
+
+/** What first made the loader look beyond the binary, if anything has. */
+export function firstDiskUse(): string | undefined {
+  return firstUse;
+}
