@@ -1,0 +1,19 @@
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { shellCommand } from "../../runtime/protocol/shell.ts";
+import { splitCommand } from "./command.ts";
+
+export function TestQuotedWordsComeBackAsTheyWere(): void {
+  const word = fc.string({ unit: fc.constantFrom(..."ab '\"$*#;|\\é\n") });
+  const property = fc.property(fc.array(word), (args) => {
+    const words = [process.execPath, ...args];
+    assert.deepEqual(splitCommand("--launcher", shellCommand(words)), words);
+  });
+  fc.assert(property, { seed: 20 });
+}
+
+export function TestWhatNeedsAShellIsRefused(): void {
+  assert.throws(() => splitCommand("--ssh", "node | cat"), /no shell runs it/);
+  assert.throws(() => splitCommand("--ssh", ""), /--ssh needs a command/);
+  assert.throws(() => splitCommand("--ssh", "./no-such-program"), /cannot find the command/);
+}
