@@ -1,33 +1,23 @@
-import { realpathSync } from "node:fs";
-import { basename } from "node:path";
-import type { CheckResult } from "./check/checker.ts";
 import type { ObjectStore } from "./compile/object-store.ts";
+import { isDenoFile } from "./deno/loose-files.ts";
 import { DenoWorkspace, findDenoRoot } from "./deno/workspace.ts";
-import { BuildError, type Diagnostic, diagnosticsOf } from "./diagnostic.ts";
-import { findFixtures } from "./link/embed.ts";
-import type { Modules } from "./link/exports.ts";
-import { foreignSign, hasOurTests, mayBeForeign } from "./link/foreign.ts";
-import { Graph } from "./link/graph.ts";
-import { type Binary, linkPackage, moduleErrors } from "./link/package.ts";
+import { type Diagnostic, diagnosticsOf } from "./diagnostic.ts";
+import { groupBy } from "./group-by.ts";
+import { Graphs } from "./link/graph.ts";
 import { memoize } from "./memoize.ts";
+import { type BuildResult, PackageBuild, type PackageOptions, type Plan } from "./package-build.ts";
 import type { Package } from "./project/discover.ts";
-import { isSourceFileName } from "./project/file-names.ts";
+import { isTypeScriptFileName } from "./project/file-names.ts";
 import type { JsonFile } from "./project/json-file.ts";
 import { findRoot, type Project } from "./project/project.ts";
+import { chooseTestFiles } from "./test-files.ts";
 import { type Environment, Toolchain } from "./toolchain.ts";
 
-export interface BuildOptions extends Environment {
-  objects: ObjectStore;
-  check: boolean;
-  cover: boolean;
-  /** Whether the binaries must run away from the checkout. */
-  ships: boolean;
-}
+export type { BuildResult };
 
-/** `sources` are the files that it was compiled from, but for dependencies. */
-export type BuildResult = { warnings: Diagnostic[]; sources: string[] } & (
-  { binary: Binary } | { errors: Diagnostic[] }
-);
+export interface BuildOptions extends Environment, PackageOptions {
+  objects: ObjectStore;
+}
 
 /** A package that has tests of ours. */
 export interface Target {
@@ -36,20 +26,12 @@ export interface Target {
   compile(): Promise<{ result: Promise<BuildResult> }>;
 }
 
-interface Prepared {
-  package: Package;
-  toolchain: Toolchain;
-  entries: { file: string; isSelected: boolean }[];
-  warnings: Diagnostic[];
-}
-
-const looksLikeDeno = /\bDeno\.|(from|import)\s*["'](jsr:|npm:|https?:)/;
-
 /** One build of some packages, from the disk as it is now. */
 export class Build {
   /** About test files that were left out. */
   readonly notices: Diagnostic[] = [];
   readonly #options: BuildOptions;
+  readonly #toolchains: Toolchain[] = [];
 
   constructor(options: BuildOptions) {
     this.#options = options;
@@ -58,153 +40,65 @@ export class Build {
 
   /** Starts the type check, which then runs beside the compiling. */
   async start(packages: Package[]): Promise<Target[]> {
-    const prepared: Prepared[] = [];
-    const broken = new Map<Package, Diagnostic[]>();
+    const plans: Plan[] = [];
+    const targets = new Map<Package, Target>();
     for (const pkg of packages) {
       try {
-        prepared.push(await this.#prepare(pkg));
+        const plan = await this.#plan(pkg);
+        if (plan.entries.some(({ isSelected }) => isSelected)) plans.push(plan);
       } catch (error) {
-        broken.set(pkg, diagnosticsOf(error));
+        targets.set(pkg, brokenTarget(pkg, diagnosticsOf(error)));
       }
     }
-    const ours = prepared.filter(({ entries }) => entries.some(({ isSelected }) => isSelected));
-    const targets = new Map<Package, Target>();
-    for (const toolchain of new Set(ours.map((entry) => entry.toolchain))) {
-      const group = ours.filter((entry) => entry.toolchain === toolchain);
-      const roots = group.map(({ entries }) => entries.map(({ file }) => file));
-      toolchain.testFiles = roots.flat();
-      const checks = memoize((listOnly: boolean) => toolchain.check(roots, listOnly));
-      const hasTypeScript = toolchain.testFiles.some((file) => /\.[mc]?tsx?$/.test(file));
-      if (this.#options.check && hasTypeScript) checks(false);
-      group.forEach((entry, index) =>
-        targets.set(entry.package, {
-          package: entry.package,
-          compile: () => this.#compile(entry, (listOnly) => checks(listOnly)[index]!),
-        }),
-      );
+    for (const [toolchain, sharing] of groupBy(plans, (plan) => plan.toolchain)) {
+      for (const target of this.#startTogether(toolchain, sharing)) targets.set(target.package, target);
     }
-    for (const [pkg, errors] of broken)
-      targets.set(pkg, {
-        package: pkg,
-        compile: async () => ({ result: Promise.resolve({ errors, warnings: [], sources: [] }) }),
-      });
     return packages.flatMap((pkg) => targets.get(pkg) ?? []);
   }
 
   /** The toolchain for a folder. Loose files that use Deno need no deno.json. */
   toolchainFor(project: Project, dir: string, files: string[]): Toolchain {
     const config = findDenoRoot(project, dir);
-    const isLoose = !config && findRoot(project.files, dir) === undefined;
-    const isDeno =
-      config !== undefined || (isLoose && files.some((file) => looksLikeDeno.test(project.files.text(file) ?? "")));
-    return this.#toolchains(project)(isDeno && (config ?? true));
+    if (config) return this.#toolchain(project, { config });
+    const isLoose = findRoot(project.files, dir) === undefined;
+    const isDeno = isLoose && files.some((file) => isDenoFile(project.files, this.#options.cache, file));
+    return this.#toolchain(project, isDeno ? {} : undefined);
   }
 
-  graphFor(toolchain: Toolchain, dir: string, constEnums: string[] = []): Graph {
-    return this.#graphs(toolchain)(JSON.stringify([toolchain.project.settings(dir).external, constEnums]));
+  readonly graphsOf = memoize((toolchain: Toolchain): Graphs => new Graphs(toolchain, this.#options.objects));
+
+  #toolchain(project: Project, deno: { config?: JsonFile } | undefined): Toolchain {
+    const fits = (known: Toolchain): boolean =>
+      known.project === project && Boolean(known.deno) === Boolean(deno) && known.deno?.config === deno?.config;
+    const known = this.#toolchains.find(fits);
+    if (known) return known;
+    const toolchain = new Toolchain(project, deno && new DenoWorkspace(project, deno.config), this.#options);
+    this.#toolchains.push(toolchain);
+    return toolchain;
   }
 
-  readonly #toolchains = memoize((project: Project) =>
-    memoize(
-      (deno: JsonFile | boolean) =>
-        new Toolchain(
-          project,
-          deno ? new DenoWorkspace(project, deno === true ? undefined : deno) : undefined,
-          this.#options,
-        ),
-    ),
-  );
-
-  readonly #graphs = memoize((toolchain: Toolchain) =>
-    memoize((key) => new Graph(toolchain, this.#options.objects, ...(JSON.parse(key) as [string[], string[]]))),
-  );
-
-  async #prepare(pkg: Package): Promise<Prepared> {
-    const { project, dir, testFiles, selectedFiles } = pkg;
-    const toolchain = this.toolchainFor(project, dir, testFiles);
-    const graph = this.graphFor(toolchain, dir);
-    const prepared: Prepared = { package: pkg, toolchain, entries: [], warnings: [] };
-    for (const path of testFiles) {
-      const file = project.files.entry(dir, basename(path))?.isSymbolicLink() ? realpathSync(path) : path;
-      const isSelected = selectedFiles?.has(path) ?? true;
-      const facts = mayBeForeign(project.files.text(file) ?? "") ? await graph.scan({ file }) : undefined;
-      const sign = facts && foreignSign(facts);
-      if (sign && !hasOurTests(facts)) {
-        if (isSelected) this.notices.push({ file, message: `left out: ${sign}, and exports no TestXxx function` });
-        continue;
-      }
-      if (sign && /^\s*(await )?(describe|it|test|suite)[.(]/m.test(project.files.text(file) ?? "")) {
-        prepared.warnings.push({
-          file,
-          message: `${sign}, whose tests tsgo does not judge: only the TestXxx functions count`,
-        });
-      }
-      if (!prepared.entries.some((entry) => entry.file === file)) prepared.entries.push({ file, isSelected });
-    }
-    return prepared;
+  async #plan(pkg: Package): Promise<Plan> {
+    const toolchain = this.toolchainFor(pkg.project, pkg.dir, pkg.testFiles);
+    const graphs = this.graphsOf(toolchain);
+    const { entries, notices, warnings } = await chooseTestFiles(pkg, graphs.for(pkg.dir));
+    this.notices.push(...notices);
+    return { package: pkg, toolchain, graphs, entries, warnings };
   }
 
-  async #compile(
-    prepared: Prepared,
-    check: (listOnly: boolean) => Promise<CheckResult>,
-  ): Promise<{ result: Promise<BuildResult> }> {
-    const { package: pkg, toolchain, entries, warnings } = prepared;
-    const modules = await this.graphFor(toolchain, pkg.dir).reach(entries.map(({ file }) => ({ file })));
-    const sources = [...modules.values()].filter(({ isOwn }) => isOwn).map(({ ref }) => ref.file);
-    const result = this.#finish(prepared, modules, check).then(
-      (binary) => ({ binary, warnings, sources }),
-      (error: unknown) => ({ errors: diagnosticsOf(error), warnings, sources }),
-    );
-    return { result };
+  /** The packages of a toolchain share one type check. */
+  #startTogether(toolchain: Toolchain, plans: Plan[]): Target[] {
+    const roots = plans.map(({ entries }) => entries.map(({ file }) => file));
+    toolchain.testFiles = roots.flat();
+    const checkAll = memoize((listOnly: boolean) => toolchain.check(roots, listOnly));
+    if (this.#options.check && toolchain.testFiles.some(isTypeScriptFileName)) checkAll(false);
+    return plans.map((plan, index) => {
+      const build = new PackageBuild(plan, this.#options, (listOnly) => checkAll(listOnly)[index]!);
+      return { package: plan.package, compile: () => build.compile() };
+    });
   }
+}
 
-  async #finish(
-    { package: pkg, toolchain, entries, warnings }: Prepared,
-    firstModules: Modules,
-    check: (listOnly: boolean) => Promise<CheckResult>,
-  ): Promise<Binary> {
-    const { check: checksTypes, ships, cover } = this.#options;
-    const own = [...firstModules.values()].filter(({ isOwn }) => isOwn);
-    const syntaxErrors = own
-      .flatMap(({ errors }) => errors)
-      .filter(({ message }) => !message.startsWith("Cannot find module"));
-    if (syntaxErrors.length > 0) throw new BuildError(...syntaxErrors);
-
-    // Only the checker can tell that `Name.member` is an ambient const enum, which then needs the tsc front end.
-    const candidates = new Set(own.flatMap(({ object }) => object.facts.features?.enumCandidates ?? []));
-    const hasTypes = own.some(({ ref }) => /\.[mc]?tsx?$/.test(ref.file) || toolchain.optionsOf(ref.file).checkJs);
-    const checked =
-      hasTypes && (checksTypes || (candidates.size > 0 && !toolchain.deno)) ? await check(!checksTypes) : undefined;
-    const constEnums = checked?.constEnums.filter((name) => candidates.has(name)).sort() ?? [];
-    const graph = this.graphFor(toolchain, pkg.dir, constEnums);
-    const refs = entries.map(({ file }) => ({ file }));
-    let modules = constEnums.length > 0 ? await graph.reach(refs) : firstModules;
-    const linkErrors = moduleErrors({ modules, package: pkg });
-    const errors = [
-      ...linkErrors,
-      ...(checked?.errors ?? []).filter(
-        ({ file, line }) => !linkErrors.some((other) => other.file === file && other.line === line),
-      ),
-    ];
-    if (errors.length > 0) throw new BuildError(...errors);
-
-    const shippingWarnings: Diagnostic[] = [];
-    const fixtures = ships ? findFixtures(pkg, shippingWarnings) : [];
-    // Embedded code is compiled in too if something may ask for it by a computed name.
-    if (own.some(({ object }) => object.facts.computed.length > 0)) {
-      modules = await graph.reach([
-        ...refs,
-        ...fixtures
-          .filter(({ file, size }) => size !== undefined && isSourceFileName(file))
-          .map(({ file }) => ({ file })),
-      ]);
-    }
-    const binary = await linkPackage(
-      { package: pkg, graph, entries, modules, fixtures, cover, denoFlags: toolchain.deno?.unstableFlags },
-      warnings,
-      shippingWarnings,
-    );
-    if (ships) warnings.push(...shippingWarnings);
-    return binary;
-  }
+function brokenTarget(pkg: Package, errors: Diagnostic[]): Target {
+  const result = Promise.resolve({ errors, warnings: [], sources: [] });
+  return { package: pkg, compile: async () => ({ result }) };
 }

@@ -18,6 +18,7 @@ export async function compileLateModules(
   const toolchain = build.toolchainFor(new Project(new Files(), root), dirname(importer), [importer]);
   const resolution = await toolchain.resolver.resolve(specifier, { file: importer }, mode);
   const isCode = resolution.kind === "file" && !resolution.file.endsWith(".node");
-  const modules = await build.graphFor(toolchain, dirname(importer)).reach(isCode ? [resolution] : []);
+  const graph = build.graphsOf(toolchain).for(dirname(importer));
+  const modules = await graph.reach(isCode ? [resolution] : []);
   return Buffer.concat(linkModules(modules, root).bytes());
 }

@@ -1,22 +1,24 @@
 import { mkdtempSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { Cache } from "./cache/cache.ts";
-import { type CheckContext, Checker, type CheckResult } from "./check/checker.ts";
+import { checkByConfig } from "./check/by-config.ts";
+import type { CheckContext, CheckResult } from "./check/context.ts";
 import { type CheckSettings, checkSettings } from "./check/settings.ts";
 import type { Emitted } from "./compile/emitted.ts";
 import { ProgramCompiler } from "./compile/programs.ts";
 import { checkWithDeno } from "./deno/check.ts";
+import { DenoConfigs } from "./deno/configs.ts";
 import { DenoResolver } from "./deno/resolver.ts";
 import type { DenoWorkspace } from "./deno/workspace.ts";
-import { diagnosticsOf } from "./diagnostic.ts";
 import { isInNodeModules } from "./disk/paths.ts";
 import { ownPackageDir } from "./installation.ts";
 import { memoize } from "./memoize.ts";
 import { effectiveOptions, ownTypeScript } from "./project/effective-options.ts";
+import { isTypeScriptFileName } from "./project/file-names.ts";
 import type { Project } from "./project/project.ts";
 import { type CompilerOptions, type TsConfig, TsConfigs } from "./project/tsconfig.ts";
-import { type Located, Resolver } from "./resolve/resolver.ts";
+import type { Located } from "./resolve/resolution.ts";
+import { Resolver } from "./resolve/resolver.ts";
 import { findDeno } from "./tools.ts";
 
 export type CompilerChoice = "auto" | "fast" | "tsc";
@@ -38,6 +40,7 @@ export class Toolchain {
   testFiles: string[] = [];
   readonly #environment: Environment;
   readonly #configs: TsConfigs;
+  readonly #denoConfigs: DenoConfigs | undefined;
 
   constructor(project: Project, deno: DenoWorkspace | undefined, environment: Environment) {
     this.project = project;
@@ -45,6 +48,7 @@ export class Toolchain {
     this.compiler = environment.compiler;
     this.#environment = environment;
     this.#configs = new TsConfigs(project);
+    this.#denoConfigs = deno && new DenoConfigs(deno);
     this.resolver = new Resolver(
       project,
       this.#configs,
@@ -62,55 +66,15 @@ export class Toolchain {
     // A fetched module's file has no extension, and its imports mean nothing to tsc, so it is compiled alone.
     const copy = join(mkdtempSync(join(this.#environment.tempDir(), "remote-")), `module${extension ?? ".ts"}`);
     writeFileSync(copy, this.project.files.text(file) ?? "");
-    return new ProgramCompiler(
-      this.project,
-      this.#environment.cache,
-      this.#settingsOf(this.#configs.defaults),
-      [copy],
-      this.#environment.tempDir,
-    ).emit(copy);
+    return this.#newProgram(this.#configs.defaults, [copy]).emit(copy);
   }
 
   /** Type-checks each group of test files, with one run of a checker for each tsconfig. */
   check(groups: string[][], listOnly: boolean): Promise<CheckResult>[] {
     const deno = this.deno && !listOnly ? findDeno() : undefined;
-    if (deno !== undefined) {
-      const all = checkWithDeno(deno, this.deno!, groups, this.#environment.tempDir());
-      return groups.map(async (_, index) => ({ errors: (await all)[index]!, constEnums: [] }));
-    }
-    const parts = groups.map((): Promise<CheckResult>[] => []);
-    const byConfig = new Map<TsConfig, Map<number, string[]>>();
-    const attempt = (index: number[], action: () => void): void => {
-      try {
-        action();
-      } catch (error) {
-        for (const one of index) parts[one]!.push(Promise.resolve({ errors: diagnosticsOf(error), constEnums: [] }));
-      }
-    };
-    groups.forEach((files, index) =>
-      attempt([index], () => {
-        for (const file of files) {
-          const config = this.#configOf(file);
-          const roots = byConfig.get(config) ?? byConfig.set(config, new Map()).get(config)!;
-          roots.set(index, [...(roots.get(index) ?? []), file]);
-        }
-      }),
-    );
-    for (const [config, roots] of byConfig) {
-      const indexes = [...roots.keys()];
-      attempt(indexes, () =>
-        new Checker(this.#checkContext, config)
-          .check([...roots.values()], listOnly)
-          .forEach((result, at) => parts[indexes[at]!]!.push(result)),
-      );
-    }
-    return parts.map(async (pending) => {
-      const results = await Promise.all(pending);
-      return {
-        errors: results.flatMap(({ errors }) => errors),
-        constEnums: results.flatMap(({ constEnums }) => constEnums),
-      };
-    });
+    if (deno === undefined) return checkByConfig(this.#checkContext, (file) => this.#configOf(file), groups, listOnly);
+    const errorsByGroup = checkWithDeno(deno, this.deno!, groups, this.#environment.tempDir());
+    return groups.map(async (_, index) => ({ errors: (await errorsByGroup)[index]!, constEnums: [] }));
   }
 
   get #checkContext(): CheckContext {
@@ -126,32 +90,9 @@ export class Toolchain {
   }
 
   #configOf(file: string): TsConfig {
-    if (this.deno) return this.#denoConfig(JSON.stringify(this.deno.compilerOptions(file)));
+    if (this.#denoConfigs) return this.#denoConfigs.forFile(file);
     return isInNodeModules(file) ? this.#configs.defaults : this.#configs.forFile(file);
   }
-
-  /** A deno.json in a tsconfig's terms: its options without Deno's libraries, and its local imports as `paths`. */
-  readonly #denoConfig = memoize((json: string): TsConfig => {
-    const { lib: _, types: __, jsxImportSourceTypes: ___, ...options } = JSON.parse(json) as CompilerOptions;
-    const { importMap, memberExports, dir } = this.deno!;
-    const entries = [
-      ...memberExports,
-      ...[importMap.imports, ...Object.values(importMap.scopes)].flatMap((table) => Object.entries(table)),
-    ];
-    const paths: Record<string, string[]> = {};
-    for (const [key, url] of entries.filter(([name, target]) => target.startsWith("file:") && !name.includes(":"))) {
-      const wildcard = key.endsWith("/") ? "*" : "";
-      (paths[key + wildcard] ??= []).push(fileURLToPath(url) + wildcard);
-    }
-    const jsx = options.jsx === "precompile" ? "react-jsx" : options.jsx;
-    return {
-      dir,
-      options: { ...options, jsx, paths, resolveJsonModule: true, types: [] },
-      include: [],
-      references: [],
-      origins: {},
-    };
-  });
 
   readonly #effectiveOptions = memoize((config: TsConfig) =>
     effectiveOptions(config, config.path === undefined ? undefined : ownTypeScript(this.project, config.dir)),
@@ -163,14 +104,13 @@ export class Toolchain {
   });
 
   readonly #programOf = memoize((config: TsConfig): ProgramCompiler => {
-    const own = this.testFiles.filter((file) => /\.[mc]?tsx?$/.test(file) && this.#configOf(file) === config);
+    const own = this.testFiles.filter((file) => isTypeScriptFileName(file) && this.#configOf(file) === config);
     const roots = [...this.#configs.ambientFiles(config, own.map(dirname)), ...own];
-    return new ProgramCompiler(
-      this.project,
-      this.#environment.cache,
-      this.#settingsOf(config),
-      roots,
-      this.#environment.tempDir,
-    );
+    return this.#newProgram(config, roots);
   });
+
+  #newProgram(config: TsConfig, roots: string[]): ProgramCompiler {
+    const { cache, tempDir } = this.#environment;
+    return new ProgramCompiler(this.project, cache, this.#settingsOf(config), roots, tempDir);
+  }
 }

@@ -1,7 +1,7 @@
 import { basename, join } from "node:path";
 import { ownPackageDir } from "../installation.ts";
 import { isTestFileName } from "../project/file-names.ts";
-import type { CheckContext } from "./checker.ts";
+import type { CheckContext } from "./context.ts";
 import type { CheckSettings } from "./settings.ts";
 import { classicCommand, nativeCommand } from "./tsc.ts";
 
@@ -18,7 +18,8 @@ export interface Learnt {
   optionsWereRefused?: boolean;
 }
 
-const usesNode = /["']node:|\b(process\.|Buffer\b|__dirname|require\()|import\.meta\.(dirname|filename)/;
+/** Only a guess at which method will be quickest: where it misses, the next method has Node's types. */
+const seemsToUseNode = /["']node:|\b(process\.|Buffer\b|__dirname|require\()|import\.meta\.(dirname|filename)/;
 
 export function* checkMethods(
   roots: string[],
@@ -43,7 +44,7 @@ export function* checkMethods(
   const first = native ? { command: native, options: { ...nativeOptions, ...allowJs } } : classic;
 
   // Node's types are most of a small check, so we lend ours only where they seem needed.
-  yield { ...first, extraRoots: () => (texts.some((text) => usesNode.test(text)) ? nodeTypes : []) };
+  yield { ...first, extraRoots: () => (texts.some((text) => seemsToUseNode.test(text)) ? nodeTypes : []) };
   if (!learnt.optionsWereRefused) yield { ...first, extraRoots: everything };
   if (own?.dir !== undefined && own.major === 5) {
     yield {

@@ -8,12 +8,14 @@ import { findDeclarations } from "./declarations.ts";
 import { type Emitted, mappingsOf } from "./emitted.ts";
 import { throwSyntaxErrors, transformFast } from "./fast.ts";
 import { type Features, findFeatures } from "./features.ts";
+import { namespaceSpecifiers, reexportsOf, staticSpecifiers } from "./module-record.ts";
 import { emptyFacts, encodeObject, type ObjectFacts } from "./object.ts";
 import type { Recipe } from "./recipe.ts";
-import { findReferences } from "./references.ts";
+import { findReferences, type References } from "./references.ts";
 import { type CommonJsStyle, toCommonJs, toSystem } from "./rollup.ts";
 import { type Language, parse } from "./syntax.ts";
-import { touchUp } from "./touch-up.ts";
+import { type Format, touchUp } from "./touch-up.ts";
+import { hidesImport, usesBun } from "./untracked.ts";
 
 /** Gives an object as the cache stores it. `fromProgram` is what the tsc front end made of the file. */
 export async function compileObject(bytes: Buffer, recipe: Recipe, fromProgram?: Emitted): Promise<Buffer> {
@@ -25,88 +27,165 @@ export async function compileObject(bytes: Buffer, recipe: Recipe, fromProgram?:
   return compileCode(text, kind, recipe, fromProgram);
 }
 
+/** A source file that has been parsed. */
+interface Source {
+  text: string;
+  lang: Language;
+  parsed: ParseResult;
+  recipe: Recipe;
+  references: References;
+  facts: ObjectFacts;
+}
+
+/** Code in a format that the harness loads, and what converting it has shown. */
+interface Loadable {
+  emitted: Emitted;
+  facts: Partial<ObjectFacts>;
+  image?: Partial<ModuleImage>;
+}
+
+const converters: Record<Format, (emitted: Emitted, source: Source) => Loadable | Promise<Loadable>> = {
+  script: asScript,
+  commonjs: asCommonJs,
+  system: asSystem,
+};
+
 async function compileCode(
-  source: string,
+  original: string,
   lang: Language,
   recipe: Recipe,
   fromProgram: Emitted | undefined,
 ): Promise<Buffer> {
-  const text = source.replace(/^#!/, "//");
-  const isTypeScript = lang.startsWith("ts");
+  const source = readSource(withoutShebang(original), lang, recipe);
+  const { features, written } = source.facts;
+  if (lang.startsWith("ts") && !fromProgram) {
+    const needsProgram = programNeed(features!, recipe);
+    if (needsProgram !== undefined) return encodeObject({ ...source.facts, needsProgram }, {});
+  }
+
+  const { emitted: javaScript, isModule } = toJavaScript(source, fromProgram);
+  const counted = recipe.coverAs === undefined ? undefined : instrument(javaScript, recipe.coverAs, isModule);
+  const format = formatOf(source, isModule);
+  const isTestCode = recipe.isTest || written.includes("tsgo/testing");
+  const keepsTailFrames = isTestCode && Boolean(features?.hasTailCalls);
+  const touchedUp = touchUp(counted?.emitted ?? javaScript, format, keepsTailFrames);
+  const loadable = await converters[format](touchedUp, source);
+
+  const facts = { ...source.facts, ...loadable.facts, coverage: counted?.coverage };
+  return encodeObject(facts, {
+    ...loadable.image,
+    format: facts.format,
+    needsDeno: needsDeno(features) || undefined,
+    code: loadable.emitted.code,
+    mappings: mappingsOf(loadable.emitted),
+    source: recipe.isOwn ? original : undefined,
+  });
+}
+
+/** It becomes a comment of the same length, so that no position moves. */
+function withoutShebang(code: string): string {
+  return code.replace(/^#!/, "//");
+}
+
+function readSource(text: string, lang: Language, recipe: Recipe): Source {
   const parsed = parseEitherWay(text, lang, recipe);
-  const facts: ObjectFacts = { ...emptyFacts("cjs"), ...linksOf(parsed), usesBun: /\bBun\b/.test(text) || undefined };
-  facts.hidesImport = /\b(eval|Function)\s*\([^()]*\bimport\s*\(/.test(text) || undefined;
-  let references = findReferences(parsed, text);
-  if (recipe.isOwn || lang !== "js") {
-    const { topLevelNames, ...declarations } = findDeclarations(parsed, text);
-    Object.assign(facts, declarations, { features: findFeatures(parsed, topLevelNames) });
+  const references = findReferences(parsed, text);
+  const written = staticSpecifiers(parsed);
+  const { requires, dynamicImports, workers, computed } = references;
+  const facts: ObjectFacts = {
+    ...emptyFacts("cjs"),
+    requires,
+    dynamicImports,
+    workers,
+    computed,
+    written: [...new Set(written.map(({ value }) => value))],
+    offsets: firstOffsets([...written, ...references.specifiers]),
+    reexports: reexportsOf(parsed),
+    usesBun: usesBun(parsed, text) || undefined,
+    hidesImport: hidesImport(parsed, text) || undefined,
+  };
+  const isPlainDependency = !recipe.isOwn && lang === "js";
+  if (!isPlainDependency) {
+    const { exports, unexported, topLevelNames } = findDeclarations(parsed, text);
+    facts.exports = exports;
+    facts.unexported = unexported;
+    facts.features = findFeatures(parsed, topLevelNames);
   }
-  const { features } = facts;
-  const needsProgram = isTypeScript && !fromProgram ? programNeed(features!, recipe) : undefined;
-  if (needsProgram !== undefined) return encodeObject({ ...facts, needsProgram }, {});
+  return { text, lang, parsed, recipe, references, facts };
+}
 
-  let isModule = recipe.format === "module" || parsed.module.hasModuleSyntax || Boolean(features?.hasTopLevelAwait);
-  let emitted: Emitted = { code: text, maps: [] };
+function firstOffsets(specifiers: References["specifiers"]): ObjectFacts["offsets"] {
+  const lastFirst = specifiers.toSorted((a, b) => b.start - a.start);
+  return Object.fromEntries(lastFirst.map(({ value, start }) => [value, start]));
+}
+
+function toJavaScript(source: Source, fromProgram: Emitted | undefined): { emitted: Emitted; isModule: boolean } {
+  const { text, lang, parsed, recipe } = source;
+  const { features } = source.facts;
+  const mustBeModule = recipe.format === "module";
+  const isModule = mustBeModule || parsed.module.hasModuleSyntax || Boolean(features?.hasTopLevelAwait);
   if (fromProgram) {
-    emitted = { ...fromProgram, code: fromProgram.code.replace(/^#!/, "//") };
-    isModule &&= recipe.format === "module" || parse(emitted.code, "js", "unambiguous").module.hasModuleSyntax;
-  } else if (isTypeScript || features?.needsLowering) {
-    emitted = transformFast(text, lang, isModule, recipe.options);
+    const code = withoutShebang(fromProgram.code);
+    // TypeScript may have made CommonJS of it.
+    const isStillModule = mustBeModule || (isModule && parse(code, "js", "unambiguous").module.hasModuleSyntax);
+    return { emitted: { ...fromProgram, code }, isModule: isStillModule };
   }
-  if (recipe.coverAs !== undefined)
-    ({ emitted, coverage: facts.coverage } = instrument(emitted, recipe.coverAs, isModule));
-  const isTestCode = recipe.isTest || facts.written.includes("tsgo/testing");
-  const format = !isModule ? "script" : becomesCommonJs(parsed, recipe, features) ? "commonjs" : "system";
-  emitted = touchUp(emitted, format, isTestCode && Boolean(features?.hasTailCalls));
+  const needsTransform = lang.startsWith("ts") || features?.needsLowering;
+  const emitted = needsTransform ? transformFast(text, lang, isModule, recipe.options) : { code: text, maps: [] };
+  return { emitted, isModule };
+}
 
-  const image: Partial<ModuleImage> = {};
-  if (format === "script") {
-    const { computed } = references;
-    if (emitted.code !== text)
-      references = { ...findReferences(parse(emitted.code, "js", "commonjs"), emitted.code), computed };
-    emitted.code = references.importOffsets.reduce(
-      (code, at) => code.slice(0, at) + importHook + code.slice(at + importHook.length),
-      emitted.code,
-    );
-  } else if (format === "commonjs") {
-    const converted = await toCommonJs(emitted, commonJsStyle(parsed, recipe));
-    emitted = converted.emitted;
-    references.requires.push(...Object.keys(converted.imports).map((specifier) => ({ specifier, isOptional: false })));
-    facts.types = converted.types;
-  } else {
-    const { emitted: system, topLevelAwait, ...links } = await toSystem(emitted);
-    emitted = system;
-    Object.assign(facts, links, { format: "esm" });
-    const namespaces = namespaceSpecifiers(parsed);
-    Object.assign(image, {
+function formatOf({ parsed, recipe, facts: { features } }: Source, isModule: boolean): Format {
+  if (!isModule) return "script";
+  const needsEsModule =
+    recipe.format === "module" || parsed.module.importMetas.length > 0 || features?.hasTopLevelAwait;
+  if (needsEsModule || !features) return "system";
+  return recipe.format === "commonjs" || features.usesCommonJs ? "commonjs" : "system";
+}
+
+function needsDeno(features: Features | undefined): boolean | undefined {
+  return features?.usesDenoTest || (features?.usesDeno && !features.sniffsDeno);
+}
+
+function asScript({ code, maps }: Emitted, source: Source): Loadable {
+  const isUnchanged = code === source.text;
+  const references = isUnchanged ? source.references : findReferences(parse(code, "js", "commonjs"), code);
+  const { requires, dynamicImports, workers, importOffsets } = references;
+  let hooked = code;
+  for (const at of importOffsets) hooked = hooked.slice(0, at) + importHook + hooked.slice(at + importHook.length);
+  return { emitted: { code: hooked, maps }, facts: { requires, dynamicImports, workers } };
+}
+
+async function asCommonJs(input: Emitted, { parsed, recipe, facts }: Source): Promise<Loadable> {
+  const { emitted, imports, types } = await toCommonJs(input, commonJsStyle(parsed, recipe));
+  const formerImports = Object.keys(imports).map((specifier) => ({ specifier, isOptional: false }));
+  return { emitted, facts: { types, requires: [...facts.requires, ...formerImports] } };
+}
+
+async function asSystem(input: Emitted, { parsed, recipe }: Source): Promise<Loadable> {
+  const { emitted, topLevelAwait, ...links } = await toSystem(input);
+  const namespaces = namespaceSpecifiers(parsed);
+  return {
+    emitted,
+    facts: { ...links, format: "esm" },
+    image: {
       stars: links.stars.length > 0 ? links.stars : undefined,
       namespaces: namespaces.length > 0 ? namespaces : undefined,
       topLevelAwait: topLevelAwait || undefined,
       hybrid: recipe.format !== "module" || undefined,
-    });
-  }
-  const { requires, dynamicImports, workers, computed } = references;
-  return encodeObject(
-    { ...facts, requires, dynamicImports, workers, computed },
-    {
-      ...image,
-      format: facts.format,
-      needsDeno: features?.usesDenoTest || (features?.usesDeno && !features.sniffsDeno) || undefined,
-      code: emitted.code,
-      mappings: mappingsOf(emitted),
-      source: recipe.isOwn ? source : undefined,
     },
-  );
+  };
 }
 
 /** A file that could be either is tried as CommonJS, which allows more, and then as a module. */
 function parseEitherWay(text: string, language: Language, { format, isOwn }: Recipe): ParseResult {
   const lang = language === "js" && isOwn ? "jsx" : language;
-  let parsed = parse(text, lang, format === "module" ? "module" : "unambiguous");
-  for (const sourceType of format === "module" ? [] : (["commonjs", "module"] as const)) {
-    if (parsed.errors.length === 0) break;
-    const retried = parse(text, lang, sourceType);
-    if (retried.errors.length === 0) parsed = retried;
+  const parsed = parse(text, lang, format === "module" ? "module" : "unambiguous");
+  if (parsed.errors.length > 0 && format !== "module") {
+    for (const sourceType of ["commonjs", "module"] as const) {
+      const retried = parse(text, lang, sourceType);
+      if (retried.errors.length === 0) return retried;
+    }
   }
   throwSyntaxErrors(parsed.errors, text);
   return parsed;
@@ -116,11 +195,6 @@ function programNeed({ needsProgram, hasDecorators }: Features, { options }: Rec
   if (hasDecorators && !options.experimentalDecorators) return "standard decorators";
   if (hasDecorators && options.emitDecoratorMetadata) return "emitDecoratorMetadata";
   return needsProgram;
-}
-
-function becomesCommonJs({ module }: ParseResult, { format }: Recipe, features: Features | undefined): boolean {
-  if (format === "module" || module.importMetas.length > 0 || !features || features.hasTopLevelAwait) return false;
-  return format === "commonjs" || Boolean(features.usesCommonJs);
 }
 
 function commonJsStyle({ module, program }: ParseResult, { options }: Recipe): CommonJsStyle {
@@ -139,24 +213,4 @@ function commonJsStyle({ module, program }: ParseResult, { options }: Recipe): C
     hoisted: hoisted.filter((name) => !/^(require|module|exports|Object|Promise|Symbol)$/.test(name)),
     hasExports: module.staticExports.some(({ entries }) => entries.some(({ isType }) => !isType)),
   };
-}
-
-function linksOf({ module }: ParseResult): Pick<ObjectFacts, "written" | "reexports"> {
-  const passedOn = module.staticExports.flatMap(({ entries }) => entries).filter((entry) => entry.moduleRequest);
-  return {
-    written: [...new Set([...module.staticImports, ...passedOn].map(({ moduleRequest }) => moduleRequest!.value))],
-    reexports: passedOn.flatMap(({ moduleRequest, importName, exportName }): ObjectFacts["reexports"] =>
-      importName.name === null ? [] : [[moduleRequest!.value, importName.name, exportName.name ?? "default"]],
-    ),
-  };
-}
-
-function namespaceSpecifiers({ module }: ParseResult): string[] {
-  const imported = module.staticImports.filter(({ entries }) =>
-    entries.some(({ importName }) => importName.kind === "NamespaceObject"),
-  );
-  const exported = module.staticExports
-    .flatMap(({ entries }) => entries)
-    .filter(({ importName }) => importName.kind === "All");
-  return [...imported, ...exported].map(({ moduleRequest }) => moduleRequest!.value);
 }

@@ -25,25 +25,34 @@ export function instrument(
     preserveComments: true,
   });
   const code = instrumenter.instrumentSync(input.code, path);
-  const { statementMap, fnMap, branchMap, s, f, b } = instrumenter.lastFileCoverage();
-  const coverage: FileCoverageData = { path, statementMap: {}, fnMap: {}, branchMap: {}, s: {}, f: {}, b: {} };
-  const inSource = rangeMapper(mappingsOf(input));
-  for (const [id, range] of Object.entries(statementMap)) {
-    const mapped = inSource(range);
-    if (mapped) [coverage.statementMap[id], coverage.s[id]] = [mapped, s[id]!];
-  }
-  for (const [id, entry] of Object.entries(fnMap)) {
-    const [decl, loc] = [inSource(entry.decl), inSource(entry.loc)];
-    if (decl && loc)
-      [coverage.fnMap[id], coverage.f[id]] = [{ name: entry.name, decl, loc, line: loc.start.line }, f[id]!];
-  }
-  for (const [id, entry] of Object.entries(branchMap)) {
-    const loc = inSource(entry.loc);
-    const locations = entry.locations.map((range) => inSource(range) ?? loc!);
-    if (loc)
-      [coverage.branchMap[id], coverage.b[id]] = [{ type: entry.type, loc, locations, line: loc.start.line }, b[id]!];
-  }
+  const coverage = inSourcePositions(instrumenter.lastFileCoverage(), path, mappingsOf(input));
   return { emitted: afterStep(input, code, instrumenter.lastSourceMap()), coverage };
+}
+
+function inSourcePositions(counters: FileCoverageData, path: string, mappings: string | undefined): FileCoverageData {
+  const coverage: FileCoverageData = { path, statementMap: {}, fnMap: {}, branchMap: {}, s: {}, f: {}, b: {} };
+  const inSource = rangeMapper(mappings);
+  for (const [id, range] of Object.entries(counters.statementMap)) {
+    const loc = inSource(range);
+    if (!loc) continue;
+    coverage.statementMap[id] = loc;
+    coverage.s[id] = counters.s[id]!;
+  }
+  for (const [id, entry] of Object.entries(counters.fnMap)) {
+    const decl = inSource(entry.decl);
+    const loc = inSource(entry.loc);
+    if (!decl || !loc) continue;
+    coverage.fnMap[id] = { name: entry.name, decl, loc, line: loc.start.line };
+    coverage.f[id] = counters.f[id]!;
+  }
+  for (const [id, entry] of Object.entries(counters.branchMap)) {
+    const loc = inSource(entry.loc);
+    if (!loc) continue;
+    const locations = entry.locations.map((range) => inSource(range) ?? loc);
+    coverage.branchMap[id] = { type: entry.type, loc, locations, line: loc.start.line };
+    coverage.b[id] = counters.b[id]!;
+  }
+  return coverage;
 }
 
 /** Gives nothing for code that a compiler has added. */

@@ -1,9 +1,9 @@
 // The functions of a source file that are named like tests, benchmarks or examples.
-import type { Comment, Expression, Node, ParseResult } from "oxc-parser";
+import type { Comment, ExportNamedDeclaration, Expression, Node, ParseResult } from "oxc-parser";
 import type { Declaration } from "../../runtime/protocol/image.ts";
 import { kindOfName } from "../../runtime/protocol/naming.ts";
 import { positionAt } from "../diagnostic.ts";
-import { dottedName, stringValue, withoutTypes } from "./syntax.ts";
+import { dottedName, isFunction, keyName, withoutTypes } from "./syntax.ts";
 
 export interface Export extends Declaration {
   /** Whether it is known to be a function. A call's result, for one, shows only at run time. */
@@ -29,61 +29,71 @@ interface Binding {
 const notFunctions =
   /^(Class(Declaration|Expression)|Literal|TemplateLiteral|ObjectExpression|ArrayExpression|NewExpression|TSEnumDeclaration|TSModuleDeclaration)$/;
 
+interface TopLevel {
+  bindings: Map<string, Binding>;
+  /** Each exported name, with its local name, or with its binding if it has none. */
+  exported: [name: string, local: string | Binding][];
+}
+
 export function findDeclarations({ program, comments }: ParseResult, text: string): Declarations {
-  const bindings = new Map<string, Binding>();
-  const exported: [name: string, local: string | Binding][] = [];
-  const nameOf = (node: Node): string => dottedName(node) ?? stringValue(node) ?? "";
-  const declare = (node: Node | null): string[] => {
-    const entries = declaredBy(node);
-    for (const [name, binding] of entries) bindings.set(name, binding);
-    return entries.map(([name]) => name);
-  };
+  const topLevel: TopLevel = { bindings: new Map(), exported: [] };
+  for (const statement of program.body) readStatement(topLevel, statement);
+  const { bindings, exported } = topLevel;
 
-  for (const statement of program.body) {
-    const { start } = statement;
-    if (statement.type === "ImportDeclaration") {
-      for (const specifier of statement.specifiers) {
-        const name = specifier.type === "ImportSpecifier" ? nameOf(specifier.imported) : "default";
-        bindings.set(specifier.local.name, { start, from: { specifier: statement.source.value, name } });
-      }
-    } else if (statement.type === "ExportAllDeclaration") {
-      if (!statement.exported && statement.exportKind !== "type")
-        exported.push(["*", { start, from: { specifier: statement.source.value, name: "*" } }]);
-    } else if (statement.type === "ExportNamedDeclaration") {
-      if (statement.exportKind === "type") continue;
-      for (const name of declare(statement.declaration)) exported.push([name, name]);
-      for (const { local, exported: as, exportKind, start: at } of statement.specifiers) {
-        const from = statement.source && { specifier: statement.source.value, name: nameOf(local) };
-        if (exportKind !== "type") exported.push([nameOf(as), from ? { start: at, from } : nameOf(local)]);
-      }
-    } else {
-      declare(statement.type === "ExportDefaultDeclaration" ? statement.declaration : statement);
-      for (const [name, value] of assignedExports(statement))
-        exported.push([name, value.type === "Identifier" ? value.name : { start: value.start, value }]);
-    }
-  }
-
-  const describe = (name: string, { start, value, from }: Binding): Export => ({
+  const describe = ([name, { start, value, from }]: [string, Binding]): Export => ({
     name,
     line: positionAt(text, start).line,
     from,
     ...describeFunction(name, value, comments),
   });
-  const exports = exported
-    .flatMap(([name, local]) => {
-      const binding = typeof local === "string" ? bindings.get(local) : local;
-      return binding && (name === "*" || kindOfName(name)) && !notFunctions.test(binding.value?.type ?? "")
-        ? [{ name, binding }]
-        : [];
-    })
-    .sort((a, b) => a.binding.start - b.binding.start)
-    .map(({ name, binding }) => describe(name, binding));
+  const candidates: [string, Binding][] = [];
+  for (const [name, local] of exported) {
+    const binding = typeof local === "string" ? bindings.get(local) : local;
+    const isNamedLikeOurs = name === "*" || kindOfName(name) !== undefined;
+    const mayBeFunction = !notFunctions.test(binding?.value?.type ?? "");
+    if (binding && isNamedLikeOurs && mayBeFunction) candidates.push([name, binding]);
+  }
+  const exports = candidates.sort(([, a], [, b]) => a.start - b.start).map(describe);
   const exportedLocals = new Set(exported.map(([, local]) => local));
   const unexported = [...bindings]
     .filter(([name]) => kindOfName(name) === "test" && !exportedLocals.has(name))
-    .map(([name, binding]) => describe(name, binding))
-    .filter(({ isFunction }) => isFunction);
+    .map(describe)
+    .filter((declaration) => declaration.isFunction);
   return { exports, unexported, topLevelNames: new Set(bindings.keys()) };
+}
+
+function readStatement(topLevel: TopLevel, statement: Node): void {
+  const { bindings, exported } = topLevel;
+  const { start } = statement;
+  if (statement.type === "ImportDeclaration") {
+    for (const specifier of statement.specifiers) {
+      const name = specifier.type === "ImportSpecifier" ? keyName(specifier.imported) : "default";
+      bindings.set(specifier.local.name, { start, from: { specifier: statement.source.value, name } });
+    }
+  } else if (statement.type === "ExportAllDeclaration") {
+    const passesValuesOn = !statement.exported && statement.exportKind !== "type";
+    if (passesValuesOn) exported.push(["*", { start, from: { specifier: statement.source.value, name: "*" } }]);
+  } else if (statement.type === "ExportNamedDeclaration") {
+    if (statement.exportKind !== "type") readNamedExports(topLevel, statement);
+  } else {
+    const declaration = statement.type === "ExportDefaultDeclaration" ? statement.declaration : statement;
+    for (const [name, binding] of declaredBy(declaration)) bindings.set(name, binding);
+    for (const [name, value] of assignedExports(statement))
+      exported.push([name, value.type === "Identifier" ? value.name : { start: value.start, value }]);
+  }
+}
+
+function readNamedExports({ bindings, exported }: TopLevel, statement: ExportNamedDeclaration): void {
+  for (const [name, binding] of declaredBy(statement.declaration)) {
+    bindings.set(name, binding);
+    exported.push([name, name]);
+  }
+  for (const specifier of statement.specifiers) {
+    if (specifier.exportKind === "type") continue;
+    const local = keyName(specifier.local);
+    const from = statement.source && { specifier: statement.source.value, name: local };
+    exported.push([keyName(specifier.exported), from ? { start: specifier.start, from } : local]);
+  }
 }
 
 function declaredBy(node: Node | null): [string, Binding][] {
@@ -111,29 +121,24 @@ function patternNames(node: Node | null): string[] {
 
 /** `exports.name = value`, `module.exports = { name }` and `export = { name }`. */
 function assignedExports(statement: Node): [string, Expression][] {
-  const assignment =
-    statement.type === "ExpressionStatement" && statement.expression.type === "AssignmentExpression"
-      ? statement.expression
-      : undefined;
-  const target = statement.type === "TSExportAssignment" ? "module.exports" : (dottedName(assignment?.left) ?? "");
-  const value = statement.type === "TSExportAssignment" ? statement.expression : assignment?.right;
+  if (statement.type === "TSExportAssignment") return propertiesOf(statement.expression);
+  if (statement.type !== "ExpressionStatement" || statement.expression.type !== "AssignmentExpression") return [];
+  const { left, right } = statement.expression;
+  const target = dottedName(left) ?? "";
+  if (target === "module.exports") return propertiesOf(right);
   const member = /^(?:module\.)?exports\.([^.]+)$/.exec(target)?.[1];
-  if (member !== undefined && value) return [[member, value]];
-  if (target !== "module.exports" || value?.type !== "ObjectExpression") return [];
+  return member === undefined ? [] : [[member, right]];
+}
+
+function propertiesOf(value: Expression): [string, Expression][] {
+  if (value.type !== "ObjectExpression") return [];
   return value.properties.flatMap((property): [string, Expression][] =>
-    property.type === "Property" && !property.computed
-      ? [[dottedName(property.key) ?? stringValue(property.key) ?? "", property.value]]
-      : [],
+    property.type === "Property" && !property.computed ? [[keyName(property.key), property.value]] : [],
   );
 }
 
 function describeFunction(name: string, node: Node | null | undefined, comments: Comment[]): Partial<Export> {
-  if (
-    node?.type !== "FunctionDeclaration" &&
-    node?.type !== "FunctionExpression" &&
-    node?.type !== "ArrowFunctionExpression"
-  )
-    return {};
+  if (!node || !isFunction(node)) return {};
   const isRequired = (param: Node): boolean =>
     param.type !== "AssignmentPattern" &&
     param.type !== "RestElement" &&

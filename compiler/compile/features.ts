@@ -1,6 +1,6 @@
 // What a project's source file uses that decides how it must be compiled or run.
-import type { Node, ParseResult } from "oxc-parser";
-import { dottedName, isFunction, stringValue, tailCalls, walk } from "./syntax.ts";
+import type { CallExpression, MemberExpression, Node, ParseResult } from "oxc-parser";
+import { dottedName, isFunction, someNode, stringValue, tailCalls, walk } from "./syntax.ts";
 
 export interface Features {
   /** Syntax that a transform of one file cannot compile exactly as TypeScript does. */
@@ -18,69 +18,116 @@ export interface Features {
   sniffsDeno?: boolean;
   /** The undeclared `describe`, `it` or `test` that it calls. */
   foreignGlobal?: string;
+  /** Whether a statement calls a `describe`, `it` or `test`, wherever that comes from. */
+  registersTests?: boolean;
   /** Each `Name` in `Name.member` that is not declared here, and so may be an ambient `const enum`. */
   enumCandidates: string[];
 }
 
+/** The functions with which other runners register tests. */
+export const registrars = ["describe", "it", "test", "suite"];
+
+/** What the file's top level declares. */
+interface Scope {
+  isFree(name: string): boolean;
+  /** The original name of each import, by its local name. Null for a default or a namespace. */
+  imported: Map<string, string | null>;
+}
+
+const typeNodes = new Set(["TSInterfaceDeclaration", "TSTypeAliasDeclaration", "TSTypeAnnotation"]);
+
 export function findFeatures({ program, module }: ParseResult, topLevelNames: Set<string>): Features {
+  const imports = module.staticImports.flatMap(({ entries }) => entries);
+  const scope: Scope = {
+    isFree: (name) => !topLevelNames.has(name),
+    imported: new Map(imports.map(({ localName, importName }) => [localName.value, importName.name])),
+  };
   const features: Features = { enumCandidates: [] };
-  const candidates = new Set<string>();
-  const imported = new Map(
-    module.staticImports.flatMap(({ entries }) =>
-      entries.map((entry) => [entry.localName.value, entry.importName.name]),
-    ),
-  );
-  const isFree = (name: string): boolean => !topLevelNames.has(name);
 
   walk(program, (node, above) => {
-    if (/^TS(InterfaceDeclaration|TypeAliasDeclaration|TypeAnnotation)$/.test(node.type)) return false;
-    if ("declare" in node && node.declare && node.type !== "PropertyDefinition") {
+    if (typeNodes.has(node.type)) return false;
+    if (isAmbient(node)) {
       if (node.type === "TSEnumDeclaration" && node.const) features.needsProgram ??= "an ambient const enum";
       return false;
     }
     features.needsProgram ??= programFeature(node);
     features.hasTailCalls ||= tailCalls(node, above).length > 0;
     if (node.type === "Decorator") features.hasDecorators = true;
-    else if (node.type === "JSXElement" || node.type === "JSXFragment") features.needsLowering = true;
-    else if (node.type === "VariableDeclaration" && node.kind.endsWith("using")) features.needsLowering = true;
-    else if (node.type === "TSExportAssignment" || node.type === "TSExternalModuleReference")
-      features.usesCommonJs = true;
-    else if (node.type === "UnaryExpression" && node.operator === "typeof" && dottedName(node.argument) === "Deno")
-      features.sniffsDeno = true;
-    else if (
-      node.type === "BinaryExpression" &&
-      [node.left, node.right].some((side) => dottedName(side) === "require.main")
-    )
-      features.usesCommonJs = true;
-    else if (node.type === "CallExpression") {
-      const [callee = ""] =
-        dottedName(node.callee.type === "CallExpression" ? node.callee.callee : node.callee)?.split(".") ?? [];
-      const looksLikeRegistering = node.arguments.some(isFunction) && stringValue(node.arguments[0]) !== undefined;
-      if (
-        /^(describe|it|test|suite)$/.test(callee) &&
-        isFree(callee) &&
-        (looksLikeRegistering || !above.some(isFunction))
-      )
-        features.foreignGlobal ??= callee;
-    } else if (node.type === "MemberExpression") {
-      const name = dottedName(node.object) ?? "";
-      const [root = "", ...members] = name.split(".");
-      if (name === "Deno" && isFree(name)) features.usesDeno = true;
-      if (name === "Deno" && dottedName(node.property) === "test") features.usesDenoTest = true;
-      if ((name === "exports" || dottedName(node) === "module.exports") && isFree(root) && !above.some(isFunction))
-        features.usesCommonJs = true;
-      const candidate = members.at(-1) ?? imported.get(root) ?? root;
-      if (/^[A-Z]/.test(candidate) && (imported.has(root) || (isFree(root) && !(root in globalThis))))
-        candidates.add(candidate);
-    }
-    const awaits =
-      node.type === "AwaitExpression" ||
-      (node.type === "ForOfStatement" && node.await) ||
-      (node.type === "VariableDeclaration" && node.kind === "await using");
-    if (awaits && !above.some(isFunction)) features.hasTopLevelAwait = true;
+    if (needsLowering(node)) features.needsLowering = true;
+    if (awaits(node) && isTopLevel(above)) features.hasTopLevelAwait = true;
+    if (isCommonJsSyntax(node)) features.usesCommonJs = true;
+    if (isTypeofDeno(node)) features.sniffsDeno = true;
+    if (node.type === "ExpressionStatement" && startsWithRegistrar(node.expression)) features.registersTests = true;
+    if (node.type === "CallExpression") features.foreignGlobal ??= undeclaredRegistrar(node, above, scope);
+    if (node.type === "MemberExpression") noteMember(features, node, above, scope);
     return true;
   });
-  return { ...features, enumCandidates: [...candidates] };
+  return { ...features, enumCandidates: [...new Set(features.enumCandidates)] };
+}
+
+function isTopLevel(above: Node[]): boolean {
+  return !above.some(isFunction);
+}
+
+function isAmbient(node: Node): boolean {
+  return "declare" in node && Boolean(node.declare) && node.type !== "PropertyDefinition";
+}
+
+function needsLowering(node: Node): boolean {
+  if (node.type === "VariableDeclaration") return node.kind.endsWith("using");
+  return node.type === "JSXElement" || node.type === "JSXFragment";
+}
+
+function awaits(node: Node): boolean {
+  if (node.type === "ForOfStatement") return node.await;
+  if (node.type === "VariableDeclaration") return node.kind === "await using";
+  return node.type === "AwaitExpression";
+}
+
+/** `export =`, `import = require`, or a comparison with `require.main`. */
+function isCommonJsSyntax(node: Node): boolean {
+  if (node.type === "BinaryExpression")
+    return [node.left, node.right].some((side) => dottedName(side) === "require.main");
+  return node.type === "TSExportAssignment" || node.type === "TSExternalModuleReference";
+}
+
+function isTypeofDeno(node: Node): boolean {
+  return node.type === "UnaryExpression" && node.operator === "typeof" && dottedName(node.argument) === "Deno";
+}
+
+/** `it(…)`, `await test.only(…)`, `describe.each(…)(…)` and the like. */
+function startsWithRegistrar(node: Node): boolean {
+  if (node.type === "AwaitExpression") return startsWithRegistrar(node.argument);
+  if (node.type === "CallExpression") return startsWithRegistrar(node.callee);
+  if (node.type === "TaggedTemplateExpression") return startsWithRegistrar(node.tag);
+  if (node.type === "MemberExpression") return startsWithRegistrar(node.object);
+  return node.type === "Identifier" && registrars.includes(node.name);
+}
+
+function undeclaredRegistrar(call: CallExpression, above: Node[], scope: Scope): string | undefined {
+  const callee = call.callee.type === "CallExpression" ? call.callee.callee : call.callee;
+  const name = dottedName(callee)?.split(".")[0];
+  if (name === undefined || !registrars.includes(name) || !scope.isFree(name)) return undefined;
+  // Inside a function the name may be a local one, so the arguments must look right too.
+  const hasTitleAndBody = stringValue(call.arguments[0]) !== undefined && call.arguments.some(isFunction);
+  return hasTitleAndBody || isTopLevel(above) ? name : undefined;
+}
+
+function noteMember(features: Features, node: MemberExpression, above: Node[], scope: Scope): void {
+  const owner = dottedName(node.object) ?? "";
+  const [root = "", ...members] = owner.split(".");
+  if (owner === "Deno" && scope.isFree(owner)) features.usesDeno = true;
+  if (owner === "Deno" && dottedName(node.property) === "test") features.usesDenoTest = true;
+
+  const isExports = owner === "exports" || dottedName(node) === "module.exports";
+  if (isExports && scope.isFree(root) && isTopLevel(above)) features.usesCommonJs = true;
+
+  const candidate = members.at(-1) ?? scope.imported.get(root) ?? root;
+  if (/^[A-Z]/.test(candidate) && comesFromAnotherFile(root, scope)) features.enumCandidates.push(candidate);
+}
+
+function comesFromAnotherFile(name: string, scope: Scope): boolean {
+  return scope.imported.has(name) || (scope.isFree(name) && !(name in globalThis));
 }
 
 function programFeature(node: Node): string | undefined {
@@ -90,11 +137,8 @@ function programFeature(node: Node): string | undefined {
     return "an import alias";
   if (node.type !== "TSEnumDeclaration") return undefined;
   const siblings = new Set(node.body.members.map(({ id }) => dottedName(id)));
-  let isComputed = false;
-  for (const { initializer } of node.body.members) {
-    if (initializer)
-      walk(initializer, (part) => void (isComputed ||= part.type === "Identifier" && !siblings.has(part.name)));
-  }
+  const isOtherValue = (part: Node): boolean => part.type === "Identifier" && !siblings.has(part.name);
+  const isComputed = node.body.members.some(({ initializer }) => initializer && someNode(initializer, isOtherValue));
   return isComputed ? "an enum member that is computed from other values" : undefined;
 }
 

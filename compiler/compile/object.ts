@@ -12,6 +12,8 @@ export interface ObjectFacts extends Pick<References, "requires" | "dynamicImpor
   types: Record<string, string>;
   /** Every specifier that the source itself imports, to tell them from a compiler's helpers. */
   written: string[];
+  /** Where the source first names each specifier. */
+  offsets: Record<string, number>;
   names: string[];
   stars: string[];
   /** Names that are only passed on, and so may be types: by specifier, the original and the exported name. */
@@ -51,15 +53,20 @@ export function decodeObject(key: string, entry: Buffer): ModuleObject {
 }
 
 export function emptyFacts(format: ObjectFacts["format"]): ObjectFacts {
-  const none = {
+  return {
+    format,
     requires: [],
     dynamicImports: [],
     workers: [],
     computed: [],
+    imports: {},
+    types: {},
     written: [],
+    offsets: {},
     names: [],
     stars: [],
     reexports: [],
+    exports: [],
+    unexported: [],
   };
-  return { ...none, format, imports: {}, types: {}, exports: [], unexported: [] };
 }

@@ -40,7 +40,10 @@ export async function emitProgram(tsconfig: string): Promise<ProgramOutput> {
       typescript: requireOwn("typescript"),
       include: [/\.[mc]?tsx?$/],
       filterRoot: false,
-      transformers: (created: Program) => ((program = created), {}),
+      transformers: (created: Program) => {
+        program = created;
+        return {};
+      },
     });
     const load = plugin.load as (this: PluginContext, id: string) => Promise<SourceDescription | null>;
     // The plugin compiles the whole program as the build starts. We take each file's output from it, and leave
@@ -64,17 +67,16 @@ export async function emitProgram(tsconfig: string): Promise<ProgramOutput> {
         return "";
       },
     };
-    await (
-      await rollup({
-        input: "\0program",
-        plugins: [collector, plugin],
-        onLog: (_, { message }) => complaints.push(message),
-      })
-    ).close();
-  } catch (error) {
-    throw new BuildError({
-      message: `TypeScript cannot compile this project: ${(complaints[0] ?? (error as Error).message).replace(/^.*plugin-typescript:? /, "")}`,
+    const build = await rollup({
+      input: "\0program",
+      plugins: [collector, plugin],
+      onLog: (_, { message }) => complaints.push(message),
     });
+    await build.close();
+  } catch (error) {
+    const complaint = complaints[0] ?? (error as Error).message;
+    const cause = complaint.replace(/^.*plugin-typescript:? /, "");
+    throw new BuildError({ message: `TypeScript cannot compile this project: ${cause}` });
   }
   return output;
 }

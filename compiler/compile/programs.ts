@@ -5,7 +5,7 @@ import { Fingerprints } from "../check/fingerprint.ts";
 import { type CheckSettings, portable, writeTsConfig } from "../check/settings.ts";
 import { BuildError } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
-import { isDeclarationFileName } from "../project/file-names.ts";
+import { isDeclarationFileName, isTypeScriptFileName } from "../project/file-names.ts";
 import type { Project } from "../project/project.ts";
 import type { Emitted } from "./emitted.ts";
 import { emitOverrides, emitProgram, type ProgramOutput } from "./program.ts";
@@ -34,20 +34,16 @@ export class ProgramCompiler {
   async emit(file: string): Promise<Emitted> {
     if (!this.#latest && this.#roots.every(isDeclarationFileName)) this.#roots = [...this.#roots, file];
     for (;;) {
-      const awaited = (this.#latest ??= this.#run());
+      this.#latest ??= this.#run();
+      const awaited = this.#latest;
       const { emitted, inputs } = await awaited;
       if (emitted[file]) return emitted[file];
       if (awaited !== this.#latest) continue;
       if (this.#roots.includes(file))
         throw new BuildError({ file, message: "TypeScript emitted nothing for this file" });
       // TypeScript emits a file that it reaches through node_modules, as in a workspace, only if it is a root.
-      this.#roots = [
-        ...new Set([
-          ...this.#roots,
-          file,
-          ...inputs.filter((input) => /\.[mc]?tsx?$/.test(input) && !isDeclarationFileName(input)),
-        ]),
-      ];
+      const sources = inputs.filter((input) => isTypeScriptFileName(input) && !isDeclarationFileName(input));
+      this.#roots = [...new Set([...this.#roots, file, ...sources])];
       this.#latest = undefined;
     }
   }
@@ -62,23 +58,7 @@ export class ProgramCompiler {
       return mapPaths(entry, (path) => join(root, path));
 
     const folder = mkdtempSync(join(this.#tempDir(), "program-"));
-    const { module, jsx } = settings.classicOptions;
-    const options = {
-      ...settings.classicOptions,
-      useDefineForClassFields: settings.emit.useDefineForClassFields,
-      module:
-        typeof module === "string" && module.startsWith("node")
-          ? "nodenext"
-          : module === "commonjs"
-            ? module
-            : "esnext",
-      moduleResolution:
-        typeof module === "string" && module.startsWith("node")
-          ? "nodenext"
-          : (settings.classicOptions.moduleResolution ?? "bundler"),
-      jsx: jsx === "react" ? jsx : "react-jsx",
-      ...emitOverrides(folder),
-    };
+    const options = { ...programOptions(settings), ...emitOverrides(folder) };
     const output = await emitProgram(writeTsConfig(folder, options, [...settings.globals, ...this.#roots]));
     if (fingerprints.areSettled(output.inputs)) {
       this.#cache.putJson(key, {
@@ -88,6 +68,19 @@ export class ProgramCompiler {
     }
     return output;
   }
+}
+
+/** The project's options, with a kind of module and of JSX that the later steps can take. */
+function programOptions({ classicOptions, emit }: CheckSettings): object {
+  const { module, moduleResolution = "bundler", jsx } = classicOptions;
+  const options = {
+    ...classicOptions,
+    useDefineForClassFields: emit.useDefineForClassFields,
+    jsx: jsx === "react" ? jsx : "react-jsx",
+  };
+  const followsNode = typeof module === "string" && module.startsWith("node");
+  if (followsNode) return { ...options, module: "nodenext", moduleResolution: "nodenext" };
+  return { ...options, module: module === "commonjs" ? module : "esnext", moduleResolution };
 }
 
 function mapPaths({ emitted, inputs }: ProgramOutput, map: (path: string) => string): ProgramOutput {

@@ -1,5 +1,5 @@
 // The other modules that a source file names, beyond its import statements.
-import type { Node, ParseResult } from "oxc-parser";
+import type { CallExpression, Node, ParseResult } from "oxc-parser";
 import { positionAt } from "../diagnostic.ts";
 import { dottedName, isFunction, stringValue, walk } from "./syntax.ts";
 
@@ -13,6 +13,8 @@ export interface References {
   computed: { line: number; column: number }[];
   /** Where each `import(` starts. */
   importOffsets: number[];
+  /** Where the string of each `require` and `import()` starts. */
+  specifiers: { value: string; start: number }[];
 }
 
 const conditionals = new Set([
@@ -24,63 +26,87 @@ const conditionals = new Set([
   "PropertyDefinition",
 ]);
 
+const mostComputedPlaces = 3;
+
 export function findReferences(parsed: ParseResult, text: string): References {
-  const found: References = { requires: [], dynamicImports: [], workers: [], computed: [], importOffsets: [] };
-  // Reading the tree is the slow part of parsing, and most modules of dependencies need none of it.
-  if (parsed.module.dynamicImports.length === 0 && !/[rR]equire\s*[(.]|Worker\b/.test(text)) return found;
+  const found: References = {
+    requires: [],
+    dynamicImports: [],
+    workers: [],
+    computed: [],
+    importOffsets: [],
+    specifiers: [],
+  };
+  // Any mention will do: to take a path for a worker's costs only room, and to miss one breaks the worker.
+  const mayStartWorkers = /Worker\b/.test(text);
+  // Only a speed filter: reading the tree is the slow part of parsing, and most dependencies need none of it.
+  const mayRequire = /[rR]equire\s*[(.<?/)]/.test(text);
+  if (parsed.module.dynamicImports.length === 0 && !mayRequire && !mayStartWorkers) return found;
+
+  /** Notes where a request is, and gives its specifier unless that is computed. */
+  const readRequest = (request: Node, argument: Node): string | undefined => {
+    const value = stringValue(argument);
+    if (value !== undefined) found.specifiers.push({ value, start: argument.start });
+    else if (found.computed.length < mostComputedPlaces) found.computed.push(positionAt(text, request.start));
+    return value;
+  };
   const requireNames = new Set(["require", "module.require"]);
-  const makesRequire = (node: Node | null): boolean =>
-    node?.type === "CallExpression" && /(^|\.)_*createRequire$/.test(dottedName(node.callee) ?? "");
-  const hasWorker = /Worker\b/.test(text);
-  const computedAt = (node: Node): void =>
-    void (found.computed.length < 3 && found.computed.push(positionAt(text, node.start)));
+  const readCall = (call: CallExpression, above: Node[]): void => {
+    const [argument] = call.arguments;
+    if (!argument) return;
+    const callee = dottedName(call.callee) ?? "";
+    if (requireNames.has(callee) || makesRequire(call.callee)) {
+      const specifier = readRequest(call, argument);
+      if (specifier !== undefined) found.requires.push({ specifier, isOptional: above.some(mayNotRun) });
+    } else if (callee === "require.resolve" && !mayStartWorkers) {
+      const specifier = stringValue(argument);
+      if (specifier?.startsWith(".")) found.requires.push({ specifier, isOptional: true });
+    }
+  };
 
   walk(parsed.program, (node, above) => {
-    if (node.type === "VariableDeclarator" && node.id.type === "Identifier" && makesRequire(node.init))
-      requireNames.add(node.id.name);
-    if (node.type === "TSExternalModuleReference")
-      found.requires.push({ specifier: node.expression.value, isOptional: true });
-    if (node.type === "ImportExpression") {
-      const specifier = stringValue(node.source);
+    if (node.type === "VariableDeclarator") {
+      if (node.id.type === "Identifier" && makesRequire(node.init)) requireNames.add(node.id.name);
+    } else if (node.type === "TSExternalModuleReference") {
+      found.requires.push({ specifier: readRequest(node, node.expression)!, isOptional: true });
+    } else if (node.type === "ImportExpression") {
       found.importOffsets.push(node.start);
-      if (specifier === undefined) computedAt(node);
-      else found.dynamicImports.push(specifier);
+      const specifier = readRequest(node, node.source);
+      if (specifier !== undefined) found.dynamicImports.push(specifier);
+    } else if (node.type === "CallExpression") {
+      readCall(node, above);
     }
-    if (
-      node.type === "NewExpression" &&
-      hasWorker &&
-      dottedName(node.callee) === "URL" &&
-      dottedName(node.arguments[1]) === "import.meta.url"
-    ) {
-      noteWorker(found, stringValue(node.arguments[0]));
-    }
-    if (node.type !== "CallExpression" || node.arguments.length === 0) return;
-    const callee = dottedName(node.callee) ?? "";
-    const specifier = stringValue(node.arguments[0]);
-    if (requireNames.has(callee) || makesRequire(node.callee)) {
-      if (specifier === undefined) computedAt(node);
-      else
-        found.requires.push({
-          specifier,
-          isOptional: above.some((outer) => isFunction(outer) || conditionals.has(outer.type)),
-        });
-    } else if (hasWorker && (callee === "import.meta.resolve" || callee === "require.resolve")) {
-      noteWorker(found, specifier);
-    } else if (callee === "require.resolve" && specifier?.startsWith(".")) {
-      found.requires.push({ specifier, isOptional: true });
-    } else if (
-      hasWorker &&
-      /(^|\.)(join|resolve)$/.test(callee) &&
-      /^(__dirname|import\.meta\.dirname)$/.test(dottedName(node.arguments[0]) ?? "")
-    ) {
-      const names = node.arguments.slice(1).map(stringValue);
-      if (!names.includes(undefined)) noteWorker(found, names.join("/"));
-    }
+    const path = mayStartWorkers ? pathFromModule(node) : undefined;
+    if (path !== undefined && isScriptPath(path)) found.workers.push(path.startsWith(".") ? path : `./${path}`);
   });
   return found;
 }
 
-function noteWorker(found: References, path: string | undefined): void {
-  if (path !== undefined && /\.([mc]?[jt]s|[jt]sx)$/.test(path))
-    found.workers.push(path.startsWith(".") ? path : `./${path}`);
+function mayNotRun(node: Node): boolean {
+  return isFunction(node) || conditionals.has(node.type);
+}
+
+function makesRequire(node: Node | null): boolean {
+  return node?.type === "CallExpression" && /(^|\.)_*createRequire$/.test(dottedName(node.callee) ?? "");
+}
+
+function isScriptPath(path: string): boolean {
+  return /\.([mc]?[jt]s|[jt]sx)$/.test(path);
+}
+
+/** The path in `new URL(path, import.meta.url)`, `import.meta.resolve(path)` or `join(__dirname, path)`. */
+function pathFromModule(node: Node): string | undefined {
+  if (node.type !== "NewExpression" && node.type !== "CallExpression") return undefined;
+  const callee = dottedName(node.callee) ?? "";
+  const [first, ...rest] = node.arguments;
+  if (node.type === "NewExpression") {
+    const isRelativeUrl = callee === "URL" && dottedName(rest[0]) === "import.meta.url";
+    return isRelativeUrl ? stringValue(first) : undefined;
+  }
+  if (callee === "import.meta.resolve" || callee === "require.resolve") return stringValue(first);
+  const joinsPaths = /(^|\.)(join|resolve)$/.test(callee);
+  const startsAtFolder = ["__dirname", "import.meta.dirname"].includes(dottedName(first) ?? "");
+  if (!joinsPaths || !startsAtFolder) return undefined;
+  const names = rest.map(stringValue);
+  return names.includes(undefined) ? undefined : names.join("/");
 }

@@ -1,10 +1,11 @@
 // Rollup turns one ES module, with all its imports external, into code that the harness can link.
-import type { OutputChunk, OutputOptions, RollupError } from "rollup";
+import type { OutputChunk, OutputOptions, Plugin, RollupError } from "rollup";
 import { anonymousDefault, importHook } from "../../runtime/protocol/image.ts";
 import { BuildError } from "../diagnostic.ts";
 import { requireOwn } from "../installation.ts";
 import { afterStep, type Emitted } from "./emitted.ts";
-import { importedNameGuard } from "./touch-up.ts";
+import { makeLoadable } from "./system-wrapper.ts";
+import { unguardCode, unguardName } from "./touch-up.ts";
 
 export interface Converted {
   emitted: Emitted;
@@ -14,89 +15,83 @@ export interface Converted {
   types: Record<string, string>;
   names: string[];
   stars: string[];
-  topLevelAwait: boolean;
 }
 
-const guardedMember = new RegExp(`\\.${importedNameGuard.replaceAll("$", "\\$&")}([\\w$]+)`, "g");
+/** Rollup names variables after ids, so the ids of imports start with what no variable of the module does. */
+const idPrefix = "$import";
 
-async function convert(
-  input: Emitted,
-  options: (specifierOf: (id: string) => string) => OutputOptions,
-): Promise<Converted> {
-  const { rollup } = requireOwn("rollup") as typeof import("rollup");
-  // Rollup names variables after ids, so these are ones that no variable of the module has.
-  const specifiers: string[] = [];
-  const specifierOf = (id: string): string =>
-    id.startsWith("$import") ? specifiers[Number(id.slice("$import".length))]! : id;
+/** The ids that stand for a module's specifiers while Rollup has it. */
+class ImportIds {
+  readonly #specifiers: string[] = [];
+
+  idOf(specifier: string): string {
+    if (!this.#specifiers.includes(specifier)) this.#specifiers.push(specifier);
+    return idPrefix + this.#specifiers.indexOf(specifier);
+  }
+
+  specifierOf(id: string): string {
+    return id.startsWith(idPrefix) ? this.#specifiers[Number(id.slice(idPrefix.length))]! : id;
+  }
+}
+
+async function convert(input: Emitted, ids: ImportIds, options: OutputOptions): Promise<Converted> {
   const types: Converted["types"] = {};
-  let chunk: OutputChunk;
+  const plugin: Plugin = {
+    name: "tsgo-object",
+    resolveId(specifier, importer, { attributes }) {
+      if (importer === undefined) return specifier;
+      if (attributes.type) types[specifier] = attributes.type;
+      return { id: ids.idOf(specifier), external: true };
+    },
+    load: () => input.code,
+    renderDynamicImport: ({ format }) => (format === "cjs" ? { left: `${importHook}(`, right: ")" } : null),
+  };
+  const chunk = await generate(plugin, { ...options, paths: (id) => ids.specifierOf(id) });
+  const imports = Object.entries(chunk.importedBindings).map(([specifier, names]) => [
+    specifier,
+    names.map(unguardName),
+  ]);
+  const isStar = (name: string): boolean => name.startsWith(`*${idPrefix}`);
+  return {
+    emitted: afterStep(input, unguardCode(chunk.code.trimEnd()), chunk.map),
+    imports: Object.fromEntries(imports),
+    types,
+    names: chunk.exports.filter((name) => !isStar(name)),
+    stars: chunk.exports.filter(isStar).map((name) => ids.specifierOf(name.slice(1))),
+  };
+}
+
+async function generate(plugin: Plugin, options: OutputOptions): Promise<OutputChunk> {
+  const { rollup } = requireOwn("rollup") as typeof import("rollup");
   try {
     const build = await rollup({
       input: anonymousDefault,
       treeshake: false,
       onLog: () => {},
       cache: false,
-      plugins: {
-        name: "tsgo-object",
-        resolveId(specifier, importer, { attributes }) {
-          if (importer === undefined) return specifier;
-          if (attributes.type) types[specifier] = attributes.type;
-          if (!specifiers.includes(specifier)) specifiers.push(specifier);
-          return { id: `$import${specifiers.indexOf(specifier)}`, external: true };
-        },
-        load: () => input.code,
-        renderDynamicImport: ({ format }) => (format === "cjs" ? { left: `${importHook}(`, right: ")" } : null),
-      },
+      plugins: plugin,
     });
-    const common: OutputOptions = {
-      sourcemap: true,
+    const { output } = await build.generate({
+      sourcemap: "hidden",
       sourcemapExcludeSources: true,
       indent: false,
       exports: "named",
-      paths: specifierOf,
       externalImportAttributes: false,
       freeze: false,
-    };
-    [chunk] = (await build.generate({ ...common, ...options(specifierOf) })).output;
-  } catch (error) {
-    throw new BuildError({
-      line: 1,
-      column: 1,
-      message: `syntax error: ${(error as RollupError).message.replace(`${anonymousDefault} `, "")}`,
+      ...options,
     });
+    return output[0];
+  } catch (error) {
+    const cause = (error as RollupError).message.replace(`${anonymousDefault} `, "");
+    throw new BuildError({ line: 1, column: 1, message: `syntax error: ${cause}` });
   }
-  const code = chunk.code
-    .replace(/\n\/\/# sourceMappingURL=.*\n$/, "")
-    .replace(guardedMember, (whole, name: string) => `.${name}`.padEnd(whole.length));
-  const bindings = Object.entries(chunk.importedBindings);
-  return {
-    emitted: afterStep(input, code, chunk.map),
-    imports: Object.fromEntries(
-      bindings.map(([specifier, names]) => [specifier, names.map((name) => name.replace(importedNameGuard, ""))]),
-    ),
-    types,
-    names: chunk.exports.filter((name) => !name.startsWith("*$import")),
-    stars: chunk.exports.filter((name) => name.startsWith("*$import")).map((name) => specifierOf(name.slice(1))),
-    topLevelAwait: /^execute: \(async /m.test(/^execute: .*/m.exec(code)?.[0] ?? ""),
-  };
 }
 
-const executeWithHoistedExports =
-  /^(execute: \((?:async )?function) (\(\) \{\n\nexports\((?:"[^\n]*", [^\s(),]+|\{\n(?:[^\n]+: [^\s(),]+,?\n)+\})\);\n)\n/m;
-
 /** Converts to Rollup's system format, as an expression's body that returns the registration. */
-export async function toSystem(input: Emitted): Promise<Converted> {
-  const converted = await convert(input, () => ({ format: "system" }));
-  const { code } = converted.emitted;
-  const executeStart = code.search(/^execute: /m);
-  const body = code.slice(executeStart);
-  // Functions are exported as the module starts to run. Yielding after that lets the harness do it earlier,
-  // as a cycle needs. No line moves.
-  const hoisted =
-    body.search(executeWithHoistedExports) === 0 ? body.replace(executeWithHoistedExports, "$1* $2yield;\n") : body;
-  converted.emitted.code =
-    code.slice(0, executeStart).replace("System.register(", "return ((...all) => all)(") + hoisted;
-  return converted;
+export async function toSystem(input: Emitted): Promise<Converted & { topLevelAwait: boolean }> {
+  const converted = await convert(input, new ImportIds(), { format: "system" });
+  const { code, topLevelAwait } = makeLoadable(converted.emitted.code);
+  return { ...converted, emitted: { ...converted.emitted, code }, topLevelAwait };
 }
 
 export interface CommonJsStyle {
@@ -109,10 +104,11 @@ export interface CommonJsStyle {
 
 /** Converts as tsc would for `"module": "commonjs"`: exports can be replaced, and importers see that. */
 export function toCommonJs(input: Emitted, { rawNamespaces, hoisted, hasExports }: CommonJsStyle): Promise<Converted> {
-  return convert(input, (specifierOf) => ({
+  const ids = new ImportIds();
+  return convert(input, ids, {
     format: "cjs",
     esModule: hasExports,
-    interop: (id) => (id !== null && rawNamespaces.includes(specifierOf(id)) ? "esModule" : "auto"),
+    interop: (id) => (id !== null && rawNamespaces.includes(ids.specifierOf(id)) ? "esModule" : "auto"),
     intro: hoisted.map((name) => `exports.${name} = ${name};`).join(" "),
-  }));
+  });
 }

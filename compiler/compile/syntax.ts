@@ -1,5 +1,7 @@
-import type { Expression, Node, ParseResult } from "oxc-parser";
+import { extname } from "node:path";
+import type { ArrowFunctionExpression, Expression, Function as FunctionNode, Node, ParseResult } from "oxc-parser";
 import { requireOwn } from "../installation.ts";
+import { isDeclarationFileName } from "../project/file-names.ts";
 
 export type Language = "js" | "jsx" | "ts" | "tsx";
 export type SourceType = "module" | "commonjs" | "unambiguous";
@@ -8,6 +10,23 @@ const oxcParser = (): typeof import("oxc-parser") => requireOwn("oxc-parser");
 
 export function parse(text: string, lang: Language, sourceType: SourceType): ParseResult {
   return oxcParser().parseSync(`module.${lang}`, text, { lang, sourceType, preserveParens: false });
+}
+
+const languages: Record<string, Language> = { ".ts": "ts", ".mts": "ts", ".cts": "ts", ".tsx": "tsx", ".jsx": "jsx" };
+
+export function languageOf(extension: string): Language {
+  return languages[extension] ?? "js";
+}
+
+/** Parses a file that is only looked at, and not compiled. */
+export function parseFile(path: string, text: string): ParseResult {
+  const language = languageOf(extname(path));
+  const lang = language === "js" ? "jsx" : language;
+  return oxcParser().parseSync(path, text, {
+    lang: isDeclarationFileName(path) ? "dts" : lang,
+    sourceType: "unambiguous",
+    preserveParens: false,
+  });
 }
 
 /** Visits each node before its children, with the nodes above it. Returning false passes over the children. */
@@ -27,11 +46,24 @@ export function walk(root: Node, visit: (node: Node, above: Node[]) => boolean |
   enter(root);
 }
 
+export function someNode(root: Node, matches: (node: Node) => boolean): boolean {
+  let isFound = false;
+  walk(root, (node) => {
+    isFound ||= matches(node);
+    return !isFound;
+  });
+  return isFound;
+}
+
 export function stringValue(node: Node | null | undefined): string | undefined {
   if (node?.type === "Literal") return typeof node.value === "string" ? node.value : undefined;
-  return node?.type === "TemplateLiteral" && node.quasis.length === 1
-    ? (node.quasis[0]!.value.cooked ?? undefined)
-    : undefined;
+  if (node?.type !== "TemplateLiteral" || node.quasis.length > 1) return undefined;
+  return node.quasis[0]!.value.cooked ?? undefined;
+}
+
+/** The name of a key, an import or an export, which may be quoted. */
+export function keyName(node: Node): string {
+  return dottedName(node) ?? stringValue(node) ?? "";
 }
 
 /** `a` or `a.b.c`, as text. */
@@ -43,7 +75,7 @@ export function dottedName(node: Node | null | undefined): string | undefined {
   return owner && `${owner}.${node.property.name}`;
 }
 
-export function isFunction(node: Node): boolean {
+export function isFunction(node: Node): node is FunctionNode | ArrowFunctionExpression {
   return (
     node.type === "FunctionDeclaration" || node.type === "FunctionExpression" || node.type === "ArrowFunctionExpression"
   );

@@ -1,25 +1,39 @@
 // Small edits that keep a module's behaviour the same through Rollup and on every runtime.
 import MagicString from "magic-string";
 import type { Node, Program } from "oxc-parser";
+import { escapeRegex } from "../../runtime/protocol/regex.ts";
 import { afterStep, type Emitted } from "./emitted.ts";
 import { dottedName, parse, tailCalls, walk } from "./syntax.ts";
 
 /** Put before an imported name on its way through Rollup, and taken off again. */
-export const importedNameGuard = "$imported$";
+const importedNameGuard = "$imported$";
+const guardedMember = new RegExp(`\\.${escapeRegex(importedNameGuard)}([\\w$]+)`, "g");
+
+export function unguardName(name: string): string {
+  return name.replace(importedNameGuard, "");
+}
+
+/** Spaces take the place of each guard, so that no position moves. */
+export function unguardCode(code: string): string {
+  return code.replace(guardedMember, (whole, name: string) => `.${name}`.padEnd(whole.length));
+}
 
 export type Format = "script" | "commonjs" | "system";
 
-/** Each edit has a quick test of the text, because most modules need none and then are not parsed again. */
+type Edit = (program: Program, edits: MagicString) => void;
+
+// Only speed filters: most modules need no edit, and then are not parsed again. Each edit asks the tree.
+const mayRenameImport = /import\b[^;"'`]*[\w$]\s+as\s+[\w$][^;"'`]*\}|export\s*\{[^}]*\}\s*from/;
+const mayExportNamelessValue = /export\s+default\s*(async\s*)?(\(|[\w$]+\s*=>)/;
+const mayProbeCommonJs = /typeof\s+(module|exports)\b/;
+
 export function touchUp(emitted: Emitted, format: Format, keepsTailFrames: boolean): Emitted {
   const { code } = emitted;
-  const needed = [
-    format !== "script" &&
-      /import\b[^;"'`]*[\w$]\s+as\s+[\w$][^;"'`]*\}|export\s*\{[^}]*\}\s*from/.test(code) &&
-      guardImportedNames,
-    format === "system" && /export\s+default\s*(async\s*)?(\(|[\w$]+\s*=>)/.test(code) && nameDefaultExport,
-    format === "system" && /typeof\s+(module|exports)\b/.test(code) && hideSystemVariables,
-    keepsTailFrames && keepTailFrames,
-  ].filter((edit) => edit !== false);
+  const needed: Edit[] = [];
+  if (format !== "script" && mayRenameImport.test(code)) needed.push(guardImportedNames);
+  if (format === "system" && mayExportNamelessValue.test(code)) needed.push(nameDefaultExport);
+  if (format === "system" && mayProbeCommonJs.test(code)) needed.push(hideSystemVariables);
+  if (keepsTailFrames) needed.push(keepTailFrames);
   if (needed.length === 0) return emitted;
   const { program } = parse(code, "js", format === "script" ? "commonjs" : "module");
   const edits = new MagicString(code);

@@ -5,7 +5,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { kindAt } from "../disk/files.ts";
 import { isInNodeModules, isWithin } from "../disk/paths.ts";
 import { type Mode, type NodeResolver, packageNameOf } from "../resolve/node-resolver.ts";
-import type { Located, Resolution } from "../resolve/resolver.ts";
+import type { Located, Resolution } from "../resolve/resolution.ts";
 import { applyImportMap } from "./import-map.ts";
 import { type NpmPackage, RemoteModules } from "./remote.ts";
 import type { DenoWorkspace } from "./workspace.ts";

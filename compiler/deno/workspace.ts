@@ -28,23 +28,21 @@ export function findDenoRoot(project: Project, folder: string): JsonFile | undef
 const knownMembers = new WeakMap<JsonFile, string[]>();
 
 function memberFolders(project: Project, config: JsonFile): string[] {
-  let folders = knownMembers.get(config);
-  if (!folders) {
-    const dir = dirname(config.path);
-    const listed = isObject(config.value("workspace"))
-      ? config.strings("workspace", "members")
-      : config.strings("workspace");
-    folders = globsIn(dir, [...(listed ?? []), ...(config.strings("links") ?? [])]).flatMap((glob) => {
-      const { folder, rest } = splitGlob(glob);
-      if (rest === "") return [folder];
-      const isManifest = globMatcher([{ base: dir, pattern: `${glob.pattern}/{deno.json,deno.jsonc,package.json}` }]);
-      return walkFiles(project.files, folder, (_, name) => name !== "node_modules" && !name.startsWith("."))
-        .filter(isManifest)
-        .map(dirname);
-    });
-    knownMembers.set(config, folders);
-  }
-  return folders;
+  if (!knownMembers.has(config)) knownMembers.set(config, findMemberFolders(project, config));
+  return knownMembers.get(config)!;
+}
+
+function findMemberFolders(project: Project, config: JsonFile): string[] {
+  const dir = dirname(config.path);
+  const membersKey = isObject(config.value("workspace")) ? ["workspace", "members"] : ["workspace"];
+  const patterns = [...(config.strings(...membersKey) ?? []), ...(config.strings("links") ?? [])];
+  const enters = (_: string, name: string): boolean => name !== "node_modules" && !name.startsWith(".");
+  return globsIn(dir, patterns).flatMap((glob) => {
+    const { folder, rest } = splitGlob(glob);
+    if (rest === "") return [folder];
+    const isManifest = globMatcher([{ base: dir, pattern: `${glob.pattern}/{deno.json,deno.jsonc,package.json}` }]);
+    return walkFiles(project.files, folder, enters).filter(isManifest).map(dirname);
+  });
 }
 
 /** A deno.json and its members. Loose files that use Deno have a workspace with no config. */
@@ -73,21 +71,25 @@ export class DenoWorkspace {
       imports: this.rootImportMap.imports,
       scopes: { ...Object.fromEntries(memberScopes), ...this.rootImportMap.scopes },
     };
-    for (const manifest of [
-      ...folders.flatMap((folder) => project.packageJsonIn(folder) ?? []),
-      ...(config ? [config] : []),
-      ...this.#members,
-    ]) {
-      const name = manifest.value("name");
-      if (typeof name !== "string") continue;
-      for (const [subpath, target] of entryPoints(manifest.value("exports") ?? manifest.value("main"))) {
-        this.memberExports.set(name + subpath.slice(1), pathToFileURL(resolve(dirname(manifest.path), target)).href);
-      }
+    const packageJsons = folders.flatMap((folder) => project.packageJsonIn(folder) ?? []);
+    for (const manifest of [...packageJsons, config, ...this.#members]) if (manifest) this.#addExports(manifest);
+  }
+
+  #addExports(manifest: JsonFile): void {
+    const name = manifest.value("name");
+    if (typeof name !== "string") return;
+    for (const [subpath, target] of entryPoints(manifest.value("exports") ?? manifest.value("main"))) {
+      const file = resolve(dirname(manifest.path), target);
+      this.memberExports.set(name + subpath.slice(1), pathToFileURL(file).href);
     }
   }
 
-  compilerOptions(file: string): CompilerOptions {
-    const member = this.#members.find(({ path }) => isWithin(dirname(path), file));
+  /** The config of the member that a file is in. */
+  memberOf(file: string): JsonFile | undefined {
+    return this.#members.find(({ path }) => isWithin(dirname(path), file));
+  }
+
+  compilerOptions(member: JsonFile | undefined): CompilerOptions {
     return { ...denoDefaults, ...this.config?.object("compilerOptions"), ...member?.object("compilerOptions") };
   }
 

@@ -1,14 +1,20 @@
 // Test files that were written for another runner.
+import { escapeRegex } from "../../runtime/protocol/regex.ts";
+import { registrars } from "../compile/features.ts";
 import type { ObjectFacts } from "../compile/object.ts";
 
 const runners = ["vitest", "node:test", "bun:test", "@jest/globals", "mocha", "ava", "@playwright/test"];
 
-/** A quick look that saves compiling most test files before the type check can start. */
+const quotedRunner = new RegExp(`["'\`](${runners.map(escapeRegex).join("|")})["'\`]`);
+/** A registrar's name that is no member of something else, and then anything that can lead on to a call. */
+const registrarInUse = new RegExp(`(?<![\\w$]|[^.]\\.)(${registrars.join("|")})\\s*[(.<?/)]`);
+
+/**
+ * Only a speed filter, which saves compiling most test files before the type check can start. It must let through
+ * every file in which `foreignSign` would find something.
+ */
 export function mayBeForeign(text: string): boolean {
-  return (
-    runners.some((runner) => text.includes(`"${runner}"`) || text.includes(`'${runner}'`)) ||
-    /(?<![.\w])(describe|it|test|suite)(\.\w+)?\(/.test(text)
-  );
+  return quotedRunner.test(text) || registrarInUse.test(text);
 }
 
 /** What shows that a file is another runner's, if anything does. */

@@ -4,11 +4,37 @@ import { decodeObject, emptyFacts, encodeObject, type ModuleObject, type ObjectF
 import type { ObjectStore } from "../compile/object-store.ts";
 import { withoutCacheNote } from "../deno/remote.ts";
 import { BuildError, diagnosticsOf } from "../diagnostic.ts";
+import type { Content } from "../disk/files.ts";
 import { relativePath } from "../disk/paths.ts";
 import type { Toolchain } from "../toolchain.ts";
 import { resolveEdges } from "./edges.ts";
 import { isOwn, type Module, moduleKey, type ModuleRef } from "./module.ts";
 import { recipeFor } from "./recipe-for.ts";
+
+/** A toolchain's graphs. Packages share one unless they compile or link the same file differently. */
+export class Graphs {
+  readonly #toolchain: Toolchain;
+  readonly #store: ObjectStore;
+  readonly #made: { external: string[]; constEnums: string[]; graph: Graph }[] = [];
+
+  constructor(toolchain: Toolchain, store: ObjectStore) {
+    this.#toolchain = toolchain;
+    this.#store = store;
+  }
+
+  for(dir: string, constEnums: string[] = []): Graph {
+    const { external } = this.#toolchain.project.settings(dir);
+    const same = this.#made.find((made) => areEqual(made.external, external) && areEqual(made.constEnums, constEnums));
+    if (same) return same.graph;
+    const graph = new Graph(this.#toolchain, this.#store, external, constEnums);
+    this.#made.push({ external, constEnums, graph });
+    return graph;
+  }
+}
+
+function areEqual(a: string[], b: string[]): boolean {
+  return a.length === b.length && a.every((name, index) => name === b[index]);
+}
 
 export class Graph {
   readonly #toolchain: Toolchain;
@@ -27,9 +53,8 @@ export class Graph {
 
   load(ref: ModuleRef): Promise<Module> {
     const key = moduleKey(ref);
-    let module = this.#modules.get(key);
-    if (!module) this.#modules.set(key, (module = this.#load(ref)));
-    return module;
+    if (!this.#modules.has(key)) this.#modules.set(key, this.#load(ref));
+    return this.#modules.get(key)!;
   }
 
   /** All that the entries lead to, in an order that depends only on the sources. */
@@ -47,13 +72,15 @@ export class Graph {
   /** What a file's source shows, without resolving its imports. Gives nothing if it does not compile. */
   async scan(ref: ModuleRef): Promise<ObjectFacts | undefined> {
     const source = this.#toolchain.project.files.read(ref.file);
-    return (
-      source &&
-      this.#store.get(source, recipeFor(ref, this.#toolchain)).then(
-        ({ facts }) => facts,
-        (error: unknown) => void diagnosticsOf(error),
-      )
-    );
+    if (!source) return undefined;
+    const recipe = recipeFor(ref, this.#toolchain);
+    try {
+      const object = await this.#store.get(source, recipe);
+      return object.facts;
+    } catch (error) {
+      if (error instanceof BuildError) return undefined;
+      throw error;
+    }
   }
 
   /** The module's object with coverage counters. */
@@ -87,26 +114,29 @@ export class Graph {
   }
 
   #pathOf({ file, url, alias }: ModuleRef): string {
-    return (
-      url ??
-      (alias
-        ? alias.prefix + relativePath(alias.folder.slice(0, -1), file)
-        : relativePath(this.#toolchain.project.root, file))
-    );
+    if (url !== undefined) return url;
+    if (alias) return alias.prefix + relativePath(alias.folder.slice(0, -1), file);
+    return relativePath(this.#toolchain.project.root, file);
+  }
+
+  #read({ file, url }: ModuleRef): Content {
+    const content = this.#toolchain.project.files.read(file);
+    if (!content) throw new BuildError({ message: "cannot read this file: check its permissions" });
+    if (url === undefined) return content;
+    const bytes = withoutCacheNote(content.bytes);
+    return { bytes, hash: hashOf(bytes) };
   }
 
   async #compile(ref: ModuleRef, coverAs?: string): Promise<ModuleObject> {
-    let source = this.#toolchain.project.files.read(ref.file);
-    if (!source) throw new BuildError({ message: "cannot read this file: check its permissions" });
-    if (ref.url !== undefined)
-      source = { bytes: withoutCacheNote(source.bytes), hash: hashOf(withoutCacheNote(source.bytes)) };
+    const source = this.#read(ref);
     const recipe = { ...recipeFor(ref, this.#toolchain), coverAs };
     const { compiler } = this.#toolchain;
     const object = await this.#store.get(source, recipe);
     const { needsProgram, features } = object.facts;
     const seesConstEnum = features?.enumCandidates.some((name) => this.#constEnums.includes(name));
     const need = needsProgram ?? (seesConstEnum ? "an ambient const enum" : undefined);
-    if (!recipe.kind.startsWith("ts") || (need === undefined && compiler !== "tsc")) return object;
+    const goesThroughTsc = recipe.kind.startsWith("ts") && (need !== undefined || compiler === "tsc");
+    if (!goesThroughTsc) return object;
     if (compiler === "fast")
       throw new BuildError({ message: `--compiler fast cannot compile ${need}: use --compiler auto` });
     return this.#store.get(source, recipe, await this.#toolchain.emit(ref));

@@ -1,9 +1,8 @@
-import { escapeRegex } from "../../runtime/protocol/regex.ts";
 import type { ModuleObject } from "../compile/object.ts";
 import { type Diagnostic, positionAt } from "../diagnostic.ts";
 import type { Files } from "../disk/files.ts";
 import { isInNodeModules } from "../disk/paths.ts";
-import type { Located } from "../resolve/resolver.ts";
+import type { Located } from "../resolve/resolution.ts";
 
 /** A file, and how it is imported: as code unless `as` says otherwise. */
 export interface ModuleRef extends Located {
@@ -38,9 +37,9 @@ export function isOwn({ file, url, alias }: ModuleRef): boolean {
 }
 
 /** Points at where a source imports a specifier. */
-export function diagnosticAt(files: Files, { ref }: Module, specifier: string, message: string): Diagnostic {
-  const text = files.text(ref.file) ?? "";
-  const escaped = escapeRegex(specifier);
-  const offset = text.search(new RegExp(`(?<=(from|import|require)\\s*\\(?\\s*)["'\`]${escaped}["'\`]`));
-  return { file: ref.url ?? ref.file, ...positionAt(text, offset), message };
+export function diagnosticAt(files: Files, { ref, object }: Module, specifier: string, message: string): Diagnostic {
+  const { offsets } = object.facts;
+  // An import that a compiler has added is nowhere in the source.
+  const offset = Object.hasOwn(offsets, specifier) ? offsets[specifier]! : 0;
+  return { file: ref.url ?? ref.file, ...positionAt(files.text(ref.file) ?? "", offset), message };
 }

@@ -28,11 +28,16 @@ export interface Binary {
   bytes(): Buffer;
 }
 
+export interface TestEntry {
+  file: string;
+  isSelected: boolean;
+}
+
 export interface LinkInput {
   package: Package;
   graph: Graph;
   /** The test files that are ours, by their real paths, in order. */
-  entries: { file: string; isSelected: boolean }[];
+  entries: TestEntry[];
   modules: Modules;
   fixtures: Fixture[];
   cover: boolean;
@@ -56,16 +61,14 @@ export async function linkPackage(
   const { package: pkg, modules, fixtures } = input;
   const { root } = pkg.project;
   const testFiles = describeTestFiles(input, warnings, shippingWarnings);
-  const { replacements, coverage } = input.cover
-    ? await instrumentPackage(input)
-    : { replacements: undefined, coverage: undefined };
-  const linked = linkModules(modules, root, replacements);
+  const instrumented = input.cover ? await instrumentPackage(input) : undefined;
+  const linked = linkModules(modules, root, instrumented?.replacements);
   const files = fixtures.map((fixture) => readFixture(fixture, root));
   const rest: Omit<Image, "modules" | "files"> = {
     package: pkg.name,
     dir: relativePath(root, pkg.dir),
     testFiles,
-    coverage,
+    coverage: instrumented?.coverage,
   };
   const traits = { package: pkg.name, deno: input.denoFlags, cover: input.cover || undefined };
   const key = cacheKey(

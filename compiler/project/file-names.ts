@@ -9,3 +9,7 @@ export function isSourceFileName(name: string): boolean {
 export function isDeclarationFileName(name: string): boolean {
   return /\.d\.([mc]?ts|[^./\\]+\.ts)$/.test(name);
 }
+
+export function isTypeScriptFileName(name: string): boolean {
+  return /\.[mc]?tsx?$/.test(name);
+}

@@ -10,21 +10,7 @@ import type { Project } from "../project/project.ts";
 import type { TsConfig, TsConfigs } from "../project/tsconfig.ts";
 import { aliasCandidates, type Paths, pathsOf, rootDirCandidates } from "./aliases.ts";
 import { fileCandidates, type Mode, NodeResolver, packageNameOf } from "./node-resolver.ts";
-
-/** A module's file. `url` is set for one that Deno has fetched, whose file is in Deno's cache. */
-export interface Located {
-  file: string;
-  url?: string;
-  /** Its path in a binary, for one that lives outside the project and must not show where. */
-  alias?: { prefix: string; folder: string };
-  extension?: string;
-}
-
-export type Resolution =
-  | ({ kind: "file" } & Located)
-  /** Left to the runtime: a built-in, or a `data:` URL. */
-  | { kind: "builtin"; name: string }
-  | { kind: "missing"; reason: string };
+import type { Located, Resolution } from "./resolution.ts";
 
 const helperPackages = /^(@oxc-project\/runtime|tslib)$/;
 

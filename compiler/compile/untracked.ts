@@ -1,0 +1,39 @@
+// Ways for code to reach the outside that the harness cannot watch. A miss here would let a stale result stand.
+import type { Node, ParseResult } from "oxc-parser";
+import { keyName, someNode } from "./syntax.ts";
+
+const importCall = /\bimport\s*\(/;
+const evaluatorCall = /\b(eval|Function)\s*\(/;
+
+/** Any mention outside a comment counts, since a string can name it too: `globalThis["Bun"]`. */
+export function usesBun({ comments }: ParseResult, text: string): boolean {
+  const isInComment = (offset: number): boolean => comments.some(({ start, end }) => start <= offset && offset < end);
+  for (const mention of text.matchAll(/\bBun\b/g)) if (!isInComment(mention.index)) return true;
+  return false;
+}
+
+/** Whether the module both evaluates text, and has text with an `import()` in it. */
+export function hidesImport(parsed: ParseResult, text: string): boolean {
+  // Only a speed filter: without these words there is no need to read the tree.
+  const hasTheWords = importCall.test(text) && /\b(eval|Function)\b/.test(text);
+  if (!hasTheWords) return false;
+  const { program } = parsed;
+  return someNode(program, (node) => importCall.test(quotedText(node))) && someNode(program, evaluatesText);
+}
+
+function quotedText(node: Node): string {
+  if (node.type === "TemplateElement") return node.value.cooked ?? node.value.raw;
+  return node.type === "Literal" && typeof node.value === "string" ? node.value : "";
+}
+
+function evaluatesText(node: Node): boolean {
+  if (node.type === "CallExpression" || node.type === "NewExpression") return isEvaluator(node.callee);
+  return evaluatorCall.test(quotedText(node));
+}
+
+/** `eval` or `Function`, also as `globalThis.eval` and `(0, eval)`. */
+function isEvaluator(callee: Node): boolean {
+  if (callee.type === "SequenceExpression") return isEvaluator(callee.expressions.at(-1)!);
+  const name = keyName(callee.type === "MemberExpression" ? callee.property : callee);
+  return name === "eval" || name === "Function";
+}

@@ -1,0 +1,114 @@
+// Takes one package from its test files to its binary.
+import type { CheckResult } from "./check/context.ts";
+import { BuildError, type Diagnostic, diagnosticsOf } from "./diagnostic.ts";
+import { isMissingModule } from "./link/edges.ts";
+import { findFixtures, type Fixture } from "./link/embed.ts";
+import type { Modules } from "./link/exports.ts";
+import type { Graphs } from "./link/graph.ts";
+import type { Module, ModuleRef } from "./link/module.ts";
+import { type Binary, linkPackage, moduleErrors, type TestEntry } from "./link/package.ts";
+import type { Package } from "./project/discover.ts";
+import { isSourceFileName, isTypeScriptFileName } from "./project/file-names.ts";
+import type { Toolchain } from "./toolchain.ts";
+
+export interface PackageOptions {
+  check: boolean;
+  cover: boolean;
+  /** Whether the binaries must run away from the checkout. */
+  ships: boolean;
+}
+
+/** `sources` are the files that it was compiled from, but for dependencies. */
+export type BuildResult = { warnings: Diagnostic[]; sources: string[] } & (
+  { binary: Binary } | { errors: Diagnostic[] }
+);
+
+export interface Plan {
+  package: Package;
+  toolchain: Toolchain;
+  graphs: Graphs;
+  entries: TestEntry[];
+  warnings: Diagnostic[];
+}
+
+/** The package's share of the type check. With `listOnly`, no errors are looked for. */
+type Check = (listOnly: boolean) => Promise<CheckResult>;
+
+export class PackageBuild {
+  readonly #plan: Plan;
+  readonly #options: PackageOptions;
+  readonly #check: Check;
+  readonly #roots: ModuleRef[];
+
+  constructor(plan: Plan, options: PackageOptions, check: Check) {
+    this.#plan = plan;
+    this.#options = options;
+    this.#check = check;
+    this.#roots = plan.entries.map(({ file }) => ({ file }));
+  }
+
+  async compile(): Promise<{ result: Promise<BuildResult> }> {
+    const { package: pkg, graphs, warnings } = this.#plan;
+    const modules = await graphs.for(pkg.dir).reach(this.#roots);
+    const own = [...modules.values()].filter(({ isOwn }) => isOwn);
+    const sources = own.map(({ ref }) => ref.file);
+    const result = this.#finish(modules, own).then(
+      (binary) => ({ binary, warnings, sources }),
+      (error: unknown) => ({ errors: diagnosticsOf(error), warnings, sources }),
+    );
+    return { result };
+  }
+
+  async #finish(firstModules: Modules, own: Module[]): Promise<Binary> {
+    const { package: pkg, toolchain, graphs, entries, warnings } = this.#plan;
+    const { ships, cover } = this.#options;
+    // A missing module is reported later, beside the type errors.
+    failOn(own.flatMap(({ errors }) => errors).filter((error) => !isMissingModule(error)));
+
+    const { errors: typeErrors, constEnums } = await this.#checkTypes(own);
+    const graph = graphs.for(pkg.dir, constEnums);
+    let modules = constEnums.length > 0 ? await graph.reach(this.#roots) : firstModules;
+    failOn(joinErrors(moduleErrors({ modules, package: pkg }), typeErrors));
+
+    const shippingWarnings: Diagnostic[] = [];
+    const fixtures = ships ? findFixtures(pkg, shippingWarnings) : [];
+    const mayImportFixtures = own.some(({ object }) => object.facts.computed.length > 0);
+    if (mayImportFixtures) modules = await graph.reach([...this.#roots, ...codeAmong(fixtures)]);
+
+    const input = { package: pkg, graph, entries, modules, fixtures, cover, denoFlags: toolchain.deno?.unstableFlags };
+    const binary = await linkPackage(input, warnings, shippingWarnings);
+    if (ships) warnings.push(...shippingWarnings);
+    return binary;
+  }
+
+  /** Gives only the `const enum`s that the modules may use. */
+  async #checkTypes(own: Module[]): Promise<CheckResult> {
+    const { toolchain } = this.#plan;
+    const wantsErrors = this.#options.check;
+    // Only the checker can tell that `Name.member` is an ambient const enum, which then needs the tsc front end.
+    const candidates = new Set(own.flatMap(({ object }) => object.facts.features?.enumCandidates ?? []));
+    const wantsConstEnums = candidates.size > 0 && !toolchain.deno;
+    const hasTypes = own.some(({ ref }) => isTypeScriptFileName(ref.file) || toolchain.optionsOf(ref.file).checkJs);
+    const needsChecker = hasTypes && (wantsErrors || wantsConstEnums);
+    if (!needsChecker) return { errors: [], constEnums: [] };
+    const { errors, constEnums } = await this.#check(!wantsErrors);
+    return { errors, constEnums: constEnums.filter((name) => candidates.has(name)).sort() };
+  }
+}
+
+function failOn(errors: Diagnostic[]): void {
+  if (errors.length > 0) throw new BuildError(...errors);
+}
+
+/** Where both object to a line, the linker's words are kept. */
+function joinErrors(linkErrors: Diagnostic[], typeErrors: Diagnostic[]): Diagnostic[] {
+  const isNew = ({ file, line }: Diagnostic): boolean =>
+    !linkErrors.some((other) => other.file === file && other.line === line);
+  return [...linkErrors, ...typeErrors.filter(isNew)];
+}
+
+function codeAmong(fixtures: Fixture[]): ModuleRef[] {
+  return fixtures
+    .filter(({ file, size }) => size !== undefined && isSourceFileName(file))
+    .map(({ file }) => ({ file }));
+}
