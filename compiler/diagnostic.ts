@@ -22,7 +22,8 @@ export function diagnosticsOf(error: unknown): Diagnostic[] {
 }
 
 export function positionAt(text: string, offset: number): { line: number; column: number } {
-  let [line, lineStart] = [1, 0];
+  let line = 1;
+  let lineStart = 0;
   for (let end = text.indexOf("\n"); end >= 0 && end < offset; end = text.indexOf("\n", end + 1)) {
     line++;
     lineStart = end + 1;

@@ -55,7 +55,9 @@ export function runTool(
     const result = { stdout: "", stderr: "" };
     running.add(child);
     for (const name of ["stdout", "stderr"] as const)
-      child[name].setEncoding("utf8").on("data", (text: string) => (result[name] += text));
+      child[name].setEncoding("utf8").on("data", (text: string) => {
+        result[name] += text;
+      });
     child.on("error", (error) => resolve({ code: null, stdout: "", stderr: error.message }));
     child.on("close", (code) => {
       running.delete(child);

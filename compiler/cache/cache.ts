@@ -32,15 +32,15 @@ export class Cache {
 
   get(key: string): Buffer | undefined {
     const entry = this.getUnchecked(key);
-    const content = entry?.subarray(hashLength);
-    return content && entry!.toString("latin1", 0, hashLength) === hashOf(key, content) ? content : undefined;
+    if (!entry) return undefined;
+    const content = entry.subarray(hashLength);
+    const isIntact = entry.toString("latin1", 0, hashLength) === hashOf(key, content);
+    return isIntact ? content : undefined;
   }
 
   put(key: string, content: string | Buffer): void {
-    this.putUnchecked(
-      key,
-      Buffer.concat([Buffer.from(hashOf(key, content)), typeof content === "string" ? Buffer.from(content) : content]),
-    );
+    const bytes = typeof content === "string" ? Buffer.from(content) : content;
+    this.putUnchecked(key, Buffer.concat([Buffer.from(hashOf(key, bytes)), bytes]));
   }
 
   getJson<Value>(key: string): Value | undefined {
@@ -72,7 +72,8 @@ export class Cache {
   /** Returns false if the cache is read-only or full. */
   putUnchecked(key: string, content: Buffer): boolean {
     const path = this.pathOf(key);
-    const draft = `${path}.${process.pid}-${++this.#writes}-${Math.random().toString(36).slice(2)}`;
+    this.#writes++;
+    const draft = `${path}.${process.pid}-${this.#writes}-${Math.random().toString(36).slice(2)}`;
     try {
       if (!fs.existsSync(dirname(path))) fs.mkdirSync(dirname(path), { recursive: true });
       fs.writeFileSync(draft, content, { flag: "wx" });

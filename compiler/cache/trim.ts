@@ -14,7 +14,8 @@ export function noteGrowth(folder: string, bytes: number): void {
   appendFileSync(ledger, `${bytes}\n`);
   const amounts = readFileSync(ledger, "utf8").trim().split("\n").map(Number);
   const total = amounts.reduce((sum, amount) => sum + amount, 0);
-  if (!(total <= sizeLimit())) writeFileSync(ledger, `${trim(folder)}\n`);
+  const mayBeOverLimit = Number.isNaN(total) || total > sizeLimit();
+  if (mayBeOverLimit) writeFileSync(ledger, `${trim(folder)}\n`);
   else if (amounts.length > 1000) writeFileSync(ledger, `${total}\n`);
 }
 

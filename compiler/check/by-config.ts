@@ -1,6 +1,6 @@
 import { diagnosticsOf } from "../diagnostic.ts";
 import { groupBy } from "../group-by.ts";
-import type { TsConfig } from "../project/tsconfig.ts";
+import type { TsConfig } from "../project/tsconfig-file.ts";
 import { Checker } from "./checker.ts";
 import type { CheckContext, CheckResult } from "./context.ts";
 

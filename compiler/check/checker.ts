@@ -5,7 +5,7 @@ import { isInNodeModules } from "../disk/paths.ts";
 import { groupBy } from "../group-by.ts";
 import { memoize } from "../memoize.ts";
 import { isDeclarationFileName } from "../project/file-names.ts";
-import type { TsConfig } from "../project/tsconfig.ts";
+import type { TsConfig } from "../project/tsconfig-file.ts";
 import type { CheckContext, CheckResult } from "./context.ts";
 import { checkMethods, type Learnt, type Method } from "./methods.ts";
 import { Passes } from "./passes.ts";

@@ -1,7 +1,8 @@
 import type { Cache } from "../cache/cache.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import type { Project } from "../project/project.ts";
-import type { TsConfig, TsConfigs } from "../project/tsconfig.ts";
+import type { TsConfigs } from "../project/tsconfig.ts";
+import type { TsConfig } from "../project/tsconfig-file.ts";
 import type { CheckSettings } from "./settings.ts";
 
 export interface CheckResult {

@@ -37,10 +37,8 @@ export class Fingerprints {
   readonly #surroundings = memoize((folder): string => {
     const { files, root } = this.#project;
     const isAboveProject = folder !== root && isWithin(folder, root);
-    const names =
-      isAboveProject || isInNodeModules(join(folder, "x"))
-        ? []
-        : files.list(folder).filter(({ name }) => /\.([mc]?[jt]sx?|json)$/.test(name));
+    const mayShadow = !isAboveProject && !isInNodeModules(join(folder, "x"));
+    const names = mayShadow ? files.list(folder).filter(({ name }) => /\.([mc]?[jt]sx?|json)$/.test(name)) : [];
     const manifest = files.has(folder, "package.json") ? files.hash(join(folder, "package.json")) : "";
     const installed = files.has(folder, "node_modules") ? this.#installed(join(folder, "node_modules")) : "";
     const own = names.map(({ name }) => name).join() + manifest + installed;

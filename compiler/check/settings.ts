@@ -7,7 +7,7 @@ import { ancestors, isWithin, relativePath } from "../disk/paths.ts";
 import { installDir, testingTypes } from "../installation.ts";
 import { effectiveOptions, isNodeModuleKind, type OwnTypeScript, ownTypeScript } from "../project/effective-options.ts";
 import type { Project } from "../project/project.ts";
-import type { CompilerOptions, TsConfig } from "../project/tsconfig.ts";
+import type { CompilerOptions, TsConfig } from "../project/tsconfig-file.ts";
 import type { Paths } from "../resolve/aliases.ts";
 import type { NodeResolver } from "../resolve/node-resolver.ts";
 
@@ -76,21 +76,16 @@ function forNative(classic: CompilerOptions): CompilerOptions {
 
 /** Finds the files of `types` ourselves, because the checker would look beside our temporary tsconfig. */
 function globalTypes(project: Project, { dir, options, origins }: TsConfig, node: NodeResolver): string[] {
-  const roots = (options.typeRoots ?? ancestors(dir).map((folder) => join(folder, "node_modules", "@types"))).filter(
-    kindAt,
-  );
+  const defaultRoots = ancestors(dir).map((folder) => join(folder, "node_modules", "@types"));
+  const roots = (options.typeRoots ?? defaultRoots).filter(kindAt);
   const everything = (): string[] =>
     roots.flatMap((root) => project.files.list(root).map(({ name }) => name)).filter((name) => !name.startsWith("."));
   const names = (options.types ?? ["*"]).flatMap((name) => (name === "*" ? everything() : [name]));
   return [...new Set(names)].flatMap((name) => {
-    const from = join(dir, "tsconfig.json");
-    const folders = roots.map((root) => join(root, name)).filter(kindAt);
-    const file = [
-      ...folders.map((folder) => (kindAt(join(folder, "package.json")) ? undefined : join(folder, "index.d.ts"))),
-      ...[...folders, name].map((request) => node.resolveTypes(from, request)),
-    ].find((path) => path !== undefined && /\.[mc]?ts$/.test(path) && kindAt(path));
+    const file = findTypes(name, roots, dir, node);
     // We have Node's types, for a project that names them but has not installed them.
-    if (file === undefined && options.types?.includes(name) && name !== "node") {
+    const isRequired = options.types?.includes(name) && name !== "node";
+    if (file === undefined && isRequired) {
       throw origins.types!.errorAt(
         ["compilerOptions", "types"],
         `cannot find the types "${name}": install them, or take them out of "types"`,
@@ -98,6 +93,16 @@ function globalTypes(project: Project, { dir, options, origins }: TsConfig, node
     }
     return file ?? [];
   });
+}
+
+function findTypes(name: string, roots: string[], dir: string, node: NodeResolver): string | undefined {
+  const folders = roots.map((root) => join(root, name)).filter(kindAt);
+  const bareFolders = folders.filter((folder) => !kindAt(join(folder, "package.json")));
+  const candidates = [
+    ...bareFolders.map((folder) => join(folder, "index.d.ts")),
+    ...[...folders, name].flatMap((request) => node.resolveTypes(join(dir, "tsconfig.json"), request) ?? []),
+  ];
+  return candidates.find((path) => /\.[mc]?ts$/.test(path) && kindAt(path));
 }
 
 export function writeTsConfig(folder: string, compilerOptions: object, files: string[]): string {

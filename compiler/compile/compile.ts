@@ -91,6 +91,9 @@ function readSource(text: string, lang: Language, recipe: Recipe): Source {
   const parsed = parseEitherWay(text, lang, recipe);
   const references = findReferences(parsed, text);
   const written = staticSpecifiers(parsed);
+  // The tree of a dependency's JavaScript is mostly never read, which saves much time.
+  const isPlainDependency = !recipe.isOwn && lang === "js";
+  const inStatements = isPlainDependency ? written : statementSpecifiers(parsed);
   const { requires, dynamicImports, workers, computed } = references;
   const facts: ObjectFacts = {
     ...emptyFacts("cjs"),
@@ -99,12 +102,11 @@ function readSource(text: string, lang: Language, recipe: Recipe): Source {
     workers,
     computed,
     written: [...new Set(written.map(({ value }) => value))],
-    offsets: firstOffsets([...written, ...references.specifiers]),
+    offsets: firstOffsets([...inStatements, ...references.specifiers]),
     reexports: reexportsOf(parsed),
     usesBun: usesBun(parsed, text) || undefined,
     hidesImport: hidesImport(parsed, text) || undefined,
   };
-  const isPlainDependency = !recipe.isOwn && lang === "js";
   if (!isPlainDependency) {
     const { exports, unexported, topLevelNames } = findDeclarations(parsed, text);
     facts.exports = exports;
@@ -112,6 +114,11 @@ function readSource(text: string, lang: Language, recipe: Recipe): Source {
     facts.features = findFeatures(parsed, topLevelNames);
   }
   return { text, lang, parsed, recipe, references, facts };
+}
+
+/** Unlike the parser's summary, the tree has `export {} from` too. */
+function statementSpecifiers({ program }: ParseResult): References["specifiers"] {
+  return program.body.flatMap((statement) => ("source" in statement && statement.source ? [statement.source] : []));
 }
 
 function firstOffsets(specifiers: References["specifiers"]): ObjectFacts["offsets"] {

@@ -1,4 +1,4 @@
-import type { CompilerOptions } from "../project/tsconfig.ts";
+import type { CompilerOptions } from "../project/tsconfig-file.ts";
 import type { Language } from "./syntax.ts";
 
 /** The compiler options that change what a file compiles to. */

@@ -1,10 +1,11 @@
 // Where Deno is installed, it is the judge of a Deno project's types.
 import { mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
 import type { Diagnostic } from "../diagnostic.ts";
 import { testingTypes } from "../installation.ts";
 import { runTool } from "../tools.ts";
+import { readCheckOutput } from "./check-output.ts";
 import type { DenoWorkspace } from "./workspace.ts";
 
 /** Checks groups of files together, and one by one only to learn which have errors. */
@@ -26,26 +27,11 @@ export async function checkWithDeno(
       [deno, "check", "--quiet", "--allow-import", ...workspace.configFlags, "--import-map", importMap, ...urls],
       workspace.dir,
     );
-    return code === 0 ? [] : parseErrors(stderr);
+    return code === 0 ? [] : readCheckOutput(stderr);
   };
   const together = await check(groups.flat());
   if (together.length === 0 || groups.length === 1) return groups.map(() => together);
   const results: Diagnostic[][] = [];
   for (const files of groups) results.push(await check(files));
   return results;
-}
-
-function parseErrors(output: string): Diagnostic[] {
-  const errors = [
-    ...output.matchAll(
-      /^(?:error: )?(TS\d+) \[ERROR\]: (.*(?:\n {2,}\S.*)*?)\n(?:.*\n\s*[~^]+\n)?\s+at (\S+):(\d+):(\d+)$/gm,
-    ),
-  ];
-  if (errors.length === 0) return [{ message: `deno check failed: ${output.replace(/^error: /, "").trim()}` }];
-  return errors.map(([, code, message, url = "", line, column]) => ({
-    file: url.startsWith("file:") ? fileURLToPath(url) : url,
-    line: Number(line),
-    column: Number(column),
-    message: `error ${code}: ${message}`,
-  }));
 }

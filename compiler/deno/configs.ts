@@ -2,7 +2,7 @@ import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import { lazy, memoize } from "../memoize.ts";
 import type { JsonFile } from "../project/json-file.ts";
-import type { CompilerOptions, TsConfig } from "../project/tsconfig.ts";
+import type { CompilerOptions, TsConfig } from "../project/tsconfig-file.ts";
 import type { Paths } from "../resolve/aliases.ts";
 import type { DenoWorkspace } from "./workspace.ts";
 

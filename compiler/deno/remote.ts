@@ -64,18 +64,22 @@ export class RemoteModules {
   #request(specifier: string): Promise<void> {
     if (!this.#batch) {
       const specifiers = new Set<string>();
-      const done = this.#previous.then(async () => {
-        await setImmediate();
-        this.#batch = undefined;
-        const wanted = [...specifiers].filter((candidate) => !this.#known(candidate));
-        // One bad specifier can fail a whole run, and must not take the others with it.
-        if (wanted.length > 1 && (await this.#ask(wanted))) return;
-        for (const one of wanted) await this.#ask([one]);
-      });
-      this.#batch = { specifiers, done: (this.#previous = done) };
+      const done = this.#previous.then(() => this.#runBatch(specifiers));
+      this.#previous = done;
+      this.#batch = { specifiers, done };
     }
     this.#batch.specifiers.add(specifier);
     return this.#batch.done;
+  }
+
+  async #runBatch(specifiers: Set<string>): Promise<void> {
+    await setImmediate();
+    this.#batch = undefined;
+    const wanted = [...specifiers].filter((specifier) => !this.#known(specifier));
+    const areAllFound = wanted.length > 1 && (await this.#ask(wanted));
+    if (areAllFound) return;
+    // One bad specifier can fail a whole run, and must not take the others with it.
+    for (const specifier of wanted) await this.#ask([specifier]);
   }
 
   async #ask(specifiers: string[]): Promise<boolean> {
@@ -97,10 +101,10 @@ export class RemoteModules {
       return false;
     }
     const info = JSON.parse(stdout) as Info;
-    await this.#copyVendored(
-      deno!,
-      info.modules.filter(({ specifier, local, error }) => /^https?:/.test(specifier) && !local && !error),
+    const vendored = info.modules.filter(
+      ({ specifier, local, error }) => /^https?:/.test(specifier) && !local && !error,
     );
+    await this.#copyVendored(deno!, vendored);
     for (const module of info.modules) this.modules.set(module.specifier, module);
     for (const [from, to] of Object.entries(info.redirects)) this.#redirects.set(from, to);
     for (const [id, npmPackage] of Object.entries(info.npmPackages ?? {})) this.npmPackages.set(id, npmPackage);
@@ -111,10 +115,12 @@ export class RemoteModules {
   async #copyVendored(deno: string, modules: RemoteModule[]): Promise<void> {
     if (modules.length === 0) return;
     const folder = mkdtempSync(join(this.#tempDir(), "vendored-"));
-    const copies = modules.map((module, index) => {
-      module.local = join(folder, String(index));
-      return `import text${index} from ${JSON.stringify(module.specifier)} with { type: "text" };\nDeno.writeTextFileSync(${JSON.stringify(module.local)}, text${index});\n`;
-    });
+    const copyOf = (index: number): string => join(folder, String(index));
+    const copies = modules.map(
+      ({ specifier }, index) =>
+        `import text${index} from ${JSON.stringify(specifier)} with { type: "text" };\n` +
+        `Deno.writeTextFileSync(${JSON.stringify(copyOf(index))}, text${index});\n`,
+    );
     writeFileSync(join(folder, "copy.js"), copies.join(""));
     const flags = [
       "--allow-import",
@@ -124,6 +130,9 @@ export class RemoteModules {
       ...this.#workspace.configFlags,
     ];
     const { code, stderr } = await runTool([deno, "run", ...flags, join(folder, "copy.js")], this.#workspace.dir);
-    if (code !== 0) for (const module of modules) Object.assign(module, { local: undefined, error: stderr.trim() });
+    for (const [index, module] of modules.entries()) {
+      module.local = code === 0 ? copyOf(index) : undefined;
+      if (code !== 0) module.error = stderr.trim();
+    }
   }
 }

@@ -38,24 +38,27 @@ export class DenoResolver {
   resolve(specifier: string, importer: Located, mode: Mode): Resolution | Promise<Resolution> | undefined {
     if (importer.url === undefined && importer.alias) return this.#fromCachedPackage(specifier, importer, mode);
     if (importer.url === undefined && isInNodeModules(importer.file)) return undefined;
-    const { importMap, memberExports } = this.#workspace;
-    const base = importer.url ?? pathToFileURL(importer.file).href;
-    const recorded = this.#remote.modules
-      .get(base)
-      ?.dependencies?.find((dependency) => dependency.specifier === specifier)?.code?.specifier;
-    const url = recorded ?? applyImportMap(importMap, specifier, base) ?? memberExports.get(specifier);
+    const url = this.#urlOf(specifier, importer);
     if (url === undefined) return undefined;
     if (url.startsWith("node:") || url.startsWith("data:")) return { kind: "builtin", name: url };
-    // A member of the workspace stands in for the published package.
-    const member = url.startsWith("jsr:")
-      ? memberExports.get(url.replace(/^jsr:\/?(@[^/]+\/[^/@]+)(@[^/]*)?/, "$1"))
-      : undefined;
-    if (!(member ?? url).startsWith("file:")) return this.#fetched(url, mode);
-    const file = fileURLToPath(member ?? url);
+    if (!url.startsWith("file:")) return this.#fetched(url, mode);
+    const file = fileURLToPath(url);
     if (kindAt(file) === "file") return { kind: "file", file: realpathSync(file) };
     return specifier.startsWith(".")
       ? undefined
       : { kind: "missing", reason: `it maps to ${file}, which does not exist` };
+  }
+
+  #urlOf(specifier: string, importer: Located): string | undefined {
+    const { importMap, memberExports } = this.#workspace;
+    const base = importer.url ?? pathToFileURL(importer.file).href;
+    const dependencies = this.#remote.modules.get(base)?.dependencies;
+    const recorded = dependencies?.find((dependency) => dependency.specifier === specifier)?.code?.specifier;
+    const url = recorded ?? applyImportMap(importMap, specifier, base) ?? memberExports.get(specifier);
+    if (!url?.startsWith("jsr:")) return url;
+    // A member of the workspace stands in for the published package.
+    const withoutVersion = url.replace(/^jsr:\/?(@[^/]+\/[^/@]+)(@[^/]*)?/, "$1");
+    return memberExports.get(withoutVersion) ?? url;
   }
 
   async #fetched(url: string, mode: Mode): Promise<Resolution> {

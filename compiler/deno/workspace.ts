@@ -5,7 +5,7 @@ import { ancestors, isWithin } from "../disk/paths.ts";
 import { globMatcher, globsIn, splitGlob } from "../project/globs.ts";
 import { isObject, type JsonFile } from "../project/json-file.ts";
 import type { Project } from "../project/project.ts";
-import type { CompilerOptions } from "../project/tsconfig.ts";
+import type { CompilerOptions } from "../project/tsconfig-file.ts";
 import { entryPoints } from "../resolve/aliases.ts";
 import { type ImportMap, readImportMap } from "./import-map.ts";
 

@@ -32,7 +32,8 @@ export function isBinaryFile(path: string): boolean {
   let descriptor: number | undefined;
   try {
     const start = Buffer.alloc(opening.length);
-    readSync((descriptor = openSync(path, "r")), start, 0, start.length, 0);
+    descriptor = openSync(path, "r");
+    readSync(descriptor, start, 0, start.length, 0);
     return start.toString() === opening;
   } catch {
     return false;

@@ -30,13 +30,19 @@ export function findFixtures({ dir, project }: Package, warnings: Diagnostic[]):
     for (const fixture of found) if (matches(fixture.file)) fixtures.set(fixture.file, fixture);
   }
   const sorted = [...fixtures.values()].sort((a, b) => (a.file < b.file ? -1 : 1));
-  const total = sorted.reduce((sum, { size = 0 }) => sum + size, 0);
-  if (total <= embedLimit) return sorted;
-  const largest = sorted.toSorted((a, b) => (b.size ?? 0) - (a.size ?? 0)).slice(0, 5);
+  refuseTooMuch(sorted, embedLimit, project.root);
+  return sorted;
+}
+
+function refuseTooMuch(fixtures: Fixture[], limit: number, root: string): void {
+  const total = fixtures.reduce((sum, { size = 0 }) => sum + size, 0);
+  if (total <= limit) return;
+  const largest = fixtures.toSorted((a, b) => (b.size ?? 0) - (a.size ?? 0)).slice(0, 5);
+  const lines = largest.map(({ file, size = 0 }) => `  ${mebibytes(size)}  ${relativePath(root, file)}`);
   throw new BuildError({
     message:
-      `the embedded files come to ${mebibytes(total)}, over the limit of ${mebibytes(embedLimit)}: move some out of testdata and "embed", ` +
-      `or raise "embedLimitMiB". The largest:\n${largest.map(({ file, size = 0 }) => `  ${mebibytes(size)}  ${relativePath(project.root, file)}`).join("\n")}`,
+      `the embedded files come to ${mebibytes(total)}, over the limit of ${mebibytes(limit)}: ` +
+      `move some out of testdata and "embed", or raise "embedLimitMiB". The largest:\n${lines.join("\n")}`,
   });
 }
 

@@ -3,6 +3,7 @@ import type { Declaration } from "../../runtime/protocol/image.ts";
 import type { Export } from "../compile/declarations.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import type { Files } from "../disk/files.ts";
+import { isTypeScriptFileName } from "../project/file-names.ts";
 import { diagnosticAt, type Module, moduleKey } from "./module.ts";
 
 export type Modules = Map<string, Module>;
@@ -33,15 +34,15 @@ export function valueNames(modules: Modules, module: Module): string[] {
 /** Unbundled, importing a name that is not exported stops the program. Here it would be silently undefined. */
 export function missingImports(modules: Modules, module: Module, files: Files): Diagnostic[] {
   const { imports, reexports } = module.object.facts;
-  const isTypeScript = /\.[mc]?tsx?$/.test(module.ref.file);
-  return Object.entries(imports).flatMap(([specifier, names]) =>
-    names
-      .filter((name) => name !== "*" && !mayExport(modules, targetOf(modules, module, specifier), name))
-      .filter(
-        (name) => !(isTypeScript && reexports.some(([from, original]) => from === specifier && original === name)),
-      )
-      .map((name) => diagnosticAt(files, module, specifier, `"${specifier}" has no export named "${name}"`)),
-  );
+  const mayBeType = (specifier: string, name: string): boolean =>
+    isTypeScriptFileName(module.ref.file) &&
+    reexports.some(([from, original]) => from === specifier && original === name);
+  return Object.entries(imports).flatMap(([specifier, names]) => {
+    const target = targetOf(modules, module, specifier);
+    return names
+      .filter((name) => name !== "*" && !mayExport(modules, target, name) && !mayBeType(specifier, name))
+      .map((name) => diagnosticAt(files, module, specifier, `"${specifier}" has no export named "${name}"`));
+  });
 }
 
 export type TestDeclaration = Declaration & Pick<Export, "isFunction">;

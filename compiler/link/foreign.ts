@@ -6,8 +6,10 @@ import type { ObjectFacts } from "../compile/object.ts";
 const runners = ["vitest", "node:test", "bun:test", "@jest/globals", "mocha", "ava", "@playwright/test"];
 
 const quotedRunner = new RegExp(`["'\`](${runners.map(escapeRegex).join("|")})["'\`]`);
-/** A registrar's name that is no member of something else, and then anything that can lead on to a call. */
-const registrarInUse = new RegExp(`(?<![\\w$]|[^.]\\.)(${registrars.join("|")})\\s*[(.<?/)]`);
+const notAMember = /(?<![\w$]|[^.]\.)/;
+/** Any members, and then what can lead on to a call: a parenthesis, type arguments, `?.` or a comment. */
+const towardsCall = /(\s*\.\s*[\w$]+)*[\s.]*[()<?/]/;
+const registrarInUse = new RegExp(`${notAMember.source}(${registrars.join("|")})${towardsCall.source}`);
 
 /**
  * Only a speed filter, which saves compiling most test files before the type check can start. It must let through

@@ -37,7 +37,7 @@ export function linkModules(
       absent: module.absent.length > 0 ? module.absent : undefined,
       names: names.length > 0 ? names : undefined,
     };
-    return { head: `${asciiJson(links).slice(0, -1)},`, object: replacements.get(module) ?? module.object };
+    return { head: `${openObject(links)},`, object: replacements.get(module) ?? module.object };
   });
   return {
     hash: hashOf(entries.map(({ head, object }) => head + object.key).join()),
@@ -51,17 +51,21 @@ export function linkModules(
 
 export function imageBytes(modules: LinkedModules, { files, ...rest }: Omit<Image, "modules">): Buffer[] {
   // Each file is a piece of its own, because all together may be longer than a string can be.
-  const fileTexts = files.map(({ data, ...file }, index) =>
-    Buffer.from(
-      `${index > 0 ? ",\n" : ""}${asciiJson(file).slice(0, -1)}${data === undefined ? "" : `,"data":${JSON.stringify(data)}`}}`,
-      "latin1",
-    ),
-  );
+  const fileTexts = files.map(({ data, ...file }, index) => {
+    const separator = index > 0 ? ",\n" : "";
+    const content = data === undefined ? "" : `,"data":${JSON.stringify(data)}`;
+    return Buffer.from(`${separator}${openObject(file)}${content}}`, "latin1");
+  });
   return [
-    Buffer.from(`${asciiJson(rest).slice(0, -1)},"modules":`),
+    Buffer.from(`${openObject(rest)},"modules":`),
     ...modules.bytes(),
     Buffer.from(',"files":[\n'),
     ...fileTexts,
     Buffer.from("]}"),
   ];
+}
+
+/** An object's JSON without its closing brace, so that more members can follow. */
+function openObject(members: object): string {
+  return asciiJson(members).slice(0, -1);
 }

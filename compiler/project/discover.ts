@@ -48,18 +48,24 @@ export function discover(files: Files, patterns: string[], cwd: string): Package
     }
   }
   const sorted = [...packages.values()].sort((a, b) => comparePackageNames(a.name, b.name));
-  const twin = sorted.findIndex(({ name }, index) => name === sorted[index + 1]?.name);
-  if (twin >= 0) {
-    throw new PatternError(
-      `${sorted[twin]!.dir} and ${sorted[twin + 1]!.dir} are both named ${sorted[twin]!.name}: test them in separate runs`,
-    );
-  }
+  refuseTwins(sorted);
   return sorted;
 }
 
+function refuseTwins(sorted: Package[]): void {
+  for (const [index, { name, dir }] of sorted.entries()) {
+    const next = sorted[index + 1];
+    if (next?.name === name)
+      throw new PatternError(`${dir} and ${next.dir} are both named ${name}: test them in separate runs`);
+  }
+}
+
 export function comparePackageNames(a: string, b: string): number {
-  const [left, right] = [a.replaceAll("/", "\0"), b.replaceAll("/", "\0")];
-  return left < right ? -1 : left > right ? 1 : 0;
+  // A folder's own packages come before a sibling whose name merely starts the same.
+  const left = a.replaceAll("/", "\0");
+  const right = b.replaceAll("/", "\0");
+  if (left === right) return 0;
+  return left < right ? -1 : 1;
 }
 
 function readPattern(pattern: string, cwd: string): { folder: string; file?: string; isRecursive: boolean } {

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { kindAt } from "../disk/files.ts";
 import { ancestors } from "../disk/paths.ts";
 import type { Project } from "./project.ts";
-import type { CompilerOptions, TsConfig } from "./tsconfig.ts";
+import type { CompilerOptions, TsConfig } from "./tsconfig-file.ts";
 
 export interface OwnTypeScript {
   major: number;
@@ -40,8 +40,8 @@ export function isNodeModuleKind(module: unknown): boolean {
 export function effectiveOptions({ options, path }: TsConfig, own: OwnTypeScript | undefined): CompilerOptions {
   if (path === undefined || (own && own.major >= 6)) return options;
   const target = String(options.target ?? impliedTargets[String(options.module)] ?? "es5");
-  const module =
-    options.module ?? (/^es[35]$/.test(target) && options.moduleResolution !== "bundler" ? "commonjs" : "preserve");
+  const impliesCommonJs = /^es[35]$/.test(target) && options.moduleResolution !== "bundler";
+  const module = options.module ?? (impliesCommonJs ? "commonjs" : "preserve");
   const filled: CompilerOptions = {
     strict: false,
     noUncheckedSideEffectImports: false,

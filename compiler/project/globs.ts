@@ -16,17 +16,26 @@ export function globsIn(base: string, patterns: string[] = []): Glob[] {
 
 /** Matches a path if a glob names it or a folder above it. A later `!glob` takes paths out again. */
 export function globMatcher(globs: Glob[]): (path: string) => boolean {
-  const rules = globs.map(({ base, pattern: given }) => {
-    const isNegated = given.startsWith("!");
-    const { folder, rest } = splitGlob({ base, pattern: isNegated ? given.slice(1) : given });
-    const matches =
-      rest === "" || /^\*\*(\/\*)?$/.test(rest) ? undefined : picomatch()([rest, `${rest}/**`], { dot: true });
-    return (path: string, matched: boolean): boolean => {
-      const way = relativePath(folder, path);
-      return way !== ".." && !way.startsWith("../") && (!matches || matches(way)) ? !isNegated : matched;
-    };
+  const rules = globs.map(({ base, pattern }) => {
+    const isNegated = pattern.startsWith("!");
+    return { isNegated, matches: matcherOf({ base, pattern: isNegated ? pattern.slice(1) : pattern }) };
   });
-  return (path) => rules.reduce((matched, rule) => rule(path, matched), false);
+  return (path) => {
+    const decisive = rules.findLast(({ matches }) => matches(path));
+    return decisive !== undefined && !decisive.isNegated;
+  };
+}
+
+function matcherOf(glob: Glob): (path: string) => boolean {
+  const { folder, rest } = splitGlob(glob);
+  // The commonest patterns need no matching, which saves loading picomatch.
+  const takesAll = ["", "**", "**/*"].includes(rest);
+  const matchesRest = takesAll ? () => true : picomatch()([rest, `${rest}/**`], { dot: true });
+  return (path) => {
+    const way = relativePath(folder, path);
+    const isInFolder = way !== ".." && !way.startsWith("../");
+    return isInFolder && matchesRest(way);
+  };
 }
 
 /** Splits off the leading names that hold no wildcard. */

@@ -69,12 +69,13 @@ export function parseJson(path: string, text: string, allowsComments: boolean): 
     const value: unknown = jsonc().parse(text, errors, options);
     const [error] = errors;
     if (!error && allowsComments) return value;
-    const cause = error
-      ? jsonc()
-          .printParseErrorCode(error.error)
-          .replace(/\B[A-Z]/g, " $&")
-          .toLowerCase()
-      : "unexpected character";
+    const cause = error ? inWords(error) : "unexpected character";
     throw new BuildError({ file: path, ...positionAt(text, error?.offset ?? 0), message: `invalid JSON: ${cause}` });
   }
+}
+
+/** `CommaExpected` becomes "comma expected". */
+function inWords({ error }: ParseError): string {
+  const name = jsonc().printParseErrorCode(error);
+  return name.replace(/\B[A-Z]/g, " $&").toLowerCase();
 }

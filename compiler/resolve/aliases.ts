@@ -4,7 +4,8 @@ import { kindAt } from "../disk/files.ts";
 import { isWithin } from "../disk/paths.ts";
 import { isObject } from "../project/json-file.ts";
 import type { Project } from "../project/project.ts";
-import type { TsConfig, TsConfigs } from "../project/tsconfig.ts";
+import type { TsConfigs } from "../project/tsconfig.ts";
+import type { TsConfig } from "../project/tsconfig-file.ts";
 
 export type Paths = Record<string, string[]>;
 
@@ -44,15 +45,15 @@ export function entryPoints(exports: unknown): [subpath: string, target: string]
 export function aliasCandidates(specifier: string, paths: Paths, baseUrl: string | undefined): string[] {
   const fallback = baseUrl === undefined ? [] : [join(baseUrl, specifier)];
   if (Object.hasOwn(paths, specifier)) return [...paths[specifier]!, ...fallback];
-  const [best] = Object.keys(paths)
-    .map((pattern) => ({ pattern, parts: pattern.split("*") }))
-    .filter(
-      ({ parts: [head, tail] }) =>
-        tail !== undefined && specifier.startsWith(head!) && specifier.slice(head!.length).endsWith(tail),
-    )
-    .sort((a, b) => b.parts[0]!.length - a.parts[0]!.length);
+  let best: { pattern: string; head: string; tail: string } | undefined;
+  for (const pattern of Object.keys(paths)) {
+    const [head = "", tail] = pattern.split("*");
+    const matches = tail !== undefined && specifier.startsWith(head) && specifier.slice(head.length).endsWith(tail);
+    const isLongest = !best || head.length > best.head.length;
+    if (matches && isLongest) best = { pattern, head, tail };
+  }
   if (!best) return fallback;
-  const wild = specifier.slice(best.parts[0]!.length, specifier.length - best.parts[1]!.length);
+  const wild = specifier.slice(best.head.length, specifier.length - best.tail.length);
   return [...paths[best.pattern]!.map((target) => target.replace("*", () => wild)), ...fallback];
 }
 

@@ -4,8 +4,14 @@ import type { NapiResolveOptions, ResolverFactory } from "oxc-resolver";
 import { kindAt } from "../disk/files.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
 import { requireOwn } from "../installation.ts";
+import { lazy } from "../memoize.ts";
 
 export type Mode = "import" | "require";
+
+interface Found {
+  path?: string;
+  error?: string;
+}
 
 function newResolver(options: NapiResolveOptions): ResolverFactory {
   const { ResolverFactory: Factory } = requireOwn("oxc-resolver") as typeof import("oxc-resolver");
@@ -44,15 +50,10 @@ export function fileCandidates(path: string, prefers: "ts" | "js"): string[] {
 /** Node's resolution, with TypeScript's extensions. */
 export class NodeResolver {
   readonly #resolvers = new Map<string, ResolverFactory>();
-  #base: ResolverFactory | undefined;
+  /** The others are its clones, and so share its cache. */
+  readonly #base = lazy(() => newResolver({}));
 
-  resolve(
-    folder: string,
-    specifier: string,
-    mode: Mode,
-    prefers: "ts" | "js",
-    conditions: string[] = [],
-  ): { path?: string; error?: string } {
+  resolve(folder: string, specifier: string, mode: Mode, prefers: "ts" | "js", conditions: string[] = []): Found {
     const key = `${mode} ${prefers} ${conditions}`;
     let resolver = this.#resolvers.get(key);
     if (!resolver) {
@@ -61,17 +62,13 @@ export class NodeResolver {
         nodePath: false,
         conditionNames: [...conditions, "node", "module-sync", mode],
       };
-      this.#resolvers.set(key, (resolver = (this.#base ??= newResolver({})).cloneWithOptions(options)));
+      resolver = this.#base().cloneWithOptions(options);
+      this.#resolvers.set(key, resolver);
     }
     return resolver.sync(folder, specifier);
   }
 
-  resolvePackage(
-    folder: string,
-    specifier: string,
-    mode: Mode,
-    conditions: string[],
-  ): { path?: string; error?: string } {
+  resolvePackage(folder: string, specifier: string, mode: Mode, conditions: string[]): Found {
     const result = this.resolve(folder, specifier, mode, "js", conditions);
     if (!result.error?.includes("JSON")) return result;
     // The resolver reads only UTF-8 manifests. From inside the package it has no need of the project's.
@@ -85,13 +82,7 @@ export class NodeResolver {
   }
 
   /** Resolves a subpath of a package whose folder is known. One with `exports` answers to its own name from inside. */
-  resolveInPackage(
-    folder: string,
-    name: string,
-    subpath: string,
-    mode: Mode,
-    conditions: string[],
-  ): { path?: string; error?: string } {
+  resolveInPackage(folder: string, name: string, subpath: string, mode: Mode, conditions: string[]): Found {
     const byName = this.resolve(folder, name + subpath, mode, "js", conditions);
     return byName.path !== undefined && isWithin(folder, byName.path)
       ? byName
@@ -100,7 +91,7 @@ export class NodeResolver {
 
   /** The declaration file of an entry of `types`. */
   resolveTypes(fromFile: string, name: string): string | undefined {
-    return (this.#base ??= newResolver({}))
+    return this.#base()
       .cloneWithOptions({ conditionNames: ["types", "node", "import", "require"] })
       .resolveDtsSync(fromFile, name).path;
   }

@@ -6,20 +6,32 @@ import type { DenoResolver } from "../deno/resolver.ts";
 import { kindAt } from "../disk/files.ts";
 import { isInNodeModules } from "../disk/paths.ts";
 import { installDir } from "../installation.ts";
+import { memoize } from "../memoize.ts";
+import { isTypeScriptFileName } from "../project/file-names.ts";
 import type { Project } from "../project/project.ts";
-import type { TsConfig, TsConfigs } from "../project/tsconfig.ts";
+import type { TsConfigs } from "../project/tsconfig.ts";
+import type { TsConfig } from "../project/tsconfig-file.ts";
 import { aliasCandidates, type Paths, pathsOf, rootDirCandidates } from "./aliases.ts";
 import { fileCandidates, type Mode, NodeResolver, packageNameOf } from "./node-resolver.ts";
 import type { Located, Resolution } from "./resolution.ts";
 
+const helperPrefix = "node_modules/.tsgo/";
 const helperPackages = /^(@oxc-project\/runtime|tslib)$/;
+
+/** All that a specifier's meaning depends on. */
+interface Search {
+  folder: string;
+  mode: Mode;
+  prefers: "ts" | "js";
+  /** Missing for a dependency, to which no tsconfig applies. */
+  config: TsConfig | undefined;
+}
 
 export class Resolver {
   readonly node = new NodeResolver();
   readonly #project: Project;
   readonly #configs: TsConfigs;
   readonly #deno: DenoResolver | undefined;
-  readonly #paths = new Map<TsConfig, Paths>();
   readonly #known = new Map<string, Resolution>();
 
   constructor(project: Project, configs: TsConfigs, deno?: (node: NodeResolver) => DenoResolver) {
@@ -28,15 +40,12 @@ export class Resolver {
     this.#deno = deno?.(this.node);
   }
 
-  pathsOf(config: TsConfig): Paths {
-    if (!this.#paths.has(config)) this.#paths.set(config, pathsOf(config, this.#configs, this.#project));
-    return this.#paths.get(config)!;
-  }
+  readonly pathsOf = memoize((config: TsConfig): Paths => pathsOf(config, this.#configs, this.#project));
 
   resolve(specifier: string, importer: Located, mode: Mode): Resolution | Promise<Resolution> {
-    if (specifier === "tsgo/testing" || /^(node:|bun:|data:|bun$)/.test(specifier))
-      return { kind: "builtin", name: specifier };
-    if (importer.alias?.prefix.includes(".tsgo/")) return this.resolveHelper(specifier, mode, importer);
+    const isLeftToRuntime = specifier === "tsgo/testing" || /^(node:|bun:|data:|bun$)/.test(specifier);
+    if (isLeftToRuntime) return { kind: "builtin", name: specifier };
+    if (importer.alias?.prefix === helperPrefix) return this.resolveHelper(specifier, mode, importer);
     return this.#deno?.resolve(specifier, importer, mode) ?? this.#resolveAsNode(specifier, importer, mode);
   }
 
@@ -48,7 +57,7 @@ export class Resolver {
     return {
       kind: "file",
       file: path,
-      alias: { prefix: "node_modules/.tsgo/", folder: path.slice(0, path.lastIndexOf(marker) + marker.length) },
+      alias: { prefix: helperPrefix, folder: path.slice(0, path.lastIndexOf(marker) + marker.length) },
     };
   }
 
@@ -56,88 +65,99 @@ export class Resolver {
     return helperPackages.test(packageNameOf(specifier) ?? "");
   }
 
-  #resolveAsNode(specifier: string, importer: Located, mode: Mode): Resolution {
-    const folder = dirname(importer.file);
-    const config = importer.alias || isInNodeModules(importer.file) ? undefined : this.#configs.forFile(importer.file);
-    const prefers = config && /\.[mc]?tsx?$/.test(importer.file) ? "ts" : "js";
+  #resolveAsNode(specifier: string, { file, alias }: Located, mode: Mode): Resolution {
+    const folder = dirname(file);
+    const isDependency = alias !== undefined || isInNodeModules(file);
+    const config = isDependency ? undefined : this.#configs.forFile(file);
+    const prefers = !isDependency && isTypeScriptFileName(file) ? "ts" : "js";
     const key = `${mode} ${prefers} ${config?.path} ${folder}\0${specifier}`;
-    let resolution = this.#known.get(key);
-    if (!resolution) this.#known.set(key, (resolution = this.#search(specifier, folder, mode, prefers, config)));
-    return resolution.kind === "file" && importer.alias && resolution.file.startsWith(importer.alias.folder)
-      ? { ...resolution, alias: importer.alias }
-      : resolution;
+    if (!this.#known.has(key)) this.#known.set(key, this.#search(specifier, { folder, mode, prefers, config }));
+    const resolution = this.#known.get(key)!;
+    const sharesAlias = alias && resolution.kind === "file" && resolution.file.startsWith(alias.folder);
+    return sharesAlias ? { ...resolution, alias } : resolution;
   }
 
-  #search(
-    specifier: string,
-    folder: string,
-    mode: Mode,
-    prefers: "ts" | "js",
-    config: TsConfig | undefined,
-  ): Resolution {
-    const conditions = [...(config?.options.customConditions ?? []), ...(this.#deno ? ["deno"] : [])];
-    const atPath = (path: string): string | undefined => this.#resolvePath(path, mode, prefers);
-    const found = (file: string): Resolution => ({ kind: "file", file });
-    if (/^(\.{1,2}([\\/]|$)|file:)/.test(specifier) || isAbsolute(specifier)) {
-      const path = specifier.startsWith("file:")
-        ? fileURLToPath(specifier)
-        : resolve(folder, specifier) + (/(^|\/)\.{0,2}$/.test(specifier) ? sep : "");
-      const spellings = [
-        path,
-        ...(mode === "import" ? urlSpellings(folder, specifier) : []),
-        ...rootDirCandidates(path, config?.options.rootDirs),
-      ];
-      for (const spelling of spellings) {
-        const file = atPath(spelling);
-        if (file !== undefined) return found(file);
-      }
-      return { kind: "missing", reason: "no such file: check the path" };
-    }
+  #search(specifier: string, search: Search): Resolution {
+    const isPath = /^(\.{1,2}([\\/]|$)|file:)/.test(specifier) || isAbsolute(specifier);
+    if (isPath) return this.#byPath(specifier, search);
     if (/^(npm|jsr|https?):/.test(specifier))
       return { kind: "missing", reason: "this specifier is Deno's: add a deno.json to the project" };
-    if (isBuiltin(specifier) && !config?.options.paths?.[specifier])
-      return { kind: "builtin", name: `node:${specifier}` };
-    for (const candidate of config ? aliasCandidates(specifier, this.pathsOf(config), config.options.baseUrl) : []) {
-      const file = atPath(candidate);
-      if (file !== undefined && !/\.d\.[mc]?ts$/.test(file)) return found(file);
+    const isRemapped = search.config?.options.paths?.[specifier] !== undefined;
+    if (isBuiltin(specifier) && !isRemapped) return { kind: "builtin", name: `node:${specifier}` };
+    return this.#byAlias(specifier, search) ?? this.#byPackage(specifier, search);
+  }
+
+  #byPath(specifier: string, search: Search): Resolution {
+    const { folder, mode, config } = search;
+    const path = pathOf(specifier, folder);
+    const spellings = [
+      path,
+      ...(mode === "import" ? urlSpellings(folder, specifier) : []),
+      ...rootDirCandidates(path, config?.options.rootDirs),
+    ];
+    for (const spelling of spellings) {
+      const file = this.#fileFor(spelling, search);
+      if (file !== undefined) return { kind: "file", file };
     }
+    return { kind: "missing", reason: "no such file: check the path" };
+  }
+
+  #byAlias(specifier: string, search: Search): Resolution | undefined {
+    const { config } = search;
+    if (!config) return undefined;
+    for (const candidate of aliasCandidates(specifier, this.pathsOf(config), config.options.baseUrl)) {
+      const file = this.#fileFor(candidate, search);
+      const hasCode = file !== undefined && !/\.d\.[mc]?ts$/.test(file);
+      if (hasCode) return { kind: "file", file };
+    }
+    return undefined;
+  }
+
+  #byPackage(specifier: string, { folder, mode, config }: Search): Resolution {
+    const conditions = [...(config?.options.customConditions ?? []), ...(this.#deno ? ["deno"] : [])];
     const { path, error = "" } = this.node.resolvePackage(folder, specifier, mode, conditions);
-    // TypeScript compiled to CommonJS may still import a package that has only ES modules, and the reverse.
-    const file =
-      path ??
-      (config &&
-        this.node.resolvePackage(folder, specifier, mode === "import" ? "require" : "import", conditions).path);
-    if (file !== undefined) return found(file);
+    if (path !== undefined) return { kind: "file", file: path };
+    if (config) {
+      // TypeScript compiled to CommonJS may still import a package that has only ES modules, and the reverse.
+      const otherMode = mode === "import" ? "require" : "import";
+      const other = this.node.resolvePackage(folder, specifier, otherMode, conditions);
+      if (other.path !== undefined) return { kind: "file", file: other.path };
+    }
     if (error.includes("Builtin")) return { kind: "builtin", name: /node:[\w/]+/.exec(error)?.[0] ?? specifier };
-    const isAbsent = error.startsWith("Cannot find module");
-    return {
-      kind: "missing",
-      reason: isAbsent
-        ? `install the package, or check the name${config?.options.paths ? ' and the tsconfig\'s "paths"' : ""}`
-        : error,
-    };
+    if (!error.startsWith("Cannot find module")) return { kind: "missing", reason: error };
+    const pathsHint = config?.options.paths ? ' and the tsconfig\'s "paths"' : "";
+    return { kind: "missing", reason: `install the package, or check the name${pathsHint}` };
   }
 
   /** Files are found in the build's own listings, which saves loading the resolver and lets names hold `#` and `?`. */
-  #resolvePath(path: string, mode: Mode, prefers: "ts" | "js"): string | undefined {
+  #fileFor(path: string, { mode, prefers }: Search): string | undefined {
+    const file = path.endsWith(sep) ? undefined : this.#firstListed(fileCandidates(path, prefers));
+    if (file !== undefined) return file;
+    const hasManifest = this.#project.files.has(path, "package.json");
+    const main = hasManifest ? this.node.resolve(path, "./", mode, prefers).path : undefined;
+    const entry = main ?? this.#firstListed(fileCandidates(join(path, "index"), prefers));
+    if (entry !== undefined) return entry;
+    // The last try is for a file system that ignores case.
+    return kindAt(path) === "file" ? realpathSync.native(path) : undefined;
+  }
+
+  /** The real path of the first candidate that is a file. */
+  #firstListed(candidates: string[]): string | undefined {
     const { files } = this.#project;
-    const asFile = (candidate: string): string | undefined => {
+    for (const candidate of candidates) {
       const entry = files.entry(dirname(candidate), basename(candidate));
       if (entry?.isFile()) return join(files.realFolder(dirname(candidate)), entry.name);
-      return entry?.isSymbolicLink() && kindAt(candidate) === "file" ? realpathSync(candidate) : undefined;
-    };
-    for (const candidate of path.endsWith(sep) ? [] : fileCandidates(path, prefers)) {
-      const file = asFile(candidate);
-      if (file !== undefined) return file;
+      if (entry?.isSymbolicLink() && kindAt(candidate) === "file") return realpathSync(candidate);
     }
-    const viaMain = files.has(path, "package.json") ? this.node.resolve(path, "./", mode, prefers).path : undefined;
-    // The last try is for a file system that ignores case.
-    return (
-      viaMain ??
-      fileCandidates(join(path, "index"), prefers).map(asFile).find(Boolean) ??
-      (kindAt(path) === "file" ? realpathSync.native(path) : undefined)
-    );
+    return undefined;
   }
+}
+
+/** It ends in a separator if the specifier can mean only a folder. */
+function pathOf(specifier: string, folder: string): string {
+  if (specifier.startsWith("file:")) return fileURLToPath(specifier);
+  const namesFolder = /(^|\/)\.{0,2}$/.test(specifier);
+  return resolve(folder, specifier) + (namesFolder ? sep : "");
 }
 
 /** An import specifier is a URL: it may have a query, and escapes. */
