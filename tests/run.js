@@ -1,30 +1,40 @@
-// Builds tsgo and runs the test files, or those named as arguments.
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+// Runs a tier of the suite with the tsgo in dist/: `node tests/run.js quick|all [patterns] [flags]`.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
+import { cli, repo } from "./support/tools.js";
 
-const here = import.meta.dirname;
-const args = process.argv.slice(2);
-const named = args.some((arg) => !arg.startsWith("-"));
-const files = named
-  ? []
-  : readdirSync(here)
-      .filter((name) => name.endsWith(".test.js"))
-      .map((name) => join(here, name));
+const unitTests = ["./cli/...", "./compiler/...", "./runtime/..."];
+const tiers = {
+  quick: { patterns: [...unitTests, "./tests/quick"], flags: [] },
+  // Each tier fills every core by itself, so they take turns.
+  all: { patterns: [...unitTests, "./tests/..."], flags: ["-p=1"] },
+};
 
-if (!process.env.TSGO_TEST_NO_BUILD) {
-  const { status } = spawnSync("npm", ["run", "--silent", "build"], { stdio: "inherit" });
-  if (status !== 0) process.exit(1);
-}
+const commonFlags = [
+  "--count=1",
+  // These tests mostly wait for a command that uses a core. One more than the cores covers the pauses.
+  `--parallel=${availableParallelism() + 1}`,
+  "--test-timeout=10m",
+  "--timeout=1h",
+];
+
+const [tierName, ...args] = process.argv.slice(2);
+const tier = tiers[tierName];
+const namesPackages = args.some((arg) => /^(\.\/)?(cli|compiler|runtime|tests)(\/|$)/.test(arg));
+const patterns = namesPackages ? [] : tier.patterns;
+
+// The sandboxes share one cache, which starts empty, so that what they have in common is compiled once.
 const cache = mkdtempSync(join(tmpdir(), "tsgo-test-cache-"));
-const { status } = spawnSync(
-  process.execPath,
-  ["--test", "--test-reporter=spec", "--test-concurrency=1", ...args, ...files],
-  {
-    stdio: "inherit",
-    env: { ...process.env, TSGO_TEST_CACHE: cache },
-  },
-);
+const tsgo = spawn(process.execPath, [cli, "test", ...patterns, ...commonFlags, ...tier.flags, ...args], {
+  cwd: repo,
+  env: { ...process.env, TSGO_TEST_CACHE: cache },
+  stdio: "inherit",
+});
+// Ctrl-C reaches tsgo too. Outliving it lets us remove the cache.
+process.on("SIGINT", () => {});
+const [code] = await once(tsgo, "exit");
 rmSync(cache, { recursive: true, force: true });
-process.exit(status ?? 1);
+process.exitCode = code ?? 1;

@@ -1,13 +1,13 @@
 // Runs tsgo beside its peers and prints a table. Arguments name the cases to run.
 import { Sandbox } from "../support/sandbox.js";
-import { unless } from "../support/tools.js";
+import { describeMissing } from "../support/tools.js";
 import { cases } from "./cases.js";
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(cases);
 const unknown = names.find((name) => !Object.hasOwn(cases, name));
 const problem = unknown
   ? `no case "${unknown}": the cases are ${Object.keys(cases).join(", ")}`
-  : unless("go", "libraries", "sshd");
+  : describeMissing("go", "libraries", "sshd");
 if (problem) {
   console.error(problem);
   process.exit(2);
@@ -19,7 +19,7 @@ for (const name of names) {
   const cleanups = [];
   try {
     for (const { name: label, ours, peer, theirs, target, unit } of await cases[name](
-      new Sandbox({ after: (fn) => cleanups.push(fn) }),
+      new Sandbox({ cleanup: (fn) => cleanups.push(fn) }),
     )) {
       const verdict = target === undefined ? "" : `${target.toFixed(2)}${ours / theirs <= target ? "" : ", missed"}`;
       console.log(

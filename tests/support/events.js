@@ -26,13 +26,18 @@ export function parseEvents(stdout) {
 
 /** `name` is a test's, or `@` and the end of a package's. */
 function isAbout(event, name) {
-  return name.startsWith("@")
-    ? event.Test === undefined && (event.Package ?? event.ImportPath).endsWith(name.slice(1))
-    : event.Test === name;
+  if (!name.startsWith("@")) return event.Test === name;
+  const packageName = event.Package ?? event.ImportPath;
+  return event.Test === undefined && packageName.endsWith(name.slice(1));
 }
 
 export function verdictsOf(events, name) {
   return events.filter((event) => isVerdict(event.Action) && isAbout(event, name));
+}
+
+/** `pass`, `fail` or `skip`, for each time that it ran. */
+export function actionsOf(events, name) {
+  return verdictsOf(events, name).map(({ Action }) => Action);
 }
 
 export function outputOf(events, name) {
@@ -43,7 +48,7 @@ export function outputOf(events, name) {
 }
 
 export function countsOf(events) {
-  const count = (action) =>
-    events.filter((event) => event.Test !== undefined && event.Action === action && !event.Superseded).length;
+  const counted = events.filter((event) => event.Test !== undefined && !event.Superseded);
+  const count = (action) => counted.filter((event) => event.Action === action).length;
   return { pass: count("pass"), fail: count("fail"), skip: count("skip") };
 }

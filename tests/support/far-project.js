@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from "node:fs";
-import { until } from "./sandbox.js";
+import { until } from "./until.js";
 
 /** A package whose test waits until it is stopped, unless `spared` matches where it runs. */
 export function waitingPackage(spared = "nowhere") {

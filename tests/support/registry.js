@@ -2,26 +2,28 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { createServer } from "node:http";
+import http from "node:http";
+import https from "node:https";
 
 const types = { ts: "application/typescript", js: "application/javascript", json: "application/json" };
 
 /** Serves `routes`, which the caller may fill in once it knows the URL. A route `{ to }` redirects. */
-export async function startRegistry(t, create = createServer) {
+export async function startRegistry(t, tls) {
   const registry = { routes: {}, requests: [] };
-  const server = create((request, response) => {
-    const route = registry.routes[request.url];
-    registry.requests.push(request.url);
+  const respond = ({ url }, response) => {
+    registry.requests.push(url);
+    const route = registry.routes[url];
+    const type = types[url.split(".").at(-1)] ?? types.json;
     if (route === undefined) response.writeHead(404).end();
     else if (route.to) response.writeHead(302, { location: route.to }).end();
-    else response.writeHead(200, { "content-type": types[request.url.split(".").at(-1)] ?? types.json }).end(route);
-  });
+    else response.writeHead(200, { "content-type": type }).end(route);
+  };
+  const server = tls ? https.createServer(tls, respond) : http.createServer(respond);
   await once(server.listen(0, "127.0.0.1"), "listening");
+  registry.url = `${tls ? "https" : "http"}://127.0.0.1:${server.address().port}`;
   registry.stop = () => server.close().closeAllConnections();
-  t.after(registry.stop);
-  return Object.assign(registry, {
-    url: `${create === createServer ? "http" : "https"}://127.0.0.1:${server.address().port}`,
-  });
+  t.cleanup(registry.stop);
+  return registry;
 }
 
 export function jsrRoutes(name, version, files) {

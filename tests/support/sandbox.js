@@ -3,12 +3,12 @@ import { spawn } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
-import { repo } from "./tools.js";
+import { commandLineOf, killIfAlive, processesWith } from "./processes.js";
+import { cli, repo } from "./tools.js";
+import { until } from "./until.js";
 
-export const cli = join(repo, "dist/tsgo.cjs");
 const longestCommand = 100_000;
-const inherited = /^(PATH|HOME|USER|LANG|npm_config_(?!local_prefix|prefix|global_prefix).*|.*_proxy)$/i;
+const inheritedNames = /^(PATH|HOME|USER|LANG|npm_config_(?!local_prefix|prefix|global_prefix).*|.*_proxy)$/i;
 
 /** A fresh folder outside the checkout, with its own temporary folder, which must be left empty. */
 export class Sandbox {
@@ -19,8 +19,9 @@ export class Sandbox {
     const bin = join(this.base, "bin");
     for (const folder of [this.dir, this.tmp, bin]) fs.mkdirSync(folder);
     fs.symlinkSync(cli, join(bin, "tsgo"));
+    const inherited = Object.entries(process.env).filter(([name]) => inheritedNames.test(name));
     this.env = {
-      ...Object.fromEntries(Object.entries(process.env).filter(([name]) => inherited.test(name))),
+      ...Object.fromEntries(inherited),
       PATH: [bin, dirname(process.execPath), join(repo, "node_modules/.bin"), process.env.PATH].join(delimiter),
       TMPDIR: this.tmp,
       TSGO_CACHE: process.env.TSGO_TEST_CACHE ?? join(this.base, "cache"),
@@ -33,8 +34,8 @@ export class Sandbox {
       SANDBOX: this.base,
     };
     this.write(files);
-    t.after(() => {
-      for (const pid of this.processes()) process.kill(pid, "SIGKILL");
+    t.cleanup(() => {
+      for (const pid of this.processes()) killIfAlive(pid);
       fs.rmSync(this.base, { recursive: true, force: true, maxRetries: 5 });
     });
   }
@@ -58,13 +59,12 @@ export class Sandbox {
   start([program, ...args], { cwd = this.dir, env, limit = longestCommand } = {}) {
     const child = spawn(program, args, { cwd, env: { ...this.env, ...env }, stdio: ["ignore", "pipe", "pipe"] });
     const output = { stdout: "", stderr: "" };
-    for (const name of ["stdout", "stderr"])
-      child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
+    child.stdout.setEncoding("utf8").on("data", (text) => (output.stdout += text));
+    child.stderr.setEncoding("utf8").on("data", (text) => (output.stderr += text));
+    const allOutput = () => output.stdout + output.stderr;
     const done = new Promise((resolve, reject) => {
-      const timer = setTimeout(
-        () => reject(new Error(`${program} ${args.join(" ")} hangs:\n${output.stdout}${output.stderr}`)),
-        limit,
-      );
+      const giveUp = () => reject(new Error(`${program} ${args.join(" ")} hangs:\n${allOutput()}`));
+      const timer = setTimeout(giveUp, limit);
       child.on("error", reject);
       child.on("close", (code, signal) => {
         clearTimeout(timer);
@@ -73,8 +73,8 @@ export class Sandbox {
     });
     const printed = (pattern) =>
       until(
-        () => pattern.test(output.stdout + output.stderr),
-        () => `${pattern} in:\n${output.stdout}${output.stderr}`,
+        () => pattern.test(allOutput()),
+        () => `${pattern} in:\n${allOutput()}`,
       );
     return { child, output, done, printed };
   }
@@ -92,32 +92,17 @@ export class Sandbox {
 
   /** The live processes that were started in this sandbox, known by the variable that they inherit. */
   processes() {
-    const pids = fs.existsSync("/proc") ? fs.readdirSync("/proc").filter((name) => /^\d+$/.test(name)) : [];
-    return pids.filter((pid) => readOrEmpty(`/proc/${pid}/environ`).includes(`SANDBOX=${this.base}\0`)).map(Number);
+    return processesWith(`SANDBOX=${this.base}`);
   }
 
   async assertNothingLeft() {
     const left = () => [
-      ...this.processes().map((pid) => readOrEmpty(`/proc/${pid}/cmdline`)),
+      ...this.processes().map(commandLineOf),
       ...fs.readdirSync(this.tmp).filter((name) => name !== "node-compile-cache"),
     ];
     await until(
       () => left().length === 0,
       () => `nothing to be left, but there is:\n${left().join("\n")}`,
     );
-  }
-}
-
-function readOrEmpty(path) {
-  try {
-    return fs.readFileSync(path, "latin1");
-  } catch {
-    return "";
-  }
-}
-
-export async function until(condition, describe) {
-  for (const deadline = Date.now() + 40_000; !(await condition()); await sleep(20)) {
-    if (Date.now() > deadline) assert.fail(`gave up waiting for ${describe()}`);
   }
 }

@@ -1,8 +1,9 @@
-// Runs a script test. tests/README.md describes the format.
+// Reads and runs a script test. tests/README.md describes the format.
 import assert from "node:assert/strict";
-import { outputOf, parseEvents, verdictsOf } from "./events.js";
+import { actionsOf, outputOf, parseEvents, verdictsOf } from "./events.js";
 import { Sandbox } from "./sandbox.js";
-import { byHand, findTool, repo, toolsModules } from "./tools.js";
+import { byHand, findTool, repo, runtimes, toolsModules } from "./tools.js";
+import { parseTxtar } from "./txtar.js";
 
 // `alone` builds a package, and runs its binary in an empty folder while the project is out of reach.
 const shellFunctions = `
@@ -17,25 +18,27 @@ alone() {
 }
 `;
 
-export function readScript(comment) {
-  const lines = comment
-    .split("\n")
-    .map((text, index) => ({ text, number: index + 1 }))
-    .filter(({ text }) => /^[^#]/.test(text));
-  const header = (word) =>
-    lines
-      .find(({ text }) => text.startsWith(`${word} `))
-      ?.text.split(" ")
-      .slice(1);
+export function parseScript(source) {
+  const { comment, files } = parseTxtar(source);
+  const headers = { on: ["node"], needs: [], with: [], tier: ["quick"] };
+  const steps = [];
+  for (const [index, text] of comment.split("\n").entries()) {
+    if (text === "" || text.startsWith("#")) continue;
+    const [word, ...values] = text.split(" ");
+    if (Object.hasOwn(headers, word)) headers[word] = values;
+    else steps.push({ text, lineNumber: index + 1 });
+  }
   return {
-    steps: lines.filter(({ text }) => !/^(on|needs|with) /.test(text)),
-    on: header("on"),
-    needs: header("needs") ?? [],
-    with: header("with"),
+    steps,
+    files,
+    needs: headers.needs,
+    runtimes: headers.on[0] === "all" ? runtimes : headers.on,
+    otherCompilers: headers.with,
+    isSlow: headers.tier[0] === "slow",
   };
 }
 
-export async function runScript(t, { steps }, files, runtime, compiler) {
+export async function runScript(t, { steps, files }, { runtime, compiler }) {
   const sandbox = new Sandbox(t, files);
   const env = {
     RUNTIME: findTool(runtime),
@@ -47,48 +50,60 @@ export async function runScript(t, { steps }, files, runtime, compiler) {
     LIBRARIES: toolsModules,
   };
   let last;
-  for (const { text, number } of steps) {
+  for (const { text, lineNumber } of steps) {
     try {
       const [, code, command] = /^(\d*)\$ (.*)/.exec(text) ?? [];
       if (command === undefined) {
-        expect(text, last);
+        checkExpectation(text, last);
         continue;
       }
       last = await sandbox.run(["sh", "-c", shellFunctions + command], { env });
       assert.equal(last.code, Number(code), "exit code");
       assert.doesNotMatch(last.stderr, /internal error/);
-      if (last.stdout.startsWith('{"Time"')) last.events = parseEvents(last.stdout);
+      const printedEvents = last.stdout.startsWith('{"Time"');
+      if (printedEvents) last.events = parseEvents(last.stdout);
     } catch (error) {
-      const shown = last?.events?.map((event) => event.Output ?? "").join("") ?? last?.stdout;
-      assert.fail(
-        `line ${number}: ${text}\n${error.message.split("\n")[0]} (exit ${last?.code})\n${shown?.slice(-5000)}\n${last?.stderr.slice(-3000)}`,
-      );
+      const [reason] = error.message.split("\n");
+      t.fatal(`line ${lineNumber}: ${text}\n${reason}\n${describeResult(last)}`);
     }
   }
   await sandbox.assertNothingLeft();
 }
 
-function expect(text, last) {
-  const [, not, word, rest] = /^(!?)(\w+) (.*)/.exec(text);
-  const matches = (subject, pattern) =>
-    assert.equal(new RegExp(pattern, "m").test(subject), !not, not ? "it matches" : "no match");
+function describeResult(result) {
+  if (result === undefined) return "";
+  const { code, events, stdout, stderr } = result;
+  const printed = events ? events.map((event) => event.Output ?? "").join("") : stdout;
+  return `exit ${code}\n${printed.slice(-5000)}\n${stderr.slice(-3000)}`;
+}
+
+function checkExpectation(text, result) {
+  const [, negation, word, rest] = /^(!?)(\w+) (.*)/.exec(text);
+  if (word === "verdicts") return checkVerdicts(rest, result.events);
+  const isWanted = negation === "";
+  assert.equal(isFound(word, rest, result), isWanted, isWanted ? "no match" : "it matches");
+}
+
+function isFound(word, rest, result) {
+  const matches = (pattern, subject) => new RegExp(pattern, "m").test(subject);
   const [, name, detail] = /^(\S+) ?(.*)/.exec(rest);
-  if (word === "stdout" || word === "stderr") return matches(last[word], rest);
-  if (word === "output") return matches(outputOf(last.events, name), detail);
-  if (word === "field")
-    return assert.equal(
-      verdictsOf(last.events, name).some((verdict) => verdict[detail]),
-      !not,
-    );
-  assert.equal(word, "verdicts", "unknown expectation");
-  for (const pair of rest.split(" ")) {
-    const [, test, wanted] = /^(.*)=(.*)$/.exec(pair);
-    assert.equal(
-      verdictsOf(last.events, test)
-        .map(({ Action }) => Action)
-        .join(),
-      wanted,
-      `the verdict of ${test}`,
-    );
+  switch (word) {
+    case "stdout":
+    case "stderr":
+      return matches(rest, result[word]);
+    case "output":
+      return matches(detail, outputOf(result.events, name));
+    case "field":
+      return verdictsOf(result.events, name).some((verdict) => verdict[detail]);
+    default:
+      throw new Error("unknown expectation");
+  }
+}
+
+function checkVerdicts(pairs, events) {
+  for (const pair of pairs.split(" ")) {
+    const [, name, wanted] = /^(.*)=(.*)$/.exec(pair);
+    const actual = actionsOf(events, name).join();
+    assert.equal(actual, wanted, `the verdict of ${name} is "${actual}"`);
   }
 }

@@ -3,8 +3,8 @@ import { chmodSync, mkdirSync, writeFileSync } from "node:fs";
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { join } from "node:path";
-import { until } from "./sandbox.js";
 import { findTool } from "./tools.js";
+import { until } from "./until.js";
 
 /** Returns `inside`, the prefix that runs a command where it can reach the cluster. */
 export async function startSlurm(sandbox) {
@@ -43,9 +43,12 @@ export async function startSlurm(sandbox) {
   await holder.printed(/ready/);
   const inside = ["nsenter", `--net=/proc/${holder.child.pid}/ns/net`];
   const daemon = (name, ...args) => sandbox.start([...inside, findTool(name), ...args], { limit });
-  const mungeFiles = ["socket", "key-file", "pid-file", "seed-file"].map(
-    (kind) => `--${kind}=${path(`munge.${kind.replace("-file", "")}`)}`,
-  );
+  const mungeFiles = [
+    `--socket=${path("munge.socket")}`,
+    `--key-file=${path("munge.key")}`,
+    `--pid-file=${path("munge.pid")}`,
+    `--seed-file=${path("munge.seed")}`,
+  ];
   const munge = daemon("munged", "--foreground", "--force", ...mungeFiles);
   await munge.printed(/Created \d+ work thread/);
   const daemons = [daemon("slurmctld", "-D"), ...nodes.map((node) => daemon("slurmd", "-D", "-N", node))];

@@ -3,31 +3,44 @@ import { existsSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 
 export const repo = dirname(dirname(import.meta.dirname));
+export const cli = join(repo, "dist/tsgo.cjs");
 export const toolsModules = join(repo, "tests/tools/node_modules");
 
 const folders = [join(repo, "node_modules/.bin"), ...process.env.PATH.split(delimiter), "/usr/sbin"];
-const known = {
+const knownPaths = {
   node: process.execPath,
   node24: join(toolsModules, "node/bin/node"),
   libraries: toolsModules,
 };
 
 export function findTool(name) {
-  return (known[name] ? [known[name]] : folders.map((folder) => join(folder, name))).find(existsSync);
+  const candidates = name in knownPaths ? [knownPaths[name]] : folders.map((folder) => join(folder, name));
+  return candidates.find(existsSync);
 }
 
-/** The `skip` option for a test that needs these. */
-export function unless(...names) {
-  const missing = names.filter((name) => (name === "root" ? process.getuid() !== 0 : !findTool(name)));
-  if (missing.length === 0) return false;
-  if (process.env.TSGO_TEST_NO_SKIP)
-    throw new Error(`no test may be skipped, but these are missing: ${missing.join(", ")}`);
+/** Says which of these tools are missing, if any is. `root` stands for running as root. */
+export function describeMissing(...names) {
+  const isPresent = (name) => (name === "root" ? process.getuid() === 0 : findTool(name) !== undefined);
+  const missing = names.filter((name) => !isPresent(name));
+  if (missing.length === 0) return undefined;
   return `needs ${missing.join(", ")}: .ci/run shows how to install them`;
 }
 
-export const runtimes = ["node", "node24", "deno", "bun"];
+/** Ends the test unless all these tools are there. */
+export function need(t, ...names) {
+  t.helper();
+  const reason = describeMissing(...names);
+  if (reason === undefined) return;
+  if (process.env.TSGO_TEST_NO_SKIP) t.fatal(`no test may be skipped, but this one ${reason}`);
+  t.skip(reason);
+}
+
+export const otherRuntimes = ["node24", "deno", "bun"];
+export const runtimes = ["node", ...otherRuntimes];
+
+const byHandArguments = { deno: ["run", "-A", "--no-config"], bun: ["--no-install"] };
 
 /** The command that runs a binary by hand. */
 export function byHand(runtime) {
-  return [findTool(runtime), ...({ deno: ["run", "-A", "--no-config"], bun: ["--no-install"] }[runtime] ?? [])];
+  return [findTool(runtime), ...(byHandArguments[runtime] ?? [])];
 }

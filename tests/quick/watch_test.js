@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { renameSync, rmSync } from "node:fs";
-import { test } from "node:test";
-import { Sandbox, until } from "./support/sandbox.js";
+import { Sandbox } from "../support/sandbox.js";
+import { until } from "../support/until.js";
 
-test("--watch reruns only the packages that a change reaches", async (t) => {
+export async function TestWatchRerunsOnlyWhatAChangeReaches(t) {
+  await t.parallel();
   const sandbox = new Sandbox(t, {
     "package.json": '{ "name": "p", "type": "module" }',
     "lib/value.ts": "export const value: number = 1;",
@@ -14,17 +15,19 @@ test("--watch reruns only the packages that a change reaches", async (t) => {
     "b/testdata/in.txt": "good",
   });
   const { child, output, done } = sandbox.start(["tsgo", "test", "--watch"]);
-  let [rounds, seen] = [0, 0];
+  let rounds = 0;
+  let seen = 0;
   const expectRound = async (change, wanted) => {
     change();
     rounds++;
+    const isWatchingAgain = () => output.stderr.split("Watching").length > rounds;
+    const hasPrintedCount = () => /passed.*\n$/.test(output.stdout.slice(seen));
     await until(
-      () => output.stderr.split("Watching").length > rounds && /passed.*\n$/.test(output.stdout.slice(seen)),
+      () => isWatchingAgain() && hasPrintedCount(),
       () => `round ${rounds}:\n${output.stdout}${output.stderr}`,
     );
-    const lines = [...output.stdout.slice(seen).matchAll(/^(ok|FAIL) *\t(\S+)/gm)].map(
-      ([, word, name]) => `${word} ${name}`,
-    );
+    const verdicts = output.stdout.slice(seen).matchAll(/^(ok|FAIL) *\t(\S+)/gm);
+    const lines = [...verdicts].map(([, word, name]) => `${word} ${name}`);
     seen = output.stdout.length;
     assert.deepEqual(lines, wanted);
   };
@@ -47,4 +50,4 @@ test("--watch reruns only the packages that a change reaches", async (t) => {
   child.kill("SIGINT");
   assert.equal((await done).code, 130);
   await sandbox.assertNothingLeft();
-});
+}

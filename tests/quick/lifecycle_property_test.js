@@ -1,9 +1,8 @@
 // Random trees of subtests, parallels, cleanups and failures, run by one binary that interprets them.
 import assert from "node:assert/strict";
-import { test } from "node:test";
 import fc from "fast-check";
-import { parseEvents, verdictsOf } from "./support/events.js";
-import { Sandbox } from "./support/sandbox.js";
+import { actionsOf, parseEvents } from "../support/events.js";
+import { Sandbox } from "../support/sandbox.js";
 
 const interpreter = `
 import { readFileSync } from "node:fs";
@@ -66,17 +65,16 @@ function checkNode(events, name, node) {
     `${name} cleaned up before its descendants ended`,
   );
   const childFailed = node.children.map((child, index) => checkNode(events, `${name}/${index}`, child)).includes(true);
-  const failed =
-    childFailed || !["pass", "skip"].includes(node.ending) || node.cleanups.some((ending) => ending !== "pass");
-  assert.deepEqual(
-    verdictsOf(events, name).map(({ Action }) => Action),
-    [failed ? "fail" : node.ending],
-    name,
-  );
+  const bodyFailed = !["pass", "skip"].includes(node.ending);
+  const cleanupFailed = node.cleanups.some((ending) => ending !== "pass");
+  const failed = childFailed || bodyFailed || cleanupFailed;
+  assert.deepEqual(actionsOf(events, name), [failed ? "fail" : node.ending], name);
   return failed;
 }
 
-test("every cleanup runs once, after its descendants, and every run has one verdict", async (t) => {
+/** Every cleanup runs once, after its descendants, and every run has one verdict. */
+export async function TestLifecycleProperty(t) {
+  await t.parallel();
   const sandbox = new Sandbox(t, { "a_test.js": interpreter });
   await sandbox.expect(0, ["tsgo", "build", "-o", "x.test.mjs"]);
   const property = fc.asyncProperty(fc.tuple(tree, tree, tree), fc.constantFrom(1, 2, 16), async (trees, slots) => {
@@ -94,4 +92,4 @@ test("every cleanup runs once, after its descendants, and every run has one verd
     assert.equal(code, failed ? 1 : 0);
   });
   await fc.assert(property, { seed: 20_250_101, numRuns: 40 });
-});
+}

@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { test } from "node:test";
-import { Sandbox, until } from "./support/sandbox.js";
-import { unless } from "./support/tools.js";
+import { Sandbox } from "../support/sandbox.js";
+import { need } from "../support/tools.js";
+import { until } from "../support/until.js";
 
-test("a terminal shows colour, and a live line that names what is running", { skip: unless("tmux") }, async (t) => {
+export async function TestTerminalShowsColourAndALiveLine(t) {
+  need(t, "tmux");
+  await t.parallel();
   const sandbox = new Sandbox(t, {
     "a_test.js": `import { existsSync } from "node:fs";
       export async function TestSlow(t) { while (!existsSync("go")) await new Promise((resolve) => setTimeout(resolve, 20)); t.error("wrong"); }`,
@@ -13,7 +15,10 @@ test("a terminal shows colour, and a live line that names what is running", { sk
   let screen;
   const shows = (pattern) =>
     until(
-      async () => pattern.test((screen = await tmux("capture-pane", "-p", "-e"))),
+      async () => {
+        screen = await tmux("capture-pane", "-p", "-e");
+        return pattern.test(screen);
+      },
       () => `${pattern} on\n${screen}`,
     );
   await tmux("new-session", "-d", "-x", "100", "-y", "30", "sh");
@@ -24,4 +29,4 @@ test("a terminal shows colour, and a live line that names what is running", { sk
   assert.ok(screen.includes("\x1b[31m--- FAIL: TestSlow"));
   assert.doesNotMatch(screen, /\[0\/1\]/);
   await tmux("kill-server");
-});
+}

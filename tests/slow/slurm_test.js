@@ -1,12 +1,14 @@
 import assert from "node:assert/strict";
-import { test } from "node:test";
-import { outputOf, parseEvents, verdictsOf } from "./support/events.js";
-import { marked, waitingPackage } from "./support/far-project.js";
-import { Sandbox, until } from "./support/sandbox.js";
-import { startSlurm } from "./support/slurm.js";
-import { unless } from "./support/tools.js";
+import { outputOf, parseEvents, verdictsOf } from "../support/events.js";
+import { marked, waitingPackage } from "../support/far-project.js";
+import { Sandbox } from "../support/sandbox.js";
+import { startSlurm } from "../support/slurm.js";
+import { need } from "../support/tools.js";
+import { until } from "../support/until.js";
 
-test("Slurm", { skip: unless("root", "slurmctld", "slurmd", "srun", "munged", "ip") }, async (t) => {
+/** Not parallel: tsgo must have built and queued its jobs while another job holds the nodes. */
+export async function TestSlurm(t) {
+  need(t, "root", "slurmctld", "slurmd", "srun", "munged", "ip");
   const job = (index) => [
     `jobs/p${index}/a_test.js`,
     `export async function Test${index}(t) { t.log("job", process.env.SLURM_JOB_ID); await new Promise((resolve) => setTimeout(resolve, 500)); }`,
@@ -20,7 +22,7 @@ test("Slurm", { skip: unless("root", "slurmctld", "slurmd", "srun", "munged", "i
       () => `the queue to be "${states}"`,
     );
 
-  await t.test("runs one job for each binary, and does not count time in the queue", async () => {
+  await t.run("runs one job for each binary, and does not count time in the queue", async () => {
     const blocker = sandbox.start([...inside, "srun", "-N2", "sleep", "7"]);
     await queueIs("R");
     const running = tsgo("./jobs/...", "-p", "3", "--timeout", "3s");
@@ -34,19 +36,12 @@ test("Slurm", { skip: unless("root", "slurmctld", "slurmd", "srun", "munged", "i
     await blocker.done;
   });
 
-  await t.test("on Ctrl-C, cleans up a running job and takes waiting ones out of the queue", async () => {
-    const { child, done } = sandbox.start([
-      ...inside,
-      "tsgo",
-      "test",
-      "--launcher",
-      "srun --quiet -w n1",
-      "./waits",
-      "--",
-      sandbox.dir,
-    ]);
+  await t.run("on Ctrl-C, cleans up a running job and takes waiting ones out of the queue", async () => {
+    const tsgoOnOneNode = (...args) =>
+      sandbox.start([...inside, "tsgo", "test", "--launcher", "srun --quiet -w n1", ...args]);
+    const { child, done } = tsgoOnOneNode("./waits", "--", sandbox.dir);
     await marked(sandbox, "ready");
-    const waiting = sandbox.start([...inside, "tsgo", "test", "--launcher", "srun --quiet -w n1", "./jobs/p0"]);
+    const waiting = tsgoOnOneNode("./jobs/p0");
     await queueIs("PD,R");
     waiting.child.kill("SIGINT");
     await queueIs("R");
@@ -58,4 +53,4 @@ test("Slurm", { skip: unless("root", "slurmctld", "slurmd", "srun", "munged", "i
 
   await stop();
   await sandbox.assertNothingLeft();
-});
+}

@@ -1,42 +1,23 @@
 import assert from "node:assert/strict";
 import { existsSync, rmSync } from "node:fs";
-import { createServer } from "node:https";
-import { describe, test } from "node:test";
-import { jsrRoutes, npmRoutes, startRegistry } from "./support/registry.js";
-import { Sandbox } from "./support/sandbox.js";
-import { byHand, findTool, unless } from "./support/tools.js";
+import { runParallel } from "../support/parallel.js";
+import { jsrRoutes, npmRoutes, startRegistry } from "../support/registry.js";
+import { Sandbox } from "../support/sandbox.js";
+import { byHand, findTool, need } from "../support/tools.js";
 
 async function startSite(t, sandbox) {
-  const subject = [
-    "-subj",
-    "/CN=127.0.0.1",
-    "-addext",
-    "subjectAltName=IP:127.0.0.1",
-    "-addext",
-    "basicConstraints=CA:FALSE",
-  ];
-  await sandbox.expect(0, [
-    "openssl",
-    "req",
-    "-x509",
-    "-newkey",
-    "rsa:2048",
-    "-nodes",
-    "-keyout",
-    "../key.pem",
-    "-out",
-    "../cert.pem",
-    ...subject,
-  ]);
+  const request = ["req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=127.0.0.1"];
+  const extensions = ["-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE"];
+  await sandbox.expect(0, ["openssl", ...request, ...extensions, "-keyout", "../key.pem", "-out", "../cert.pem"]);
   sandbox.env.DENO_CERT = sandbox.path("../cert.pem");
-  return startRegistry(t, (handler) =>
-    createServer({ key: sandbox.read("../key.pem"), cert: sandbox.read("../cert.pem") }, handler),
-  );
+  return startRegistry(t, { key: sandbox.read("../key.pem"), cert: sandbox.read("../cert.pem") });
 }
 
 async function denoProject(t, config) {
+  need(t, "deno", "bun", "openssl");
   const sandbox = new Sandbox(t);
-  const [registry, site] = [await startRegistry(t), await startSite(t, sandbox)];
+  const registry = await startRegistry(t);
+  const site = await startSite(t, sandbox);
   Object.assign(sandbox.env, {
     JSR_URL: registry.url,
     NPM_CONFIG_REGISTRY: registry.url,
@@ -79,9 +60,11 @@ async function denoProject(t, config) {
   return { sandbox, stop: () => [registry, site].forEach((server) => server.stop()) };
 }
 
-describe("modules that Deno fetches", { skip: unless("deno", "bun", "openssl"), concurrency: 2 }, () => {
-  for (const config of [{}, { vendor: true, nodeModulesDir: "auto" }]) {
-    test(`end up inside the binary, with ${JSON.stringify(config)}`, async (t) => {
+export async function TestRemoteModulesEndUpInTheBinary(t) {
+  await t.parallel();
+  const configs = { cached: {}, vendored: { vendor: true, nodeModulesDir: "auto" } };
+  for (const [name, config] of Object.entries(configs)) {
+    await runParallel(t, name, async (t) => {
       const { sandbox, stop } = await denoProject(t, config);
       await sandbox.expect(0, ["tsgo", "test"]);
       const lock = sandbox.read("deno.lock");
@@ -98,16 +81,19 @@ describe("modules that Deno fetches", { skip: unless("deno", "bun", "openssl"), 
         await sandbox.expect(0, [...byHand(runtime), "x.test.mjs"], { cwd: sandbox.base });
     });
   }
+}
 
-  test("fail only the package that imports a missing one", async (t) => {
-    const { sandbox } = await denoProject(t, {});
-    sandbox.write({ "bad/a_test.ts": 'import "jsr:@demo/absent@1";\nDeno.test("x", () => {});' });
-    const { stdout } = await sandbox.expect(1, ["tsgo", "test"]);
-    assert.match(stdout, /^ok {2}\tp\t[^]*^bad\/a_test\.ts:1:8: Cannot find module "jsr:@demo\/absent@1"/m);
-  });
-});
+export async function TestMissingRemoteModuleFailsOnlyItsPackage(t) {
+  await t.parallel();
+  const { sandbox } = await denoProject(t, {});
+  sandbox.write({ "bad/a_test.ts": 'import "jsr:@demo/absent@1";\nDeno.test("x", () => {});' });
+  const { stdout } = await sandbox.expect(1, ["tsgo", "test"]);
+  assert.match(stdout, /^ok {2}\tp\t[^]*^bad\/a_test\.ts:1:8: Cannot find module "jsr:@demo\/absent@1"/m);
+}
 
-test("a binary never lets Bun download a package that is missing", { skip: unless("bun") }, async (t) => {
+export async function TestBunNeverDownloadsAMissingPackage(t) {
+  need(t, "bun");
+  await t.parallel();
   const sandbox = new Sandbox(t, {
     "a_test.cjs": `exports.TestOptional = async (t) => {
       for (const load of [() => require("absent-one"), () => require.resolve("absent-two"), () => import("absent-three")]) {
@@ -122,6 +108,7 @@ test("a binary never lets Bun download a package that is missing", { skip: unles
     npm_config_registry: registry.url,
   };
   await sandbox.expect(0, ["tsgo", "build", "-o", "x.test.mjs"]);
+  // Without --no-install, which the binary must make up for. The registry is ours.
   await sandbox.expect(0, [findTool("bun"), "x.test.mjs"], { env });
   assert.deepEqual(registry.requests, []);
-});
+}

@@ -2,11 +2,10 @@
 import assert from "node:assert/strict";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
-import { parseEvents } from "./support/events.js";
-import { Sandbox } from "./support/sandbox.js";
+import { parseEvents } from "../support/events.js";
+import { Sandbox } from "../support/sandbox.js";
 
 const fixed = {
   "package.json": '{ "name": "p", "type": "module" }',
@@ -39,7 +38,8 @@ const edit = fc.constantFrom(
   ...Object.entries(variables).flatMap(([name, states]) => states.map((state) => [name, state])),
 );
 
-test("a cached run equals a clean one", async (t) => {
+export async function TestCachedRunEqualsCleanRun(t) {
+  await t.parallel();
   let replays = 0;
   const property = fc.asyncProperty(fc.array(edit, { minLength: 9, maxLength: 9 }), async (edits) => {
     const sandbox = new Sandbox(t, { ...fixed, "kind.ts": variables["kind.ts"][0] });
@@ -69,4 +69,4 @@ test("a cached run equals a clean one", async (t) => {
   });
   await fc.assert(property, { seed: 7, numRuns: 3, endOnFailure: true });
   assert.ok(replays > 5, "the cache was hardly used");
-});
+}

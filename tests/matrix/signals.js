@@ -1,0 +1,113 @@
+// What signals do to tsgo and to a binary, on one runtime.
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { outputOf, parseEvents, verdictsOf } from "../support/events.js";
+import { runParallel } from "../support/parallel.js";
+import { Sandbox } from "../support/sandbox.js";
+import { byHand, findTool, need } from "../support/tools.js";
+import { until } from "../support/until.js";
+
+const files = {
+  "a/a_test.js": `
+    import { spawn } from "node:child_process";
+    import { writeFileSync } from "node:fs";
+    const mark = (name) => writeFileSync(process.env.SANDBOX + "/p/" + name, "");
+    const forever = () => new Promise((resolve) => setTimeout(resolve, 600_000));
+    export async function TestMain(m) { await m.run(); mark("torn-down"); }
+    export function TestBefore() {}
+    export async function TestWaits(t) {
+      t.tempDir();
+      spawn("sleep", ["600"]);
+      t.cleanup(() => { t.log("aborted:", t.signal.aborted); mark("cleaned"); });
+      if (process.argv.includes("hang")) t.cleanup(() => (mark("hanging"), forever()));
+      mark("ready");
+      while (process.argv.includes("loop"));
+      await forever();
+    }
+    export function TestNever() {}`,
+  "b/a_test.js": "export function TestQueued() {}",
+};
+
+/** Starts a command, and returns once TestWaits is waiting. */
+export async function startWaiting(t, command) {
+  const sandbox = new Sandbox(t, files);
+  const runsBinary = command[0] !== "tsgo";
+  if (runsBinary) await sandbox.expect(0, ["tsgo", "build", "./a", "-o", "x.test.mjs"]);
+  const running = sandbox.start(command);
+  const marked = (name) =>
+    until(
+      () => existsSync(sandbox.path(name)),
+      () => `${name}\n${running.output.stdout}${running.output.stderr}`,
+    );
+  await marked("ready");
+  return { sandbox, marked, ...running };
+}
+
+export async function runSignalCases(t, runtime) {
+  const check = (name, body) =>
+    runParallel(t, `${runtime}/${name}`, (t) => {
+      need(t, runtime);
+      return body(t);
+    });
+  const cli = (...args) => ["tsgo", "test", "-p", "1", "--json", "--runtime", findTool(runtime), ...args];
+
+  for (const [signal, name, command] of [
+    ["SIGINT", "tsgo test", cli("--junit", "junit.xml")],
+    ["SIGTERM", "tsgo test", cli("--junit", "junit.xml")],
+    ["SIGINT", "a binary with --json", [...byHand(runtime), "x.test.mjs", "--json"]],
+  ]) {
+    await check(`${signal} winds ${name} down, and the partial report is written`, async (t) => {
+      const { sandbox, child, done, marked } = await startWaiting(t, command);
+      child.kill(signal);
+      const { code, stdout } = await done;
+      const events = parseEvents(stdout);
+      assert.equal(code, 130);
+      assert.match(outputOf(events, "TestWaits"), new RegExp(`interrupted by ${signal}[^]*aborted: true`));
+      assert.deepEqual(
+        ["TestBefore", "TestWaits", "TestNever", "TestQueued"].map((one) => verdictsOf(events, one)[0]?.Action),
+        ["pass", "fail", undefined, undefined],
+      );
+      if (command[0] === "tsgo") assert.match(sandbox.read("junit.xml"), /name="TestWaits"/);
+      await marked("torn-down");
+      await sandbox.assertNothingLeft();
+    });
+  }
+
+  await check("SIGTERM winds a binary down", async (t) => {
+    const { sandbox, child, done, marked } = await startWaiting(t, [...byHand(runtime), "x.test.mjs"]);
+    child.kill("SIGTERM");
+    const { code, stdout } = await done;
+    assert.equal(code, 130);
+    assert.match(stdout, /^--- FAIL: TestWaits[^]*^1 passed, 1 failed\n$/m);
+    await marked("torn-down");
+    await sandbox.assertNothingLeft();
+  });
+
+  await check("a second Ctrl-C kills at once", async (t) => {
+    const { sandbox, child, done, marked } = await startWaiting(t, cli("--grace", "1h", "--", "hang"));
+    child.kill("SIGINT");
+    await marked("hanging");
+    await sleep(100);
+    child.kill("SIGINT");
+    const { code, stdout } = await done;
+    assert.equal(code, 130);
+    assert.match(outputOf(parseEvents(stdout), "TestWaits"), /killed at once/);
+    await sandbox.assertNothingLeft();
+  });
+
+  await check("one Ctrl-C ends an endless loop", async (t) => {
+    const { sandbox, child, done } = await startWaiting(t, cli("--", "loop"));
+    child.kill("SIGINT");
+    assert.match(outputOf(parseEvents((await done).stdout), "TestWaits"), /the event loop was blocked/);
+    await sandbox.assertNothingLeft();
+  });
+
+  await check("if the CLI is killed, its binaries clean up and exit", async (t) => {
+    const { sandbox, child, marked } = await startWaiting(t, cli());
+    child.kill("SIGKILL");
+    await marked("cleaned");
+    await marked("torn-down");
+    await sandbox.assertNothingLeft();
+  });
+}

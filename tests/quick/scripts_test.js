@@ -1,0 +1,6 @@
+import { runScripts } from "../matrix/scripts.js";
+
+export async function TestScripts(t) {
+  await t.parallel();
+  await runScripts(t, "quick");
+}

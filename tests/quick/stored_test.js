@@ -1,0 +1,29 @@
+// What users have stored with a release must open whole in every later one.
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { runParallel } from "../support/parallel.js";
+import { Sandbox } from "../support/sandbox.js";
+import { repo } from "../support/tools.js";
+
+const stored = join(repo, "tests/stored");
+
+export async function TestStoredFormats(t) {
+  await t.parallel();
+  for (const format of readdirSync(stored)) {
+    const binary = join(stored, format, "stored.test.mjs");
+    const commands = {
+      "its binary runs": ["run", binary],
+      "its binary runs through a launcher": ["run", binary, "--launcher", "env"],
+      "its stream is reported": ["report", join(stored, format, "stored.json")],
+    };
+    for (const [name, args] of Object.entries(commands)) {
+      await runParallel(t, `${format}/${name}`, async (t) => {
+        const { stdout } = await new Sandbox(t).expect(1, ["tsgo", ...args]);
+        assert.match(stdout, /^ {4}--- FAIL: TestGroup\/fails .*\n {8}a_test\.ts:\d+: read: fixture$/m);
+        assert.match(stdout, /^--- FAIL: TestCrashes .*\n.*killed by SIGKILL/m);
+        assert.match(stdout, /^2 passed, 3 failed, 1 skipped\n$/m);
+      });
+    }
+  }
+}
