@@ -1,4 +1,6 @@
-// npm's `prepare` step: builds dist/.
+// npm's `prepare` step: builds dist/. It is the only step that npm runs for every kind of install from git.
+// A tarball is built already, and npm warns of one that names this step. So `prepack` takes it out of package.json,
+// and `postpack` puts it back as the last script.
 import { execFileSync } from "node:child_process";
 import { copyFileSync, existsSync, mkdirSync, realpathSync, rmSync } from "node:fs";
 import { join } from "node:path";
