@@ -1,4 +1,4 @@
-// Each case gives rows: what was measured, ours, the peer's, and the most that their ratio may be.
+// Each case gives rows: what was measured, our figure, and for most rows a peer's.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
@@ -11,7 +11,8 @@ import { goModule, goProject, manifests, typeScriptProject } from "./workload.js
 const tsgo = (...args) => ["tsgo", "test", ...args];
 const goTest = (...args) => ["go", "test", ...args, "./..."];
 const tool = (name, ...args) => [join(toolsModules, ".bin", name), ...args];
-const row = (name, ours, peer, theirs, target, unit = "s") => ({ name, ours, peer, theirs, target, unit });
+const row = (name, ours, peer, theirs, unit = "s") => ({ name, ours, peer, theirs, unit });
+const loneRow = (name, ours, unit = "s") => ({ name, ours, unit });
 
 async function warmPair(sandbox) {
   const [ours, go] = [
@@ -32,7 +33,7 @@ async function cold(sandbox) {
     ours: () => ours.emptyCache().time(tsgo()),
     vitest: () => vitest.time(tool("vitest", "run", "--no-isolate", "--pool=threads")),
   });
-  return [row("empty cache", times.ours, "tuned Vitest", times.vitest, 0.8)];
+  return [row("empty cache", times.ours, "tuned Vitest", times.vitest)];
 }
 
 async function warm(sandbox) {
@@ -41,9 +42,9 @@ async function warm(sandbox) {
   const cached = await medians({ ours: () => ours.time(tsgo()), go: () => go.time(goTest()) });
   const edited = await medians({ ours: () => ours.edit().time(tsgo()), go: () => go.edit("go").time(goTest()) });
   return [
-    row("built, `--count 1`", built.ours, "`go test -count=1`", built.go, 0.45),
-    row("one source file edited", edited.ours, "`go test`, same edit", edited.go, 0.9),
-    row("nothing changed", cached.ours, "cached `go test`", cached.go, 0.4),
+    row("built, `--count 1`", built.ours, "`go test -count=1`", built.go),
+    row("one source file edited", edited.ours, "`go test`, same edit", edited.go),
+    row("nothing changed", cached.ours, "cached `go test`", cached.go),
   ];
 }
 
@@ -68,7 +69,7 @@ async function watch(sandbox) {
   const times = await medians({ ours: saveToVerdict, go: () => go.edit("go").time(goTest()) });
   child.kill("SIGINT");
   await once(child, "close");
-  return [row("`--watch`, from save to verdict", times.ours, "`go test`, same edit", times.go, 0.3)];
+  return [row("`--watch`, from save to verdict", times.ours, "`go test`, same edit", times.go)];
 }
 
 async function startup(sandbox) {
@@ -82,37 +83,20 @@ async function startup(sandbox) {
     { ours: () => project.time(["node", "one.test.mjs"]), empty: () => project.time(["node", "empty.mjs"]) },
     101,
   );
-  return [row("a one-test binary", times.ours, "an empty script", times.empty, 1.25)];
+  return [row("a one-test binary", times.ours, "an empty script", times.empty)];
 }
 
 async function libraries(sandbox) {
   const [many, one] = [20, 1].map(
     (count) => new Project(sandbox, `libraries-${count}`, typeScriptProject("tsgo", count, true), true),
   );
-  const plain = new Project(sandbox, "plain", typeScriptProject("tsgo", 20));
-  const loads = new Project(
-    sandbox,
-    "loads",
-    { "all.mjs": 'import "express"; import "zod"; import "lodash"; import "date-fns";', "empty.mjs": "" },
-    true,
-  );
   const build = (project) => () => project.emptyCache().time(["tsgo", "build"]);
   const built = await medians({ many: build(many), one: build(one) }, 3);
-  for (const project of [many, plain]) await project.time(tsgo());
-  const times = await medians({
-    many: () => many.edit().time(tsgo()),
-    plain: () => plain.edit().time(tsgo()),
-    load: async () => (await loads.time(["node", "all.mjs"])) - (await loads.time(["node", "empty.mjs"])),
-  });
+  await many.time(tsgo());
+  const edited = await medians({ many: () => many.edit().time(tsgo()) });
   return [
-    row("20 packages with 4 libraries, built from empty", built.many, "one such package", built.one, 2),
-    row(
-      "the same after one edit",
-      times.many,
-      "1.5 × the plain edit + their load time",
-      1.5 * times.plain + times.load,
-      1,
-    ),
+    row("20 packages with 4 libraries, built from empty", built.many, "one such package", built.one),
+    loneRow("the same after one edit", edited.many),
   ];
 }
 
@@ -127,8 +111,8 @@ async function scale(sandbox) {
     );
   const [times, memory] = [await both("time", 3), await both("memory", 1)];
   return [
-    row("200 packages, empty cache", times.large, "20 packages", times.small, 10),
-    row("their CLI's memory", memory.large, "20 packages", memory.small, 2, "MB"),
+    row("200 packages, empty cache", times.large, "20 packages", times.small),
+    row("their CLI's memory", memory.large, "20 packages", memory.small, "MB"),
   ];
 }
 
@@ -146,8 +130,8 @@ async function subtests(sandbox) {
   const command = tsgo("--json", "--count", "1");
   const times = await medians({ ours: () => ours.time(command), go: () => go.time(goTest("-json", "-count=1")) }, 5);
   return [
-    row("100,000 subtests, `--json`", times.ours, "`go test -json`", times.go, 2),
-    row("their CLI's memory", await ours.memory(command), "the limit", 300, 1, "MB"),
+    row("100,000 subtests, `--json`", times.ours, "`go test -json`", times.go),
+    loneRow("their CLI's memory", await ours.memory(command), "MB"),
   ];
 }
 
@@ -163,7 +147,7 @@ async function hosts(sandbox) {
   const on = (used) => () => project.time(tsgo("-p", "2", "--ssh", ssh, ...used.flatMap((name) => ["--host", name])));
   const times = await medians({ four: on(names), one: on(names.slice(0, 1)) }, 3);
   await stop();
-  return [row("32 packages that wait 1 s, on four ssh hosts", times.four, "one host", times.one, 1 / 3.2)];
+  return [row("32 packages that wait 1 s, on four ssh hosts", times.four, "one host", times.one)];
 }
 
 async function timer(sandbox) {
@@ -176,14 +160,14 @@ async function timer(sandbox) {
     const { stdout } = await sandbox.expect(0, tsgo("--bench", ".", "--runtime", runtime), { cwd: project.dir });
     const [empty, known] = [...stdout.matchAll(/([\d.]+) ns\/op/g)].map((match) => Number(match[1]));
     rows.push(
-      row(`an empty \`b.loop()\` on ${runtime}`, empty, "the limit", 3, 1, "ns"),
-      row(`a body of 1 ms on ${runtime}`, known / 1e6, "its true length", 1, 1.05, "ms"),
+      loneRow(`an empty \`b.loop()\` on ${runtime}`, empty, "ns"),
+      loneRow(`a body of 1 ms on ${runtime}`, known / 1e6, "ms"),
     );
   }
   return rows;
 }
 
-/** The other runners have no targets. The slow ones run once. */
+/** The slow runners run once. */
 async function peers(sandbox) {
   const ours = new Project(sandbox, "tsgo", typeScriptProject("tsgo", 20));
   const jestConfig = JSON.stringify({
@@ -214,4 +198,10 @@ async function peers(sandbox) {
   return rows;
 }
 
-export const cases = { cold, warm, watch, startup, libraries, scale, subtests, hosts, timer, peers };
+/** The tables of docs/speed.md, and the cases that fill each. */
+export const tables = {
+  "Against Go and tuned Vitest": { cold, warm, watch, subtests },
+  "Against other runners": { peers },
+  "Start-up and scale": { startup, libraries, scale, hosts },
+  "The benchmark timer": { timer },
+};

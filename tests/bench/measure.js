@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { appendFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { peakMemoryKiB } from "../support/processes.js";
 import { toolsModules } from "../support/tools.js";
 import { writeFiles } from "./workload.js";
 
@@ -52,10 +53,8 @@ export class Project {
   async memory(command) {
     let peak = 0;
     await this.time(command, (child) => {
-      const timer = setInterval(
-        () => (peak = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, "utf8"))?.[1] ?? peak)),
-        10,
-      );
+      const sample = () => (peak = peakMemoryKiB(child.pid) ?? peak);
+      const timer = setInterval(sample, 10);
       child.on("exit", () => clearInterval(timer));
     });
     return peak / 1000;
