@@ -1,42 +1,36 @@
 // Rollup's system format is a wrapper, a blank line, perhaps a statement that exports the module's functions and
-// another blank line, and then the module. Only the first two are parsed here, so a large module costs no more.
-import type { Function as FunctionNode, Node } from "oxc-parser";
-import { dottedName, parse, walk } from "./syntax.ts";
+// another blank line, and then the module. Only a line or so is parsed here, so a large module costs no more.
+import type { Node } from "oxc-parser";
+import { memoize } from "../memoize.ts";
+import { dottedName, isFunction, parse, someNode } from "./syntax.ts";
 
 const blankLine = "\n\n";
 const register = "System.register";
-const wrapperEnding = "}) }; }));";
 
 /** Makes the code return its registration. No line moves. */
 export function makeLoadable(code: string): { code: string; topLevelAwait: boolean } {
-  const bodyStart = code.indexOf(blankLine) + blankLine.length;
-  let wrapper = code.slice(0, bodyStart);
-  let body = code.slice(bodyStart);
-  const execute = findExecute(wrapper);
+  const wrapperEnd = code.indexOf(blankLine);
+  const executeStart = code.lastIndexOf("\n", wrapperEnd - 1);
+  const registration = `return ((...all) => all)${code.slice(register.length, executeStart)}`;
+  const execute = code.slice(executeStart, wrapperEnd);
+  const body = code.slice(wrapperEnd + blankLine.length);
+  const topLevelAwait = opensAsyncFunction(execute);
 
+  const firstParagraph = body.slice(0, body.indexOf(blankLine));
+  if (!exportsFunctions(firstParagraph)) return { code: registration + execute + blankLine + body, topLevelAwait };
   // Functions are exported as the module starts to run. Yielding after that lets the harness do it earlier,
   // as a cycle needs.
-  const firstParagraph = body.slice(0, body.indexOf(blankLine));
-  if (exportsFunctions(firstParagraph)) {
-    const keywordEnd = wrapper.indexOf("function", execute.start) + "function".length;
-    wrapper = `${wrapper.slice(0, keywordEnd)}*${wrapper.slice(keywordEnd)}`;
-    body = `${firstParagraph}\nyield;\n${body.slice(firstParagraph.length + blankLine.length)}`;
-  }
-  return { code: `return ((...all) => all)${wrapper.slice(register.length)}${body}`, topLevelAwait: execute.async };
+  const generator = execute.replace("function", "function*");
+  const rest = body.slice(firstParagraph.length + blankLine.length);
+  return { code: `${registration}${generator}${blankLine}${firstParagraph}\nyield;\n${rest}`, topLevelAwait };
 }
 
-/** The function that holds the module's code, which the wrapper leaves open. */
-function findExecute(wrapper: string): FunctionNode {
-  let execute: FunctionNode | undefined;
-  walk(parse(wrapper + wrapperEnding, "js", "commonjs").program, (node) => {
-    if (node.type !== "FunctionExpression") return true;
-    const isOpen = node.end > wrapper.length;
-    if (isOpen) execute = node;
-    return isOpen;
-  });
-  if (!execute || !wrapper.startsWith(register)) throw new Error(`Rollup's system format has changed: ${wrapper}`);
-  return execute;
-}
+/** The wrapper's last line opens the function that holds the module: `execute: (function () {`. */
+const opensAsyncFunction = memoize((line): boolean => {
+  const { program, errors } = parse(`({ ${line} }) })`, "js", "commonjs");
+  if (errors.length > 0) throw new Error(`Rollup's system format has changed: ${line}`);
+  return someNode(program, (node) => isFunction(node) && node.async);
+});
 
 /** Whether the code is just `exports("f", f);` or `exports({ f: f, g: g });`. */
 function exportsFunctions(code: string): boolean {
