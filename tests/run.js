@@ -6,11 +6,11 @@ import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { cli, repo } from "./support/tools.js";
 
-const unitTests = ["./cli/...", "./compiler/...", "./runtime/..."];
+const unitTests = ["./cli/...", "./compiler/...", "./runtime/...", "./tests/lint"];
 const tiers = {
   quick: { patterns: [...unitTests, "./tests/quick"], flags: [] },
   // Each tier fills every core by itself, so they take turns.
-  all: { patterns: [...unitTests, "./tests/..."], flags: ["-p=1"] },
+  all: { patterns: [...unitTests, "./tests/quick", "./tests/slow"], flags: ["-p=1"] },
 };
 
 const commonFlags = [

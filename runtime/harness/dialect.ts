@@ -1,7 +1,7 @@
 // All that the harness knows of a way to write tests. Each one is a folder of dialects/.
 import type { ModuleImage, TestFileImage } from "../protocol/image.ts";
+import type { TestSpec } from "./scheduler/running-test.ts";
 import type { Session } from "./scheduler/session.ts";
-import type { TestSpec } from "./scheduler/test.ts";
 
 /** Called once, before any test file loads. */
 export type Dialect = (session: Session) => Collector;

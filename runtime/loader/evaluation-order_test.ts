@@ -62,7 +62,7 @@ function nodesOrders(graphs: Graph[], folder: string): string[][] {
   const driver = `const logs = [];
     for (let number = 0; number < ${graphs.length}; number++) {
       logs.push(globalThis.log = []);
-      await import("." + number + "-0.mjs").catch((thrown) => log.push(thrown));
+      await import("./" + number + "-0.mjs").catch((thrown) => log.push(thrown));
     }
     console.log(JSON.stringify(logs));`;
   writeFileSync(join(folder, "driver.mjs"), driver);

@@ -1,8 +1,8 @@
 import type { Case } from "../../harness/dialect.ts";
 import { refuseLateSubtest } from "../../harness/scheduler/misuse.ts";
 import { runAs } from "../../harness/scheduler/owner.ts";
+import type { Test } from "../../harness/scheduler/running-test.ts";
 import type { Session } from "../../harness/scheduler/session.ts";
-import type { Test } from "../../harness/scheduler/test.ts";
 import { callBounded, neverSettles } from "../../harness/scheduler/waiting.ts";
 import { describeThrown } from "../../harness/wording/thrown.ts";
 import { Error, pathToFileURL } from "../../host/originals.ts";

@@ -1,5 +1,5 @@
 import { misuse } from "../../harness/scheduler/misuse.ts";
-import type { Test } from "../../harness/scheduler/test.ts";
+import type { Test } from "../../harness/scheduler/running-test.ts";
 import { isCutShort } from "../../harness/scheduler/test-state.ts";
 import { nextTurn } from "../../harness/scheduler/waiting.ts";
 import { reportResult } from "../../harness/wording/benchmark.ts";

@@ -1,4 +1,4 @@
-import type { Test } from "../../harness/scheduler/test.ts";
+import type { Test } from "../../harness/scheduler/running-test.ts";
 import { diffLines } from "../../harness/wording/diff.ts";
 import type { Declaration } from "../../protocol/image.ts";
 

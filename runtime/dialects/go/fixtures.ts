@@ -1,7 +1,7 @@
 // What a test borrows from the machine, and gives back in a cleanup.
 import { send } from "../../harness/channel.ts";
 import { noteFile, noteUntracked } from "../../harness/inputs/ledger.ts";
-import type { Test } from "../../harness/scheduler/test.ts";
+import type { Test } from "../../harness/scheduler/running-test.ts";
 import { makeIgnoredFolder, removeFolder, safeFolderName } from "../../host/folders.ts";
 import { chdir, cwd, join, mkdirSync, mkdtempSync, process, resolve } from "../../host/originals.ts";
 import { scratchFolder } from "../../host/scratch.ts";

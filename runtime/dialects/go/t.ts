@@ -1,5 +1,5 @@
 import { misuse } from "../../harness/scheduler/misuse.ts";
-import type { Test } from "../../harness/scheduler/test.ts";
+import type { Test } from "../../harness/scheduler/running-test.ts";
 import { callerPlace } from "../../harness/wording/stack.ts";
 import { deferred } from "../../host/deferred.ts";
 import { Date, now, Promise, wallClock } from "../../host/originals.ts";

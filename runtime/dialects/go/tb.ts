@@ -1,7 +1,7 @@
 import { send } from "../../harness/channel.ts";
 import { misuse, refuseLateSubtest } from "../../harness/scheduler/misuse.ts";
 import { Unwind } from "../../harness/scheduler/owner.ts";
-import { lineageOf, type Test } from "../../harness/scheduler/test.ts";
+import { lineageOf, type Test } from "../../harness/scheduler/running-test.ts";
 import { hasFailed, wasSkipped } from "../../harness/scheduler/test-state.ts";
 import { describeText } from "../../harness/wording/log.ts";
 import { callerPlace, markCallerAsHelper } from "../../harness/wording/stack.ts";

@@ -2,8 +2,8 @@
 import { deno } from "../../host/platform.ts";
 import { blameThrown } from "../scheduler/blame.ts";
 import { currentTest, Unwind } from "../scheduler/owner.ts";
+import { lineageOf, type Test } from "../scheduler/running-test.ts";
 import type { Session } from "../scheduler/session.ts";
-import { lineageOf, type Test } from "../scheduler/test.ts";
 import { callerPlace } from "../wording/stack.ts";
 import { describeThrown } from "../wording/thrown.ts";
 import { keepListener } from "./listeners.ts";

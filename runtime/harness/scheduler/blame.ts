@@ -1,7 +1,7 @@
 import { describeThrown } from "../wording/thrown.ts";
 import { safeProperty } from "../wording/value.ts";
 import { Unwind } from "./owner.ts";
-import type { Test } from "./test.ts";
+import type { Test } from "./running-test.ts";
 import { isCutShort } from "./test-state.ts";
 
 /** Fails a test for what its body threw or, with a label, for what a cleanup or a callback did. */

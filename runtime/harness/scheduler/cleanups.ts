@@ -2,7 +2,7 @@ import { formatDuration } from "../../protocol/duration.ts";
 import { blameThrown } from "./blame.ts";
 import type { Limit } from "./limit.ts";
 import { runAs } from "./owner.ts";
-import type { Test } from "./test.ts";
+import type { Test } from "./running-test.ts";
 import type { TestClock } from "./test-clock.ts";
 import { isCutShort } from "./test-state.ts";
 import { callBounded, neverSettles, shortenToGrace } from "./waiting.ts";

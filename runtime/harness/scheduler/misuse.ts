@@ -1,7 +1,7 @@
 // What every dialect refuses of a test.
 import { describeText } from "../wording/log.ts";
 import { Unwind } from "./owner.ts";
-import type { Test } from "./test.ts";
+import type { Test } from "./running-test.ts";
 
 /** Fails and ends a test that has used its API wrongly. */
 export function misuse(test: Test, text: string): never {

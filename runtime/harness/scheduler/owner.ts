@@ -1,5 +1,5 @@
 import { builtin, Error } from "../../host/originals.ts";
-import type { Test } from "./test.ts";
+import type { Test } from "./running-test.ts";
 
 const storage = new (builtin("async_hooks").AsyncLocalStorage)<Test | undefined>();
 

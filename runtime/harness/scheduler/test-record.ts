@@ -2,8 +2,8 @@ import type { Place } from "../../loader/positions.ts";
 import { send } from "../channel.ts";
 import { placePrefix, sendLog, sendWarning } from "../wording/log.ts";
 import { type Description, textLines } from "../wording/thrown.ts";
+import { lineageOf } from "./running-test.ts";
 import type { Session } from "./session.ts";
-import { lineageOf } from "./test.ts";
 import { advance, type Change, hasFailed, initialState, type TestState } from "./test-state.ts";
 
 /** The half of a test that holds its state, and reports what it logs and why it fails. */

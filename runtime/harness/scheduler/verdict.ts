@@ -1,6 +1,6 @@
 import type { Event } from "../../protocol/events.ts";
 import { send } from "../channel.ts";
-import type { Test } from "./test.ts";
+import type { Test } from "./running-test.ts";
 import { hasFailed, verdictOf, wasCutBy, wasSkipped } from "./test-state.ts";
 
 /** One run of a top-level test that may be retried. */
