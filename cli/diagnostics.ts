@@ -42,8 +42,9 @@ export function warningText(diagnostic: Diagnostic, label = "warning"): string {
   return `${label}: ${headline(diagnostic)}`;
 }
 
-export function printNotices(notices: Diagnostic[]): void {
-  for (const notice of notices) printError(warningText(notice, "notice").trimEnd());
+/** Beside `--json`, gotestsum takes any line of stderr for an error unless it starts as a comment. */
+export function printNotices(notices: Diagnostic[], isBesideJson = false): void {
+  for (const notice of notices) printError(warningText(notice, isBesideJson ? "# notice" : "notice").trimEnd());
 }
 
 /** A failed build, in the events that Go gives for one. */

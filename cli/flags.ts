@@ -31,7 +31,7 @@ const machineFlags = {
 const reportFlags = {
   junit: { value: "FILE", help: "Also write a JUnit XML report" },
   html: { value: "FILE", help: "Also write a report as one offline web page" },
-  "pass-with-no-tests": { help: "Exit with 0 when no test ran" },
+  "pass-with-no-tests": { help: "Exit with 0 when a pattern or --run selects no test" },
 };
 
 const coverageFlags = {

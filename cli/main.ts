@@ -1,5 +1,5 @@
 import { BuildError } from "../compiler/diagnostic.ts";
-import { PatternError } from "../compiler/project/discover.ts";
+import { PatternError } from "../compiler/project/patterns.ts";
 import { UsageError } from "../runtime/protocol/arguments.ts";
 import { runCommandLine } from "./command-line.ts";
 import { compileCommandName, compileForBinary } from "./commands/compile.ts";

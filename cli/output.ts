@@ -1,4 +1,5 @@
-import { writeAll } from "../runtime/host/write.ts";
+import { writeAll } from "../runtime/host/descriptors.ts";
+import { defuserFor } from "../runtime/supervisor/report/workflow-commands.ts";
 
 const batchSize = 1 << 16;
 
@@ -34,5 +35,5 @@ export const stdout = new Stdout();
 
 export function printError(line: string): void {
   stdout.flush();
-  writeAll(2, `${line}\n`);
+  writeAll(2, defuserFor("text")(`${line}\n`));
 }

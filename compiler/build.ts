@@ -2,6 +2,7 @@ import type { ObjectStore } from "./compile/object-store.ts";
 import { isDenoFile } from "./deno/loose-files.ts";
 import { DenoWorkspace, findDenoRoot } from "./deno/workspace.ts";
 import { type Diagnostic, diagnosticsOf } from "./diagnostic.ts";
+import { realPathOf } from "./disk/files.ts";
 import { groupBy } from "./group-by.ts";
 import { Graphs } from "./link/graph.ts";
 import { memoize } from "./memoize.ts";
@@ -22,6 +23,8 @@ export interface BuildOptions extends Environment, PackageOptions {
 /** A package that has tests of ours. */
 export interface Target {
   package: Package;
+  /** Its test files that were not left out, by their real paths. */
+  testFiles: string[];
   /** Compiles its modules. The result follows when its types are checked too. */
   compile(): Promise<{ result: Promise<BuildResult> }>;
 }
@@ -93,12 +96,12 @@ export class Build {
     if (this.#options.check && toolchain.testFiles.some(isTypeScriptFileName)) checkAll(false);
     return plans.map((plan, index) => {
       const build = new PackageBuild(plan, this.#options, (listOnly) => checkAll(listOnly)[index]!);
-      return { package: plan.package, compile: () => build.compile() };
+      return { package: plan.package, testFiles: roots[index]!, compile: () => build.compile() };
     });
   }
 }
 
 function brokenTarget(pkg: Package, errors: Diagnostic[]): Target {
   const result = Promise.resolve({ errors, warnings: [], sources: [] });
-  return { package: pkg, compile: async () => ({ result }) };
+  return { package: pkg, testFiles: pkg.testFiles.map(realPathOf), compile: async () => ({ result }) };
 }

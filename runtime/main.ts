@@ -7,10 +7,10 @@ import { framedOutlet } from "./harness/framed-outlet.ts";
 import { Harness } from "./harness/harness.ts";
 import { installStackMapping } from "./harness/wording/stack.ts";
 import { type Container, container } from "./host/container.ts";
+import { readAll, writeAll } from "./host/descriptors.ts";
 import { exit, parseJson, process } from "./host/originals.ts";
 import { deno } from "./host/platform.ts";
 import { useScratchFolder } from "./host/scratch.ts";
-import { writeAll } from "./host/write.ts";
 import { findModule } from "./loader/disk.ts";
 import { loadAsMain } from "./loader/import.ts";
 import { installLoader } from "./loader/install.ts";
@@ -20,7 +20,7 @@ import { takeWorkerNote, type WorkerNote } from "./loader/workers.ts";
 import { splitArguments, UsageError } from "./protocol/arguments.ts";
 import { binaryFlags, type FlagValues, parseOptions, withSeed } from "./protocol/flags.ts";
 import type { Image } from "./protocol/image.ts";
-import { type Driver, driverFlag, scratchFlag } from "./protocol/messages.ts";
+import { type Driver, driverFlag, driverOnStdin, scratchFlag } from "./protocol/messages.ts";
 import { helpText } from "./supervisor/by-hand/help.ts";
 import { needsSupervisor, reportInProcess, superviseSelf } from "./supervisor/by-hand/run.ts";
 
@@ -69,10 +69,14 @@ function start(image: Image): Promise<never> {
   if (scratch !== undefined) useScratchFolder(scratch);
   const invocation = { image, flags, options, args };
   if (driverText === undefined && needsSupervisor(invocation)) return superviseSelf(invocation);
-  const driver = driverText === undefined ? undefined : (parseJson(driverText) as Driver);
+  const driver = driverText === undefined ? undefined : readDriver(driverText);
   const outlet = driver ? framedOutlet(driver.token) : reportInProcess(invocation);
   provideTesting(options);
   return new Harness({ image, options, driver: driver ?? {}, dialects, outlet }).run();
+}
+
+function readDriver(given: string): Driver {
+  return parseJson(given === driverOnStdin ? readAll(0) : given) as Driver;
 }
 
 function runWorker(note: WorkerNote): unknown {

@@ -10,7 +10,7 @@ import { buildOptionsOf } from "../build-options.ts";
 import { buildFailureEvents, printNotices, warningText } from "../diagnostics.ts";
 import type { Invocation } from "../flags.ts";
 import { printError, stdout } from "../output.ts";
-import { noTestFiles } from "../run/test-targets.ts";
+import { unmetPatterns } from "../run/unmet-patterns.ts";
 import { exitOnInterrupt } from "../signals.ts";
 
 export async function build({ flags, positionals, rest }: Invocation): Promise<number> {
@@ -22,10 +22,8 @@ export async function build({ flags, positionals, rest }: Invocation): Promise<n
   const builder = new Build(options);
   const targets = await builder.start(packages);
   printNotices(builder.notices);
-  if (targets.length === 0) {
-    printError(`tsgo: ${noTestFiles}`);
-    return 1;
-  }
+  const unmet = unmetPatterns({ patterns: positionals, packages, targets }, new Map());
+  for (const problem of unmet) printError(`tsgo: ${problem}`);
   const outputs = outputPaths(
     flags.o,
     targets.map((target) => target.package),
@@ -34,7 +32,7 @@ export async function build({ flags, positionals, rest }: Invocation): Promise<n
   const results = [];
   for (const target of targets) results.push((await target.compile()).result);
   const warned = new Set<string>();
-  let code = 0;
+  let code = unmet.length > 0 ? 1 : 0;
   for (const [index, { package: pkg }] of targets.entries()) {
     const result = await results[index]!;
     for (const warning of result.warnings.map((diagnostic) => warningText(diagnostic).trimEnd())) {

@@ -1,5 +1,5 @@
 import type { Mode } from "../../compiler/resolve/node-resolver.ts";
-import { writeAll } from "../../runtime/host/write.ts";
+import { writeAll } from "../../runtime/host/descriptors.ts";
 import { buildOptionsOf } from "../build-options.ts";
 
 /** Not for users: a binary under `tsgo test` calls this for a module that a computed import names. */

@@ -1,6 +1,6 @@
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import type { Invocation } from "../flags.ts";
-import { Report, readReportOptions } from "../report/report.ts";
+import { readReportOptions, Report } from "../report/report.ts";
 import { mergeStreams } from "../saved/merge.ts";
 import { readStream, type SavedStream } from "../saved/stream.ts";
 
@@ -9,12 +9,9 @@ export async function report({ flags, positionals }: Invocation): Promise<number
   const options = readReportOptions(flags);
   const streams: SavedStream[] = [];
   for (const path of new Set(positionals)) streams.push(await readStream(path));
-  const { packages, problems } = mergeStreams(streams);
-  const merged = new Report(
-    [...packages.keys()].map((name) => ({ name, root: process.cwd() })),
-    options,
-    false,
-  );
+  const { packages, problems } = mergeStreams(streams, options.passWithNoTests);
+  const named = [...packages.keys()].map((name) => ({ name, root: process.cwd() }));
+  const merged = new Report(options, { packages: named, isLive: false });
   for (const events of packages.values()) for (const event of events) merged.add(event);
   return merged.finish(problems);
 }

@@ -7,6 +7,7 @@ import { formatVersion, type Header, isBinaryFile, opening, readHeader } from ".
 import { comparePackageNames } from "../../compiler/project/discover.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { type Invocation, wantsCoverage } from "../flags.ts";
+import { ownCommand, shellPathOf } from "../own-command.ts";
 import { Run } from "../run/run.ts";
 import { readRunOptions } from "../run/run-options.ts";
 
@@ -36,8 +37,9 @@ export async function run(invocation: Invocation): Promise<number> {
     throw new UsageError(`${uncovered.path} does not measure coverage: build it with \`tsgo build --cover\``);
 
   const root = process.cwd();
+  const tsgo = ownCommand();
   const whole = new Run(
-    binaries.map(({ name, path }) => ({ name, root, command: ["tsgo", "run", relativePath(root, path)] })),
+    binaries.map(({ name, path }) => ({ name, root, command: [...tsgo, "run", shellPathOf(path)] })),
     options,
     new Cache(),
   );

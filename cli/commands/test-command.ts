@@ -6,6 +6,7 @@ import { printNotices } from "../diagnostics.ts";
 import type { Invocation } from "../flags.ts";
 import { readRunOptions } from "../run/run-options.ts";
 import { testTargets } from "../run/test-targets.ts";
+import { unmetPatterns } from "../run/unmet-patterns.ts";
 import { exitOnInterrupt } from "../signals.ts";
 
 export async function test(invocation: Invocation): Promise<number> {
@@ -15,8 +16,14 @@ export async function test(invocation: Invocation): Promise<number> {
     return (await import("../watch/session.ts")).watch(invocation.positionals, buildOptions, runOptions);
   const keepOnInterrupt = exitOnInterrupt();
   const build = new Build(buildOptions);
-  const targets = await build.start(discover(new Files(), invocation.positionals, process.cwd()));
-  printNotices(build.notices);
+  const patterns = invocation.positionals;
+  const packages = discover(new Files(), patterns, process.cwd());
+  const targets = await build.start(packages);
+  printNotices(build.notices, runOptions.report.json);
   keepOnInterrupt();
-  return testTargets(targets, buildOptions, runOptions);
+  const emptyFiles = new Map<string, string[]>();
+  return testTargets(targets, buildOptions, runOptions, {
+    emptyFiles,
+    unmetPatterns: () => unmetPatterns({ patterns, packages, targets }, emptyFiles),
+  });
 }

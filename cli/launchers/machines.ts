@@ -3,6 +3,7 @@ import { shellCommand } from "../../runtime/protocol/shell.ts";
 import type { Machine } from "../run/machine.ts";
 import { Connection, farSideCommand } from "./connection.ts";
 import { RemoteBinary } from "./remote-binary.ts";
+import { sshCommand } from "./ssh-options.ts";
 
 const connectTime = 60_000;
 
@@ -11,9 +12,9 @@ export function launcherMachine(prefix: string[]): Machine {
   return {
     name: basename(prefix[0]!),
     isScheduler: true,
-    launch: (program) => (args, token, listener) => {
+    launch: (program) => (start, listener) => {
       const connection = new Connection([...prefix, ...farSideCommand(program.runtime)], program.runtime, Infinity);
-      const binary = new RemoteBinary(connection, program, args, token, listener);
+      const binary = new RemoteBinary(connection, program, start, listener);
       return {
         stop: (kind) => binary.stop(kind),
         kill: () => binary.kill(),
@@ -24,18 +25,19 @@ export function launcherMachine(prefix: string[]): Machine {
 }
 
 /** All of a host's binaries share one connection for each runtime. */
-export function sshMachine(ssh: string[], host: string): Machine {
+export async function sshMachine(ssh: string[], host: string): Promise<Machine> {
+  const login = await sshCommand(ssh, host);
   const connections = new Map<string, Connection>();
   return {
     name: host,
-    launch: (program) => (args, token, listener) => {
+    launch: (program) => (start, listener) => {
       const { runtime } = program;
       if (!connections.has(runtime.path)) {
-        const command = [...ssh, "-T", "--", host, shellCommand(farSideCommand(runtime))];
+        const command = [...login, shellCommand(farSideCommand(runtime))];
         connections.set(runtime.path, new Connection(command, runtime, connectTime));
       }
       // The name that the user gave says more than the one that the host has for itself.
-      return new RemoteBinary(connections.get(runtime.path)!, program, args, token, { ...listener, placed: () => {} });
+      return new RemoteBinary(connections.get(runtime.path)!, program, start, { ...listener, placed: () => {} });
     },
     close: async () => void (await Promise.all([...connections.values()].map((connection) => connection.close()))),
   };

@@ -7,7 +7,7 @@ import { makeIgnoredFolder } from "../../runtime/host/folders.ts";
 import { FrameDecoder } from "../../runtime/protocol/frames.ts";
 import type { Message } from "../../runtime/protocol/messages.ts";
 import type { StopKind } from "../../runtime/protocol/stopping.ts";
-import type { Exit, Launched, Listener } from "../../runtime/supervisor/launcher.ts";
+import type { Exit, Launched, Listener, Start } from "../../runtime/supervisor/launcher.ts";
 import { Watchdog } from "../../runtime/supervisor/watchdog.ts";
 import type { Program } from "../run/machine.ts";
 import type { Connection, JobMessage } from "./connection.ts";
@@ -30,8 +30,7 @@ export class RemoteBinary implements Launched {
   constructor(
     connection: Connection,
     { file, runtimeArgs, outputdir }: Program,
-    args: string[],
-    token: string,
+    { args, input, token }: Start,
     listener: Listener,
   ) {
     this.#connection = connection;
@@ -44,7 +43,7 @@ export class RemoteBinary implements Launched {
     this.#job = connection.addJob((message) => this.#take(message));
     const binary = readFileSync(file);
     connection.send(
-      { kind: "run", job: this.#job, size: binary.length, sha256: hashOf(binary), runtimeArgs, args },
+      { kind: "run", job: this.#job, size: binary.length, sha256: hashOf(binary), runtimeArgs, args, input },
       binary,
     );
     const lost = connection.closed.then((cause): Exit => ({ code: null, signal: null, lost: cause }));

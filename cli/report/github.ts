@@ -1,15 +1,23 @@
 import { resolve } from "node:path";
 import { relativePath } from "../../compiler/disk/paths.ts";
+import { writeAll } from "../../runtime/host/descriptors.ts";
 import type { Failure } from "../../runtime/supervisor/report/tally.ts";
+import { stdout } from "../output.ts";
 
 const escapeMessage = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent);
 const escapeProperty = (text: string): string => text.replace(/[%\r\n:,]/g, encodeURIComponent);
 
-/** The workflow commands that make GitHub Actions show each failure at its line. */
-export function annotations(failures: Failure[], roots: Map<string, string>): string[] {
+/** Makes GitHub Actions show each failure at its line. These are the only workflow commands that we let through. */
+export function annotate(failures: Failure[], packages: { name: string; root: string }[], descriptor: number): void {
+  const roots = new Map(packages.map(({ name, root }) => [name, root]));
+  stdout.flush();
+  for (const line of annotations(failures, roots)) writeAll(descriptor, `${line}\n`);
+}
+
+function annotations(failures: Failure[], roots: Map<string, string>): string[] {
   const workspace = process.env.GITHUB_WORKSPACE ?? process.cwd();
   return failures.map(({ package: name, test, message, location }) => {
-    const file = location && relativePath(workspace, resolve(roots.get(name)!, location.file));
+    const file = location && relativePath(workspace, resolve(roots.get(name) ?? ".", location.file));
     const properties = {
       file,
       line: location?.line,

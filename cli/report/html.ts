@@ -1,10 +1,11 @@
 import { createHash } from "node:crypto";
 import { builtFile } from "../../compiler/installation.ts";
 import { isVerdict } from "../../runtime/protocol/events.ts";
-import { rerunCommand } from "../../runtime/supervisor/report/package-text.ts";
+import { deepestIndent } from "../../runtime/supervisor/report/package-text.ts";
+import { rerunCommand } from "../../runtime/supervisor/report/rerun.ts";
 import type { Tally } from "../../runtime/supervisor/report/tally.ts";
 import type { PageData, PageNode } from "./page/data.ts";
-import { plainOutput, type ResultNode } from "./tree.ts";
+import { descendants, plainOutput, type ResultNode } from "./tree.ts";
 
 const longestOutput = 200_000;
 const remarks = {
@@ -24,7 +25,7 @@ export function htmlPage(packages: ResultNode[], { counts }: Tally, problems: st
     counts,
     problems,
     startedAt: packages.length > 0 ? origin : Date.now(),
-    packages: packages.map((pkg) => pageNode(pkg, pkg, origin)),
+    packages: packages.map((pkg) => pageTree(pkg, pkg, origin, 0)),
   };
   const script = builtFile("report-page.js").toString();
   const policy = `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${createHash("sha256").update(script).digest("base64")}'`;
@@ -41,6 +42,15 @@ export function htmlPage(packages: ResultNode[], { counts }: Tally, problems: st
 <script>${script}</script>
 </html>
 `;
+}
+
+/** Past the deepest level, all the tests below one are listed side by side. */
+function pageTree(node: ResultNode, pkg: ResultNode, origin: number, depth: number): PageNode {
+  const children =
+    depth < deepestIndent
+      ? node.children.map((child) => pageTree(child, pkg, origin, depth + 1))
+      : descendants(node).map((below) => pageNode(below, pkg, origin));
+  return { ...pageNode(node, pkg, origin), children };
 }
 
 function pageNode(node: ResultNode, pkg: ResultNode, origin: number): PageNode {
@@ -66,12 +76,7 @@ function pageNode(node: ResultNode, pkg: ResultNode, origin: number): PageNode {
     output:
       text.length > longestOutput ? `${text.slice(0, longestOutput / 2)}\n…\n${text.slice(-longestOutput / 2)}` : text,
     failsItself: (failed && (node.firstError !== undefined || !hasFailedChild)) || undefined,
-    rerun: failed ? commandFor(node, pkg) : undefined,
-    children: node.children.map((child) => pageNode(child, pkg, origin)),
+    rerun: failed ? rerunCommand(pkg.rerun ?? {}, node === pkg ? undefined : node.name) : undefined,
+    children: [],
   };
-}
-
-function commandFor(node: ResultNode, pkg: ResultNode): string | undefined {
-  if (!pkg.command) return undefined;
-  return node === pkg ? pkg.command : rerunCommand(pkg.command, node.name);
 }

@@ -32,10 +32,10 @@ const messageOf = ({ firstError }: ResultNode): string =>
   stripVTControlCharacters(firstError?.Output ?? "").trim() || "failed";
 const secondsOf = ({ verdict }: ResultNode): string => (verdict?.Elapsed ?? 0).toFixed(3);
 
-function testCase(suite: string, test: ResultNode, earlierAttempts: ResultNode[]): string {
+function testCase(suite: string, name: string, test: ResultNode, earlierAttempts: ResultNode[]): string {
   const output = escape(plainOutput(test));
   const action = test.verdict?.Action;
-  const properties = test.attributes.map(([name, value]) => element("property", { name, value })).join("");
+  const properties = test.attributes.map(([key, value]) => element("property", { name: key, value })).join("");
   // Surefire's elements for reruns, which Jenkins and others read.
   const reruns = earlierAttempts.map((attempt) => {
     const trace = element("stackTrace", {}, escape([attempt, ...descendants(attempt)].map(plainOutput).join("")));
@@ -58,7 +58,17 @@ function testCase(suite: string, test: ResultNode, earlierAttempts: ResultNode[]
     ...reruns,
     action !== "fail" && output ? element("system-out", {}, output) : "",
   ];
-  return element("testcase", { classname: suite, name: test.name, time: secondsOf(test) }, parts.join(""));
+  return element("testcase", { classname: suite, name, time: secondsOf(test) }, parts.join(""));
+}
+
+/** GitLab keeps only the first case of a name. A test's own name has no space, so the suffix cannot clash. */
+function distinctNames(): (name: string) => string {
+  const runs = new Map<string, number>();
+  return (name) => {
+    const run = (runs.get(name) ?? 0) + 1;
+    runs.set(name, run);
+    return run === 1 ? name : `${name} (run ${run})`;
+  };
 }
 
 function testSuite(pkg: ResultNode): {
@@ -67,6 +77,7 @@ function testSuite(pkg: ResultNode): {
 } {
   const attempts = new Map<string, ResultNode[]>();
   const cases: string[] = [];
+  const distinct = distinctNames();
   const counts = { tests: 0, failures: 0, errors: 0, skipped: 0 };
   for (const top of pkg.children) {
     const earlier = attempts.get(top.name) ?? [];
@@ -75,7 +86,7 @@ function testSuite(pkg: ResultNode): {
       top.verdict?.Superseded ? [...earlier, ...(top.verdict.Action === "fail" ? [top] : [])] : [],
     );
     for (const test of top.verdict?.Superseded ? [] : [top, ...descendants(top)]) {
-      cases.push(testCase(pkg.name, test, test === top ? earlier : []));
+      cases.push(testCase(pkg.name, distinct(test.name), test, test === top ? earlier : []));
       if (test.verdict?.Action === "fail") counts.failures++;
       if (test.verdict?.Action === "skip") counts.skipped++;
     }
@@ -83,7 +94,7 @@ function testSuite(pkg: ResultNode): {
   const output = escape(plainOutput(pkg));
   // CI systems look only at test cases, so a package that fails outside its tests needs one.
   if (pkg.verdict?.Action === "fail" && (pkg.firstError || counts.failures === 0)) {
-    const name = pkg.verdict.FailedBuild === undefined ? "(package)" : "(build)";
+    const name = distinct(pkg.verdict.FailedBuild === undefined ? "(package)" : "(build)");
     cases.push(
       element(
         "testcase",

@@ -2,15 +2,19 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { kindAt } from "../../compiler/disk/files.ts";
 import { ancestors } from "../../compiler/disk/paths.ts";
+import { comparePackageNames } from "../../compiler/project/discover.ts";
 import { stdoutIsTerminal, wantsColour } from "../../runtime/host/platform.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
-import type { Event } from "../../runtime/protocol/events.ts";
+import { type Closing, type Event, isPackageVerdict } from "../../runtime/protocol/events.ts";
+import type { FlagValues } from "../../runtime/protocol/flags.ts";
 import { palette } from "../../runtime/supervisor/report/palette.ts";
-import { noTestsRan, summaryText } from "../../runtime/supervisor/report/summary.ts";
+import { noTestsRan, Selection, type Shortfall } from "../../runtime/supervisor/report/selection.ts";
+import { summaryText } from "../../runtime/supervisor/report/summary.ts";
 import { Tally } from "../../runtime/supervisor/report/tally.ts";
+import { type Defuser, defuserFor, isUnderActions } from "../../runtime/supervisor/report/workflow-commands.ts";
 import type { Invocation } from "../flags.ts";
 import { printError, stdout } from "../output.ts";
-import { annotations } from "./github.ts";
+import { annotate } from "./github.ts";
 import { Progress } from "./progress.ts";
 import { TextReport } from "./text.ts";
 import { ResultTree } from "./tree.ts";
@@ -50,35 +54,59 @@ export function writeReportFile(path: string, text: string): void {
   writeFileSync(path, text);
 }
 
+/** What a report knows of its run besides the events. */
+export interface Setting {
+  packages: { name: string; root: string }[];
+  isLive: boolean;
+  /** Those that select tests. */
+  flags?: FlagValues;
+  /** The events of packages that count, but that ran earlier and are not shown again. */
+  earlier?: Map<string, Event[]>;
+  /** Says which patterns have selected no test, once every package has been heard. */
+  unmetPatterns?(): string[];
+}
+
 /** Gives the events of a run to each report that was asked for. */
 export class Report {
   readonly #options: ReportOptions;
-  readonly #roots: Map<string, string>;
+  readonly #setting: Setting;
   readonly #tally = new Tally();
+  readonly #selection: Selection;
   readonly #paint = palette(wantsColour());
+  readonly #defuse: Defuser;
   readonly #text: TextReport | undefined;
   readonly #progress: Progress | undefined;
   readonly #tree: ResultTree | undefined;
+  /** Those of the earlier packages that failed. */
+  readonly #stillFailing: string[];
+  #packagesLeft: number;
 
-  constructor(packages: { name: string; root: string }[], options: ReportOptions, isLive: boolean) {
+  constructor(options: ReportOptions, setting: Setting) {
+    const { json, verbose, junit, html } = options;
+    const { packages, isLive, flags = {}, earlier = new Map<string, Event[]>() } = setting;
+    const names = packages.map(({ name }) => name);
     this.#options = options;
-    this.#roots = new Map(packages.map(({ name, root }) => [name, root]));
-    const names = [...this.#roots.keys()];
-    const showsProgress = isLive && !options.json && stdoutIsTerminal() && process.env.TERM !== "dumb";
+    this.#setting = setting;
+    this.#selection = new Selection(flags);
+    this.#defuse = defuserFor(json ? "json" : "text");
+    this.#packagesLeft = names.length;
+    const showsProgress = isLive && !json && stdoutIsTerminal() && process.env.TERM !== "dumb";
     this.#progress = showsProgress ? new Progress(names.length, this.#tally, this.#paint) : undefined;
-    const write = (text: string): void => (this.#progress ? this.#progress.writeAbove(text) : stdout.write(text));
-    this.#text = options.json
-      ? undefined
-      : new TextReport(names, { verbose: options.verbose, paint: this.#paint }, write);
-    this.#tree = options.junit !== undefined || options.html !== undefined ? new ResultTree(names) : undefined;
+    this.#text = json ? undefined : new TextReport(names, { verbose, paint: this.#paint }, (text) => this.#write(text));
+    const needsTree = junit !== undefined || html !== undefined;
+    this.#tree = needsTree ? new ResultTree([...names, ...earlier.keys()].sort(comparePackageNames)) : undefined;
+    for (const events of earlier.values()) for (const event of events) this.#count(event);
+    this.#stillFailing = [...this.#tally.failedPackages];
   }
 
-  add(event: Event): void {
-    this.#tally.add(event);
-    this.#tree?.add(event);
+  add(given: Event): void {
+    this.#count(given);
+    if (isPackageVerdict(given)) this.#packagesLeft--;
+    const isLast = isPackageVerdict(given) && this.#packagesLeft === 0;
+    const event = isLast ? { ...given, Closing: this.#closing() } : given;
     this.#progress?.add(event);
     if (this.#text) this.#text.add(event);
-    else stdout.write(`${JSON.stringify(event)}\n`);
+    else this.#write(`${JSON.stringify(event)}\n`);
   }
 
   /** Says something that belongs to no package. */
@@ -87,26 +115,53 @@ export class Report {
     printError(line);
   }
 
-  /** Writes what remains, and gives the exit code. */
-  async finish(given: string[], whyEmpty: string = noTestsRan): Promise<number> {
-    const { json, junit, html, passWithNoTests, isListing } = this.#options;
+  /** Writes what remains, and gives the exit code. `given` are problems that have already failed a package. */
+  async finish(given: string[]): Promise<number> {
+    const { json, junit, html, isListing } = this.#options;
     const tally = this.#tally;
-    const isEmpty = tally.ranNothing && !tally.failed && given.length === 0 && !passWithNoTests;
-    const problems = isEmpty ? [whyEmpty] : given;
+    const { errors, warnings } = this.#shortfall();
+    const problems = [...given, ...errors];
+    const failed = tally.failed || problems.length > 0;
     this.#progress?.stop();
-    if (process.env.GITHUB_ACTIONS === "true") {
-      const print = json ? printError : (line: string): void => stdout.write(`${line}\n`);
-      for (const line of annotations(tally.failures, this.#roots)) print(line);
-    }
-    if (json && !stdout.isClosed) for (const problem of problems) printError(`tsgo: ${problem}`);
-    const isCleanListing = isListing && !tally.failed && problems.length === 0;
-    if (!json && !isCleanListing) {
-      stdout.write(summaryText(tally, { paint: this.#paint, repeatFailures: this.#text!.isLong, problems }));
+    if (isUnderActions()) annotate(tally.failures, this.#setting.packages, json ? 2 : 1);
+    if (json && !stdout.isClosed) {
+      for (const warning of warnings) printError(`warning: ${warning}`);
+      for (const problem of problems) printError(`tsgo: ${problem}`);
+    } else if (this.#text && (failed || warnings.length > 0 || !isListing)) {
+      const repeatFailures = this.#text.isLong || this.#stillFailing.length > 0;
+      this.#write(summaryText(tally, { paint: this.#paint, repeatFailures, problems, warnings }));
     }
     stdout.flush();
     if (junit !== undefined) writeReportFile(junit, (await import("./junit.ts")).junitXml(this.#tree!.packages));
     if (html !== undefined)
       writeReportFile(html, (await import("./html.ts")).htmlPage(this.#tree!.packages, tally, problems));
-    return tally.failed || problems.length > 0 ? 1 : 0;
+    return failed ? 1 : 0;
+  }
+
+  #count(event: Event): void {
+    this.#tally.add(event);
+    this.#selection.add(event);
+    this.#tree?.add(event);
+  }
+
+  #write(text: string): void {
+    const defused = this.#defuse(text);
+    if (this.#progress) this.#progress.writeAbove(defused);
+    else stdout.write(defused);
+  }
+
+  #closing(): Closing {
+    const { errors, unmatched } = this.#shortfall();
+    return { Errors: errors, Unmatched: unmatched };
+  }
+
+  #shortfall(): Shortfall {
+    const selected: Shortfall = this.#tally.failed ? { errors: [], warnings: [] } : this.#selection.shortfall();
+    const patterns = this.#setting.unmetPatterns?.() ?? [];
+    const hasNoTestFiles = patterns.length > 0 && this.#setting.packages.length === 0;
+    const errors = hasNoTestFiles ? patterns : [...patterns, ...selected.errors];
+    const failing = this.#stillFailing.length > 0 ? [`still failing: ${this.#stillFailing.join(", ")}`] : [];
+    if (!this.#options.passWithNoTests) return { ...selected, errors: [...errors, ...failing] };
+    return { errors: failing, warnings: [...selected.warnings, ...errors.filter((error) => error !== noTestsRan)] };
   }
 }

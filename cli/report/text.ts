@@ -1,4 +1,4 @@
-import { type Event, isVerdict } from "../../runtime/protocol/events.ts";
+import { type Event, isPackageVerdict } from "../../runtime/protocol/events.ts";
 import { PackageText, type TextOptions } from "../../runtime/supervisor/report/package-text.ts";
 import { Spool } from "./spool.ts";
 
@@ -43,7 +43,7 @@ export class TextReport {
   add(event: Event): void {
     const section = this.#sections.get((event.Package ?? event.ImportPath)!)!;
     section.text.add(event);
-    if (event.Test !== undefined || !isVerdict(event.Action)) return;
+    if (!isPackageVerdict(event)) return;
     section.isDone = true;
     while (this.#order[this.#current]?.isDone) this.#order[++this.#current]?.spool.drain(this.#write);
   }

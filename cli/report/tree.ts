@@ -4,6 +4,7 @@ import { type Event, isVerdict, parentName } from "../../runtime/protocol/events
 import { excerptText } from "../../runtime/supervisor/report/excerpt.ts";
 import { HeldText } from "../../runtime/supervisor/report/held-text.ts";
 import { palette } from "../../runtime/supervisor/report/palette.ts";
+import type { RerunFields } from "../../runtime/supervisor/report/rerun.ts";
 
 /** A package, or one run of a test. Times are in ms since the epoch. */
 export interface ResultNode {
@@ -18,8 +19,8 @@ export interface ResultNode {
   firstError?: Event;
   attributes: [key: string, value: string][];
   children: ResultNode[];
-  /** For a package: the command that runs it. */
-  command?: string;
+  /** For a package: how to run it again. */
+  rerun?: RerunFields;
 }
 
 export class ResultTree {
@@ -59,7 +60,7 @@ function note(node: ResultNode, event: Event): void {
       break;
     case "start":
       node.start = timeOf(event);
-      node.command = event.Command;
+      node.rerun = event;
       break;
     case "pause":
       node.pausedAt = timeOf(event);
@@ -93,5 +94,12 @@ export function plainOutput({ output, firstError }: ResultNode): string {
 
 /** Each test below a node, parents first. */
 export function descendants({ children }: ResultNode): ResultNode[] {
-  return children.flatMap((child) => [child, ...descendants(child)]);
+  const found: ResultNode[] = [];
+  // Not by recursion, because subtests may nest deeper than the stack allows.
+  const stack = children.toReversed();
+  for (let node = stack.pop(); node; node = stack.pop()) {
+    found.push(node);
+    for (const child of node.children.toReversed()) stack.push(child);
+  }
+  return found;
 }

@@ -11,5 +11,5 @@ const thisMachine: Machine = {
 export async function machinesOf({ hosts, ssh, launcher, isRemote }: RunOptions): Promise<Machine[]> {
   if (!isRemote) return [thisMachine];
   const { launcherMachine, sshMachine } = await import("../launchers/machines.ts");
-  return launcher ? [launcherMachine(launcher)] : hosts.map((host) => sshMachine(ssh, host));
+  return launcher ? [launcherMachine(launcher)] : Promise.all(hosts.map((host) => sshMachine(ssh, host)));
 }

@@ -10,6 +10,7 @@ import { localRuntime, remoteRuntime, type Runtime } from "./runtime.ts";
 export interface RunOptions {
   /** The flags that go to each binary, as given. */
   flags: FlagValues;
+  /** What those mean. */
   options: Options;
   args: string[];
   /** How many binaries run at once on each machine. */
@@ -23,16 +24,13 @@ export interface RunOptions {
   isRemote: boolean;
   report: ReportOptions;
   coverprofile?: string;
-  /** The flags that a command to rerun one test must repeat. */
+  /** Those of the command line's own flags that a command to rerun one test must repeat. */
   rerunFlags: string[];
 }
 
 /** Checks all that can be checked before any work starts. */
 export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
-  const flags: FlagValues = {
-    timeout: "10m",
-    ...Object.fromEntries(Object.entries(given).filter(([name]) => name in binaryFlags)),
-  };
+  const flags: FlagValues = Object.fromEntries(Object.entries(given).filter(([name]) => name in binaryFlags));
   if (flags.outputdir !== undefined) flags.outputdir = resolve(flags.outputdir);
   const options = parseOptions({ ...flags, shuffle: flags.shuffle === "on" ? undefined : flags.shuffle });
   const hosts = [...new Set(given.host)];
@@ -44,9 +42,6 @@ export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
   if (hosts.length === 0 && given.ssh !== undefined) throw new UsageError("--ssh needs a host: add --host HOST");
   const isRemote = hosts.length > 0 || given.launcher !== undefined;
   const slots = given.p === undefined ? availableParallelism() : parseInteger("-p", given.p, 1);
-  const repeated = (["runtime", "test-timeout", "compiler"] as const).flatMap((name) =>
-    given[name] === undefined ? [] : [`--${name}=${given[name]}`],
-  );
   const runtimeArgs = given["runtime-arg"] ?? [];
   const findRuntime = isRemote ? remoteRuntime : localRuntime;
   // Benchmarks must have a machine to themselves. A scheduler sees to that itself.
@@ -64,10 +59,11 @@ export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
     isRemote,
     report: { ...readReportOptions(given), isListing: options.list !== undefined },
     coverprofile: writablePath("--coverprofile", given.coverprofile),
-    rerunFlags: [
-      ...repeated,
-      ...runtimeArgs.map((arg) => `--runtime-arg=${arg}`),
-      ...(options.short ? ["--short"] : []),
-    ],
+    rerunFlags: rerunFlagsOf(given),
   };
+}
+
+function rerunFlagsOf(given: Invocation["flags"]): string[] {
+  const names = ["runtime", "runtime-arg", "compiler", "host", "ssh", "launcher"] as const;
+  return names.flatMap((name) => [given[name] ?? []].flat().map((value) => `--${name}=${value}`));
 }

@@ -1,7 +1,7 @@
 // Under --watch, one Node process is started ahead of the next change, so that the run need not wait for it.
 import type { ChildProcess } from "node:child_process";
 import { builtPath } from "../../compiler/installation.ts";
-import { spawnGroup } from "../../runtime/supervisor/process-group.ts";
+import { spawnBinary, spawnGroup } from "../../runtime/supervisor/process-group.ts";
 
 /** What a spare process reads from its stdin, in place of a working folder and arguments. */
 export interface Assignment {
@@ -21,13 +21,13 @@ export function prepareSpare(): void {
     if (spare === child) spare = undefined;
   };
   child.once("exit", forget).once("error", forget);
-  child.stdin?.on("error", () => {});
 }
 
-/** Like `spawnGroup`, but uses the spare if it is the right program. */
-export function spawnOrAssign(command: string[], cwd: string): ChildProcess {
+/** Like `spawnBinary`, but uses the spare if it is the right program. */
+export function spawnOrAssign(command: string[], cwd: string, input: string | undefined): ChildProcess {
   const child = spare;
-  if (!child || !starter.every((word, index) => command[index] === word)) return spawnGroup(command, cwd);
+  const isRightProgram = starter.every((word, index) => command[index] === word);
+  if (!child || !isRightProgram || input !== undefined) return spawnBinary(command, cwd, input);
   spare = undefined;
   child.stdin!.end(JSON.stringify({ cwd, args: command.slice(starter.length) } satisfies Assignment));
   return child;

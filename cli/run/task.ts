@@ -12,5 +12,8 @@ export interface Task {
   warnings: string[];
   /** Set if it runs in its own checkout. */
   source?: { dir: string; binary: Binary; checkout: Checkout };
-  onInputs?(inputs: Inputs | undefined): void;
+  /** Hears what its run depended on. */
+  onInputs?(inputs: Inputs): void;
+  /** Hears which test files have no tests, before its verdict is reported. */
+  onEmptyFiles?(paths: string[]): void;
 }

@@ -1,7 +1,6 @@
 // From the compiler's targets to a run of their binaries.
 import { rmSync } from "node:fs";
 import type { BuildOptions, BuildResult, Target } from "../../compiler/build.ts";
-import { relativePath } from "../../compiler/disk/paths.ts";
 import { cliPath } from "../../compiler/installation.ts";
 import type { Binary } from "../../compiler/link/package.ts";
 import type { Package } from "../../compiler/project/discover.ts";
@@ -9,23 +8,32 @@ import { scriptCommand } from "../../compiler/tools.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
 import { compileCommandName } from "../commands/compile.ts";
 import { buildFailureEvents, warningText } from "../diagnostics.ts";
+import { ownCommand, shellPathOf } from "../own-command.ts";
 import { placeBinary } from "./binary-file.ts";
-import { type PlannedPackage, Run } from "./run.ts";
+import { type PlannedPackage, Run, type RunSetting } from "./run.ts";
 import type { RunOptions } from "./run-options.ts";
 import type { Task } from "./task.ts";
 
-export const noTestFiles = "no test files: they are named *_test.ts, *.test.ts or test.ts";
+type Buildable = Pick<Target, "package" | "compile">;
+
+export interface TestSetting extends RunSetting {
+  /** Is given, by package, the test files in which no test was found. */
+  emptyFiles: Map<string, string[]>;
+  onInputs?(pkg: Package, inputs: Inputs): void;
+}
 
 /** Runs each package as soon as it is built and checked, while the next ones compile. */
 export async function testTargets(
-  targets: Target[],
+  targets: Buildable[],
   buildOptions: BuildOptions,
   runOptions: RunOptions,
-  onInputs?: (pkg: Package, inputs: Inputs | undefined) => void,
+  setting: TestSetting,
 ): Promise<number> {
   const { cache } = buildOptions;
-  const planned = targets.map((target) => plan(target.package, buildOptions));
-  const run = new Run(planned, runOptions, cache);
+  const { emptyFiles, onInputs } = setting;
+  const tsgo = ownCommand();
+  const planned = targets.map((target) => plan(target.package, tsgo, buildOptions));
+  const run = new Run(planned, runOptions, cache, setting);
   const placed: string[] = [];
   const place = (binary: Binary): string => {
     const path = placeBinary(binary, cache);
@@ -43,10 +51,11 @@ export async function testTargets(
       header: binary.header,
       file: () => place(binary),
       onInputs: onInputs && ((inputs) => onInputs(pkg, inputs)),
+      onEmptyFiles: (paths) => emptyFiles.set(name, paths),
       source: runOptions.isRemote ? undefined : sourceOf(pkg, binary, buildOptions),
     });
   });
-  const code = await run.finish(targets.length === 0 ? noTestFiles : undefined);
+  const code = await run.finish();
   // Under --watch they would pile up.
   for (const path of placed) rmSync(path, { force: true });
   cache.trim();
@@ -54,7 +63,7 @@ export async function testTargets(
 }
 
 async function buildAll(
-  targets: Target[],
+  targets: Buildable[],
   run: Run,
   { options }: RunOptions,
   submit: (pkg: Package, result: BuildResult) => void,
@@ -71,10 +80,9 @@ async function buildAll(
   for (const [pkg, built] of unlessInterrupted ?? []) submit(pkg, built);
 }
 
-function plan({ name, dir, project }: Package, { check }: BuildOptions): PlannedPackage {
-  const path = relativePath(process.cwd(), dir);
-  const pattern = /^\.\.?(\/|$)/.test(path) ? path : `./${path}`;
-  return { name, root: project.root, command: ["tsgo", "test", pattern, ...(check ? [] : ["--no-check"])] };
+function plan({ name, dir, project }: Package, tsgo: string[], { check, cover }: BuildOptions): PlannedPackage {
+  const flags = [...(check ? [] : ["--no-check"]), ...(cover ? ["--cover"] : [])];
+  return { name, root: project.root, command: [...tsgo, "test", shellPathOf(dir), ...flags] };
 }
 
 function sourceOf({ dir, project }: Package, binary: Binary, options: BuildOptions): Task["source"] {

@@ -5,6 +5,7 @@ import { groupBy } from "../../compiler/group-by.ts";
 import { comparePackageNames } from "../../compiler/project/discover.ts";
 import { type Event, isVerdict } from "../../runtime/protocol/events.ts";
 import { packageLine } from "../../runtime/supervisor/report/lines.ts";
+import { faultsOfRuns, unmatchedInEveryShard } from "./runs.ts";
 import type { SavedStream, Segment } from "./stream.ts";
 
 export interface Merged {
@@ -12,7 +13,7 @@ export interface Merged {
   problems: string[];
 }
 
-export function mergeStreams(streams: SavedStream[]): Merged {
+export function mergeStreams(streams: SavedStream[], passWithNoTests = false): Merged {
   const problems = new Set<string>();
   const byPackage = groupBy(withoutRepeats(streams.flatMap(({ segments }) => segments)), (segment) => segment.package);
   const faults = new Map<string, string[]>();
@@ -27,9 +28,11 @@ export function mergeStreams(streams: SavedStream[]): Merged {
     for (const shard of missingShards(segments)) addFault(name, `shard ${shard} is missing: give its stream too`);
   }
   for (const stream of streams) {
-    const damage = stream.damage ?? missingPackages(stream);
-    if (damage !== undefined) addFault(stream.name, `${stream.name} ${damage}`);
+    const found = stream.damage === undefined ? faultsOfRuns(stream, passWithNoTests) : [stream.damage];
+    for (const fault of found) addFault(stream.name, `${stream.name} ${fault}`);
   }
+  for (const { pattern, origin } of passWithNoTests ? [] : unmatchedInEveryShard([...byPackage.values()].flat()))
+    addFault(origin, `no tests match --run ${pattern} in any shard`);
 
   const names = [...new Set([...byPackage.keys(), ...faults.keys()])].sort(comparePackageNames);
   const run = { Stream: randomUUID(), StreamPackages: names.length };
@@ -59,17 +62,6 @@ function missingShards(segments: Segment[]): string[] {
   return [...totals]
     .flatMap((total) => Array.from({ length: total }, (_, index) => `${index + 1}/${total}`))
     .filter((shard) => !shards.has(shard));
-}
-
-/** A stream that was cut between two packages shows only in their count. */
-function missingPackages({ segments }: SavedStream): string | undefined {
-  const identified = segments.filter(({ start }) => start?.Stream);
-  for (const run of groupBy(identified, ({ start }) => start!.Stream).values()) {
-    const found = new Set(run.map((segment) => segment.package)).size;
-    const expected = run[0]!.start!.StreamPackages ?? 0;
-    if (found < expected) return `is truncated: it has ${found} of the run's ${expected} packages`;
-  }
-  return undefined;
 }
 
 function mergePackage(Package: string, segments: Segment[], faults: string[], run: Partial<Event>): Event[] {
@@ -102,6 +94,7 @@ function mergePackage(Package: string, segments: Segment[], faults: string[], ru
     Action,
     Package,
     OtherShards: undefined,
+    Closing: undefined,
   };
   return [
     { ...segments[0]?.start, Time: times[0], Action: "start", Package, Shard: undefined, ...run },

@@ -2,8 +2,9 @@
 import { createReadStream, existsSync } from "node:fs";
 import { kindAt } from "../../compiler/disk/files.ts";
 import { encodingOf } from "../../compiler/disk/text.ts";
+import { isStrings } from "../../compiler/project/json-file.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
-import { type Event, isVerdict } from "../../runtime/protocol/events.ts";
+import { type Event, isPackageVerdict } from "../../runtime/protocol/events.ts";
 import { printError } from "../output.ts";
 
 /** The events of one run of one package. */
@@ -66,7 +67,9 @@ function parseEvent(text: string): Event | undefined {
     const event = JSON.parse(text) as Event;
     const hasTypes =
       textFields.every((key) => event[key] === undefined || typeof event[key] === "string") &&
-      typeof (event.Elapsed ?? 0) === "number";
+      typeof (event.Elapsed ?? 0) === "number" &&
+      isStrings(event.Args ?? []) &&
+      (event.Closing === undefined || isStrings(event.Closing.Errors));
     return hasTypes && typeof event.Action === "string" && (event.Package ?? event.ImportPath) !== undefined
       ? event
       : undefined;
@@ -84,7 +87,7 @@ function addEvent(stream: SavedStream, open: Map<string, Segment>, event: Event)
     stream.segments.push(segment);
   }
   if (event.Action === "start") segment.start = event;
-  else if (event.Test !== undefined || !isVerdict(event.Action)) segment.events.push(event);
+  else if (!isPackageVerdict(event)) segment.events.push(event);
   else {
     segment.verdict = event;
     open.delete(name);

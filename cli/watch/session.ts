@@ -1,37 +1,33 @@
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { setImmediate, setTimeout } from "node:timers/promises";
-import { Build, type BuildOptions, type BuildResult, type Target } from "../../compiler/build.ts";
-import { BuildError } from "../../compiler/diagnostic.ts";
-import { Files, kindAt } from "../../compiler/disk/files.ts";
+import { Build, type BuildOptions } from "../../compiler/build.ts";
+import { BuildError, type Diagnostic } from "../../compiler/diagnostic.ts";
+import { Files } from "../../compiler/disk/files.ts";
 import { isInNodeModules, isWithin } from "../../compiler/disk/paths.ts";
-import { discover, type Package, PatternError } from "../../compiler/project/discover.ts";
-import { isSourceFileName } from "../../compiler/project/file-names.ts";
-import { globMatcher } from "../../compiler/project/globs.ts";
+import { discover, type Package } from "../../compiler/project/discover.ts";
+import { PatternError } from "../../compiler/project/patterns.ts";
 import { findRoot } from "../../compiler/project/project.ts";
 import { deferred } from "../../runtime/host/deferred.ts";
-import type { Inputs } from "../../runtime/protocol/messages.ts";
 import { interruptedExitCode } from "../../runtime/protocol/stopping.ts";
 import { buildErrorText, printNotices } from "../diagnostics.ts";
 import { printError, stdout } from "../output.ts";
 import type { RunOptions } from "../run/run-options.ts";
 import { prepareSpare } from "../run/spare.ts";
 import { testTargets } from "../run/test-targets.ts";
+import { type Selected, unmetPatterns } from "../run/unmet-patterns.ts";
+import { Changes } from "./changes.ts";
+import { LastRun } from "./history.ts";
+import { type Built, Schedule } from "./schedule.ts";
 import { TreeWatcher } from "./tree-watcher.ts";
 
 /** An editor's save is often several events. */
 const settleTime = 3;
+/** What reads our output, such as `tee`, writes its file a moment after the round. */
+const afterglow = 100;
 
-interface Built {
-  package: Package;
-  result: BuildResult;
-}
-
-interface LastRun {
-  /** Stands for the binary, or for the errors that there were in its place. */
-  outcome: string;
-  inputs?: Inputs;
-  /** Whether it ran for files that changed while tests were running, and so may have been written by one. */
-  wasEcho: boolean;
+interface Snapshot extends Selected {
+  built: Built[];
+  notices: Diagnostic[];
 }
 
 export function watch(patterns: string[], buildOptions: BuildOptions, runOptions: RunOptions): Promise<number> {
@@ -42,21 +38,20 @@ class WatchSession {
   readonly #patterns: string[];
   readonly #buildOptions: BuildOptions;
   readonly #runOptions: RunOptions;
-  readonly #lastRuns = new Map<string, LastRun>();
-  readonly #lastStates = new Map<string, string | undefined>();
+  readonly #changes = new Changes();
+  readonly #schedule = new Schedule((text) => printError(`warning: ${text}`));
+  readonly #emptyFiles = new Map<string, string[]>();
   readonly #watcher = new TreeWatcher({
     onChange: (path) => this.#noteChange(path),
     onError: (error) => printError(`warning: cannot watch for changes: ${error.message}`),
-    ignores: (path) => isWithin(dirname(this.#buildOptions.cache.folder), path),
+    ignores: (path) => this.#isOurOwn(path),
   });
-  /** Since the last round. */
-  readonly #changed = new Set<string>();
   /** Since the last build began. */
   readonly #changedUnderBuild = new Set<string>();
-  #changedDuringTests = false;
-  #isTesting = false;
   #isLeaving = false;
-  #hasReported = false;
+  /** Whether the last line on the screen is that of a run. */
+  #hasReport = false;
+  #lastNotices = new Set<string>();
   #wake = deferred();
 
   constructor(patterns: string[], buildOptions: BuildOptions, runOptions: RunOptions) {
@@ -73,12 +68,11 @@ class WatchSession {
       this.#wake.resolve();
     };
     process.on("SIGINT", leave).on("SIGTERM", leave);
-    this.#watcher.addTree(findRoot(new Files(), process.cwd()) ?? process.cwd());
+    this.#watcher.addTree(findRoot(new Files(), process.cwd()) ?? process.cwd(), Infinity);
     while (!this.#isLeaving && !stdout.isClosed) {
       this.#wake = deferred();
-      const hasReported = await this.#round();
-      this.#hasReported ||= hasReported;
-      if (hasReported && !this.#isLeaving) printError("Watching for changes. Ctrl-C to stop.");
+      const hasSpoken = await this.#round();
+      if (hasSpoken && !this.#isLeaving) printError("Watching for changes. Ctrl-C to stop.");
       if (!this.#runOptions.isRemote) prepareSpare();
       await this.#wake.promise;
       await setTimeout(settleTime);
@@ -87,48 +81,65 @@ class WatchSession {
   }
 
   #noteChange(path: string): void {
-    this.#changed.add(path);
+    this.#changes.add(path);
     this.#changedUnderBuild.add(path);
-    this.#changedDuringTests ||= this.#isTesting;
     this.#wake.resolve();
+  }
+
+  #isOurOwn(path: string): boolean {
+    const { report, coverprofile } = this.#runOptions;
+    const isReport = path === report.junit || path === report.html || path === coverprofile;
+    return isReport || isWithin(dirname(this.#buildOptions.cache.folder), path);
   }
 
   /** Returns whether there was anything to report. */
   async #round(): Promise<boolean> {
     const files = new Files();
     this.#changedUnderBuild.clear();
-    const built = await this.#build(files);
+    const snapshot = await this.#build(files);
+    this.#watchSources(files, snapshot instanceof Error ? [] : snapshot.packages);
     if (this.#isLeaving || (await this.#isOutdated(files))) return false;
-    if (built instanceof Error) {
-      printError(built instanceof BuildError ? buildErrorText(built) : `tsgo: ${built.message}`);
-      this.#lastRuns.clear();
+    if (snapshot instanceof Error) {
+      printError(snapshot instanceof BuildError ? buildErrorText(snapshot) : `tsgo: ${snapshot.message}`);
+      this.#schedule.lastRuns.clear();
+      this.#hasReport = false;
       return true;
     }
-    const due = this.#dueTargets(built.packages);
-    if (due.length === 0 && this.#hasReported) return false;
-    if (!this.#hasReported) printNotices(built.notices);
-    this.#isTesting = true;
-    await testTargets(due, this.#buildOptions, this.#runOptions, (pkg, inputs) => {
-      this.#lastRuns.get(pkg.dir)!.inputs = inputs;
-    });
-    this.#isTesting = false;
+    const hasLostPackage = this.#forgetAllBut(snapshot.built);
+    const due = this.#schedule.due(snapshot.built, this.#changes);
+    const hasNotice = this.#printNewNotices(snapshot.notices);
+    if (due.length === 0 && this.#hasReport && !hasLostPackage && !hasNotice) return false;
+    await this.#test(due, snapshot);
+    this.#hasReport = true;
     return true;
   }
 
-  async #build(files: Files): Promise<{ packages: Built[]; notices: Build["notices"] } | BuildError | PatternError> {
+  async #build(files: Files): Promise<Snapshot | BuildError | PatternError> {
     try {
       const build = new Build(this.#buildOptions);
-      const targets = await build.start(discover(files, this.#patterns, process.cwd()));
+      const packages = discover(files, this.#patterns, process.cwd());
+      const targets = await build.start(packages);
       const pending: Promise<Built>[] = [];
       for (const target of targets) {
         const { result } = await target.compile();
         pending.push(result.then((known) => ({ package: target.package, result: known })));
       }
-      return { packages: await Promise.all(pending), notices: build.notices };
+      return { patterns: this.#patterns, packages, targets, built: await Promise.all(pending), notices: build.notices };
     } catch (error) {
       if (error instanceof BuildError || error instanceof PatternError) return error;
       throw error;
     }
+  }
+
+  #watchSources(files: Files, packages: Package[]): void {
+    const sources = files.pathsRead.filter((path) => !isInNodeModules(path));
+    for (const path of sources) this.#schedule.builtFiles.add(path);
+    for (const root of new Set(packages.map(({ project }) => project.root))) {
+      this.#watcher.addTree(root, files.startedAt);
+      // A package manager leaves its mark here when it has installed anything.
+      this.#watcher.addFolder(join(root, "node_modules"), files.startedAt);
+    }
+    for (const folder of new Set(sources.map(dirname))) this.#watcher.addFolder(folder, files.startedAt);
   }
 
   /**
@@ -136,57 +147,69 @@ class WatchSession {
    * there. Its errors are nobody's, and that save has already asked for the next round.
    */
   async #isOutdated(files: Files): Promise<boolean> {
-    // Two turns of the event loop hold one whole poll, which delivers the events that are on their way.
-    await setImmediate();
-    await setImmediate();
+    await eventsDelivered();
     return [...this.#changedUnderBuild].some((path) => files.hasSeen(path) || /\.[mc]?[jt]sx?$/.test(path));
   }
 
-  /** One save may be reported again after its round has begun, so a path counts only if its content is new. */
-  #takeChanges(): string[] {
-    const files = new Files();
-    const paths = [...this.#changed];
-    this.#changed.clear();
-    return paths.filter((path) => {
-      const state = kindAt(path) === "file" ? files.hash(path) : kindAt(path);
-      const isNew = !this.#lastStates.has(path) || this.#lastStates.get(path) !== state;
-      this.#lastStates.set(path, state);
-      return isNew;
-    });
+  /** Returns whether there were any. */
+  #printNewNotices(notices: Diagnostic[]): boolean {
+    const fresh = notices.filter((notice) => !this.#lastNotices.has(JSON.stringify(notice)));
+    this.#lastNotices = new Set(notices.map((notice) => JSON.stringify(notice)));
+    printNotices(fresh, this.#runOptions.report.json);
+    return fresh.length > 0;
   }
 
-  #dueTargets(packages: Built[]): Target[] {
-    const changed = this.#takeChanges();
-    const isEcho = this.#changedDuringTests;
-    this.#changedDuringTests = false;
-    for (const dir of this.#lastRuns.keys())
-      if (!packages.some((built) => built.package.dir === dir)) this.#lastRuns.delete(dir);
-    const due: Target[] = [];
-    for (const { package: pkg, result } of packages) {
-      this.#watcher.addTree(pkg.project.root);
-      for (const path of result.sources) if (!isInNodeModules(path)) this.#watcher.addFolder(dirname(path));
-      const outcome = JSON.stringify(["errors" in result ? result.errors : result.binary.key, result.warnings]);
-      const last = this.#lastRuns.get(pkg.dir);
-      const isRebuilt = last?.outcome !== outcome;
-      // A test that writes to its own fixtures must not set itself off for ever.
-      if (!isRebuilt && ((isEcho && last.wasEcho) || !changed.some(dataMatcher(pkg, last.inputs)))) continue;
-      this.#lastRuns.set(pkg.dir, { outcome, wasEcho: isEcho && !isRebuilt });
-      due.push({ package: pkg, compile: async () => ({ result: Promise.resolve(result) }) });
+  /** Returns whether there was any to forget. */
+  #forgetAllBut(built: Built[]): boolean {
+    const { lastRuns } = this.#schedule;
+    const names = new Set(built.map((entry) => entry.package.name));
+    const gone = [...lastRuns.keys()].filter((name) => !names.has(name));
+    for (const name of gone) lastRuns.delete(name);
+    return gone.length > 0;
+  }
+
+  async #test(due: Built[], snapshot: Snapshot): Promise<void> {
+    const { lastRuns } = this.#schedule;
+    const runs = new Map(due.map(({ package: pkg, result }) => [pkg.name, new LastRun(pkg, result)]));
+    const earlier = new Map(
+      [...lastRuns].flatMap(([name, { events }]) => (runs.has(name) ? [] : [[name, events] as const])),
+    );
+    for (const [name, run] of runs) {
+      lastRuns.set(name, run);
+      this.#emptyFiles.delete(name);
     }
-    return due;
+    const targets = due.map(({ package: pkg, result }) => ({
+      package: pkg,
+      compile: async () => ({ result: Promise.resolve(result) }),
+    }));
+    const startedAt = Date.now();
+    this.#changes.testsWriteUntil = Infinity;
+    await testTargets(targets, this.#buildOptions, this.#runOptions, {
+      earlier,
+      emptyFiles: this.#emptyFiles,
+      unmetPatterns: () => unmetPatterns(snapshot, this.#emptyFiles),
+      onEvent: (event) => runs.get(event.Package ?? event.ImportPath ?? "")?.add(event),
+      onInputs: ({ name }, inputs) => runs.get(name)?.setInputs(inputs),
+    });
+    this.#schedule.noteRound([...runs.values()]);
+    this.#watchInputs([...runs.values()], startedAt);
+    await eventsDelivered();
+    this.#changes.testsWriteUntil = performance.now() + afterglow;
+  }
+
+  /** Tests may read files outside their project. */
+  #watchInputs(runs: LastRun[], startedAt: number): void {
+    for (const { path, isTree } of runs.flatMap(({ reach }) => reach.paths)) {
+      if (/^\/(proc|sys|dev)(\/|$)/.test(path)) continue;
+      this.#watcher.addEntry(path, startedAt);
+      if (isTree) this.#watcher.addTree(path, startedAt);
+      else this.#watcher.addFolder(path, startedAt);
+    }
   }
 }
 
-/** Matches the files that a package's tests read, or may have read in ways that we cannot see. */
-function dataMatcher({ dir, project }: Package, inputs: Inputs | undefined): (path: string) => boolean {
-  const isEmbedded = globMatcher(project.settings(dir).embed);
-  const isBlind = !inputs || inputs.untracked !== undefined;
-  return (path) =>
-    isWithin(join(dir, "testdata"), path) ||
-    isEmbedded(path) ||
-    (isBlind && dirname(path) === dir && !/^[.#]|~$|\.sw.$/.test(basename(path)) && !isSourceFileName(path)) ||
-    (inputs?.files ?? []).some(
-      ([use, file]) =>
-        file === path || (use === "tree" ? isWithin(file, path) : use === "read" && file === dirname(path)),
-    );
+/** Two turns of the event loop hold one whole poll, which delivers the events that are on their way. */
+async function eventsDelivered(): Promise<void> {
+  await setImmediate();
+  await setImmediate();
 }

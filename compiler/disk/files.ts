@@ -1,4 +1,4 @@
-import { type Dirent, readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
+import { type Dirent, lstatSync, readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { hashOf } from "../cache/hash.ts";
 import { memoize } from "../memoize.ts";
@@ -17,6 +17,26 @@ export function kindAt(path: string): "file" | "folder" | undefined {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (stats?.isDirectory()) return "folder";
     return stats?.isFile() ? "file" : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The path itself, if nothing is there. */
+export function realPathOf(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return path;
+  }
+}
+
+/** A file's times come from a clock that may lag by this many ms. */
+export const clockGrain = 10;
+
+export function changeTime(path: string): number | undefined {
+  try {
+    return lstatSync(path).ctimeMs;
   } catch {
     return undefined;
   }
@@ -63,6 +83,11 @@ export class Files {
 
   hash(path: string): string {
     return this.read(path)?.hash ?? "missing";
+  }
+
+  /** Every file that this build has tried to read. */
+  get pathsRead(): string[] {
+    return [...this.#contents.keys()];
   }
 
   /** Whether this build has read the file, or listed the folder. */

@@ -1,12 +1,12 @@
 // From patterns to packages.
-import { realpathSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { join } from "node:path";
 import { type Files, kindAt } from "../disk/files.ts";
 import { isWithin, relativePath } from "../disk/paths.ts";
 import { isBinaryFile } from "../link/binary.ts";
 import { memoize } from "../memoize.ts";
 import { Exclusions } from "./exclusions.ts";
 import { isTestFileName } from "./file-names.ts";
+import { PatternError, readPattern } from "./patterns.ts";
 import { findRoot, Project } from "./project.ts";
 
 export interface Package {
@@ -17,19 +17,22 @@ export interface Package {
   testFiles: string[];
   /** Set when the patterns named only some of the test files. */
   selectedFiles?: Set<string>;
+  /** The test files that each pattern has selected here. */
+  filesByPattern: Map<string, string[]>;
 }
-
-/** A pattern that names nothing. */
-export class PatternError extends Error {}
 
 /** The packages that the patterns select, sorted by name. */
 export function discover(files: Files, patterns: string[], cwd: string): Package[] {
   const projectAt = memoize((root) => new Project(files, root));
   const home = projectAt(findRoot(files, cwd) ?? cwd);
   const packages = new Map<string, Package>();
+  const folderNamed = (name: string): string | undefined => {
+    if (`${name}/`.startsWith(`${home.name}/`)) return join(home.root, name.slice(home.name.length));
+    return [...packages.values()].find((pkg) => pkg.name === name)?.dir;
+  };
 
   for (const pattern of patterns.length > 0 ? patterns : ["./..."]) {
-    const { folder, file, isRecursive } = readPattern(pattern, cwd);
+    const { folder, file, isRecursive } = readPattern(pattern, cwd, folderNamed);
     const project = isWithin(home.root, folder) ? home : projectAt(findRoot(files, folder) ?? folder);
     const exclusions = new Exclusions(project, folder);
     for (const dir of isRecursive ? foldersBelow(files, folder, exclusions) : [folder]) {
@@ -44,6 +47,7 @@ export function discover(files: Files, patterns: string[], cwd: string): Package
         project,
         testFiles: [...new Set([...(earlier?.testFiles ?? []), ...testFiles])].sort(),
         selectedFiles: isNarrowed ? new Set([...(earlier?.selectedFiles ?? []), file]) : undefined,
+        filesByPattern: new Map(earlier?.filesByPattern).set(pattern, file === undefined ? testFiles : [file]),
       });
     }
   }
@@ -66,23 +70,6 @@ export function comparePackageNames(a: string, b: string): number {
   const right = b.replaceAll("/", "\0");
   if (left === right) return 0;
   return left < right ? -1 : 1;
-}
-
-function readPattern(pattern: string, cwd: string): { folder: string; file?: string; isRecursive: boolean } {
-  const isRecursive = /(^|[\\/])\.\.\.$/.test(pattern);
-  const path = resolve(cwd, isRecursive ? pattern.slice(0, -3) : pattern);
-  const kind = kindAt(path);
-  if (kind === "folder") return { folder: realpathSync(path), isRecursive };
-  if (kind === undefined || isRecursive) {
-    throw new PatternError(
-      `no folder or test file matches ${pattern}: give a path such as ./db, ./api/... or ./db/db_test.ts`,
-    );
-  }
-  if (isBinaryFile(path)) throw new PatternError(`${pattern} is a built binary: use \`tsgo run\``);
-  if (!isTestFileName(basename(path)))
-    throw new PatternError(`${pattern} is not a test file: name it *_test.ts or *.test.ts, or give its folder`);
-  const folder = realpathSync(dirname(path));
-  return { folder, file: join(folder, basename(path)), isRecursive };
 }
 
 function foldersBelow(files: Files, folder: string, exclusions: Exclusions): string[] {

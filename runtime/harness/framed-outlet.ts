@@ -1,5 +1,5 @@
+import { writeAll } from "../host/descriptors.ts";
 import { now } from "../host/originals.ts";
-import { writeAll } from "../host/write.ts";
 import { encodeFrames } from "../protocol/frames.ts";
 import type { Message, Outlet } from "../protocol/messages.ts";
 

@@ -1,5 +1,6 @@
 // Runs a package's tests in this process, and says what happens through the channel.
 import { container } from "../host/container.ts";
+import { pendingExitCode } from "../host/exit-code.ts";
 import { chdir, exit, process, setImmediate } from "../host/originals.ts";
 import { removeScratchFolder } from "../host/scratch.ts";
 import { installLoader } from "../loader/install.ts";
@@ -19,8 +20,8 @@ import { captureOutput } from "./guards/output.ts";
 import { trackResources } from "./guards/resources.ts";
 import { handleSignals } from "./guards/signals.ts";
 import { catchStrays } from "./guards/strays.ts";
-import { trackInputs } from "./inputs/hooks.ts";
 import { collectedInputs } from "./inputs/ledger.ts";
+import { trackInputs } from "./inputs/track.ts";
 import { expireStuck, Limit, postponeLimits } from "./scheduler/limit.ts";
 import { Unwind } from "./scheduler/owner.ts";
 import { PackageRun } from "./scheduler/package-run.ts";
@@ -82,6 +83,7 @@ export class Harness {
     this.#isFinishing = true;
     this.#run.stage = "done";
     this.#runExitListeners();
+    this.#honourExitCode();
     endLeftovers();
     this.#removeTemporaryFiles();
     const stopKind = session.stopReason?.kind;
@@ -92,7 +94,8 @@ export class Harness {
     };
     const Inputs = this.#driver.trackInputs ? collectedInputs() : undefined;
     const Coverage = this.#image.coverage && withCounts(this.#image.coverage);
-    const code = this.#outlet.end({ Action: "end", ExitCode: this.#exitCode(), Fields, Inputs, Coverage });
+    const EmptyFiles = this.#run.emptyFiles;
+    const code = this.#outlet.end({ Action: "end", ExitCode: this.#exitCode(), Fields, Inputs, EmptyFiles, Coverage });
     container.beforeExit?.();
     unguardExits();
     return exit(code);
@@ -144,7 +147,7 @@ export class Harness {
     });
   }
 
-  /** Runs them here, where what they print or throw can still be reported and they cannot change the code. */
+  /** Runs them here, where what they print or throw can still be reported and they cannot undo a failure. */
   #runExitListeners(): void {
     for (const listener of process.listeners("exit")) {
       try {
@@ -155,6 +158,14 @@ export class Harness {
       }
       process.off("exit", listener);
     }
+  }
+
+  /** Setting it is Node's usual way to fail a program. */
+  #honourExitCode(): void {
+    const code = pendingExitCode();
+    if (code === 0 || this.#session.failed) return;
+    this.#run.requestedCode = code;
+    this.#session.failPackage(`process.exitCode was set to ${code} outside the tests`);
   }
 
   #removeTemporaryFiles(): void {

@@ -1,18 +1,34 @@
 import { getBuiltinModule } from "./originals.ts";
 
-export type AnyFunction = (...args: never[]) => unknown;
 export type Patchable = Record<string, any>;
-type Around = (call: (args: unknown[]) => any, args: any[], receiver: any) => unknown;
+export type Around = (call: (args: unknown[]) => any, args: any[], receiver: any) => unknown;
+
+const promisified = Symbol.for("nodejs.util.promisify.custom");
 
 /** Puts `around` in front of a function or a class. Its name, length and other properties still show. */
+export function wrap(original: Function, around: Around): Function {
+  return new Proxy(withPromisifiedWrapped(original, around), {
+    apply: (_, receiver, args) => around((given) => Reflect.apply(original, receiver, given), args, receiver),
+    construct: (_, args, newTarget) =>
+      around((given) => Reflect.construct(original, given, newTarget), args, undefined) as object,
+  });
+}
+
+/** `util.promisify` takes a function's own twin, if it has one. A proxy may not hide that, so a copy stands in. */
+function withPromisifiedWrapped(original: Function, around: Around): Function {
+  const twin = Object.getOwnPropertyDescriptor(original, promisified);
+  if (typeof twin?.value !== "function" || twin.value === original) return original;
+  const properties = {
+    ...Object.getOwnPropertyDescriptors(original),
+    [promisified]: { ...twin, value: wrap(twin.value, around) },
+  };
+  return Object.defineProperties(() => {}, properties);
+}
+
 export function intercept(owner: Patchable | undefined, key: string, around: Around): void {
   const original: unknown = owner?.[key];
   if (!owner || typeof original !== "function") return;
-  const wrapper = new Proxy(original, {
-    apply: (target, receiver, args) => around((given) => Reflect.apply(target, receiver, given), args, receiver),
-    construct: (target, args, newTarget) =>
-      around((given) => Reflect.construct(target, given, newTarget), args, undefined) as object,
-  });
+  const wrapper = wrap(original, around);
   if (!Reflect.set(owner, key, wrapper))
     Reflect.defineProperty(owner, key, { value: wrapper, configurable: true, writable: true });
 }
@@ -40,27 +56,30 @@ export function afterCall(
   });
 }
 
-/** Like `intercept` on a global, without loading what stands behind a lazy getter. */
-export function interceptGlobal(key: string, around: Around): void {
-  const descriptor = Object.getOwnPropertyDescriptor(globalThis, key);
-  if (!descriptor?.get) return intercept(globalThis, key, around);
+/** Changes what a member gives. One behind a getter, which may be slow or may warn, is left alone until it is read. */
+export function replaceMember(owner: Patchable, key: string, change: (value: unknown) => unknown): void {
+  const descriptor = Object.getOwnPropertyDescriptor(owner, key);
+  if (!descriptor?.get || !descriptor.configurable) {
+    const changed = change(owner[key]);
+    if (changed !== owner[key]) Reflect.set(owner, key, changed);
+    return;
+  }
+  const { get, enumerable } = descriptor;
   const settle = (value: unknown): void => {
-    Object.defineProperty(globalThis, key, {
-      value,
-      configurable: true,
-      writable: true,
-      enumerable: descriptor.enumerable,
-    });
+    Object.defineProperty(owner, key, { value, configurable: true, writable: true, enumerable });
   };
-  Object.defineProperty(globalThis, key, {
-    ...descriptor,
+  Object.defineProperty(owner, key, {
     set: settle,
     get() {
-      settle(descriptor.get!.call(globalThis));
-      intercept(globalThis, key, around);
-      return (globalThis as Patchable)[key];
+      settle(change(get.call(owner)));
+      return owner[key];
     },
   });
+}
+
+/** Like `intercept`, without loading what stands behind a getter. */
+export function interceptLazily(owner: Patchable, key: string, around: Around): void {
+  replaceMember(owner, key, (value) => (typeof value === "function" ? wrap(value, around) : value));
 }
 
 const patches = new Map<string, ((module: Patchable) => void)[]>();
@@ -80,6 +99,13 @@ export function whenLoaded(name: string, patch: (module: Patchable) => void): vo
   patches.set(name, [...(patches.get(name) ?? []), patch]);
 }
 
+let onLoad: ((name: string) => void) | undefined;
+
+/** Hears of each built-in that a test asks for, by its name without `node:`. */
+export function whenAnyLoaded(listener: (name: string) => void): void {
+  onLoad = listener;
+}
+
 /** Gives a built-in module to the code under test. */
 export function loadBuiltin(specifier: string): unknown {
   const module = getBuiltinModule(specifier);
@@ -87,6 +113,7 @@ export function loadBuiltin(specifier: string): unknown {
   const name = specifier.replace(/^node:/, "");
   const pending = patches.get(name) ?? [];
   patches.delete(name);
+  onLoad?.(name);
   for (const dependency of builtOn[name] ?? []) loadBuiltin(`node:${dependency}`);
   for (const patch of pending) patch(module as Patchable);
   return module;

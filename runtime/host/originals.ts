@@ -32,6 +32,7 @@ export const { Buffer } = builtin("buffer");
 export const { parse: parseJson, stringify: stringifyJson } = JSON;
 export const { setTimeout, clearTimeout, setInterval, clearInterval, setImmediate } = builtin("timers");
 export const {
+  readSync,
   writeSync,
   writeFileSync,
   mkdirSync,
@@ -42,7 +43,7 @@ export const {
   readdirSync,
   realpathSync,
 } = builtin("fs");
-export const { join, resolve, dirname, relative, sep, posix } = builtin("path");
+export const { join, resolve, dirname, relative, isAbsolute, sep, posix } = builtin("path");
 export const { pathToFileURL, fileURLToPath } = builtin("url");
 export const { inspect } = builtin("util");
 export const cwd: () => string = process.cwd.bind(process);

@@ -12,7 +12,7 @@ import {
 } from "../host/originals.ts";
 import { readEnv, runtimeName } from "../host/platform.ts";
 import type { ModuleImage } from "../protocol/image.ts";
-import { noteDiskUse } from "./disk-use.ts";
+import { filesFromDisk, noteDiskUse } from "./disk-use.ts";
 import { codedError } from "./errors.ts";
 import { isRemote, layout, locate } from "./layout.ts";
 import { moduleNamed, registerLateModules } from "./registry.ts";
@@ -51,6 +51,7 @@ export function findModule(specifier: string, importer: string, mode: Mode): Mod
   if (!layout.checkout) return path === undefined ? undefined : guessInBinary(path);
   noteDiskUse("a computed import");
   const resolved = resolveOnDisk(path ?? specifier, importer);
+  if (resolved !== undefined) filesFromDisk.add(resolved);
   const known = resolved === undefined ? undefined : moduleNamed(resolved);
   if (known && (path !== undefined || mode === "require")) return known;
   // The runtime can load a dependency's JavaScript by itself, and faster.
@@ -118,5 +119,7 @@ function compile(specifier: string, importer: string, mode: Mode): ModuleImage |
     },
   );
   if (status !== 0) throw new Error(`Cannot compile "${specifier}": ${stderr}`);
-  return registerLateModules(parseJson(stdout) as ModuleImage[])[0];
+  const modules = registerLateModules(parseJson(stdout) as ModuleImage[]);
+  for (const { path } of modules) filesFromDisk.add(locate(path));
+  return modules[0];
 }

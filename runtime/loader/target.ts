@@ -1,7 +1,6 @@
 import { loadBuiltin } from "../host/intercept.ts";
 import type { ExternalLink, Link, ModuleImage } from "../protocol/image.ts";
 import { findModule, type Mode } from "./disk.ts";
-import { noteDiskUse } from "./disk-use.ts";
 import { codedError } from "./errors.ts";
 import { layout } from "./layout.ts";
 import { moduleAt } from "./registry.ts";
@@ -22,7 +21,6 @@ export function isImage(target: Target | undefined): target is ModuleImage {
 
 export function builtinNamed(specifier: string): unknown {
   if (provided.has(specifier)) return provided.get(specifier);
-  if (/^bun(:|$)/.test(specifier)) noteDiskUse("a module of Bun's");
   return loadBuiltin(specifier);
 }
 

@@ -1,6 +1,6 @@
 // A worker whose module is in the binary runs the binary again, with a note of which module to load.
 import { binaryPath, container } from "../host/container.ts";
-import { intercept, interceptGlobal, whenLoaded } from "../host/intercept.ts";
+import { intercept, interceptLazily, whenLoaded } from "../host/intercept.ts";
 import { cwd, resolve, stringifyJson, URL } from "../host/originals.ts";
 import { runtimeName } from "../host/platform.ts";
 import { findModule } from "./disk.ts";
@@ -30,7 +30,7 @@ export function redirectWorkers(): void {
     return call([new URL(entry), { ...options, type: "module" }]);
   };
   whenLoaded("worker_threads", (module) => intercept(module, "Worker", redirect));
-  interceptGlobal("Worker", redirect);
+  interceptLazily(globalThis, "Worker", redirect);
 }
 
 function bundledFilename(script: string): string | undefined {

@@ -14,10 +14,11 @@ export interface Arguments {
   /** In order, by full name. A switch has the value "true" or "false". */
   flags: [name: string, value: string][];
   positionals: string[];
-  /** What follows `--`. */
+  /** What follows `--`, or Go's `-args`. */
   rest: string[];
 }
 
+const endsOfFlags = new Set(["--", "-args", "--args"]);
 const looksLikePath = /^\.{0,2}\/|\/\.\.\.$|\.[cm]?[jt]sx?$/;
 
 /** Reads `--run X`, `--run=X`, `-run X` and `-test.run X` alike. */
@@ -25,7 +26,7 @@ export function splitArguments(args: string[], table: Record<string, Flag>, help
   const result: Arguments = { flags: [], positionals: [], rest: [] };
   for (let index = 0; index < args.length; index++) {
     const arg = args[index]!;
-    if (arg === "--") return { ...result, rest: args.slice(index + 1) };
+    if (endsOfFlags.has(arg)) return { ...result, rest: args.slice(index + 1) };
     const match = /^-(p)(\d+)$/.exec(arg) ?? /^--?(?:test\.)?([^=]+)(?:=(.*))?$/s.exec(arg);
     if (!match) {
       result.positionals.push(arg);

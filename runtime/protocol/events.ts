@@ -25,6 +25,14 @@ export interface SourceExcerpt {
   Lines: string[];
 }
 
+/** What holds of a whole run. It goes on the last package's verdict, so a stream that lacks it is seen to be cut short. */
+export interface Closing {
+  /** What failed the run outside any package. */
+  Errors: string[];
+  /** The `--run` pattern, if it matched no test of this shard but may match another's. */
+  Unmatched?: string;
+}
+
 /** One line of `--json`: Go's test2json, then our added fields. docs/reports.md describes each. */
 export interface Event {
   Time?: string;
@@ -55,6 +63,8 @@ export interface Event {
   Metrics?: Record<string, number>;
 
   Command?: string;
+  Args?: string[];
+  Shuffle?: string;
   Shard?: string;
   Stream?: string;
   StreamPackages?: number;
@@ -64,6 +74,7 @@ export interface Event {
   Listed?: boolean;
   OtherShards?: number;
   Coverage?: { Covered: number; Statements: number };
+  Closing?: Closing;
 }
 
 export type EventSink = (event: Event) => void;
@@ -75,4 +86,8 @@ export function isVerdict(action: string): action is Verdict {
 /** The name of a `run` event's parent test, or "" at top level. A name may itself hold slashes. */
 export function parentName({ Test = "", Parent }: Pick<Event, "Test" | "Parent">): string {
   return Parent ?? Test.slice(0, Math.max(0, Test.lastIndexOf("/")));
+}
+
+export function isPackageVerdict({ Action, Test }: Event): boolean {
+  return Test === undefined && isVerdict(Action);
 }

@@ -13,6 +13,10 @@ export interface Inputs {
   env: string[];
   wholeEnv: boolean;
   files: [FileUse, string][];
+  /** What it changed outside its own temporary folders. A replay would not do that. */
+  written?: string[];
+  /** The runtime's flags, as the process saw them. */
+  runtimeArgs?: string[];
   /** Set if the run used something that cannot be tracked. */
   untracked?: string;
 }
@@ -23,6 +27,8 @@ export interface EndMessage {
   /** What to add to the package's verdict. */
   Fields: Partial<Event>;
   Inputs?: Inputs;
+  /** The selected test files in which no test was found, by path from the project root. */
+  EmptyFiles?: string[];
   /** Istanbul's file coverage, by path from the project root. */
   Coverage?: Record<string, FileCounts>;
 }
@@ -30,7 +36,8 @@ export interface EndMessage {
 export type ControlMessage =
   /** The harness will speak again within `In` ms, unless something blocks its event loop. */
   | { Action: "deadline"; In: number | null; Limit: string }
-  | { Action: "plan"; Tests: string[] }
+  /** `ReadsDriver` says that the binary takes `driverOnStdin`. The first ones did not. */
+  | { Action: "plan"; Tests: string[]; ReadsDriver?: boolean }
   /** The harness has heard a signal and is winding down. */
   | { Action: "stopping" }
   | EndMessage;
@@ -78,5 +85,7 @@ export interface Driver {
 }
 
 export const driverFlag = "--tsgo-driver=";
+/** Stands in that flag for a driver that is too long for a command line. */
+export const driverOnStdin = "-";
 /** Names a folder for temporary files, which the launcher removes whatever becomes of the binary. */
 export const scratchFlag = "--tsgo-scratch=";

@@ -1,5 +1,5 @@
 // How a run is stopped: the same rules for the command line, a supervisor and a harness.
-import { now } from "../host/originals.ts";
+import { setImmediate, setTimeout } from "../host/originals.ts";
 
 /** `interrupt` and `terminate` fail the running tests; `cancel` skips them, for another package's failure. */
 export const stopSignals = { interrupt: "SIGINT", terminate: "SIGTERM", cancel: "SIGUSR2" } as const;
@@ -25,23 +25,31 @@ export interface InterruptActions {
 /** The first signal stops a run, and a second kills it. */
 export class Interrupts {
   readonly #actions: InterruptActions;
-  readonly #clock: () => number;
-  #firstAt: number | undefined;
+  #stage: "unheard" | "echoing" | "stopping" = "unheard";
 
-  constructor(actions: InterruptActions, clock: () => number = now) {
+  constructor(actions: InterruptActions) {
     this.#actions = actions;
-    this.#clock = clock;
   }
 
   get hasHeardOne(): boolean {
-    return this.#firstAt !== undefined;
+    return this.#stage !== "unheard";
   }
 
   readonly hear = (signal: string): void => {
-    const time = this.#clock();
-    this.#firstAt ??= time;
-    const isFirstOrItsEcho = time - this.#firstAt <= echoWindow;
-    if (isFirstOrItsEcho) this.#actions.stop(signal === stopSignals.interrupt ? "interrupt" : "terminate");
-    else this.#actions.kill();
+    if (this.#stage === "stopping") return this.#actions.kill();
+    if (this.#stage === "echoing") return;
+    this.#stage = "echoing";
+    // The event loop polls once more before the window closes, so an echo is one however late we get to hear it.
+    setTimeout(() => setImmediate(this.#closeWindow), echoWindow).unref();
+    this.#actions.stop(signal === stopSignals.interrupt ? "interrupt" : "terminate");
   };
+
+  readonly #closeWindow = (): void => {
+    this.#stage = "stopping";
+  };
+}
+
+/** A file beside a binary's scratch folder that holds a StopKind. Code that holds the event loop hears no signal. */
+export function stopFileOf(scratch: string): string {
+  return `${scratch}.stop`;
 }

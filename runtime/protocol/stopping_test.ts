@@ -1,34 +1,28 @@
 import assert from "node:assert/strict";
+import { setImmediate, setTimeout } from "node:timers/promises";
 import { Interrupts, takesOver } from "./stopping.ts";
 
-function actionsFor(signals: [time: number, name: string][]): string[] {
+function listening() {
   const actions: string[] = [];
-  let time = 0;
-  const interrupts = new Interrupts(
-    { stop: (kind) => actions.push(kind), kill: () => actions.push("kill") },
-    () => time,
-  );
-  for (const [at, name] of signals) {
-    time = at;
-    interrupts.hear(name);
-  }
-  return actions;
+  const { hear } = new Interrupts({ stop: (kind) => actions.push(kind), kill: () => actions.push("kill") });
+  return { actions, hear };
 }
 
-export function TestASecondSignalKills(): void {
-  const actions = actionsFor([
-    [1000, "SIGTERM"],
-    [2000, "SIGINT"],
-  ]);
+export async function TestASecondSignalKills(): Promise<void> {
+  const { actions, hear } = listening();
+  hear("SIGTERM");
+  await setTimeout(60);
+  await setImmediate();
+  hear("SIGINT");
   assert.deepEqual(actions, ["terminate", "kill"]);
 }
 
-export function TestAnEchoDoesNot(): void {
-  const actions = actionsFor([
-    [1000, "SIGINT"],
-    [1005, "SIGINT"],
-  ]);
-  assert.deepEqual(actions, ["interrupt", "interrupt"]);
+export function TestAnEchoDoesNotEvenAfterALongCleanup(): void {
+  const { actions, hear } = listening();
+  hear("SIGINT");
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+  hear("SIGINT");
+  assert.deepEqual(actions, ["interrupt"]);
 }
 
 export function TestOnlyACancelIsTakenOver(): void {

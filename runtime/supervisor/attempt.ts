@@ -1,7 +1,7 @@
-import { now, random, stringifyJson, TextDecoder } from "../host/originals.ts";
-import { deadlineSlack, type Driver, driverFlag, type EndMessage, type Message } from "../protocol/messages.ts";
+import { now, TextDecoder } from "../host/originals.ts";
+import { deadlineSlack, type EndMessage, type Message } from "../protocol/messages.ts";
 import type { StopKind } from "../protocol/stopping.ts";
-import type { Exit, Launch, Launched } from "./launcher.ts";
+import type { Exit, Launch, Launched, Start } from "./launcher.ts";
 import type { Transcript } from "./transcript.ts";
 import { Watchdog } from "./watchdog.ts";
 
@@ -16,7 +16,7 @@ export interface AttemptResult {
   end?: EndMessage;
   /** The limit that passed while the binary was blocked, if we killed it for that. */
   blockedPast?: string;
-  plan?: string[];
+  plan?: Extract<Message, { Action: "plan" }>;
   isDamaged?: boolean;
   /** How long the harness ran, without any time in a queue. Missing if it never spoke. */
   elapsed?: number;
@@ -39,15 +39,14 @@ export class Attempt {
   /** Our clock less the binary's. The least difference seen is the one with the least delay in it. */
   #clockOffset = Infinity;
 
-  constructor(launch: Launch, args: string[], driver: Omit<Driver, "token">, transcript: Transcript, limits: Limits) {
+  constructor(launch: Launch, start: Start, transcript: Transcript, limits: Limits) {
     this.#limits = limits;
     this.#backstop = new Watchdog(() => this.#killBlocked("the package's limit"));
     this.#transcript = transcript;
     this.#deadline = new Watchdog(() => this.#killBlocked(this.#limit));
     this.#answer = new Watchdog(() => this.#killBlocked("the signal to stop"));
     this.#deadline.set(limits.start + deadlineSlack);
-    const token = `tsgo${random().toString(36).slice(2)}${random().toString(36).slice(2)}`;
-    this.#launched = launch([driverFlag + stringifyJson({ ...driver, token }), ...args], token, {
+    this.#launched = launch(start, {
       message: (message) => this.#take(message),
       raw: (bytes) => this.#takeRaw(this.#decoder.decode(bytes, { stream: true })),
       placed: (host) => {
@@ -96,7 +95,7 @@ export class Attempt {
       case "stopping":
         return this.#answer.set(Infinity);
       case "plan":
-        this.#found.plan = message.Tests;
+        this.#found.plan = message;
         return;
       case "end":
         this.#found.end = message;

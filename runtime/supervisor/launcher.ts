@@ -26,5 +26,13 @@ export interface Launched {
   exited: Promise<Exit>;
 }
 
-/** Starts a binary somewhere. Its frames are marked with `token`. */
-export type Launch = (args: string[], token: string, listener: Listener) => Launched;
+export interface Start {
+  args: string[];
+  /** All of its stdin. */
+  input?: string;
+  /** What its frames are marked with. */
+  token: string;
+}
+
+/** Starts a binary somewhere. */
+export type Launch = (start: Start, listener: Listener) => Launched;

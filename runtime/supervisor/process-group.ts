@@ -1,6 +1,7 @@
 import type { ChildProcess, StdioOptions } from "node:child_process";
-import { builtin, clearInterval, kill, Promise, setInterval } from "../host/originals.ts";
+import { builtin, clearInterval, kill, Promise, setInterval, writeFileSync } from "../host/originals.ts";
 import { isWindows } from "../host/platform.ts";
+import { stopFileOf, type StopKind, stopSignals } from "../protocol/stopping.ts";
 import type { Exit } from "./launcher.ts";
 
 /** After an exit, output that stays silent this long is held open by a process that left the group. */
@@ -13,7 +14,27 @@ export function spawnGroup(command: string[], cwd: string, stdin: "ignore" | "pi
   const hasShell = !isWindows && builtin("fs").existsSync("/bin/sh");
   const [program, ...args] = hasShell ? ["/bin/sh", "-c", 'exec "$@" 2>&1', "tsgo", ...command] : command;
   const stdio: StdioOptions = [stdin, "pipe", hasShell ? "ignore" : "pipe"];
-  return builtin("child_process").spawn(program!, args, { cwd, detached: !isWindows, stdio });
+  const child = builtin("child_process").spawn(program!, args, { cwd, detached: !isWindows, stdio });
+  // Its exit says all that there is to say of a child that did not read.
+  child.stdin?.on("error", () => {});
+  return child;
+}
+
+/** Starts a binary, with `input` as all of its stdin. */
+export function spawnBinary(command: string[], cwd: string, input: string | undefined): ChildProcess {
+  const child = spawnGroup(command, cwd, input === undefined ? "ignore" : "pipe");
+  child.stdin?.end(input);
+  return child;
+}
+
+/** Asks a binary to wind down. */
+export function stopBinary(child: ChildProcess, scratch: string, kind: StopKind): void {
+  try {
+    writeFileSync(stopFileOf(scratch), kind);
+  } catch {
+    // The signal is enough for all but a benchmark.
+  }
+  child.kill(isWindows ? "SIGTERM" : stopSignals[kind]);
 }
 
 export function killGroup({ pid }: ChildProcess): void {

@@ -4,7 +4,8 @@ import type { Driver, EndMessage, Progress } from "../protocol/messages.ts";
 import { type StopKind, takesOver } from "../protocol/stopping.ts";
 import { Attempt, type AttemptResult } from "./attempt.ts";
 import { conclude } from "./conclusion.ts";
-import type { Exit, Launch } from "./launcher.ts";
+import type { Exit, Launch, Start } from "./launcher.ts";
+import { startOf } from "./start.ts";
 import { type OpenTest, Transcript } from "./transcript.ts";
 
 export interface Job {
@@ -38,6 +39,7 @@ export class Supervisor {
   #hasStarted = false;
   #isResumed = false;
   #isSerial = false;
+  #readsDriver = false;
   /** What earlier processes have added to the package's verdict. */
   #fields: Partial<Event> = {};
 
@@ -47,16 +49,26 @@ export class Supervisor {
     this.transcript = new Transcript(job.package, sink, (event, test) => this.#noteVerdict(event, test));
   }
 
+  get wasStopped(): boolean {
+    return this.#stopKind !== undefined;
+  }
+
   /** Runs what is left of the package. Returns the cause if the machine was lost before the verdict. */
   async run(launch: Launch, where: { host?: string; mayQueue?: boolean } = {}): Promise<string | undefined> {
     this.transcript.host = where.host;
     this.#start();
     while (!this.verdict) {
-      this.#attempt = this.#startAttempt(launch, where.mayQueue);
+      const start = this.#nextStart();
+      if (!start)
+        return void this.abandon("fail", "this binary is too old to resume after so many tests: build it again");
+      const { timeout, grace } = this.#options;
+      const limits = { start: where.mayQueue ? Infinity : timeout, whole: 2 * timeout + 20 * grace };
+      this.#attempt = new Attempt(launch, start, this.transcript, limits);
       const result = await this.#attempt.result;
       this.#attempt = undefined;
       this.elapsed += result.elapsed ?? 0;
-      this.#plan = result.plan ?? this.#plan;
+      this.#plan = result.plan?.Tests ?? this.#plan;
+      this.#readsDriver ||= Boolean(result.plan?.ReadsDriver);
       if (result.end) this.#finish(result, result.end);
       else if (this.#stopKind) this.#finishStopped(result);
       else if (result.exit.lost !== undefined) return this.#handOver(result.exit.lost);
@@ -96,12 +108,11 @@ export class Supervisor {
     this.#hasStarted = true;
   }
 
-  #startAttempt(launch: Launch, mayQueue = false): Attempt {
+  #nextStart(): Start | undefined {
     const driver = { ...this.#job.driver, progress: this.#isResumed ? this.#progress() : undefined };
     const args = [...flagsToArguments(this.#job.flags), "--", ...this.#job.args];
-    const { timeout, grace } = this.#options;
-    const limits = { start: mayQueue ? Infinity : timeout, whole: 2 * timeout + 20 * grace };
-    return new Attempt(launch, args, driver, this.transcript, limits);
+    // One that runs in its checkout has only just been built.
+    return startOf(driver, args, this.#readsDriver || driver.checkout !== undefined);
   }
 
   #progress(): Progress {

@@ -21,11 +21,18 @@ const files = {
       spawn("sleep", ["600"]);
       t.cleanup(() => { t.log("aborted:", t.signal.aborted); mark("cleaned"); });
       if (process.argv.includes("hang")) t.cleanup(() => (mark("hanging"), forever()));
+      if (process.argv.includes("slow")) t.cleanup(() => new Promise((resolve) => setTimeout(resolve, 300)));
+      if (process.argv.includes("slow")) t.signal.onabort = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
       mark("ready");
       while (process.argv.includes("loop"));
       await forever();
     }
-    export function TestNever() {}`,
+    export function TestNever() {}
+    export function BenchmarkSpins(b) {
+      b.cleanup(() => mark("cleaned"));
+      mark("ready");
+      while (b.loop()) b.keep(Math.random());
+    }`,
   "b/a_test.js": "export function TestQueued() {}",
 };
 
@@ -42,6 +49,10 @@ export async function startWaiting(t, command) {
     );
   await marked("ready");
   return { sandbox, marked, ...running };
+}
+
+function assertTornDown(sandbox) {
+  for (const mark of ["cleaned", "torn-down"]) assert.ok(existsSync(sandbox.path(mark)), mark);
 }
 
 export async function runSignalCases(t, runtime) {
@@ -94,6 +105,45 @@ export async function runSignalCases(t, runtime) {
     assert.equal(code, 130);
     assert.match(outputOf(parseEvents(stdout), "TestWaits"), /killed at once/);
     await sandbox.assertNothingLeft();
+  });
+
+  const alone = (...args) => [...byHand(runtime), "x.test.mjs", ...args];
+  for (const [name, command] of [
+    ["tsgo test", cli("--", "slow")],
+    ["a binary that supervises itself", alone("--json", "--", "slow")],
+    ["a binary in one process", alone("--", "slow")],
+  ]) {
+    await check(`one Ctrl-C that reaches ${name} twice is one`, async (t) => {
+      const { sandbox, child, done } = await startWaiting(t, command);
+      // Two of a kind that come together are joined, so the second follows a turn of the event loop.
+      child.kill("SIGINT");
+      await sleep(1);
+      child.kill("SIGINT");
+      assert.equal((await done).code, 130);
+      assertTornDown(sandbox);
+    });
+  }
+
+  const spinning = ["--run", "^$", "--bench", "Spins"];
+  for (const [name, command] of [
+    ["tsgo test", cli(...spinning, "--benchtime", "1h")],
+    ["a launcher", cli(...spinning, "--benchtime", "1h", "--launcher", "env")],
+    ["a binary that counts turns", alone(...spinning, "--benchtime", "100000000000x")],
+  ]) {
+    await check(`Ctrl-C ends a benchmark's loop under ${name}`, async (t) => {
+      const { sandbox, child, done } = await startWaiting(t, command);
+      child.kill("SIGINT");
+      const { code, stdout } = await done;
+      assert.equal(code, 130);
+      assert.doesNotMatch(stdout, /ns\/op/);
+      assertTornDown(sandbox);
+    });
+  }
+
+  await check("the package's time limit ends a benchmark's loop", async (t) => {
+    const { sandbox, done } = await startWaiting(t, cli(...spinning, "--benchtime", "1h", "--timeout", "2s", "./a"));
+    assert.match(outputOf(parseEvents((await done).stdout), "BenchmarkSpins"), /the package timed out/);
+    assertTornDown(sandbox);
   });
 
   await check("one Ctrl-C ends an endless loop", async (t) => {

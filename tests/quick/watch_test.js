@@ -51,3 +51,86 @@ export async function TestWatchRerunsOnlyWhatAChangeReaches(t) {
   assert.equal((await done).code, 130);
   await sandbox.assertNothingLeft();
 }
+
+/** Starts --watch. `shows` waits until a round has ended whose output matches, and gives that output. */
+function startWatching(t, files, ...args) {
+  const sandbox = new Sandbox(t, files);
+  const { child, output, done } = sandbox.start(["sh", "-c", 'exec tsgo test --watch "$@" 2>&1', "sh", ...args]);
+  let seen = 0;
+  const shows = async (pattern, ending = /Watching.*\n$/) => {
+    const text = () => output.stdout.slice(seen);
+    await until(
+      () => pattern.test(text()) && ending.test(text()),
+      () => `${pattern} in:\n${output.stdout}`,
+    );
+    const shown = text();
+    seen = output.stdout.length;
+    return shown;
+  };
+  const stop = async () => {
+    child.kill("SIGINT");
+    await done;
+    await sandbox.assertNothingLeft();
+  };
+  return { sandbox, shows, stop };
+}
+
+export async function TestWatchCountsEveryPackage(t) {
+  await t.parallel();
+  const files = {
+    "bad/a_test.js": 'export const TestBad = (t) => t.fatal("broken");',
+    "good/a_test.js": "export function TestGood() {}",
+  };
+  const { sandbox, shows, stop } = startWatching(t, files, "--junit", "junit.xml");
+  await shows(/^1 passed, 1 failed$/m);
+  sandbox.write({ "good/b_test.js": "export function TestMore() {}" });
+  assert.doesNotMatch(await shows(/TestBad: .*broken[^]*^still failing: p\/bad\n2 passed, 1 failed$/m), /^FAIL\t/m);
+  assert.match(sandbox.read("junit.xml"), /tests="3" failures="1"/);
+  rmSync(sandbox.path("bad"), { recursive: true });
+  await shows(/^2 passed, 0 failed$/m);
+  await stop();
+}
+
+export async function TestWatchLosesNoSaveThatComesDuringARun(t) {
+  await t.parallel();
+  // The fixture is outside the project, and each run lasts until it has been saved again.
+  const files = {
+    "package.json": "{}",
+    "../elsewhere/in.txt": "0",
+    "a_test.js": `import { readFileSync, writeFileSync } from "node:fs";
+      export async function TestReads() {
+        const read = () => readFileSync("../elsewhere/in.txt", "utf8");
+        const text = read();
+        writeFileSync("testdata/own.txt", String(Math.random()));
+        console.log("saw", text);
+        while (text !== "5" && [text, ""].includes(read())) await new Promise((resolve) => setTimeout(resolve, 10));
+      }`,
+    "testdata/own.txt": "",
+  };
+  const { sandbox, shows, stop } = startWatching(t, files, "-v");
+  for (let save = 1; save <= 5; save++) {
+    await shows(new RegExp(`^saw ${save - 1}$`, "m"), /\n$/);
+    sandbox.write({ "../elsewhere/in.tmp": String(save) });
+    renameSync(sandbox.path("../elsewhere/in.tmp"), sandbox.path("../elsewhere/in.txt"));
+  }
+  await shows(/^saw 5$/m);
+  // What the test wrote itself has set off no further round.
+  sandbox.write({ "b_test.js": "export function TestNew() {}" });
+  assert.equal((await shows(/TestNew/)).match(/^saw 5$/gm).length, 1);
+  await stop();
+}
+
+export async function TestWatchFollowsAChildProcessButNotForEver(t) {
+  await t.parallel();
+  const { sandbox, shows, stop } = startWatching(t, {
+    "package.json": "{}",
+    "tools/check.sh": "true",
+    "a/testdata/stamp": "",
+    "a/a_test.js": `import { execSync } from "node:child_process";
+      export function TestChild() { execSync("echo $$ > testdata/stamp; sh ../tools/check.sh"); }`,
+  });
+  await shows(/^warning: .*stamp changes in every run/m, /\n$/);
+  sandbox.write({ "tools/check.sh": "false" });
+  await shows(/^0 passed, 1 failed$/m);
+  await stop();
+}

@@ -97,3 +97,23 @@ export async function TestGotestsumReportsTheSameCounts(t) {
   const text = await sandbox.expect(1, ["tsgo", "test"]);
   assert.match(text.stdout, new RegExp(`^${pass} passed, ${fail} failed, ${skip} skipped\n$`, "m"));
 }
+
+export async function TestGotestsumRerunsWhatFailed(t) {
+  need(t, "gotestsum");
+  await t.parallel();
+  const sandbox = new Sandbox(t, {
+    "package.json": '{ "name": "@shop/app" }',
+    "db/a_test.js": `import { existsSync, writeFileSync } from "node:fs";
+      export function TestSteady() {}
+      export async function TestTable(t) {
+        await t.run("steady", () => {});
+        await t.run("flaky case", (t) => { if (!existsSync("ran")) t.fail(); writeFileSync("ran", ""); });
+      }`,
+    // Its notice must not be taken for an error, which would abort the reruns.
+    "db/old.test.js": 'import test from "node:test";',
+  });
+  const command = ["gotestsum", "--rerun-fails", "--raw-command", "--", "tsgo", "test", "--json"];
+  const { stdout, stderr } = await sandbox.expect(0, command);
+  assert.match(stdout, /^DONE 2 runs, \d+ tests, 2 failures in/m);
+  assert.match(stderr, /notice: db\/old\.test\.js/);
+}

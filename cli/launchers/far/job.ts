@@ -2,7 +2,8 @@ import type { ChildProcess } from "node:child_process";
 import { makeTempFolder, removeFolder } from "../../../runtime/host/folders.ts";
 import { builtin, getBuiltinModule, join } from "../../../runtime/host/originals.ts";
 import { scratchFlag } from "../../../runtime/protocol/messages.ts";
-import { groupExit, spawnGroup } from "../../../runtime/supervisor/process-group.ts";
+import type { StopKind } from "../../../runtime/protocol/stopping.ts";
+import { groupExit, spawnBinary, stopBinary } from "../../../runtime/supervisor/process-group.ts";
 import type { FarMessage, Shipment } from "./protocol.ts";
 
 const fs = builtin("fs");
@@ -14,11 +15,12 @@ export interface Job {
   child: ChildProcess;
   /** Settles when all is reported, and nothing of it is left. */
   done: Promise<void>;
+  stop(kind: StopKind): void;
   removeFiles(): void;
 }
 
 /** Runs a binary in a temporary folder, and sends back its output, its artifacts and its exit. */
-export function startJob({ job, sha256, runtimeArgs, args }: Shipment, binary: Buffer, send: Send): Job {
+export function startJob({ job, sha256, runtimeArgs, args, input }: Shipment, binary: Buffer, send: Send): Job {
   const { createHash } = getBuiltinModule("node:crypto") as typeof import("node:crypto");
   if (createHash("sha256").update(binary).digest("hex") !== sha256)
     throw new Error("the binary was cut short or damaged in transit");
@@ -35,10 +37,8 @@ export function startJob({ job, sha256, runtimeArgs, args }: Shipment, binary: B
   const flags = args.map((arg, index) =>
     index < args.indexOf("--") && arg.startsWith("--outputdir=") ? `--outputdir=${outputdir}` : arg,
   );
-  const child = spawnGroup(
-    [process.execPath, ...runtimeArgs, file, scratchFlag + join(folder, "scratch"), ...flags],
-    folder,
-  );
+  const scratch = join(folder, "scratch");
+  const child = spawnBinary([process.execPath, ...runtimeArgs, file, scratchFlag + scratch, ...flags], folder, input);
   send({ kind: "started", job, outputdir });
   for (const stream of [child.stdout, child.stderr])
     stream?.on("data", (chunk: Buffer) => send({ kind: "output", job, data: chunk.toString("base64") }));
@@ -47,7 +47,7 @@ export function startJob({ job, sha256, runtimeArgs, args }: Shipment, binary: B
     removeFiles();
     send({ kind: "exit", job, ...exit });
   });
-  return { child, done, removeFiles };
+  return { child, done, stop: (kind) => stopBinary(child, scratch, kind), removeFiles };
 }
 
 /** Reads in pieces, between which the other jobs get their turn. */

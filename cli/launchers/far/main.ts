@@ -1,9 +1,8 @@
 // Runs on the other machine, given to its runtime as an argument. It takes binaries on stdin and runs them, and
 // when stdin closes it winds them down and leaves nothing behind.
+import { writeAll } from "../../../runtime/host/descriptors.ts";
 import { builtin } from "../../../runtime/host/originals.ts";
-import { writeAll } from "../../../runtime/host/write.ts";
 import { encodeFrames } from "../../../runtime/protocol/frames.ts";
-import { stopSignals } from "../../../runtime/protocol/stopping.ts";
 import { killGroup } from "../../../runtime/supervisor/process-group.ts";
 import { type Job, startJob } from "./job.ts";
 import { type Command, type FarMessage, pingInterval, type Shipment } from "./protocol.ts";
@@ -36,7 +35,7 @@ async function leave(cause: string): Promise<void> {
   isLeaving = true;
   write({ kind: "leaving", cause });
   const running = [...jobs.values()];
-  for (const { child } of running) child.kill(stopSignals.terminate);
+  for (const { stop } of running) stop("terminate");
   setTimeout(() => running.forEach(({ child }) => killGroup(child)), orphanGrace);
   await Promise.allSettled(running.map(({ done }) => done));
   for (const { removeFiles } of running) removeFiles();
@@ -72,9 +71,9 @@ function obey(command: Command): void {
   } else if (command.kind === "run") {
     shipment = command;
   } else if (command.kind !== "ping") {
-    const child = jobs.get(command.job)?.child;
-    if (command.kind !== "kill") child?.kill(stopSignals[command.kind]);
-    else if (child) killGroup(child);
+    const job = jobs.get(command.job);
+    if (command.kind !== "kill") job?.stop(command.kind);
+    else if (job) killGroup(job.child);
   }
 }
 

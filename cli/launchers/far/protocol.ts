@@ -9,6 +9,7 @@ export interface Shipment {
   sha256: string;
   runtimeArgs: string[];
   args: string[];
+  input?: string;
 }
 
 /** One line of JSON on the far side's stdin. */

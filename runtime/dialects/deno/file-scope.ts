@@ -1,5 +1,5 @@
 import type { Case } from "../../harness/dialect.ts";
-import { refuseLateSubtest } from "../../harness/scheduler/misuse.ts";
+import { checkMayHaveSubtest } from "../../harness/scheduler/misuse.ts";
 import { runAs } from "../../harness/scheduler/owner.ts";
 import type { Test } from "../../harness/scheduler/running-test.ts";
 import type { Session } from "../../harness/scheduler/session.ts";
@@ -72,7 +72,7 @@ export class FileScope {
       parent,
       step: async (...args: unknown[]): Promise<boolean> => {
         const step = readDefinition(args);
-        refuseLateSubtest(test);
+        checkMayHaveSubtest(test);
         unfinishedSteps++;
         const body = (subtest: Test): unknown => (step.ignore ? subtest.skip() : this.#runBody(subtest, step, context));
         const passed = await test.runSubtest({ name: step.name, body, runsAtOnce: true });

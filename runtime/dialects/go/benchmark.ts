@@ -82,10 +82,14 @@ class BenchmarkHandle extends Common implements B {
     this.#turnsLeft = 0;
     if (loopStage === "done") misuse(test, "a benchmark can have only one b.loop() loop");
     if (loopStage !== "unused" && !isRunning) misuse(test, "b.loop() was called with the timer stopped");
+    this.#measurement.stop();
+    test.session.catchUp();
     const turns = this.#measurement.nextBatch(test.session.options.benchtime, isCutShort(test.state));
+    if (turns === 0) return false;
     // This call grants the first of them.
     this.#turnsLeft = turns - 1;
-    return turns > 0;
+    this.#measurement.start();
+    return true;
   }
 }
 

@@ -3,7 +3,8 @@ import { send } from "../../harness/channel.ts";
 import { noteFile, noteUntracked } from "../../harness/inputs/ledger.ts";
 import type { Test } from "../../harness/scheduler/running-test.ts";
 import { makeIgnoredFolder, removeFolder, safeFolderName } from "../../host/folders.ts";
-import { chdir, cwd, join, mkdirSync, mkdtempSync, process, resolve } from "../../host/originals.ts";
+import { chdir, cwd, isAbsolute, join, mkdirSync, mkdtempSync, process, resolve } from "../../host/originals.ts";
+import { isWindows, permitted } from "../../host/platform.ts";
 import { scratchFolder } from "../../host/scratch.ts";
 import { layout } from "../../loader/layout.ts";
 
@@ -45,4 +46,6 @@ export function changeDirectory(test: Test, dir: string): void {
   noteFile("exists", dir);
   chdir(dir);
   addCleanup(test, () => chdir(previous));
+  // Windows has no such variable.
+  if (!isWindows && permitted("env")) setEnvironment(test, "PWD", isAbsolute(dir) ? dir : cwd());
 }

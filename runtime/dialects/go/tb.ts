@@ -1,5 +1,5 @@
 import { send } from "../../harness/channel.ts";
-import { misuse, refuseLateSubtest } from "../../harness/scheduler/misuse.ts";
+import { checkMayHaveSubtest, misuse } from "../../harness/scheduler/misuse.ts";
 import { Unwind } from "../../harness/scheduler/owner.ts";
 import { lineageOf, type Test } from "../../harness/scheduler/running-test.ts";
 import { hasFailed, wasSkipped } from "../../harness/scheduler/test-state.ts";
@@ -105,7 +105,7 @@ function refuseInParallel(test: Test, method: string): void {
 export function checkSubtest(parent: Test, fn: unknown): void {
   if (typeof fn !== "function") misuse(parent, "run needs a name and a function");
   if (fn.length > 1) misuse(parent, "a subtest takes one argument: return a promise in place of a `done` callback");
-  refuseLateSubtest(parent);
+  checkMayHaveSubtest(parent);
 }
 
 function failNow(test: Test, description?: Description): never {

@@ -1,24 +1,42 @@
-import { isWindows } from "../../host/platform.ts";
-import { Interrupts, stopSignals } from "../../protocol/stopping.ts";
+import { builtin } from "../../host/originals.ts";
+import { isWindows, permitted } from "../../host/platform.ts";
+import { scratchFolderIfAny } from "../../host/scratch.ts";
+import { Interrupts, stopFileOf, type StopKind, stopSignals } from "../../protocol/stopping.ts";
 import { send } from "../channel.ts";
 import type { Session, StopReason } from "../scheduler/session.ts";
 import { keepListener } from "./listeners.ts";
 
+const reasons: Record<StopKind, StopReason> = {
+  interrupt: { kind: "interrupt", message: "interrupted by SIGINT" },
+  terminate: { kind: "interrupt", message: "interrupted by SIGTERM" },
+  cancel: { kind: "cancel", message: "another package failed under --failfast" },
+};
+
+const { existsSync, readFileSync } = builtin("fs");
+
 /** The first signal winds the run down. A second calls `giveUp`. */
 export function handleSignals(session: Session, giveUp: () => void): void {
-  const stop = (reason: StopReason): void => {
+  const stop = (kind: StopKind): void => {
     send({ Action: "stopping" });
-    session.stop(reason);
+    session.stop(reasons[kind]);
   };
-  const interrupts = new Interrupts({
-    stop: (kind) => stop({ kind: "interrupt", message: `interrupted by ${stopSignals[kind]}` }),
-    kill: giveUp,
+  const interrupts = new Interrupts({ stop, kill: giveUp });
+  session.polls.add(() => {
+    const kind = session.stopReason ? undefined : readStopFile();
+    if (kind) stop(kind);
   });
   onSignal(stopSignals.interrupt, interrupts.hear);
   if (isWindows) return;
   onSignal(stopSignals.terminate, interrupts.hear);
-  if (session.options.failfast)
-    onSignal(stopSignals.cancel, () => stop({ kind: "cancel", message: "another package failed under --failfast" }));
+  if (session.options.failfast) onSignal(stopSignals.cancel, () => stop("cancel"));
+}
+
+function readStopFile(): StopKind | undefined {
+  const scratch = scratchFolderIfAny();
+  if (scratch === undefined || !permitted("read") || !existsSync(stopFileOf(scratch))) return undefined;
+  // It may be only half written.
+  const text = readFileSync(stopFileOf(scratch), "utf8");
+  return Object.hasOwn(reasons, text) ? (text as StopKind) : undefined;
 }
 
 function onSignal(signal: string, listener: (signal: string) => void): void {

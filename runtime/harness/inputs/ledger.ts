@@ -1,14 +1,16 @@
-// What a run has used besides its binary, for the result cache.
-import { Buffer, fileURLToPath, resolve, sep, URL } from "../../host/originals.ts";
+// What a run has used besides its binary, for the result cache and for --watch.
+import { Buffer, cwd, fileURLToPath, isAbsolute, process, resolve, sep, URL } from "../../host/originals.ts";
 import { scratchFolderIfAny } from "../../host/scratch.ts";
-import { firstDiskUse } from "../../loader/disk-use.ts";
+import { filesFromDisk, firstDiskUse } from "../../loader/disk-use.ts";
 import type { FileUse, Inputs } from "../../protocol/messages.ts";
 
 const env = new Set<string>();
 const files = new Map<string, [FileUse, string]>();
-/** The starts of the names of folders that the run made for itself. */
-const privatePrefixes: string[] = [];
+const written = new Set<string>();
+/** The folders and files that the run made for itself. */
+const privatePaths = new Set<string>();
 const mostFiles = 20_000;
+const runtimeArgs = [...process.execArgv];
 let wholeEnv = false;
 let untracked: string | undefined;
 
@@ -16,40 +18,74 @@ export function noteUntracked(what: string): void {
   untracked ??= what;
 }
 
-export function noteEnv(name: string | undefined): void {
-  if (name === undefined) wholeEnv = true;
-  else env.add(name);
+export function noteEnv(name: string): void {
+  env.add(name);
 }
 
-export function notePrivateFolder(folder: unknown): void {
-  const path = absolutePath(folder);
-  if (path !== undefined) privatePrefixes.push(path);
+export function noteWholeEnv(): void {
+  wholeEnv = true;
 }
 
-/** Notes a use of a path. A change outside the run's own folders is a side effect that a replay would not have. */
+export function notePrivatePath(made: unknown): void {
+  const path = absolutePath(made);
+  if (path !== undefined) privatePaths.add(resolve(path));
+}
+
 export function noteFile(use: FileUse | "change", target: unknown): void {
   const path = absolutePath(target);
-  if (path === undefined || path === "/dev/null") return;
-  const isInside = (folder: string | undefined): boolean =>
-    folder !== undefined && (path + sep).startsWith(folder + sep);
-  if (isInside(scratchFolderIfAny()) || privatePrefixes.some(isInside)) return;
-  if (use === "change" || files.size >= mostFiles) noteUntracked(`the file ${path}`);
+  if (path === undefined || path === "/dev/null" || isPrivate(path)) return;
+  if (files.size + written.size >= mostFiles) noteUntracked("too many files");
+  else if (use === "change") written.add(path);
   else files.set(`${use} ${path}`, [use, path]);
 }
 
-/** A descriptor or a handle has none: its path was noted when it was opened. */
+/** Both as it is written and without its `..`, so that it neither comes through a link outside nor leads out. */
+function isPrivate(path: string): boolean {
+  return [path, resolve(path)].every((spelling) => {
+    for (let end = spelling.length; end > 0; end = spelling.lastIndexOf(sep, end - 1)) {
+      const above = spelling.slice(0, end);
+      if (above === scratchFolderIfAny() || privatePaths.has(above)) return true;
+    }
+    return false;
+  });
+}
+
+/**
+ * It keeps any `..`, which after a link does not undo the name before it. A descriptor or a handle has no path: that
+ * was noted when it was opened.
+ */
 function absolutePath(target: unknown): string | undefined {
   try {
-    if (target instanceof URL) return fileURLToPath(target);
-    return typeof target === "string" || target instanceof Uint8Array
-      ? resolve(Buffer.from(target).toString())
-      : undefined;
+    const path = pathText(target);
+    if (path === undefined) return undefined;
+    if (!path.includes("..")) return resolve(path);
+    return isAbsolute(path) ? path : cwd() + sep + path;
   } catch {
     noteUntracked("a path that cannot be read");
     return undefined;
   }
 }
 
+function pathText(target: unknown): string | undefined {
+  if (typeof target === "string") return target;
+  if (ArrayBuffer.isView(target)) {
+    const text = Buffer.from(target as Uint8Array).toString();
+    if (text.includes("\ufffd")) noteUntracked("a path that is not UTF-8");
+    return text;
+  }
+  // Node takes any object that looks like a URL for one.
+  const href = (target as Partial<URL> | null | undefined)?.href;
+  return typeof href === "string" ? fileURLToPath(new URL(href)) : undefined;
+}
+
 export function collectedInputs(): Inputs {
-  return { env: [...env], wholeEnv, files: [...files.values()], untracked: untracked ?? firstDiskUse() };
+  for (const path of filesFromDisk) if (isAbsolute(path)) noteFile("read", path);
+  return {
+    env: [...env],
+    wholeEnv,
+    files: [...files.values()],
+    written: [...written],
+    runtimeArgs,
+    untracked: untracked ?? firstDiskUse(),
+  };
 }

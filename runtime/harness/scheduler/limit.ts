@@ -93,6 +93,10 @@ function announce(due: number, label: string): void {
   send({ Action: "deadline", In: due === Infinity ? null : Math.max(0, due - now()), Limit: label });
 }
 
+export function expireIfOverdue(): void {
+  if (now() >= timerDue) expireOverdue();
+}
+
 function expireOverdue(): void {
   timerDue = Infinity;
   const time = now();

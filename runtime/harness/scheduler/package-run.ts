@@ -1,4 +1,5 @@
 // The package scope: importing the test files, then the tests, inside their wrapper if they have one.
+import { pendingExitCode, setPendingExitCode } from "../../host/exit-code.ts";
 import { formatDuration } from "../../protocol/duration.ts";
 import type { Event } from "../../protocol/events.ts";
 import type { Progress } from "../../protocol/messages.ts";
@@ -19,6 +20,7 @@ export class PackageRun {
   stage: "import" | "wrapper" | "tests" | "done" = "import";
   /** What to add to the package's verdict. */
   readonly fields: Partial<Event> = {};
+  emptyFiles: string[] = [];
   /** The exit code that the wrapper asked for. */
   requestedCode = 0;
   readonly #session: Session;
@@ -57,14 +59,15 @@ export class PackageRun {
       session.failPackage(`${name} ended with exit code ${this.requestedCode}`);
   }
 
-  async #runSuite({ cases, wrapper }: Suite): Promise<void> {
+  async #runSuite({ cases, wrapper, emptyFiles }: Suite): Promise<void> {
+    this.emptyFiles = emptyFiles;
     const { list, shard, shuffle } = this.#session.options;
     if (list) return this.#list(cases, list);
     const plan = makePlan(cases, this.#session);
     const names = [...plan.tests, ...plan.benchmarks].map(({ name }) => name);
     if (plan.otherShards > 0) this.fields.OtherShards = plan.otherShards;
     if (shard && names.length === 0) return;
-    send({ Action: "plan", Tests: names });
+    send({ Action: "plan", Tests: names, ReadsDriver: true });
     if (shuffle !== undefined && !this.#progress)
       send({ Action: "output", Output: `-test.shuffle ${shuffle}\n`, Role: "notice" });
     if (wrapper) await this.#runWrapped(wrapper, plan);
@@ -96,8 +99,10 @@ export class PackageRun {
     this.#testsRunning ??= runAs(undefined, async () => {
       this.stage = "tests";
       this.#limit?.stop();
+      const exitCode = pendingExitCode();
       await runPlan(plan, session, this.#progress);
       await nextTurn();
+      restoreExitCode(exitCode);
       for (const text of session.lateFailures.splice(0)) session.failPackage(text);
       this.stage = "wrapper";
       this.#testsRunning = undefined;
@@ -135,4 +140,12 @@ export class PackageRun {
         else if (!session.failed) session.failPackage(`${subject} was ended by ${outcome.error.message}`);
     }
   }
+}
+
+/** A test of a program's `main` may well see it set the code. That is no verdict, and is not the package's own. */
+function restoreExitCode(before: number): void {
+  const left = pendingExitCode();
+  if (left === before) return;
+  if (left !== 0) sendWarning(`a test left process.exitCode at ${left}, which fails nothing: check it, and reset it`);
+  setPendingExitCode(before);
 }

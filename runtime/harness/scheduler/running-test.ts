@@ -24,6 +24,8 @@ export interface Test {
   /** The full name, with its ancestors'. */
   readonly name: string;
   readonly parent: Test | undefined;
+  /** How many tests are above it. */
+  readonly depth: number;
   readonly place: Place | undefined;
   readonly session: Session;
   readonly state: TestState;

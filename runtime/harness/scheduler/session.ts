@@ -2,7 +2,7 @@ import { matchFilter } from "../../protocol/filter.ts";
 import type { Options } from "../../protocol/flags.ts";
 import { sendLog } from "../wording/log.ts";
 import { type Description, textLines } from "../wording/thrown.ts";
-import type { Limit } from "./limit.ts";
+import { expireIfOverdue, type Limit } from "./limit.ts";
 import type { TestState } from "./test-state.ts";
 
 export interface StopReason {
@@ -33,6 +33,8 @@ export class Session {
   packageLimit: Limit | undefined;
   /** Called when the run is stopped, for waits that are not a test's. */
   readonly onStop = new Set<() => void>();
+  /** Each looks for a reason to stop that would otherwise come through the event loop. */
+  readonly polls = new Set([expireIfOverdue]);
 
   constructor(packageName: string, options: Options) {
     this.packageName = packageName;
@@ -51,6 +53,11 @@ export class Session {
     if (reason.kind !== "cancel") this.failPackage(reason.message);
     for (const test of [...this.active].toReversed()) test.stop(reason);
     for (const listener of this.onStop) listener();
+  }
+
+  /** For a loop that holds the event loop: finds out whether a limit has passed or the run was asked to stop. */
+  catchUp(): void {
+    for (const poll of this.polls) poll();
   }
 
   /** Whether `--run` (or `--bench`) and `--skip` let a test of this full name run. */

@@ -7,21 +7,24 @@ import { Names } from "./names.ts";
 export interface Suite {
   cases: Case[];
   wrapper?: Wrapper;
+  /** The paths of the selected files that gave no case. */
+  emptyFiles: string[];
 }
 
 /** Loads the test files in order, and gathers what each dialect finds in them. */
 export async function loadSuite(images: TestFileImage[], collectors: Collector[]): Promise<Suite> {
   const all: Findings[] = [];
+  const emptyFiles: string[] = [];
   for (const image of images) {
     const file = { ...image, module: moduleAt(image.module) };
     for (const collector of collectors) collector.beforeLoad?.(file);
     const { exports } = await loadModule(file.module);
-    for (const collector of collectors) {
-      const findings = collector.afterLoad(file, exports);
-      all.push(file.deselected ? { ...findings, cases: [] } : findings);
-    }
+    const found = collectors.map((collector) => collector.afterLoad(file, exports));
+    if (file.deselected) for (const findings of found) findings.cases = [];
+    else if (found.every(({ cases }) => cases.length === 0)) emptyFiles.push(file.module.path);
+    all.push(...found);
   }
-  return { cases: withDistinctNames(all), wrapper: all.find(({ wrapper }) => wrapper)?.wrapper };
+  return { cases: withDistinctNames(all), wrapper: all.find(({ wrapper }) => wrapper)?.wrapper, emptyFiles };
 }
 
 function withDistinctNames(all: Findings[]): Case[] {

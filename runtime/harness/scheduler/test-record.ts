@@ -10,6 +10,7 @@ import { advance, type Change, hasFailed, initialState, type TestState } from ".
 export class TestRecord<Parent extends TestRecord<Parent>> {
   readonly name: string;
   readonly parent: Parent | undefined;
+  readonly depth: number;
   readonly place: Place | undefined;
   readonly session: Session;
   #state = initialState;
@@ -18,6 +19,7 @@ export class TestRecord<Parent extends TestRecord<Parent>> {
     this.session = session;
     this.parent = parent;
     this.name = name;
+    this.depth = parent ? parent.depth + 1 : 0;
     this.place = place ?? parent?.place;
   }
 

@@ -20,6 +20,9 @@ import { type Cut, hasFailed, isCutShort } from "./test-state.ts";
 import { announceVerdict, type Attempt } from "./verdict.ts";
 import { nextTurn, settle } from "./waiting.ts";
 
+/** A subtest starts inside its parent's call. After this many levels, one starts on a fresh stack. */
+const levelsOnOneStack = 50;
+
 /** Where a test stands in its package: below a parent, or at the top. */
 export interface Setting {
   session: Session;
@@ -69,6 +72,7 @@ export class TestRun extends TestRecord<TestRun> implements Test {
   async run(onYield: () => void): Promise<void> {
     this.#letParentGoOn = onYield;
     this.#begin();
+    if (this.depth > 0 && this.depth % levelsOnOneStack === 0) await undefined;
     this.#startBody();
     await this.#bodyEnd.promise;
     if (this.state.pace === "paused") await this.#resumed;

@@ -1,29 +1,41 @@
+import { writeAll } from "../../host/descriptors.ts";
 import { stringifyJson } from "../../host/originals.ts";
 import { wantsColour } from "../../host/platform.ts";
-import { writeAll } from "../../host/write.ts";
-import type { Event } from "../../protocol/events.ts";
-import type { Options } from "../../protocol/flags.ts";
+import { type Event, isPackageVerdict } from "../../protocol/events.ts";
+import type { FlagValues, Options } from "../../protocol/flags.ts";
 import { PackageText } from "../report/package-text.ts";
 import { type Paint, palette } from "../report/palette.ts";
-import { noTestsRan, summaryText } from "../report/summary.ts";
+import { Selection, type Shortfall } from "../report/selection.ts";
+import { summaryText } from "../report/summary.ts";
 import { Tally } from "../report/tally.ts";
+import { type Defuser, defuserFor } from "../report/workflow-commands.ts";
 
 /** The report of one binary that was run by hand. */
 export class LoneReport {
   isReaderGone = false;
   readonly #options: Options;
   readonly #tally = new Tally();
+  readonly #selection: Selection;
   readonly #paint: Paint;
+  readonly #defuse: Defuser;
   readonly #text: PackageText;
+  #shortfall: Shortfall = { errors: [], warnings: [] };
 
-  constructor(options: Options) {
+  constructor(flags: FlagValues, options: Options) {
     this.#options = options;
+    this.#selection = new Selection(flags);
     this.#paint = palette(!options.json && wantsColour());
+    this.#defuse = defuserFor(options.json ? "json" : "text");
     this.#text = new PackageText({ verbose: options.verbose, paint: this.#paint }, (text) => this.#write(text));
   }
 
   readonly add = (event: Event): void => {
     this.#tally.add(event);
+    this.#selection.add(event);
+    if (isPackageVerdict(event)) {
+      if (!this.#tally.failed) this.#shortfall = this.#selection.shortfall();
+      event.Closing = { Errors: this.#shortfall.errors, Unmatched: this.#shortfall.unmatched };
+    }
     if (this.#options.json) this.#write(`${stringifyJson(event)}\n`);
     else this.#text.add(event);
   };
@@ -31,14 +43,16 @@ export class LoneReport {
   /** Writes the summary, and returns the exit code. */
   end(binaryCode: number): number {
     const tally = this.#tally;
-    const problems = tally.ranNothing && !tally.failed ? [noTestsRan] : [];
-    if (this.#options.json) for (const problem of problems) writeAll(2, `${problem}\n`);
+    const { errors: problems, warnings } = this.#shortfall;
+    const repeatFailures = tally.failures.length > 3;
+    if (this.#options.json)
+      for (const line of [...warnings.map((text) => `warning: ${text}`), ...problems]) writeAll(2, `${line}\n`);
     else if (!this.#options.list)
-      this.#write(summaryText(tally, { paint: this.#paint, repeatFailures: tally.failures.length > 3, problems }));
+      this.#write(summaryText(tally, { paint: this.#paint, repeatFailures, problems, warnings }));
     return binaryCode || (tally.failed || problems.length > 0 ? 1 : 0);
   }
 
   #write(text: string): void {
-    if (!this.isReaderGone) this.isReaderGone = !writeAll(1, text);
+    if (!this.isReaderGone) this.isReaderGone = !writeAll(1, this.#defuse(text));
   }
 }

@@ -6,10 +6,10 @@ import type { Event } from "../../protocol/events.ts";
 import type { FlagValues, Options } from "../../protocol/flags.ts";
 import type { Image } from "../../protocol/image.ts";
 import type { Outlet } from "../../protocol/messages.ts";
-import { shellCommand } from "../../protocol/shell.ts";
 import { interruptedExitCode, Interrupts, stopSignals } from "../../protocol/stopping.ts";
 import { conclude } from "../conclusion.ts";
 import { localLaunch } from "../local.ts";
+import { rerunFields } from "../report/rerun.ts";
 import { Supervisor } from "../supervisor.ts";
 import { Transcript } from "../transcript.ts";
 import { LoneReport } from "./report.ts";
@@ -24,13 +24,14 @@ export interface Invocation {
 }
 
 /**
- * Only another process can end an endless loop, survive a crash, or keep stray writes out of the JSON. That
- * doubles the start-up, so it is done when one of those is asked for, or when a person may press Ctrl-C.
+ * Only another process can end an endless loop, survive a crash, keep stray writes out of the JSON, or hear a signal
+ * during a benchmark. That doubles the start-up, so it is done when one of those is asked for, or when a person may
+ * press Ctrl-C.
  */
 export function needsSupervisor({ flags, options }: Invocation): boolean {
   const isFile = container.url.startsWith("file:");
   const maySpawn = isFile && permitted("run", "read", "write", "env", "sys", "net", "ffi");
-  return maySpawn && (hasLimit(flags) || options.json || stdoutIsTerminal());
+  return maySpawn && (hasLimit(flags) || options.json || options.bench !== undefined || stdoutIsTerminal());
 }
 
 function hasLimit(flags: FlagValues): boolean {
@@ -38,19 +39,18 @@ function hasLimit(flags: FlagValues): boolean {
 }
 
 function runtimeCommand(): string[] {
-  if (!deno) return [runtimeName];
+  if (!deno) return [runtimeName, ...process.execArgv];
   return permitted("run", "read", "write") ? ["deno", "run", "-A"] : ["deno", "run"];
 }
 
-function startFields({ flags, options }: Invocation): Partial<Event> {
-  const short = options.short ? ["--short"] : [];
-  return { Command: shellCommand([...runtimeCommand(), binaryPath(), ...short]), Shard: flags.shard };
+function startFields({ flags, args }: Invocation): Partial<Event> {
+  return { ...rerunFields([...runtimeCommand(), binaryPath()], flags, args), Shard: flags.shard };
 }
 
 /** Runs this binary again in a child process, and reports on it. */
 export async function superviseSelf(invocation: Invocation): Promise<never> {
   const { image, flags, options, args } = invocation;
-  const report = new LoneReport(options);
+  const report = new LoneReport(flags, options);
   const job = { package: image.package, flags, args, startFields: startFields(invocation) };
   const supervisor = new Supervisor(job, (event) => {
     report.add(event);
@@ -68,7 +68,7 @@ export async function superviseSelf(invocation: Invocation): Promise<never> {
 /** Starts the report of a harness that runs in this very process. */
 export function reportInProcess(invocation: Invocation): Outlet {
   const { image, flags, options } = invocation;
-  const report = new LoneReport(options);
+  const report = new LoneReport(flags, options);
   const transcript = new Transcript(image.package, report.add);
   const watchdog = hasLimit(flags) ? new WatchdogThread(image.package, transcript, options) : undefined;
   transcript.start(startFields(invocation));

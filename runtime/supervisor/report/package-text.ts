@@ -1,11 +1,9 @@
 import { type Event, isVerdict, parentName, type Role, type SourceExcerpt } from "../../protocol/events.ts";
-import { exactFilter } from "../../protocol/filter.ts";
-import { kindOfName } from "../../protocol/naming.ts";
-import { shellCommand } from "../../protocol/shell.ts";
 import { excerptText } from "./excerpt.ts";
 import { HeldText } from "./held-text.ts";
 import { packageLine, progressLine, verdictLine } from "./lines.ts";
 import type { Paint, Style } from "./palette.ts";
+import { rerunCommand, type RerunFields } from "./rerun.ts";
 
 export interface TextOptions {
   verbose: boolean;
@@ -14,6 +12,7 @@ export interface TextOptions {
 
 interface Block {
   parent?: Block;
+  depth: number;
   /** What goes under the test's verdict line. */
   text: HeldText;
   excerptsShown?: Set<string>;
@@ -25,20 +24,16 @@ const verdictStyles = { pass: "green", fail: "red", skip: "yellow" } as const;
 const roleStyles: Partial<Record<Role, Style>> = { warning: "yellow", removed: "red", added: "green", stack: "dim" };
 const alwaysShown = new Set<Role | undefined>(["notice", "warning", "result"]);
 const mostExcerpts = 3;
-
-export function rerunCommand(command: string, test: string): string {
-  const filter = exactFilter(test);
-  const flags = kindOfName(test) === "benchmark" ? ["--run", "^$", "--bench", filter] : ["--run", filter];
-  return `${command} ${shellCommand(flags)}`;
-}
+/** Each level indents all that is below it again, which far down would take more time than the tests. */
+export const deepestIndent = 32;
 
 /** Formats one package's events as `go test` does. */
 export class PackageText {
   readonly #options: TextOptions;
   readonly #write: (text: string) => void;
   readonly #blocks = new Map<string, Block>();
-  #package: Block = { text: new HeldText() };
-  #command: string | undefined;
+  #package: Block = { depth: 0, text: new HeldText() };
+  #start: RerunFields = {};
   #lastSpeaker: string | undefined;
   #atLineStart = true;
   /** An error's source lines follow the last line of its message. */
@@ -53,7 +48,7 @@ export class PackageText {
     if (event.OutputType === "frame") return;
     if (event.OutputType !== "error-continue") this.#showExcerpt();
     const { Action, Test } = event;
-    if (Action === "start") this.#command = event.Command;
+    if (Action === "start") this.#start = event;
     else if (Action === "build-output") this.#buildOutput(event);
     else if (Action === "output") this.#output(event);
     else if (Test === undefined) {
@@ -63,8 +58,10 @@ export class PackageText {
   }
 
   #progress(event: Event, test: string): void {
-    if (event.Action === "run")
-      this.#blocks.set(test, { parent: this.#blocks.get(parentName(event)), text: new HeldText() });
+    if (event.Action === "run") {
+      const parent = this.#blocks.get(parentName(event));
+      this.#blocks.set(test, { parent, depth: (parent?.depth ?? 0) + 1, text: new HeldText() });
+    }
     const block = this.#blocks.get(test);
     if (event.Action === "bench") {
       if (block) block.isBenchmark = true;
@@ -122,10 +119,11 @@ export class PackageText {
       return;
     }
     let text = paint(event.Flaky ? "yellow" : style, verdictLine(event)) + block.text.toString();
-    if (failed && !block.subtestFailed && !event.Interrupted && this.#command) {
-      text += paint("dim", `    rerun: ${rerunCommand(this.#command, test)}\n`);
-    }
-    if (block.parent) return block.parent.text.add(text.replace(/^(?=.)/gm, "    "));
+    const isCulprit = failed && !block.subtestFailed && !event.Interrupted;
+    const rerun = isCulprit ? rerunCommand(this.#start, test) : undefined;
+    if (rerun) text += paint("dim", `    rerun: ${rerun}\n`);
+    if (block.parent)
+      return block.parent.text.add(block.depth > deepestIndent ? text : text.replace(/^(?=.)/gm, "    "));
     if (failed) this.#releasePackageOutput();
     this.#lastSpeaker = undefined;
     this.#printLine(text);
@@ -143,7 +141,7 @@ export class PackageText {
 
   #releasePackageOutput(): void {
     if (!this.#package.text.isEmpty) this.#printLine(this.#package.text.toString());
-    this.#package = { text: new HeldText() };
+    this.#package = { depth: 0, text: new HeldText() };
   }
 
   #printLine(text: string): void {

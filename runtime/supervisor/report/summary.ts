@@ -7,13 +7,14 @@ export interface SummaryOptions {
   repeatFailures: boolean;
   /** Things that went wrong outside any package. */
   problems: string[];
+  warnings: string[];
 }
 
 const mostRepeated = 20;
 const widestMessage = 140;
 
 /** The end of a text report. Its last line is the counts and nothing else. */
-export function summaryText(tally: Tally, { paint, repeatFailures, problems }: SummaryOptions): string {
+export function summaryText(tally: Tally, { paint, repeatFailures, problems, warnings }: SummaryOptions): string {
   const lines: string[] = [];
   if (repeatFailures && tally.failures.length > 0) {
     lines.push("", paint("bold", "Failures:"));
@@ -27,6 +28,7 @@ export function summaryText(tally: Tally, { paint, repeatFailures, problems }: S
   }
   for (const flaky of tally.flaky) lines.push(paint("yellow", `flaky: ${flaky.package} ${flaky.test}`));
   if (tally.packagesNotRun.length > 0) lines.push(paint("yellow", `not run: ${tally.packagesNotRun.join(", ")}`));
+  for (const warning of warnings) lines.push(paint("yellow", `warning: ${warning}`));
   for (const problem of problems) lines.push(paint("red", problem));
   const { pass, fail, skip } = tally.counts;
   // "0 failed" must not be all that a reader sees of a failed run.
@@ -38,6 +40,3 @@ export function summaryText(tally: Tally, { paint, repeatFailures, problems }: S
   lines.push(paint(tally.failed || problems.length > 0 ? "red" : "green", counts));
   return `${lines.join("\n")}\n`;
 }
-
-export const noTestsRan =
-  "no tests ran: check the patterns and --run, and that test functions are exported and named TestXxx";

@@ -41,8 +41,6 @@ export class Tally {
   readonly flaky: { package: string; test: string }[] = [];
   readonly failedPackages: string[] = [];
   readonly packagesNotRun: string[] = [];
-  /** Whether running no test is as it should be: for `--list`, or a shard that got none. */
-  #emptyIsExpected = false;
   readonly #open = new Map<string, OpenPackage>();
   readonly #buildErrors = new Map<string, Event>();
 
@@ -57,10 +55,6 @@ export class Tally {
     if (event.Test !== undefined) this.#addToTest(open, event, event.Test);
     else if (event.OutputType === "error") open.error ??= event;
     else if (isVerdict(event.Action)) this.#closePackage(open, event);
-  }
-
-  get ranNothing(): boolean {
-    return this.counts.pass + this.counts.fail + this.counts.skip === 0 && !this.#emptyIsExpected;
   }
 
   get failed(): boolean {
@@ -92,7 +86,6 @@ export class Tally {
   #closePackage(open: OpenPackage, event: Event): void {
     const name = event.Package!;
     this.#open.delete(name);
-    this.#emptyIsExpected ||= Boolean(event.Listed || event.OtherShards);
     if (event.NotRun) this.packagesNotRun.push(name);
     if (event.Action !== "fail") return;
     this.failedPackages.push(name);

@@ -1,13 +1,12 @@
 import { lstatSync, readdirSync, readFileSync, readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, sep } from "node:path";
 import { hashOf } from "../../compiler/cache/hash.ts";
+import { clockGrain } from "../../compiler/disk/files.ts";
 import type { FileUse, Inputs } from "../../runtime/protocol/messages.ts";
 
 /** Variables that a shell changes by itself between two commands. */
 const shellVariables = new Set(["_", "OLDPWD"]);
 const largestFile = 256 * 2 ** 20;
-/** A file's times come from a clock that may lag by this much. */
-const clockGrain = 10;
 
 class Unknowable extends Error {}
 
@@ -56,14 +55,14 @@ function describePath(use: FileUse, path: string, unchangedSince: number, depth 
 
 function describeContent(use: FileUse, path: string, stats: Stats, unchangedSince: number, depth: number): unknown {
   if (use === "exists") return undefined;
-  if (use === "stat") return [stats.size, stats.mtimeMs];
+  if (use === "stat") return [stats.size, stats.mtimeMs, stats.nlink, stats.uid, stats.gid];
   if (stats.isFile() && stats.size <= largestFile) return hashOf(readFileSync(path));
   if (!stats.isDirectory()) throw new Unknowable();
   const entries = readdirSync(path, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
   return entries.map((entry) => [
     entry.name,
     use === "tree"
-      ? describePath(use, join(path, entry.name), unchangedSince, depth + 1)
+      ? describePath(use, path + sep + entry.name, unchangedSince, depth + 1)
       : [entry.isDirectory(), entry.isSymbolicLink()],
   ]);
 }

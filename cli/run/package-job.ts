@@ -1,0 +1,118 @@
+import { join } from "node:path";
+import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
+import { lazy } from "../../compiler/memoize.ts";
+import type { Event } from "../../runtime/protocol/events.ts";
+import type { FlagValues } from "../../runtime/protocol/flags.ts";
+import type { Inputs } from "../../runtime/protocol/messages.ts";
+import { type Job, Supervisor } from "../../runtime/supervisor/supervisor.ts";
+import { closeAccount, isReplayable, openAccount } from "../inputs/account.ts";
+import type { CoverageProfile } from "../report/lcov.ts";
+import type { Machine, Program } from "./machine.ts";
+import type { QuickStart } from "./quick-start.ts";
+import type { LastWords, Recording, ResultCache } from "./result-cache.ts";
+import type { RunOptions } from "./run-options.ts";
+import { defaultRuntime, type Runtime, runtimeArguments } from "./runtime.ts";
+import type { Task } from "./task.ts";
+
+/** What the packages of a run share. */
+export interface Shared {
+  options: RunOptions;
+  /** For each binary. */
+  flags: FlagValues;
+  cache: Cache;
+  results: ResultCache;
+  coverage: CoverageProfile | undefined;
+  quickStartOf(runtime: Runtime): QuickStart;
+}
+
+/** Runs what is left of a package. Gives the cause if the machine was lost before the verdict. */
+export type RunOn = (machine: Machine) => Promise<string | undefined>;
+
+export function timingKey(packageName: string): string {
+  return cacheKey("timing", packageName);
+}
+
+/** One package of a run: from its binary to its events, by a replay or on a machine. */
+export class PackageJob {
+  readonly supervisor: Supervisor;
+  readonly #root: string;
+  readonly #shared: Shared;
+  readonly #job: Job;
+  readonly #emit: (event: Event) => void;
+  #recording: Recording | undefined;
+
+  constructor(name: string, root: string, startFields: Partial<Event>, shared: Shared, emit: (event: Event) => void) {
+    this.#root = root;
+    this.#shared = shared;
+    this.#emit = emit;
+    this.#job = { package: name, flags: shared.flags, args: shared.options.args, startFields };
+    this.supervisor = new Supervisor(this.#job, (event) => {
+      this.#recording?.add(event);
+      emit(event);
+    });
+  }
+
+  /** Replays the package's result if that is cached, and otherwise gives the way to run it. */
+  prepare(task: Task): RunOn | undefined {
+    const { options, flags, results, quickStartOf } = this.#shared;
+    const { source, header } = task;
+    const runtime = options.runtime ?? defaultRuntime(header, options.isRemote);
+    const runtimeArgs = runtimeArguments(runtime, header, options.runtimeArgs);
+    const account = openAccount(source, runtime, runtimeArgs);
+    const key = isReplayable(account) ? results.keyOf(task, runtime, runtimeArgs) : undefined;
+    if (key !== undefined && this.#replay(task, key)) return undefined;
+
+    const outputdir = flags.outputdir ?? join(this.#root, ".tsgo");
+    this.#job.flags = { ...flags, outputdir };
+    this.#job.driver = { checkout: source?.checkout, trackInputs: key !== undefined || task.onInputs !== undefined };
+    this.#job.onEnd = (end) => this.#hear(task, end);
+    const file = lazy(task.file);
+    const isPlainNode = source && runtime.kind === "node" && runtimeArgs.length === 0;
+    const quickStart = isPlainNode ? quickStartOf(runtime) : undefined;
+    const dir = source?.dir ?? process.cwd();
+    return async (machine) => {
+      if (key !== undefined) this.#recording ??= results.record(key);
+      const program = { runtime, runtimeArgs: quickStart?.args ?? runtimeArgs, file: file(), dir, outputdir };
+      const lost = await this.#launch(machine, program, task.warnings.splice(0));
+      quickStart?.store();
+      if (lost === undefined) this.#remember(task, closeAccount(account, this.supervisor.cleanEnd?.Inputs, runtime));
+      return lost;
+    };
+  }
+
+  async #launch(machine: Machine, program: Program, warnings: string[]): Promise<string | undefined> {
+    const { supervisor } = this;
+    const { name: host, isScheduler } = machine;
+    supervisor.transcript.host = host;
+    for (const warning of warnings) supervisor.warn(warning);
+    const lost = await supervisor.run(machine.launch(program), { host, mayQueue: isScheduler || host !== undefined });
+    if (lost !== undefined)
+      supervisor.transcript.record({ Action: "output", Output: `${host ?? "this machine"} failed: ${lost}\n` });
+    return lost;
+  }
+
+  #replay(task: Task, key: string): boolean {
+    const result = this.#shared.results.find(key);
+    if (!result) return false;
+    task.onInputs?.(result.inputs);
+    this.#hear(task, result.end);
+    for (const event of result.events)
+      this.#emit(event.Action === "start" ? { ...event, ...this.#job.startFields } : event);
+    return true;
+  }
+
+  #hear(task: Task, { Coverage, EmptyFiles = [] }: LastWords): void {
+    this.#shared.coverage?.add(this.#root, Coverage);
+    task.onEmptyFiles?.(EmptyFiles);
+  }
+
+  #remember(task: Task, inputs: Inputs): void {
+    const { verdict, cleanEnd, elapsed, wasStopped } = this.supervisor;
+    const recording = this.#recording;
+    this.#recording = undefined;
+    task.onInputs?.(inputs);
+    if (verdict?.Action !== "pass") return;
+    if (cleanEnd && !wasStopped) recording?.store(inputs, cleanEnd);
+    if (!verdict.NoTests && !verdict.Listed) this.#shared.cache.putJson(timingKey(task.name), elapsed);
+  }
+}

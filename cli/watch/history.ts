@@ -1,0 +1,44 @@
+// What each package did when it last ran, which decides whether it is due and stands for it while it is not.
+import type { BuildResult } from "../../compiler/build.ts";
+import type { Package } from "../../compiler/project/discover.ts";
+import { type Event, isPackageVerdict } from "../../runtime/protocol/events.ts";
+import type { Inputs } from "../../runtime/protocol/messages.ts";
+import { Reach } from "./reach.ts";
+
+/** Of what a package prints. Its errors and verdicts are all kept. */
+const mostOutput = 1 << 20;
+
+const nothingKnown: Inputs = { env: [], wholeEnv: false, files: [] };
+
+/** Stands for a binary, or for the errors that there were in its place. */
+export function outcomeOf(result: BuildResult): string {
+  return JSON.stringify(["errors" in result ? result.errors : result.binary.key, result.warnings]);
+}
+
+export class LastRun {
+  readonly outcome: string;
+  readonly events: Event[] = [];
+  reach: Reach;
+  /** False if --failfast has cut it short. */
+  isWhole = false;
+  readonly #package: Package;
+  #outputLength = 0;
+
+  constructor(pkg: Package, result: BuildResult) {
+    this.#package = pkg;
+    this.outcome = outcomeOf(result);
+    this.reach = new Reach(pkg, nothingKnown);
+  }
+
+  add(event: Event): void {
+    if (isPackageVerdict(event)) this.isWhole = !event.Interrupted && !event.NotRun;
+    if (event.OutputType === "frame") return;
+    const isPlainOutput = event.Action === "output" && !event.OutputType;
+    if (isPlainOutput) this.#outputLength += event.Output?.length ?? 0;
+    if (!isPlainOutput || this.#outputLength <= mostOutput) this.events.push(event);
+  }
+
+  setInputs(inputs: Inputs): void {
+    this.reach = new Reach(this.#package, inputs);
+  }
+}

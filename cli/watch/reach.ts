@@ -1,0 +1,66 @@
+// Whether a change to a file that is no part of a package's binary may change its result.
+import { basename, dirname, join, resolve, sep } from "node:path";
+import { realPathOf } from "../../compiler/disk/files.ts";
+import { isWithin } from "../../compiler/disk/paths.ts";
+import type { Package } from "../../compiler/project/discover.ts";
+import { isSourceFileName } from "../../compiler/project/file-names.ts";
+import { globMatcher } from "../../compiler/project/globs.ts";
+import type { FileUse, Inputs } from "../../runtime/protocol/messages.ts";
+
+const editorsFile = /^(\.(?!env)|#)|~$|\.(sw.|tmp)$|^4913$/;
+
+/** Events name a file by its real folder, so each path stands here in that spelling too. */
+function spellingsOf(path: string): string[] {
+  return [resolve(path), join(realPathOf(dirname(path)), basename(path)), realPathOf(path)];
+}
+
+/** The account of a package's last run, as --watch asks it. */
+export class Reach {
+  /** Whether the run reached what we cannot see, such as a child process. */
+  readonly isBlind: boolean;
+  readonly #package: Package;
+  readonly #isEmbedded: (path: string) => boolean;
+  readonly #uses = new Map<string, Set<FileUse>>();
+  readonly #written: string[];
+
+  constructor(pkg: Package, { files, written = [], untracked }: Inputs) {
+    this.#package = pkg;
+    this.#isEmbedded = globMatcher(pkg.project.settings(pkg.dir).embed);
+    this.isBlind = untracked !== undefined;
+    this.#written = written.flatMap(spellingsOf);
+    for (const [use, path] of files)
+      for (const spelling of spellingsOf(path)) this.#uses.set(spelling, new Set(this.#uses.get(spelling)).add(use));
+  }
+
+  /** Each path that the run used, and whether all below it counts too. */
+  get paths(): { path: string; isTree: boolean }[] {
+    return [...this.#uses].map(([path, uses]) => ({ path, isTree: uses.has("tree") }));
+  }
+
+  wrote(path: string): boolean {
+    // Making a folder may make those above it.
+    return this.#written.some((written) => isWithin(written, path) || isWithin(path, written));
+  }
+
+  /** `isBuilt` says that the path is one which builds read. */
+  includes(path: string, isBuilt: boolean): boolean {
+    const isFixture = isWithin(join(this.#package.dir, "testdata"), path) || this.#isEmbedded(path);
+    return isFixture || this.#wasUsed(path) || (this.isBlind && !isBuilt && this.#mayHaveBeenUsed(path));
+  }
+
+  #wasUsed(path: string): boolean {
+    for (const [used, uses] of this.#uses) {
+      // A folder that is moved, or a link that is turned, takes all below it along.
+      const isAtOrAbove = used === path || used.startsWith(path + sep);
+      const isInTree = uses.has("tree") && path.startsWith(used + sep);
+      const isInListing = (uses.has("read") || uses.has("stat")) && dirname(path) === used;
+      if (isAtOrAbove || isInTree || isInListing) return true;
+    }
+    return false;
+  }
+
+  /** For a blind run: the files beside it, and code anywhere that it may have started. */
+  #mayHaveBeenUsed(path: string): boolean {
+    return !editorsFile.test(basename(path)) && (dirname(path) === this.#package.dir || isSourceFileName(path));
+  }
+}

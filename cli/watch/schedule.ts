@@ -1,0 +1,72 @@
+// Which packages a round must run.
+import { relative } from "node:path";
+import type { BuildResult } from "../../compiler/build.ts";
+import type { Package } from "../../compiler/project/discover.ts";
+import type { Change, Changes } from "./changes.ts";
+import { type LastRun, outcomeOf } from "./history.ts";
+
+export interface Built {
+  package: Package;
+  result: BuildResult;
+}
+
+/** A child process that writes a fixture looks just like a person who saves it, but never stops. */
+const mostEchoes = 3;
+
+export class Schedule {
+  /** By package name. */
+  readonly lastRuns = new Map<string, LastRun>();
+  /** The files that any build has read. A change to one shows in the binaries. */
+  readonly builtFiles = new Set<string>();
+  /** Files that have been found to change whenever tests run. */
+  readonly #restless = new Set<string>();
+  readonly #warn: (text: string) => void;
+  #lastRound: LastRun[] = [];
+  /** How many rounds in a row have run only for what the round before may have written. */
+  #echoes = 0;
+
+  constructor(warn: (text: string) => void) {
+    this.#warn = warn;
+  }
+
+  noteRound(runs: LastRun[]): void {
+    this.#lastRound = runs;
+  }
+
+  due(packages: Built[], changes: Changes): Built[] {
+    const changed = changes.take((change) => this.#mayBeEcho(change));
+    const lastOf = (built: Built): LastRun | undefined => this.lastRuns.get(built.package.name);
+    const rebuilt = packages.filter((built) => lastOf(built)?.outcome !== outcomeOf(built.result));
+    const causes = new Map(packages.map((built) => [built, this.#reaching(lastOf(built), changed)]));
+    const allCauses = [...causes.values()].flat();
+    if (rebuilt.length === 0 && allCauses.length === 0) return [];
+    const isEcho = rebuilt.length === 0 && allCauses.every((change) => this.#mayBeEcho(change));
+    this.#echoes = isEcho ? this.#echoes + 1 : 0;
+    if (this.#echoes > mostEchoes) return this.#giveUpOn(allCauses);
+    return packages.filter(
+      (built) => rebuilt.includes(built) || causes.get(built)!.length > 0 || !lastOf(built)?.isWhole,
+    );
+  }
+
+  #reaching(last: LastRun | undefined, changed: Change[]): Change[] {
+    if (!last) return [];
+    return changed.filter(({ path, isDuringTests }) => {
+      const isOwnDoing = this.#lastRound.includes(last) && last.reach.wrote(path);
+      if (isDuringTests && (isOwnDoing || this.#restless.has(path))) return false;
+      return last.reach.includes(path, this.builtFiles.has(path));
+    });
+  }
+
+  #mayBeEcho({ path, isDuringTests }: Change): boolean {
+    return isDuringTests && this.#lastRound.some(({ reach }) => reach.isBlind || reach.wrote(path));
+  }
+
+  #giveUpOn(changes: Change[]): [] {
+    const paths = [...new Set(changes.map(({ path }) => path))];
+    for (const path of paths) this.#restless.add(path);
+    this.#echoes = 0;
+    const name = relative(process.cwd(), paths[0]!);
+    this.#warn(`${name} changes in every run, so a test seems to write it: save it again to rerun its tests`);
+    return [];
+  }
+}

@@ -1,0 +1,36 @@
+// What a pattern on the command line names.
+import { realpathSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { kindAt } from "../disk/files.ts";
+import { isBinaryFile } from "../link/binary.ts";
+import { isTestFileName } from "./file-names.ts";
+
+/** A pattern that names nothing. */
+export class PatternError extends Error {}
+
+export interface Scope {
+  folder: string;
+  /** Set if the pattern names one test file. */
+  file?: string;
+  isRecursive: boolean;
+}
+
+/** `folderNamed` gives the folder of a package's name, which is tried where there is no such path. */
+export function readPattern(pattern: string, cwd: string, folderNamed: (name: string) => string | undefined): Scope {
+  const isRecursive = /(^|[\\/])\.\.\.$/.test(pattern);
+  const stem = isRecursive ? pattern.slice(0, -"...".length) : pattern;
+  const asPath = resolve(cwd, stem);
+  const path = kindAt(asPath) ? asPath : (folderNamed(stem.replace(/\/$/, "")) ?? asPath);
+  const kind = kindAt(path);
+  if (kind === "folder") return { folder: realpathSync(path), isRecursive };
+  if (kind === undefined || isRecursive) {
+    throw new PatternError(
+      `no folder or test file matches ${pattern}: give a package's name, or a path such as ./db, ./api/... or ./db/db_test.ts`,
+    );
+  }
+  if (isBinaryFile(path)) throw new PatternError(`${pattern} is a built binary: use \`tsgo run\``);
+  if (!isTestFileName(basename(path)))
+    throw new PatternError(`${pattern} is not a test file: name it *_test.ts or *.test.ts, or give its folder`);
+  const folder = realpathSync(dirname(path));
+  return { folder, file: join(folder, basename(path)), isRecursive };
+}

@@ -1,0 +1,93 @@
+// Watches each way in which a test can reach outside its process. Whatever is not known to be harmless is
+// untracked, and keeps the package out of the result cache.
+import { beforeCall, type Patchable, replaceMember, whenAnyLoaded, whenLoaded } from "../../host/intercept.ts";
+import { process } from "../../host/originals.ts";
+import { deno } from "../../host/platform.ts";
+import {
+  builtinClasses,
+  classOf,
+  denoClasses,
+  fsClasses,
+  moduleClasses,
+  processClasses,
+  v8Classes,
+  words,
+} from "./classes.ts";
+import { trackEnvironment } from "./environment.ts";
+import { trackFiles } from "./files.ts";
+import { noteFile, noteUntracked } from "./ledger.ts";
+import { trackNetwork } from "./network.ts";
+import { untrackCalls, untrackTheRest } from "./outside.ts";
+
+const harmlessBindings = words("buffer config constants http_parser natives util uv");
+
+export function trackInputs(): void {
+  trackEnvironment();
+  trackProcess();
+  trackBuiltins();
+  trackNetwork();
+  untrackCalls(globalThis, ["Worker"], "a worker");
+  if (deno) trackDeno(deno);
+}
+
+function trackProcess(): void {
+  const { pid } = process;
+  beforeCall(process, "binding", ([name]) => {
+    if (!harmlessBindings.has(name)) noteUntracked("process.binding");
+  });
+  beforeCall(process, "kill", ([target]) => {
+    if (target !== pid) noteUntracked("another process");
+  });
+  beforeCall(process, "chdir", ([dir]) => noteFile("exists", dir));
+  untrackTheRest(process, "process", processClasses);
+}
+
+function trackBuiltins(): void {
+  whenAnyLoaded((name) => {
+    const kind = classOf(name.split("/")[0]!, builtinClasses) ?? "outside";
+    if (kind === "outside") noteUntracked(`the module ${name}`);
+  });
+  whenLoaded("fs", (fs) => {
+    trackFiles(fs, "fs", fsClasses);
+    trackFiles(fs.promises, "fs.promises", fsClasses);
+  });
+  whenLoaded("child_process", (module) => {
+    const starters = Object.keys(module).filter((name) => /^(spawn|exec|fork)/.test(name));
+    for (const name of starters) beforeCall(module, name, noteChild);
+    untrackCalls(module.ChildProcess.prototype, ["spawn"], "a child process");
+  });
+  whenLoaded("worker_threads", (module) => untrackCalls(module, ["Worker"], "a worker"));
+  whenLoaded("crypto", (module) => untrackCalls(module, ["setEngine"], "an OpenSSL engine"));
+  whenLoaded("v8", (module) => untrackTheRest(module, "v8", v8Classes));
+  whenLoaded("module", (module) => untrackTheRest(module, "module", moduleClasses));
+  whenLoaded("vm", trackVm);
+}
+
+/** What a child reads cannot be seen, but the files on its command line are a fair guess for --watch. */
+function noteChild([command, args]: unknown[]): void {
+  noteUntracked("a child process");
+  const given = [String(command), ...(Array.isArray(args) ? args.map(String) : [])];
+  const looksLikeFile = (word: string): boolean => word.length < 500 && /\.\w+$/.test(word);
+  for (const word of given.flatMap((text) => text.split(/[\s"'=<]+/))) if (looksLikeFile(word)) noteFile("stat", word);
+}
+
+/** Code that is given the runtime's own `import()` loads from the disk, and gets built-ins that we have not patched. */
+function trackVm(vm: Patchable): void {
+  for (const name of Object.keys(vm).filter((key) => /^(Script|compileFunction|create|runIn)/.test(key))) {
+    beforeCall(vm, name, (args) => {
+      if (args.slice(1).some((options) => Object.hasOwn(Object(options), "importModuleDynamically")))
+        noteUntracked("import() in node:vm");
+    });
+  }
+}
+
+function trackDeno(namespace: Patchable): void {
+  trackFiles(namespace, "Deno", denoClasses);
+  beforeCall(namespace, "Command", ([command, options]) => noteChild([command, options?.args]));
+  for (const name of ["localStorage", "caches"]) {
+    replaceMember(globalThis, name, (storage) => {
+      noteUntracked(name);
+      return storage;
+    });
+  }
+}
