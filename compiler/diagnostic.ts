@@ -1,3 +1,6 @@
+import { countWhile } from "./compile/bisect.ts";
+import { lazy } from "./memoize.ts";
+
 export interface Diagnostic {
   message: string;
   /** An absolute path or a URL. */
@@ -29,4 +32,10 @@ export function positionAt(text: string, offset: number): { line: number; column
     lineStart = end + 1;
   }
   return { line, column: Math.max(0, offset) - lineStart + 1 };
+}
+
+/** For many offsets in one text, where `positionAt` would read it again for each. */
+export function lineFinder(text: string): (offset: number) => number {
+  const lineEnds = lazy(() => Array.from(text.matchAll(/\n/g), ({ index }) => index));
+  return (offset) => countWhile(lineEnds(), (end) => end < offset) + 1;
 }

@@ -8,17 +8,29 @@ import { findDeclarations } from "./declarations.ts";
 import { type Emitted, mappingsOf } from "./emitted.ts";
 import { throwSyntaxErrors, transformFast } from "./fast.ts";
 import { type Features, findFeatures } from "./features.ts";
+import { largeToCommonJs, largeToSystem } from "./large-module.ts";
+import { checkCodeSize, checkFileSize, largeSource, refusalFor } from "./limits.ts";
 import { namespaceSpecifiers, reexportsOf, staticSpecifiers } from "./module-record.ts";
 import { emptyFacts, encodeObject, type ObjectFacts } from "./object.ts";
 import type { Recipe } from "./recipe.ts";
 import { findReferences, type References } from "./references.ts";
 import { type CommonJsStyle, toCommonJs, toSystem } from "./rollup.ts";
-import { type Language, parse } from "./syntax.ts";
-import { type Format, touchUp } from "./touch-up.ts";
+import { type Language, type Outline, parse, parseWithoutTables } from "./syntax.ts";
+import { lengthOf, tableFunctions } from "./tables.ts";
+import { type Format, touchUp, touchUpLarge } from "./touch-up.ts";
 import { hidesImport, usesBun } from "./untracked.ts";
 
 /** Gives an object as the cache stores it. `fromProgram` is what the tsc front end made of the file. */
 export async function compileObject(bytes: Buffer, recipe: Recipe, fromProgram?: Emitted): Promise<Buffer> {
+  checkFileSize(bytes.length);
+  try {
+    return await compileBytes(bytes, recipe, fromProgram);
+  } catch (error) {
+    throw refusalFor(error) ?? error;
+  }
+}
+
+async function compileBytes(bytes: Buffer, recipe: Recipe, fromProgram: Emitted | undefined): Promise<Buffer> {
   const { kind } = recipe;
   if (kind === "bytes") return encodeObject(emptyFacts(kind), { format: kind, code: bytes.toString("base64") });
   const text = decodeText(bytes);
@@ -28,10 +40,9 @@ export async function compileObject(bytes: Buffer, recipe: Recipe, fromProgram?:
 }
 
 /** A source file that has been parsed. */
-interface Source {
-  text: string;
+interface Source extends Outline {
+  original: string;
   lang: Language;
-  parsed: ParseResult;
   recipe: Recipe;
   references: References;
   facts: ObjectFacts;
@@ -44,11 +55,22 @@ interface Loadable {
   image?: Partial<ModuleImage>;
 }
 
-const converters: Record<Format, (emitted: Emitted, source: Source) => Loadable | Promise<Loadable>> = {
-  script: asScript,
-  commonjs: asCommonJs,
-  system: asSystem,
-};
+/** JavaScript on its way to a format. */
+interface JavaScript {
+  emitted: Emitted;
+  isModule: boolean;
+  /** The functions that stand for its tables. */
+  tableCode: string;
+  /** Whether it is too large for Rollup, and for a source map of each step. */
+  isLarge: boolean;
+}
+
+const converters: Record<Format, (emitted: Emitted, source: Source, isLarge: boolean) => Loadable | Promise<Loadable>> =
+  {
+    script: asScript,
+    commonjs: asCommonJs,
+    system: asSystem,
+  };
 
 async function compileCode(
   original: string,
@@ -63,20 +85,20 @@ async function compileCode(
     if (needsProgram !== undefined) return encodeObject({ ...source.facts, needsProgram }, {});
   }
 
-  const { emitted: javaScript, isModule } = toJavaScript(source, fromProgram);
+  const { emitted: javaScript, isModule, tableCode, isLarge } = toJavaScript(source, fromProgram);
   const counted = recipe.coverAs === undefined ? undefined : instrument(javaScript, recipe.coverAs, isModule);
   const format = formatOf(source, isModule);
   const isTestCode = recipe.isTest || written.includes("tsgo/testing");
   const keepsTailFrames = isTestCode && Boolean(features?.hasTailCalls);
-  const touchedUp = touchUp(counted?.emitted ?? javaScript, format, keepsTailFrames);
-  const loadable = await converters[format](touchedUp, source);
+  const touchedUp = (isLarge ? touchUpLarge : touchUp)(counted?.emitted ?? javaScript, format, keepsTailFrames);
+  const loadable = await converters[format](touchedUp, source, isLarge);
 
   const facts = { ...source.facts, ...loadable.facts, coverage: counted?.coverage };
   return encodeObject(facts, {
     ...loadable.image,
     format: facts.format,
     needsDeno: needsDeno(features) || undefined,
-    code: loadable.emitted.code,
+    code: loadable.emitted.code + tableCode,
     mappings: mappingsOf(loadable.emitted),
     source: recipe.isOwn ? original : undefined,
   });
@@ -87,8 +109,11 @@ function withoutShebang(code: string): string {
   return code.replace(/^#!/, "//");
 }
 
-function readSource(text: string, lang: Language, recipe: Recipe): Source {
-  const parsed = parseEitherWay(text, lang, recipe);
+function readSource(original: string, lang: Language, recipe: Recipe): Source {
+  const outline = parseWithoutTables(original, (code) => parseEitherWay(code, lang, recipe));
+  const { text, parsed } = outline;
+  throwSyntaxErrors(parsed.errors, text);
+  checkCodeSize(text.length - lengthOf(outline.tables), recipe.coverAs !== undefined);
   const references = findReferences(parsed, text);
   const written = staticSpecifiers(parsed);
   // The tree of a dependency's JavaScript is mostly never read, which saves much time.
@@ -104,7 +129,7 @@ function readSource(text: string, lang: Language, recipe: Recipe): Source {
     written: [...new Set(written.map(({ value }) => value))],
     offsets: firstOffsets([...inStatements, ...references.specifiers]),
     reexports: reexportsOf(parsed),
-    usesBun: usesBun(parsed, text) || undefined,
+    usesBun: usesBun(parsed, original) || undefined,
     hidesImport: hidesImport(parsed, text) || undefined,
   };
   if (!isPlainDependency) {
@@ -113,7 +138,7 @@ function readSource(text: string, lang: Language, recipe: Recipe): Source {
     facts.unexported = unexported;
     facts.features = findFeatures(parsed, topLevelNames);
   }
-  return { text, lang, parsed, recipe, references, facts };
+  return { ...outline, original, lang, recipe, references, facts };
 }
 
 /** Unlike the parser's summary, the tree has `export {} from` too. */
@@ -126,20 +151,32 @@ function firstOffsets(specifiers: References["specifiers"]): ObjectFacts["offset
   return Object.fromEntries(lastFirst.map(({ value, start }) => [value, start]));
 }
 
-function toJavaScript(source: Source, fromProgram: Emitted | undefined): { emitted: Emitted; isModule: boolean } {
-  const { text, lang, parsed, recipe } = source;
+function toJavaScript(source: Source, fromProgram: Emitted | undefined): JavaScript {
+  const { original, text, tables, lang, parsed, recipe } = source;
   const { features } = source.facts;
   const mustBeModule = recipe.format === "module";
   const isModule = mustBeModule || parsed.module.hasModuleSyntax || Boolean(features?.hasTopLevelAwait);
   if (fromProgram) {
     const code = withoutShebang(fromProgram.code);
-    // TypeScript may have made CommonJS of it.
-    const isStillModule = mustBeModule || (isModule && parse(code, "js", "unambiguous").module.hasModuleSyntax);
-    return { emitted: { ...fromProgram, code }, isModule: isStillModule };
+    const outline = parseWithoutTables(code, (emitted) =>
+      parse(emitted, "js", mustBeModule ? "module" : "unambiguous"),
+    );
+    return {
+      emitted: { ...fromProgram, code: outline.text },
+      // TypeScript may have made CommonJS of it.
+      isModule: mustBeModule || (isModule && outline.parsed.module.hasModuleSyntax),
+      tableCode: tableFunctions(code, outline.tables),
+      isLarge: code.length >= largeSource,
+    };
   }
   const needsTransform = lang.startsWith("ts") || features?.needsLowering;
   const emitted = needsTransform ? transformFast(text, lang, isModule, recipe.options) : { code: text, maps: [] };
-  return { emitted, isModule };
+  return {
+    emitted,
+    isModule,
+    tableCode: tableFunctions(original, tables),
+    isLarge: emitted.code.length >= largeSource,
+  };
 }
 
 function formatOf({ parsed, recipe, facts: { features } }: Source, isModule: boolean): Format {
@@ -158,19 +195,22 @@ function asScript({ code, maps }: Emitted, source: Source): Loadable {
   const isUnchanged = code === source.text;
   const references = isUnchanged ? source.references : findReferences(parse(code, "js", "commonjs"), code);
   const { requires, dynamicImports, workers, importOffsets } = references;
-  let hooked = code;
-  for (const at of importOffsets) hooked = hooked.slice(0, at) + importHook + hooked.slice(at + importHook.length);
+  const starts = [0, ...importOffsets.toSorted((a, b) => a - b).map((at) => at + importHook.length)];
+  const between = starts.map((start, index) => code.slice(start, (starts[index + 1] ?? Infinity) - importHook.length));
+  const hooked = between.join(importHook);
   return { emitted: { code: hooked, maps }, facts: { requires, dynamicImports, workers } };
 }
 
-async function asCommonJs(input: Emitted, { parsed, recipe, facts }: Source): Promise<Loadable> {
-  const { emitted, imports, types } = await toCommonJs(input, commonJsStyle(parsed, recipe));
+async function asCommonJs(input: Emitted, { parsed, recipe, facts }: Source, isLarge: boolean): Promise<Loadable> {
+  const convert = isLarge ? largeToCommonJs : toCommonJs;
+  const { emitted, imports, types } = await convert(input, commonJsStyle(parsed, recipe));
   const formerImports = Object.keys(imports).map((specifier) => ({ specifier, isOptional: false }));
   return { emitted, facts: { types, requires: [...facts.requires, ...formerImports] } };
 }
 
-async function asSystem(input: Emitted, { parsed, recipe }: Source): Promise<Loadable> {
-  const { emitted, topLevelAwait, ...links } = await toSystem(input);
+async function asSystem(input: Emitted, { parsed, recipe }: Source, isLarge: boolean): Promise<Loadable> {
+  const convert = isLarge ? largeToSystem : toSystem;
+  const { emitted, topLevelAwait, ...links } = await convert(input);
   const namespaces = namespaceSpecifiers(parsed);
   return {
     emitted,
@@ -194,7 +234,6 @@ function parseEitherWay(text: string, language: Language, { format, isOwn }: Rec
       if (retried.errors.length === 0) return retried;
     }
   }
-  throwSyntaxErrors(parsed.errors, text);
   return parsed;
 }
 

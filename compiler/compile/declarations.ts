@@ -2,8 +2,8 @@
 import type { Comment, ExportNamedDeclaration, Expression, Node, ParseResult } from "oxc-parser";
 import type { Declaration } from "../../runtime/protocol/image.ts";
 import { kindOfName } from "../../runtime/protocol/naming.ts";
-import { positionAt } from "../diagnostic.ts";
-import { dottedName, isFunction, keyName, withoutTypes } from "./syntax.ts";
+import { lineFinder } from "../diagnostic.ts";
+import { dottedName, isFunction, keyName, patternNames, withoutTypes } from "./syntax.ts";
 
 export interface Export extends Declaration {
   /** Whether it is known to be a function. A call's result, for one, shows only at run time. */
@@ -40,9 +40,10 @@ export function findDeclarations({ program, comments }: ParseResult, text: strin
   for (const statement of program.body) readStatement(topLevel, statement);
   const { bindings, exported } = topLevel;
 
+  const lineAt = lineFinder(text);
   const describe = ([name, { start, value, from }]: [string, Binding]): Export => ({
     name,
-    line: positionAt(text, start).line,
+    line: lineAt(start),
     from,
     ...describeFunction(name, value, comments),
   });
@@ -107,16 +108,6 @@ function declaredBy(node: Node | null): [string, Binding][] {
   const isValue = node && /^(Function|Class|TSEnum|TSModule|TSImportEquals)Declaration$/.test(node.type);
   const name = isValue && "id" in node ? dottedName(node.id) : undefined;
   return name === undefined ? [] : [[name, { start: node!.start, value: node }]];
-}
-
-function patternNames(node: Node | null): string[] {
-  if (node?.type === "Identifier") return [node.name];
-  if (node?.type === "ObjectPattern")
-    return node.properties.flatMap((property) =>
-      patternNames(property.type === "Property" ? property.value : property.argument),
-    );
-  if (node?.type === "ArrayPattern") return node.elements.flatMap(patternNames);
-  return node?.type === "AssignmentPattern" ? patternNames(node.left) : [];
 }
 
 /** `exports.name = value`, `module.exports = { name }` and `export = { name }`. */

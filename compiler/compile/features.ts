@@ -1,6 +1,6 @@
 // What a project's source file uses that decides how it must be compiled or run.
 import type { CallExpression, MemberExpression, Node, ParseResult } from "oxc-parser";
-import { dottedName, isFunction, someNode, stringValue, tailCalls, walk } from "./syntax.ts";
+import { awaits, dottedName, isFunction, someNode, stringValue, tailCalls, walk } from "./syntax.ts";
 
 export interface Features {
   /** Syntax that a transform of one file cannot compile exactly as TypeScript does. */
@@ -76,12 +76,6 @@ function isAmbient(node: Node): boolean {
 function needsLowering(node: Node): boolean {
   if (node.type === "VariableDeclaration") return node.kind.endsWith("using");
   return node.type === "JSXElement" || node.type === "JSXFragment";
-}
-
-function awaits(node: Node): boolean {
-  if (node.type === "ForOfStatement") return node.await;
-  if (node.type === "VariableDeclaration") return node.kind === "await using";
-  return node.type === "AwaitExpression";
 }
 
 /** `export =`, `import = require`, or a comparison with `require.main`. */

@@ -4,6 +4,7 @@ import { anonymousDefault, importHook } from "../../runtime/protocol/image.ts";
 import { BuildError } from "../diagnostic.ts";
 import { requireOwn } from "../installation.ts";
 import { afterStep, type Emitted } from "./emitted.ts";
+import { refusalFor } from "./limits.ts";
 import { makeLoadable } from "./system-wrapper.ts";
 import { unguardCode, unguardName } from "./touch-up.ts";
 
@@ -82,6 +83,7 @@ async function generate(plugin: Plugin, options: OutputOptions): Promise<OutputC
     });
     return output[0];
   } catch (error) {
+    if (refusalFor(error)) throw error;
     const cause = (error as RollupError).message.replace(`${anonymousDefault} `, "");
     throw new BuildError({ line: 1, column: 1, message: `syntax error: ${cause}` });
   }

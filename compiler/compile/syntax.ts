@@ -1,15 +1,30 @@
 import { extname } from "node:path";
-import type { ArrowFunctionExpression, Expression, Function as FunctionNode, Node, ParseResult } from "oxc-parser";
+import type {
+  ArrowFunctionExpression,
+  Expression,
+  Function as FunctionNode,
+  ImportDeclarationSpecifier,
+  Node,
+  ParseResult,
+} from "oxc-parser";
+import { BuildError } from "../diagnostic.ts";
 import { requireOwn } from "../installation.ts";
 import { isDeclarationFileName } from "../project/file-names.ts";
+import { checkDepth } from "./depth.ts";
+import { checkCodeSize, largeSource, refusalFor } from "./limits.ts";
+import { parseInPieces } from "./pieces.ts";
+import { findTables, lengthOf, type Table, tableName, withoutTables } from "./tables.ts";
 
 export type Language = "js" | "jsx" | "ts" | "tsx";
 export type SourceType = "module" | "commonjs" | "unambiguous";
 
 const oxcParser = (): typeof import("oxc-parser") => requireOwn("oxc-parser");
 
-export function parse(text: string, lang: Language, sourceType: SourceType): ParseResult {
-  return oxcParser().parseSync(`module.${lang}`, text, { lang, sourceType, preserveParens: false });
+export function parse(text: string, lang: Language | "dts", sourceType: SourceType): ParseResult {
+  checkDepth(text, lang === "dts" ? "d.ts" : lang);
+  const parsePiece = (piece: string): ParseResult =>
+    oxcParser().parseSync(`module.${lang}`, piece, { lang, sourceType, preserveParens: false });
+  return text.length < largeSource ? parsePiece(text) : parseInPieces(text, parsePiece);
 }
 
 const languages: Record<string, Language> = { ".ts": "ts", ".mts": "ts", ".cts": "ts", ".tsx": "tsx", ".jsx": "jsx" };
@@ -22,11 +37,45 @@ export function languageOf(extension: string): Language {
 export function parseFile(path: string, text: string): ParseResult {
   const language = languageOf(extname(path));
   const lang = language === "js" ? "jsx" : language;
-  return oxcParser().parseSync(path, text, {
-    lang: isDeclarationFileName(path) ? "dts" : lang,
-    sourceType: "unambiguous",
-    preserveParens: false,
+  const kind = isDeclarationFileName(path) ? "dts" : lang;
+  try {
+    return parseWithoutTables(text, (code) => parse(code, kind, "unambiguous")).parsed;
+  } catch (error) {
+    if (!(error instanceof BuildError) && !refusalFor(error)) throw error;
+    // Compiling the file reports the limit that it is past.
+    return parse("", kind, "unambiguous");
+  }
+}
+
+/** A text in which calls stand for its tables. */
+export interface Outline {
+  text: string;
+  tables: Table[];
+  parsed: ParseResult;
+}
+
+export function parseWithoutTables(
+  original: string,
+  parseText: (text: string) => ParseResult,
+  tables = findTables(original),
+): Outline {
+  checkCodeSize(original.length - lengthOf(tables), false);
+  const text = withoutTables(original, tables);
+  const parsed = parseText(text);
+  const confirmed = tables.length > 0 && parsed.errors.length === 0 ? confirmTables(tables, parsed.program) : [];
+  return confirmed.length === tables.length
+    ? { text, tables, parsed }
+    : parseWithoutTables(original, parseText, confirmed);
+}
+
+/** Those whose calls the parser has found as values. */
+function confirmTables(tables: Table[], program: Node): Table[] {
+  const calls = new Set<string | undefined>();
+  walk(program, (node, above) => {
+    const isValue = node.type === "CallExpression" && above.at(-1)!.type !== "ExpressionStatement";
+    if (isValue) calls.add(dottedName(node.callee));
   });
+  return tables.filter((table) => calls.has(tableName(table)));
 }
 
 /** Visits each node before its children, with the nodes above it. Returning false passes over the children. */
@@ -79,6 +128,43 @@ export function isFunction(node: Node): node is FunctionNode | ArrowFunctionExpr
   return (
     node.type === "FunctionDeclaration" || node.type === "FunctionExpression" || node.type === "ArrowFunctionExpression"
   );
+}
+
+/** "*" stands for a namespace. */
+export function importedName(specifier: ImportDeclarationSpecifier): string {
+  if (specifier.type === "ImportSpecifier") return keyName(specifier.imported);
+  return specifier.type === "ImportDefaultSpecifier" ? "default" : "*";
+}
+
+/** The variables that a pattern declares or assigns. */
+export function patternNames(node: Node | null): string[] {
+  if (node?.type === "Identifier") return [node.name];
+  if (node?.type === "ObjectPattern") return node.properties.flatMap(patternNames);
+  if (node?.type === "ArrayPattern") return node.elements.flatMap(patternNames);
+  if (node?.type === "Property") return patternNames(node.value);
+  if (node?.type === "RestElement") return patternNames(node.argument);
+  return node?.type === "AssignmentPattern" ? patternNames(node.left) : [];
+}
+
+/** The variables, the function or the class that a statement declares. */
+export function declaredNames(node: Node | null): string[] {
+  if (node?.type === "VariableDeclaration") return node.declarations.flatMap(({ id }) => patternNames(id));
+  return node?.type === "FunctionDeclaration" || node?.type === "ClassDeclaration" ? patternNames(node.id) : [];
+}
+
+export function awaits(node: Node): boolean {
+  if (node.type === "ForOfStatement") return node.await;
+  if (node.type === "VariableDeclaration") return node.kind === "await using";
+  return node.type === "AwaitExpression";
+}
+
+export function awaitsAtTopLevel(program: Node): boolean {
+  let isFound = false;
+  walk(program, (node) => {
+    isFound ||= awaits(node);
+    return !isFound && !isFunction(node);
+  });
+  return isFound;
 }
 
 export function withoutTypes(node: Expression): Expression {

@@ -41,6 +41,14 @@ export function touchUp(emitted: Emitted, format: Format, keepsTailFrames: boole
   return edits.hasChanged() ? afterStep(emitted, edits.toString(), edits.generateMap({ hires: "boundary" })) : emitted;
 }
 
+/** A map would cost too much here, and the edits move no line. */
+export function touchUpLarge(emitted: Emitted, format: Format, keepsTailFrames: boolean): Emitted {
+  if (!keepsTailFrames) return emitted;
+  const edits = new MagicString(emitted.code);
+  keepTailFrames(parse(emitted.code, "js", format === "script" ? "commonjs" : "module").program, edits);
+  return { ...emitted, code: edits.toString() };
+}
+
 /** Bun drops the frame of a function that ends in a call, with the file and line that a failure should show. */
 function keepTailFrames(program: Program, edits: MagicString): void {
   walk(program, (node, above) => {

@@ -1,0 +1,145 @@
+// Rollup needs several hundred times a module's size in memory. A large module is given the same two formats here.
+import type { Node } from "oxc-parser";
+import { importHook } from "../../runtime/protocol/image.ts";
+import { groupBy } from "../group-by.ts";
+import type { Emitted } from "./emitted.ts";
+import { type Body, exportHook, toBody } from "./large-body.ts";
+import type { CommonJsStyle, Converted } from "./rollup.ts";
+import { awaitsAtTopLevel, importedName, keyName, parse } from "./syntax.ts";
+
+/** One value that is taken from another module. The name "*" stands for its namespace. */
+interface Taken {
+  specifier: string;
+  name: string;
+  local?: string;
+  exportedAs?: string;
+}
+
+interface Analysis {
+  links: Omit<Converted, "emitted">;
+  taken: Taken[];
+  body: Body;
+  topLevelAwait: boolean;
+}
+
+const quote = JSON.stringify;
+
+export function largeToSystem({ code, maps }: Emitted): Converted & { topLevelAwait: boolean } {
+  const { links, taken, body, topLevelAwait } = analyse(code);
+  const bySpecifier = groupBy(taken, ({ specifier }) => specifier);
+  const specifiers = Object.keys(links.imports);
+  const setters = specifiers.map((specifier) => {
+    const steps = (bySpecifier.get(specifier) ?? []).map(({ name, local, exportedAs }) => {
+      const value = name === "*" ? "$from$" : `$from$[${quote(name)}]`;
+      return local ? `${local} = ${value};` : `${exportHook}(${quote(exportedAs)}, ${value});`;
+    });
+    if (links.stars.includes(specifier)) steps.push("$star$($from$);");
+    return `($from$) => { ${steps.join("")} }`;
+  });
+  const variables = taken.flatMap(({ local }) => (local ? `var ${local};` : []));
+  const wrapper = `
+    return [${quote(specifiers)}, (${exportHook}, $context$) => {
+      "use strict";
+      const ${importHook} = (...all) => $context$.import(...all);
+      ${importHook}.meta = $context$.meta;
+      const $own$ = new Set(${quote(links.stars.length > 0 ? ["default", ...links.names] : [])});
+      const $star$ = (from) => { for (const name in from) if (!$own$.has(name)) ${exportHook}(name, from[name]); };
+      return $link$(${exportHook}, ${importHook}, $star$);
+    }];`;
+  const execute = `${topLevelAwait ? "async " : ""}function* () { ${twoSteps(body)} }`;
+  const link = `function $link$(${exportHook}, ${importHook}, $star$) { "use strict"; const $run$ = ${execute};
+    ${variables.join("")} return { setters: [${setters.join()}], execute: $run$ }; }`;
+  return { ...links, emitted: { code: link + wrapper, maps }, topLevelAwait };
+}
+
+export function largeToCommonJs({ code, maps }: Emitted, { rawNamespaces, hasExports }: CommonJsStyle): Converted {
+  const { links, taken, body } = analyse(code);
+  const specifiers = Object.keys(links.imports);
+  const moduleOf = (specifier: string): string => `$modules$[${specifiers.indexOf(specifier)}]`;
+  const getters = taken.map(({ specifier, name, local, exportedAs }) => {
+    const isAsItIs = rawNamespaces.includes(specifier) || (name !== "*" && name !== "default");
+    const owner = isAsItIs ? moduleOf(specifier) : `$interop$(${moduleOf(specifier)})`;
+    const value = name === "*" ? owner : `${owner}[${quote(name)}]`;
+    return `$define$(${local ? "$imports$" : "exports"}, ${quote(local ?? exportedAs)}, () => ${value});`;
+  });
+  const stars = links.stars.map((specifier) => `$copy$(exports, ${moduleOf(specifier)});`);
+  // Only `with` makes an import live without knowing which names refer to it.
+  const scope = taken.some(({ local }) => local) ? "with ($imports$) " : "";
+  const wrapper = `var $imports$ = { __proto__: null }; ${scope}var $steps$ = function* () { "use strict"; ${twoSteps(body)} }();
+    ${commonJsHelpers}
+    ${hasExports ? 'Object.defineProperty(exports, "__esModule", { value: true });' : ""}
+    $steps$.next();
+    var $modules$ = ${quote(specifiers)}.map((specifier) => require(specifier));
+    ${getters.join("")}${stars.join("")}
+    $steps$.next();`;
+  return { ...links, emitted: { code: wrapper, maps } };
+}
+
+const commonJsHelpers = `
+    function ${exportHook}(name, value) {
+      Object.defineProperty(exports, name, { value, enumerable: true, writable: true, configurable: true });
+    }
+    function $define$(target, name, get) {
+      Object.defineProperty(target, name, { get, enumerable: true, configurable: true });
+    }
+    function $copy$(target, from) {
+      for (const name of Object.keys(from ?? {}))
+        if (name !== "default" && !Object.hasOwn(target, name)) $define$(target, name, () => from[name]);
+      return target;
+    }
+    var $namespaces$ = new Map();
+    function $interop$(from) {
+      if (from?.__esModule) return from;
+      if (!$namespaces$.has(from)) $namespaces$.set(from, $copy$({ __proto__: null, default: from }, from));
+      return $namespaces$.get(from);
+    }`;
+
+/** A generator's body, whose first step exports the functions. The module starts on its first line. */
+function twoSteps({ hoisted, code }: Body): string {
+  return `$hoist$(); yield; ${code}\nfunction $hoist$() { ${hoisted} }`;
+}
+
+function analyse(code: string): Analysis {
+  const parsed = parse(code, "js", "module");
+  const statements = parsed.program.body;
+  const imported = statements.flatMap(takenBy);
+  const taken = [...imported, ...passedOn(statements, imported)];
+  const body = toBody(code, parsed);
+  const names = new Set([...body.names, ...taken.flatMap(({ exportedAs }) => exportedAs ?? [])]);
+  const links: Analysis["links"] = { imports: {}, types: {}, names: [...names], stars: [] };
+  for (const statement of statements) {
+    if (!("source" in statement) || !statement.source) continue;
+    const specifier = statement.source.value;
+    const type = statement.attributes.find(({ key }) => keyName(key) === "type");
+    links.imports[specifier] = [];
+    if (type) links.types[specifier] = type.value.value;
+    if (statement.type === "ExportAllDeclaration" && !statement.exported) links.stars.push(specifier);
+  }
+  for (const { specifier, name } of imported) links.imports[specifier]!.push(name);
+  return { links, taken, body, topLevelAwait: awaitsAtTopLevel(parsed.program) };
+}
+
+function takenBy(statement: Node): Taken[] {
+  if (!("source" in statement) || statement.type === "ImportExpression" || statement.type === "TSImportType") return [];
+  const specifier = statement.source?.value;
+  if (specifier === undefined) return [];
+  if (statement.type === "ExportAllDeclaration")
+    return statement.exported ? [{ specifier, name: "*", exportedAs: keyName(statement.exported) }] : [];
+  return statement.specifiers.map((entry) => {
+    if (entry.type === "ExportSpecifier")
+      return { specifier, name: keyName(entry.local), exportedAs: keyName(entry.exported) };
+    return { specifier, name: importedName(entry), local: entry.local.name };
+  });
+}
+
+/** The imports that an `export { … }` passes on. */
+function passedOn(statements: Node[], imported: Taken[]): Taken[] {
+  const byLocal = new Map(imported.map((entry) => [entry.local, entry]));
+  const entries = statements.flatMap((statement) =>
+    statement.type === "ExportNamedDeclaration" && !statement.source ? statement.specifiers : [],
+  );
+  return entries.flatMap(({ local, exported }) => {
+    const entry = byLocal.get(keyName(local));
+    return entry ? [{ ...entry, local: undefined, exportedAs: keyName(exported) }] : [];
+  });
+}

@@ -1,0 +1,58 @@
+// How much a module may hold. docs/projects.md states these.
+import { getHeapStatistics } from "node:v8";
+import { BuildError } from "../diagnostic.ts";
+
+const mebibyte = 2 ** 20;
+
+/** From this many characters, a source is handled in ways that need no more than a part of it at a time. */
+export const largeSource = mebibyte / 2;
+
+const mostFileBytes = 128 * mebibyte;
+const mostCode = 32 * mebibyte;
+const mostCoveredCode = 4 * mebibyte;
+
+/** The least heap that a character of code has been seen to need. */
+const heapPerCharacter = { plain: 20, covered: 200 };
+
+export const readInstead = "split it, or read its data with node:fs";
+
+export function checkFileSize(bytes: number): void {
+  if (bytes <= mostFileBytes) return;
+  const message = `this file has ${inMiB(bytes)}, and a module may have ${inMiB(mostFileBytes)}: ${readInstead}`;
+  throw new BuildError({ message });
+}
+
+/** `length` leaves out the tables of plain data. */
+export function checkCodeSize(length: number, isCovered: boolean): void {
+  if (length < largeSource) return;
+  const has = `this file has ${inMiB(length)} of code`;
+  if (length > mostCode)
+    throw new BuildError({ message: `${has}, and a module may have ${inMiB(mostCode)}: ${readInstead}` });
+  if (isCovered && length > mostCoveredCode) {
+    const remedy = "split it, or move it to a folder that has no tests";
+    throw new BuildError({ message: `${has}, and --cover can count ${inMiB(mostCoveredCode)}: ${remedy}` });
+  }
+  const need = length * heapPerCharacter[isCovered ? "covered" : "plain"];
+  const heap = getHeapStatistics().heap_size_limit;
+  // Bun has no such limit, and reports its present size.
+  if (need <= heap || process.versions.bun) return;
+  const setting = `NODE_OPTIONS=--max-old-space-size=${Math.ceil((2 * need) / mebibyte)}`;
+  throw new BuildError({ message: `${has}, too much for a heap of ${inMiB(heap)}: split it, or set ${setting}` });
+}
+
+export function tooDeep(): BuildError {
+  const remedy = "break up its deepest nesting, or its longest chain of operators, calls or else-ifs";
+  return new BuildError({ message: `this file nests too deeply to compile: ${remedy}` });
+}
+
+/** The refusal that an error stands for, if it comes from a limit of the engine's. */
+export function refusalFor(error: unknown): BuildError | undefined {
+  if (!(error instanceof Error) || error instanceof BuildError) return undefined;
+  if (error.message.includes("Maximum call stack size")) return tooDeep();
+  const isLongString = /Invalid string length|Cannot create a string longer|into napi `string`/.test(error.message);
+  return isLongString ? new BuildError({ message: `this file is too large to compile: ${readInstead}` }) : undefined;
+}
+
+function inMiB(count: number): string {
+  return `${Math.ceil((10 * count) / mebibyte) / 10} MiB`;
+}
