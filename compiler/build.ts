@@ -1,17 +1,17 @@
 import type { ObjectStore } from "./compile/object-store.ts";
 import { isDenoFile } from "./deno/loose-files.ts";
 import { DenoWorkspace, findDenoRoot } from "./deno/workspace.ts";
-import { type Diagnostic, diagnosticsOf } from "./diagnostic.ts";
+import { BuildError, type Diagnostic, diagnosticsOf } from "./diagnostic.ts";
 import { realPathOf } from "./disk/files.ts";
 import { groupBy } from "./group-by.ts";
 import { Graphs } from "./link/graph.ts";
-import { memoize } from "./memoize.ts";
+import { lazy, memoize } from "./memoize.ts";
 import { type BuildResult, PackageBuild, type PackageOptions, type Plan } from "./package-build.ts";
 import type { Package } from "./project/discover.ts";
 import { isTypeScriptFileName } from "./project/file-names.ts";
 import type { JsonFile } from "./project/json-file.ts";
 import { findRoot, type Project } from "./project/project.ts";
-import { chooseTestFiles } from "./test-files.ts";
+import { chooseTestFiles, misnamedFiles } from "./test-files.ts";
 import { type Environment, Toolchain } from "./toolchain.ts";
 
 export type { BuildResult };
@@ -46,6 +46,8 @@ export class Build {
     const plans: Plan[] = [];
     const targets = new Map<Package, Target>();
     for (const pkg of packages) {
+      await this.#noteMisnamedFiles(pkg);
+      if (pkg.testFiles.length === 0) continue;
       try {
         const plan = await this.#plan(pkg);
         if (plan.entries.some(({ isSelected }) => isSelected)) plans.push(plan);
@@ -83,9 +85,19 @@ export class Build {
   async #plan(pkg: Package): Promise<Plan> {
     const toolchain = this.toolchainFor(pkg.project, pkg.dir, pkg.testFiles);
     const graphs = this.graphsOf(toolchain);
-    const { entries, notices, warnings } = await chooseTestFiles(pkg, graphs.for(pkg.dir));
+    const { entries, notices } = await chooseTestFiles(pkg, graphs.for(pkg.dir));
     this.notices.push(...notices);
-    return { package: pkg, toolchain, graphs, entries, warnings };
+    return { package: pkg, toolchain, graphs, entries, warnings: [] };
+  }
+
+  async #noteMisnamedFiles(pkg: Package): Promise<void> {
+    const graph = lazy(() => this.graphsOf(this.toolchainFor(pkg.project, pkg.dir, pkg.testFiles)).for(pkg.dir));
+    try {
+      this.notices.push(...(await misnamedFiles(pkg, graph)));
+    } catch (error) {
+      // A broken manifest fails the folder's tests, if it has any.
+      if (!(error instanceof BuildError)) throw error;
+    }
   }
 
   /** The packages of a toolchain share one type check. */

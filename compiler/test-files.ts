@@ -1,9 +1,12 @@
 // Which of a package's test files are ours to run.
 import { realpathSync } from "node:fs";
 import { basename } from "node:path";
+import { kindOfName } from "../runtime/protocol/naming.ts";
+import type { Export } from "./compile/declarations.ts";
 import type { Diagnostic } from "./diagnostic.ts";
 import { foreignSign, hasOurTests, mayBeForeign } from "./link/foreign.ts";
 import type { Graph } from "./link/graph.ts";
+import { isImportedByTests } from "./link/importers.ts";
 import type { TestEntry } from "./link/package.ts";
 import type { Package } from "./project/discover.ts";
 
@@ -11,13 +14,11 @@ export interface TestFiles {
   entries: TestEntry[];
   /** About the files that were left out. */
   notices: Diagnostic[];
-  /** About the files that are ours only in part. */
-  warnings: Diagnostic[];
 }
 
 export async function chooseTestFiles(pkg: Package, graph: Graph): Promise<TestFiles> {
   const { files } = pkg.project;
-  const chosen: TestFiles = { entries: [], notices: [], warnings: [] };
+  const chosen: TestFiles = { entries: [], notices: [] };
   for (const path of pkg.testFiles) {
     const isLink = files.entry(pkg.dir, basename(path))?.isSymbolicLink();
     const file = isLink ? realpathSync(path) : path;
@@ -28,12 +29,28 @@ export async function chooseTestFiles(pkg: Package, graph: Graph): Promise<TestF
       if (isSelected) chosen.notices.push({ file, message: `left out: ${sign}, and exports no TestXxx function` });
       continue;
     }
-    if (sign && facts.features?.registersTests) {
-      const message = `${sign}, whose tests tsgo does not judge: only the TestXxx functions count`;
-      chosen.warnings.push({ file, message });
-    }
     const isRepeated = chosen.entries.some((entry) => entry.file === file);
     if (!isRepeated) chosen.entries.push({ file, isSelected });
   }
   return chosen;
+}
+
+/** Notices about the files that hold tests of ours under a name that keeps them from running. */
+export async function misnamedFiles(pkg: Package, graphOf: () => Graph): Promise<Diagnostic[]> {
+  // Only a speed filter.
+  const mayHoldTests = (file: string): boolean =>
+    /\b(Test|Benchmark|Example)|\bDeno\b/.test(pkg.project.files.text(file) ?? "");
+  const notices: Diagnostic[] = [];
+  for (const file of pkg.lookalikes.filter(mayHoldTests)) {
+    const facts = await graphOf().scan({ file });
+    const sign = facts?.features?.usesDenoTest ? "a call of Deno.test" : facts?.exports.find(wouldRun)?.name;
+    if (sign === undefined || (await isImportedByTests(file, pkg, graphOf()))) continue;
+    notices.push({ file, message: `left out, though it has ${sign}: name the file *_test.ts or *.test.ts` });
+  }
+  return notices;
+}
+
+function wouldRun({ name, isFunction, arity = 0, output }: Export): boolean {
+  const isOnlyCompiled = kindOfName(name) === "example" && !output;
+  return Boolean(isFunction) && arity <= 1 && !isOnlyCompiled;
 }

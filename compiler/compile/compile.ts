@@ -4,19 +4,22 @@ import { importHook, type ModuleImage } from "../../runtime/protocol/image.ts";
 import { decodeText } from "../disk/text.ts";
 import { parseJson } from "../project/json-file.ts";
 import { instrument } from "./coverage.ts";
-import { findDeclarations } from "./declarations.ts";
+import { findExports } from "./declarations.ts";
 import { type Emitted, mappingsOf } from "./emitted.ts";
 import { throwSyntaxErrors, transformFast } from "./fast.ts";
 import { type Features, findFeatures } from "./features.ts";
 import { largeToCommonJs, largeToSystem } from "./large-module.ts";
 import { checkCodeSize, checkFileSize, largeSource, refusalFor } from "./limits.ts";
 import { namespaceSpecifiers, reexportsOf, staticSpecifiers } from "./module-record.ts";
+import { findNearMisses } from "./near-misses.ts";
 import { emptyFacts, encodeObject, type ObjectFacts } from "./object.ts";
 import type { Recipe } from "./recipe.ts";
 import { findReferences, type References } from "./references.ts";
 import { type CommonJsStyle, toCommonJs, toSystem } from "./rollup.ts";
+import { findRunnerUse } from "./runner-use.ts";
 import { type Language, type Outline, parse, parseWithoutTables } from "./syntax.ts";
 import { lengthOf, tableFunctions } from "./tables.ts";
+import { readTopLevel } from "./top-level.ts";
 import { type Format, touchUp, touchUpLarge } from "./touch-up.ts";
 import { hidesImport, usesBun } from "./untracked.ts";
 
@@ -39,13 +42,18 @@ async function compileBytes(bytes: Buffer, recipe: Recipe, fromProgram: Emitted 
   return compileCode(text, kind, recipe, fromProgram);
 }
 
-/** A source file that has been parsed. */
-interface Source extends Outline {
+/** What parsing has shown of a source file. Its tree is not kept, so that a large one is freed before the next step. */
+interface Source extends Omit<Outline, "parsed"> {
   original: string;
   lang: Language;
   recipe: Recipe;
   references: References;
   facts: ObjectFacts;
+  hasModuleSyntax: boolean;
+  hasImportMeta: boolean;
+  namespaces: string[];
+  /** Not for a dependency's JavaScript, which is never converted to CommonJS. */
+  style?: CommonJsStyle;
 }
 
 /** Code in a format that the harness loads, and what converting it has shown. */
@@ -110,10 +118,9 @@ function withoutShebang(code: string): string {
 }
 
 function readSource(original: string, lang: Language, recipe: Recipe): Source {
-  const outline = parseWithoutTables(original, (code) => parseEitherWay(code, lang, recipe));
-  const { text, parsed } = outline;
+  const { text, tables, parsed } = parseWithoutTables(original, (code) => parseEitherWay(code, lang, recipe));
   throwSyntaxErrors(parsed.errors, text);
-  checkCodeSize(text.length - lengthOf(outline.tables), recipe.coverAs !== undefined);
+  checkCodeSize(text.length - lengthOf(tables), recipe.coverAs !== undefined);
   const references = findReferences(parsed, text);
   const written = staticSpecifiers(parsed);
   // The tree of a dependency's JavaScript is mostly never read, which saves much time.
@@ -133,12 +140,25 @@ function readSource(original: string, lang: Language, recipe: Recipe): Source {
     hidesImport: hidesImport(parsed, text) || undefined,
   };
   if (!isPlainDependency) {
-    const { exports, unexported, topLevelNames } = findDeclarations(parsed, text);
-    facts.exports = exports;
-    facts.unexported = unexported;
-    facts.features = findFeatures(parsed, topLevelNames);
+    const topLevel = readTopLevel(parsed.program);
+    facts.exports = findExports(parsed, text, topLevel);
+    facts.features = findFeatures(parsed, new Set(topLevel.bindings.keys()));
+    facts.runnerUse = findRunnerUse(parsed, Object.keys(facts.offsets), topLevel);
+    if (recipe.isTest) facts.nearMisses = findNearMisses(parsed, text, topLevel);
   }
-  return { ...outline, original, lang, recipe, references, facts };
+  return {
+    original,
+    text,
+    tables,
+    lang,
+    recipe,
+    references,
+    facts,
+    hasModuleSyntax: parsed.module.hasModuleSyntax,
+    hasImportMeta: parsed.module.importMetas.length > 0,
+    namespaces: namespaceSpecifiers(parsed),
+    style: isPlainDependency ? undefined : commonJsStyle(parsed, recipe),
+  };
 }
 
 /** Unlike the parser's summary, the tree has `export {} from` too. */
@@ -152,10 +172,10 @@ function firstOffsets(specifiers: References["specifiers"]): ObjectFacts["offset
 }
 
 function toJavaScript(source: Source, fromProgram: Emitted | undefined): JavaScript {
-  const { original, text, tables, lang, parsed, recipe } = source;
+  const { original, text, tables, lang, hasModuleSyntax, recipe } = source;
   const { features } = source.facts;
   const mustBeModule = recipe.format === "module";
-  const isModule = mustBeModule || parsed.module.hasModuleSyntax || Boolean(features?.hasTopLevelAwait);
+  const isModule = mustBeModule || hasModuleSyntax || Boolean(features?.hasTopLevelAwait);
   if (fromProgram) {
     const code = withoutShebang(fromProgram.code);
     const outline = parseWithoutTables(code, (emitted) =>
@@ -179,10 +199,9 @@ function toJavaScript(source: Source, fromProgram: Emitted | undefined): JavaScr
   };
 }
 
-function formatOf({ parsed, recipe, facts: { features } }: Source, isModule: boolean): Format {
+function formatOf({ hasImportMeta, recipe, facts: { features } }: Source, isModule: boolean): Format {
   if (!isModule) return "script";
-  const needsEsModule =
-    recipe.format === "module" || parsed.module.importMetas.length > 0 || features?.hasTopLevelAwait;
+  const needsEsModule = recipe.format === "module" || hasImportMeta || features?.hasTopLevelAwait;
   if (needsEsModule || !features) return "system";
   return recipe.format === "commonjs" || features.usesCommonJs ? "commonjs" : "system";
 }
@@ -201,17 +220,16 @@ function asScript({ code, maps }: Emitted, source: Source): Loadable {
   return { emitted: { code: hooked, maps }, facts: { requires, dynamicImports, workers } };
 }
 
-async function asCommonJs(input: Emitted, { parsed, recipe, facts }: Source, isLarge: boolean): Promise<Loadable> {
+async function asCommonJs(input: Emitted, { style, facts }: Source, isLarge: boolean): Promise<Loadable> {
   const convert = isLarge ? largeToCommonJs : toCommonJs;
-  const { emitted, imports, types } = await convert(input, commonJsStyle(parsed, recipe));
+  const { emitted, imports, types } = await convert(input, style!);
   const formerImports = Object.keys(imports).map((specifier) => ({ specifier, isOptional: false }));
   return { emitted, facts: { types, requires: [...facts.requires, ...formerImports] } };
 }
 
-async function asSystem(input: Emitted, { parsed, recipe }: Source, isLarge: boolean): Promise<Loadable> {
+async function asSystem(input: Emitted, { namespaces, recipe }: Source, isLarge: boolean): Promise<Loadable> {
   const convert = isLarge ? largeToSystem : toSystem;
   const { emitted, topLevelAwait, ...links } = await convert(input);
-  const namespaces = namespaceSpecifiers(parsed);
   return {
     emitted,
     facts: { ...links, format: "esm" },

@@ -1,11 +1,13 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import type { T } from "tsgo/testing";
-import { type Declarations, findDeclarations } from "./declarations.ts";
+import { type Export, findExports } from "./declarations.ts";
 import { parse } from "./syntax.ts";
+import { readTopLevel } from "./top-level.ts";
 
-function declarationsIn(code: string): Declarations {
-  return findDeclarations(parse(code, "ts", "unambiguous"), code);
+function exportsIn(code: string): Export[] {
+  const parsed = parse(code, "ts", "unambiguous");
+  return findExports(parsed, code, readTopLevel(parsed.program));
 }
 
 export function TestExportedNames(t: T): void {
@@ -33,32 +35,22 @@ export function TestExportedNames(t: T): void {
   for (const { name, code, want } of cases)
     t.run(name, () =>
       assert.deepEqual(
-        declarationsIn(code).exports.map((found) => found.name),
+        exportsIn(code).map((found) => found.name),
         want,
       ),
     );
 }
 
 export function TestOnlyRequiredParametersCount(): void {
-  const [found] = declarationsIn("\nexport function TestA(this: A, t: T, a?: A, b = 1, ...c: A[]) {}").exports;
+  const [found] = exportsIn("\nexport function TestA(this: A, t: T, a?: A, b = 1, ...c: A[]) {}");
   assert.deepEqual([found?.line, found?.arity], [2, 1]);
-}
-
-export function TestUnexportedTestsAreNoted(): void {
-  const { unexported } = declarationsIn("function TestA() {} function TestB() {} const TestC = 1; export { TestB };");
-  assert.deepEqual(
-    unexported.map(({ name }) => name),
-    ["TestA"],
-  );
 }
 
 export function TestOutputCommentIsReadBack(): void {
   const lines = fc.array(fc.stringMatching(/^[a-z:/ ]*$/));
   const property = fc.property(lines, fc.boolean(), (output, unordered) => {
     const comments = [unordered ? "Unordered output:" : "Output:", ...output].map((line) => `// ${line}\n`);
-    const [found] = declarationsIn(
-      `export function Example() {\n// Output: early\nrun();\n${comments.join("")}}`,
-    ).exports;
+    const [found] = exportsIn(`export function Example() {\n// Output: early\nrun();\n${comments.join("")}}`);
     assert.deepEqual(found?.output, { text: output.join("\n").trim(), unordered });
   });
   fc.assert(property, { seed: 1 });

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import type { T } from "tsgo/testing";
-import { findDeclarations } from "./declarations.ts";
 import { type Features, findFeatures } from "./features.ts";
 import { parse } from "./syntax.ts";
+import { readTopLevel } from "./top-level.ts";
 
 const cases: Record<string, Partial<Features>> = {
   "namespace N { export const a = 1; }": { needsProgram: "a namespace" },
@@ -28,7 +28,7 @@ export function TestFindFeatures(t: T): void {
   for (const [code, want] of Object.entries(cases)) {
     t.run(code, () => {
       const parsed = parse(code, "ts", "module");
-      const features = findFeatures(parsed, findDeclarations(parsed, code).topLevelNames);
+      const features = findFeatures(parsed, new Set(readTopLevel(parsed.program).bindings.keys()));
       const present = Object.entries(features).filter(([, value]) => value);
       assert.deepEqual(Object.fromEntries(present), { enumCandidates: [], ...want });
     });

@@ -28,28 +28,30 @@ export function largeToSystem({ code, maps }: Emitted): Converted & { topLevelAw
   const { links, taken, body, topLevelAwait } = analyse(code);
   const bySpecifier = groupBy(taken, ({ specifier }) => specifier);
   const specifiers = Object.keys(links.imports);
-  const setters = specifiers.map((specifier) => {
-    const steps = (bySpecifier.get(specifier) ?? []).map(({ name, local, exportedAs }) => {
-      const value = name === "*" ? "$from$" : `$from$[${quote(name)}]`;
-      return local ? `${local} = ${value};` : `${exportHook}(${quote(exportedAs)}, ${value});`;
-    });
-    if (links.stars.includes(specifier)) steps.push("$star$($from$);");
-    return `($from$) => { ${steps.join("")} }`;
-  });
+  const setters = specifiers.map((specifier) =>
+    setterOf(bySpecifier.get(specifier) ?? [], links.stars.includes(specifier)),
+  );
   const variables = taken.flatMap(({ local }) => (local ? `var ${local};` : []));
-  const wrapper = `
-    return [${quote(specifiers)}, (${exportHook}, $context$) => {
-      "use strict";
-      const ${importHook} = (...all) => $context$.import(...all);
-      ${importHook}.meta = $context$.meta;
-      const $own$ = new Set(${quote(links.stars.length > 0 ? ["default", ...links.names] : [])});
-      const $star$ = (from) => { for (const name in from) if (!$own$.has(name)) ${exportHook}(name, from[name]); };
-      return $link$(${exportHook}, ${importHook}, $star$);
-    }];`;
   const execute = `${topLevelAwait ? "async " : ""}function* () { ${twoSteps(body)} }`;
-  const link = `function $link$(${exportHook}, ${importHook}, $star$) { "use strict"; const $run$ = ${execute};
-    ${variables.join("")} return { setters: [${setters.join()}], execute: $run$ }; }`;
-  return { ...links, emitted: { code: link + wrapper, maps }, topLevelAwait };
+  const wrapper = `function $link$(${exportHook}, ${importHook}) { "use strict"; const $run$ = ${execute};
+      ${variables.join("")}
+      return { setters: [${setters.join()}], execute: $run$ };
+    }
+    var $own$ = new Set(${quote(links.stars.length > 0 ? ["default", ...links.names] : [])});
+    var $others$ = (from) => Object.fromEntries(Object.entries(from).filter(([name]) => !$own$.has(name)));
+    return [${quote(specifiers)}, (send, context) =>
+      $link$(send, Object.assign((...all) => context.import(...all), { meta: context.meta }))];`;
+  return { ...links, emitted: { code: wrapper, maps }, topLevelAwait };
+}
+
+/** All that it passes on goes in one call, so that no importer sees a mix of old and new. */
+function setterOf(taken: Taken[], isStar: boolean): string {
+  const valueOf = ({ name }: Taken): string => (name === "*" ? "$from$" : `$from$[${quote(name)}]`);
+  const assignments = taken.filter(({ local }) => local).map((entry) => `${entry.local} = ${valueOf(entry)};`);
+  const members = taken.filter(({ local }) => !local).map((entry) => `${quote(entry.exportedAs)}: ${valueOf(entry)}`);
+  if (isStar) members.push("...$others$($from$)");
+  const passOn = members.length > 0 ? `${exportHook}({ ${members.join()} });` : "";
+  return `($from$) => { ${assignments.join("")}${passOn} }`;
 }
 
 export function largeToCommonJs({ code, maps }: Emitted, { rawNamespaces, hasExports }: CommonJsStyle): Converted {

@@ -14,7 +14,7 @@ const mostCoveredCode = 4 * mebibyte;
 /** The least heap that a character of code has been seen to need. */
 const heapPerCharacter = { plain: 20, covered: 200 };
 
-export const readInstead = "split it, or read its data with node:fs";
+const readInstead = "split it, or read its data with node:fs";
 
 export function checkFileSize(bytes: number): void {
   if (bytes <= mostFileBytes) return;
@@ -36,7 +36,7 @@ export function checkCodeSize(length: number, isCovered: boolean): void {
   const heap = getHeapStatistics().heap_size_limit;
   // Bun has no such limit, and reports its present size.
   if (need <= heap || process.versions.bun) return;
-  const setting = `NODE_OPTIONS=--max-old-space-size=${Math.ceil((2 * need) / mebibyte)}`;
+  const setting = `NODE_OPTIONS=--max-old-space-size=${Math.ceil((4 * need) / mebibyte)}`;
   throw new BuildError({ message: `${has}, too much for a heap of ${inMiB(heap)}: split it, or set ${setting}` });
 }
 

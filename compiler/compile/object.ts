@@ -1,8 +1,10 @@
 import type { FileCoverageData } from "istanbul-lib-coverage";
-import type { Declaration, ModuleImage } from "../../runtime/protocol/image.ts";
+import type { ModuleImage } from "../../runtime/protocol/image.ts";
 import type { Export } from "./declarations.ts";
 import type { Features } from "./features.ts";
+import type { NearMiss } from "./near-misses.ts";
 import type { References } from "./references.ts";
+import type { RunnerUse } from "./runner-use.ts";
 
 /** What the linker needs to know of a compiled module. It holds specifiers, never what they resolve to. */
 export interface ObjectFacts extends Pick<References, "requires" | "dynamicImports" | "workers" | "computed"> {
@@ -20,7 +22,9 @@ export interface ObjectFacts extends Pick<References, "requires" | "dynamicImpor
   reexports: [specifier: string, original: string, exported: string][];
   features?: Features;
   exports: Export[];
-  unexported: Declaration[];
+  /** Only for a test file. */
+  nearMisses: NearMiss[];
+  runnerUse?: RunnerUse;
   /** Set in place of code when only a whole program can compile the module. */
   needsProgram?: string;
   usesBun?: boolean;
@@ -67,6 +71,6 @@ export function emptyFacts(format: ObjectFacts["format"]): ObjectFacts {
     stars: [],
     reexports: [],
     exports: [],
-    unexported: [],
+    nearMisses: [],
   };
 }

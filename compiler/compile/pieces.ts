@@ -1,13 +1,15 @@
 // The parser hands over its tree as one string of JSON, over twenty times as long as the source. So a large source is
 // parsed in runs of whole statements, whose results are joined.
 import type { ParseResult } from "oxc-parser";
+import { lazy } from "../memoize.ts";
 import { largeSource } from "./limits.ts";
 
 /** Each piece is padded to its place in the source, so their number must not grow with its length. */
 const mostPieces = 24;
 
 /** Where a statement may end: at a line that starts a declaration, or between `;` or `}` and a declaration. */
-const likelyEnd = /[;}](?=(?:\r?\n| ?)(?:export|const|let|var|function|class)\b)|;(?=\r?\n(?!else\b)[\w$])|\n(?=export\b)/g;
+const likelyEnd =
+  /[;}](?=(?:\r?\n| ?)(?:export|const|let|var|function|class)\b)|;(?=\r?\n(?!else\b)[\w$])|\n(?=export\b)/g;
 
 export function parseInPieces(text: string, parse: (text: string) => ParseResult): ParseResult {
   const usualLength = Math.max(largeSource, Math.ceil(text.length / mostPieces));
@@ -34,11 +36,14 @@ export function parseInPieces(text: string, parse: (text: string) => ParseResult
 
 function joined(pieces: ParseResult[]): ParseResult {
   const modules = pieces.map(({ module }) => module);
+  const program = lazy(() => {
+    const body = pieces.flatMap((piece) => piece.program.body);
+    return { ...pieces[0]!.program, body, end: pieces.at(-1)!.program.end };
+  });
   return {
-    program: {
-      ...pieces[0]!.program,
-      body: pieces.flatMap(({ program }) => program.body),
-      end: pieces.at(-1)!.program.end,
+    // As with a single piece, a tree that nobody asks for is never made.
+    get program() {
+      return program();
     },
     comments: pieces.flatMap(({ comments }) => comments),
     errors: pieces.flatMap(({ errors }) => errors),

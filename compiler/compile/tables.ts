@@ -1,4 +1,4 @@
-// A table is a large array or object literal of plain data. It needs no compiling, so it goes around the compilers:
+// A table is a large string, array or object literal of plain data. It needs no compiling, so it goes around the compilers:
 // a call takes its place, and a function that returns it follows the compiled code.
 import { largeSource } from "./limits.ts";
 import { matchEnd } from "./sticky.ts";
@@ -10,34 +10,52 @@ export interface Table {
 
 const leastLength = 16_384;
 
-const string = /"[^"\\\n]*(?:\\.[^"\\\n]*){0,9999}"|'[^'\\\n]*(?:\\.[^'\\\n]*){0,9999}'|`[^`\\$]*`/;
+const quotes = "\"'`";
+const string = /"[^"\\\n]*(?:\\.[^"\\\n]*){0,999999}"|'[^'\\\n]*(?:\\.[^'\\\n]*){0,999999}'|`[^`\\$]*`/;
+const stringToken = new RegExp(string.source, "y");
 const scalar = /-?\.?\d(?:[eE][+-]|[\w.])*|(?:true|false|null|undefined)\b/;
 const key = /[\w$]+(?=\s*:)/;
 const filler = /[\s,:]+|\/\/.*|\/\*[^]*?\*\//;
 const dataToken = new RegExp([filler, string, key, scalar].map(({ source }) => source).join("|"), "y");
 
-/** What looks like a table, outermost only. It may yet lie in a string, a comment or a type, which only a parser can tell. */
+/** What looks like a table, outermost only. It may yet lie in a string, a comment or a type, as only a parser can tell. */
 export function findTables(text: string): Table[] {
   if (text.length < largeSource) return [];
   const tables: Table[] = [];
-  const opened: number[] = [];
-  const opening = /[[{]/g;
+  const opening = /[[{]|(?<=[=(,:]\s{0,9})["'`]/g;
   while (opening.test(text)) {
-    let at: number | undefined = opening.lastIndex - 1;
-    opened.length = 0;
-    do {
-      const character = text[at];
-      if (character === "[" || character === "{") {
-        opened.push(at++);
-      } else if (character === "]" || character === "}") {
-        noteTable(tables, { start: opened.pop()!, end: ++at });
-      } else {
-        at = matchEnd(dataToken, text, at);
-      }
-      opening.lastIndex = at ?? opening.lastIndex;
-    } while (at !== undefined && opened.length > 0);
+    const start = opening.lastIndex - 1;
+    const isBracket = "[{".includes(text[start]!);
+    opening.lastIndex = isBracket ? readBrackets(text, start, tables) : readString(text, start, tables);
   }
   return tables.filter(({ start, end }) => isExpression(text.slice(start, end)));
+}
+
+/** Reads until the bracket closes or the data ends, and gives that offset. */
+function readBrackets(text: string, start: number, tables: Table[]): number {
+  const opened = [start];
+  let at = start + 1;
+  while (opened.length > 0) {
+    const character = text[at];
+    if (character === "[" || character === "{") {
+      opened.push(at++);
+    } else if (character === "]" || character === "}") {
+      noteTable(tables, { start: opened.pop()!, end: ++at });
+    } else {
+      const end = matchEnd(dataToken, text, at);
+      if (end === undefined) break;
+      if (quotes.includes(character!)) noteTable(tables, { start: at, end });
+      at = end;
+    }
+  }
+  return at;
+}
+
+/** The quote may be one that closes a string, so only a table is passed over. */
+function readString(text: string, start: number, tables: Table[]): number {
+  const end = matchEnd(stringToken, text, start) ?? start;
+  noteTable(tables, { start, end });
+  return end - start < leastLength ? start + 1 : end;
 }
 
 function noteTable(tables: Table[], table: Table): void {

@@ -60,7 +60,7 @@ export function missingImports(modules: Modules, module: Module, files: Files): 
   });
 }
 
-export type TestDeclaration = Declaration & Pick<Export, "isFunction">;
+export type TestDeclaration = Declaration & Pick<Export, "isFunction" | "whyNotRun">;
 
 /** The tests that a module exports, in source order, with re-exports followed. */
 export function declarationsOf(modules: Modules, module: Module, seen: Module[] = []): TestDeclaration[] {

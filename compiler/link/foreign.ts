@@ -2,8 +2,7 @@
 import { escapeRegex } from "../../runtime/protocol/regex.ts";
 import { registrars } from "../compile/features.ts";
 import type { ObjectFacts } from "../compile/object.ts";
-
-const runners = ["vitest", "node:test", "bun:test", "@jest/globals", "mocha", "ava", "@playwright/test"];
+import { runners } from "../compile/runner-use.ts";
 
 const quotedRunner = new RegExp(`["'\`](${runners.map(escapeRegex).join("|")})["'\`]`);
 const notAMember = /(?<![\w$]|[^.]\.)/;

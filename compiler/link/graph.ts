@@ -155,9 +155,9 @@ const placeholder: ModuleObject = { key: "", facts: emptyFacts("broken"), body: 
 /** Stands in for a dependency that does not build, and throws only if something loads it. */
 function brokenObject({ path, errors: [error], object }: Module): ModuleObject {
   const code = `${path}:${error!.line ?? 1}:${error!.column ?? 1}: ${error!.message}`;
-  const { exports, unexported, features, written } = object.facts;
+  const { exports, features, written } = object.facts;
   return decodeObject(
     hashOf(code),
-    encodeObject({ ...emptyFacts("broken"), exports, unexported, features, written }, { format: "broken", code }),
+    encodeObject({ ...emptyFacts("broken"), exports, features, written }, { format: "broken", code }),
   );
 }

@@ -12,6 +12,7 @@ import { assembleBinary, type Header, isBinaryFile } from "./binary.ts";
 import { type Fixture, readFixture } from "./embed.ts";
 import { declarationsOf, missingImports, type Modules } from "./exports.ts";
 import type { Graph } from "./graph.ts";
+import { ignoredIn } from "./ignored.ts";
 import { imageBytes, linkModules } from "./image.ts";
 import type { Module } from "./module.ts";
 
@@ -60,7 +61,9 @@ export async function linkPackage(
 ): Promise<Binary> {
   const { package: pkg, modules, fixtures } = input;
   const { root } = pkg.project;
-  const testFiles = describeTestFiles(input, warnings, shippingWarnings);
+  const testFiles = describeTestFiles(input, shippingWarnings);
+  for (const { file } of input.entries)
+    for (const warning of await ignoredIn(modules.get(file)!, input)) warnings.push(warning);
   const instrumented = input.cover ? await instrumentPackage(input) : undefined;
   const linked = linkModules(modules, root, instrumented?.replacements);
   const files = fixtures.map((fixture) => readFixture(fixture, root));
@@ -93,7 +96,6 @@ export async function linkPackage(
 
 function describeTestFiles(
   { entries, modules, package: pkg }: LinkInput,
-  warnings: Diagnostic[],
   shippingWarnings: Diagnostic[],
 ): TestFileImage[] {
   const keys = [...modules.keys()];
@@ -101,19 +103,16 @@ function describeTestFiles(
   const duplicates: Diagnostic[] = [];
   const testFiles = entries.map(({ file, isSelected }): TestFileImage => {
     const module = modules.get(file)!;
-    const declarations = declarationsOf(modules, module).map(({ isFunction, ...declaration }) => {
-      const { name, line, arity = 0 } = declaration;
+    const declarations = declarationsOf(modules, module).map(({ name, line, arity, output, isFunction }) => {
       const earlier = places.get(name);
       // The binary says this itself whenever it runs.
-      if (arity > 1)
+      if ((arity ?? 0) > 1)
         shippingWarnings.push({ file, line, message: `${name} is ignored: it needs more than one argument` });
       else if (isFunction && earlier)
         duplicates.push({ file, line, column: 1, message: `${name} is already declared at ${earlier}: rename one` });
       else if (isFunction) places.set(name, `${relativePath(pkg.project.root, file)}:${line}`);
-      return declaration;
+      return { name, line, arity, output };
     });
-    for (const { name, line } of module.object.facts.unexported)
-      warnings.push({ file, line, message: `${name} is ignored: it is not exported` });
     return { module: keys.indexOf(file), declarations, deselected: !isSelected || undefined };
   });
   if (duplicates.length > 0) throw new BuildError(...duplicates);

@@ -5,7 +5,7 @@ import { isWithin, relativePath } from "../disk/paths.ts";
 import { isBinaryFile } from "../link/binary.ts";
 import { memoize } from "../memoize.ts";
 import { Exclusions } from "./exclusions.ts";
-import { isTestFileName } from "./file-names.ts";
+import { isLookalikeName, isTestFileName } from "./file-names.ts";
 import { PatternError, readPattern } from "./patterns.ts";
 import { findRoot, Project } from "./project.ts";
 
@@ -15,6 +15,8 @@ export interface Package {
   project: Project;
   /** Sorted by name. */
   testFiles: string[];
+  /** Files that are named much like test files. A folder that has only these is listed too, so that they can be named. */
+  lookalikes: string[];
   /** Set when the patterns named only some of the test files. */
   selectedFiles?: Set<string>;
   /** The test files that each pattern has selected here. */
@@ -36,8 +38,12 @@ export function discover(files: Files, patterns: string[], cwd: string): Package
     const project = isWithin(home.root, folder) ? home : projectAt(findRoot(files, folder) ?? folder);
     const exclusions = new Exclusions(project, folder);
     for (const dir of isRecursive ? foldersBelow(files, folder, exclusions) : [folder]) {
-      const testFiles = testFilesIn(files, dir).filter((path) => path === file || !exclusions.excludesFile(path));
-      if (testFiles.length === 0) continue;
+      const testFiles = filesIn(files, dir, isTestFileName).filter(
+        (path) => path === file || !exclusions.excludesFile(path),
+      );
+      const named = file === undefined ? filesIn(files, dir, isLookalikeName) : [];
+      const lookalikes = named.filter((path) => !exclusions.excludesFile(path));
+      if (testFiles.length === 0 && lookalikes.length === 0) continue;
       const earlier = packages.get(dir);
       const isNarrowed = file !== undefined && (!earlier || earlier.selectedFiles);
       const name = dir === project.root ? project.name : `${project.name}/${relativePath(project.root, dir)}`;
@@ -46,14 +52,20 @@ export function discover(files: Files, patterns: string[], cwd: string): Package
         dir,
         project,
         testFiles: [...new Set([...(earlier?.testFiles ?? []), ...testFiles])].sort(),
+        lookalikes: [...new Set([...(earlier?.lookalikes ?? []), ...lookalikes])],
         selectedFiles: isNarrowed ? new Set([...(earlier?.selectedFiles ?? []), file]) : undefined,
         filesByPattern: new Map(earlier?.filesByPattern).set(pattern, file === undefined ? testFiles : [file]),
       });
     }
   }
   const sorted = [...packages.values()].sort((a, b) => comparePackageNames(a.name, b.name));
-  refuseTwins(sorted);
+  refuseTwins(sorted.filter(({ testFiles }) => testFiles.length > 0));
   return sorted;
+}
+
+export function allTestFiles(project: Project): string[] {
+  const { files, root } = project;
+  return foldersBelow(files, root, new Exclusions(project, root)).flatMap((dir) => filesIn(files, dir, isTestFileName));
 }
 
 function refuseTwins(sorted: Package[]): void {
@@ -85,10 +97,10 @@ function foldersBelow(files: Files, folder: string, exclusions: Exclusions): str
   ];
 }
 
-function testFilesIn(files: Files, folder: string): string[] {
+function filesIn(files: Files, folder: string, hasName: (name: string) => boolean): string[] {
   return files
     .list(folder)
-    .filter((entry) => isTestFileName(entry.name) && !entry.name.startsWith(".") && !entry.isDirectory())
+    .filter((entry) => hasName(entry.name) && !entry.name.startsWith(".") && !entry.isDirectory())
     .map((entry) => join(folder, entry.name))
     .filter((path) => kindAt(path) === "file" && !(path.endsWith(".mjs") && isBinaryFile(path)));
 }
