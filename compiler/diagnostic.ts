@@ -1,4 +1,4 @@
-import { countWhile } from "./compile/bisect.ts";
+import { countWhile } from "./bisect.ts";
 import { lazy } from "./memoize.ts";
 
 export interface Diagnostic {
@@ -17,6 +17,13 @@ export class BuildError extends Error {
     super(diagnostics[0]?.message);
     this.diagnostics = diagnostics;
   }
+}
+
+/** A generated file can have more errors than a call can have arguments. */
+const mostErrors = 10_000;
+
+export function failOn(errors: Diagnostic[]): void {
+  if (errors.length > 0) throw new BuildError(...errors.slice(0, mostErrors));
 }
 
 export function diagnosticsOf(error: unknown): Diagnostic[] {

@@ -1,6 +1,6 @@
 // Takes one package from its test files to its binary.
 import type { CheckResult } from "./check/context.ts";
-import { BuildError, type Diagnostic, diagnosticsOf } from "./diagnostic.ts";
+import { type Diagnostic, diagnosticsOf, failOn } from "./diagnostic.ts";
 import { isMissingModule } from "./link/edges.ts";
 import { findFixtures, type Fixture } from "./link/embed.ts";
 import type { Modules } from "./link/exports.ts";
@@ -94,10 +94,6 @@ export class PackageBuild {
     const { errors, constEnums } = await this.#check(!wantsErrors);
     return { errors, constEnums: constEnums.filter((name) => candidates.has(name)).sort() };
   }
-}
-
-function failOn(errors: Diagnostic[]): void {
-  if (errors.length > 0) throw new BuildError(...errors);
 }
 
 /** Where both object to a line, the linker's words are kept. */

@@ -73,12 +73,13 @@ interface JavaScript {
   isLarge: boolean;
 }
 
-const converters: Record<Format, (emitted: Emitted, source: Source, isLarge: boolean) => Loadable | Promise<Loadable>> =
-  {
-    script: asScript,
-    commonjs: asCommonJs,
-    system: asSystem,
-  };
+type Converter = (emitted: Emitted, source: Source, isLarge: boolean) => Loadable | Promise<Loadable>;
+
+const converters: Record<Format, Converter> = {
+  script: asScript,
+  commonjs: asCommonJs,
+  system: asSystem,
+};
 
 async function compileCode(
   original: string,
@@ -137,7 +138,7 @@ function readSource(original: string, lang: Language, recipe: Recipe): Source {
     offsets: firstOffsets([...inStatements, ...references.specifiers]),
     reexports: reexportsOf(parsed),
     usesBun: usesBun(parsed, original) || undefined,
-    hidesImport: hidesImport(parsed, text) || undefined,
+    hidesImport: hidesImport(parsed, original, tableFunctions(original, tables)) || undefined,
   };
   if (!isPlainDependency) {
     const topLevel = readTopLevel(parsed.program);
@@ -176,19 +177,7 @@ function toJavaScript(source: Source, fromProgram: Emitted | undefined): JavaScr
   const { features } = source.facts;
   const mustBeModule = recipe.format === "module";
   const isModule = mustBeModule || hasModuleSyntax || Boolean(features?.hasTopLevelAwait);
-  if (fromProgram) {
-    const code = withoutShebang(fromProgram.code);
-    const outline = parseWithoutTables(code, (emitted) =>
-      parse(emitted, "js", mustBeModule ? "module" : "unambiguous"),
-    );
-    return {
-      emitted: { ...fromProgram, code: outline.text },
-      // TypeScript may have made CommonJS of it.
-      isModule: mustBeModule || (isModule && outline.parsed.module.hasModuleSyntax),
-      tableCode: tableFunctions(code, outline.tables),
-      isLarge: code.length >= largeSource,
-    };
-  }
+  if (fromProgram) return fromTsc(fromProgram, isModule, mustBeModule);
   const needsTransform = lang.startsWith("ts") || features?.needsLowering;
   const emitted = needsTransform ? transformFast(text, lang, isModule, recipe.options) : { code: text, maps: [] };
   return {
@@ -197,6 +186,17 @@ function toJavaScript(source: Source, fromProgram: Emitted | undefined): JavaScr
     tableCode: tableFunctions(original, tables),
     isLarge: emitted.code.length >= largeSource,
   };
+}
+
+function fromTsc(emitted: Emitted, wasModule: boolean, mustBeModule: boolean): JavaScript {
+  const code = withoutShebang(emitted.code);
+  const isLarge = code.length >= largeSource;
+  const parseCode = (text: string): ParseResult => parse(text, "js", mustBeModule ? "module" : "unambiguous");
+  const outline = isLarge ? parseWithoutTables(code, parseCode) : undefined;
+  // TypeScript may have made CommonJS of it.
+  const isModule = mustBeModule || (wasModule && (outline?.parsed ?? parseCode(code)).module.hasModuleSyntax);
+  const tableCode = tableFunctions(code, outline?.tables ?? []);
+  return { emitted: { ...emitted, code: outline?.text ?? code }, isModule, tableCode, isLarge };
 }
 
 function formatOf({ hasImportMeta, recipe, facts: { features } }: Source, isModule: boolean): Format {

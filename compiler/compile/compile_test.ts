@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import type { T } from "tsgo/testing";
 import type { ModuleImage } from "../../runtime/protocol/image.ts";
 import { compileObject } from "./compile.ts";
+import { largeSource } from "./limits.ts";
 import { decodeObject, type ObjectFacts } from "./object.ts";
 import type { Recipe } from "./recipe.ts";
 
@@ -40,4 +41,9 @@ export async function TestSpecifiersArePlacedInTheCodeAndNotInComments(): Promis
   const { facts } = await compile(code);
   const want = ["a", "b", "c", "d", "e"].map((specifier) => [specifier, code.indexOf(`"${specifier}"`)]);
   assert.deepEqual(facts.offsets, Object.fromEntries(want));
+}
+
+export async function TestAnImportHiddenInATableIsSeen(): Promise<void> {
+  const { facts } = await compile(`eval("import('a');${" ".repeat(largeSource)}");`);
+  assert.equal(facts.hidesImport, true);
 }

@@ -67,7 +67,8 @@ export function largeToCommonJs({ code, maps }: Emitted, { rawNamespaces, hasExp
   const stars = links.stars.map((specifier) => `$copy$(exports, ${moduleOf(specifier)});`);
   // Only `with` makes an import live without knowing which names refer to it.
   const scope = taken.some(({ local }) => local) ? "with ($imports$) " : "";
-  const wrapper = `var $imports$ = { __proto__: null }; ${scope}var $steps$ = function* () { "use strict"; ${twoSteps(body)} }();
+  const generator = `function* () { "use strict"; ${twoSteps(body)} }`;
+  const wrapper = `var $imports$ = { __proto__: null }; ${scope}var $steps$ = ${generator}();
     ${commonJsHelpers}
     ${hasExports ? 'Object.defineProperty(exports, "__esModule", { value: true });' : ""}
     $steps$.next();

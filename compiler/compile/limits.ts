@@ -9,9 +9,9 @@ export const largeSource = mebibyte / 2;
 
 const mostFileBytes = 128 * mebibyte;
 const mostCode = 32 * mebibyte;
-const mostCoveredCode = 4 * mebibyte;
+const mostCoveredCode = 2 * mebibyte;
 
-/** The least heap that a character of code has been seen to need. */
+/** Bytes of heap that even sparse code needs for a character. Dense code needs up to five times as much. */
 const heapPerCharacter = { plain: 20, covered: 200 };
 
 const readInstead = "split it, or read its data with node:fs";
@@ -36,7 +36,7 @@ export function checkCodeSize(length: number, isCovered: boolean): void {
   const heap = getHeapStatistics().heap_size_limit;
   // Bun has no such limit, and reports its present size.
   if (need <= heap || process.versions.bun) return;
-  const setting = `NODE_OPTIONS=--max-old-space-size=${Math.ceil((4 * need) / mebibyte)}`;
+  const setting = `NODE_OPTIONS=--max-old-space-size=${Math.ceil((5 * need) / mebibyte)}`;
   throw new BuildError({ message: `${has}, too much for a heap of ${inMiB(heap)}: split it, or set ${setting}` });
 }
 

@@ -1,7 +1,7 @@
 // The `// Output:` comment of an example.
 import type { Comment, Node } from "oxc-parser";
 import type { Declaration } from "../../runtime/protocol/image.ts";
-import { countWhile } from "./bisect.ts";
+import { countWhile } from "../bisect.ts";
 
 /** Reads the comment that follows the last statement of a body. */
 export function expectedOutput(body: Node, comments: Comment[]): Declaration["output"] {

@@ -1,5 +1,5 @@
-// A table is a large string, array or object literal of plain data. It needs no compiling, so it goes around the compilers:
-// a call takes its place, and a function that returns it follows the compiled code.
+// A table is a large string, array or object literal of plain data. It needs no compiling, so it goes around the
+// compilers: a call takes its place, and a function that returns it follows the compiled code.
 import { largeSource } from "./limits.ts";
 import { matchEnd } from "./sticky.ts";
 
@@ -18,7 +18,7 @@ const key = /[\w$]+(?=\s*:)/;
 const filler = /[\s,:]+|\/\/.*|\/\*[^]*?\*\//;
 const dataToken = new RegExp([filler, string, key, scalar].map(({ source }) => source).join("|"), "y");
 
-/** What looks like a table, outermost only. It may yet lie in a string, a comment or a type, as only a parser can tell. */
+/** What looks like a table, outermost only. It may yet lie in a string, a comment or a type. */
 export function findTables(text: string): Table[] {
   if (text.length < largeSource) return [];
   const tables: Table[] = [];

@@ -1,6 +1,6 @@
 // Ways for code to reach the outside that the harness cannot watch. A miss here would let a stale result stand.
 import type { Node, ParseResult } from "oxc-parser";
-import { countWhile } from "./bisect.ts";
+import { countWhile } from "../bisect.ts";
 import { keyName, someNode } from "./syntax.ts";
 
 const importCall = /\bimport\s*\(/;
@@ -16,13 +16,14 @@ export function usesBun({ comments }: ParseResult, text: string): boolean {
   return false;
 }
 
-/** Whether the module both evaluates text, and has text with an `import()` in it. */
-export function hidesImport(parsed: ParseResult, text: string): boolean {
+/** Whether the module both evaluates text, and has text with an `import()` in it. `tables` are not in the tree. */
+export function hidesImport(parsed: ParseResult, text: string, tables = ""): boolean {
   // Only a speed filter: without these words there is no need to read the tree.
   const hasTheWords = importCall.test(text) && /\b(eval|Function)\b/.test(text);
   if (!hasTheWords) return false;
   const { program } = parsed;
-  return someNode(program, (node) => importCall.test(quotedText(node))) && someNode(program, evaluatesText);
+  const quotesImport = importCall.test(tables) || someNode(program, (node) => importCall.test(quotedText(node)));
+  return quotesImport && (evaluatorCall.test(tables) || someNode(program, evaluatesText));
 }
 
 function quotedText(node: Node): string {

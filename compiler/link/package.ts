@@ -4,7 +4,7 @@ import type { FileCounts, Image, TestFileImage } from "../../runtime/protocol/im
 import { cacheKey } from "../cache/cache.ts";
 import { hashOf } from "../cache/hash.ts";
 import type { ModuleObject } from "../compile/object.ts";
-import { BuildError, type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
+import { type Diagnostic, diagnosticsOf, failOn } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
 import type { Package } from "../project/discover.ts";
 import { isSourceFileName, isTestFileName } from "../project/file-names.ts";
@@ -64,7 +64,7 @@ export async function linkPackage(
   const testFiles = describeTestFiles(input, shippingWarnings);
   for (const { file } of input.entries)
     for (const warning of await ignoredIn(modules.get(file)!, input)) warnings.push(warning);
-  const instrumented = input.cover ? await instrumentPackage(input) : undefined;
+  const instrumented = input.cover ? await instrumentPackage(input, warnings) : undefined;
   const linked = linkModules(modules, root, instrumented?.replacements);
   const files = fixtures.map((fixture) => readFixture(fixture, root));
   const rest: Omit<Image, "modules" | "files"> = {
@@ -115,16 +115,15 @@ function describeTestFiles(
     });
     return { module: keys.indexOf(file), declarations, deselected: !isSelected || undefined };
   });
-  if (duplicates.length > 0) throw new BuildError(...duplicates);
+  failOn(duplicates);
   return testFiles;
 }
 
 /** Counts the package's own sources, as Go does. One that no test imports is all uncovered. */
-async function instrumentPackage({
-  package: pkg,
-  graph,
-  modules,
-}: LinkInput): Promise<{ replacements: Map<Module, ModuleObject>; coverage: Record<string, FileCounts> }> {
+async function instrumentPackage(
+  { package: pkg, graph, modules }: LinkInput,
+  warnings: Diagnostic[],
+): Promise<{ replacements: Map<Module, ModuleObject>; coverage: Record<string, FileCounts> }> {
   const replacements = new Map<Module, ModuleObject>();
   const coverage: Record<string, FileCounts> = {};
   const entries = pkg.project.files
@@ -138,7 +137,9 @@ async function instrumentPackage({
       if (object.facts.coverage) coverage[object.facts.coverage.path] = object.facts.coverage;
     } catch (error) {
       // As without --cover, a broken file that nothing imports fails no build.
-      if (module || diagnosticsOf(error).length === 0) throw error;
+      const errors = diagnosticsOf(error).map((found) => ({ file, ...found }));
+      if (module) failOn(errors);
+      else warnings.push({ ...errors[0], message: `not counted: ${errors[0]!.message}` });
     }
   }
   return { replacements, coverage };

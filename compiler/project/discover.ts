@@ -15,7 +15,7 @@ export interface Package {
   project: Project;
   /** Sorted by name. */
   testFiles: string[];
-  /** Files that are named much like test files. A folder that has only these is listed too, so that they can be named. */
+  /** Files that are named much like test files. A folder that has only these is listed too, for the notice. */
   lookalikes: string[];
   /** Set when the patterns named only some of the test files. */
   selectedFiles?: Set<string>;
