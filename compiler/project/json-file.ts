@@ -1,7 +1,6 @@
 import type { JSONPath, ParseError } from "jsonc-parser";
 import { BuildError, positionAt } from "../diagnostic.ts";
-import { readBytes } from "../disk/files.ts";
-import { decodeText } from "../disk/text.ts";
+import type { Files } from "../disk/files.ts";
 import { requireOwn } from "../installation.ts";
 
 export type JsonObject = Record<string, unknown>;
@@ -14,12 +13,12 @@ export class JsonFile {
   readonly data: JsonObject;
   readonly #text: string;
 
-  constructor(path: string) {
-    const bytes = readBytes(path);
-    if (!bytes)
+  constructor(files: Files, path: string) {
+    const text = files.text(path);
+    if (text === undefined)
       throw new BuildError({ file: path, message: "cannot read this file: check that it exists, and its permissions" });
     this.path = path;
-    this.#text = decodeText(bytes);
+    this.#text = text;
     const data = parseJson(path, this.#text, !path.endsWith("package.json")) ?? {};
     if (!isObject(data)) throw this.errorAt([], "expected a JSON object");
     this.data = data;

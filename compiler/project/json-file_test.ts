@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import type { T } from "tsgo/testing";
+import { Files } from "../disk/files.ts";
 import { JsonFile, parseJson } from "./json-file.ts";
 
 export function TestBadJsonIsPlaced(t: T): void {
@@ -20,7 +21,7 @@ export function TestBadJsonIsPlaced(t: T): void {
 export function TestBadValueIsPlaced(t: T): void {
   const file = join(t.tempDir(), "deno.jsonc");
   writeFileSync(file, '// note\n{ "a": {\n  "b": [1], "c": ["x"], } }');
-  const json = new JsonFile(file);
+  const json = new JsonFile(new Files(), file);
   assert.deepEqual(json.strings("a", "c"), ["x"]);
   assert.equal(json.strings("a", "missing"), undefined);
   const diagnostics = [{ file, line: 3, column: 8, message: '"a.b" must be an array of strings' }];

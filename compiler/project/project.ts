@@ -29,7 +29,7 @@ export class Project {
   readonly root: string;
   readonly name: string;
   readonly files: Files;
-  readonly jsonFile = memoize((path) => new JsonFile(path));
+  readonly jsonFile = memoize((path) => new JsonFile(this.files, path));
 
   constructor(files: Files, root: string) {
     this.files = files;
