@@ -3,6 +3,8 @@ import { dirname, join } from "node:path";
 import type { Cache } from "./cache/cache.ts";
 import { checkByConfig } from "./check/by-config.ts";
 import type { CheckContext, CheckResult } from "./check/context.ts";
+import { Fingerprints } from "./check/fingerprint.ts";
+import { denoTypes } from "./check/methods.ts";
 import { type CheckSettings, checkSettings } from "./check/settings.ts";
 import type { Emitted } from "./compile/emitted.ts";
 import { ProgramCompiler } from "./compile/programs.ts";
@@ -11,7 +13,6 @@ import { DenoConfigs } from "./deno/configs.ts";
 import { DenoResolver } from "./deno/resolver.ts";
 import type { DenoWorkspace } from "./deno/workspace.ts";
 import { isInNodeModules } from "./disk/paths.ts";
-import { ownPackageDir } from "./installation.ts";
 import { memoize } from "./memoize.ts";
 import { effectiveOptions, ownTypeScript } from "./project/effective-options.ts";
 import { isTypeScriptFileName } from "./project/file-names.ts";
@@ -41,6 +42,7 @@ export class Toolchain {
   testFiles: string[] = [];
   readonly #environment: Environment;
   readonly #configs: TsConfigs;
+  readonly #fingerprints: Fingerprints;
   readonly #denoConfigs: DenoConfigs | undefined;
 
   constructor(project: Project, deno: DenoWorkspace | undefined, environment: Environment) {
@@ -49,6 +51,7 @@ export class Toolchain {
     this.compiler = environment.compiler;
     this.#environment = environment;
     this.#configs = new TsConfigs(project);
+    this.#fingerprints = new Fingerprints(project);
     this.#denoConfigs = deno && new DenoConfigs(deno);
     this.resolver = new Resolver(
       project,
@@ -73,8 +76,8 @@ export class Toolchain {
   /** Type-checks each group of test files, with one run of a checker for each tsconfig. */
   check(groups: string[][], listOnly: boolean): Promise<CheckResult>[] {
     const deno = this.deno && !listOnly ? findDeno() : undefined;
-    if (deno === undefined) return checkByConfig(this.#checkContext, (file) => this.#configOf(file), groups, listOnly);
-    const errorsByGroup = checkWithDeno(deno, this.deno!, groups, this.#environment.tempDir());
+    if (deno === undefined) return checkByConfig(this.#checkContext, groups, listOnly);
+    const errorsByGroup = checkWithDeno(deno, this.deno!, this.project.files, groups, this.#environment.tempDir());
     return groups.map(async (_, index) => ({ errors: (await errorsByGroup)[index]!, constEnums: [] }));
   }
 
@@ -84,8 +87,10 @@ export class Toolchain {
       project: this.project,
       configs: this.#configs,
       cache,
+      fingerprints: this.#fingerprints,
       tempDir,
       isClassic: this.compiler === "tsc",
+      configOf: (file) => this.#configOf(file),
       settingsOf: this.#settingsOf,
     };
   }
@@ -101,7 +106,7 @@ export class Toolchain {
 
   readonly #settingsOf = memoize((config: TsConfig): CheckSettings => {
     const settings = checkSettings(this.project, config, this.resolver.pathsOf(config), this.resolver.node);
-    return this.deno ? { ...settings, globals: [join(ownPackageDir("@types/deno"), "index.d.ts")] } : settings;
+    return this.deno ? { ...settings, globals: [denoTypes()] } : settings;
   });
 
   readonly #programOf = memoize((config: TsConfig): ProgramCompiler => {
@@ -111,7 +116,6 @@ export class Toolchain {
   });
 
   #newProgram(config: TsConfig, roots: string[]): ProgramCompiler {
-    const { cache, tempDir } = this.#environment;
-    return new ProgramCompiler(this.project, cache, this.#settingsOf(config), roots, tempDir);
+    return new ProgramCompiler(this.#checkContext, this.#settingsOf(config), roots);
   }
 }

@@ -1,54 +1,82 @@
-import { diagnosticsOf } from "../diagnostic.ts";
+import { type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
 import { groupBy } from "../group-by.ts";
+import { lazy, memoize } from "../memoize.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
 import { Checker } from "./checker.ts";
-import type { CheckContext, CheckResult } from "./context.ts";
+import type { CheckContext, CheckResult, Verdict } from "./context.ts";
 
 /** The files of one group that share a tsconfig. */
 interface Part {
   config: TsConfig;
   roots: string[];
-  /** The results of all the parts of its group. */
-  results: Promise<CheckResult>[];
+  /** The verdicts of all the parts of its group. */
+  verdicts: Promise<Verdict>[];
 }
 
-/** Checks groups of files with one checker for each tsconfig. A bad tsconfig fails only the groups that use it. */
-export function checkByConfig(
-  context: CheckContext,
-  configOf: (file: string) => TsConfig,
+/**
+ * Checks groups of files, and then the files of other tsconfigs that they reach, each under its own. A round has one
+ * check for each tsconfig.
+ */
+export function checkByConfig(context: CheckContext, groups: string[][], listOnly: boolean): Promise<CheckResult>[] {
+  const checkerOf = memoize((config: TsConfig) => new Checker(context, config, listOnly));
+  const checkFrom = (roots: string[][], earlier: string[][]): Promise<CheckResult>[] => {
+    const verdicts = checkRound(roots, context.configOf, checkerOf);
+    const done = roots.map((files, index) => [...(earlier[index] ?? []), ...files]);
+    const left = verdicts.map(async (verdict, index) => without((await verdict).elsewhere, done[index]!));
+    const nextRound = lazy(async () => checkFrom(await Promise.all(left), done));
+    return verdicts.map(async (verdict, index) => {
+      const isComplete = (await left[index]!).length === 0;
+      if (isComplete) return verdict;
+      const later = (await nextRound())[index]!;
+      return joinResults([await verdict, await later]);
+    });
+  };
+  return checkFrom(groups, []);
+}
+
+/** A bad tsconfig fails only the groups that use it. */
+function checkRound(
   groups: string[][],
-  listOnly: boolean,
-): Promise<CheckResult>[] {
+  configOf: (file: string) => TsConfig,
+  checkerOf: (config: TsConfig) => Checker,
+): Promise<Verdict>[] {
   const parts: Part[] = [];
-  const resultsByGroup = groups.map((files) => {
-    const results: Promise<CheckResult>[] = [];
+  const verdictsByGroup = groups.map((files) => {
+    const verdicts: Promise<Verdict>[] = [];
     try {
-      for (const [config, roots] of groupBy(files, configOf)) parts.push({ config, roots, results });
+      for (const [config, roots] of groupBy(files, configOf)) parts.push({ config, roots, verdicts });
     } catch (error) {
-      results.push(failure(error));
+      verdicts.push(failure(error));
     }
-    return results;
+    return verdicts;
   });
   for (const [config, sharing] of groupBy(parts, (part) => part.config)) {
     try {
-      const roots = sharing.map((part) => part.roots);
-      const results = new Checker(context, config).check(roots, listOnly);
-      sharing.forEach((part, index) => part.results.push(results[index]!));
+      const verdicts = checkerOf(config).check(sharing.map((part) => part.roots));
+      sharing.forEach((part, index) => part.verdicts.push(verdicts[index]!));
     } catch (error) {
-      for (const part of sharing) part.results.push(failure(error));
+      for (const part of sharing) part.verdicts.push(failure(error));
     }
   }
-  return resultsByGroup.map(joinResults);
+  return verdictsByGroup.map(async (pending) => {
+    const verdicts = await Promise.all(pending);
+    return { ...joinResults(verdicts), elsewhere: verdicts.flatMap(({ elsewhere }) => elsewhere) };
+  });
 }
 
-function failure(error: unknown): Promise<CheckResult> {
-  return Promise.resolve({ errors: diagnosticsOf(error), constEnums: [] });
+/** Sorted, so that the same files make the same key however they were reached. */
+function without(files: string[], unwanted: string[]): string[] {
+  const left = new Set(files);
+  for (const file of unwanted) left.delete(file);
+  return [...left].sort();
 }
 
-async function joinResults(pending: Promise<CheckResult>[]): Promise<CheckResult> {
-  const results = await Promise.all(pending);
-  return {
-    errors: results.flatMap(({ errors }) => errors),
-    constEnums: results.flatMap(({ constEnums }) => constEnums),
-  };
+function failure(error: unknown): Promise<Verdict> {
+  return Promise.resolve({ errors: diagnosticsOf(error), constEnums: [], elsewhere: [] });
+}
+
+function joinResults(results: CheckResult[]): CheckResult {
+  const errors = results.flatMap((result) => result.errors);
+  const distinct = new Map<string, Diagnostic>(errors.map((error) => [JSON.stringify(error), error]));
+  return { errors: [...distinct.values()], constEnums: [...new Set(results.flatMap(({ constEnums }) => constEnums))] };
 }

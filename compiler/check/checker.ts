@@ -4,162 +4,200 @@ import type { Diagnostic } from "../diagnostic.ts";
 import { isInNodeModules } from "../disk/paths.ts";
 import { groupBy } from "../group-by.ts";
 import { memoize } from "../memoize.ts";
-import { isDeclarationFileName } from "../project/file-names.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
-import type { CheckContext, CheckResult } from "./context.ts";
-import { checkMethods, type Learnt, type Method } from "./methods.ts";
-import { Passes } from "./passes.ts";
+import type { CheckContext, Verdict } from "./context.ts";
+import { groupsToCheckApart, type Sharer } from "./interference.ts";
+import { type Jurisdiction, jurisdictionOf } from "./jurisdiction.ts";
+import { checkMethods, denoTypes, type Learnt, type Method } from "./methods.ts";
+import { type Grounds, Passes } from "./passes.ts";
 import { type CheckSettings, portable } from "./settings.ts";
-import { ambientConstEnums, rawImportLines } from "./sources.ts";
+import { ambientConstEnums, isJavaScript, rawImportLines } from "./sources.ts";
 import { runTsc } from "./tsc.ts";
-import { isSyntaxError, reachOf, type TscError, type TscReport } from "./tsc-output.ts";
+import { reachOf, type TscError, type TscReport } from "./tsc-output.ts";
 
-/** A group of roots that has no result yet, with what the latest attempt found in it. */
-interface Request extends CheckResult {
+/** A group of roots that has no result yet. */
+interface Request {
   roots: string[];
   key: string;
-  resolve(result: CheckResult): void;
+  /** What the latest attempt found. */
+  verdict: Verdict;
+  missesDeno: boolean;
+  resolve(verdict: Verdict): void;
+}
+
+/** A method, as far as it has got. */
+interface Attempt extends Method {
+  /** What decided that some of its extra roots cannot be parsed, and so are left out. */
+  leftOut?: Pick<Grounds, "background" | "lookups">;
+}
+
+/** A request's part in one program. */
+interface Share extends Sharer {
+  request: Request;
+  /** The files whose errors are its own. */
+  reach: Set<string>;
 }
 
 const cannotFindModule = 2307;
-/** The errors of TypeScript's parser have lower codes than this. */
-const endOfParserCodes = 1200;
 
 /** Checks the packages of one tsconfig in one program, and gives each the errors in the files that it reaches. */
 export class Checker {
   readonly #context: CheckContext;
   readonly #settings: CheckSettings;
+  readonly #listOnly: boolean;
+  readonly #jurisdiction: Jurisdiction;
   readonly #passes: Passes;
+  /** The declarations that all its packages see. */
+  readonly #ambient: string[];
+  readonly #settingsKey: string;
   readonly #learnt: Learnt = {};
 
-  constructor(context: CheckContext, config: TsConfig) {
+  /** With `listOnly`, no errors are looked for. */
+  constructor(context: CheckContext, config: TsConfig, listOnly: boolean) {
     this.#context = context;
     this.#settings = context.settingsOf(config);
-    this.#passes = new Passes(context.project, context.cache, this.#settings);
+    this.#listOnly = listOnly;
+    this.#jurisdiction = jurisdictionOf(context, config);
+    this.#passes = new Passes(context, config, this.#jurisdiction);
+    const { nativeOptions, classicOptions, globals, own } = this.#settings;
+    this.#ambient = [...globals, ...context.configs.ambientFiles(config, [])];
+    const settings = [nativeOptions, classicOptions, this.#ambient, own, context.isClassic, listOnly];
+    this.#settingsKey = cacheKey("settings", portable(context.project.root, settings));
   }
 
-  /** Each group of roots gets its result as soon as that is known. With `listOnly`, no errors are looked for. */
-  check(groups: string[][], listOnly = false): Promise<CheckResult>[] {
-    const { project, configs, isClassic } = this.#context;
-    const { config, nativeOptions, classicOptions, globals, own } = this.#settings;
-    const ambient = [...globals, ...configs.ambientFiles(config, groups.flat().map(dirname))];
-    const settings = portable(project.root, [nativeOptions, classicOptions, ambient, own, isClassic, listOnly]);
-    const settingsKey = cacheKey("settings", settings);
+  /** Each group of roots gets its verdict as soon as that is known. */
+  check(groups: string[][]): Promise<Verdict>[] {
     const pending: Request[] = [];
-    const results = groups.map((roots) => {
-      const key = cacheKey("check", settingsKey, portable(project.root, roots));
-      const passed = this.#passes.find(key);
-      if (passed) return Promise.resolve(passed);
-      return new Promise<CheckResult>((resolve) => pending.push({ roots, key, resolve, errors: [], constEnums: [] }));
+    const known = new Map<string, Promise<Verdict>>();
+    const verdicts = groups.map((group) => {
+      const roots = [...this.#declarationsNear(group), ...group];
+      const key = cacheKey("check", this.#settingsKey, portable(this.#context.project.root, roots));
+      if (!known.has(key)) known.set(key, this.#findOrRequest(key, roots, pending));
+      return known.get(key)!;
     });
-    if (pending.length === 0) return results;
-    const work = this.#checkPending(pending, ambient, listOnly);
-    // If the work throws, so does each result that it has not settled.
-    return results.map((result) => Promise.race([result, work.then(() => result)]));
+    if (pending.length === 0) return verdicts;
+    const work = this.#checkPending(pending);
+    // If the work throws, so does each verdict that it has not settled.
+    return verdicts.map((verdict) => Promise.race([verdict, work.then(() => verdict)]));
   }
 
-  async #checkPending(requests: Request[], ambient: string[], listOnly: boolean): Promise<void> {
+  #declarationsNear(files: string[]): string[] {
+    const { config } = this.#settings;
+    return config.path === undefined ? this.#context.configs.ambientFiles(config, files.map(dirname)) : [];
+  }
+
+  #findOrRequest(key: string, roots: string[], pending: Request[]): Promise<Verdict> {
+    const passed = this.#passes.find(key);
+    if (passed) return Promise.resolve(passed);
+    const verdict = { errors: [], constEnums: [], elsewhere: [] };
+    return new Promise((resolve) => pending.push({ roots, key, verdict, missesDeno: false, resolve }));
+  }
+
+  async #checkPending(requests: Request[]): Promise<void> {
     let failing = requests;
     const roots = requests.flatMap((request) => request.roots);
     for (const method of checkMethods(roots, this.#context, this.#settings, this.#learnt)) {
-      const options = listOnly ? { ...method.options, noCheck: true } : method.options;
-      failing = await this.#attempt({ ...method, options }, failing, ambient);
-      if (failing.length === 0 || listOnly) break;
+      const byNeed = groupBy(failing, ({ missesDeno }) => missesDeno && method.isWhole);
+      failing = [];
+      for (const [lendsDeno, group] of byNeed) {
+        const extraRoots = lendsDeno ? [denoTypes(), ...method.extraRoots] : method.extraRoots;
+        failing.push(...(await this.#attempt({ ...method, extraRoots }, group)));
+      }
+      if (failing.length === 0 || this.#listOnly) break;
     }
-    for (const { resolve, errors, constEnums } of failing) resolve({ errors: listOnly ? [] : errors, constEnums });
+    for (const { resolve, verdict } of failing) resolve(this.#listOnly ? { ...verdict, errors: [] } : verdict);
   }
 
-  /**
-   * Settles the requests that pass, and returns the others. A syntax error anywhere hides all other errors, so the
-   * roots that reach one are taken out, and the rest are checked again.
-   */
-  async #attempt(method: Method, requests: Request[], ambient: string[]): Promise<Request[]> {
-    const { project, tempDir } = this.#context;
-    const failed: Request[] = [];
-    let extraRoots = method.extraRoots();
-    let open = requests;
-    while (open.length > 0) {
-      const roots = new Set([...ambient, ...extraRoots, ...open.flatMap((request) => request.roots)]);
-      const report = await runTsc(method.command, method.options, [...roots], project.root, tempDir());
-      if (report.failures.length > 0) {
-        this.#noteRefusal(open, report.failures);
-        return [...failed, ...open];
-      }
-      const errors = await this.#errorsThatCount(report);
-      const verdicts = this.#judge(open, report, errors, ambient);
-      failed.push(...verdicts.failed);
-
-      const soundRoots = withoutSyntaxErrors(extraRoots, report, errors);
-      const hasTakenOutNothing = verdicts.undecided.length === open.length && soundRoots.length === extraRoots.length;
-      if (hasTakenOutNothing) {
-        // The errors are in no file of ours, so they are everyone's.
-        for (const request of open) request.errors = errors;
-        return [...failed, ...open];
-      }
-      extraRoots = soundRoots;
-      open = verdicts.undecided;
+  /** Settles the requests that pass, and returns the others. */
+  async #attempt(attempt: Attempt, requests: Request[]): Promise<Request[]> {
+    const report = await this.#run(attempt, requests);
+    const shares = this.#sharesOf(attempt, requests, report);
+    const failures = [...report.failures, ...unclaimedErrors(report, shares)];
+    if (failures.length > 0) {
+      this.#noteRefusal(requests, failures);
+      return requests;
     }
+    const apart = groupsToCheckApart(shares, this.#context.project.files);
+    const misled = new Set(apart.flat());
+    const sound = shares.filter((share) => !misled.has(share));
+    const failed = report.hidesErrors
+      ? await this.#getPastSyntaxErrors(attempt, sound, report)
+      : sound.filter((share) => !this.#judge(attempt, share, report)).map(requestOf);
+    for (const group of apart) failed.push(...(await this.#attempt(attempt, group.map(requestOf))));
     return failed;
   }
 
-  /** Gives each request the errors in the files that it reaches, and settles it if it surely has none. */
-  #judge(
-    requests: Request[],
-    report: TscReport,
-    errors: TscError[],
-    ambient: string[],
-  ): { failed: Request[]; undecided: Request[] } {
-    const failed: Request[] = [];
-    const undecided: Request[] = [];
-    const mayHideErrors = errors.some(isSyntaxError);
-    const everywhere = reachOf(report, ambient);
-    for (const request of requests) {
+  async #run({ command, options, extraRoots }: Method, requests: Request[]): Promise<TscReport> {
+    const { project, tempDir } = this.#context;
+    const roots = new Set([...this.#ambient, ...extraRoots, ...requests.flatMap((request) => request.roots)]);
+    const allOptions = {
+      ...options,
+      ...(requests.some(hasJavaScriptRoot) && { allowJs: true }),
+      ...(this.#listOnly && { noCheck: true }),
+    };
+    const report = await runTsc(command, allOptions, [...roots], project.root, tempDir());
+    // --watch follows the files that were read, and an edit to any of these may mend a failure.
+    for (const file of report.imports.keys()) if (!isInNodeModules(file)) project.files.read(file);
+    return report;
+  }
+
+  #sharesOf({ options, extraRoots }: Method, requests: Request[], report: TscReport): Share[] {
+    const everywhere = reachOf(report, this.#ambient);
+    const background = reachOf(report, extraRoots);
+    const alwaysAllowsJs = Boolean(options.allowJs ?? options.checkJs);
+    return requests.map((request) => {
       const reach = new Set([...reachOf(report, request.roots), ...everywhere]);
-      const found = errors.filter(({ file }) => reach.has(file!));
-      const constEnums = [...new Set([...reach].flatMap(this.#constEnumsIn))];
-      request.constEnums = constEnums;
-      if (found.length > 0) {
-        request.errors = found;
-        failed.push(request);
-      } else if (mayHideErrors) {
-        undecided.push(request);
-      } else {
-        request.resolve({ errors: [], constEnums });
-        this.#passes.keep(request.key, reach, report, constEnums);
-      }
-    }
-    return { failed, undecided };
+      const view = new Set([...reach, ...background]);
+      return { request, reach, view, allowsJs: alwaysAllowsJs || hasJavaScriptRoot(request) };
+    });
+  }
+
+  /** Gives a request the errors in the files that it reaches, and settles it if there are none. */
+  #judge({ isWhole, leftOut }: Attempt, share: Share, report: TscReport): boolean {
+    const { request, view } = share;
+    const reach = [...share.reach];
+    const counts = (error: TscError): boolean =>
+      share.reach.has(error.file!) && this.#jurisdiction(error.file!) === "here" && !this.#isAboutRawImport(error);
+    const errors = report.errors.filter(counts);
+    const elsewhere = reach.filter((file) => this.#jurisdiction(file) === "elsewhere");
+    request.verdict = { errors, constEnums: this.#constEnumsAmong(reach), elsewhere };
+    request.missesDeno ||= errors.some(({ message }) => /(name|namespace) 'Deno'/.test(message));
+    if (errors.length > 0) return false;
+
+    request.resolve(request.verdict);
+    const background = [...view, ...(leftOut?.background ?? [])];
+    const lookups = [...report.lookups.of([...view]), ...(leftOut?.lookups ?? [])];
+    this.#passes.keep(request.key, request.verdict, { reach, background, lookups, isWhole });
+    return true;
+  }
+
+  /** A syntax error hides all other errors, so the roots that reach one are taken out, and the rest checked again. */
+  async #getPastSyntaxErrors(attempt: Attempt, shares: Share[], report: TscReport): Promise<Request[]> {
+    const errorsIn = (reach: Set<string>): TscError[] => report.errors.filter(({ file }) => reach.has(file!));
+    for (const { request, reach } of shares)
+      request.verdict = { errors: errorsIn(reach), constEnums: this.#constEnumsAmong([...reach]), elsewhere: [] };
+    const requests = shares.map(requestOf);
+    const broken = requests.filter(({ verdict }) => verdict.errors.length > 0);
+    const undecided = requests.filter(({ verdict }) => verdict.errors.length === 0);
+    if (undecided.length === 0) return broken;
+
+    const isSound = (root: string): boolean => errorsIn(reachOf(report, [root])).length === 0;
+    const byParsing = groupBy(attempt.extraRoots, isSound);
+    const extraRoots = byParsing.get(true) ?? [];
+    const dropped = [...reachOf(report, byParsing.get(false) ?? [])];
+    const leftOut = {
+      background: [...dropped, ...(attempt.leftOut?.background ?? [])],
+      lookups: [...report.lookups.of(dropped), ...(attempt.leftOut?.lookups ?? [])],
+    };
+    return [...broken, ...(await this.#attempt({ ...attempt, extraRoots, leftOut }, undecided))];
   }
 
   #noteRefusal(requests: Request[], failures: TscError[]): void {
     this.#learnt.optionsWereRefused = true;
-    for (const request of requests) {
+    for (const { verdict } of requests) {
       // Errors that an earlier method found in the code say more than this one's refusal.
-      if (request.errors.length === 0) request.errors = failures.map((failure) => this.#placeInConfig(failure));
+      if (verdict.errors.length === 0) verdict.errors = failures.map((failure) => this.#placeInConfig(failure));
     }
-  }
-
-  async #errorsThatCount(report: TscReport): Promise<TscError[]> {
-    const errors = report.errors.filter((error) => !this.#isAboutRawImport(error));
-    this.#learnt.missesDeno ||= errors.some(({ message }) => /(name|namespace) 'Deno'/.test(message));
-    const counted: TscError[] = [];
-    for (const [file, found] of groupBy(errors, (error) => error.file!))
-      counted.push(...(await this.#underOwnConfig(file, found)));
-    return counted;
-  }
-
-  /** A file of another project, as in a workspace, is judged by its own tsconfig. A dependency is not judged. */
-  async #underOwnConfig(file: string, errors: TscError[]): Promise<TscError[]> {
-    // A dependency that cannot be parsed stops the whole check, so that much must be said of it.
-    if (isInNodeModules(file)) return errors.some(({ code }) => code < endOfParserCodes) ? errors : [];
-    if (isDeclarationFileName(file)) return errors;
-    const ours = this.#settings.config;
-    const theirs = this.#context.configs.forFile(file);
-    const isOtherProject = theirs !== ours && theirs.path !== undefined && ours.path !== undefined;
-    if (!isOtherProject || this.#context.isDeferred) return errors;
-    const checker = new Checker({ ...this.#context, isDeferred: true }, theirs);
-    const result = await checker.check([[file]])[0]!;
-    return (result.errors as TscError[]).filter((error) => error.file === file);
   }
 
   /** TypeScript does not know that a file can be imported as text or bytes. */
@@ -168,12 +206,18 @@ export class Checker {
   }
 
   /** Points an error in our temporary tsconfig at the line of the project's that caused it. */
-  #placeInConfig({ message }: TscError): Diagnostic {
+  #placeInConfig(failure: TscError): Diagnostic {
+    const { file, message } = failure;
+    if (file !== undefined) return failure;
     const { origins, path } = this.#settings.config;
     const quotedNames = [...message.matchAll(/'(?:--)?(\w+)/g)].map((match) => match[1]!);
     const option = quotedNames.find((name) => Object.hasOwn(origins, name));
     if (option === undefined) return { file: path, message };
     return origins[option]!.errorAt(["compilerOptions", option], message).diagnostics[0]!;
+  }
+
+  #constEnumsAmong(files: string[]): string[] {
+    return [...new Set(files.flatMap(this.#constEnumsIn))];
   }
 
   readonly #constEnumsIn = memoize((file): string[] => ambientConstEnums(file, this.#textOf(file)));
@@ -184,12 +228,15 @@ export class Checker {
   }
 }
 
-/** The roots that reach no syntax error. */
-function withoutSyntaxErrors(roots: string[], report: TscReport, errors: TscError[]): string[] {
-  const brokenFiles = errors.filter(isSyntaxError).map(({ file }) => file!);
-  if (brokenFiles.length === 0) return roots;
-  return roots.filter((root) => {
-    const reach = reachOf(report, [root]);
-    return !brokenFiles.some((file) => reach.has(file));
-  });
+function requestOf({ request }: Share): Request {
+  return request;
+}
+
+function hasJavaScriptRoot({ roots }: Request): boolean {
+  return roots.some(isJavaScript);
+}
+
+/** Errors that hide all others, and that taking out a root cannot remove. */
+function unclaimedErrors({ errors, hidesErrors }: TscReport, shares: Share[]): TscError[] {
+  return hidesErrors ? errors.filter(({ file }) => !shares.some(({ view }) => view.has(file!))) : [];
 }

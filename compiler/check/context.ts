@@ -3,6 +3,7 @@ import type { Diagnostic } from "../diagnostic.ts";
 import type { Project } from "../project/project.ts";
 import type { TsConfigs } from "../project/tsconfig.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
+import type { Fingerprints } from "./fingerprint.ts";
 import type { CheckSettings } from "./settings.ts";
 
 export interface CheckResult {
@@ -11,14 +12,20 @@ export interface CheckResult {
   constEnums: string[];
 }
 
+/** The result under one tsconfig. */
+export interface Verdict extends CheckResult {
+  /** The files reached that another tsconfig must judge. */
+  elsewhere: string[];
+}
+
 export interface CheckContext {
   project: Project;
   configs: TsConfigs;
   cache: Cache;
+  fingerprints: Fingerprints;
   tempDir(): string;
   /** Use TypeScript 6 alone. */
   isClassic: boolean;
-  /** Set while checking a file on behalf of another tsconfig, which must not be asked in turn. */
-  isDeferred?: boolean;
+  configOf(file: string): TsConfig;
   settingsOf(config: TsConfig): CheckSettings;
 }

@@ -1,60 +1,72 @@
 // The checks that have passed, each kept while all that it rested on stands.
-import type { Cache } from "../cache/cache.ts";
-import { memoize } from "../memoize.ts";
-import type { Project } from "../project/project.ts";
-import type { CheckResult } from "./context.ts";
-import { Fingerprints } from "./fingerprint.ts";
-import { type CheckSettings, fromPortablePath, toPortablePath } from "./settings.ts";
-import { mayAffectGlobals } from "./sources.ts";
-import type { TscReport } from "./tsc-output.ts";
+import { cacheKey } from "../cache/cache.ts";
+import { lazy } from "../memoize.ts";
+import type { TsConfig } from "../project/tsconfig-file.ts";
+import type { CheckContext, Verdict } from "./context.ts";
+import type { Fingerprint } from "./fingerprint.ts";
+import type { Jurisdiction } from "./jurisdiction.ts";
+import { portable } from "./settings.ts";
+
+/** What a pass rested on. */
+export interface Grounds {
+  /** The files that its roots reach. */
+  reach: string[];
+  /** The files that they could see without importing them. */
+  background: string[];
+  lookups: string[];
+  /** Whether its program took in all the files of the tsconfig. */
+  isWhole: boolean;
+}
 
 interface Entry {
-  inputs: string[];
-  fingerprint: string;
+  /** Its first `reached` files are those that the roots reach. */
+  fingerprint: Fingerprint;
+  reached: number;
+  /** The files whose errors did not count, because they are another tsconfig's. */
+  elsewhere: string[];
+  /** Stands for the names of all the tsconfig's files, if the pass needed them. */
+  whole?: string;
   constEnums: string[];
 }
 
 export class Passes {
-  readonly #project: Project;
-  readonly #cache: Cache;
-  readonly #fingerprints: Fingerprints;
+  readonly #context: CheckContext;
+  readonly #config: TsConfig;
+  readonly #jurisdiction: Jurisdiction;
 
-  constructor(project: Project, cache: Cache, settings: CheckSettings) {
-    this.#project = project;
-    this.#cache = cache;
-    this.#fingerprints = new Fingerprints(project, settings);
+  constructor(context: CheckContext, config: TsConfig, jurisdiction: Jurisdiction) {
+    this.#context = context;
+    this.#config = config;
+    this.#jurisdiction = jurisdiction;
   }
 
-  find(key: string): CheckResult | undefined {
-    const entry = this.#cache.getJson<Entry>(key);
-    if (!entry) return undefined;
-    const isCurrent = entry.fingerprint === this.#fingerprints.of(entry.inputs.map(this.#absolute));
-    return isCurrent ? { errors: [], constEnums: entry.constEnums } : undefined;
+  find(key: string): Verdict | undefined {
+    const { cache, fingerprints } = this.#context;
+    const entry = cache.getJson<Entry>(key);
+    if (!entry || !fingerprints.isCurrent(entry.fingerprint)) return undefined;
+    if (entry.whole !== undefined && entry.whole !== this.#whole()) return undefined;
+    const reach = entry.fingerprint.files.slice(0, entry.reached).map(fingerprints.absolute);
+    const elsewhere = reach.filter((file) => this.#jurisdiction(file) === "elsewhere");
+    const hasSameJudges = elsewhere.map(fingerprints.portable).join() === entry.elsewhere.join();
+    return hasSameJudges ? { errors: [], constEnums: entry.constEnums, elsewhere } : undefined;
   }
 
-  /** `reach` is the part of the report's program that passed. */
-  keep(key: string, reach: Set<string>, report: TscReport, constEnums: string[]): void {
-    const inputs = this.#inputsOf(reach, report);
-    if (!this.#fingerprints.areSettled(inputs)) return;
-    const entry: Entry = { inputs: inputs.map(this.#portable), fingerprint: this.#fingerprints.of(inputs), constEnums };
-    this.#cache.putJson(key, entry);
+  keep(key: string, { constEnums, elsewhere }: Verdict, { reach, background, lookups, isWhole }: Grounds): void {
+    const { cache, fingerprints } = this.#context;
+    const fingerprint = fingerprints.take([...reach, ...background], lookups);
+    if (!fingerprint) return;
+    const entry: Entry = {
+      fingerprint,
+      reached: reach.length,
+      elsewhere: elsewhere.map(fingerprints.portable),
+      whole: isWhole ? this.#whole() : undefined,
+      constEnums,
+    };
+    cache.putJson(key, entry);
   }
 
-  /** Globals that another package brought in may be what made this one pass. They count, as does their way in. */
-  #inputsOf(reach: Set<string>, report: TscReport): string[] {
-    const inputs = new Set(reach);
-    for (const file of report.imports.keys()) {
-      if (reach.has(file) || !this.#mayAffectGlobals(file)) continue;
-      let link: string | undefined = file;
-      while (link !== undefined && !inputs.has(link)) {
-        inputs.add(link);
-        link = report.importedBy.get(link);
-      }
-    }
-    return [...inputs];
-  }
-
-  readonly #absolute = memoize((path): string => fromPortablePath(this.#project.root, path));
-  readonly #portable = memoize((path): string => toPortablePath(this.#project.root, path));
-  readonly #mayAffectGlobals = memoize((file): boolean => mayAffectGlobals(file, this.#project.files.text(file) ?? ""));
+  readonly #whole = lazy((): string => {
+    const { project, configs } = this.#context;
+    return cacheKey("whole", portable(project.root, configs.wholeProgram(this.#config)));
+  });
 }

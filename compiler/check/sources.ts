@@ -4,6 +4,10 @@ import { keyName, parseFile, stringValue, walk } from "../compile/syntax.ts";
 import { positionAt } from "../diagnostic.ts";
 import { isDeclarationFileName } from "../project/file-names.ts";
 
+export function isJavaScript(path: string): boolean {
+  return /\.[mc]?jsx?$/.test(path);
+}
+
 /** The names of the `const enum`s that a file declares, and that have no code. */
 export function ambientConstEnums(path: string, text: string): string[] {
   // Only a speed filter: `const`, and then `enum` or a comment.
@@ -17,13 +21,15 @@ export function ambientConstEnums(path: string, text: string): string[] {
 }
 
 const wordsOfAugmentation = /\bdeclare\s+(global\b|module\s*["']|\/[/*])|<reference\s+lib\b|\bas\s+namespace\b/;
+const wordsOfCommonJs = /^[^/*\n]*(\brequire\(["']|\bmodule\.exports\b|\bexports\.)/m;
 
 /**
- * False only if the file surely declares nothing for files that do not import it. A needless "true" merely adds an
- * input to a cache entry, so the words are enough for that, which saves parsing all of Node's types.
+ * False only if the file surely declares nothing for files that do not import it. The words are enough for a "true",
+ * which saves parsing all of Node's types.
  */
 export function mayAffectGlobals(path: string, text: string): boolean {
-  if (path.endsWith(".json")) return false;
+  const isCommonJs = isJavaScript(path) && wordsOfCommonJs.test(text);
+  if (path.endsWith(".json") || isCommonJs) return false;
   return wordsOfAugmentation.test(text) || !isModule(path, text);
 }
 

@@ -1,6 +1,7 @@
-// Reads what `tsc --pretty false --explainFiles` prints: its errors, and its account of which file imports which.
+// Reads what `tsc --explainFiles --traceResolution` prints: its errors, and its account of which file imports which.
 import { resolve } from "node:path";
 import type { Diagnostic } from "../diagnostic.ts";
+import { type Lookups, readTrace } from "./lookups.ts";
 
 export interface TscError extends Diagnostic {
   code: number;
@@ -13,8 +14,9 @@ export interface TscReport {
   failures: TscError[];
   /** Each file of the program, but for the standard libraries, with the files that it brings in. */
   imports: Map<string, string[]>;
-  /** The file through which each was first brought in. */
-  importedBy: Map<string, string>;
+  lookups: Lookups;
+  /** Whether TypeScript stopped at these errors, as it does at a syntax error, and looked for no others. */
+  hidesErrors: boolean;
 }
 
 const errorLine = /^(?:(\S.*)\((\d+),(\d+)\): )?error TS(\d+): (.*)$/;
@@ -27,8 +29,9 @@ interface Paragraph {
 }
 
 export function readTscOutput(output: string, cwd: string, tsconfig: string): TscReport {
-  const report: TscReport = { errors: [], failures: [], imports: new Map(), importedBy: new Map() };
-  for (const paragraph of paragraphsOf(output)) {
+  const { lookups, rest } = readTrace(output.split(/\r?\n/));
+  const report: TscReport = { errors: [], failures: [], imports: new Map(), lookups, hidesErrors: false };
+  for (const paragraph of paragraphsOf(rest)) {
     const error = readError(paragraph, cwd);
     if (!error) noteFile(report, paragraph, cwd);
     else if (error.file !== undefined && error.file !== tsconfig) report.errors.push(error);
@@ -37,9 +40,9 @@ export function readTscOutput(output: string, cwd: string, tsconfig: string): Ts
   return report;
 }
 
-function paragraphsOf(output: string): Paragraph[] {
+function paragraphsOf(lines: string[]): Paragraph[] {
   const paragraphs: Paragraph[] = [];
-  for (const line of output.split(/\r?\n/)) {
+  for (const line of lines) {
     if (/^\S/.test(line)) paragraphs.push({ head: line, details: [] });
     else if (line !== "") paragraphs.at(-1)?.details.push(line);
   }
@@ -55,9 +58,10 @@ function readError({ head, details }: Paragraph, cwd: string): TscError | undefi
   return { ...error, file: resolve(cwd, name), line: Number(line), column: Number(column) };
 }
 
-function noteFile({ imports, importedBy }: TscReport, { head, details }: Paragraph, cwd: string): void {
+function noteFile({ imports }: TscReport, { head, details }: Paragraph, cwd: string): void {
   const isStandardLibrary = /(^|\/)lib\/lib(\.[\w.]+)?\.d\.ts$/.test(head) && head.includes("typescript");
-  if (isStandardLibrary) return;
+  // A file always comes with a reason, and a stray line of the trace with none.
+  if (isStandardLibrary || details.length === 0) return;
   const file = resolve(cwd, head);
   if (!imports.has(file)) imports.set(file, []);
   for (const reason of details) {
@@ -66,7 +70,6 @@ function noteFile({ imports, importedBy }: TscReport, { head, details }: Paragra
     const importer = resolve(cwd, name);
     if (!imports.has(importer)) imports.set(importer, []);
     imports.get(importer)!.push(file);
-    if (!importedBy.has(file)) importedBy.set(file, importer);
   }
 }
 
@@ -74,14 +77,4 @@ export function reachOf(report: TscReport, roots: string[]): Set<string> {
   const reached = new Set(roots);
   for (const file of reached) for (const imported of report.imports.get(file) ?? []) reached.add(imported);
   return reached;
-}
-
-/** TypeScript reports nothing else while a program has one of these. */
-export function isSyntaxError({ code }: TscError): boolean {
-  return (
-    code < 2000 ||
-    [2427, 2457, 2657, 2754, 2809, 2819].includes(code) ||
-    (code >= 8000 && code < 9000) ||
-    (code >= 17_000 && code < 18_020)
-  );
 }

@@ -46,13 +46,12 @@ export function TestAnyImportGraphIsReadBack(): void {
       file,
       ...importers.map((from) => `  Imported via "x" from file '${from}'`),
     ]);
-    const { imports, importedBy } = read(lines, ending);
+    const { imports } = read(lines, ending);
     for (const [file, importers] of entries) {
       const found = [...imports]
         .filter(([, imported]) => imported.includes(`/p/${file}`))
         .map(([importer]) => importer);
       assert.deepEqual(found.sort(), importers.map((importer) => `/p/${importer}`).sort());
-      assert.equal(importedBy.get(`/p/${file}`), importers[0] && `/p/${importers[0]}`);
     }
   });
   fc.assert(property, { seed: 1, numRuns: 50 });

@@ -1,10 +1,13 @@
 // Runs a TypeScript compiler's command line.
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { ownPackageDir, requireOwn } from "../installation.ts";
 import { runTool, scriptCommand } from "../tools.ts";
 import { writeTsConfig } from "./settings.ts";
 import { readTscOutput, type TscReport } from "./tsc-output.ts";
+
+/** A sure type error. If it goes unreported, then so has every other. */
+const canaryText = "export type Canary = Pick<{}, 0>;";
 
 /**
  * TypeScript 7's executable, unless this platform has none. We depend on it directly, because the package around it
@@ -30,19 +33,25 @@ export async function runTsc(
   cwd: string,
   tempDir: string,
 ): Promise<TscReport> {
-  const tsconfig = writeTsConfig(mkdtempSync(join(tempDir, "check-")), options, roots);
+  const folder = mkdtempSync(join(tempDir, "check-"));
+  const canary = join(folder, "canary.ts");
+  writeFileSync(canary, canaryText);
+  const tsconfig = writeTsConfig(folder, options, [...roots, canary]);
   // The checker is short-lived, so collecting its garbage only costs time.
   const { code, stdout, stderr } = await runTool(
-    [...command, "-p", tsconfig, "--pretty", "false", "--explainFiles"],
+    [...command, "-p", tsconfig, "--pretty", "false", "--explainFiles", "--traceResolution"],
     cwd,
     { GOGC: "800" },
   );
-  rmSync(dirname(tsconfig), { recursive: true, force: true });
+  rmSync(folder, { recursive: true, force: true });
   const report = readTscOutput(stdout, cwd, tsconfig);
-  const failedSilently = code !== 0 && report.errors.length === 0 && report.failures.length === 0;
-  if (failedSilently) {
+  // The canary is listed after all the roots, so without it the output was cut short.
+  const hasFinished = report.imports.delete(canary) && code !== null;
+  if (!hasFinished && report.failures.length === 0) {
     const cause = stderr.trim().split("\n")[0] || `exit code ${code}`;
     report.failures.push({ code: 0, message: `the type checker failed: ${cause}; --no-check skips it` });
   }
-  return report;
+  const errors = report.errors.filter(({ file }) => file !== canary);
+  const hasJudgedTypes = errors.length < report.errors.length;
+  return { ...report, errors, hidesErrors: errors.length > 0 && !hasJudgedTypes };
 }

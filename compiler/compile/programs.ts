@@ -1,34 +1,31 @@
 import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
-import { type Cache, cacheKey } from "../cache/cache.ts";
-import { Fingerprints } from "../check/fingerprint.ts";
+import { cacheKey } from "../cache/cache.ts";
+import type { CheckContext } from "../check/context.ts";
+import type { Fingerprint } from "../check/fingerprint.ts";
+import { retraceLookups } from "../check/lookups.ts";
 import { type CheckSettings, portable, writeTsConfig } from "../check/settings.ts";
 import { BuildError } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
 import { isDeclarationFileName, isTypeScriptFileName } from "../project/file-names.ts";
-import type { Project } from "../project/project.ts";
 import type { Emitted } from "./emitted.ts";
 import { emitOverrides, emitProgram, type ProgramOutput } from "./program.ts";
 
 interface Entry extends ProgramOutput {
-  fingerprint: string;
+  fingerprint: Fingerprint;
 }
 
 /** The output of one tsconfig's program, made when a file first needs it and kept while all its inputs stand. */
 export class ProgramCompiler {
-  readonly #project: Project;
-  readonly #cache: Cache;
+  readonly #context: CheckContext;
   readonly #settings: CheckSettings;
-  readonly #tempDir: () => string;
   #roots: string[];
   #latest: Promise<ProgramOutput> | undefined;
 
-  constructor(project: Project, cache: Cache, settings: CheckSettings, roots: string[], tempDir: () => string) {
-    this.#project = project;
-    this.#cache = cache;
+  constructor(context: CheckContext, settings: CheckSettings, roots: string[]) {
+    this.#context = context;
     this.#settings = settings;
     this.#roots = roots;
-    this.#tempDir = tempDir;
   }
 
   async emit(file: string): Promise<Emitted> {
@@ -49,23 +46,20 @@ export class ProgramCompiler {
   }
 
   async #run(): Promise<ProgramOutput> {
-    const { root } = this.#project;
-    const settings = this.#settings;
-    const fingerprints = new Fingerprints(this.#project, settings);
-    const key = cacheKey("program", portable(root, [settings.classicOptions, settings.globals, this.#roots]));
-    const entry = this.#cache.getJson<Entry>(key);
-    if (entry && entry.fingerprint === fingerprints.of(entry.inputs.map((path) => join(root, path))))
-      return mapPaths(entry, (path) => join(root, path));
+    const { project, cache, fingerprints, tempDir } = this.#context;
+    const { root, files } = project;
+    const options = programOptions(this.#settings);
+    const roots = [...this.#settings.globals, ...this.#roots];
+    const key = cacheKey("program", portable(root, [options, roots]));
+    const entry = cache.getJson<Entry>(key);
+    if (entry && fingerprints.isCurrent(entry.fingerprint)) return mapPaths(entry, (path) => join(root, path));
 
-    const folder = mkdtempSync(join(this.#tempDir(), "program-"));
-    const options = { ...programOptions(settings), ...emitOverrides(folder) };
-    const output = await emitProgram(writeTsConfig(folder, options, [...settings.globals, ...this.#roots]));
-    if (fingerprints.areSettled(output.inputs)) {
-      this.#cache.putJson(key, {
-        ...mapPaths(output, (path) => relativePath(root, path)),
-        fingerprint: fingerprints.of(output.inputs),
-      });
-    }
+    const folder = mkdtempSync(join(tempDir(), "program-"));
+    const allOptions = { ...options, ...emitOverrides(folder) };
+    const output = await emitProgram(writeTsConfig(folder, allOptions, roots));
+    const lookups = retraceLookups(files, output.inputs, allOptions).of(output.inputs);
+    const fingerprint = fingerprints.take(output.inputs, lookups);
+    if (fingerprint) cache.putJson(key, { ...mapPaths(output, (path) => relativePath(root, path)), fingerprint });
     return output;
   }
 }

@@ -7,6 +7,8 @@ import type { CompilerOptions, TsConfig } from "./tsconfig-file.ts";
 
 export interface OwnTypeScript {
   major: number;
+  /** The installed one, or else the range that is asked for. */
+  version: string;
   /** Its folder, if it is installed. */
   dir?: string;
 }
@@ -22,7 +24,7 @@ export function ownTypeScript(project: Project, from: string): OwnTypeScript | u
   if (range === undefined) return undefined;
   const manifest = folders.map((folder) => join(folder, "node_modules/typescript/package.json")).find(kindAt);
   const version = manifest === undefined ? range : String(project.jsonFile(manifest).value("version"));
-  return { major: Number(/\d+/.exec(version)?.[0] ?? 5), dir: manifest && dirname(manifest) };
+  return { major: Number(/\d+/.exec(version)?.[0] ?? 5), version, dir: manifest && dirname(manifest) };
 }
 
 const impliedTargets: Record<string, string> = {

@@ -31,13 +31,13 @@ export class TsConfigs {
   readonly at = memoize((path): TsConfig => readTsConfig(this.#project, path));
 
   /** The nearest tsconfig, or the one among its references that holds the file, or else its neighbours. */
-  forFile(file: string): TsConfig {
+  readonly forFile = memoize((file): TsConfig => {
     const nearest = this.#nearest(dirname(file));
     if (nearest.references.length === 0) return nearest;
     const candidates = this.withReferences(nearest);
     const holderOf = (path: string): TsConfig | undefined => candidates.find((config) => this.#matcher(config)(path));
     return holderOf(file) ?? holderOf(join(dirname(file), "neighbour.ts")) ?? nearest;
-  }
+  });
 
   withReferences(config: TsConfig): TsConfig[] {
     const all = new Set([config]);
@@ -47,8 +47,7 @@ export class TsConfigs {
 
   /** The TypeScript files that `files` and `include` name. */
   readonly includedFiles = memoize((config: TsConfig): string[] => {
-    const enters = (path: string, name: string): boolean =>
-      name !== "node_modules" && !name.startsWith(".") && path !== config.options.outDir;
+    const enters = (path: string, name: string): boolean => mayHoldSources(name) && path !== config.options.outDir;
     const folders = new Set(includeGlobs(config).map((glob) => splitGlob(glob).folder));
     const found = [...folders].flatMap((path) =>
       kindAt(path) === "file" ? [path] : walkFiles(this.#project.files, path, enters),
@@ -67,6 +66,14 @@ export class TsConfigs {
     );
     return [...new Set(beside.filter(isDeclarationFileName))];
   }
+
+  /** All the files that may declare globals for a tsconfig. With none, the project's declaration files. */
+  readonly wholeProgram = memoize((config: TsConfig): string[] => {
+    if (config.path !== undefined) return this.includedFiles(config);
+    const { files, root } = this.#project;
+    const enters = (path: string, name: string): boolean => mayHoldSources(name) && !files.has(path, "tsconfig.json");
+    return walkFiles(files, root, enters).filter(isDeclarationFileName);
+  });
 
   readonly #nearest = memoize((folder): TsConfig => {
     const { files, root } = this.#project;
@@ -88,6 +95,10 @@ export class TsConfigs {
     const excludes = globMatcher(config.exclude ?? []);
     return (file) => Boolean(config.files?.includes(file)) || (includes(file) && !excludes(file));
   });
+}
+
+function mayHoldSources(folderName: string): boolean {
+  return folderName !== "node_modules" && !folderName.startsWith(".");
 }
 
 function includeGlobs({ include, files, dir }: TsConfig): Glob[] {

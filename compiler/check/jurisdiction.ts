@@ -1,0 +1,25 @@
+import { BuildError } from "../diagnostic.ts";
+import { isInNodeModules } from "../disk/paths.ts";
+import { memoize } from "../memoize.ts";
+import { isSourceFileName } from "../project/file-names.ts";
+import type { TsConfig } from "../project/tsconfig-file.ts";
+import type { CheckContext } from "./context.ts";
+
+/** Where the type errors of a file are judged, as one tsconfig's program sees it. */
+export type Jurisdiction = (file: string) => "here" | "elsewhere" | "nowhere";
+
+export function jurisdictionOf({ configs, configOf }: CheckContext, config: TsConfig): Jurisdiction {
+  return memoize((file) => {
+    if (isInNodeModules(file)) return "nowhere";
+    if (!isSourceFileName(file)) return "here";
+    try {
+      const own = configOf(file);
+      // A file with no tsconfig is its importer's, as it is for tsc.
+      return own === config || own === configs.defaults ? "here" : "elsewhere";
+    } catch (error) {
+      // A bad tsconfig is reported when its turn comes.
+      if (error instanceof BuildError) return "elsewhere";
+      throw error;
+    }
+  });
+}
