@@ -34,15 +34,56 @@ const variables = {
   MODE: [undefined, "good", "bad"],
 };
 
-const edit = fc.constantFrom(
-  ...Object.entries(variables).flatMap(([name, states]) => states.map((state) => [name, state])),
-);
+const options = (more, rest) => JSON.stringify({ compilerOptions: { module: "preserve", ...more }, ...rest });
+const returning = (type) => `export function id(): ${type};`;
+const testOf = (head, body) => `${head}\nexport function TestTypes(): void { ${body} }`;
+
+/** Each package can be broken by few of the edits, so that some always have a pass to lose. */
+const workspace = {
+  "package.json": fixed["package.json"],
+  "base.json": options({}),
+  "node_modules/@types/node/index.d.ts": "",
+  "node_modules/dep/index.js": "exports.id = () => 1;",
+  "node_modules/dep/next.d.ts": returning("string"),
+  "app/tsconfig.json": options({}),
+  "app/open.d.ts": "interface Open {}",
+  "app/dep/a_test.ts": testOf('import { id } from "dep";', "const n: number = id();"),
+  "app/open/a_test.ts": testOf("", "const open: Open = {};"),
+  "app/other/a_test.ts": testOf("", ""),
+  "app/lib/a_test.ts": testOf('import { twice } from "../../lib/src/twice.ts";', "twice(1);"),
+  "lib/tsconfig.json": options({}, { extends: "../base.json" }),
+  "lib/src/twice.ts": "export const twice = (n) => n * 2;",
+};
+
+const workspaceVariables = {
+  "node_modules/dep/package.json": [undefined, '{ "types": "next.d.ts" }'],
+  "node_modules/dep/index.d.ts": [undefined, returning("string")],
+  "node_modules/@types/dep/index.d.ts": [undefined, returning("number"), returning("string")],
+  "node_modules/@types/auto/index.d.ts": [undefined, "interface Open { needed: true }"],
+  "app/other/a_test.ts": [testOf("", ""), testOf("declare global { interface Open { more: true } }", "")],
+  "app/tsconfig.json": [options({}), options({ strict: true }), options({ types: ["node"] })],
+  "base.json": [options({}), options({ strict: true })],
+  "lib/tsconfig.json": [undefined, workspace["lib/tsconfig.json"], options({ strict: true })],
+  "lib/src/tsconfig.json": [undefined, options({}), options({ strict: true })],
+};
 
 export async function TestCachedRunEqualsCleanRun(t) {
   await t.parallel();
+  await checkProperty(t, { ...fixed, "kind.ts": variables["kind.ts"][0] }, variables, 3);
+}
+
+export async function TestCachedTypeCheckEqualsCleanOne(t) {
+  await t.parallel();
+  await checkProperty(t, workspace, workspaceVariables, 3);
+}
+
+async function checkProperty(t, files, statesByName, numRuns) {
+  const edit = fc.constantFrom(
+    ...Object.entries(statesByName).flatMap(([name, states]) => states.map((state) => [name, state])),
+  );
   let replays = 0;
   const property = fc.asyncProperty(fc.array(edit, { minLength: 9, maxLength: 9 }), async (edits) => {
-    const sandbox = new Sandbox(t, { ...fixed, "kind.ts": variables["kind.ts"][0] });
+    const sandbox = new Sandbox(t, files);
     const env = {};
     const observe = async (cache) => {
       const { code, stdout } = await sandbox.run(["tsgo", "test", "--json"], {
@@ -67,6 +108,6 @@ export async function TestCachedRunEqualsCleanRun(t) {
       assert.deepEqual(cached, clean);
     }
   });
-  await fc.assert(property, { seed: 7, numRuns: 3, endOnFailure: true });
+  await fc.assert(property, { seed: 7, numRuns, endOnFailure: true });
   assert.ok(replays > 5, "the cache was hardly used");
 }
