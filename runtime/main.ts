@@ -27,7 +27,11 @@ import { needsSupervisor, reportInProcess, superviseSelf } from "./supervisor/by
 /** In a file that mixes them, their tests run in this order. */
 const dialects: Dialect[] = [goDialect, denoDialect];
 
-const flagTable = { ...binaryFlags, help: { alias: "h", help: "Show this help" } };
+const flagTable = {
+  ...binaryFlags,
+  "pass-with-no-tests": { help: "Exit with 0 when --run selects no test" },
+  help: { alias: "h", help: "Show this help" },
+};
 
 export default function main(image: Image, given: Container): unknown {
   Object.assign(container, given);
@@ -56,7 +60,7 @@ function start(image: Image): Promise<never> {
   const scratch = take(scratchFlag);
   const driverText = take(driverFlag);
   const parsed = splitArguments(argv, flagTable, "FILE");
-  const { help, ...given } = Object.fromEntries(parsed.flags);
+  const { help, "pass-with-no-tests": passWithNoTests, ...given } = Object.fromEntries(parsed.flags);
   if (help) {
     writeAll(1, helpText(image.package, flagTable));
     exit(0);
@@ -67,7 +71,7 @@ function start(image: Image): Promise<never> {
   process.argv.splice(2, Infinity, ...args);
   if (deno) Reflect.defineProperty(deno, "args", { value: args });
   if (scratch !== undefined) useScratchFolder(scratch);
-  const invocation = { image, flags, options, args };
+  const invocation = { image, flags, options, args, passWithNoTests: passWithNoTests === "true" };
   if (driverText === undefined && needsSupervisor(invocation)) return superviseSelf(invocation);
   const driver = driverText === undefined ? undefined : readDriver(driverText);
   const outlet = driver ? framedOutlet(driver.token) : reportInProcess(invocation);

@@ -57,7 +57,8 @@ export async function TestConformance(t) {
         const flags = ["-v", ...given].map((flag) => `-test.${flag.slice(1)}`);
         const goFlags = goHasSkip ? flags : withoutSkip(flags, comment);
         const goResult = await sandbox.run([sandbox.path(`bin/${name}`), ...goFlags]);
-        const ourResult = await sandbox.run(["node", `bin/ts/${name}.test.mjs`, ...flags]);
+        // Go passes a filter that selects nothing.
+        const ourResult = await sandbox.run(["node", `bin/ts/${name}.test.mjs`, "--pass-with-no-tests", ...flags]);
         const go = observe(goResult, files["a_test.go"], isOrdered);
         const ours = observe(ourResult, files["a_test.ts"], isOrdered);
         assert.ok(go.sequence.length > 0 || go.code !== 0, "the scenario shows nothing");

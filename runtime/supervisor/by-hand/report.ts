@@ -14,6 +14,7 @@ import { type Defuser, defuserFor } from "../report/workflow-commands.ts";
 export class LoneReport {
   isReaderGone = false;
   readonly #options: Options;
+  readonly #passWithNoTests: boolean;
   readonly #tally = new Tally();
   readonly #selection: Selection;
   readonly #paint: Paint;
@@ -21,8 +22,9 @@ export class LoneReport {
   readonly #text: PackageText;
   #shortfall: Shortfall = { errors: [], warnings: [] };
 
-  constructor(flags: FlagValues, options: Options) {
+  constructor(flags: FlagValues, options: Options, passWithNoTests: boolean) {
     this.#options = options;
+    this.#passWithNoTests = passWithNoTests;
     this.#selection = new Selection(flags);
     this.#paint = palette(!options.json && wantsColour());
     this.#defuse = defuserFor(options.json ? "json" : "text");
@@ -33,7 +35,7 @@ export class LoneReport {
     this.#tally.add(event);
     this.#selection.add(event);
     if (isPackageVerdict(event)) {
-      if (!this.#tally.failed) this.#shortfall = this.#selection.shortfall();
+      if (!this.#tally.failed) this.#shortfall = this.#findShortfall();
       event.Closing = { Errors: this.#shortfall.errors, Unmatched: this.#shortfall.unmatched };
     }
     if (this.#options.json) this.#write(`${stringifyJson(event)}\n`);
@@ -50,6 +52,11 @@ export class LoneReport {
     else if (!this.#options.list)
       this.#write(summaryText(tally, { paint: this.#paint, repeatFailures, problems, warnings }));
     return binaryCode || (tally.failed || problems.length > 0 ? 1 : 0);
+  }
+
+  #findShortfall(): Shortfall {
+    const found = this.#selection.shortfall();
+    return this.#passWithNoTests ? { errors: [], warnings: [...found.errors, ...found.warnings] } : found;
   }
 
   #write(text: string): void {

@@ -21,6 +21,7 @@ export interface Invocation {
   options: Options;
   /** What follows `--`. */
   args: string[];
+  passWithNoTests: boolean;
 }
 
 /**
@@ -50,7 +51,7 @@ function startFields({ flags, args }: Invocation): Partial<Event> {
 /** Runs this binary again in a child process, and reports on it. */
 export async function superviseSelf(invocation: Invocation): Promise<never> {
   const { image, flags, options, args } = invocation;
-  const report = new LoneReport(flags, options);
+  const report = new LoneReport(flags, options, invocation.passWithNoTests);
   const job = { package: image.package, flags, args, startFields: startFields(invocation) };
   const supervisor = new Supervisor(job, (event) => {
     report.add(event);
@@ -68,7 +69,7 @@ export async function superviseSelf(invocation: Invocation): Promise<never> {
 /** Starts the report of a harness that runs in this very process. */
 export function reportInProcess(invocation: Invocation): Outlet {
   const { image, flags, options } = invocation;
-  const report = new LoneReport(flags, options);
+  const report = new LoneReport(flags, options, invocation.passWithNoTests);
   const transcript = new Transcript(image.package, report.add);
   const watchdog = hasLimit(flags) ? new WatchdogThread(image.package, transcript, options) : undefined;
   transcript.start(startFields(invocation));
