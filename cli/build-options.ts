@@ -5,7 +5,11 @@ import type { CompilerChoice } from "../compiler/toolchain.ts";
 import { reapedFolder } from "../runtime/supervisor/reaper.ts";
 import { type Invocation, wantsCoverage } from "./flags.ts";
 
-export function buildOptionsOf(flags: Invocation["flags"], ships: boolean): BuildOptions {
+export function buildOptionsOf(
+  flags: Invocation["flags"],
+  ships: boolean,
+  conditions: BuildOptions["conditions"],
+): BuildOptions {
   const cache = new Cache();
   return {
     cache,
@@ -14,6 +18,7 @@ export function buildOptionsOf(flags: Invocation["flags"], ships: boolean): Buil
     check: flags["no-check"] !== "true",
     cover: wantsCoverage(flags),
     ships,
+    conditions,
     tempDir: reapedFolder,
   };
 }

@@ -16,6 +16,11 @@ const buildFlags = {
   cover: { help: "Measure the statement coverage of each package" },
 };
 
+const buildOnlyFlags = {
+  o: { value: "DIR|FILE.mjs", help: "Where the binaries go (.tsgo/bin)" },
+  conditions: { value: "NAME", repeats: true, help: "A condition for exports and imports; repeat for more" },
+};
+
 const machineFlags = {
   p: { value: "N", help: "How many binaries run at once, on each host (the CPU count)" },
   runtime: {
@@ -47,7 +52,7 @@ export const commandFlags = {
     "Machines:": machineFlags,
     "Reports:": { ...reportFlags, coverprofile: coverageFlags.coverprofile },
   },
-  build: { "Building:": { ...buildFlags, o: { value: "DIR|FILE.mjs", help: "Where the binaries go (.tsgo/bin)" } } },
+  build: { "Building:": { ...buildFlags, ...buildOnlyFlags } },
   run: { "Tests:": binaryFlags, "Machines:": machineFlags, "Reports:": { ...reportFlags, ...coverageFlags } },
   report: { "Reports:": { verbose: binaryFlags.verbose, json: binaryFlags.json, ...reportFlags } },
   clean: {},
@@ -58,8 +63,8 @@ export type CommandName = keyof typeof commandFlags;
 type Name =
   | keyof (typeof binaryFlags & typeof buildFlags & typeof machineFlags & typeof reportFlags & typeof coverageFlags)
   | "watch"
-  | "o";
-type Repeating = "runtime-arg" | "host";
+  | keyof typeof buildOnlyFlags;
+type Repeating = "runtime-arg" | "host" | "conditions";
 
 /** A command's arguments. A switch that is on has the value "true". */
 export interface Invocation {

@@ -5,6 +5,7 @@ import { runCommandLine } from "./command-line.ts";
 import { compileCommandName, compileForBinary } from "./commands/compile.ts";
 import { buildErrorText } from "./diagnostics.ts";
 import { printError, stdout } from "./output.ts";
+import { anchorOptionVariables } from "./run/preloads.ts";
 
 function explain(error: unknown): number {
   if (error instanceof UsageError || error instanceof PatternError) {
@@ -31,6 +32,7 @@ function exit(code: number): never {
 process.exitCode = 1;
 process.on("uncaughtException", (error) => exit(explain(error)));
 
+anchorOptionVariables();
 const args = process.argv.slice(2);
 const command = args[0] === compileCommandName ? compileForBinary(args.slice(1)) : runCommandLine(args);
 command.then(exit, (error: unknown) => exit(explain(error)));

@@ -10,6 +10,7 @@ import type { Emitted } from "./compile/emitted.ts";
 import { ProgramCompiler } from "./compile/programs.ts";
 import { checkWithDeno } from "./deno/check.ts";
 import { DenoConfigs } from "./deno/configs.ts";
+import { Precompiler } from "./deno/precompile.ts";
 import { DenoResolver } from "./deno/resolver.ts";
 import type { DenoWorkspace } from "./deno/workspace.ts";
 import { isInNodeModules } from "./disk/paths.ts";
@@ -19,6 +20,7 @@ import { isTypeScriptFileName } from "./project/file-names.ts";
 import type { Project } from "./project/project.ts";
 import { TsConfigs } from "./project/tsconfig.ts";
 import type { CompilerOptions, TsConfig } from "./project/tsconfig-file.ts";
+import type { Conditions } from "./resolve/node-resolver.ts";
 import type { Located } from "./resolve/resolution.ts";
 import { Resolver } from "./resolve/resolver.ts";
 import { findDeno } from "./tools.ts";
@@ -28,6 +30,8 @@ export type CompilerChoice = "auto" | "fast" | "tsc";
 export interface Environment {
   cache: Cache;
   compiler: CompilerChoice;
+  /** A Deno project may run on another runtime than the rest. */
+  conditions: Record<"inDenoProject" | "elsewhere", Conditions>;
   /** A folder that the caller removes. */
   tempDir(): string;
 }
@@ -38,6 +42,7 @@ export class Toolchain {
   readonly deno: DenoWorkspace | undefined;
   readonly compiler: CompilerChoice;
   readonly resolver: Resolver;
+  readonly precompiler: Precompiler | undefined;
   /** The test files of this build, from which a whole program starts. */
   testFiles: string[] = [];
   readonly #environment: Environment;
@@ -53,10 +58,13 @@ export class Toolchain {
     this.#configs = new TsConfigs(project);
     this.#fingerprints = new Fingerprints(project);
     this.#denoConfigs = deno && new DenoConfigs(deno);
+    this.precompiler = deno && new Precompiler(deno, environment.cache, environment.tempDir);
+    const conditions = environment.conditions[deno ? "inDenoProject" : "elsewhere"];
     this.resolver = new Resolver(
       project,
       this.#configs,
-      deno && ((node) => new DenoResolver(deno, node, environment.tempDir)),
+      conditions,
+      deno && ((node) => new DenoResolver(deno, node, conditions, environment.tempDir)),
     );
   }
 

@@ -7,6 +7,7 @@ import { discover, type Package } from "../../compiler/project/discover.ts";
 import { makeIgnoredFolder } from "../../runtime/host/folders.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { buildOptionsOf } from "../build-options.ts";
+import { conditionsForBuild } from "../conditions.ts";
 import { buildFailureEvents, printNotices, warningText } from "../diagnostics.ts";
 import type { Invocation } from "../flags.ts";
 import { printError, stdout } from "../output.ts";
@@ -17,7 +18,7 @@ export async function build({ flags, positionals, rest }: Invocation): Promise<n
   if (rest.length > 0)
     throw new UsageError("build takes nothing after --: give those arguments to the binary when you run it");
   exitOnInterrupt();
-  const options = buildOptionsOf(flags, true);
+  const options = buildOptionsOf(flags, true, conditionsForBuild(flags.conditions ?? []));
   const packages = discover(new Files(), positionals, process.cwd());
   const builder = new Build(options);
   const targets = await builder.start(packages);

@@ -5,11 +5,9 @@ import { buildOptionsOf } from "../build-options.ts";
 /** Not for users: a binary under `tsgo test` calls this for a module that a computed import names. */
 export const compileCommandName = "__compile";
 
-export async function compileForBinary([compiler, mode, importer, specifier]: string[]): Promise<number> {
+export async function compileForBinary([compiler, conditions, mode, importer, specifier]: string[]): Promise<number> {
   const { compileLateModules } = await import("../../compiler/late-modules.ts");
-  writeAll(
-    1,
-    await compileLateModules(buildOptionsOf({ compiler }, false), process.cwd(), mode as Mode, importer!, specifier!),
-  );
+  const options = buildOptionsOf({ compiler }, false, JSON.parse(conditions!));
+  writeAll(1, await compileLateModules(options, process.cwd(), mode as Mode, importer!, specifier!));
   return 0;
 }

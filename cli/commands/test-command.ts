@@ -2,6 +2,7 @@ import { Build } from "../../compiler/build.ts";
 import { Files } from "../../compiler/disk/files.ts";
 import { discover } from "../../compiler/project/discover.ts";
 import { buildOptionsOf } from "../build-options.ts";
+import { conditionsForTest } from "../conditions.ts";
 import { printNotices } from "../diagnostics.ts";
 import type { Invocation } from "../flags.ts";
 import { readRunOptions } from "../run/run-options.ts";
@@ -11,7 +12,7 @@ import { exitOnInterrupt } from "../signals.ts";
 
 export async function test(invocation: Invocation): Promise<number> {
   const runOptions = readRunOptions(invocation);
-  const buildOptions = buildOptionsOf(invocation.flags, runOptions.isRemote);
+  const buildOptions = buildOptionsOf(invocation.flags, runOptions.isRemote, conditionsForTest(runOptions));
   if (invocation.flags.watch === "true")
     return (await import("../watch/session.ts")).watch(invocation.positionals, buildOptions, runOptions);
   const keepOnInterrupt = exitOnInterrupt();

@@ -39,13 +39,26 @@ export function unknownFlag(kind: Runtime["kind"], words: string[]): string | un
 }
 
 /** Node takes `_` for `-`. */
-function flagName(word: string): string {
+export function flagName(word: string): string {
   return word.split("=")[0]!.replaceAll("_", "-");
 }
 
 /** What follows the `=` of a flag, or else the whole word. */
 export function valueOf(word: string): string {
   return word.slice(word.indexOf("=") + 1);
+}
+
+/** The values of a flag that has these names, each after an `=` or as the next word. */
+export function flagValues(words: string[], names: string[]): string[] {
+  return words.flatMap((word, index) => {
+    if (!names.includes(flagName(word))) return [];
+    return word.includes("=") ? valueOf(word) : (words[index + 1] ?? []);
+  });
+}
+
+/** The reverse of `splitOptions`. */
+export function joinOptions(words: string[]): string {
+  return words.map((word) => (/[\s"]/.test(word) ? `"${word.replace(/["\\]/g, "\\$&")}"` : word)).join(" ");
 }
 
 /** The words of NODE_OPTIONS or BUN_OPTIONS, where quotes keep spaces in. */

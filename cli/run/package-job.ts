@@ -8,6 +8,7 @@ import { type Job, Supervisor } from "../../runtime/supervisor/supervisor.ts";
 import { closeAccount, isReplayable, openAccount } from "../inputs/account.ts";
 import type { CoverageProfile } from "../report/lcov.ts";
 import type { Machine, Program } from "./machine.ts";
+import { anchorFiles } from "./preloads.ts";
 import type { QuickStart } from "./quick-start.ts";
 import type { LastWords, Recording, ResultCache } from "./result-cache.ts";
 import type { RunOptions } from "./run-options.ts";
@@ -57,7 +58,9 @@ export class PackageJob {
     const { options, flags, results, quickStartOf } = this.#shared;
     const { source, header } = task;
     const runtime = options.runtime ?? defaultRuntime(header, options.isRemote);
-    const runtimeArgs = runtimeArguments(runtime, header, options.runtimeArgs);
+    // Another host has other files.
+    const givenArgs = options.hosts.length > 0 ? options.runtimeArgs : anchorFiles(runtime.kind, options.runtimeArgs);
+    const runtimeArgs = runtimeArguments(runtime, header, givenArgs);
     const account = openAccount(source, runtime, runtimeArgs);
     const key = isReplayable(account) ? results.keyOf(task, runtime, runtimeArgs) : undefined;
     if (key !== undefined && this.#replay(task, key)) return undefined;

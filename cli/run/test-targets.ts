@@ -86,6 +86,11 @@ function plan({ name, dir, project }: Package, tsgo: string[], { check, cover }:
 }
 
 function sourceOf({ dir, project }: Package, binary: Binary, options: BuildOptions): Task["source"] {
-  const compiler = [...scriptCommand(cliPath), compileCommandName, options.compiler];
+  const compiler = [
+    ...scriptCommand(cliPath),
+    compileCommandName,
+    options.compiler,
+    JSON.stringify(options.conditions),
+  ];
   return { dir, binary, checkout: { root: project.root, mounts: binary.mounts, compiler } };
 }

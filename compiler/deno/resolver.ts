@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { kindAt } from "../disk/files.ts";
 import { isInNodeModules, isWithin } from "../disk/paths.ts";
-import { type Mode, type NodeResolver, packageNameOf } from "../resolve/node-resolver.ts";
+import { type Conditions, type Mode, type NodeResolver, packageNameOf } from "../resolve/node-resolver.ts";
 import type { Located, Resolution } from "../resolve/resolution.ts";
 import { applyImportMap } from "./import-map.ts";
 import { type NpmPackage, RemoteModules } from "./remote.ts";
@@ -26,11 +26,13 @@ const extensions: Record<string, string> = {
 export class DenoResolver {
   readonly #workspace: DenoWorkspace;
   readonly #node: NodeResolver;
+  readonly #conditions: Conditions;
   readonly #remote: RemoteModules;
 
-  constructor(workspace: DenoWorkspace, node: NodeResolver, tempDir: () => string) {
+  constructor(workspace: DenoWorkspace, node: NodeResolver, conditions: Conditions, tempDir: () => string) {
     this.#workspace = workspace;
     this.#node = node;
+    this.#conditions = conditions;
     this.#remote = new RemoteModules(workspace, tempDir);
   }
 
@@ -88,7 +90,7 @@ export class DenoResolver {
     if (localPath === undefined)
       return { kind: "missing", reason: "this Deno does not say where npm packages are: upgrade it" };
     const folder = realpathSync(localPath);
-    const { path, error } = this.#node.resolveInPackage(folder, name, subpath, mode, ["deno"]);
+    const { path, error } = this.#node.resolveInPackage(folder, name, subpath, mode, this.#conditions[mode]);
     if (path === undefined) return { kind: "missing", reason: error ?? "no such file in the package" };
     const alias = isInNodeModules(folder)
       ? undefined

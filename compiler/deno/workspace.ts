@@ -21,7 +21,9 @@ const denoDefaults: CompilerOptions = {
 /** The deno.json at the top of the workspace that a folder is in, if it is in a Deno project. */
 export function findDenoRoot(project: Project, folder: string): JsonFile | undefined {
   const configs = ancestors(folder).flatMap((ancestor) => project.denoConfigIn(ancestor) ?? []);
-  const workspace = configs.find((config) => memberFolders(project, config).some((member) => isWithin(member, folder)));
+  const holdsFolder = (config: JsonFile): boolean =>
+    [...memberFolders(project, config), ...foldersAt(project, config, ["links"])].some((dir) => isWithin(dir, folder));
+  const workspace = configs.find(holdsFolder);
   return workspace ?? configs.find((config) => isWithin(project.root, dirname(config.path)));
 }
 
@@ -33,11 +35,25 @@ function memberFolders(project: Project, config: JsonFile): string[] {
 }
 
 function findMemberFolders(project: Project, config: JsonFile): string[] {
-  const dir = dirname(config.path);
   const membersKey = isObject(config.value("workspace")) ? ["workspace", "members"] : ["workspace"];
-  const patterns = [...(config.strings(...membersKey) ?? []), ...(config.strings("links") ?? [])];
+  return foldersAt(project, config, membersKey);
+}
+
+/** A link to a workspace, or to one of its members, brings in all of it. */
+function linkedFolders(project: Project, config: JsonFile): string[] {
+  return foldersAt(project, config, ["links"]).flatMap((folder) => {
+    const configs = ancestors(folder).flatMap((ancestor) => project.denoConfigIn(ancestor) ?? []);
+    const root =
+      configs.find((outer) => memberFolders(project, outer).includes(folder)) ?? project.denoConfigIn(folder);
+    return root ? [...memberFolders(project, root), dirname(root.path)] : [folder];
+  });
+}
+
+/** The folders that a list of paths and globs in a config names. */
+function foldersAt(project: Project, config: JsonFile, keys: string[]): string[] {
+  const dir = dirname(config.path);
   const enters = (_: string, name: string): boolean => name !== "node_modules" && !name.startsWith(".");
-  return globsIn(dir, patterns).flatMap((glob) => {
+  return globsIn(dir, config.strings(...keys)).flatMap((glob) => {
     const { folder, rest } = splitGlob(glob);
     if (rest === "") return [folder];
     const isManifest = globMatcher([{ base: dir, pattern: `${glob.pattern}/{deno.json,deno.jsonc,package.json}` }]);
@@ -60,7 +76,7 @@ export class DenoWorkspace {
   constructor(project: Project, config: JsonFile | undefined) {
     this.config = config;
     this.dir = config ? dirname(config.path) : project.root;
-    const folders = config ? memberFolders(project, config) : [];
+    const folders = config ? [...memberFolders(project, config), ...linkedFolders(project, config)] : [];
     this.#members = folders.flatMap((folder) => project.denoConfigIn(folder) ?? []);
     this.rootImportMap = config ? importMapOf(project, config) : { imports: {}, scopes: {} };
     const memberScopes = this.#members.map((member) => [

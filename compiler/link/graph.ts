@@ -130,8 +130,10 @@ export class Graph {
   async #compile(ref: ModuleRef, coverAs?: string): Promise<ModuleObject> {
     const source = this.#read(ref);
     const recipe = { ...recipeFor(ref, this.#toolchain), coverAs };
-    const { compiler } = this.#toolchain;
+    const { compiler, precompiler } = this.#toolchain;
     const object = await this.#store.get(source, recipe);
+    const precompiled = recipe.isOwn && ref.as === undefined && (await precompiler?.emit(ref, source.bytes));
+    if (precompiled) return this.#store.get(source, recipe, precompiled);
     const { needsProgram, features } = object.facts;
     const seesConstEnum = features?.enumCandidates.some((name) => this.#constEnums.includes(name));
     const need = needsProgram ?? (seesConstEnum ? "an ambient const enum" : undefined);

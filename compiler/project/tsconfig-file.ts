@@ -16,6 +16,7 @@ export type CompilerOptions = Record<string, unknown> & {
   typeRoots?: string[];
   types?: string[];
   customConditions?: string[];
+  moduleSuffixes?: string[];
 };
 
 export interface TsConfig {
@@ -127,6 +128,7 @@ function readOption(file: JsonFile, name: string, absolute: (path: string) => st
       return file.strings(...keys)!.map(absolute);
     case "types":
     case "customConditions":
+    case "moduleSuffixes":
       return file.strings(...keys);
     case "paths":
       if (isObject(value) && Object.values(value).every(isStrings)) return value;

@@ -1,10 +1,11 @@
 import { realpathSync } from "node:fs";
-import { extname, join } from "node:path";
+import { join } from "node:path";
 import type { NapiResolveOptions, ResolverFactory } from "oxc-resolver";
 import { kindAt } from "../disk/files.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
 import { requireOwn } from "../installation.ts";
 import { lazy } from "../memoize.ts";
+import { extensionsFor, type Preference } from "./candidates.ts";
 
 export type Mode = "import" | "require";
 
@@ -18,33 +19,11 @@ function newResolver(options: NapiResolveOptions): ResolverFactory {
   return new Factory({ nodePath: false, ...options });
 }
 
-interface Extensions {
-  extensions: string[];
-  extensionAlias: Record<string, string[]>;
-}
+/** The conditions that a runtime has, beyond those that all have. */
+export type Conditions = Record<Mode, string[]>;
 
-const typeScriptFirst: Extensions = {
-  extensions: [".ts", ".tsx", ".js", ".jsx", ".mts", ".mjs", ".cts", ".cjs", ".json", ".node"],
-  extensionAlias: {
-    ".js": [".ts", ".tsx", ".js", ".jsx"],
-    ".jsx": [".tsx", ".jsx"],
-    ".mjs": [".mts", ".mjs"],
-    ".cjs": [".cts", ".cjs"],
-  },
-};
-
-// Some packages ship their TypeScript beside the JavaScript that is meant to run.
-const javaScriptFirst: Extensions = {
-  extensions: [".js", ".json", ".node", ".ts", ".tsx", ".mjs", ".cjs", ".jsx"],
-  extensionAlias: { ".js": [".js", ".ts", ".tsx"], ".mjs": [".mjs", ".mts"], ".cjs": [".cjs", ".cts"] },
-};
-
-/** The files that a path may mean, in the order to try them. */
-export function fileCandidates(path: string, prefers: "ts" | "js"): string[] {
-  const { extensions, extensionAlias } = prefers === "ts" ? typeScriptFirst : javaScriptFirst;
-  const given = extname(path);
-  const spellings = extensionAlias[given]?.map((extension) => path.slice(0, -given.length) + extension) ?? [path];
-  return [...spellings, ...extensions.map((extension) => path + extension)];
+export function conditionNames(mode: Mode, more: string[]): string[] {
+  return [...more, "node", "module-sync", mode];
 }
 
 /** Node's resolution, with TypeScript's extensions. */
@@ -53,29 +32,35 @@ export class NodeResolver {
   /** The others are its clones, and so share its cache. */
   readonly #base = lazy(() => newResolver({}));
 
-  resolve(folder: string, specifier: string, mode: Mode, prefers: "ts" | "js", conditions: string[] = []): Found {
+  /** What Node itself would find comes first. */
+  resolve(folder: string, specifier: string, mode: Mode, conditions: string[] = []): Found {
+    // The resolver would take `name/folder/.` for a file.
+    const request = specifier.replace(/\/\.{1,2}$/, "$&/");
+    const found = this.#resolverFor(mode, "node", conditions).sync(folder, request);
+    return found.path === undefined ? this.#resolverFor(mode, "js", conditions).sync(folder, request) : found;
+  }
+
+  #resolverFor(mode: Mode, prefers: Preference, conditions: string[]): ResolverFactory {
     const key = `${mode} ${prefers} ${conditions}`;
     let resolver = this.#resolvers.get(key);
     if (!resolver) {
       const options = {
-        ...(prefers === "ts" ? typeScriptFirst : javaScriptFirst),
+        ...extensionsFor[prefers],
         nodePath: false,
-        conditionNames: [...conditions, "node", "module-sync", mode],
+        conditionNames: conditionNames(mode, conditions),
       };
       resolver = this.#base().cloneWithOptions(options);
       this.#resolvers.set(key, resolver);
     }
-    return resolver.sync(folder, specifier);
+    return resolver;
   }
 
   resolvePackage(folder: string, specifier: string, mode: Mode, conditions: string[]): Found {
-    const result = this.resolve(folder, specifier, mode, "js", conditions);
+    const result = this.resolve(folder, specifier, mode, conditions);
     if (!result.error?.includes("JSON")) return result;
     // The resolver reads only UTF-8 manifests. From inside the package it has no need of the project's.
     const name = packageNameOf(specifier) ?? "";
-    const installed = ancestors(folder)
-      .map((ancestor) => join(ancestor, "node_modules", name))
-      .find(kindAt);
+    const installed = findInstalled(folder, name);
     return name && installed
       ? this.resolveInPackage(realpathSync(installed), name, specifier.slice(name.length), mode, conditions)
       : result;
@@ -83,10 +68,10 @@ export class NodeResolver {
 
   /** Resolves a subpath of a package whose folder is known. One with `exports` answers to its own name from inside. */
   resolveInPackage(folder: string, name: string, subpath: string, mode: Mode, conditions: string[]): Found {
-    const byName = this.resolve(folder, name + subpath, mode, "js", conditions);
+    const byName = this.resolve(folder, name + subpath, mode, conditions);
     return byName.path !== undefined && isWithin(folder, byName.path)
       ? byName
-      : this.resolve(folder, `.${subpath || "/"}`, mode, "js", conditions);
+      : this.resolve(folder, `.${subpath || "/"}`, mode, conditions);
   }
 
   /** The declaration file of an entry of `types`. */
@@ -106,6 +91,12 @@ export function findConfigPackage(folder: string, name: string): string | undefi
     conditionNames: ["node", "require", "types"],
   };
   return newResolver(options).sync(folder, name).path;
+}
+
+export function findInstalled(folder: string, name: string): string | undefined {
+  return ancestors(folder)
+    .map((ancestor) => join(ancestor, "node_modules", name))
+    .find(kindAt);
 }
 
 export function packageNameOf(specifier: string): string | undefined {

@@ -4,15 +4,25 @@ import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { DenoResolver } from "../deno/resolver.ts";
 import { kindAt } from "../disk/files.ts";
-import { isInNodeModules } from "../disk/paths.ts";
+import { ancestors, isInNodeModules, isWithin } from "../disk/paths.ts";
 import { installDir } from "../installation.ts";
 import { memoize } from "../memoize.ts";
 import { isTypeScriptFileName } from "../project/file-names.ts";
+import type { JsonFile } from "../project/json-file.ts";
 import type { Project } from "../project/project.ts";
 import type { TsConfigs } from "../project/tsconfig.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
 import { aliasCandidates, type Paths, pathsOf, rootDirCandidates } from "./aliases.ts";
-import { fileCandidates, type Mode, NodeResolver, packageNameOf } from "./node-resolver.ts";
+import { fileCandidates, type Preference } from "./candidates.ts";
+import {
+  conditionNames,
+  type Conditions,
+  findInstalled,
+  type Mode,
+  NodeResolver,
+  packageNameOf,
+} from "./node-resolver.ts";
+import { isAddressedTo, mappedPath, pathsToSources, sourcePaths, subpathOf } from "./package-maps.ts";
 import type { Located, Resolution } from "./resolution.ts";
 
 const helperPrefix = "node_modules/.tsgo/";
@@ -22,7 +32,7 @@ const helperPackages = /^(@oxc-project\/runtime|tslib)$/;
 interface Search {
   folder: string;
   mode: Mode;
-  prefers: "ts" | "js";
+  prefers: Preference;
   /** Missing for a dependency, to which no tsconfig applies. */
   config: TsConfig | undefined;
 }
@@ -31,16 +41,29 @@ export class Resolver {
   readonly node = new NodeResolver();
   readonly #project: Project;
   readonly #configs: TsConfigs;
+  readonly #conditions: Conditions;
   readonly #deno: DenoResolver | undefined;
   readonly #known = new Map<string, Resolution>();
 
-  constructor(project: Project, configs: TsConfigs, deno?: (node: NodeResolver) => DenoResolver) {
+  constructor(
+    project: Project,
+    configs: TsConfigs,
+    conditions: Conditions,
+    deno?: (node: NodeResolver) => DenoResolver,
+  ) {
     this.#project = project;
     this.#configs = configs;
+    this.#conditions = conditions;
     this.#deno = deno?.(this.node);
   }
 
-  readonly pathsOf = memoize((config: TsConfig): Paths => pathsOf(config, this.#configs, this.#project));
+  /** The `paths` with which a type checker finds the files that we do. */
+  readonly pathsOf = memoize((config: TsConfig): Paths => {
+    const manifest = config.options.outDir === undefined ? undefined : this.#project.packageScope(config.dir);
+    return { ...(manifest && pathsToSources(manifest, config)), ...this.#aliasesOf(config) };
+  });
+
+  readonly #aliasesOf = memoize((config: TsConfig): Paths => pathsOf(config, this.#configs, this.#project));
 
   resolve(specifier: string, importer: Located, mode: Mode): Resolution | Promise<Resolution> {
     const isLeftToRuntime = specifier === "tsgo/testing" || /^(node:|bun:|data:|bun$)/.test(specifier);
@@ -51,7 +74,7 @@ export class Resolver {
 
   /** Resolves an import that a compiler has added, from tsgo's own installation. */
   resolveHelper(specifier: string, mode: Mode, importer?: Located): Resolution {
-    const { path } = this.node.resolve(importer ? dirname(importer.file) : installDir, specifier, mode, "js");
+    const { path } = this.node.resolve(importer ? dirname(importer.file) : installDir, specifier, mode);
     if (path === undefined) return { kind: "missing", reason: "tsgo's installation is incomplete: install it again" };
     const marker = `${sep}node_modules${sep}`;
     return {
@@ -84,7 +107,9 @@ export class Resolver {
       return { kind: "missing", reason: "this specifier is Deno's: add a deno.json to the project" };
     const isRemapped = search.config?.options.paths?.[specifier] !== undefined;
     if (isBuiltin(specifier) && !isRemapped) return { kind: "builtin", name: `node:${specifier}` };
-    return this.#byAlias(specifier, search) ?? this.#byPackage(specifier, search);
+    return (
+      this.#byAlias(specifier, search) ?? this.#byManifest(specifier, search) ?? this.#byPackage(specifier, search)
+    );
   }
 
   #byPath(specifier: string, search: Search): Resolution {
@@ -105,7 +130,7 @@ export class Resolver {
   #byAlias(specifier: string, search: Search): Resolution | undefined {
     const { config } = search;
     if (!config) return undefined;
-    for (const candidate of aliasCandidates(specifier, this.pathsOf(config), config.options.baseUrl)) {
+    for (const candidate of aliasCandidates(specifier, this.#aliasesOf(config), config.options.baseUrl)) {
       const file = this.#fileFor(candidate, search);
       const hasCode = file !== undefined && !/\.d\.[mc]?ts$/.test(file);
       if (hasCode) return { kind: "file", file };
@@ -113,32 +138,97 @@ export class Resolver {
     return undefined;
   }
 
-  #byPackage(specifier: string, { folder, mode, config }: Search): Resolution {
-    const conditions = [...(config?.options.customConditions ?? []), ...(this.#deno ? ["deno"] : [])];
+  /** The answers that TypeScript adds to the resolver's, and those in which the resolver is not Node. */
+  #byManifest(specifier: string, search: Search): Resolution | undefined {
+    const { folder, mode } = search;
+    const scope = this.#project.packageScope(folder);
+    const isOwn = scope !== undefined && isAddressedTo(scope, specifier);
+    const manifest = isOwn ? scope : this.#installedManifest(folder, specifier);
+    if (!manifest) return undefined;
+    const path = mappedPath(manifest, specifier, conditionNames(mode, this.#conditionsOf(search)));
+    if (path === null) return { kind: "missing", reason: `${manifest.path} maps it to null for ${mode}` };
+    let file: string | undefined;
+    if (isOwn) file = path && this.#sourceFor(path, manifest, search);
+    else if (manifest.value("exports") === null) {
+      const inPackage = pathOf(subpathOf(specifier), dirname(manifest.path));
+      file = this.#fileFor(inPackage, { ...search, prefers: "js", config: undefined });
+    }
+    return file === undefined ? undefined : { kind: "file", file };
+  }
+
+  #installedManifest(folder: string, specifier: string): JsonFile | undefined {
+    const name = packageNameOf(specifier);
+    const installed = name === undefined ? undefined : findInstalled(folder, name);
+    return installed === undefined ? undefined : this.#project.packageJsonIn(installed);
+  }
+
+  /** A path in the importer's own package means the source that it is built from, if there is one. */
+  #sourceFor(path: string, manifest: JsonFile, { folder, prefers, config }: Search): string | undefined {
+    if (!config) return undefined;
+    // As for tsc, only a tsconfig inside the package counts. Built code keeps to built code.
+    const builders = this.#configs
+      .withReferences(config)
+      .filter(({ dir }) => isWithin(dirname(manifest.path), dir))
+      .filter(({ options: { outDir } }) => outDir !== undefined && !isWithin(outDir, folder));
+    const sources = builders.flatMap((builder) => sourcePaths(path, builder));
+    const suffixes = config.options.moduleSuffixes;
+    return this.#firstListed([
+      ...sources.flatMap((source) => fileCandidates(source, "ts", suffixes)),
+      ...fileCandidates(path, prefers, suffixes),
+    ]);
+  }
+
+  #conditionsOf({ mode, config }: Search): string[] {
+    return [...(config?.options.customConditions ?? []), ...this.#conditions[mode]];
+  }
+
+  #byPackage(specifier: string, search: Search): Resolution {
+    const { folder, mode, config } = search;
+    const conditions = this.#conditionsOf(search);
     const { path, error = "" } = this.node.resolvePackage(folder, specifier, mode, conditions);
-    if (path !== undefined) return { kind: "file", file: path };
+    if (path !== undefined) return { kind: "file", file: this.#withSuffix(path, search) };
     if (config) {
       // TypeScript compiled to CommonJS may still import a package that has only ES modules, and the reverse.
       const otherMode = mode === "import" ? "require" : "import";
       const other = this.node.resolvePackage(folder, specifier, otherMode, conditions);
-      if (other.path !== undefined) return { kind: "file", file: other.path };
+      if (other.path !== undefined) return { kind: "file", file: this.#withSuffix(other.path, search) };
     }
     if (error.includes("Builtin")) return { kind: "builtin", name: /node:[\w/]+/.exec(error)?.[0] ?? specifier };
     if (!error.startsWith("Cannot find module")) return { kind: "missing", reason: error };
+    const lacksYarn =
+      !process.versions.pnp && ancestors(folder).some((dir) => this.#project.files.has(dir, ".pnp.cjs"));
+    if (lacksYarn) return { kind: "missing", reason: "this project uses Plug'n'Play: start tsgo through yarn" };
     const pathsHint = config?.options.paths ? ' and the tsconfig\'s "paths"' : "";
     return { kind: "missing", reason: `install the package, or check the name${pathsHint}` };
   }
 
+  /** `moduleSuffixes` hold for the sources of a workspace's packages too. */
+  #withSuffix(file: string, { config }: Search): string {
+    const suffixes = config?.options.moduleSuffixes;
+    if (!suffixes || !isTypeScriptFileName(file)) return file;
+    return this.#firstListed(fileCandidates(file, "ts", suffixes)) ?? file;
+  }
+
   /** Files are found in the build's own listings, which saves loading the resolver and lets names hold `#` and `?`. */
-  #fileFor(path: string, { mode, prefers }: Search): string | undefined {
-    const file = path.endsWith(sep) ? undefined : this.#firstListed(fileCandidates(path, prefers));
-    if (file !== undefined) return file;
-    const hasManifest = this.#project.files.has(path, "package.json");
-    const main = hasManifest ? this.node.resolve(path, "./", mode, prefers).path : undefined;
-    const entry = main ?? this.#firstListed(fileCandidates(join(path, "index"), prefers));
-    if (entry !== undefined) return entry;
+  #fileFor(path: string, { prefers, config }: Search): string | undefined {
+    // From JavaScript, what Node itself would find comes first.
+    const preferences: Preference[] = prefers === "js" ? ["node", "js"] : [prefers];
+    for (const preference of preferences) {
+      for (const spelling of this.#spellingsOf(path)) {
+        const file = this.#firstListed(fileCandidates(spelling, preference, config?.options.moduleSuffixes));
+        if (file !== undefined) return file;
+      }
+    }
     // The last try is for a file system that ignores case.
     return kindAt(path) === "file" ? realpathSync.native(path) : undefined;
+  }
+
+  /** The path as a file, and then as a folder. A manifest is read only if it comes to that. */
+  *#spellingsOf(path: string): Generator<string> {
+    if (!path.endsWith(sep)) yield path;
+    const main = this.#project.packageJsonIn(resolve(path))?.value("main");
+    if (typeof main === "string" && main !== "") yield* [resolve(path, main), resolve(path, main, "index")];
+    yield join(path, "index");
   }
 
   /** The real path of the first candidate that is a file. */

@@ -48,6 +48,7 @@ export async function runScript(t, { steps, files }, { runtime, compiler }) {
     NODE24: findTool("node24") ?? "",
     REPO: repo,
     LIBRARIES: toolsModules,
+    YARN: findTool("yarn") ?? "",
   };
   let last;
   for (const { text, lineNumber } of steps) {

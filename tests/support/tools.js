@@ -10,6 +10,7 @@ const folders = [join(repo, "node_modules/.bin"), ...process.env.PATH.split(deli
 const knownPaths = {
   node: process.execPath,
   node24: join(toolsModules, "node/bin/node"),
+  yarn: join(toolsModules, "@yarnpkg/cli-dist/bin/yarn.js"),
   libraries: toolsModules,
 };
 

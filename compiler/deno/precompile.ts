@@ -1,0 +1,63 @@
+// `"jsx": "precompile"` is Deno's own transform, so Deno does it.
+import { mkdtempSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { extname, join } from "node:path";
+import { type Cache, cacheKey } from "../cache/cache.ts";
+import type { Emitted } from "../compile/emitted.ts";
+import { BuildError } from "../diagnostic.ts";
+import { lazy } from "../memoize.ts";
+import type { CompilerOptions } from "../project/tsconfig-file.ts";
+import type { Located } from "../resolve/resolution.ts";
+import { findDeno, runTool } from "../tools.ts";
+import type { DenoWorkspace } from "./workspace.ts";
+
+export class Precompiler {
+  readonly #workspace: DenoWorkspace;
+  readonly #cache: Cache;
+  readonly #tempDir: () => string;
+  /** Files take turns, or a large project would start hundreds of processes at once. */
+  #previous: Promise<unknown> = Promise.resolve();
+
+  constructor(workspace: DenoWorkspace, cache: Cache, tempDir: () => string) {
+    this.#workspace = workspace;
+    this.#cache = cache;
+    this.#tempDir = tempDir;
+  }
+
+  /** Gives nothing for a file that is not to be precompiled, or if no Deno is there to do it. */
+  async emit({ file, extension = extname(file) }: Located, source: Buffer): Promise<Emitted | undefined> {
+    if (extension !== ".tsx" && extension !== ".jsx") return undefined;
+    const options = this.#workspace.compilerOptions(this.#workspace.memberOf(file));
+    const deno = options.jsx === "precompile" ? await this.#capableDeno() : undefined;
+    if (deno === undefined) return undefined;
+    const key = cacheKey("precompiled", deno, statSync(deno).mtimeMs, options, extension, source.toString());
+    const known = this.#cache.getJson<Emitted>(key);
+    if (known) return known;
+    const turn = this.#previous.then(() => this.#transpile(deno, `module${extension}`, source, options));
+    this.#previous = turn.catch(() => undefined);
+    const emitted = await turn;
+    this.#cache.putJson(key, emitted);
+    return emitted;
+  }
+
+  readonly #capableDeno = lazy(async (): Promise<string | undefined> => {
+    const deno = findDeno();
+    const help = deno && (await runTool([deno, "--help"], this.#workspace.dir)).stdout;
+    return help?.includes("transpile") ? deno : undefined;
+  });
+
+  /** It works on a copy, so that the result depends on nothing but the text and the options. */
+  async #transpile(deno: string, name: string, source: Buffer, compilerOptions: CompilerOptions): Promise<Emitted> {
+    const folder = mkdtempSync(join(this.#tempDir(), "precompile-"));
+    writeFileSync(join(folder, name), source);
+    writeFileSync(join(folder, "deno.json"), JSON.stringify({ compilerOptions }));
+    const flags = ["--quiet", "--config=deno.json", "--no-lock", "--source-map=separate", "--output=out.js"];
+    const { code, stderr } = await runTool([deno, "transpile", ...flags, name], folder);
+    if (code !== 0) throw new BuildError({ message: `Deno cannot precompile this file: ${stderr.trim()}` });
+    const read = (output: string): string => readFileSync(join(folder, output), "utf8");
+    const { mappings, names } = JSON.parse(read("out.js.map")) as Emitted["maps"][number];
+    // Deno leaves in syntax that the other runtimes may lack, such as `using`.
+    const { transformFast } = await import("../compile/fast.ts");
+    const lowered = transformFast(read("out.js"), "js", true, {});
+    return { code: lowered.code, maps: [...lowered.maps, { mappings, names }] };
+  }
+}
