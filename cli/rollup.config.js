@@ -22,6 +22,7 @@ const bundles = [
   { source: "cli/launchers/far/main", file: "far-side.js", kind: "expression" },
   { source: "cli/report/page/main", file: "report-page.js", kind: "expression" },
   { source: "cli/run/start-binary", file: "start-binary.cjs", kind: "commonjs" },
+  { source: "compiler/yarn/tsc", file: "pnp-tsc.cjs", kind: "commonjs" },
   { source: "cli/main", file: "cli.cjs", kind: "commonjs" },
   { source: "cli/start", file: "tsgo.cjs", kind: "commonjs", banner: "#!/usr/bin/env node" },
 ];

@@ -5,6 +5,7 @@ import { kindAt } from "../disk/files.ts";
 import { ancestors, isInNodeModules } from "../disk/paths.ts";
 import { memoize } from "../memoize.ts";
 import type { Project } from "../project/project.ts";
+import { pnpMapFiles } from "../yarn/pnp.ts";
 import { fromPortablePath, toPortablePath } from "./settings.ts";
 
 /** All that TypeScript's view of some files rested on. It holds in any checkout. */
@@ -38,7 +39,8 @@ export class Fingerprints {
    */
   take(inputs: string[], lookups: string[]): Fingerprint | undefined {
     const places = lookups.map(this.#placeOf);
-    const files = [...new Set([...inputs, ...places.flatMap(({ file }) => file ?? [])])];
+    const tried = places.flatMap(({ file }) => file ?? []);
+    const files = [...new Set([...inputs, ...tried, ...pnpMapFiles(this.#project.root)])];
     const ownFolders = new Set(files.map(this.#folderOf));
     const folders = [...new Set(places.flatMap(({ folder }) => folder ?? []))].filter((path) => !ownFolders.has(path));
     const isSettled =

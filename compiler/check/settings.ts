@@ -10,6 +10,7 @@ import type { Project } from "../project/project.ts";
 import type { CompilerOptions, TsConfig } from "../project/tsconfig-file.ts";
 import type { Paths } from "../resolve/aliases.ts";
 import type { NodeResolver } from "../resolve/node-resolver.ts";
+import { pnpPackageFolder, pnpTypeNames } from "../yarn/pnp.ts";
 
 export interface CheckSettings {
   config: TsConfig;
@@ -80,7 +81,8 @@ function globalTypes(project: Project, { dir, options, origins }: TsConfig, node
   const roots = (options.typeRoots ?? defaultRoots).filter(kindAt);
   const everything = (): string[] =>
     roots.flatMap((root) => project.files.list(root).map(({ name }) => name)).filter((name) => !name.startsWith("."));
-  const names = (options.types ?? ["*"]).flatMap((name) => (name === "*" ? everything() : [name]));
+  const inArchives = options.typeRoots ? [] : pnpTypeNames(dir);
+  const names = (options.types ?? ["*"]).flatMap((name) => (name === "*" ? [...everything(), ...inArchives] : [name]));
   return [...new Set(names)].flatMap((name) => {
     const file = findTypes(name, roots, dir, node);
     // We have Node's types, for a project that names them but has not installed them.
@@ -96,7 +98,11 @@ function globalTypes(project: Project, { dir, options, origins }: TsConfig, node
 }
 
 function findTypes(name: string, roots: string[], dir: string, node: NodeResolver): string | undefined {
-  const folders = roots.map((root) => join(root, name)).filter(kindAt);
+  const inArchive = pnpPackageFolder(dir, `@types/${name}`) ?? [];
+  const folders = roots
+    .map((root) => join(root, name))
+    .concat(inArchive)
+    .filter(kindAt);
   const bareFolders = folders.filter((folder) => !kindAt(join(folder, "package.json")));
   const candidates = [
     ...bareFolders.map((folder) => join(folder, "index.d.ts")),

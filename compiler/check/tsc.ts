@@ -1,8 +1,9 @@
 // Runs a TypeScript compiler's command line.
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { ownPackageDir, requireOwn } from "../installation.ts";
+import { builtPath, ownPackageDir, requireOwn } from "../installation.ts";
 import { runTool, scriptCommand } from "../tools.ts";
+import { isUnderPnp } from "../yarn/pnp.ts";
 import { writeTsConfig } from "./settings.ts";
 import { readTscOutput, type TscReport } from "./tsc-output.ts";
 
@@ -14,6 +15,8 @@ const canaryText = "export type Canary = Pick<{}, 0>;";
  * would replace the `tsc` command of a project that installs us.
  */
 export function nativeCommand(): string[] | undefined {
+  // It cannot read Yarn's archives.
+  if (isUnderPnp) return undefined;
   try {
     const manifest = requireOwn.resolve(`@typescript/typescript-${process.platform}-${process.arch}/package.json`);
     return [join(dirname(manifest), "lib", process.platform === "win32" ? "tsc.exe" : "tsc")];
@@ -23,6 +26,7 @@ export function nativeCommand(): string[] | undefined {
 }
 
 export function classicCommand(typescriptDir: string = ownPackageDir("typescript")): string[] {
+  if (isUnderPnp) return [...scriptCommand(builtPath("pnp-tsc.cjs")), typescriptDir];
   return scriptCommand(join(typescriptDir, "lib", "tsc.js"));
 }
 

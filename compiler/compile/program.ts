@@ -4,6 +4,9 @@ import type { Plugin, PluginContext, SourceDescription } from "rollup";
 import type { Program } from "typescript";
 import { BuildError } from "../diagnostic.ts";
 import { requireOwn } from "../installation.ts";
+import { lazy } from "../memoize.ts";
+import { showDependencies } from "../yarn/node-modules-view.ts";
+import { isUnderPnp } from "../yarn/pnp.ts";
 import type { Emitted } from "./emitted.ts";
 
 export interface ProgramOutput {
@@ -28,6 +31,12 @@ export const emitOverrides = (tempDir: string): object => ({
   rootDir: parse(tempDir).root,
 });
 
+const loadTypeScript = lazy(() => {
+  const typescript = requireOwn("typescript") as typeof import("typescript");
+  if (isUnderPnp) showDependencies(typescript.sys);
+  return typescript;
+});
+
 export async function emitProgram(tsconfig: string): Promise<ProgramOutput> {
   const { rollup } = requireOwn("rollup") as typeof import("rollup");
   const typescriptPlugin = requireOwn("@rollup/plugin-typescript") as (options: object) => Plugin;
@@ -37,7 +46,7 @@ export async function emitProgram(tsconfig: string): Promise<ProgramOutput> {
   try {
     const plugin = typescriptPlugin({
       tsconfig,
-      typescript: requireOwn("typescript"),
+      typescript: loadTypeScript(),
       include: [/\.[mc]?tsx?$/],
       filterRoot: false,
       transformers: (created: Program) => {

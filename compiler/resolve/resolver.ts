@@ -12,6 +12,7 @@ import type { JsonFile } from "../project/json-file.ts";
 import type { Project } from "../project/project.ts";
 import type { TsConfigs } from "../project/tsconfig.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
+import { isUnderPnp } from "../yarn/pnp.ts";
 import { aliasCandidates, type Paths, pathsOf, rootDirCandidates } from "./aliases.ts";
 import { fileCandidates, type Preference } from "./candidates.ts";
 import {
@@ -27,6 +28,9 @@ import type { Located, Resolution } from "./resolution.ts";
 
 const helperPrefix = "node_modules/.tsgo/";
 const helperPackages = /^(@oxc-project\/runtime|tslib)$/;
+
+/** TypeScript compiled to CommonJS may still import a package that has only ES modules, and the reverse. */
+const otherMode: Record<Mode, Mode> = { import: "require", require: "import" };
 
 /** All that a specifier's meaning depends on. */
 interface Search {
@@ -145,11 +149,15 @@ export class Resolver {
     const isOwn = scope !== undefined && isAddressedTo(scope, specifier);
     const manifest = isOwn ? scope : this.#installedManifest(folder, specifier);
     if (!manifest) return undefined;
-    const path = mappedPath(manifest, specifier, conditionNames(mode, this.#conditionsOf(search)));
+    const pathFor = (wanted: Mode): string | null | undefined =>
+      mappedPath(manifest, specifier, conditionNames(wanted, this.#conditionsOf(search)));
+    const path = pathFor(mode);
     if (path === null) return { kind: "missing", reason: `${manifest.path} maps it to null for ${mode}` };
     let file: string | undefined;
-    if (isOwn) file = path && this.#sourceFor(path, manifest, search);
-    else if (manifest.value("exports") === null) {
+    if (isOwn) {
+      const built = path ?? pathFor(otherMode[mode]);
+      if (built) file = this.#sourceFor(built, manifest, search);
+    } else if (manifest.value("exports") === null) {
       const inPackage = pathOf(subpathOf(specifier), dirname(manifest.path));
       file = this.#fileFor(inPackage, { ...search, prefers: "js", config: undefined });
     }
@@ -188,15 +196,12 @@ export class Resolver {
     const { path, error = "" } = this.node.resolvePackage(folder, specifier, mode, conditions);
     if (path !== undefined) return { kind: "file", file: this.#withSuffix(path, search) };
     if (config) {
-      // TypeScript compiled to CommonJS may still import a package that has only ES modules, and the reverse.
-      const otherMode = mode === "import" ? "require" : "import";
-      const other = this.node.resolvePackage(folder, specifier, otherMode, conditions);
+      const other = this.node.resolvePackage(folder, specifier, otherMode[mode], conditions);
       if (other.path !== undefined) return { kind: "file", file: this.#withSuffix(other.path, search) };
     }
     if (error.includes("Builtin")) return { kind: "builtin", name: /node:[\w/]+/.exec(error)?.[0] ?? specifier };
     if (!error.startsWith("Cannot find module")) return { kind: "missing", reason: error };
-    const lacksYarn =
-      !process.versions.pnp && ancestors(folder).some((dir) => this.#project.files.has(dir, ".pnp.cjs"));
+    const lacksYarn = !isUnderPnp && ancestors(folder).some((dir) => this.#project.files.has(dir, ".pnp.cjs"));
     if (lacksYarn) return { kind: "missing", reason: "this project uses Plug'n'Play: start tsgo through yarn" };
     const pathsHint = config?.options.paths ? ' and the tsconfig\'s "paths"' : "";
     return { kind: "missing", reason: `install the package, or check the name${pathsHint}` };
