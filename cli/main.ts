@@ -1,5 +1,6 @@
 import { BuildError } from "../compiler/diagnostic.ts";
 import { PatternError } from "../compiler/project/patterns.ts";
+import { importOwnEsModules } from "../compiler/yarn/pnp.ts";
 import { UsageError } from "../runtime/protocol/arguments.ts";
 import { runCommandLine } from "./command-line.ts";
 import { compileCommandName, compileForBinary } from "./commands/compile.ts";
@@ -28,11 +29,14 @@ function exit(code: number): never {
   process.exit(code);
 }
 
+async function run(args: string[]): Promise<number> {
+  anchorOptionVariables();
+  await importOwnEsModules();
+  return args[0] === compileCommandName ? compileForBinary(args.slice(1)) : runCommandLine(args);
+}
+
 // Whatever ends the process early must not look like a pass.
 process.exitCode = 1;
 process.on("uncaughtException", (error) => exit(explain(error)));
 
-anchorOptionVariables();
-const args = process.argv.slice(2);
-const command = args[0] === compileCommandName ? compileForBinary(args.slice(1)) : runCommandLine(args);
-command.then(exit, (error: unknown) => exit(explain(error)));
+run(process.argv.slice(2)).then(exit, (error: unknown) => exit(explain(error)));

@@ -25,5 +25,7 @@ function startFromCache(): void {
   (script.runInThisContext() as (require: NodeJS.Require, filename: string) => void)(requireOwn, filename);
 }
 
-if (process.argv[2] === "test" && !process.versions.deno && !process.versions.bun) startFromCache();
+// Code from the cache cannot call `import()`, which Yarn's Plug'n'Play needs.
+const { deno, bun, pnp } = process.versions;
+if (process.argv[2] === "test" && !deno && !bun && !pnp) startFromCache();
 else requireOwn(filename);

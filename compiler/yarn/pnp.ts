@@ -2,6 +2,8 @@
 import { existsSync } from "node:fs";
 import Module from "node:module";
 import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { requireOwn } from "../installation.ts";
 
 interface Locator {
   name: string | null;
@@ -45,4 +47,9 @@ export function pnpTypeNames(folder: string): string[] {
 export function pnpMapFiles(folder: string): string[] {
   const script = apiFor(folder)?.resolveToUnqualified("pnpapi", null);
   return script ? [script, join(dirname(script), ".pnp.data.json")].filter(existsSync) : [];
+}
+
+/** `require` of an ES module passes over Yarn's loader, so one of ours that has several files must be imported first. */
+export async function importOwnEsModules(): Promise<void> {
+  if (isUnderPnp) await import(pathToFileURL(requireOwn.resolve("oxc-parser")).href);
 }
