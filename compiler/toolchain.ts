@@ -15,7 +15,7 @@ import { DenoResolver } from "./deno/resolver.ts";
 import type { DenoWorkspace } from "./deno/workspace.ts";
 import { isInNodeModules } from "./disk/paths.ts";
 import { memoize } from "./memoize.ts";
-import { effectiveOptions, ownTypeScript } from "./project/effective-options.ts";
+import { effectiveOptions, isNodeModuleKind, ownTypeScript } from "./project/effective-options.ts";
 import { isTypeScriptFileName } from "./project/file-names.ts";
 import type { Project } from "./project/project.ts";
 import { TsConfigs } from "./project/tsconfig.ts";
@@ -70,6 +70,13 @@ export class Toolchain {
 
   optionsOf(file: string): CompilerOptions {
     return this.#effectiveOptions(this.#configOf(file));
+  }
+
+  /** Whether a tsconfig says that a bundler, and not Node, links this file. */
+  isForBundler(file: string): boolean {
+    const { module, moduleResolution } = this.optionsOf(file);
+    if (this.#configOf(file).path === undefined) return false;
+    return moduleResolution === undefined ? !isNodeModuleKind(module) : moduleResolution === "bundler";
   }
 
   /** What the tsc front end makes of a file. */

@@ -1,6 +1,6 @@
 // What a module imports and exports, from the parser's summary, which costs far less to read than the tree.
 import type { ParseResult } from "oxc-parser";
-import type { ObjectFacts } from "./object.ts";
+import type { ImportedName, ObjectFacts } from "./object.ts";
 import type { References } from "./references.ts";
 
 /** The specifiers of the import and export statements. */
@@ -9,13 +9,29 @@ export function staticSpecifiers({ module }: ParseResult): References["specifier
   return [...module.staticImports, ...exported].flatMap(({ moduleRequest }) => moduleRequest ?? []);
 }
 
+/** The original name "*" stands for a namespace. */
 export function reexportsOf({ module }: ParseResult): ObjectFacts["reexports"] {
+  // For `import a from "a"; export { a }`, the summary has the local name where "default" belongs.
+  const defaultImports = module.staticImports
+    .flatMap(({ entries }) => entries)
+    .filter(({ importName }) => importName.kind === "Default");
+  const defaultStarts = new Set<number | null>(defaultImports.map(({ localName }) => localName.start));
   const reexports: ObjectFacts["reexports"] = [];
   for (const { moduleRequest, importName, exportName } of module.staticExports.flatMap(({ entries }) => entries)) {
-    if (!moduleRequest || importName.name === null) continue;
-    reexports.push([moduleRequest.value, importName.name, exportName.name ?? "default"]);
+    if (!moduleRequest || importName.kind === "AllButDefault") continue;
+    const original = defaultStarts.has(importName.start) ? "default" : (importName.name ?? "*");
+    reexports.push([moduleRequest.value, original, exportName.name ?? "default"]);
   }
   return reexports;
+}
+
+/** The names in the import statements, used or not. */
+export function namedImports({ module }: ParseResult): ImportedName[] {
+  return module.staticImports.flatMap(({ moduleRequest, entries }) =>
+    entries
+      .filter(({ importName, isType }) => importName.kind !== "NamespaceObject" && !isType)
+      .map(({ importName }): ImportedName => [moduleRequest.value, importName.name ?? "default"]),
+  );
 }
 
 /** The specifiers of `import * as` and `export * as`. */

@@ -1,16 +1,21 @@
 import type { FileCoverageData } from "istanbul-lib-coverage";
 import type { ModuleImage } from "../../runtime/protocol/image.ts";
+import type { DetectedNames } from "./commonjs-names.ts";
 import type { Export } from "./declarations.ts";
 import type { Features } from "./features.ts";
 import type { NearMiss } from "./near-misses.ts";
 import type { References } from "./references.ts";
 import type { RunnerUse } from "./runner-use.ts";
 
+export type ImportedName = [specifier: string, name: string];
+
 /** What the linker needs to know of a compiled module. It holds specifiers, never what they resolve to. */
 export interface ObjectFacts extends Pick<References, "requires" | "dynamicImports" | "workers" | "computed"> {
   format: ModuleImage["format"];
   /** The specifiers of the import statements that survive compiling, each with the names taken from it. */
   imports: Record<string, string[]>;
+  /** Rollup drops these, but Node would refuse one that is missing. */
+  unusedImports?: ImportedName[];
   types: Record<string, string>;
   /** Every specifier that the source itself imports, to tell them from a compiler's helpers. */
   written: string[];
@@ -20,6 +25,8 @@ export interface ObjectFacts extends Pick<References, "requires" | "dynamicImpor
   stars: string[];
   /** Names that are only passed on, and so may be types: by specifier, the original and the exported name. */
   reexports: [specifier: string, original: string, exported: string][];
+  /** For a script. */
+  detected?: DetectedNames;
   features?: Features;
   exports: Export[];
   /** Only for a test file. */

@@ -25,6 +25,8 @@ export interface Recipe {
   options: EmitOptions;
   /** Its path in the binary, if it is to count its coverage. */
   coverAs?: string;
+  /** For a module in a cycle, which may read an import before that is initialised. */
+  checksImports?: boolean;
 }
 
 export function emitOptionsOf(options: CompilerOptions): EmitOptions {

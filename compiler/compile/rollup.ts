@@ -1,6 +1,6 @@
 // Rollup turns one ES module, with all its imports external, into code that the harness can link.
 import type { OutputChunk, OutputOptions, Plugin, RollupError } from "rollup";
-import { anonymousDefault, importHook } from "../../runtime/protocol/image.ts";
+import { anonymousDefault, deferPrefix, importHook } from "../../runtime/protocol/image.ts";
 import { BuildError } from "../diagnostic.ts";
 import { requireOwn } from "../installation.ts";
 import { afterStep, type Emitted } from "./emitted.ts";
@@ -17,6 +17,8 @@ export interface Converted {
   names: string[];
   stars: string[];
 }
+
+export class ReassignedImport extends BuildError {}
 
 /** Rollup names variables after ids, so the ids of imports start with what no variable of the module does. */
 const idPrefix = "$import";
@@ -41,17 +43,19 @@ async function convert(input: Emitted, ids: ImportIds, options: OutputOptions): 
     name: "tsgo-object",
     resolveId(specifier, importer, { attributes }) {
       if (importer === undefined) return specifier;
-      if (attributes.type) types[specifier] = attributes.type;
+      if (attributes.type) types[withoutPhase(specifier)] = attributes.type;
       return { id: ids.idOf(specifier), external: true };
     },
-    load: () => input.code,
+    // Without an export, Rollup may read it as a script, where `await` is a name.
+    load: () => `${input.code}\nexport {};`,
     renderDynamicImport: ({ format }) => (format === "cjs" ? { left: `${importHook}(`, right: ")" } : null),
   };
   const chunk = await generate(plugin, { ...options, paths: (id) => ids.specifierOf(id) });
-  const imports = Object.entries(chunk.importedBindings).map(([specifier, names]) => [
-    specifier,
-    names.map(unguardName),
-  ]);
+  const imports = new Map<string, string[]>();
+  for (const [written, names] of Object.entries(chunk.importedBindings)) {
+    const specifier = withoutPhase(written);
+    imports.set(specifier, [...(imports.get(specifier) ?? []), ...names.map(unguardName)]);
+  }
   const isStar = (name: string): boolean => name.startsWith(`*${idPrefix}`);
   return {
     emitted: afterStep(input, unguardCode(chunk.code.trimEnd()), chunk.map),
@@ -60,6 +64,10 @@ async function convert(input: Emitted, ids: ImportIds, options: OutputOptions): 
     names: chunk.exports.filter((name) => !isStar(name)),
     stars: chunk.exports.filter(isStar).map((name) => ids.specifierOf(name.slice(1))),
   };
+}
+
+function withoutPhase(specifier: string): string {
+  return specifier.startsWith(deferPrefix) ? specifier.slice(deferPrefix.length) : specifier;
 }
 
 async function generate(plugin: Plugin, options: OutputOptions): Promise<OutputChunk> {
@@ -85,7 +93,8 @@ async function generate(plugin: Plugin, options: OutputOptions): Promise<OutputC
   } catch (error) {
     if (refusalFor(error)) throw error;
     const cause = (error as RollupError).message.replace(`${anonymousDefault} `, "");
-    throw new BuildError({ line: 1, column: 1, message: `syntax error: ${cause}` });
+    const Failure = (error as RollupError).code === "ILLEGAL_REASSIGNMENT" ? ReassignedImport : BuildError;
+    throw new Failure({ line: 1, column: 1, message: `syntax error: ${cause}` });
   }
 }
 

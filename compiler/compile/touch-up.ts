@@ -1,8 +1,10 @@
 // Small edits that keep a module's behaviour the same through Rollup and on every runtime.
 import MagicString from "magic-string";
 import type { Node, Program } from "oxc-parser";
+import { deferPrefix, importHook } from "../../runtime/protocol/image.ts";
 import { escapeRegex } from "../../runtime/protocol/regex.ts";
 import { afterStep, type Emitted } from "./emitted.ts";
+import { checkImports } from "./import-checks.ts";
 import { dottedName, parse, tailCalls, walk } from "./syntax.ts";
 
 /** Put before an imported name on its way through Rollup, and taken off again. */
@@ -20,19 +22,28 @@ export function unguardCode(code: string): string {
 
 export type Format = "script" | "commonjs" | "system";
 
+interface Needs {
+  format: Format;
+  keepsTailFrames: boolean;
+  checksImports?: boolean;
+}
+
 type Edit = (program: Program, edits: MagicString) => void;
 
 // Only speed filters: most modules need no edit, and then are not parsed again. Each edit asks the tree.
 const mayRenameImport = /import\b[^;"'`]*[\w$]\s+as\s+[\w$][^;"'`]*\}|export\s*\{[^}]*\}\s*from/;
 const mayExportNamelessValue = /export\s+default\s*(async\s*)?(\(|[\w$]+\s*=>)/;
+const mayDefer = /import[\s.]+defer\b/;
 const mayProbeCommonJs = /typeof\s+(module|exports)\b/;
 
-export function touchUp(emitted: Emitted, format: Format, keepsTailFrames: boolean): Emitted {
+export function touchUp(emitted: Emitted, { format, keepsTailFrames, checksImports }: Needs): Emitted {
   const { code } = emitted;
   const needed: Edit[] = [];
   if (format !== "script" && mayRenameImport.test(code)) needed.push(guardImportedNames);
   if (format === "system" && mayExportNamelessValue.test(code)) needed.push(nameDefaultExport);
   if (format === "system" && mayProbeCommonJs.test(code)) needed.push(hideSystemVariables);
+  if (format === "system" && mayDefer.test(code)) needed.push(markDeferredImports);
+  if (format === "system" && checksImports) needed.push(checkImports);
   if (keepsTailFrames) needed.push(keepTailFrames);
   if (needed.length === 0) return emitted;
   const { program } = parse(code, "js", format === "script" ? "commonjs" : "module");
@@ -42,7 +53,7 @@ export function touchUp(emitted: Emitted, format: Format, keepsTailFrames: boole
 }
 
 /** A map would cost too much here, and the edits move no line. */
-export function touchUpLarge(emitted: Emitted, format: Format, keepsTailFrames: boolean): Emitted {
+export function touchUpLarge(emitted: Emitted, { format, keepsTailFrames }: Needs): Emitted {
   if (!keepsTailFrames) return emitted;
   const edits = new MagicString(emitted.code);
   keepTailFrames(parse(emitted.code, "js", format === "script" ? "commonjs" : "module").program, edits);
@@ -53,6 +64,15 @@ export function touchUpLarge(emitted: Emitted, format: Format, keepsTailFrames: 
 function keepTailFrames(program: Program, edits: MagicString): void {
   walk(program, (node, above) => {
     for (const { start, end } of tailCalls(node, above)) edits.appendLeft(start, "[").prependRight(end, "][0]");
+  });
+}
+
+/** Rollup would take them for plain imports. */
+function markDeferredImports(program: Program, edits: MagicString): void {
+  walk(program, (node) => {
+    if (!("phase" in node) || node.phase !== "defer") return;
+    if (node.type === "ImportDeclaration") edits.appendLeft(node.source.start + 1, deferPrefix);
+    else edits.update(node.start, node.start + importHook.length, importHook);
   });
 }
 

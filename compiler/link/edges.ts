@@ -19,6 +19,7 @@ interface Request {
 
 interface Missing {
   reason: string;
+  isInstalled?: boolean;
 }
 
 const cannotFind = "Cannot find module";
@@ -84,13 +85,14 @@ function withoutNpmScheme(specifier: string): string {
 function noteMissing(
   module: Module,
   { specifier, mode, isOptional }: Request,
-  { reason }: Missing,
+  { reason, isInstalled }: Missing,
   files: Files,
 ): void {
   // A dependency's `require` throws when it runs, as it would unbundled, and something may catch that.
   const isFatal = !isOptional && (module.isOwn || mode === "import");
+  if (isFatal) module.lacks ??= mode;
   if (isFatal) module.errors.push(diagnosticAt(files, module, specifier, `${cannotFind} "${specifier}": ${reason}`));
-  else if (packageNameOf(specifier) !== undefined) module.absent.push(specifier);
+  else if (packageNameOf(specifier) !== undefined && !isInstalled) module.absent.push(specifier);
 }
 
 function warnOfComputedImport(module: Module): void {

@@ -1,7 +1,7 @@
 // What can be known of modules' exports before they run.
-import type { Declaration } from "../../runtime/protocol/image.ts";
+import type { Declaration, ModuleImage } from "../../runtime/protocol/image.ts";
 import type { Export } from "../compile/declarations.ts";
-import type { ObjectFacts } from "../compile/object.ts";
+import type { ImportedName, ObjectFacts } from "../compile/object.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import type { Files } from "../disk/files.ts";
 import { memoize } from "../memoize.ts";
@@ -11,8 +11,8 @@ import { diagnosticAt, type Module, moduleKey } from "./module.ts";
 export type Modules = Map<string, Module>;
 type Reexport = ObjectFacts["reexports"][number];
 
-export function targetOf(modules: Modules, module: Module, specifier: string): Module | undefined {
-  const edge = module.imports.get(specifier) ?? module.requires.get(specifier);
+export function targetOf(modules: Modules, module: Module, specifier: string, mode?: "require"): Module | undefined {
+  const edge = (mode ? undefined : module.imports.get(specifier)) ?? module.requires.get(specifier);
   return edge && "to" in edge ? modules.get(moduleKey(edge.to)) : undefined;
 }
 
@@ -27,36 +27,69 @@ function exportTable(facts: ObjectFacts): Map<string, Reexport | undefined> {
   return exportTables.get(facts)!;
 }
 
-/** False only if the name is surely not there: CommonJS and built-ins may have any. */
-function mayExport(modules: Modules, module: Module | undefined, name: string, seen = new Set<Module>()): boolean {
-  if (module?.object.facts.format !== "esm") return true;
-  if (seen.has(module)) return false;
-  const { stars } = module.object.facts;
-  const names = exportTable(module.object.facts);
-  const inner = (specifier: string, original: string): boolean =>
-    mayExport(modules, targetOf(modules, module, specifier), original, new Set([...seen, module]));
-  if (!names.has(name)) return name !== "default" && stars.some((specifier) => inner(specifier, name));
-  const reexport = module.isOwn ? names.get(name) : undefined;
-  return !reexport || inner(reexport[0], reexport[1]);
+/** The module that declares a name. One that is no ES module may have any, and is undefined if it is not ours. */
+type Owner = Module | undefined;
+
+/** As the standard's ResolveExport, but it gives every candidate. More than one makes the name ambiguous. */
+function ownersOf(modules: Modules, module: Owner, name: string, asked = new Set<string>()): Owner[] {
+  if (module?.object.facts.format !== "esm") return [module];
+  const { facts } = module.object;
+  const names = exportTable(facts);
+  const reexport = names.get(name);
+  if (names.has(name) && !reexport) return [module];
+  if (reexport?.[1] === "*") return [targetOf(modules, module, reexport[0])];
+  if (!reexport && (name === "default" || facts.stars.length === 0)) return [];
+  const question = `${name}\0${moduleKey(module.ref)}`;
+  if (asked.has(question)) return [];
+  asked.add(question);
+  const follow = (specifier: string, original: string): Owner[] =>
+    ownersOf(modules, targetOf(modules, module, specifier), original, asked);
+  return reexport ? follow(reexport[0], reexport[1]) : facts.stars.flatMap((specifier) => follow(specifier, name));
 }
 
-/** A module's own export names, less the types that it passes on without saying `type`. */
-export function valueNames(modules: Modules, module: Module): string[] {
-  const { names, reexports } = module.object.facts;
-  return module.isOwn && reexports.length > 0 ? names.filter((name) => mayExport(modules, module, name)) : names;
+function isEsModule(module: Owner): boolean {
+  return module?.object.facts.format === "esm";
 }
 
-/** Unbundled, importing a name that is not exported stops the program. Here it would be silently undefined. */
+/** Whether the name is surely there. */
+export function isEsExport(modules: Modules, module: Owner, name: string): boolean {
+  const owners = new Set(ownersOf(modules, module, name));
+  return owners.size === 1 && [...owners].every(isEsModule);
+}
+
+/** A module's own export names and those that it passes on, less the types that it passes on without saying `type`. */
+export function valueExports(modules: Modules, module: Module): Pick<ModuleImage, "names" | "reexports"> {
+  const { facts } = module.object;
+  const mayHaveTypes = isTypeScriptFileName(module.ref.file) && facts.reexports.length > 0;
+  const names = mayHaveTypes ? facts.names.filter((name) => ownersOf(modules, module, name).length > 0) : facts.names;
+  const reexports = names.flatMap((name) => {
+    const reexport = exportTable(facts).get(name);
+    return reexport && Object.hasOwn(facts.imports, reexport[0]) ? [reexport] : [];
+  });
+  return { names: names.length > 0 ? names : undefined, reexports: reexports.length > 0 ? reexports : undefined };
+}
+
+/** The names that a module takes from others, less those that TypeScript only passes on, which may be types. */
+export function importedNames({ object, ref }: Module): ImportedName[] {
+  const { imports, reexports } = object.facts;
+  const mayBeTypes = new Set(isTypeScriptFileName(ref.file) ? reexports.map(([from, name]) => `${from}\0${name}`) : []);
+  return Object.entries(imports).flatMap(([specifier, names]) =>
+    names
+      .filter((name) => name !== "*" && !mayBeTypes.has(`${specifier}\0${name}`))
+      .map((name): ImportedName => [specifier, name]),
+  );
+}
+
+/** Unbundled, importing a name that is missing or ambiguous stops the program. */
 export function missingImports(modules: Modules, module: Module, files: Files): Diagnostic[] {
-  const { imports, reexports } = module.object.facts;
-  const mayBeType = (specifier: string, name: string): boolean =>
-    isTypeScriptFileName(module.ref.file) &&
-    reexports.some(([from, original]) => from === specifier && original === name);
-  return Object.entries(imports).flatMap(([specifier, names]) => {
-    const target = targetOf(modules, module, specifier);
-    return names
-      .filter((name) => name !== "*" && !mayExport(modules, target, name) && !mayBeType(specifier, name))
-      .map((name) => diagnosticAt(files, module, specifier, `"${specifier}" has no export named "${name}"`));
+  return importedNames(module).flatMap(([specifier, name]) => {
+    const owners = [...new Set(ownersOf(modules, targetOf(modules, module, specifier), name))];
+    if (owners.length === 0)
+      return [diagnosticAt(files, module, specifier, `"${specifier}" has no export named "${name}"`)];
+    const [first, second] = owners.filter(isEsModule).map((owner) => owner!.path);
+    if (second === undefined) return [];
+    const message = `"${specifier}" takes "${name}" from both ${first} and ${second}: export one of them by name`;
+    return [diagnosticAt(files, module, specifier, message)];
   });
 }
 

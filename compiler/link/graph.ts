@@ -2,12 +2,16 @@
 import { hashOf } from "../cache/hash.ts";
 import { decodeObject, emptyFacts, encodeObject, type ModuleObject, type ObjectFacts } from "../compile/object.ts";
 import type { ObjectStore } from "../compile/object-store.ts";
+import type { Recipe } from "../compile/recipe.ts";
 import { withoutCacheNote } from "../deno/remote.ts";
 import { BuildError, diagnosticsOf } from "../diagnostic.ts";
 import type { Content } from "../disk/files.ts";
 import { relativePath } from "../disk/paths.ts";
+import { memoize } from "../memoize.ts";
 import type { Toolchain } from "../toolchain.ts";
+import { nodesInCycles } from "./cycles.ts";
 import { resolveEdges } from "./edges.ts";
+import { type Modules, targetOf } from "./exports.ts";
 import { isOwn, type Module, moduleKey, type ModuleRef } from "./module.ts";
 import { recipeFor } from "./recipe-for.ts";
 
@@ -66,8 +70,21 @@ export class Graph {
       for (const module of modules) reached.set(moduleKey(module.ref), module);
       wave = modules.flatMap(dependenciesOf);
     }
+    await this.#checkCycles(reached);
     return reached;
   }
+
+  /** Only now is it known which modules need the object that checks its imports. */
+  async #checkCycles(modules: Modules): Promise<void> {
+    const importsOf = (module: Module): Module[] =>
+      Object.keys(module.object.facts.imports).flatMap((specifier) => targetOf(modules, module, specifier) ?? []);
+    await Promise.all(nodesInCycles(modules.values(), importsOf).map((module) => this.#addChecks(module)));
+  }
+
+  readonly #addChecks = memoize(async (module: Module): Promise<void> => {
+    module.inCycle = true;
+    module.object = await this.#compile(module.ref, { checksImports: true });
+  });
 
   /** What a file's source shows, without resolving its imports. Gives nothing if it does not compile. */
   async scan(ref: ModuleRef): Promise<ObjectFacts | undefined> {
@@ -84,8 +101,8 @@ export class Graph {
   }
 
   /** The module's object with coverage counters. */
-  instrumented(ref: ModuleRef): Promise<ModuleObject> {
-    return this.#compile(ref, this.#pathOf(ref));
+  instrumented(ref: ModuleRef, inCycle: true | undefined): Promise<ModuleObject> {
+    return this.#compile(ref, { coverAs: this.#pathOf(ref), checksImports: inCycle });
   }
 
   async #load(ref: ModuleRef): Promise<Module> {
@@ -95,6 +112,8 @@ export class Graph {
       ref,
       path,
       isOwn: isOwn(ref),
+      isDeclaredModule: false,
+      isForBundler: false,
       object: placeholder,
       ...links,
       errors: [],
@@ -102,6 +121,8 @@ export class Graph {
     };
     try {
       module.object = await this.#compile(ref);
+      module.isDeclaredModule = recipeFor(ref, this.#toolchain).format === "module";
+      module.isForBundler = module.isOwn && this.#toolchain.isForBundler(ref.file);
       const { resolver, project } = this.#toolchain;
       await resolveEdges(module, { resolver, files: project.files, external: this.#external });
     } catch (error) {
@@ -127,9 +148,9 @@ export class Graph {
     return { bytes, hash: hashOf(bytes) };
   }
 
-  async #compile(ref: ModuleRef, coverAs?: string): Promise<ModuleObject> {
+  async #compile(ref: ModuleRef, variant: Pick<Recipe, "coverAs" | "checksImports"> = {}): Promise<ModuleObject> {
     const source = this.#read(ref);
-    const recipe = { ...recipeFor(ref, this.#toolchain), coverAs };
+    const recipe = { ...recipeFor(ref, this.#toolchain), ...variant };
     const { compiler, precompiler } = this.#toolchain;
     const object = await this.#store.get(source, recipe);
     const precompiled = recipe.isOwn && ref.as === undefined && (await precompiler?.emit(ref, source.bytes));
@@ -155,11 +176,12 @@ function dependenciesOf({ imports, requires, workers }: Module): ModuleRef[] {
 const placeholder: ModuleObject = { key: "", facts: emptyFacts("broken"), body: Buffer.alloc(0) };
 
 /** Stands in for a dependency that does not build, and throws only if something loads it. */
-function brokenObject({ path, errors: [error], object }: Module): ModuleObject {
+function brokenObject({ path, errors: [error], lacks, object }: Module): ModuleObject {
   const code = `${path}:${error!.line ?? 1}:${error!.column ?? 1}: ${error!.message}`;
+  const fault = error!.message.startsWith("syntax error") ? "syntax" : lacks;
   const { exports, features, written } = object.facts;
   return decodeObject(
     hashOf(code),
-    encodeObject({ ...emptyFacts("broken"), exports, features, written }, { format: "broken", code }),
+    encodeObject({ ...emptyFacts("broken"), exports, features, written }, { format: "broken", code, fault }),
   );
 }

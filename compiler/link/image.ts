@@ -3,7 +3,8 @@ import type { Image, Link, ModuleImage } from "../../runtime/protocol/image.ts";
 import { hashOf } from "../cache/hash.ts";
 import { asciiJson, type ModuleObject } from "../compile/object.ts";
 import { relativePath } from "../disk/paths.ts";
-import { type Modules, valueNames } from "./exports.ts";
+import { type Modules, valueExports } from "./exports.ts";
+import { interopLinks } from "./interop.ts";
 import { type Edge, type Module, moduleKey } from "./module.ts";
 
 export interface LinkedModules {
@@ -28,14 +29,16 @@ export function linkModules(
   };
   const table = (edges: Map<string, Edge>): Record<string, Link> | undefined =>
     edges.size === 0 ? undefined : Object.fromEntries([...edges].map(([specifier, edge]) => [specifier, linkOf(edge)]));
+  const interopOf = interopLinks(modules);
   const entries = [...modules.values()].map((module) => {
-    const names = valueNames(modules, module);
     const links: Partial<ModuleImage> = {
       path: module.path,
       imports: table(module.imports),
       requires: table(module.requires),
       absent: module.absent.length > 0 ? module.absent : undefined,
-      names: names.length > 0 ? names : undefined,
+      inCycle: module.inCycle,
+      ...valueExports(modules, module),
+      ...interopOf(module),
     };
     return { head: `${openObject(links)},`, object: replacements.get(module) ?? module.object };
   });

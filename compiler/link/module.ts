@@ -2,6 +2,7 @@ import type { ModuleObject } from "../compile/object.ts";
 import { type Diagnostic, positionAt } from "../diagnostic.ts";
 import type { Files } from "../disk/files.ts";
 import { isInNodeModules } from "../disk/paths.ts";
+import type { Mode } from "../resolve/node-resolver.ts";
 import type { Located } from "../resolve/resolution.ts";
 
 /** A file, and how it is imported: as code unless `as` says otherwise. */
@@ -16,6 +17,12 @@ export interface Module {
   /** Its path in a binary. */
   path: string;
   isOwn: boolean;
+  /** Whether its name or its package makes it an ES module, whatever its syntax. */
+  isDeclaredModule: boolean;
+  /** Whether its tsconfig resolves as a bundler does. */
+  isForBundler: boolean;
+  /** Whether its import statements lead back to it. */
+  inCycle?: true;
   object: ModuleObject;
   imports: Map<string, Edge>;
   requires: Map<string, Edge>;
@@ -24,6 +31,8 @@ export interface Module {
   absent: string[];
   /** What keeps it from loading. */
   errors: Diagnostic[];
+  /** Set if the first of them is a module that is missing. */
+  lacks?: Mode;
   /** What will work in the checkout, but not on another machine. */
   shippingWarnings: Diagnostic[];
 }

@@ -132,7 +132,7 @@ async function instrumentPackage(
   for (const file of entries.map(({ name }) => join(pkg.dir, name)).filter((path) => !isBinaryFile(path))) {
     const module = modules.get(file);
     try {
-      const object = await graph.instrumented({ file });
+      const object = await graph.instrumented({ file }, module?.inCycle);
       if (module) replacements.set(module, object);
       if (object.facts.coverage) coverage[object.facts.coverage.path] = object.facts.coverage;
     } catch (error) {

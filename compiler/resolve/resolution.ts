@@ -11,4 +11,5 @@ export type Resolution =
   | ({ kind: "file" } & Located)
   /** Left to the runtime: a built-in, or a `data:` URL. */
   | { kind: "builtin"; name: string }
-  | { kind: "missing"; reason: string };
+  /** `isInstalled` is for a package that is there, and refuses the specifier. */
+  | { kind: "missing"; reason: string; isInstalled?: boolean };

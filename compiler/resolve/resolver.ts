@@ -152,7 +152,7 @@ export class Resolver {
     const pathFor = (wanted: Mode): string | null | undefined =>
       mappedPath(manifest, specifier, conditionNames(wanted, this.#conditionsOf(search)));
     const path = pathFor(mode);
-    if (path === null) return { kind: "missing", reason: `${manifest.path} maps it to null for ${mode}` };
+    if (path === null) return { kind: "missing", reason: `${manifest.path} maps it to null for ${mode}`, isInstalled: true };
     let file: string | undefined;
     if (isOwn) {
       const built = path ?? pathFor(otherMode[mode]);
@@ -200,7 +200,7 @@ export class Resolver {
       if (other.path !== undefined) return { kind: "file", file: this.#withSuffix(other.path, search) };
     }
     if (error.includes("Builtin")) return { kind: "builtin", name: /node:[\w/]+/.exec(error)?.[0] ?? specifier };
-    if (!error.startsWith("Cannot find module")) return { kind: "missing", reason: error };
+    if (!error.startsWith("Cannot find module")) return { kind: "missing", reason: error, isInstalled: true };
     const lacksYarn = !isUnderPnp && ancestors(folder).some((dir) => this.#project.files.has(dir, ".pnp.cjs"));
     if (lacksYarn) return { kind: "missing", reason: "this project uses Plug'n'Play: start tsgo through yarn" };
     const pathsHint = config?.options.paths ? ' and the tsconfig\'s "paths"' : "";

@@ -1,6 +1,16 @@
+// Code that loads plugins tells errors apart by class and by code, so these are the runtime's.
 import { Error } from "../host/originals.ts";
+import { runtimeName } from "../host/platform.ts";
+import type { Fault } from "../protocol/image.ts";
 
-/** An error with one of Node's codes, which callers such as an optional `require` look for. */
-export function codedError(code: string, message: string): Error {
-  return Object.assign(new Error(message), { code });
+export function codedError(code: string, message: string, kind: ErrorConstructor = Error): Error {
+  return Object.assign(new kind(message), { code });
+}
+
+export function loadingError(fault: Fault | undefined, message: string): Error {
+  if (fault === "syntax") return new SyntaxError(message);
+  if (fault === "require") return codedError("MODULE_NOT_FOUND", message);
+  if (fault === "import")
+    return codedError("ERR_MODULE_NOT_FOUND", message, runtimeName === "deno" ? TypeError : Error);
+  return new Error(message);
 }

@@ -1,20 +1,28 @@
-import { anonymousDefault, type ModuleImage } from "../protocol/image.ts";
+import type { ModuleImage } from "../protocol/image.ts";
+import { copying, Exports } from "./exports.ts";
+import { type Bindings, Namespace } from "./namespace.ts";
 
-type Bindings = Record<string, unknown>;
 type Setter = ((bindings: Bindings) => void) | null;
-export type ExportFunction = (nameOrValues: string | Bindings, value?: unknown) => unknown;
 
 /** What Rollup's system format makes of a module. */
 export type Registration = [
   specifiers: string[],
-  declare: (exports: ExportFunction, context: object) => { setters?: Setter[]; execute: () => unknown },
+  declare: (send: Exports["send"], context: object) => { setters?: Setter[]; execute: () => unknown },
 ];
+
+/** What an import statement leads to. */
+export interface Request {
+  record: ModuleRecord;
+  /** For `import defer`: gives the namespace that runs the module. */
+  deferred?: () => Bindings;
+}
 
 /** Anything that can be imported: one of our ES modules, or a wrapper around CommonJS, JSON or a built-in. */
 export class ModuleRecord {
   // The fields of the standard's cyclic module record, which evaluation-order.ts works on.
   status: "new" | "linked" | "evaluating" | "evaluating-async" | "evaluated" = "new";
   failure?: { error: unknown };
+  /** What must run before it. */
   dependencies: ModuleRecord[] = [];
   index = 0;
   ancestorIndex = 0;
@@ -24,67 +32,63 @@ export class ModuleRecord {
   readonly asyncParents: ModuleRecord[] = [];
   readonly waiters: (() => void)[] = [];
 
+  /** A wrapper has none. */
+  image?: ModuleImage;
   topLevelAwait = false;
   execute: () => unknown = () => {};
-  readonly bindings: Bindings = Object.create(null);
-  /** The setters of the importers whose code may be running. */
-  readonly #listeners: (() => void)[] = [];
+  readonly exports = new Exports();
+  /** By specifier. */
+  readonly requests = new Map<string, Request>();
   /** This module's own setters, until its code may run. */
-  #setters: [dependency: ModuleRecord, update: () => void][] | undefined = [];
-  #ownNames: string[] = [];
-  readonly #stars: ModuleRecord[] = [];
-  #namespace: Bindings | undefined;
-  /** Set while no importer can be running, so that they hear of the exports once and not once for each. */
-  #quiet = false;
+  #setters: [specifier: string, setter: NonNullable<Setter>][] | undefined = [];
+  #namespace: Namespace | undefined;
+  #hoist: (() => void) | undefined;
 
-  /** Declares the module, and its functions with it, so that a cycle can call them before it has run. */
   declare(
     [specifiers, declare]: Registration,
     image: ModuleImage,
     context: object,
-    find: (specifier: string) => ModuleRecord,
+    find: (specifier: string) => Request,
   ): void {
-    const { setters = [], execute } = declare(this.export, context);
-    this.#ownNames = image.names ?? [];
+    const { setters = [], execute } = declare(this.exports.send, context);
+    this.image = image;
     this.topLevelAwait = Boolean(image.topLevelAwait);
-    this.dependencies = specifiers.map(find);
-    this.dependencies.forEach((dependency, index) => {
-      const specifier = specifiers[index]!;
-      const setter = setters[index];
-      if (image.stars?.includes(specifier)) this.#stars.push(dependency);
-      const wantsNamespace = image.namespaces?.includes(specifier);
-      if (setter)
-        this.#setters!.push([dependency, () => setter(wantsNamespace ? dependency.namespace : dependency.bindings)]);
+    specifiers.forEach((specifier, index) => {
+      this.requests.set(specifier, find(specifier));
+      if (setters[index]) this.#setters!.push([specifier, setters[index]]);
     });
+    this.#declareExports(image);
     // The compiler makes a generator of a module that has functions to export, and it yields after them.
     if (!execute.constructor.name.endsWith("GeneratorFunction")) {
       this.execute = () => execute();
       return;
     }
     const steps = execute() as Iterator<void> | AsyncIterator<void>;
-    this.#quietly(() => steps.next());
+    this.#hoist = () => void steps.next();
     this.execute = () => steps.next();
   }
 
-  readonly export: ExportFunction = (nameOrValues, value) => {
-    if (typeof nameOrValues === "string") this.bindings[nameOrValues] = value;
-    else Object.assign(this.bindings, nameOrValues);
-    const fallback = typeof nameOrValues === "string" ? nameOrValues === "default" && value : nameOrValues.default;
-    if (
-      typeof fallback === "function" &&
-      Object.getOwnPropertyDescriptor(fallback, "name")?.value === anonymousDefault
-    ) {
-      Object.defineProperty(fallback, "name", { value: "default" });
-    }
-    if (!this.#quiet) this.#publish();
-    return value;
-  };
+  #declareExports({ names = [], lexical = [], stars = [], reexports = [] }: ModuleImage): void {
+    const { exports } = this;
+    const exportsOf = (specifier: string): Exports => this.requests.get(specifier)!.record.exports;
+    exports.setNames(names);
+    exports.lexical = lexical;
+    for (const specifier of stars) exports.stars.push(exportsOf(specifier));
+    for (const [specifier, name, exported] of reexports)
+      exports.reexports.set(exported, { owner: exportsOf(specifier), name });
+  }
+
+  /** Exports its functions, so that a cycle can call them before it has run. All that it imports must be declared. */
+  markLinked(dependencies: ModuleRecord[]): void {
+    this.dependencies = dependencies;
+    this.status = "linked";
+    if (this.#hoist) this.exports.inOneGo(this.#hoist);
+  }
 
   run(inCycle: boolean): unknown {
     this.#listen();
-    const result = inCycle || this.topLevelAwait ? this.execute() : this.#quietly(this.execute);
+    const result = inCycle || this.topLevelAwait ? this.execute() : this.exports.inOneGo(this.execute);
     this.updateNamespace();
-    this.#publish();
     return result;
   }
 
@@ -94,61 +98,41 @@ export class ModuleRecord {
     if (!setters) return;
     this.#setters = undefined;
     for (const dependency of this.dependencies) dependency.#listen();
-    for (const [dependency, update] of setters) {
-      dependency.#listeners.push(update);
-      this.#quietly(update);
-    }
-    this.#publish();
+    this.exports.inOneGo(() => {
+      for (const [specifier, setter] of setters) this.#connect(specifier, setter);
+    });
   }
 
-  #publish(): void {
-    // Modules that re-export from each other would otherwise echo for ever.
-    if (this.#listeners.length > 0) this.#quietly(() => this.#listeners.forEach((update) => update()));
+  #connect(specifier: string, setter: NonNullable<Setter>): void {
+    const { record, deferred } = this.requests.get(specifier)!;
+    if (deferred) return setter(deferred());
+    const wantsNamespace = this.image?.namespaces?.includes(specifier);
+    const update = (): void =>
+      wantsNamespace ? copying(() => setter(record.namespace)) : setter(record.exports.values);
+    record.exports.listen(update);
+    update();
+  }
+
+  /** What the code of a module in a cycle calls when an import has no value, and assigns in place of an import. */
+  importChecks(hook: object): object {
+    const checked = (value: unknown, specifier: string, name: string, local: string): unknown => {
+      const { record } = this.requests.get(specifier)!;
+      if (record.status !== "evaluated") record.exports.assertInitialised(name, local);
+      return value;
+    };
+    return Object.defineProperties(hook, { checked: { value: checked }, constant: { set: refuseAssignment } });
   }
 
   get namespace(): Bindings {
-    if (!this.#namespace) {
-      this.#namespace = Object.create(null, { [Symbol.toStringTag]: { value: "Module" } }) as Bindings;
-      this.#exposeNames(this.#namespace);
-    }
-    return this.#namespace;
+    this.#namespace ??= new Namespace(this.exports, Boolean(this.image?.inCycle));
+    return this.#namespace.object;
   }
 
-  #exposeNames(namespace: Bindings): void {
-    if (!Object.isExtensible(namespace)) return;
-    for (const name of [...this.#names(new Set())].sort()) {
-      if (!(name in namespace))
-        Object.defineProperty(namespace, name, { enumerable: true, get: () => this.bindings[name] });
-    }
-    if (this.status === "evaluated") Object.preventExtensions(namespace);
-  }
-
-  /** Adds the names that have become known. Once the module has run it is sealed, as mocking libraries expect. */
   updateNamespace(): void {
-    if (this.#namespace) this.#exposeNames(this.#namespace);
+    this.#namespace?.addNames();
   }
+}
 
-  /** Gives a wrapper its names, which are known only once the wrapped module has run. */
-  setNames(names: string[]): void {
-    this.#ownNames = names;
-  }
-
-  #names(seen: Set<ModuleRecord>): Set<string> {
-    const names = new Set(this.#ownNames);
-    seen.add(this);
-    for (const star of this.#stars) {
-      if (!seen.has(star)) for (const name of star.#names(seen)) if (name !== "default") names.add(name);
-    }
-    return names;
-  }
-
-  #quietly<Result>(action: () => Result): Result {
-    const wasQuiet = this.#quiet;
-    this.#quiet = true;
-    try {
-      return action();
-    } finally {
-      this.#quiet = wasQuiet;
-    }
-  }
+function refuseAssignment(): never {
+  throw new TypeError("Assignment to constant variable.");
 }

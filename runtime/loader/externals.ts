@@ -10,6 +10,7 @@ import { layout, locate } from "./layout.ts";
 
 const { existsSync } = builtin("fs");
 const imported = new Map<string, unknown>();
+const failures = new Map<string, unknown>();
 const awaitingImport = new Set<string>();
 
 /** Looks where the package was at build time, beside the binary, then in the starting folder. */
@@ -32,13 +33,23 @@ export function expectExternal(link: ExternalLink): void {
 
 export async function importExpectedExternals(): Promise<void> {
   for (const name of awaitingImport) {
-    imported.set(name, await container.import(name).catch(() => undefined));
+    try {
+      imported.set(name, await (name.startsWith("data:") ? importDataUrl(name) : container.import(name)));
+    } catch (error) {
+      // Whatever keeps a package from loading, the advice is to install it.
+      if (name.startsWith("data:")) failures.set(name, error);
+    }
     awaitingImport.delete(name);
   }
 }
 
+export function importDataUrl(url: string): Promise<unknown> {
+  return container.import(url, /^data:application\/json[;,]/i.test(url));
+}
+
 export function requireExternal(link: ExternalLink): unknown {
   noteDiskUse("an external package");
+  if (failures.has(link.external)) throw failures.get(link.external);
   const path = findExternal(link);
   if (path !== undefined) return nativeRequire(path)(path);
   if (imported.get(link.external) !== undefined) return imported.get(link.external);

@@ -1,40 +1,45 @@
 // Links and runs a binary's ES modules as the runtime would have run their files.
 import { binaryPath, container } from "../host/container.ts";
-import { dirname, pathToFileURL } from "../host/originals.ts";
-import type { ModuleImage } from "../protocol/image.ts";
-import { importedView } from "./commonjs.ts";
-import { pathOf, refuseDownload, resolveOrThrow } from "./disk.ts";
+import { afterCall, whenLoaded } from "../host/intercept.ts";
+import { dirname, parseJson, Promise } from "../host/originals.ts";
+import { deferPrefix, importHook, type ModuleImage } from "../protocol/image.ts";
+import { awaitingPartsOf, deferredNamespace, requestedBy, runBefore } from "./deferred-import.ts";
+import { currentImage, pathOf, refuseDownload, refuseUnexported } from "./disk.ts";
 import { noteDiskUse } from "./disk-use.ts";
 import { codedError } from "./errors.ts";
-import { ModuleRecord, type Registration } from "./es-module.ts";
+import { ModuleRecord, type Registration, type Request } from "./es-module.ts";
 import { runModuleCode } from "./evaluate.ts";
 import { evaluate } from "./evaluation-order.ts";
-import { expectExternal, importExpectedExternals } from "./externals.ts";
+import { expectExternal, importDataUrl, importExpectedExternals } from "./externals.ts";
+import { importMeta, suffixOf, urlOf } from "./import-meta.ts";
 import { isRemote, locate } from "./layout.ts";
 import { requireFor, requireTarget } from "./require.ts";
-import { builtinNamed, isImage, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
+import { isImage, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
+import { type Interop, interopOf, namesInAdvance, viewOf } from "./wrappers.ts";
 
-const records = new Map<ModuleImage | string, Map<string, ModuleRecord>>();
+/** By module, then by instance. */
+const records = new Map<string, Map<string, ModuleRecord>>();
 /** Records that are yet to be declared, each with the way to do it. */
 const undeclared = new Map<ModuleRecord, () => void>();
+const builtinRecords: ModuleRecord[] = [];
 const facades = new WeakMap<ModuleRecord, object>();
 
 /** Loads a module and gives its exports: the namespace, or for CommonJS `module.exports`. */
 export async function loadModule(image: ModuleImage): Promise<{ exports: unknown }> {
   if (image.format !== "esm") return { exports: requireTarget(image) };
-  const record = recordFor(image, false);
+  const record = recordFor(image);
   await importRecord(record);
   return { exports: record.namespace };
 }
 
 /** Loads a worker's module, in this very tick if it can be, so that the worker misses no message. */
 export function loadAsMain(image: ModuleImage): unknown {
-  const record = recordFor(image, false);
+  const record = recordFor(image);
   return link(record).awaits ? importRecord(record) : evaluate(record);
 }
 
 export function requireEsModule(image: ModuleImage): unknown {
-  const record = recordFor(image, false);
+  const record = recordFor(image);
   if (link(record).awaits) {
     const message = `Cannot require ${image.path}: it or one of its imports uses top-level await; use import()`;
     throw codedError("ERR_REQUIRE_ASYNC_MODULE", message);
@@ -43,46 +48,61 @@ export function requireEsModule(image: ModuleImage): unknown {
   const { namespace } = record;
   if ("module.exports" in namespace) return namespace["module.exports"];
   if (!("default" in namespace) || "__esModule" in namespace) return namespace;
-  // As in Node, compiled importers are told that the default export is real.
-  const mark = { __esModule: { value: true, enumerable: true } };
-  const facade =
-    facades.get(record) ?? Object.create(null, { ...Object.getOwnPropertyDescriptors(namespace), ...mark });
-  facades.set(record, facade);
-  return facade;
+  if (!facades.has(record)) facades.set(record, facadeOf(record));
+  return facades.get(record);
 }
 
-/** A module's `import()`. */
-export function makeImport(
-  importer: ModuleImage,
-): (specifier: unknown, options?: ImportCallOptions) => Promise<unknown> {
-  return async (given, options) => {
-    const specifier = String(given);
-    const filename = locate(importer.path);
-    await undefined;
-    const target = linkedTarget(importer, specifier, "import") ?? unlinkedTarget(specifier, filename, "import");
-    if (target === undefined) return importFromDisk(specifier, filename, options);
-    const record = recordFor(target, Boolean(importer.hybrid), queryOf(specifier));
-    await importRecord(record);
-    return record.namespace;
-  };
+/** As in Node, compiled importers are told that the default export is real. */
+function facadeOf({ exports }: ModuleRecord): object {
+  const getters = [...exports.exportNames()]
+    .sort()
+    .map((name) => [name, { enumerable: true, get: () => exports.read(name) }]);
+  const marks = { __esModule: { value: true, enumerable: true }, [Symbol.toStringTag]: { value: "Module" } };
+  return Object.create(null, { ...Object.fromEntries(getters), ...marks });
+}
+
+/** Carries a stub on a built-in over to its named imports, when the runtime does that for its own. */
+export function followBuiltinSync(): void {
+  whenLoaded("module", (module) =>
+    afterCall(module, "syncBuiltinESMExports", () => builtinRecords.forEach((record) => record.execute())),
+  );
+}
+
+type Import = (specifier: unknown, options?: ImportCallOptions) => Promise<unknown>;
+
+/** A module's `import()`, with `import.defer()` as its member. */
+export function makeImport(importer: ModuleImage): Import & { defer: Import } {
+  const importing =
+    (isDeferred: boolean): Import =>
+    async (given, options) => {
+      const specifier = String(given);
+      const filename = locate(importer.path);
+      await undefined;
+      if (specifier.startsWith("data:")) return importDataUrl(specifier);
+      const target = linkedTarget(importer, specifier, "import") ?? unlinkedTarget(specifier, filename, "import");
+      if (target === undefined) return importFromDisk(specifier, filename, options);
+      const record = recordFor(target, interopOf(importer), suffixOf(specifier));
+      await importRecord(record, isDeferred);
+      return isDeferred ? deferredNamespace(record) : record.namespace;
+    };
+  return Object.assign(importing(false), { defer: importing(true) });
 }
 
 function importFromDisk(specifier: string, importer: string, options: ImportCallOptions | undefined): Promise<unknown> {
   noteDiskUse("a computed import");
-  refuseDownload(specifier, binaryPath(), "ERR_MODULE_NOT_FOUND");
   const path = pathOf(specifier, importer, "import");
-  return container.import(
-    path === undefined ? specifier : urlOf(path, queryOf(specifier)),
-    options?.with?.type === "json",
-  );
+  if (path === undefined) refuseUnexported(specifier, importer);
+  refuseDownload(specifier, binaryPath(), "import");
+  const url = path === undefined ? specifier : urlOf(path, suffixOf(specifier));
+  return container.import(url, options?.with?.type === "json");
 }
 
-async function importRecord(record: ModuleRecord): Promise<void> {
+async function importRecord(record: ModuleRecord, isDeferred = false): Promise<void> {
   const { awaits } = link(record);
   await importExpectedExternals();
   // A module that awaits is an async generator, which needs a few ticks to come to rest after declaring.
   if (awaits) for (let tick = 0; tick < 4; tick++) await undefined;
-  await evaluate(record);
+  await (isDeferred ? Promise.all(awaitingPartsOf(record).map(evaluate)) : evaluate(record));
 }
 
 /** Declares a module and all that it imports. Tells whether any that has yet to finish has a top-level await. */
@@ -94,72 +114,83 @@ function link(entry: ModuleRecord): { awaits: boolean } {
     undeclared.get(record)?.();
     undeclared.delete(record);
     awaits ||= record.topLevelAwait;
-    for (const dependency of record.dependencies) reached.add(dependency);
+    for (const dependency of requestedBy(record)) reached.add(dependency);
   }
-  for (const record of reached) if (record.status === "new") record.status = "linked";
+  const fresh = [...reached].filter(({ status }) => status === "new");
+  fresh.forEach(checkImportedNames);
+  for (const record of fresh) record.markLinked(runBefore(record));
   return { awaits };
 }
 
-/** `query` gives a separate instance, as `import("./a.ts?2")` does. */
-function recordFor(target: Target, honourEsModule: boolean, query = ""): ModuleRecord {
-  const key = typeof target === "string" || isImage(target) ? target : `external:${target.external}`;
-  const image = isImage(target) && target.format === "esm" ? target : undefined;
-  const variant = image ? query : String(honourEsModule);
-  const variants = records.get(key) ?? new Map<string, ModuleRecord>();
-  records.set(key, variants);
-  const known = variants.get(variant);
+function checkImportedNames({ image, requests }: ModuleRecord): void {
+  for (const [specifier, name] of image?.doubtful ?? []) {
+    const { exports, image: provider } = requests.get(specifier)!.record;
+    if (!exports.knowsAllNames() || exports.exportNames().has(name)) continue;
+    const remedy = provider
+      ? "check the name"
+      : "if it is CommonJS, import its default export and take the name from that";
+    throw new SyntaxError(`${image!.path}: "${specifier}" does not provide an export named "${name}": ${remedy}`);
+  }
+}
+
+/** A query or a fragment gives a separate instance, as in `import("./a.ts?2")`. */
+function recordFor(target: Target, interop: Interop = "loose", suffix = ""): ModuleRecord {
+  const isEsModule = isImage(target) && target.format === "esm";
+  const key = keyOf(target);
+  const instances = records.get(key) ?? new Map<string, ModuleRecord>();
+  records.set(key, instances);
+  const instance = isEsModule ? suffix : interop + suffix;
+  const known = instances.get(instance);
   if (known) return known;
+  const current = isImage(target) ? (currentImage(target, instances.size > 0) ?? target) : target;
   const record = new ModuleRecord();
-  variants.set(variant, record);
-  if (image) undeclared.set(record, () => declare(record, image, query));
-  else record.execute = () => wrap(record, target, honourEsModule);
-  if (typeof target === "object" && !isImage(target)) expectExternal(target);
+  instances.set(instance, record);
+  if (isImage(current) && current.format === "esm") undeclared.set(record, () => declare(record, current, suffix));
+  else makeWrapper(record, current, interop, suffix);
   return record;
 }
 
-/** Fills the record of something that is not one of our ES modules. */
-function wrap(record: ModuleRecord, target: Target, honourEsModule: boolean): void {
-  const exports = requireTarget(target);
-  const format = isImage(target) ? target.format : undefined;
-  const isNamespace = !format && Object.prototype.toString.call(exports) === "[object Module]";
-  const view = format === "text" || format === "bytes" ? { default: exports } : importedView(exports, honourEsModule);
-  if (isNamespace) Object.defineProperty(view, "default", { value: (exports as { default?: unknown }).default });
-  Object.defineProperties(record.bindings, Object.getOwnPropertyDescriptors(view));
-  // Named imports of JSON work, as under a bundler, but its namespace is the standard's.
-  record.setNames(format === "json" && !honourEsModule ? ["default"] : Object.keys(view));
+function keyOf(target: Target): string {
+  if (typeof target === "string") return target;
+  return isImage(target) ? `${target.format}\0${target.path}` : `external\0${target.external}`;
 }
 
-function declare(record: ModuleRecord, image: ModuleImage, query: string): void {
+/** Makes a record stand for something that is not one of our ES modules. */
+function makeWrapper(record: ModuleRecord, target: Target, interop: Interop, suffix: string): void {
+  const names = namesInAdvance(target, interop);
+  if (names) record.exports.setNames(names);
+  if (typeof target === "object" && !isImage(target)) expectExternal(target);
+  const isFreshJson = suffix !== "" && isImage(target) && target.format === "json";
+  record.execute = () => {
+    const view = viewOf(isFreshJson ? parseJson(target.code) : requireTarget(target), target, interop, names);
+    if (!names) record.exports.setNames(view.names);
+    record.exports.define(view.values);
+    if (typeof target === "string" && !builtinRecords.includes(record)) builtinRecords.push(record);
+  };
+}
+
+function declare(record: ModuleRecord, image: ModuleImage, suffix: string): void {
   const filename = locate(image.path);
-  const paths = isRemote(filename) ? undefined : { filename, dirname: dirname(filename) };
-  const resolve = (specifier: string): string => resolveUrl(specifier, image);
   let meta: object | undefined;
   const context = {
     import: makeImport(image),
     get meta(): object {
-      meta ??= { __proto__: null, ...paths, url: urlOf(filename, query), main: false, resolve };
+      meta ??= importMeta(image, suffix);
       return meta;
     },
   };
-  const scope = image.hybrid ? { require: requireFor(filename), __filename: filename, __dirname: paths?.dirname } : {};
-  record.declare(runModuleCode(image, scope) as Registration, image, context, (specifier) =>
-    recordFor(linkedTarget(image, specifier, "import") ?? specifier, Boolean(image.hybrid), queryOf(specifier)),
-  );
+  const scope: Record<string, unknown> = { [importHook]: record.importChecks(context.import) };
+  if (image.hybrid) {
+    const folder = isRemote(filename) ? undefined : dirname(filename);
+    Object.assign(scope, { require: requireFor(filename), __filename: filename, __dirname: folder });
+  }
+  record.declare(runModuleCode(image, scope) as Registration, image, context, (written) => requestFor(image, written));
 }
 
-function resolveUrl(specifier: string, importer: ModuleImage): string {
-  const filename = locate(importer.path);
-  if (builtinNamed(specifier)) return specifier.includes(":") ? specifier : `node:${specifier}`;
-  const path = pathOf(specifier, filename, "import");
-  if (path !== undefined) return urlOf(path);
-  const target = linkedTarget(importer, specifier, "import") ?? unlinkedTarget(specifier, filename, "import");
-  return urlOf(isImage(target) ? locate(target.path) : resolveOrThrow(specifier, filename));
-}
-
-function urlOf(path: string, query = ""): string {
-  return isRemote(path) ? path : pathToFileURL(path).href + query;
-}
-
-function queryOf(specifier: string): string {
-  return /^(\.|\/|file:)[^?]*(\?.*)$/.exec(specifier)?.[2] ?? "";
+function requestFor(importer: ModuleImage, written: string): Request {
+  const isDeferred = written.startsWith(deferPrefix);
+  const specifier = isDeferred ? written.slice(deferPrefix.length) : written;
+  const target = linkedTarget(importer, specifier, "import") ?? specifier;
+  const record = recordFor(target, interopOf(importer), suffixOf(specifier));
+  return { record, deferred: isDeferred ? () => deferredNamespace(record) : undefined };
 }

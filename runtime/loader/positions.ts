@@ -18,7 +18,7 @@ interface Script {
 const scripts = new Map<string, Script>();
 
 export function registerScript(filename: string, module: ModuleImage, headLength: number): void {
-  if (!scripts.has(filename)) scripts.set(filename, { module, headLength });
+  if (scripts.get(filename)?.module !== module) scripts.set(filename, { module, headLength });
 }
 
 /** The module that has run under this file name, if it is one of ours. */

@@ -14,19 +14,25 @@ export function moduleNamed(filename: string): ModuleImage | undefined {
   return byFilename.get(filename);
 }
 
-function isCode({ format }: ModuleImage): boolean {
+export function isCode({ format }: ModuleImage): boolean {
   return format !== "text" && format !== "bytes";
+}
+
+function isSameModule(a: ModuleImage, b: ModuleImage): boolean {
+  return a.path === b.path && (a.format === b.format || (isCode(a) && isCode(b)));
 }
 
 export function registerModules(images: ModuleImage[]): void {
   for (const image of images) modules.push(image);
 }
 
-/** Adds modules that were compiled after the binary was linked. Those that it already has are kept. */
-export function registerLateModules(images: ModuleImage[]): ModuleImage[] {
+/** Adds modules that were compiled after the binary was linked. Those that it has are kept, but for `outdated`. */
+export function registerLateModules(images: ModuleImage[], outdated?: ModuleImage): ModuleImage[] {
   const indexes = images.map((image) => {
-    const known = modules.findIndex((module) => module.path === image.path && module.format === image.format);
-    return known >= 0 ? known : modules.push(image) - 1;
+    const known = modules.findIndex((module) => isSameModule(module, image));
+    if (known < 0) return modules.push(image) - 1;
+    if (modules[known] === outdated) modules[known] = image;
+    return known;
   });
   const relink = (links: Record<string, Link> = {}): void => {
     for (const [specifier, link] of Object.entries(links))

@@ -1,23 +1,27 @@
-// `require`, and the synchronous loading that an import of anything but an ES module shares with it.
-import { intercept, loadBuiltin, whenLoaded } from "../host/intercept.ts";
-import { Buffer, Error, fileURLToPath, process } from "../host/originals.ts";
-import type { ModuleImage } from "../protocol/image.ts";
-import { commonJsCache, type CommonJsModule, loadCommonJs, newCommonJsModule } from "./commonjs.ts";
-import { nativeRequire, originalCreateRequire, refuseDownload, resolveOnDisk, resolveOrThrow } from "./disk.ts";
+// `require` takes the runtime's own way through `Module`, so that whatever wraps a step of it sees every module. At
+// the bottom of each step, a module of the binary takes the place of the disk.
+import { type Around, intercept, loadBuiltin, whenLoaded } from "../host/intercept.ts";
+import { fileURLToPath, parseJson, process } from "../host/originals.ts";
+import { importHook, type ModuleImage } from "../protocol/image.ts";
+import { dataValue } from "./data.ts";
+import { currentImage, findModule, nativeRequire, originalCreateRequire } from "./disk.ts";
 import { noteDiskUse } from "./disk-use.ts";
-import { codedError } from "./errors.ts";
-import { findExternal, requireExternal } from "./externals.ts";
+import { runModuleCode } from "./evaluate.ts";
+import { requireExternal } from "./externals.ts";
 import { makeImport, requireEsModule } from "./import.ts";
-import { layout, locate } from "./layout.ts";
-import { moduleNamed } from "./registry.ts";
-import { builtinNamed, isImage, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
+import { locate } from "./layout.ts";
+import { type CommonJsModule, type ModuleClass, moduleClass, newModule, supplyMissingSteps } from "./module-class.ts";
+import { isCode, moduleNamed } from "./registry.ts";
+import { asksThroughUs, resolveFilename, resolveForUser, unambiguousRequest } from "./require-resolve.ts";
+import { builtinNamed, isImage, isProvided, linkOf, type Target } from "./target.ts";
 
 let main: CommonJsModule | undefined;
+let plainWrapper: string | undefined;
+const hasRun = new Set<string>();
 
 /** Stands for the binary in `require.main` and `module.parent`, so that no module takes itself for the program. */
 function mainModule(): CommonJsModule {
-  main ??= newCommonJsModule(locate("tsgo.js"), null);
-  main.id = ".";
+  main ??= Object.assign(newModule(locate("tsgo.js"), null), { id: "." });
   return main;
 }
 
@@ -25,6 +29,7 @@ function mainModule(): CommonJsModule {
 export function redirectRequires(): void {
   whenLoaded("module", (module) => {
     const original = originalCreateRequire();
+    hookedClass();
     intercept(module, "createRequire", (_, args) => {
       // It rejects a bad argument.
       original(args[0]);
@@ -35,57 +40,86 @@ export function redirectRequires(): void {
   intercept(process, "getBuiltinModule", (_, [name]) => loadBuiltin(name));
 }
 
+/** A program with no CommonJS never pays for this. */
+function hookedClass(): ModuleClass {
+  const Module = moduleClass();
+  if (plainWrapper !== undefined) return Module;
+  plainWrapper = Module.wrap("");
+  supplyMissingSteps();
+  intercept(Module, "_load", loadRequest);
+  intercept(Module, "_resolveFilename", resolveFilename);
+  for (const extension of Object.keys(Module._extensions)) intercept(Module._extensions, extension, loadFile);
+  intercept(Module.prototype, "_compile", compileCode);
+  return Module;
+}
+
 /** A `require` for a file that is not CommonJS itself. */
 export function requireFor(filename: string): NodeJS.Require {
-  return makeRequire(moduleNamed(filename), newCommonJsModule(filename, mainModule()));
+  return makeRequire(asksThroughUs(newModule(filename, mainModule())));
 }
 
-function makeRequire(importer: ModuleImage | undefined, module: CommonJsModule): NodeJS.Require {
-  const { filename } = module;
-  const require = (specifier: string): unknown => {
-    const target = linkedTarget(importer, specifier, "require") ?? unlinkedTarget(specifier, filename, "require");
-    return target === undefined ? requireFromDisk(specifier, filename) : requireTarget(target, module);
-  };
-  const resolve = (specifier: string, options?: { paths?: string[] }): string => {
-    const linked = options ? undefined : linkedTarget(importer, specifier, "require");
-    if (isImage(linked)) return locate(linked.path);
-    noteDiskUse("require.resolve");
-    if (options || resolveOnDisk(specifier, filename)) return resolveOrThrow(specifier, filename, options);
-    const found = linked ?? unlinkedTarget(specifier, filename, "require");
-    if (isImage(found)) return locate(found.path);
-    const external = typeof found === "object" ? findExternal(found) : undefined;
-    return external ?? resolveOrThrow(specifier, filename);
-  };
-  resolve.paths = (specifier: string): string[] | null => nativeRequire(filename).resolve.paths(specifier);
-  Object.defineProperty(require, "extensions", { get: () => nativeRequire(filename).extensions });
-  return Object.assign(require, { resolve, cache: commonJsCache, main: mainModule() }) as unknown as NodeJS.Require;
+function makeRequire(module: CommonJsModule): NodeJS.Require {
+  const { _cache: cache, _extensions: extensions } = hookedClass();
+  const require = (specifier: string): unknown => module.require(specifier);
+  const resolve = (specifier: string, options?: { paths?: string[] }): string =>
+    resolveForUser(specifier, module.filename, options);
+  resolve.paths = (specifier: string): string[] | null => nativeRequire(module.filename).resolve.paths(specifier);
+  return Object.assign(require, { resolve, cache, extensions, main: mainModule() }) as unknown as NodeJS.Require;
 }
 
-export function requireTarget(target: Target, parent: CommonJsModule = mainModule()): unknown {
-  if (typeof target === "string") return builtinNamed(target) ?? requireFromDisk(target, parent.filename);
+/** What an `import` gets for anything but an ES module. */
+export function requireTarget(target: Target): unknown {
+  if (typeof target === "string") return builtinNamed(target) ?? hookedClass()._load(target, mainModule());
   if (!isImage(target)) return requireExternal(target);
-  switch (target.format) {
-    case "broken":
-      throw target.code.includes("Cannot find")
-        ? codedError("ERR_MODULE_NOT_FOUND", target.code)
-        : new Error(target.code);
-    case "text":
-      return target.code;
-    case "bytes":
-      return new Uint8Array(Buffer.from(target.code, "base64"));
-    case "esm":
-      return requireEsModule(target);
-    default:
-      return loadCommonJs(target, parent, (module) => makeRequire(target, module), makeImport(target));
-  }
+  const isRun = target.format === "cjs" || target.format === "json";
+  return isRun ? hookedClass()._load(locate(target.path), mainModule()) : dataValue(target);
 }
 
-function requireFromDisk(specifier: string, importer: string): unknown {
-  noteDiskUse("a module from the disk");
-  refuseDownload(specifier, importer, "MODULE_NOT_FOUND");
-  const require = nativeRequire(importer);
-  // A module on disk must get our instance of a module that we have loaded, not a second one.
-  for (const name in layout.checkout ? commonJsCache : {})
-    require.cache[name] ??= commonJsCache[name] as unknown as NodeJS.Module;
-  return require(specifier);
+const loadRequest: Around = (call, args) => {
+  const [request, parent, ...rest] = args as Parameters<ModuleClass["_load"]>;
+  const target = linkOf(moduleNamed(parent?.filename ?? ""), request, "require");
+  if (isImage(target) && isCode(target)) return call([unambiguousRequest(request, parent!, target), parent, ...rest]);
+  if (typeof target === "object") return requireTarget(target);
+  // This also gives the built-in our patches.
+  const builtin = builtinNamed(request);
+  return isProvided(request) ? builtin : call(args);
+};
+
+const loadFile: Around = (call, args) => {
+  const [module, filename] = args as [CommonJsModule, string];
+  const needsCompiler = /\.([mc]?ts|[jt]sx)$/.test(filename);
+  const known = moduleNamed(filename) ?? (needsCompiler ? findModule(filename, filename, "require") : undefined);
+  const image = known && currentImage(known, hasRun.has(filename));
+  hasRun.add(filename);
+  if (!image) {
+    noteDiskUse("a module from the disk");
+    return call(args);
+  }
+  if (image.format === "json") module.exports = parseJson(image.code);
+  else if (image.format === "esm") module.exports = requireEsModule(image);
+  else if (image.format !== "cjs") module.exports = dataValue(image);
+  else if (module instanceof moduleClass()) module._compile(image.code, filename);
+  else runCommonJs(image, module);
+  return undefined;
+};
+
+const compileCode: Around = (call, args, module: CommonJsModule) => {
+  const [code, filename, ...rest] = args as [string, string];
+  const image = moduleNamed(filename);
+  if (image?.format !== "cjs") return call(args);
+  const isUntouched = code === image.code && moduleClass().wrap("") === plainWrapper;
+  if (isUntouched) return runCommonJs(image, module);
+  return call([code.replaceAll(`${importHook}(`, "import("), filename, ...rest]);
+};
+
+function runCommonJs(image: ModuleImage, module: CommonJsModule): unknown {
+  const scope = {
+    exports: module.exports,
+    require: makeRequire(module),
+    module,
+    __filename: module.filename,
+    __dirname: module.path,
+    [importHook]: makeImport(image),
+  };
+  return runModuleCode(image, scope, module.exports);
 }

@@ -1,7 +1,7 @@
 import { loadBuiltin } from "../host/intercept.ts";
 import type { ExternalLink, Link, ModuleImage } from "../protocol/image.ts";
 import { findModule, type Mode } from "./disk.ts";
-import { codedError } from "./errors.ts";
+import { loadingError } from "./errors.ts";
 import { layout } from "./layout.ts";
 import { moduleAt } from "./registry.ts";
 
@@ -15,6 +15,10 @@ export function provideModule(specifier: string, exports: object): void {
   provided.set(specifier, exports);
 }
 
+export function isProvided(specifier: string): boolean {
+  return provided.has(specifier);
+}
+
 export function isImage(target: Target | undefined): target is ModuleImage {
   return typeof target === "object" && "format" in target;
 }
@@ -25,15 +29,19 @@ export function builtinNamed(specifier: string): unknown {
 }
 
 /** What the linker found for a specifier. */
-export function linkedTarget(importer: ModuleImage | undefined, specifier: string, mode: Mode): Target | undefined {
+export function linkOf(importer: ModuleImage | undefined, specifier: string, mode: Mode): Target | undefined {
   const links = mode === "import" ? importer?.imports : importer?.requires;
   const link: Link | undefined = links && Object.hasOwn(links, specifier) ? links[specifier] : undefined;
-  // Installing it would change the binary, so there is no need to look, and the result can be cached.
-  if (link === undefined && layout.checkout && importer?.absent?.includes(specifier)) {
-    const code = mode === "import" ? "ERR_MODULE_NOT_FOUND" : "MODULE_NOT_FOUND";
-    throw codedError(code, `Cannot find module '${specifier}' from '${importer.path}'`);
-  }
   return typeof link === "number" ? moduleAt(link) : link;
+}
+
+/** The same, but throws for a package that the linker found to be missing. */
+export function linkedTarget(importer: ModuleImage | undefined, specifier: string, mode: Mode): Target | undefined {
+  const target = linkOf(importer, specifier, mode);
+  // Installing it would change the binary, so there is no need to look, and the result can be cached.
+  if (target === undefined && layout.checkout && importer?.absent?.includes(specifier))
+    throw loadingError(mode, `Cannot find module '${specifier}' from '${importer.path}'`);
+  return target;
 }
 
 /** What can be found now for a specifier that the linker did not see. */

@@ -10,6 +10,9 @@ export interface ExternalLink {
 /** A module's index, a built-in's name, or an external package. */
 export type Link = number | string | ExternalLink;
 
+/** Why a module is broken: bad syntax, or a file that is missing for an `import` or a `require`. */
+export type Fault = "syntax" | "import" | "require";
+
 export interface ModuleImage {
   path: string;
   /** `esm` is Rollup's system format. A `broken` module throws its code as a message when it is loaded. */
@@ -22,8 +25,19 @@ export interface ModuleImage {
   requires?: Record<string, Link>;
   /** Packages that it may ask for, and that were not installed when it was linked. */
   absent?: string[];
-  /** The names that an ES module exports itself. */
+  /** The names that an ES module exports itself, or that Node would detect in CommonJS. */
   names?: string[];
+  /** Those that cannot be read before their declaration has run. A dependency has this only if it is in a cycle. */
+  lexical?: string[];
+  /** Those that it passes on by name. */
+  reexports?: [specifier: string, original: string, exported: string][];
+  /** Imported names that the linker has not found in an ES module. */
+  doubtful?: [specifier: string, name: string][];
+  /** An ES module that Node itself would run, and so refuse a name that it cannot see. */
+  strict?: boolean;
+  /** Its imports lead back to it, so it checks that each has been initialised. */
+  inCycle?: boolean;
+  fault?: Fault;
   /** The specifiers of `export * from`. */
   stars?: string[];
   /** The specifiers whose namespace object the module uses. */
@@ -77,6 +91,8 @@ export interface Image {
 
 /** What compiled CommonJS calls in place of `import(`. It has the same length, so no column moves. */
 export const importHook = "$tsgo$";
+/** Stands before the specifier of an `import defer`. */
+export const deferPrefix = "$defer:";
 /** The name that Rollup gives an anonymous default export. */
 export const anonymousDefault = "default$";
 export const coverageVariable = "__tsgo_coverage__";

@@ -1,0 +1,61 @@
+// From JavaScript to each format that the harness loads.
+import { importHook, type ModuleImage } from "../../runtime/protocol/image.ts";
+import { detectNames } from "./commonjs-names.ts";
+import type { Emitted } from "./emitted.ts";
+import { largeToCommonJs, largeToSystem } from "./large-module.ts";
+import type { ObjectFacts } from "./object.ts";
+import { findReferences } from "./references.ts";
+import { toCommonJs, toSystem } from "./rollup.ts";
+import type { Source } from "./source.ts";
+import { parse } from "./syntax.ts";
+import type { Format } from "./touch-up.ts";
+
+/** Code in a format that the harness loads, and what converting it has shown. */
+interface Loadable {
+  emitted: Emitted;
+  facts: Partial<ObjectFacts>;
+  image?: Partial<ModuleImage>;
+}
+
+type Converter = (emitted: Emitted, source: Source, isLarge: boolean) => Loadable | Promise<Loadable>;
+
+export const converters: Record<Format, Converter> = {
+  script: asScript,
+  commonjs: asCommonJs,
+  system: asSystem,
+};
+
+function asScript({ code, maps }: Emitted, source: Source): Loadable {
+  const isUnchanged = code === source.text;
+  const references = isUnchanged ? source.references : findReferences(parse(code, "js", "commonjs"), code);
+  const { requires, dynamicImports, workers, importOffsets } = references;
+  const starts = [0, ...importOffsets.toSorted((a, b) => a - b).map((at) => at + importHook.length)];
+  const between = starts.map((start, index) => code.slice(start, (starts[index + 1] ?? Infinity) - importHook.length));
+  const hooked = between.join(importHook);
+  return { emitted: { code: hooked, maps }, facts: { requires, dynamicImports, workers, detected: detectNames(code) } };
+}
+
+async function asCommonJs(input: Emitted, { style, facts }: Source, isLarge: boolean): Promise<Loadable> {
+  const convert = isLarge ? largeToCommonJs : toCommonJs;
+  const { emitted, imports, types } = await convert(input, style!);
+  const formerImports = Object.keys(imports).map((specifier) => ({ specifier, isOptional: false }));
+  return { emitted, facts: { types, requires: [...facts.requires, ...formerImports] } };
+}
+
+async function asSystem(input: Emitted, source: Source, isLarge: boolean): Promise<Loadable> {
+  const { namespaces, keptImports, lexical, recipe } = source;
+  const convert = isLarge ? largeToSystem : toSystem;
+  const { emitted, topLevelAwait, ...links } = await convert(input);
+  const unusedImports = keptImports.filter(([specifier, name]) => links.imports[specifier]?.includes(name) === false);
+  return {
+    emitted,
+    facts: { ...links, format: "esm", unusedImports },
+    image: {
+      stars: links.stars.length > 0 ? links.stars : undefined,
+      namespaces: namespaces.length > 0 ? namespaces : undefined,
+      lexical: lexical.length > 0 ? lexical : undefined,
+      topLevelAwait: topLevelAwait || undefined,
+      hybrid: recipe.format !== "module" || undefined,
+    },
+  };
+}

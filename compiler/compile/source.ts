@@ -1,0 +1,123 @@
+// What is read from a source file before it is compiled.
+import type { ParseResult } from "oxc-parser";
+import { findExports } from "./declarations.ts";
+import { throwSyntaxErrors } from "./fast.ts";
+import { findFeatures } from "./features.ts";
+import { lexicalExports } from "./lexical-exports.ts";
+import { checkCodeSize } from "./limits.ts";
+import { namedImports, namespaceSpecifiers, reexportsOf, staticSpecifiers } from "./module-record.ts";
+import { findNearMisses } from "./near-misses.ts";
+import { emptyFacts, type ImportedName, type ObjectFacts } from "./object.ts";
+import type { Recipe } from "./recipe.ts";
+import { findReferences, type References } from "./references.ts";
+import type { CommonJsStyle } from "./rollup.ts";
+import { findRunnerUse } from "./runner-use.ts";
+import { type Language, type Outline, parse, parseWithoutTables } from "./syntax.ts";
+import { lengthOf, tableFunctions } from "./tables.ts";
+import { readTopLevel } from "./top-level.ts";
+import { hidesImport, usesBun } from "./untracked.ts";
+
+/** What parsing has shown of a source file. Its tree is not kept, so that a large one is freed before the next step. */
+export interface Source extends Omit<Outline, "parsed"> {
+  original: string;
+  lang: Language;
+  recipe: Recipe;
+  references: References;
+  facts: ObjectFacts;
+  hasModuleSyntax: boolean;
+  hasImportMeta: boolean;
+  namespaces: string[];
+  /** The imported names, unless the compiler takes out those that are unused. */
+  keptImports: ImportedName[];
+  /** The exports that cannot be read before their declaration has run. */
+  lexical: string[];
+  /** Not for a dependency's JavaScript, which is never converted to CommonJS. */
+  style?: CommonJsStyle;
+}
+
+export function readSource(original: string, lang: Language, recipe: Recipe): Source {
+  const { text, tables, parsed } = parseWithoutTables(original, (code) => parseEitherWay(code, lang, recipe));
+  throwSyntaxErrors(parsed.errors, text);
+  checkCodeSize(text.length - lengthOf(tables), recipe.coverAs !== undefined);
+  const references = findReferences(parsed, text);
+  const written = staticSpecifiers(parsed);
+  // The tree of a dependency's JavaScript is mostly never read, which saves much time.
+  const isPlainDependency = !recipe.isOwn && lang === "js";
+  const inStatements = isPlainDependency ? written : statementSpecifiers(parsed);
+  const { requires, dynamicImports, workers, computed } = references;
+  const facts: ObjectFacts = {
+    ...emptyFacts("cjs"),
+    requires,
+    dynamicImports,
+    workers,
+    computed,
+    written: [...new Set(written.map(({ value }) => value))],
+    offsets: firstOffsets([...inStatements, ...references.specifiers]),
+    reexports: reexportsOf(parsed),
+    usesBun: usesBun(parsed, original) || undefined,
+    hidesImport: hidesImport(parsed, original, tableFunctions(original, tables)) || undefined,
+  };
+  if (!isPlainDependency) {
+    const topLevel = readTopLevel(parsed.program);
+    facts.exports = findExports(parsed, text, topLevel);
+    facts.features = findFeatures(parsed, new Set(topLevel.bindings.keys()));
+    facts.runnerUse = findRunnerUse(parsed, Object.keys(facts.offsets), topLevel);
+    if (recipe.isTest) facts.nearMisses = findNearMisses(parsed, text, topLevel);
+  }
+  return {
+    original,
+    text,
+    tables,
+    lang,
+    recipe,
+    references,
+    facts,
+    hasModuleSyntax: parsed.module.hasModuleSyntax,
+    hasImportMeta: parsed.module.importMetas.length > 0,
+    namespaces: namespaceSpecifiers(parsed),
+    keptImports: lang.startsWith("js") || recipe.options.verbatimModuleSyntax ? namedImports(parsed) : [],
+    lexical: isPlainDependency && !recipe.checksImports ? [] : lexicalExports(parsed.program),
+    style: isPlainDependency ? undefined : commonJsStyle(parsed, recipe),
+  };
+}
+
+/** Unlike the parser's summary, the tree has `export {} from` too. */
+function statementSpecifiers({ program }: ParseResult): References["specifiers"] {
+  return program.body.flatMap((statement) => ("source" in statement && statement.source ? [statement.source] : []));
+}
+
+function firstOffsets(specifiers: References["specifiers"]): ObjectFacts["offsets"] {
+  const lastFirst = specifiers.toSorted((a, b) => b.start - a.start);
+  return Object.fromEntries(lastFirst.map(({ value, start }) => [value, start]));
+}
+
+/** A file that could be either is tried as CommonJS, which allows more, and then as a module. */
+function parseEitherWay(text: string, language: Language, { format, isOwn }: Recipe): ParseResult {
+  const lang = language === "js" && isOwn ? "jsx" : language;
+  const parsed = parse(text, lang, format === "module" ? "module" : "unambiguous");
+  if (parsed.errors.length > 0 && format !== "module") {
+    for (const sourceType of ["commonjs", "module"] as const) {
+      const retried = parse(text, lang, sourceType);
+      if (retried.errors.length === 0) return retried;
+    }
+  }
+  return parsed;
+}
+
+function commonJsStyle({ module, program }: ParseResult, { options }: Recipe): CommonJsStyle {
+  const usesOnlyNamespace = module.staticImports.filter(({ entries }) =>
+    entries.every(({ importName }) => importName.kind === "NamespaceObject"),
+  );
+  const hoisted = program.body.flatMap((statement) =>
+    statement.type === "ExportNamedDeclaration" && statement.declaration?.type === "FunctionDeclaration"
+      ? [statement.declaration.id!.name]
+      : [],
+  );
+  return {
+    rawNamespaces:
+      options.esModuleInterop === false ? usesOnlyNamespace.map(({ moduleRequest }) => moduleRequest.value) : [],
+    // Rollup renames what would shadow a name that its own code uses.
+    hoisted: hoisted.filter((name) => !/^(require|module|exports|Object|Promise|Symbol)$/.test(name)),
+    hasExports: module.staticExports.some(({ entries }) => entries.some(({ isType }) => !isType)),
+  };
+}

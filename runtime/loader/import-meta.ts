@@ -1,0 +1,31 @@
+import { dirname, pathToFileURL, URL } from "../host/originals.ts";
+import type { ModuleImage } from "../protocol/image.ts";
+import { pathOf, resolveForImport } from "./disk.ts";
+import { isRemote, locate } from "./layout.ts";
+import { builtinNamed, isImage, linkedTarget, unlinkedTarget } from "./target.ts";
+
+export function importMeta(image: ModuleImage, suffix: string): object {
+  const filename = locate(image.path);
+  const paths = isRemote(filename) ? undefined : { filename, dirname: dirname(filename) };
+  const resolve = (specifier: unknown): string => resolveUrl(String(specifier), image);
+  return { __proto__: null, ...paths, url: urlOf(filename, suffix), main: false, resolve };
+}
+
+function resolveUrl(specifier: string, importer: ModuleImage): string {
+  const filename = locate(importer.path);
+  if (builtinNamed(specifier)) return specifier.includes(":") ? specifier : `node:${specifier}`;
+  const path = pathOf(specifier, filename, "import");
+  if (path !== undefined) return urlOf(path, suffixOf(specifier));
+  if (/^(data|blob|node):/.test(specifier)) return new URL(specifier).href;
+  const target = linkedTarget(importer, specifier, "import") ?? unlinkedTarget(specifier, filename, "import");
+  return urlOf(isImage(target) ? locate(target.path) : resolveForImport(specifier, filename));
+}
+
+export function urlOf(path: string, suffix = ""): string {
+  return isRemote(path) ? path : pathToFileURL(path).href + suffix;
+}
+
+/** The query and the fragment of a specifier that names a file. */
+export function suffixOf(specifier: string): string {
+  return /^(\.|\/|file:)[^?#]*([?#].*)$/s.exec(specifier)?.[2] ?? "";
+}

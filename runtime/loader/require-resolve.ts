@@ -1,0 +1,59 @@
+// From what a `require` is given to a file name: the linker's answer first, then the compiler's or the runtime's.
+import type { Around } from "../host/intercept.ts";
+import type { ModuleImage } from "../protocol/image.ts";
+import { isAskingRuntime, refuseDownload, resolveOnDisk, resolveOrThrow } from "./disk.ts";
+import { noteDiskUse } from "./disk-use.ts";
+import { findExternal } from "./externals.ts";
+import { locate } from "./layout.ts";
+import type { CommonJsModule } from "./module-class.ts";
+import { moduleNamed } from "./registry.ts";
+import { builtinNamed, isImage, isProvided, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
+
+const madeByUs = new WeakSet<CommonJsModule>();
+const firstAnswers = new Map<string, ModuleImage>();
+
+/** Marks a module that is not in the binary, and that should find the project's TypeScript all the same. */
+export function asksThroughUs(module: CommonJsModule): CommonJsModule {
+  madeByUs.add(module);
+  return module;
+}
+
+/** Stands before `Module._resolveFilename`. */
+export const resolveFilename: Around = (call, args) => {
+  const [request, parent, , options] = args as [string, CommonJsModule | undefined, boolean, { paths?: string[] }?];
+  if (isProvided(request)) return request;
+  if (isAskingRuntime() || builtinNamed(request)) return call(args);
+  if (moduleNamed(request)) return request;
+  const importer = parent?.filename;
+  const isOurs = importer && !options?.paths && (madeByUs.has(parent) || moduleNamed(importer));
+  const filename = isOurs ? filenameOf(targetOf(request, importer)) : undefined;
+  if (filename !== undefined) return filename;
+  noteDiskUse("a module from the disk");
+  if (importer && !options?.paths) refuseDownload(request, importer, "require");
+  return call(args);
+};
+
+/** `require.resolve`, which compiles nothing if the runtime knows the answer. */
+export function resolveForUser(specifier: string, importer: string, options?: { paths?: string[] }): string {
+  const linked = options ? undefined : linkedTarget(moduleNamed(importer), specifier, "require");
+  if (isImage(linked)) return locate(linked.path);
+  noteDiskUse("require.resolve");
+  if (options || resolveOnDisk(specifier, importer)) return resolveOrThrow(specifier, importer, options);
+  return filenameOf(targetOf(specifier, importer)) ?? resolveOrThrow(specifier, importer);
+}
+
+function targetOf(request: string, importer: string): Target | undefined {
+  return linkedTarget(moduleNamed(importer), request, "require") ?? unlinkedTarget(request, importer, "require");
+}
+
+function filenameOf(target: Target | undefined): string | undefined {
+  if (isImage(target)) return locate(target.path);
+  return typeof target === "object" ? findExternal(target) : undefined;
+}
+
+/** Node remembers one answer for a whole folder, but `./a.js` may mean a.ts to one of its files and a.js to another. */
+export function unambiguousRequest(request: string, parent: CommonJsModule, target: ModuleImage): string {
+  const key = `${parent.path}\0${request}`;
+  if (!firstAnswers.has(key)) firstAnswers.set(key, target);
+  return firstAnswers.get(key)!.path === target.path ? request : locate(target.path);
+}
