@@ -2,23 +2,26 @@
 import { dirname } from "node:path";
 import { Build, type BuildOptions } from "./build.ts";
 import { Files } from "./disk/files.ts";
+import { splitQuery } from "./link/assets.ts";
 import { linkModules } from "./link/image.ts";
+import { isKnownKind } from "./link/recipe-for.ts";
 import { Project } from "./project/project.ts";
 import type { Mode } from "./resolve/node-resolver.ts";
 
-/** Gives JSON: the module and all that it reaches, as ModuleImages. The array is empty if there is no such module. */
+/** Gives JSON: the module and all that it reaches, as ModuleImages. The array is empty if there is none that we compile. */
 export async function compileLateModules(
   options: BuildOptions,
   root: string,
   mode: Mode,
   importer: string,
-  specifier: string,
+  written: string,
 ): Promise<Buffer> {
   const build = new Build(options);
   const toolchain = build.toolchainFor(new Project(new Files(), root), dirname(importer), [importer]);
+  const { specifier, query } = splitQuery(written);
   const resolution = await toolchain.resolver.resolve(specifier, { file: importer }, mode);
-  const isCode = resolution.kind === "file" && !resolution.file.endsWith(".node");
+  const refs = resolution.kind === "file" ? [{ ...resolution, query }] : [];
   const graph = build.graphsOf(toolchain).for(dirname(importer));
-  const modules = await graph.reach(isCode ? [resolution] : []);
+  const modules = await graph.reach(refs.filter(isKnownKind));
   return Buffer.concat(linkModules(modules, root).bytes());
 }

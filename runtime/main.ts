@@ -1,4 +1,4 @@
-// The entry of every binary. It chooses which program this process is: a supervisor, a harness or a worker.
+// The entry of every binary. It chooses which program this process is: a supervisor, a harness, or a child of a test.
 import { denoDialect } from "./dialects/deno/dialect.ts";
 import { goDialect } from "./dialects/go/dialect.ts";
 import { provideTesting } from "./dialects/go/testing-module.ts";
@@ -11,12 +11,12 @@ import { readAll, writeAll } from "./host/descriptors.ts";
 import { exit, parseJson, process } from "./host/originals.ts";
 import { deno } from "./host/platform.ts";
 import { useScratchFolder } from "./host/scratch.ts";
+import { type ChildNote, takeChildNote } from "./loader/children.ts";
 import { findModule } from "./loader/disk.ts";
 import { loadAsMain } from "./loader/import.ts";
 import { installLoader } from "./loader/install.ts";
 import { layout } from "./loader/layout.ts";
 import { moduleNamed, registerModules } from "./loader/registry.ts";
-import { takeWorkerNote, type WorkerNote } from "./loader/workers.ts";
 import { splitArguments, UsageError } from "./protocol/arguments.ts";
 import { binaryFlags, type FlagValues, parseOptions, withSeed } from "./protocol/flags.ts";
 import type { Image } from "./protocol/image.ts";
@@ -40,8 +40,8 @@ export default function main(image: Image, given: Container): unknown {
     (Symbol as unknown as Record<string, symbol>)[name] ??= Symbol.for(`Symbol.${name}`);
   registerModules(image.modules);
   installStackMapping();
-  const workerNote = takeWorkerNote();
-  if (workerNote) return runWorker(workerNote);
+  const childNote = takeChildNote();
+  if (childNote) return runChild(childNote);
   try {
     // The run is not returned: a runtime takes a top-level await that outlives the event loop for an error.
     void start(image);
@@ -83,7 +83,7 @@ function readDriver(given: string): Driver {
   return parseJson(given === driverOnStdin ? readAll(0) : given) as Driver;
 }
 
-function runWorker(note: WorkerNote): unknown {
+function runChild(note: ChildNote): unknown {
   Object.assign(layout, note.layout);
   provideTesting(parseOptions({}));
   installLoader();

@@ -62,7 +62,7 @@ async function compileCode(
   }
 
   const { emitted: javaScript, isModule, tableCode, isLarge } = toJavaScript(source, fromProgram);
-  const counted = recipe.coverAs === undefined ? undefined : instrument(javaScript, recipe.coverAs, isModule);
+  const counted = recipe.coverAs === undefined ? undefined : instrument(javaScript, recipe.coverAs, isModule, source);
   const format = formatOf(source, isModule);
   const isTestCode = recipe.isTest || written.includes("tsgo/testing");
   const keepsTailFrames = isTestCode && Boolean(features?.hasTailCalls);
@@ -78,6 +78,7 @@ async function compileCode(
     ...loadable.image,
     format: facts.format,
     needsDeno: needsDeno(features) || undefined,
+    hidesImport: facts.hidesImport,
     code: loadable.emitted.code + tableCode,
     mappings: mappingsOf(loadable.emitted),
     source: recipe.isOwn ? original : undefined,

@@ -3,7 +3,7 @@ import { importHook, type ModuleImage } from "../../runtime/protocol/image.ts";
 import { detectNames } from "./commonjs-names.ts";
 import type { Emitted } from "./emitted.ts";
 import { largeToCommonJs, largeToSystem } from "./large-module.ts";
-import type { ObjectFacts } from "./object.ts";
+import type { ImportedName, ObjectFacts } from "./object.ts";
 import { findReferences } from "./references.ts";
 import { toCommonJs, toSystem } from "./rollup.ts";
 import type { Source } from "./source.ts";
@@ -46,7 +46,9 @@ async function asSystem(input: Emitted, source: Source, isLarge: boolean): Promi
   const { namespaces, keptImports, lexical, recipe } = source;
   const convert = isLarge ? largeToSystem : toSystem;
   const { emitted, topLevelAwait, ...links } = await convert(input);
-  const unusedImports = keptImports.filter(([specifier, name]) => links.imports[specifier]?.includes(name) === false);
+  const isUnused = ([specifier, name]: ImportedName): boolean => links.imports[specifier]?.includes(name) === false;
+  // To the parser's summary, `import source` is an import of "default".
+  const unusedImports = keptImports.filter(isUnused).filter(([specifier]) => !links.imports[`${specifier}?module`]);
   return {
     emitted,
     facts: { ...links, format: "esm", unusedImports },

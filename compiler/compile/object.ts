@@ -1,5 +1,5 @@
 import type { FileCoverageData } from "istanbul-lib-coverage";
-import type { ModuleImage } from "../../runtime/protocol/image.ts";
+import type { FileCounts, ModuleImage } from "../../runtime/protocol/image.ts";
 import type { DetectedNames } from "./commonjs-names.ts";
 import type { Export } from "./declarations.ts";
 import type { Features } from "./features.ts";
@@ -10,7 +10,10 @@ import type { RunnerUse } from "./runner-use.ts";
 export type ImportedName = [specifier: string, name: string];
 
 /** What the linker needs to know of a compiled module. It holds specifiers, never what they resolve to. */
-export interface ObjectFacts extends Pick<References, "requires" | "dynamicImports" | "workers" | "computed"> {
+export interface ObjectFacts extends Pick<
+  References,
+  "requires" | "dynamicImports" | "workers" | "scripts" | "ownPlace" | "computed"
+> {
   format: ModuleImage["format"];
   /** The specifiers of the import statements that survive compiling, each with the names taken from it. */
   imports: Record<string, string[]>;
@@ -36,7 +39,7 @@ export interface ObjectFacts extends Pick<References, "requires" | "dynamicImpor
   needsProgram?: string;
   usesBun?: boolean;
   hidesImport?: boolean;
-  coverage?: FileCoverageData;
+  coverage?: FileCoverageData & FileCounts;
 }
 
 export interface ModuleObject {
@@ -69,6 +72,7 @@ export function emptyFacts(format: ObjectFacts["format"]): ObjectFacts {
     requires: [],
     dynamicImports: [],
     workers: [],
+    scripts: [],
     computed: [],
     imports: {},
     types: {},

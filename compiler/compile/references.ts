@@ -1,6 +1,7 @@
 // The other modules that a source file names, beyond its import statements.
 import type { CallExpression, Node, ParseResult } from "oxc-parser";
 import { positionAt } from "../diagnostic.ts";
+import { isTypeScriptFileName } from "../project/file-names.ts";
 import { dottedName, isFunction, stringValue, walk } from "./syntax.ts";
 
 export interface References {
@@ -9,6 +10,10 @@ export interface References {
   dynamicImports: string[];
   /** The scripts of workers, relative to the module. */
   workers: string[];
+  /** The scripts that it names in any such way, or by a string that ends as TypeScript's files do. */
+  scripts: string[];
+  /** Where it first uses its own place on the disk, other than to load a module or a worker. */
+  ownPlace?: { line: number; column: number };
   /** Where a specifier is computed. */
   computed: { line: number; column: number }[];
   /** Where each `import(` starts. */
@@ -26,13 +31,22 @@ const conditionals = new Set([
   "PropertyDefinition",
 ]);
 
+const ownPlaces = new Set([
+  "__dirname",
+  "__filename",
+  "import.meta.url",
+  "import.meta.dirname",
+  "import.meta.filename",
+]);
+
 const mostComputedPlaces = 3;
 
-export function findReferences(parsed: ParseResult, text: string): References {
+export function findReferences(parsed: ParseResult, text: string, isOwn = false): References {
   const found: References = {
     requires: [],
     dynamicImports: [],
     workers: [],
+    scripts: [],
     computed: [],
     importOffsets: [],
     specifiers: [],
@@ -41,7 +55,8 @@ export function findReferences(parsed: ParseResult, text: string): References {
   const mayStartWorkers = /Worker\b/.test(text);
   // Only a speed filter: reading the tree is the slow part of parsing, and most dependencies need none of it.
   const mayRequire = /[rR]equire\s*[(.<?/)]/.test(text);
-  if (parsed.module.dynamicImports.length === 0 && !mayRequire && !mayStartWorkers) return found;
+  const mayNamePaths = isOwn || /__(dir|file)name/.test(text) || parsed.module.importMetas.length > 0;
+  if (parsed.module.dynamicImports.length === 0 && !mayRequire && !mayStartWorkers && !mayNamePaths) return found;
 
   /** Notes where a request is, and gives its specifier unless that is computed. */
   const readRequest = (request: Node, argument: Node): string | undefined => {
@@ -72,14 +87,37 @@ export function findReferences(parsed: ParseResult, text: string): References {
     } else if (node.type === "ImportExpression") {
       found.importOffsets.push(node.start);
       const specifier = readRequest(node, node.source);
-      if (specifier !== undefined) found.dynamicImports.push(specifier);
+      if (specifier !== undefined)
+        found.dynamicImports.push(node.phase === "source" ? `${specifier}?module` : specifier);
     } else if (node.type === "CallExpression") {
       readCall(node, above);
     }
-    const path = mayStartWorkers ? pathFromModule(node) : undefined;
-    if (path !== undefined && isScriptPath(path)) found.workers.push(path.startsWith(".") ? path : `./${path}`);
+    const path = pathFromModule(node);
+    if (path !== undefined && isScriptPath(path)) {
+      const relative = path.startsWith(".") ? path : `./${path}`;
+      found.scripts.push(relative);
+      if (mayStartWorkers) found.workers.push(relative);
+    } else if (isTypeScriptArgument(node, above.at(-1))) {
+      found.scripts.push(stringValue(node)!);
+    } else if (usesOwnPlace(node, above, mayStartWorkers)) {
+      found.ownPlace ??= positionAt(text, node.start);
+    }
   });
   return found;
+}
+
+function isTypeScriptArgument(node: Node, parent: Node | undefined): boolean {
+  const isSpecifier = parent !== undefined && "source" in parent && parent.source === node;
+  return !isSpecifier && isTypeScriptFileName(stringValue(node) ?? "");
+}
+
+function usesOwnPlace(node: Node, above: Node[], startsWorkers: boolean): boolean {
+  const name = node.type === "Identifier" || node.type === "MemberExpression" ? dottedName(node) : undefined;
+  if (!name || !ownPlaces.has(name)) return false;
+  const parent = above.at(-1)!;
+  const isProbe = parent.type === "UnaryExpression" && parent.operator === "typeof";
+  const namesWorker = startsWorkers && isScriptPath(pathFromModule(parent) ?? "");
+  return !isProbe && !namesWorker && !makesRequire(parent);
 }
 
 function mayNotRun(node: Node): boolean {

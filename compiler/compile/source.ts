@@ -3,6 +3,7 @@ import type { ParseResult } from "oxc-parser";
 import { findExports } from "./declarations.ts";
 import { throwSyntaxErrors } from "./fast.ts";
 import { findFeatures } from "./features.ts";
+import { findIgnoreHints, type IgnoreHints } from "./ignore-hints.ts";
 import { lexicalExports } from "./lexical-exports.ts";
 import { checkCodeSize } from "./limits.ts";
 import { namedImports, namespaceSpecifiers, reexportsOf, staticSpecifiers } from "./module-record.ts";
@@ -31,6 +32,7 @@ export interface Source extends Omit<Outline, "parsed"> {
   keptImports: ImportedName[];
   /** The exports that cannot be read before their declaration has run. */
   lexical: string[];
+  hints?: IgnoreHints;
   /** Not for a dependency's JavaScript, which is never converted to CommonJS. */
   style?: CommonJsStyle;
 }
@@ -39,17 +41,19 @@ export function readSource(original: string, lang: Language, recipe: Recipe): So
   const { text, tables, parsed } = parseWithoutTables(original, (code) => parseEitherWay(code, lang, recipe));
   throwSyntaxErrors(parsed.errors, text);
   checkCodeSize(text.length - lengthOf(tables), recipe.coverAs !== undefined);
-  const references = findReferences(parsed, text);
+  const references = findReferences(parsed, text, recipe.isOwn);
   const written = staticSpecifiers(parsed);
   // The tree of a dependency's JavaScript is mostly never read, which saves much time.
   const isPlainDependency = !recipe.isOwn && lang === "js";
   const inStatements = isPlainDependency ? written : statementSpecifiers(parsed);
-  const { requires, dynamicImports, workers, computed } = references;
+  const { requires, dynamicImports, workers, scripts, ownPlace, computed } = references;
   const facts: ObjectFacts = {
     ...emptyFacts("cjs"),
     requires,
     dynamicImports,
     workers,
+    scripts: recipe.isOwn ? [...new Set(scripts)] : [],
+    ownPlace,
     computed,
     written: [...new Set(written.map(({ value }) => value))],
     offsets: firstOffsets([...inStatements, ...references.specifiers]),
@@ -77,6 +81,7 @@ export function readSource(original: string, lang: Language, recipe: Recipe): So
     namespaces: namespaceSpecifiers(parsed),
     keptImports: lang.startsWith("js") || recipe.options.verbatimModuleSyntax ? namedImports(parsed) : [],
     lexical: isPlainDependency && !recipe.checksImports ? [] : lexicalExports(parsed.program),
+    hints: recipe.coverAs === undefined ? undefined : findIgnoreHints(parsed, text),
     style: isPlainDependency ? undefined : commonJsStyle(parsed, recipe),
   };
 }

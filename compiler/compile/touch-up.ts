@@ -33,7 +33,7 @@ type Edit = (program: Program, edits: MagicString) => void;
 // Only speed filters: most modules need no edit, and then are not parsed again. Each edit asks the tree.
 const mayRenameImport = /import\b[^;"'`]*[\w$]\s+as\s+[\w$][^;"'`]*\}|export\s*\{[^}]*\}\s*from/;
 const mayExportNamelessValue = /export\s+default\s*(async\s*)?(\(|[\w$]+\s*=>)/;
-const mayDefer = /import[\s.]+defer\b/;
+const mayHavePhase = /import[\s.]+(defer|source)\b/;
 const mayProbeCommonJs = /typeof\s+(module|exports)\b/;
 
 export function touchUp(emitted: Emitted, { format, keepsTailFrames, checksImports }: Needs): Emitted {
@@ -42,7 +42,7 @@ export function touchUp(emitted: Emitted, { format, keepsTailFrames, checksImpor
   if (format !== "script" && mayRenameImport.test(code)) needed.push(guardImportedNames);
   if (format === "system" && mayExportNamelessValue.test(code)) needed.push(nameDefaultExport);
   if (format === "system" && mayProbeCommonJs.test(code)) needed.push(hideSystemVariables);
-  if (format === "system" && mayDefer.test(code)) needed.push(markDeferredImports);
+  if (format === "system" && mayHavePhase.test(code)) needed.push(markPhases);
   if (format === "system" && checksImports) needed.push(checkImports);
   if (keepsTailFrames) needed.push(keepTailFrames);
   if (needed.length === 0) return emitted;
@@ -67,12 +67,18 @@ function keepTailFrames(program: Program, edits: MagicString): void {
   });
 }
 
-/** Rollup would take them for plain imports. */
-function markDeferredImports(program: Program, edits: MagicString): void {
+/** Rollup would take `import defer` for a plain import, and refuses `import source`. */
+function markPhases(program: Program, edits: MagicString): void {
   walk(program, (node) => {
-    if (!("phase" in node) || node.phase !== "defer") return;
-    if (node.type === "ImportDeclaration") edits.appendLeft(node.source.start + 1, deferPrefix);
-    else edits.update(node.start, node.start + importHook.length, importHook);
+    if (!("phase" in node) || !node.phase) return;
+    if (node.type === "ImportExpression") {
+      edits.update(node.start, node.start + importHook.length, importHook);
+    } else if (node.phase === "defer") {
+      edits.appendLeft(node.source.start + 1, deferPrefix);
+    } else {
+      edits.update(node.start, node.specifiers[0]!.start, "import ");
+      edits.appendLeft(node.source.end - 1, "?module");
+    }
   });
 }
 

@@ -1,8 +1,13 @@
+import { extname } from "node:path";
 import type { Diagnostic } from "../diagnostic.ts";
 import type { Files } from "../disk/files.ts";
+import { isTypeScriptFileName } from "../project/file-names.ts";
 import { type Mode, packageNameOf } from "../resolve/node-resolver.ts";
 import { Resolver } from "../resolve/resolver.ts";
+import { splitQuery } from "./assets.ts";
 import { diagnosticAt, type Edge, type Module } from "./module.ts";
+import { isKnownKind } from "./recipe-for.ts";
+import { warnOfFile } from "./shipping.ts";
 
 interface Context {
   resolver: Resolver;
@@ -48,10 +53,17 @@ export async function resolveEdges(module: Module, context: Context): Promise<vo
     const resolution = await context.resolver.resolve(specifier, module.ref, "import");
     if (resolution.kind === "file") module.workers.push(resolution);
   }
-  warnOfComputedImport(module);
+  for (const specifier of facts.scripts) {
+    const resolution = isTypeScriptFileName(specifier)
+      ? undefined
+      : await context.resolver.resolve(specifier, module.ref, "import");
+    if (isTypeScriptFileName(resolution?.kind === "file" ? resolution.file : specifier)) module.namesTypeScript = true;
+  }
 }
 
-async function edgeFor(module: Module, { specifier, mode }: Request, context: Context): Promise<Edge | Missing> {
+async function edgeFor(module: Module, request: Request, context: Context): Promise<Edge | Missing> {
+  const { mode } = request;
+  const { specifier, query } = splitQuery(request.specifier);
   const { resolver } = context;
   const { written, types, features } = module.object.facts;
   const isHelper = features && Resolver.isHelper(specifier) && !written.includes(specifier);
@@ -67,14 +79,18 @@ async function edgeFor(module: Module, { specifier, mode }: Request, context: Co
   if (resolution.kind === "missing") return resolution;
 
   const isAddon = resolution.file.endsWith(".node");
-  if (isAddon || addonLoaders.includes(specifier)) warnOfAddon(module, specifier, context.files);
+  if (isAddon || addonLoaders.includes(specifier)) warnOfFile(module, specifier, "a native addon", context.files);
   if (isAddon) {
     const isOwnAddon = module.isOwn && specifier.startsWith(".");
     return isOwnAddon ? { builtin: specifier } : { external: specifier, file };
   }
   // A JSON file is one module, with or without the attribute.
   const isPlainJson = types[specifier] === "json" && resolution.file.endsWith(".json");
-  return { to: { ...resolution, as: isPlainJson ? undefined : types[specifier] } };
+  const to = { ...resolution, query, as: isPlainJson || query ? undefined : types[specifier] };
+  if (mode === "import" || isKnownKind(to)) return { to };
+  // A hook in `require.extensions` may know it.
+  warnOfFile(module, specifier, `a ${extname(to.file)} file`, context.files);
+  return { builtin: specifier };
 }
 
 /** `npm:name@1/sub` becomes `name/sub`. */
@@ -93,29 +109,4 @@ function noteMissing(
   if (isFatal) module.lacks ??= mode;
   if (isFatal) module.errors.push(diagnosticAt(files, module, specifier, `${cannotFind} "${specifier}": ${reason}`));
   else if (packageNameOf(specifier) !== undefined && !isInstalled) module.absent.push(specifier);
-}
-
-function warnOfComputedImport(module: Module): void {
-  const [position] = module.object.facts.computed;
-  if (!position) return;
-  const remedy = module.isOwn
-    ? 'add the files that it may name to "embed"'
-    : `if it fails there, add "${ownerOf(module)}" to "external"`;
-  module.shippingWarnings.push({
-    file: module.ref.url ?? module.ref.file,
-    ...position,
-    message: `a computed import or require cannot be followed, so a shipped binary may lack its target: ${remedy}`,
-  });
-}
-
-function warnOfAddon(module: Module, specifier: string, files: Files): void {
-  const remedy = module.isOwn
-    ? 'add its file to "embed"'
-    : `add "${ownerOf(module)}" to "external", and install it on the target`;
-  const message = `a native addon cannot be put in a binary: ${remedy}`;
-  module.shippingWarnings.push(diagnosticAt(files, module, specifier, message));
-}
-
-function ownerOf({ path }: Module): string {
-  return packageNameOf(path.slice(path.lastIndexOf("node_modules/") + "node_modules/".length)) ?? path;
 }

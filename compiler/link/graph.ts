@@ -9,6 +9,7 @@ import type { Content } from "../disk/files.ts";
 import { relativePath } from "../disk/paths.ts";
 import { memoize } from "../memoize.ts";
 import type { Toolchain } from "../toolchain.ts";
+import { assetCode, isAsset } from "./assets.ts";
 import { nodesInCycles } from "./cycles.ts";
 import { resolveEdges } from "./edges.ts";
 import { type Modules, targetOf } from "./exports.ts";
@@ -106,7 +107,7 @@ export class Graph {
   }
 
   async #load(ref: ModuleRef): Promise<Module> {
-    const path = this.#pathOf(ref);
+    const path = this.#pathOf(ref) + (ref.query ?? "");
     const links = { imports: new Map(), requires: new Map(), workers: [], absent: [] };
     const module: Module = {
       ref,
@@ -140,6 +141,12 @@ export class Graph {
     return relativePath(this.#toolchain.project.root, file);
   }
 
+  #sourceOf(ref: ModuleRef): Content {
+    if (!isAsset(ref)) return this.#read(ref);
+    const bytes = Buffer.from(assetCode(ref, this.#pathOf(ref), () => this.#read(ref).bytes));
+    return { bytes, hash: hashOf(bytes) };
+  }
+
   #read({ file, url }: ModuleRef): Content {
     const content = this.#toolchain.project.files.read(file);
     if (!content) throw new BuildError({ message: "cannot read this file: check its permissions" });
@@ -149,7 +156,7 @@ export class Graph {
   }
 
   async #compile(ref: ModuleRef, variant: Pick<Recipe, "coverAs" | "checksImports"> = {}): Promise<ModuleObject> {
-    const source = this.#read(ref);
+    const source = this.#sourceOf(ref);
     const recipe = { ...recipeFor(ref, this.#toolchain), ...variant };
     const { compiler, precompiler } = this.#toolchain;
     const object = await this.#store.get(source, recipe);

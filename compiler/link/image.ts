@@ -37,6 +37,7 @@ export function linkModules(
       requires: table(module.requires),
       absent: module.absent.length > 0 ? module.absent : undefined,
       inCycle: module.inCycle,
+      namesTypeScript: module.namesTypeScript,
       ...valueExports(modules, module),
       ...interopOf(module),
     };

@@ -8,6 +8,8 @@ import type { Located } from "../resolve/resolution.ts";
 /** A file, and how it is imported: as code unless `as` says otherwise. */
 export interface ModuleRef extends Located {
   as?: string;
+  /** Such as `?raw`. */
+  query?: string;
 }
 
 export type Edge = { to: ModuleRef } | { builtin: string } | { external: string; file?: string };
@@ -27,6 +29,8 @@ export interface Module {
   imports: Map<string, Edge>;
   requires: Map<string, Edge>;
   workers: ModuleRef[];
+  /** Whether it names a TypeScript file that it does not import. */
+  namesTypeScript?: true;
   /** Packages that it may ask for, and that are not installed. */
   absent: string[];
   /** What keeps it from loading. */
@@ -37,8 +41,9 @@ export interface Module {
   shippingWarnings: Diagnostic[];
 }
 
-export function moduleKey({ file, as, url }: ModuleRef): string {
-  return as === undefined ? (url ?? file) : `${url ?? file}\0${as}`;
+export function moduleKey({ file, as, query, url }: ModuleRef): string {
+  const variant = as ?? query;
+  return variant === undefined ? (url ?? file) : `${url ?? file}\0${variant}`;
 }
 
 export function isOwn({ file, url, alias }: ModuleRef): boolean {

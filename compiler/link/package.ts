@@ -15,6 +15,7 @@ import type { Graph } from "./graph.ts";
 import { ignoredIn } from "./ignored.ts";
 import { imageBytes, linkModules } from "./image.ts";
 import type { Module } from "./module.ts";
+import { shippingWarningsOf } from "./shipping.ts";
 
 export interface Binary {
   /** Changes whenever the bytes would. */
@@ -83,7 +84,7 @@ export async function linkPackage(
   );
   const header = { ...traits, id: key };
   const all = [...modules.values()];
-  shippingWarnings.push(...all.flatMap((module) => module.shippingWarnings));
+  shippingWarnings.push(...shippingWarningsOf(all));
   return {
     key,
     header,
@@ -136,10 +137,9 @@ async function instrumentPackage(
       if (module) replacements.set(module, object);
       if (object.facts.coverage) coverage[object.facts.coverage.path] = object.facts.coverage;
     } catch (error) {
-      // As without --cover, a broken file that nothing imports fails no build.
-      const errors = diagnosticsOf(error).map((found) => ({ file, ...found }));
-      if (module) failOn(errors);
-      else warnings.push({ ...errors[0], message: `not counted: ${errors[0]!.message}` });
+      // What would build without --cover builds with it.
+      const [cause] = diagnosticsOf(error);
+      warnings.push({ file, ...cause, message: `not counted: ${cause!.message}` });
     }
   }
   return { replacements, coverage };

@@ -5,6 +5,7 @@ import { BuildError } from "../diagnostic.ts";
 import { isNodeModuleKind } from "../project/effective-options.ts";
 import { isTestFileName } from "../project/file-names.ts";
 import type { Toolchain } from "../toolchain.ts";
+import { isAsset } from "./assets.ts";
 import { isOwn, type ModuleRef } from "./module.ts";
 
 const codeExtensions = /^(\.[mc]?[jt]s|\.[jt]sx|)$/;
@@ -13,8 +14,9 @@ const codeExtensions = /^(\.[mc]?[jt]s|\.[jt]sx|)$/;
 export function recipeFor(ref: ModuleRef, toolchain: Toolchain): Recipe {
   const extension = ref.extension ?? extname(ref.file);
   if (ref.as === "text" || ref.as === "bytes") return dataRecipe(ref.as);
+  if (isAsset(ref)) return { kind: "js", format: "module", isOwn: false, isTest: false, options: {} };
   if (ref.as === "json" || extension === ".json") return dataRecipe("json");
-  if (!codeExtensions.test(extension)) {
+  if (!isKnownKind(ref)) {
     throw new BuildError({
       message: `a ${extension} file cannot be imported as code: import it with { type: "text" }, or read it with node:fs`,
     });
@@ -31,6 +33,12 @@ export function recipeFor(ref: ModuleRef, toolchain: Toolchain): Recipe {
     isTest: own && isTestFileName(basename(ref.file)),
     options: emitOptionsOf(options),
   };
+}
+
+/** Whether it is of a kind that we compile. The runtime, or a hook in it, may know others. */
+export function isKnownKind(ref: ModuleRef): boolean {
+  const extension = ref.extension ?? extname(ref.file);
+  return ref.as !== undefined || extension === ".json" || codeExtensions.test(extension) || isAsset(ref);
 }
 
 function dataRecipe(kind: "json" | "text" | "bytes"): Recipe {

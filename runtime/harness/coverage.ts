@@ -7,6 +7,13 @@ export function withCounts(coverage: Record<string, FileCounts>): Record<string,
     for (const kind of ["s", "f", "b"] as const) {
       for (const id in file[kind]) file[kind][id] = counted[path]?.[kind][id] ?? file[kind][id]!;
     }
+    for (const [id, arms] of Object.entries(counted[path] ? (file.arms ?? {}) : {}))
+      file.b[id] = arms.map((arm) => counted[path]!.b[id]![arm]!);
   }
   return coverage;
+}
+
+/** Made before the counters ask for it, so that a test which looks for leaked globals does not find it. */
+export function prepareCounters(): void {
+  Object.defineProperty(globalThis, coverageVariable, { value: {}, writable: true, configurable: true });
 }

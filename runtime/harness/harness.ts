@@ -11,7 +11,7 @@ import type { Image } from "../protocol/image.ts";
 import type { Driver, Outlet } from "../protocol/messages.ts";
 import { interruptedExitCode } from "../protocol/stopping.ts";
 import { openChannel } from "./channel.ts";
-import { withCounts } from "./coverage.ts";
+import { prepareCounters, withCounts } from "./coverage.ts";
 import type { Dialect } from "./dialect.ts";
 import { guardExits, unguardExits } from "./guards/exits.ts";
 import { drainAndWarn, endLeftovers } from "./guards/leftovers.ts";
@@ -65,6 +65,7 @@ export class Harness {
       const problem = enterLayout(this.#image, this.#driver.checkout);
       if (problem !== undefined) sendWarning(problem);
       installLoader();
+      if (this.#image.coverage) prepareCounters();
       const collectors = this.#dialects.map((dialect) => dialect(session));
       this.#installGuards();
       await this.#run.run(() => loadSuite(this.#image.testFiles, collectors));

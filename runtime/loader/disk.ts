@@ -13,7 +13,7 @@ import {
   wallClock,
 } from "../host/originals.ts";
 import { readEnv, runtimeName } from "../host/platform.ts";
-import type { ModuleImage } from "../protocol/image.ts";
+import { assetQuery, type ModuleImage } from "../protocol/image.ts";
 import { filesFromDisk, noteDiskUse } from "./disk-use.ts";
 import { loadingError } from "./errors.ts";
 import { isRemote, layout, locate } from "./layout.ts";
@@ -49,7 +49,9 @@ export function pathOf(specifier: string, importer: string, mode: Mode): string 
 
 /** Our own copy of a module, if the binary has it or the compiler is at hand to make it. */
 export function findModule(specifier: string, importer: string, mode: Mode): ModuleImage | undefined {
-  const path = pathOf(specifier, importer, mode);
+  const query = mode === "import" ? (assetQuery.exec(specifier)?.[0] ?? "") : "";
+  const file = pathOf(specifier, importer, mode);
+  const path = file && file + query;
   const inBinary = path === undefined ? undefined : moduleNamed(path);
   if (inBinary) return inBinary;
   if (!layout.checkout) return path === undefined ? undefined : guessInBinary(path);

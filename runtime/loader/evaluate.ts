@@ -1,8 +1,9 @@
 import { builtin } from "../host/originals.ts";
 import { runtimeName } from "../host/platform.ts";
-import type { ModuleImage } from "../protocol/image.ts";
+import { importHook, type ModuleImage } from "../protocol/image.ts";
 import { locate } from "./layout.ts";
 import { registerScript } from "./positions.ts";
+import { revealImports } from "./program.ts";
 
 const { runInThisContext, constants } = builtin("vm");
 
@@ -19,7 +20,10 @@ export function runModuleCode(image: ModuleImage, scope: Record<string, unknown>
   const importModuleDynamically = runtimeName === "node" ? constants.USE_MAIN_CONTEXT_DEFAULT_LOADER : undefined;
   let wrapper: () => unknown;
   try {
-    wrapper = runInThisContext(`${head}${image.code}\n})`, { filename, importModuleDynamically }) as () => unknown;
+    wrapper = runInThisContext(`${head}${revealImports(image, scope[importHook])}\n})`, {
+      filename,
+      importModuleDynamically,
+    }) as () => unknown;
   } catch (error) {
     throw new SyntaxError(
       `${image.path} has syntax that this version of ${runtimeName} does not accept: ${(error as Error).message}`,

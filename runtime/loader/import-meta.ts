@@ -1,14 +1,15 @@
 import { dirname, pathToFileURL, URL } from "../host/originals.ts";
-import type { ModuleImage } from "../protocol/image.ts";
+import { assetQuery, type ModuleImage } from "../protocol/image.ts";
 import { pathOf, resolveForImport } from "./disk.ts";
 import { isRemote, locate } from "./layout.ts";
+import { isProgram } from "./program.ts";
 import { builtinNamed, isImage, linkedTarget, unlinkedTarget } from "./target.ts";
 
 export function importMeta(image: ModuleImage, suffix: string): object {
   const filename = locate(image.path);
   const paths = isRemote(filename) ? undefined : { filename, dirname: dirname(filename) };
   const resolve = (specifier: unknown): string => resolveUrl(String(specifier), image);
-  return { __proto__: null, ...paths, url: urlOf(filename, suffix), main: false, resolve };
+  return { __proto__: null, ...paths, url: urlOf(filename, suffix), main: isProgram(image), resolve };
 }
 
 function resolveUrl(specifier: string, importer: ModuleImage): string {
@@ -25,7 +26,8 @@ export function urlOf(path: string, suffix = ""): string {
   return isRemote(path) ? path : pathToFileURL(path).href + suffix;
 }
 
-/** The query and the fragment of a specifier that names a file. */
+/** The query and the fragment of a specifier that names a file. An asset's query is part of its name. */
 export function suffixOf(specifier: string): string {
+  if (assetQuery.test(specifier)) return "";
   return /^(\.|\/|file:)[^?#]*([?#].*)$/s.exec(specifier)?.[2] ?? "";
 }

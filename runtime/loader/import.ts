@@ -13,6 +13,7 @@ import { evaluate } from "./evaluation-order.ts";
 import { expectExternal, importDataUrl, importExpectedExternals } from "./externals.ts";
 import { importMeta, suffixOf, urlOf } from "./import-meta.ts";
 import { isRemote, locate } from "./layout.ts";
+import { setProgram } from "./program.ts";
 import { requireFor, requireTarget } from "./require.ts";
 import { isImage, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
 import { type Interop, interopOf, namesInAdvance, viewOf } from "./wrappers.ts";
@@ -32,8 +33,9 @@ export async function loadModule(image: ModuleImage): Promise<{ exports: unknown
   return { exports: record.namespace };
 }
 
-/** Loads a worker's module, in this very tick if it can be, so that the worker misses no message. */
+/** Loads a child's module, in this very tick if it can be, so that the child misses no message. */
 export function loadAsMain(image: ModuleImage): unknown {
+  setProgram(image);
   const record = recordFor(image);
   return link(record).awaits ? importRecord(record) : evaluate(record);
 }
@@ -70,8 +72,8 @@ export function followBuiltinSync(): void {
 
 type Import = (specifier: unknown, options?: ImportCallOptions) => Promise<unknown>;
 
-/** A module's `import()`, with `import.defer()` as its member. */
-export function makeImport(importer: ModuleImage): Import & { defer: Import } {
+/** A module's `import()`, with `import.defer()` and `import.source()` as its members. */
+export function makeImport(importer: ModuleImage): Import & { defer: Import; source: Import } {
   const importing =
     (isDeferred: boolean): Import =>
     async (given, options) => {
@@ -85,7 +87,8 @@ export function makeImport(importer: ModuleImage): Import & { defer: Import } {
       await importRecord(record, isDeferred);
       return isDeferred ? deferredNamespace(record) : record.namespace;
     };
-  return Object.assign(importing(false), { defer: importing(true) });
+  const source: Import = async (given) => ((await importing(false)(`${given}?module`)) as { default: unknown }).default;
+  return Object.assign(importing(false), { defer: importing(true), source });
 }
 
 function importFromDisk(specifier: string, importer: string, options: ImportCallOptions | undefined): Promise<unknown> {

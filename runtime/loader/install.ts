@@ -1,10 +1,10 @@
+import { redirectChildren } from "./children.ts";
 import { followBuiltinSync } from "./import.ts";
 import { redirectRequires } from "./require.ts";
-import { redirectWorkers } from "./workers.ts";
 
-/** Makes the loader ready, in the main thread or a worker. */
+/** Makes the loader ready, in the harness or in a child of its tests. */
 export function installLoader(): void {
   redirectRequires();
   followBuiltinSync();
-  redirectWorkers();
+  redirectChildren();
 }

@@ -4,6 +4,10 @@ import { locate } from "./layout.ts";
 const modules: ModuleImage[] = [];
 let byFilename: Map<string, ModuleImage> | undefined;
 
+export function allModules(): readonly ModuleImage[] {
+  return modules;
+}
+
 export function moduleAt(index: number): ModuleImage {
   return modules[index]!;
 }

@@ -11,6 +11,7 @@ import { requireExternal } from "./externals.ts";
 import { makeImport, requireEsModule } from "./import.ts";
 import { locate } from "./layout.ts";
 import { type CommonJsModule, type ModuleClass, moduleClass, newModule, supplyMissingSteps } from "./module-class.ts";
+import { isProgram } from "./program.ts";
 import { isCode, moduleNamed } from "./registry.ts";
 import { asksThroughUs, resolveFilename, resolveForUser, unambiguousRequest } from "./require-resolve.ts";
 import { builtinNamed, isImage, isProvided, linkOf, type Target } from "./target.ts";
@@ -113,6 +114,7 @@ const compileCode: Around = (call, args, module: CommonJsModule) => {
 };
 
 function runCommonJs(image: ModuleImage, module: CommonJsModule): unknown {
+  if (isProgram(image)) main = Object.assign(module, { id: ".", parent: null });
   const scope = {
     exports: module.exports,
     require: makeRequire(module),

@@ -45,6 +45,10 @@ export interface ModuleImage {
   topLevelAwait?: boolean;
   /** An ES module outside a "type": "module" scope: it has `require` and `__dirname`, and honours `__esModule`. */
   hybrid?: boolean;
+  /** It has an `import()` in text that it evaluates. */
+  hidesImport?: boolean;
+  /** It names a TypeScript file that it does not import, as one does for a pool of workers. */
+  namesTypeScript?: boolean;
   /** Gets a stand-in for `Deno` on other runtimes. */
   needsDeno?: boolean;
 }
@@ -77,6 +81,8 @@ export interface FileCounts {
   s: Record<string, number>;
   f: Record<string, number>;
   b: Record<string, number[]>;
+  /** For a branch of which a hint leaves a way out: the indexes of those that count. */
+  arms?: Record<string, number[]>;
 }
 
 export interface Image {
@@ -91,6 +97,8 @@ export interface Image {
 
 /** What compiled CommonJS calls in place of `import(`. It has the same length, so no column moves. */
 export const importHook = "$tsgo$";
+/** The queries that import a file as something else: its text, its URL, or for WebAssembly its compiled module. */
+export const assetQuery = /\?(raw|inline|url|module)$/;
 /** Stands before the specifier of an `import defer`. */
 export const deferPrefix = "$defer:";
 /** The name that Rollup gives an anonymous default export. */

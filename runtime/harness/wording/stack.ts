@@ -1,6 +1,6 @@
 // Makes stacks and log lines name TypeScript positions, and none of our own frames.
 import { binaryPath, container } from "../../host/container.ts";
-import { Error } from "../../host/originals.ts";
+import { Error, process } from "../../host/originals.ts";
 import { moduleOfScript, type Place, placeOf } from "../../loader/positions.ts";
 import { harnessName } from "../../protocol/image.ts";
 import { errorHeadline, safeProperty } from "./value.ts";
@@ -13,8 +13,9 @@ const meaninglessOwners = new Set(["Object", "Module", "undefined"]);
 const { captureStackTrace } = Error;
 
 export function installStackMapping(): void {
-  // Runtimes name the harness by path or by URL, and `tsgo test` has a name of its own for it.
-  for (const name of [container.url, binaryPath(), harnessName]) harnessFiles.add(name);
+  // Runtimes name the harness by path or by URL, and `tsgo test` has a name and a starter of its own for it.
+  const starter = process.mainModule?.filename ?? harnessName;
+  for (const name of [container.url, binaryPath(), harnessName, starter]) harnessFiles.add(name);
   // Our frames are dropped from stacks, but they count against the limit.
   Error.stackTraceLimit = Math.max(Error.stackTraceLimit, 20);
   Error.prepareStackTrace = (error, sites) => {
