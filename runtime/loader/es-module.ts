@@ -74,7 +74,8 @@ export class ModuleRecord {
     exports.setNames(names);
     exports.lexical = lexical;
     for (const specifier of stars) exports.stars.push(exportsOf(specifier));
-    for (const [specifier, name, exported] of reexports)
+    // A deferred namespace is requested under another name, and counts as the module's own.
+    for (const [specifier, name, exported] of reexports.filter(([specifier]) => this.requests.has(specifier)))
       exports.reexports.set(exported, { owner: exportsOf(specifier), name });
   }
 
