@@ -33,6 +33,9 @@ export function withoutCacheNote(bytes: Buffer): Buffer {
   return start < 0 ? bytes : bytes.subarray(0, start);
 }
 
+/** Its specifiers go on one command line. */
+const largestBatch = 100;
+
 export class RemoteModules {
   readonly modules = new Map<string, RemoteModule>();
   readonly npmPackages = new Map<string, NpmPackage>();
@@ -62,7 +65,7 @@ export class RemoteModules {
 
   /** Requests that arrive together share one run of Deno, and runs take turns at the lock file. */
   #request(specifier: string): Promise<void> {
-    if (!this.#batch) {
+    if (!this.#batch || this.#batch.specifiers.size >= largestBatch) {
       const specifiers = new Set<string>();
       const done = this.#previous.then(() => this.#runBatch(specifiers));
       this.#previous = done;

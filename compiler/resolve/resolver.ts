@@ -152,7 +152,8 @@ export class Resolver {
     const pathFor = (wanted: Mode): string | null | undefined =>
       mappedPath(manifest, specifier, conditionNames(wanted, this.#conditionsOf(search)));
     const path = pathFor(mode);
-    if (path === null) return { kind: "missing", reason: `${manifest.path} maps it to null for ${mode}`, isInstalled: true };
+    if (path === null)
+      return { kind: "missing", reason: `${manifest.path} maps it to null for ${mode}`, isInstalled: true };
     let file: string | undefined;
     if (isOwn) {
       const built = path ?? pathFor(otherMode[mode]);
