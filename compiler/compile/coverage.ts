@@ -1,19 +1,18 @@
 import { LEAST_UPPER_BOUND, originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import type { FileCoverageData, Range } from "istanbul-lib-coverage";
-import { coverageVariable, type FileCounts } from "../../runtime/protocol/image.ts";
+import { coverageVariable } from "../../runtime/protocol/image.ts";
 import { requireOwn } from "../installation.ts";
 import { afterStep, type Emitted, mappingsOf } from "./emitted.ts";
 import { makeCountersHarmless } from "./harmless-counters.ts";
+import { type Coverage, withoutIgnored } from "./ignored-counters.ts";
 import type { Source } from "./source.ts";
-
-type Coverage = FileCoverageData & FileCounts;
 
 /** Adds Istanbul's counters. The coverage that comes with them is empty, and has the source's positions. */
 export function instrument(
   input: Emitted,
   path: string,
   isModule: boolean,
-  source: Pick<Source, "text" | "hints">,
+  { text, hints }: Source,
 ): { emitted: Emitted; coverage: Coverage } {
   const { createInstrumenter } = requireOwn("istanbul-lib-instrument") as typeof import("istanbul-lib-instrument");
   const options = {
@@ -32,34 +31,7 @@ export function instrument(
   const code = instrumenter.instrumentSync(input.code, path);
   const coverage = inSourcePositions(instrumenter.lastFileCoverage(), path, mappingsOf(input));
   const emitted = makeCountersHarmless(afterStep(input, code, instrumenter.lastSourceMap()), isModule);
-  return { emitted, coverage: withoutIgnored(coverage, source) };
-}
-
-function withoutIgnored(coverage: Coverage, { text, hints }: Pick<Source, "text" | "hints">): Coverage {
-  if (!hints || hints.spans.length + hints.arms.length === 0) return coverage;
-  const lineStarts = [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)];
-  const offsetOf = ({ start }: Range): number => lineStarts[start.line - 1]! + start.column;
-  const isIgnored = (range: Range): boolean =>
-    hints.spans.some(({ start, end }) => start <= offsetOf(range) && offsetOf(range) < end);
-  const drop = (id: string, ...tables: Record<string, unknown>[]): void => tables.forEach((table) => delete table[id]);
-  const { statementMap, fnMap, branchMap } = coverage;
-  for (const [id, range] of Object.entries(statementMap)) if (isIgnored(range)) drop(id, statementMap, coverage.s);
-  for (const [id, { decl }] of Object.entries(fnMap)) if (isIgnored(decl)) drop(id, fnMap, coverage.f);
-  for (const [id, branch] of Object.entries(branchMap)) {
-    const { loc, locations, type } = branch;
-    // Istanbul has already left an arm out if the comment has survived compiling.
-    const hinted =
-      type === "if" && locations.length === 2 ? hints.arms.find(({ start }) => start === offsetOf(loc)) : undefined;
-    const kept = [...locations.keys()].filter((arm) => arm !== hinted?.arm && !isIgnored(locations[arm]!));
-    if (isIgnored(loc) || kept.length === 0) {
-      drop(id, branchMap, coverage.b);
-    } else if (kept.length < locations.length) {
-      branch.locations = kept.map((arm) => locations[arm]!);
-      coverage.b[id] = kept.map(() => 0);
-      (coverage.arms ??= {})[id] = kept;
-    }
-  }
-  return coverage;
+  return { emitted, coverage: hints ? withoutIgnored(coverage, hints, text) : coverage };
 }
 
 function inSourcePositions(counters: FileCoverageData, path: string, mappings: string | undefined): FileCoverageData {

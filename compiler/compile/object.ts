@@ -1,8 +1,8 @@
-import type { FileCoverageData } from "istanbul-lib-coverage";
-import type { FileCounts, ModuleImage } from "../../runtime/protocol/image.ts";
+import type { ModuleImage } from "../../runtime/protocol/image.ts";
 import type { DetectedNames } from "./commonjs-names.ts";
 import type { Export } from "./declarations.ts";
 import type { Features } from "./features.ts";
+import type { Coverage } from "./ignored-counters.ts";
 import type { NearMiss } from "./near-misses.ts";
 import type { References } from "./references.ts";
 import type { RunnerUse } from "./runner-use.ts";
@@ -39,7 +39,7 @@ export interface ObjectFacts extends Pick<
   needsProgram?: string;
   usesBun?: boolean;
   hidesImport?: boolean;
-  coverage?: FileCoverageData & FileCounts;
+  coverage?: Coverage;
 }
 
 export interface ModuleObject {

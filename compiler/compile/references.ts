@@ -1,7 +1,7 @@
 // The other modules that a source file names, beyond its import statements.
 import type { CallExpression, Node, ParseResult } from "oxc-parser";
 import { positionAt } from "../diagnostic.ts";
-import { isTypeScriptFileName } from "../project/file-names.ts";
+import { isTypeScriptName, makesRequire, scriptFromModule, usesOwnPlace } from "./own-paths.ts";
 import { dottedName, isFunction, stringValue, walk } from "./syntax.ts";
 
 export interface References {
@@ -29,14 +29,6 @@ const conditionals = new Set([
   "LogicalExpression",
   "SwitchCase",
   "PropertyDefinition",
-]);
-
-const ownPlaces = new Set([
-  "__dirname",
-  "__filename",
-  "import.meta.url",
-  "import.meta.dirname",
-  "import.meta.filename",
 ]);
 
 const mostComputedPlaces = 3;
@@ -92,59 +84,19 @@ export function findReferences(parsed: ParseResult, text: string, isOwn = false)
     } else if (node.type === "CallExpression") {
       readCall(node, above);
     }
-    const path = pathFromModule(node);
-    if (path !== undefined && isScriptPath(path)) {
-      const relative = path.startsWith(".") ? path : `./${path}`;
-      found.scripts.push(relative);
-      if (mayStartWorkers) found.workers.push(relative);
-    } else if (isTypeScriptArgument(node, above.at(-1))) {
+    const script = scriptFromModule(node);
+    if (script !== undefined) {
+      found.scripts.push(script);
+      if (mayStartWorkers) found.workers.push(script);
+    } else if (isTypeScriptName(node, above.at(-1))) {
       found.scripts.push(stringValue(node)!);
-    } else if (usesOwnPlace(node, above, mayStartWorkers)) {
+    } else if (usesOwnPlace(node, above.at(-1)!, mayStartWorkers)) {
       found.ownPlace ??= positionAt(text, node.start);
     }
   });
   return found;
 }
 
-function isTypeScriptArgument(node: Node, parent: Node | undefined): boolean {
-  const isSpecifier = parent !== undefined && "source" in parent && parent.source === node;
-  return !isSpecifier && isTypeScriptFileName(stringValue(node) ?? "");
-}
-
-function usesOwnPlace(node: Node, above: Node[], startsWorkers: boolean): boolean {
-  const name = node.type === "Identifier" || node.type === "MemberExpression" ? dottedName(node) : undefined;
-  if (!name || !ownPlaces.has(name)) return false;
-  const parent = above.at(-1)!;
-  const isProbe = parent.type === "UnaryExpression" && parent.operator === "typeof";
-  const namesWorker = startsWorkers && isScriptPath(pathFromModule(parent) ?? "");
-  return !isProbe && !namesWorker && !makesRequire(parent);
-}
-
 function mayNotRun(node: Node): boolean {
   return isFunction(node) || conditionals.has(node.type);
-}
-
-function makesRequire(node: Node | null): boolean {
-  return node?.type === "CallExpression" && /(^|\.)_*createRequire$/.test(dottedName(node.callee) ?? "");
-}
-
-function isScriptPath(path: string): boolean {
-  return /\.([mc]?[jt]s|[jt]sx)$/.test(path);
-}
-
-/** The path in `new URL(path, import.meta.url)`, `import.meta.resolve(path)` or `join(__dirname, path)`. */
-function pathFromModule(node: Node): string | undefined {
-  if (node.type !== "NewExpression" && node.type !== "CallExpression") return undefined;
-  const callee = dottedName(node.callee) ?? "";
-  const [first, ...rest] = node.arguments;
-  if (node.type === "NewExpression") {
-    const isRelativeUrl = callee === "URL" && dottedName(rest[0]) === "import.meta.url";
-    return isRelativeUrl ? stringValue(first) : undefined;
-  }
-  if (callee === "import.meta.resolve" || callee === "require.resolve") return stringValue(first);
-  const joinsPaths = /(^|\.)(join|resolve)$/.test(callee);
-  const startsAtFolder = ["__dirname", "import.meta.dirname"].includes(dottedName(first) ?? "");
-  if (!joinsPaths || !startsAtFolder) return undefined;
-  const names = rest.map(stringValue);
-  return names.includes(undefined) ? undefined : names.join("/");
 }

@@ -3,10 +3,10 @@ import { binaryPath, container } from "../host/container.ts";
 import { builtin, join } from "../host/originals.ts";
 import { permitted } from "../host/platform.ts";
 import type { ExternalLink } from "../protocol/image.ts";
-import { nativeRequire, nodeModulesAbove, resolveOnDisk, wouldBeDownloaded } from "./disk.ts";
 import { noteDiskUse } from "./disk-use.ts";
 import { codedError } from "./errors.ts";
 import { layout, locate } from "./layout.ts";
+import { nativeRequire, nodeModulesAbove, resolveOnDisk, wouldBeDownloaded } from "./native.ts";
 
 const { existsSync } = builtin("fs");
 const imported = new Map<string, unknown>();

@@ -1,7 +1,8 @@
 import { dirname, pathToFileURL, URL } from "../host/originals.ts";
 import { assetQuery, type ModuleImage } from "../protocol/image.ts";
-import { pathOf, resolveForImport } from "./disk.ts";
+import { pathOf } from "./disk.ts";
 import { isRemote, locate } from "./layout.ts";
+import { resolveForImport } from "./native.ts";
 import { isProgram } from "./program.ts";
 import { builtinNamed, isImage, linkedTarget, unlinkedTarget } from "./target.ts";
 

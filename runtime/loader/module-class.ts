@@ -3,7 +3,7 @@
 import { intercept } from "../host/intercept.ts";
 import { builtin, dirname } from "../host/originals.ts";
 import { runtimeName } from "../host/platform.ts";
-import { nativeRequire, nodeModulesAbove } from "./disk.ts";
+import { nativeRequire, nodeModulesAbove } from "./native.ts";
 import { moduleNamed } from "./registry.ts";
 import { builtinNamed } from "./target.ts";
 

@@ -1,11 +1,11 @@
 // From what a `require` is given to a file name: the linker's answer first, then the compiler's or the runtime's.
 import type { Around } from "../host/intercept.ts";
 import type { ModuleImage } from "../protocol/image.ts";
-import { isAskingRuntime, refuseDownload, resolveOnDisk, resolveOrThrow } from "./disk.ts";
 import { noteDiskUse } from "./disk-use.ts";
 import { findExternal } from "./externals.ts";
 import { locate } from "./layout.ts";
 import type { CommonJsModule } from "./module-class.ts";
+import { isAskingRuntime, refuseDownload, resolveOnDisk, resolveOrThrow } from "./native.ts";
 import { moduleNamed } from "./registry.ts";
 import { builtinNamed, isImage, isProvided, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
 

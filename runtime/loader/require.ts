@@ -4,13 +4,15 @@ import { type Around, intercept, loadBuiltin, whenLoaded } from "../host/interce
 import { fileURLToPath, parseJson, process } from "../host/originals.ts";
 import { importHook, type ModuleImage } from "../protocol/image.ts";
 import { dataValue } from "./data.ts";
-import { currentImage, findModule, nativeRequire, originalCreateRequire } from "./disk.ts";
+import { findModule } from "./disk.ts";
 import { noteDiskUse } from "./disk-use.ts";
 import { runModuleCode } from "./evaluate.ts";
 import { requireExternal } from "./externals.ts";
 import { makeImport, requireEsModule } from "./import.ts";
+import { currentImage } from "./late.ts";
 import { locate } from "./layout.ts";
 import { type CommonJsModule, type ModuleClass, moduleClass, newModule, supplyMissingSteps } from "./module-class.ts";
+import { nativeRequire, originalCreateRequire } from "./native.ts";
 import { isProgram } from "./program.ts";
 import { isCode, moduleNamed } from "./registry.ts";
 import { asksThroughUs, resolveFilename, resolveForUser, unambiguousRequest } from "./require-resolve.ts";

@@ -1,8 +1,9 @@
 import { loadBuiltin } from "../host/intercept.ts";
 import type { ExternalLink, Link, ModuleImage } from "../protocol/image.ts";
-import { findModule, type Mode } from "./disk.ts";
+import { findModule } from "./disk.ts";
 import { loadingError } from "./errors.ts";
 import { layout } from "./layout.ts";
+import type { Mode } from "./native.ts";
 import { moduleAt } from "./registry.ts";
 
 /** What a specifier leads to: a module of the binary, a built-in's name, or an external package. */
