@@ -1,7 +1,10 @@
+import { basename, dirname, join } from "node:path";
 import type { BuildOptions } from "../compiler/build.ts";
 import { Cache } from "../compiler/cache/cache.ts";
 import { ObjectStore } from "../compiler/compile/object-store.ts";
+import { kindAt, realPathOf } from "../compiler/disk/files.ts";
 import type { CompilerChoice } from "../compiler/toolchain.ts";
+import { UsageError } from "../runtime/protocol/arguments.ts";
 import { reapedFolder } from "../runtime/supervisor/reaper.ts";
 import { type Invocation, wantsCoverage } from "./flags.ts";
 
@@ -15,10 +18,17 @@ export function buildOptionsOf(
     cache,
     objects: new ObjectStore(cache),
     compiler: (flags.compiler ?? "auto") as CompilerChoice,
+    tsconfig: flags.tsconfig === undefined ? undefined : findTsConfig(flags.tsconfig),
     check: flags["no-check"] !== "true",
     cover: wantsCoverage(flags),
     ships,
     conditions,
     tempDir: reapedFolder,
   };
+}
+
+function findTsConfig(path: string): string {
+  if (kindAt(path) !== "file") throw new UsageError(`--tsconfig ${path} is not a file: give the path of a tsconfig`);
+  // Its globs must match sources, which go by their real paths.
+  return join(realPathOf(dirname(path)), basename(path));
 }

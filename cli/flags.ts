@@ -13,6 +13,7 @@ const buildFlags = {
     choices: ["auto", "fast", "tsc"],
     help: "The front end; auto takes fast wherever it gives the same result",
   },
+  tsconfig: { value: "FILE", help: "Check and compile under this tsconfig (the one that includes each file)" },
   cover: { help: "Measure the statement coverage of each package" },
 };
 

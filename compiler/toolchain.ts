@@ -32,6 +32,8 @@ export interface Environment {
   compiler: CompilerChoice;
   /** A Deno project may run on another runtime than the rest. */
   conditions: Record<"inDenoProject" | "elsewhere", Conditions>;
+  /** The absolute path of the tsconfig for all files, if one is given. */
+  tsconfig?: string;
   /** A folder that the caller removes. */
   tempDir(): string;
 }
@@ -55,7 +57,7 @@ export class Toolchain {
     this.deno = deno;
     this.compiler = environment.compiler;
     this.#environment = environment;
-    this.#configs = new TsConfigs(project);
+    this.#configs = new TsConfigs(project, environment.tsconfig);
     this.#fingerprints = new Fingerprints(project);
     this.#denoConfigs = deno && new DenoConfigs(deno);
     this.precompiler = deno && new Precompiler(deno, environment.cache, environment.tempDir);

@@ -1,3 +1,4 @@
+import type { BuildOptions } from "../../compiler/build.ts";
 import type { Mode } from "../../compiler/resolve/node-resolver.ts";
 import { writeAll } from "../../runtime/host/descriptors.ts";
 import { buildOptionsOf } from "../build-options.ts";
@@ -5,9 +6,17 @@ import { buildOptionsOf } from "../build-options.ts";
 /** Not for users: a binary under `tsgo test` calls this for a module that a computed import names. */
 export const compileCommandName = "__compile";
 
-export async function compileForBinary([compiler, conditions, mode, importer, specifier]: string[]): Promise<number> {
+type Choices = Pick<BuildOptions, "compiler" | "tsconfig" | "conditions">;
+
+/** The binary adds the mode, the importer and the specifier. */
+export function compileArguments({ compiler, tsconfig, conditions }: Choices): string[] {
+  return [compileCommandName, JSON.stringify({ compiler, tsconfig, conditions })];
+}
+
+export async function compileForBinary([choices, mode, importer, specifier]: string[]): Promise<number> {
   const { compileLateModules } = await import("../../compiler/late-modules.ts");
-  const options = buildOptionsOf({ compiler }, false, JSON.parse(conditions!));
+  const { conditions, ...flags } = JSON.parse(choices!) as Choices;
+  const options = buildOptionsOf(flags, false, conditions);
   writeAll(1, await compileLateModules(options, process.cwd(), mode as Mode, importer!, specifier!));
   return 0;
 }

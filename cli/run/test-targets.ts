@@ -6,7 +6,7 @@ import type { Binary } from "../../compiler/link/package.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 import { scriptCommand } from "../../compiler/tools.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
-import { compileCommandName } from "../commands/compile.ts";
+import { compileArguments } from "../commands/compile.ts";
 import { buildFailureEvents, warningText } from "../diagnostics.ts";
 import { ownCommand, shellPathOf } from "../own-command.ts";
 import { placeBinary } from "./binary-file.ts";
@@ -80,17 +80,17 @@ async function buildAll(
   for (const [pkg, built] of unlessInterrupted ?? []) submit(pkg, built);
 }
 
-function plan({ name, dir, project }: Package, tsgo: string[], { check, cover }: BuildOptions): PlannedPackage {
+function plan(
+  { name, dir, project }: Package,
+  tsgo: string[],
+  { check, cover, tsconfig }: BuildOptions,
+): PlannedPackage {
   const flags = [...(check ? [] : ["--no-check"]), ...(cover ? ["--cover"] : [])];
+  if (tsconfig !== undefined) flags.push(`--tsconfig=${shellPathOf(tsconfig)}`);
   return { name, root: project.root, command: [...tsgo, "test", shellPathOf(dir), ...flags] };
 }
 
 function sourceOf({ dir, project }: Package, binary: Binary, options: BuildOptions): Task["source"] {
-  const compiler = [
-    ...scriptCommand(cliPath),
-    compileCommandName,
-    options.compiler,
-    JSON.stringify(options.conditions),
-  ];
+  const compiler = [...scriptCommand(cliPath), ...compileArguments(options)];
   return { dir, binary, checkout: { root: project.root, mounts: binary.mounts, compiler } };
 }

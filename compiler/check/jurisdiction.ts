@@ -15,7 +15,10 @@ export function jurisdictionOf({ configs, configOf }: CheckContext, config: TsCo
     try {
       const own = configOf(file);
       // A file with no tsconfig is its importer's, as it is for tsc.
-      return own === config || own === configs.defaults ? "here" : "elsewhere";
+      if (own === config || own === configs.defaults) return "here";
+      // So is one that only an import brings into a sibling of its tsconfig, such as a helper of tests.
+      const isStray = config.path !== undefined && own.dir === config.dir && !configs.includes(own, file);
+      return isStray ? "here" : "elsewhere";
     } catch (error) {
       // A bad tsconfig is reported when its turn comes.
       if (error instanceof BuildError) return "elsewhere";

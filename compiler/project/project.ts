@@ -1,5 +1,5 @@
-import { basename, dirname, join } from "node:path";
-import type { Files } from "../disk/files.ts";
+import { basename, dirname, join, resolve } from "node:path";
+import { type Files, kindAt } from "../disk/files.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
 import { memoize } from "../memoize.ts";
 import { type Glob, globsIn } from "./globs.ts";
@@ -11,11 +11,13 @@ export interface Settings {
   exclude: Glob[];
   /** In bytes. */
   embedLimit: number;
+  /** An absolute path. */
+  tsconfig?: string;
 }
 
 const denoConfigNames = ["deno.json", "deno.jsonc"];
 const rootMarkers = ["package.json", ...denoConfigNames, "tsconfig.json"];
-const settingNames = ["embed", "external", "exclude", "embedLimitMiB"];
+const settingNames = ["embed", "external", "exclude", "embedLimitMiB", "tsconfig"];
 const defaultEmbedLimitMiB = 256;
 /** Above this, a binary would be longer than the longest string that a runtime can hold. */
 const highestEmbedLimitMiB = 360;
@@ -87,11 +89,17 @@ function addSettings(outer: Settings, manifest: JsonFile): Settings {
       `"embedLimitMiB" must be a number from 0 to ${highestEmbedLimitMiB}`,
     );
   }
+  const { tsconfig } = given;
+  if (tsconfig !== undefined && typeof tsconfig !== "string")
+    throw manifest.errorAt(["tsgo", "tsconfig"], '"tsconfig" must be a string: the path of a tsconfig');
   const base = dirname(manifest.path);
+  if (tsconfig !== undefined && kindAt(resolve(base, tsconfig)) !== "file")
+    throw manifest.errorAt(["tsgo", "tsconfig"], `cannot find the file "${tsconfig}": fix the path`);
   return {
     embed: [...outer.embed, ...globsIn(base, manifest.strings("tsgo", "embed"))],
     external: [...outer.external, ...(manifest.strings("tsgo", "external") ?? [])],
     exclude: [...outer.exclude, ...globsIn(base, manifest.strings("tsgo", "exclude"))],
     embedLimit: limit === undefined ? outer.embedLimit : limit * 2 ** 20,
+    tsconfig: tsconfig === undefined ? outer.tsconfig : resolve(base, tsconfig),
   };
 }

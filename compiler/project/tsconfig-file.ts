@@ -28,6 +28,8 @@ export interface TsConfig {
   include?: Glob[];
   exclude?: Glob[];
   references: string[];
+  /** The files that it extends, directly or not. */
+  bases?: string[];
   /** The file that set each option, to point at a bad one. */
   origins: Record<string, JsonFile>;
 }
@@ -53,8 +55,9 @@ export function readTsConfig(project: Project, path: string): TsConfig {
 function readWithBases(project: Project, path: string, expand: Expand, extenders: string[]): TsConfig {
   const file = project.jsonFile(path);
   const chain = [...extenders, path];
-  let config: TsConfig = { dir: dirname(path), options: {}, origins: {}, references: [] };
-  for (const base of basesOf(file, chain)) config = overlay(config, readWithBases(project, base, expand, chain));
+  const bases = basesOf(file, chain);
+  let config: TsConfig = { dir: dirname(path), options: {}, origins: {}, references: [], bases };
+  for (const base of bases) config = overlay(config, readWithBases(project, base, expand, chain));
   return overlay(config, readAlone(file, expand));
 }
 
@@ -64,6 +67,7 @@ function overlay(under: TsConfig, over: TsConfig): TsConfig {
     ...over,
     options: { ...under.options, ...over.options },
     origins: { ...under.origins, ...over.origins },
+    bases: [...(under.bases ?? []), ...(over.bases ?? [])],
     files: over.files ?? under.files,
     include: over.include ?? under.include,
     exclude: over.exclude ?? under.exclude,

@@ -1,5 +1,7 @@
 import { dirname, join } from "node:path";
+import { BuildError } from "../diagnostic.ts";
 import { kindAt, walkFiles } from "../disk/files.ts";
+import { isWithin } from "../disk/paths.ts";
 import { memoize } from "../memoize.ts";
 import { isDeclarationFileName, isTypeScriptFileName } from "./file-names.ts";
 import { type Glob, globMatcher, globsIn, splitGlob } from "./globs.ts";
@@ -18,26 +20,42 @@ const defaultOptions: CompilerOptions = {
   resolveJsonModule: true,
 };
 
+const siblingName = /^tsconfig[.-].+\.json$/;
+const nameForTests = /[.-](tests?|specs?|vitest|jest)[.-]/;
+
 /** Finds the tsconfig that governs each file. */
 export class TsConfigs {
   readonly defaults: TsConfig;
   readonly #project: Project;
+  readonly #given: string | undefined;
 
-  constructor(project: Project) {
+  /** `given` is the path of a tsconfig that takes the place of the nearest, for all files. */
+  constructor(project: Project, given?: string) {
+    this.#given = given;
     this.#project = project;
     this.defaults = { dir: project.root, options: defaultOptions, include: [], references: [], origins: {} };
   }
 
   readonly at = memoize((path): TsConfig => readTsConfig(this.#project, path));
 
-  /** The nearest tsconfig, or the one among its references that holds the file, or else its neighbours. */
+  /** The chosen or nearest tsconfig, unless it leaves the file to one of its references or siblings. */
   readonly forFile = memoize((file): TsConfig => {
-    const nearest = this.#nearest(dirname(file));
-    if (nearest.references.length === 0) return nearest;
-    const candidates = this.withReferences(nearest);
-    const holderOf = (path: string): TsConfig | undefined => candidates.find((config) => this.#matcher(config)(path));
-    return holderOf(file) ?? holderOf(join(dirname(file), "neighbour.ts")) ?? nearest;
+    const chosen = this.#chosenFor(dirname(file));
+    const main = chosen ?? this.#nearest(dirname(file));
+    const family = this.withReferences(main);
+    const holderOf = (path: string, candidates: TsConfig[]): TsConfig | undefined =>
+      candidates.find((config) => this.includes(config, path));
+    return (
+      holderOf(file, family) ??
+      holderOf(file, chosen ? [] : this.#siblingsOf(main)) ??
+      holderOf(join(dirname(file), "neighbour.ts"), family) ??
+      main
+    );
   });
+
+  includes(config: TsConfig, file: string): boolean {
+    return this.#matcher(config)(file);
+  }
 
   withReferences(config: TsConfig): TsConfig[] {
     const all = new Set([config]);
@@ -74,6 +92,34 @@ export class TsConfigs {
     const enters = (path: string, name: string): boolean => mayHoldSources(name) && !files.has(path, "tsconfig.json");
     return walkFiles(files, root, enters).filter(isDeclarationFileName);
   });
+
+  /** The one that the flag or the setting names. */
+  #chosenFor(folder: string): TsConfig | undefined {
+    const project = this.#project;
+    const path = this.#given ?? (isWithin(project.root, folder) ? project.settings(folder).tsconfig : undefined);
+    return path === undefined ? undefined : this.at(path);
+  }
+
+  /** Such as tsconfig.spec.json, with those for tests first. A base is none: it takes in files only by accident. */
+  readonly #siblingsOf = memoize(({ dir, bases }: TsConfig): TsConfig[] => {
+    const names = this.#project.files.list(dir).map(({ name }) => name);
+    const isSibling = (name: string): boolean =>
+      siblingName.test(name) && name !== "tsconfig.base.json" && !bases?.includes(join(dir, name));
+    const siblings = names.filter(isSibling);
+    const read = (name: string): TsConfig | [] => this.#unlessBroken(join(dir, name)) ?? [];
+    const forTests = siblings.filter((name) => nameForTests.test(name)).flatMap(read);
+    const others = siblings.filter((name) => !nameForTests.test(name)).flatMap(read);
+    return [...forTests, ...others.filter(({ files, include, exclude }) => files ?? include ?? exclude)];
+  });
+
+  #unlessBroken(path: string): TsConfig | undefined {
+    try {
+      return this.at(path);
+    } catch (error) {
+      if (error instanceof BuildError) return undefined;
+      throw error;
+    }
+  }
 
   readonly #nearest = memoize((folder): TsConfig => {
     const { files, root } = this.#project;
