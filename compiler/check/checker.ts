@@ -1,9 +1,10 @@
-import { dirname } from "node:path";
+import { basename, dirname } from "node:path";
 import { cacheKey } from "../cache/cache.ts";
 import type { Diagnostic } from "../diagnostic.ts";
-import { isInNodeModules } from "../disk/paths.ts";
+import { isInNodeModules, isWithin } from "../disk/paths.ts";
 import { groupBy } from "../group-by.ts";
 import { memoize } from "../memoize.ts";
+import type { Project } from "../project/project.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
 import type { CheckContext, Verdict } from "./context.ts";
 import { groupsToCheckApart, type Sharer } from "./interference.ts";
@@ -21,6 +22,8 @@ interface Request {
   key: string;
   /** What the latest attempt found. */
   verdict: Verdict;
+  /** Of the latest TypeScript's attempts on the whole tsconfig, the one with the fewest errors. */
+  mildest?: { command: string; verdict: Verdict };
   missesDeno: boolean;
   resolve(verdict: Verdict): void;
 }
@@ -59,9 +62,10 @@ export class Checker {
     this.#listOnly = listOnly;
     this.#jurisdiction = jurisdictionOf(context, config);
     this.#passes = new Passes(context, config, this.#jurisdiction);
-    const { nativeOptions, classicOptions, globals, own } = this.#settings;
+    const { nativeOptions, classicOptions, ownOptions, globals, own, replacedLibs } = this.#settings;
     this.#ambient = [...globals, ...context.configs.ambientFiles(config, [])];
-    const settings = [nativeOptions, classicOptions, this.#ambient, own, context.isClassic, listOnly];
+    const options = [nativeOptions, classicOptions, ownOptions];
+    const settings = [options, this.#ambient, replacedLibs, own, context.isClassic, listOnly];
     this.#settingsKey = cacheKey("settings", portable(context.project.root, settings));
   }
 
@@ -127,22 +131,31 @@ export class Checker {
     return failed;
   }
 
-  async #run({ command, options, extraRoots }: Method, requests: Request[]): Promise<TscReport> {
+  async #run(
+    { command, options, extraRoots, omitsGlobals, mayBeOld }: Method,
+    requests: Request[],
+  ): Promise<TscReport> {
     const { project, tempDir } = this.#context;
-    const roots = new Set([...this.#ambient, ...extraRoots, ...requests.flatMap((request) => request.roots)]);
+    const { globals, replacedLibs } = this.#settings;
+    const ambient = omitsGlobals ? this.#ambient.filter((file) => !globals.includes(file)) : this.#ambient;
+    const roots = new Set([...ambient, ...extraRoots, ...requests.flatMap((request) => request.roots)]);
     const allOptions = {
       ...options,
       ...(requests.some(hasJavaScriptRoot) && { allowJs: true }),
       ...(this.#listOnly && { noCheck: true }),
     };
-    const report = await runTsc(command, allOptions, [...roots], project.root, tempDir());
+    const versioned = mayBeOld ? [...roots].filter((root) => hasTypesVersions(project, root)) : [];
+    const program = { options: allOptions, roots: [...roots], versioned, replacedLibs };
+    const report = await runTsc(command, program, project.root, tempDir());
     // --watch follows the files that were read, and an edit to any of these may mend a failure.
     for (const file of report.imports.keys()) if (!isInNodeModules(file)) project.files.read(file);
     return report;
   }
 
   #sharesOf({ options, extraRoots }: Method, requests: Request[], report: TscReport): Share[] {
-    const everywhere = reachOf(report, this.#ambient);
+    const libFolders = Object.values(this.#settings.replacedLibs);
+    const libs = [...report.imports.keys()].filter((file) => libFolders.some((folder) => isWithin(folder, file)));
+    const everywhere = reachOf(report, [...this.#ambient, ...libs]);
     const background = reachOf(report, extraRoots);
     const alwaysAllowsJs = Boolean(options.allowJs ?? options.checkJs);
     return requests.map((request) => {
@@ -153,7 +166,7 @@ export class Checker {
   }
 
   /** Gives a request the errors in the files that it reaches, and settles it if there are none. */
-  #judge({ isWhole, leftOut }: Attempt, share: Share, report: TscReport): boolean {
+  #judge({ command, isWhole, leftOut }: Attempt, share: Share, report: TscReport): boolean {
     const { request, view } = share;
     const reach = [...share.reach];
     const counts = (error: TscError): boolean =>
@@ -162,7 +175,10 @@ export class Checker {
     const elsewhere = reach.filter((file) => this.#jurisdiction(file) === "elsewhere");
     request.verdict = { errors, constEnums: this.#constEnumsAmong(reach), elsewhere };
     request.missesDeno ||= errors.some(({ message }) => /(name|namespace) 'Deno'/.test(message));
-    if (errors.length > 0) return false;
+    if (errors.length > 0) {
+      if (isWhole) preferMildest(request, command.join(" "));
+      return false;
+    }
 
     request.resolve(request.verdict);
     const background = [...view, ...(leftOut?.background ?? [])];
@@ -228,8 +244,21 @@ export class Checker {
   }
 }
 
+/** Attempts differ in the types that they are lent, and errors that only those cause are not the user's. */
+function preferMildest(request: Request, command: string): void {
+  const { mildest, verdict } = request;
+  const wasMilder = mildest?.command === command && mildest.verdict.errors.length < verdict.errors.length;
+  if (wasMilder) request.verdict = mildest.verdict;
+  else request.mildest = { command, verdict };
+}
+
 function requestOf({ request }: Share): Request {
   return request;
+}
+
+function hasTypesVersions(project: Project, root: string): boolean {
+  const isPackageEntry = basename(root) === "index.d.ts" && isInNodeModules(root);
+  return isPackageEntry && project.packageJsonIn(dirname(root))?.value("typesVersions") !== undefined;
 }
 
 function hasJavaScriptRoot({ roots }: Request): boolean {

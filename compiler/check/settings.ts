@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type EmitOptions, emitOptionsOf } from "../compile/recipe.ts";
-import { kindAt } from "../disk/files.ts";
+import { kindAt, realPathOf } from "../disk/files.ts";
 import { ancestors, isWithin, relativePath } from "../disk/paths.ts";
 import { installDir, testingTypes } from "../installation.ts";
 import { effectiveOptions, isNodeModuleKind, type OwnTypeScript, ownTypeScript } from "../project/effective-options.ts";
@@ -20,34 +20,43 @@ export interface CheckSettings {
   classicOptions: CompilerOptions;
   /** For TypeScript 7, with what it has dropped put in its terms. */
   nativeOptions: CompilerOptions;
-  /** Whether that translation may have changed what is accepted. */
+  /** For the project's own TypeScript, which knows its own defaults. */
+  ownOptions: CompilerOptions;
+  /** Whether `nativeOptions` may have changed what is accepted. */
   isLegacy: boolean;
   /** The files of global types: `types`, or all of @types. */
   globals: string[];
   hasNodeTypes: boolean;
+  /** The folders of the packages that replace standard libraries, by a name such as `lib-dom`. */
+  replacedLibs: Record<string, string>;
 }
 
 /** Options about output and builds, which mean nothing to a check of other files than the tsconfig's own. */
 const outputOptions =
-  /^(out(Dir|File)?|rootDir|declaration\w*|emitDeclarationOnly|composite|incremental|tsBuildInfoFile|(inline)?[sS]ource(Map|Root|s)|mapRoot|isolatedDeclarations|plugins|pretty|list\w+|traceResolution|\w*[dD]iagnostics|generate\w+|explainFiles|importHelpers|noEmitHelpers|rewriteRelativeImportExtensions|ignoreDeprecations|charset|newLine|emitBOM|watch|preserveWatchOutput|typeRoots)$/;
+  /^(out(Dir|File)?|rootDir|declaration\w*|emitDeclarationOnly|composite|incremental|tsBuildInfoFile|(inline)?[sS]ource(Map|Root|s)|mapRoot|isolatedDeclarations|plugins|pretty|list\w+|traceResolution|\w*[dD]iagnostics|generate\w+|explainFiles|importHelpers|noEmitHelpers|rewriteRelativeImportExtensions|ignoreDeprecations|charset|newLine|emitBOM|watch|preserveWatchOutput)$/;
 const removedIn6 =
   /^(importsNotUsedAsValues|preserveValueImports|keyofStringsOnly|noImplicitUseStrict|noStrictGenericChecks|suppress\w+Errors)$/;
 
 export function checkSettings(project: Project, config: TsConfig, paths: Paths, node: NodeResolver): CheckSettings {
   const own = ownTypeScript(project, config.dir);
   const effective = effectiveOptions(config, own);
-  const kept = Object.entries(effective).filter(
-    ([key, value]) => value !== undefined && !outputOptions.test(key) && !removedIn6.test(key),
-  );
-  const common: CompilerOptions = {
-    ...Object.fromEntries(kept),
+  const typeRoots = config.options.typeRoots ?? installedFolders(config.dir, "@types");
+  const replacesLibs = config.options.libReplacement ?? (own === undefined || own.major < 6);
+  const replacedLibs = replacesLibs ? libPackages(project, config.dir) : {};
+  const overrides: CompilerOptions = {
     noEmit: true,
     skipLibCheck: true,
-    allowImportingTsExtensions: true,
     types: [],
+    typeRoots,
     paths: { ...paths, "tsgo/testing": [testingTypes] },
   };
-  const globals = globalTypes(project, config, node);
+  const common: CompilerOptions = {
+    ...without(effective, [outputOptions, removedIn6]),
+    ...overrides,
+    allowImportingTsExtensions: true,
+    libReplacement: Object.keys(replacedLibs).length > 0,
+  };
+  const globals = globalTypes(project, config, typeRoots, node);
   const nativeOptions = forNative(common);
   return {
     config,
@@ -55,12 +64,41 @@ export function checkSettings(project: Project, config: TsConfig, paths: Paths, 
     emit: emitOptionsOf(effective),
     classicOptions: { ...common, ignoreDeprecations: "6.0" },
     nativeOptions,
+    ownOptions: { ...without(config.options, [outputOptions]), ...overrides, ...(own && leniencyOf(own)) },
     isLegacy: ["moduleResolution", "module", "target", "esModuleInterop", "baseUrl"].some(
       (key) => common[key] !== undefined && common[key] !== nativeOptions[key],
     ),
     globals,
     hasNodeTypes: globals.some((file) => /[\\/]node[\\/]/.test(file)),
+    replacedLibs,
   };
+}
+
+function without(options: CompilerOptions, unwanted: RegExp[]): CompilerOptions {
+  const isWanted = (key: string): boolean => !unwanted.some((pattern) => pattern.test(key));
+  return Object.fromEntries(Object.entries(options).filter(([key, value]) => value !== undefined && isWanted(key)));
+}
+
+/** A version refuses an option that it does not know. */
+function leniencyOf({ major }: OwnTypeScript): CompilerOptions {
+  if (major < 5) return {};
+  return { allowImportingTsExtensions: true, ...(major < 7 && { ignoreDeprecations: `${major}.0` }) };
+}
+
+/** The folders of a scope in each node_modules, nearest first. */
+function installedFolders(dir: string, scope: string): string[] {
+  return ancestors(dir)
+    .map((folder) => join(folder, "node_modules", scope))
+    .filter(kindAt);
+}
+
+function libPackages({ files }: Project, dir: string): Record<string, string> {
+  const packages: Record<string, string> = {};
+  for (const scope of installedFolders(dir, "@typescript")) {
+    const libs = files.list(scope).filter(({ name }) => name.startsWith("lib-"));
+    for (const { name } of libs) packages[name] ??= realPathOf(join(scope, name));
+  }
+  return packages;
 }
 
 function forNative(classic: CompilerOptions): CompilerOptions {
@@ -76,9 +114,12 @@ function forNative(classic: CompilerOptions): CompilerOptions {
 }
 
 /** Finds the files of `types` ourselves, because the checker would look beside our temporary tsconfig. */
-function globalTypes(project: Project, { dir, options, origins }: TsConfig, node: NodeResolver): string[] {
-  const defaultRoots = ancestors(dir).map((folder) => join(folder, "node_modules", "@types"));
-  const roots = (options.typeRoots ?? defaultRoots).filter(kindAt);
+function globalTypes(
+  project: Project,
+  { dir, options, origins }: TsConfig,
+  roots: string[],
+  node: NodeResolver,
+): string[] {
   const everything = (): string[] =>
     roots.flatMap((root) => project.files.list(root).map(({ name }) => name)).filter((name) => !name.startsWith("."));
   const inArchives = options.typeRoots ? [] : pnpTypeNames(dir);

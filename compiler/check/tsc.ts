@@ -1,11 +1,19 @@
 // Runs a TypeScript compiler's command line.
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { builtPath, ownPackageDir, requireOwn } from "../installation.ts";
 import { runTool, scriptCommand } from "../tools.ts";
 import { isUnderPnp } from "../yarn/pnp.ts";
 import { writeTsConfig } from "./settings.ts";
 import { readTscOutput, type TscReport } from "./tsc-output.ts";
+
+export interface Program {
+  options: object;
+  roots: string[];
+  /** The roots that stand for their package, of which TypeScript is to pick the files for its version. */
+  versioned: string[];
+  replacedLibs: Record<string, string>;
+}
 
 /** A sure type error. If it goes unreported, then so has every other. */
 const canaryText = "export type Canary = Pick<{}, 0>;";
@@ -32,15 +40,17 @@ export function classicCommand(typescriptDir: string = ownPackageDir("typescript
 
 export async function runTsc(
   command: string[],
-  options: object,
-  roots: string[],
+  { options, roots, versioned, replacedLibs }: Program,
   cwd: string,
   tempDir: string,
 ): Promise<TscReport> {
   const folder = mkdtempSync(join(tempDir, "check-"));
   const canary = join(folder, "canary.ts");
   writeFileSync(canary, canaryText);
-  const tsconfig = writeTsConfig(folder, options, [...roots, canary]);
+  linkLibs(folder, replacedLibs);
+  const standIns = new Map(versioned.map((root, index) => [root, writeReference(folder, index, dirname(root))]));
+  const files = roots.map((root) => standIns.get(root) ?? root);
+  const tsconfig = writeTsConfig(folder, options, [...files, canary]);
   // The checker is short-lived, so collecting its garbage only costs time.
   const { code, stdout, stderr } = await runTool(
     [...command, "-p", tsconfig, "--pretty", "false", "--explainFiles", "--traceResolution"],
@@ -49,6 +59,10 @@ export async function runTsc(
   );
   rmSync(folder, { recursive: true, force: true });
   const report = readTscOutput(stdout, cwd, tsconfig);
+  for (const [root, standIn] of standIns) {
+    report.imports.set(root, [...(report.imports.get(root) ?? []), ...(report.imports.get(standIn) ?? [])]);
+    report.imports.delete(standIn);
+  }
   // The canary is listed after all the roots, so without it the output was cut short.
   const hasFinished = report.imports.delete(canary) && code !== null;
   if (!hasFinished && report.failures.length === 0) {
@@ -58,4 +72,19 @@ export async function runTsc(
   const errors = report.errors.filter(({ file }) => file !== canary);
   const hasJudgedTypes = errors.length < report.errors.length;
   return { ...report, errors, hidesErrors: errors.length > 0 && !hasJudgedTypes };
+}
+
+/** TypeScript looks for them from the folder of the tsconfig. */
+function linkLibs(folder: string, libs: Record<string, string>): void {
+  const scope = join(folder, "node_modules", "@typescript");
+  for (const [name, target] of Object.entries(libs)) {
+    mkdirSync(scope, { recursive: true });
+    symlinkSync(target, join(scope, name), "junction");
+  }
+}
+
+function writeReference(folder: string, index: number, packageDir: string): string {
+  const path = join(folder, `types-${index}.d.ts`);
+  writeFileSync(path, `/// <reference types="${packageDir}" />`);
+  return path;
 }
