@@ -31,7 +31,7 @@ export interface Target {
 
 /** One build of some packages, from the disk as it is now. */
 export class Build {
-  /** About test files that were left out. */
+  /** About what was left out or passed over. */
   readonly notices: Diagnostic[] = [];
   readonly #options: BuildOptions;
   readonly #toolchains: Toolchain[] = [];
@@ -79,6 +79,11 @@ export class Build {
     if (known) return known;
     const toolchain = new Toolchain(project, deno && new DenoWorkspace(project, deno.config), this.#options);
     this.#toolchains.push(toolchain);
+    if (deno && this.#options.tsconfig !== undefined)
+      this.notices.push({
+        file: deno.config?.path,
+        message: "a Deno project's options are its own: --tsconfig does not change them",
+      });
     return toolchain;
   }
 
