@@ -15,6 +15,7 @@ const awaitingImport = new Set<string>();
 
 /** Looks where the package was at build time, beside the binary, then in the starting folder. */
 export function findExternal({ external, path }: ExternalLink): string | undefined {
+  if (external.startsWith("data:")) return undefined;
   if (layout.checkout && path !== undefined) return locate(path);
   // The same file as at build time comes first: `require` alone cannot find a package's entry for `import`.
   const inPackage = permitted("read") ? /^(?:.*\/)?node_modules\/(.*)/.exec(path ?? "")?.[1] : undefined;

@@ -53,7 +53,9 @@ export function currentImage(image: ModuleImage, isAgain: boolean): ModuleImage 
 
 function changeTime({ path }: ModuleImage): number | undefined {
   try {
-    return Math.floor(statSync(locate(path.replace(assetQuery, ""))).ctimeMs);
+    // Deno gives ctime in whole seconds.
+    const { ctimeMs, mtimeMs } = statSync(locate(path.replace(assetQuery, "")));
+    return Math.floor(Math.max(ctimeMs, mtimeMs));
   } catch {
     return undefined;
   }

@@ -19,7 +19,8 @@ import { asksThroughUs, resolveFilename, resolveForUser, unambiguousRequest } fr
 import { builtinNamed, isImage, isProvided, linkOf, type Target } from "./target.ts";
 
 let main: CommonJsModule | undefined;
-let plainWrapper: string | undefined;
+/** What stands before and after a module's code, until a library changes it. */
+let plainWrapper: string[] | undefined;
 const hasRun = new Set<string>();
 
 /** Stands for the binary in `require.main` and `module.parent`, so that no module takes itself for the program. */
@@ -47,7 +48,7 @@ export function redirectRequires(): void {
 function hookedClass(): ModuleClass {
   const Module = moduleClass();
   if (plainWrapper !== undefined) return Module;
-  plainWrapper = Module.wrap("");
+  plainWrapper = Module.wrap("\0").split("\0");
   supplyMissingSteps();
   intercept(Module, "_load", loadRequest);
   intercept(Module, "_resolveFilename", resolveFilename);
@@ -107,12 +108,14 @@ const loadFile: Around = (call, args) => {
 };
 
 const compileCode: Around = (call, args, module: CommonJsModule) => {
-  const [code, filename, ...rest] = args as [string, string];
+  const [given, filename] = args as [string, string];
   const image = moduleNamed(filename);
   if (image?.format !== "cjs") return call(args);
-  const isUntouched = code === image.code && moduleClass().wrap("") === plainWrapper;
-  if (isUntouched) return runCommonJs(image, module);
-  return call([code.replaceAll(`${importHook}(`, "import("), filename, ...rest]);
+  // A library such as rewire adds its own code to the wrapper.
+  const wrapped = moduleClass().wrap(given);
+  const isPlain = wrapped === plainWrapper!.join(given);
+  const code = isPlain ? given : `return ${wrapped.replace(/;\s*$/, "")}.apply(this, arguments)`;
+  return runCommonJs(code === image.code ? image : { ...image, code }, module);
 };
 
 function runCommonJs(image: ModuleImage, module: CommonJsModule): unknown {
