@@ -3,9 +3,13 @@
 import { intercept } from "../host/intercept.ts";
 import { builtin, dirname } from "../host/originals.ts";
 import { runtimeName } from "../host/platform.ts";
+import { harnessName } from "../protocol/image.ts";
+import { noteDiskUse } from "./disk-use.ts";
 import { nativeRequire, nodeModulesAbove } from "./native.ts";
 import { moduleNamed } from "./registry.ts";
 import { builtinNamed } from "./target.ts";
+
+const { runInThisContext } = builtin("vm");
 
 export interface CommonJsModule {
   id: string;
@@ -40,6 +44,17 @@ export function newModule(filename: string, parent: CommonJsModule | null | unde
   return Object.setPrototypeOf(state, moduleClass().prototype) as CommonJsModule;
 }
 
+type RequireMaker = (module: CommonJsModule) => (specifier: string) => unknown;
+
+let requireMaker: RequireMaker | undefined;
+
+/** Its frame has no file. A library such as testdouble takes the first file on the stack for the caller of `require`. */
+export function requireFunctionOf(module: CommonJsModule): ReturnType<RequireMaker> {
+  const code = "(module) => function require(specifier) { return module.require(specifier); }";
+  requireMaker ??= runInThisContext(code, { filename: harnessName }) as RequireMaker;
+  return requireMaker(module);
+}
+
 export function supplyMissingSteps(): void {
   if (runtimeName === "node") return;
   const Module = moduleClass();
@@ -53,9 +68,11 @@ export function supplyMissingSteps(): void {
   });
   if (runtimeName !== "bun") return;
   // Only the modules that are made here inherit from the class.
-  intercept(Module.prototype, "require", (call, args, module) =>
-    module instanceof Module ? Module._load(args[0], module, false) : call(args),
-  );
+  intercept(Module.prototype, "require", (call, args, module) => {
+    if (module instanceof Module) return Module._load(args[0], module, false);
+    noteDiskUse("a module from the disk");
+    return call(args);
+  });
 }
 
 function loadOnce(filename: string, parent: CommonJsModule | null | undefined): unknown {

@@ -11,7 +11,14 @@ import { requireExternal } from "./externals.ts";
 import { makeImport, requireEsModule } from "./import.ts";
 import { currentImage } from "./late.ts";
 import { locate } from "./layout.ts";
-import { type CommonJsModule, type ModuleClass, moduleClass, newModule, supplyMissingSteps } from "./module-class.ts";
+import {
+  type CommonJsModule,
+  type ModuleClass,
+  moduleClass,
+  newModule,
+  requireFunctionOf,
+  supplyMissingSteps,
+} from "./module-class.ts";
 import { nativeRequire, originalCreateRequire } from "./native.ts";
 import { isProgram } from "./program.ts";
 import { isCode, moduleNamed } from "./registry.ts";
@@ -64,7 +71,7 @@ export function requireFor(filename: string): NodeJS.Require {
 
 function makeRequire(module: CommonJsModule): NodeJS.Require {
   const { _cache: cache, _extensions: extensions } = hookedClass();
-  const require = (specifier: string): unknown => module.require(specifier);
+  const require = requireFunctionOf(module);
   const resolve = (specifier: string, options?: { paths?: string[] }): string =>
     resolveForUser(specifier, module.filename, options);
   resolve.paths = (specifier: string): string[] | null => nativeRequire(module.filename).resolve.paths(specifier);
@@ -110,7 +117,10 @@ const loadFile: Around = (call, args) => {
 const compileCode: Around = (call, args, module: CommonJsModule) => {
   const [given, filename] = args as [string, string];
   const image = moduleNamed(filename);
-  if (image?.format !== "cjs") return call(args);
+  if (image?.format !== "cjs") {
+    noteDiskUse("code that the runtime has compiled");
+    return call(args);
+  }
   // A library such as rewire adds its own code to the wrapper.
   const wrapped = moduleClass().wrap(given);
   const isPlain = wrapped === plainWrapper!.join(given);

@@ -66,14 +66,14 @@ export const denoClasses = classes(
   upgradeWebTransport watchFs webgpu`,
 );
 
-/** `node:module`. Our own loader stands behind `createRequire`, and says when it looks at the disk. */
+/** `node:module`. Our own loader stands behind `createRequire` and each step of `require`, and says when it looks at the disk. */
 export const moduleClasses = classes(
   `Module SourceMap _cache _debug _nodeModulePaths _pathCache builtinModules constants createRequire findSourceMap
   getCompileCacheDir getSourceMapsSupport globalPaths isBuiltin length name setSourceMapsSupport stripTypeScriptTypes
   syncBuiltinESMExports wrap wrapper`,
-  "",
-  `_extensions _findPath _initPaths _load _preloadModules _readPackage _resolveFilename _resolveLookupPaths _stat
-  enableCompileCache findPackageJSON flushCompileCache prototype register registerHooks runMain`,
+  "_extensions _load _resolveFilename prototype",
+  `_findPath _initPaths _preloadModules _readPackage _resolveLookupPaths _stat enableCompileCache findPackageJSON
+  flushCompileCache register registerHooks runMain`,
 );
 
 export const v8Classes = classes(
