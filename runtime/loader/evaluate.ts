@@ -1,7 +1,7 @@
 import { builtin } from "../host/originals.ts";
 import { runtimeName } from "../host/platform.ts";
 import { importHook, type ModuleImage } from "../protocol/image.ts";
-import { locate } from "./layout.ts";
+import { fileOf } from "./layout.ts";
 import { registerScript } from "./positions.ts";
 import { revealImports } from "./program.ts";
 
@@ -13,7 +13,7 @@ export const standIns: { Deno?: unknown } = {};
 /** Evaluates a module's code under its own file name, with `scope` as its free variables. */
 export function runModuleCode(image: ModuleImage, scope: Record<string, unknown>, receiver?: unknown): unknown {
   const variables = image.needsDeno && standIns.Deno ? { ...scope, Deno: standIns.Deno } : scope;
-  const filename = locate(image.path);
+  const filename = fileOf(image);
   const head = `(function (${Object.keys(variables).join(", ")}) { `;
   registerScript(filename, image, head.length);
   // This serves an import() that is hidden in eval or new Function.

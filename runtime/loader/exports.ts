@@ -13,7 +13,7 @@ const ambiguous = "ambiguous";
 interface Table {
   names: Set<string>;
   /** The names that arrive by more than one way, of which some may be out of date. */
-  contested: Map<string, Origin>;
+  contested?: Map<string, Origin>;
 }
 
 let isCopying = false;
@@ -52,6 +52,7 @@ export class Exports implements Exporter {
   }
 
   knowsAllNames(): boolean {
+    if (this.stars.length === 0) return this.#ownNames !== undefined;
     return this.#table !== undefined || [...this.#throughStars()].every((exports) => exports.#ownNames);
   }
 
@@ -102,7 +103,7 @@ export class Exports implements Exporter {
 
   #set({ names, contested }: Table, name: string, given: unknown): void {
     if (!names.has(name)) return;
-    const origin = contested.get(name);
+    const origin = contested?.get(name);
     const value = origin && origin.name !== "*" ? origin.owner.values[origin.name] : given;
     if (Object.is(this.values[name], value) && name in this.values) return;
     if (name === "default") nameIfAnonymous(value);
@@ -112,7 +113,7 @@ export class Exports implements Exporter {
 
   /** Modules that pass on each other's names go round until nothing changes. */
   #publish(): void {
-    if (this.#isHeld) return;
+    if (this.#isHeld || !this.#hasNews) return;
     this.#isHeld = true;
     try {
       while (this.#hasNews) {
@@ -133,7 +134,8 @@ export class Exports implements Exporter {
 
   #makeTable(): Table {
     const own = this.#ownNames ?? new Set();
-    const table: Table = { names: this.stars.length > 0 ? new Set(own) : own, contested: new Map() };
+    if (this.stars.length === 0) return { names: own };
+    const table = { names: new Set(own), contested: new Map<string, Origin>() };
     const repeated = new Set<string>();
     for (const star of this.#throughStars()) {
       for (const name of star.#ownNames ?? []) {

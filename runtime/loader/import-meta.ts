@@ -1,26 +1,26 @@
 import { dirname, pathToFileURL, URL } from "../host/originals.ts";
 import { assetQuery, type ModuleImage } from "../protocol/image.ts";
 import { pathOf } from "./disk.ts";
-import { isRemote, locate } from "./layout.ts";
+import { fileOf, isRemote } from "./layout.ts";
 import { resolveForImport } from "./native.ts";
 import { isProgram } from "./program.ts";
 import { builtinNamed, isImage, linkedTarget, unlinkedTarget } from "./target.ts";
 
 export function importMeta(image: ModuleImage, suffix: string): object {
-  const filename = locate(image.path);
+  const filename = fileOf(image);
   const paths = isRemote(filename) ? undefined : { filename, dirname: dirname(filename) };
   const resolve = (specifier: unknown): string => resolveUrl(String(specifier), image);
   return { __proto__: null, ...paths, url: urlOf(filename, suffix), main: isProgram(image), resolve };
 }
 
 function resolveUrl(specifier: string, importer: ModuleImage): string {
-  const filename = locate(importer.path);
+  const filename = fileOf(importer);
   if (builtinNamed(specifier)) return specifier.includes(":") ? specifier : `node:${specifier}`;
   const path = pathOf(specifier, filename, "import");
   if (path !== undefined) return urlOf(path, suffixOf(specifier));
   if (/^(data|blob|node):/.test(specifier)) return new URL(specifier).href;
   const target = linkedTarget(importer, specifier, "import") ?? unlinkedTarget(specifier, filename, "import");
-  return urlOf(isImage(target) ? locate(target.path) : resolveForImport(specifier, filename));
+  return urlOf(isImage(target) ? fileOf(target) : resolveForImport(specifier, filename));
 }
 
 export function urlOf(path: string, suffix = ""): string {

@@ -13,7 +13,7 @@ import { evaluate } from "./evaluation-order.ts";
 import { expectExternal, importDataUrl, importExpectedExternals } from "./externals.ts";
 import { importMeta, suffixOf, urlOf } from "./import-meta.ts";
 import { currentImage } from "./late.ts";
-import { isRemote, locate } from "./layout.ts";
+import { fileOf, isRemote } from "./layout.ts";
 import { refuseDownload, refuseUnexported } from "./native.ts";
 import { setProgram } from "./program.ts";
 import { requireFor, requireTarget } from "./require.ts";
@@ -80,7 +80,7 @@ export function makeImport(importer: ModuleImage): Import & { defer: Import; sou
     (isDeferred: boolean): Import =>
     async (given, options) => {
       const specifier = String(given);
-      const filename = locate(importer.path);
+      const filename = fileOf(importer);
       await undefined;
       if (specifier.startsWith("data:")) return importDataUrl(specifier);
       const target = linkedTarget(importer, specifier, "import") ?? unlinkedTarget(specifier, filename, "import");
@@ -175,16 +175,17 @@ function makeWrapper(record: ModuleRecord, target: Target, interop: Interop, suf
 }
 
 function declare(record: ModuleRecord, image: ModuleImage, suffix: string): void {
-  const filename = locate(image.path);
+  const filename = fileOf(image);
   let meta: object | undefined;
   const context = {
-    import: makeImport(image),
+    import: (specifier: unknown, options?: ImportCallOptions) => makeImport(image)(specifier, options),
     get meta(): object {
       meta ??= importMeta(image, suffix);
       return meta;
     },
   };
-  const scope: Record<string, unknown> = { [importHook]: record.importChecks(context.import) };
+  const needsHook = image.hidesImport || image.code.includes(importHook);
+  const scope: Record<string, unknown> = needsHook ? { [importHook]: record.importChecks(makeImport(image)) } : {};
   if (image.hybrid) {
     const folder = isRemote(filename) ? undefined : dirname(filename);
     Object.assign(scope, { require: requireFor(filename), __filename: filename, __dirname: folder });

@@ -2,7 +2,7 @@
 import { builtin, Date, Error, parseJson, wallClock } from "../host/originals.ts";
 import { assetQuery, type ModuleImage } from "../protocol/image.ts";
 import { filesFromDisk, noteDiskUse } from "./disk-use.ts";
-import { isRemote, layout, locate } from "./layout.ts";
+import { fileOf, isRemote, layout, locate } from "./layout.ts";
 import type { Mode } from "./native.ts";
 import { isCode, registerLateModules } from "./registry.ts";
 
@@ -41,7 +41,7 @@ export function compileLate(
  * is loaded again.
  */
 export function currentImage(image: ModuleImage, isAgain: boolean): ModuleImage | undefined {
-  const filename = locate(image.path);
+  const filename = fileOf(image);
   const hasFile = isCode(image) && !isRemote(filename) && !withoutFile.has(image);
   const mayBeOutdated = layout.checkout && hasFile && (isAgain || compiledAt.has(image));
   if (!mayBeOutdated) return image;

@@ -2,7 +2,7 @@
 import { Buffer, chdir, cwd, dirname, join, mkdirSync, writeFileSync } from "../host/originals.ts";
 import { permitted } from "../host/platform.ts";
 import { scratchFolder } from "../host/scratch.ts";
-import type { Image } from "../protocol/image.ts";
+import type { Image, ModuleImage } from "../protocol/image.ts";
 import type { Checkout } from "../protocol/messages.ts";
 
 export interface Layout {
@@ -25,6 +25,13 @@ export function locate(path: string): string {
   const mounts = layout.checkout?.mounts ?? {};
   for (const prefix in mounts) if (path.startsWith(prefix)) return join(mounts[prefix]!, path.slice(prefix.length));
   return join(layout.root, path);
+}
+
+const filenames = new WeakMap<ModuleImage, string>();
+
+export function fileOf(module: ModuleImage): string {
+  if (!filenames.has(module)) filenames.set(module, locate(module.path));
+  return filenames.get(module)!;
 }
 
 /** Sets the layout up and enters the package's folder. Returns why the embedded files are missing, if they are. */

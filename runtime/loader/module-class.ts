@@ -39,9 +39,23 @@ export function moduleClass(): ModuleClass {
 }
 
 export function newModule(filename: string, parent: CommonJsModule | null | undefined): CommonJsModule {
-  const fields = { id: filename, filename, path: dirname(filename), paths: nodeModulesAbove(filename), loaded: false };
-  const state = { ...fields, exports: {}, parent, children: [] };
-  return Object.setPrototypeOf(state, moduleClass().prototype) as CommonJsModule;
+  const module = {
+    __proto__: moduleClass().prototype,
+    id: filename,
+    filename,
+    path: dirname(filename),
+    exports: {},
+    loaded: false,
+    children: [],
+    parent,
+    get paths(): string[] {
+      return nodeModulesAbove(filename);
+    },
+    set paths(value) {
+      Object.defineProperty(this, "paths", { value, writable: true });
+    },
+  };
+  return module as unknown as CommonJsModule;
 }
 
 type RequireMaker = (module: CommonJsModule) => (specifier: string) => unknown;

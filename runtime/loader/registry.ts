@@ -1,5 +1,5 @@
 import type { Link, ModuleImage } from "../protocol/image.ts";
-import { locate } from "./layout.ts";
+import { fileOf } from "./layout.ts";
 
 const modules: ModuleImage[] = [];
 let byFilename: Map<string, ModuleImage> | undefined;
@@ -14,7 +14,7 @@ export function moduleAt(index: number): ModuleImage {
 
 export function moduleNamed(filename: string): ModuleImage | undefined {
   // One file can be in the binary twice, as code and as text.
-  byFilename ??= new Map(modules.filter(isCode).map((module) => [locate(module.path), module]));
+  byFilename ??= new Map(modules.filter(isCode).map((module) => [fileOf(module), module]));
   return byFilename.get(filename);
 }
 

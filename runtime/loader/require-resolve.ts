@@ -3,7 +3,7 @@ import type { Around } from "../host/intercept.ts";
 import type { ModuleImage } from "../protocol/image.ts";
 import { noteDiskUse } from "./disk-use.ts";
 import { findExternal } from "./externals.ts";
-import { locate } from "./layout.ts";
+import { fileOf } from "./layout.ts";
 import type { CommonJsModule } from "./module-class.ts";
 import { isAskingRuntime, refuseDownload, resolveOnDisk, resolveOrThrow } from "./native.ts";
 import { moduleNamed } from "./registry.ts";
@@ -36,7 +36,7 @@ export const resolveFilename: Around = (call, args) => {
 /** `require.resolve`, which compiles nothing if the runtime knows the answer. */
 export function resolveForUser(specifier: string, importer: string, options?: { paths?: string[] }): string {
   const linked = options ? undefined : linkedTarget(moduleNamed(importer), specifier, "require");
-  if (isImage(linked)) return locate(linked.path);
+  if (isImage(linked)) return fileOf(linked);
   noteDiskUse("require.resolve");
   if (options || resolveOnDisk(specifier, importer)) return resolveOrThrow(specifier, importer, options);
   return filenameOf(targetOf(specifier, importer)) ?? resolveOrThrow(specifier, importer);
@@ -47,7 +47,7 @@ function targetOf(request: string, importer: string): Target | undefined {
 }
 
 function filenameOf(target: Target | undefined): string | undefined {
-  if (isImage(target)) return locate(target.path);
+  if (isImage(target)) return fileOf(target);
   return typeof target === "object" ? findExternal(target) : undefined;
 }
 
@@ -55,5 +55,5 @@ function filenameOf(target: Target | undefined): string | undefined {
 export function unambiguousRequest(request: string, parent: CommonJsModule, target: ModuleImage): string {
   const key = `${parent.path}\0${request}`;
   if (!firstAnswers.has(key)) firstAnswers.set(key, target);
-  return firstAnswers.get(key)!.path === target.path ? request : locate(target.path);
+  return firstAnswers.get(key)!.path === target.path ? request : fileOf(target);
 }

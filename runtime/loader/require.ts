@@ -10,7 +10,7 @@ import { runModuleCode } from "./evaluate.ts";
 import { requireExternal } from "./externals.ts";
 import { makeImport, requireEsModule } from "./import.ts";
 import { currentImage } from "./late.ts";
-import { locate } from "./layout.ts";
+import { fileOf, locate } from "./layout.ts";
 import {
   type CommonJsModule,
   type ModuleClass,
@@ -83,7 +83,7 @@ export function requireTarget(target: Target): unknown {
   if (typeof target === "string") return builtinNamed(target) ?? hookedClass()._load(target, mainModule());
   if (!isImage(target)) return requireExternal(target);
   const isRun = target.format === "cjs" || target.format === "json";
-  return isRun ? hookedClass()._load(locate(target.path), mainModule()) : dataValue(target);
+  return isRun ? hookedClass()._load(fileOf(target), mainModule()) : dataValue(target);
 }
 
 const loadRequest: Around = (call, args) => {
