@@ -13,6 +13,7 @@ import { deno } from "./host/platform.ts";
 import { useScratchFolder } from "./host/scratch.ts";
 import { type ChildNote, takeChildNote } from "./loader/children.ts";
 import { findModule } from "./loader/disk.ts";
+import { runFork } from "./loader/fork-main.ts";
 import { loadAsMain } from "./loader/import.ts";
 import { installLoader } from "./loader/install.ts";
 import { layout } from "./loader/layout.ts";
@@ -87,5 +88,6 @@ function runChild(note: ChildNote): unknown {
   Object.assign(layout, note.layout);
   provideTesting(parseOptions({}));
   installLoader();
-  return loadAsMain(moduleNamed(note.filename) ?? findModule(note.filename, note.filename, "import")!);
+  const image = moduleNamed(note.filename) ?? findModule(note.filename, note.filename, "import")!;
+  return note.isFork ? runFork(image) : loadAsMain(image);
 }

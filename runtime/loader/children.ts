@@ -11,6 +11,7 @@ import { allModules, moduleAt } from "./registry.ts";
 export interface ChildNote {
   layout: Layout;
   filename: string;
+  isFork?: boolean;
 }
 
 const noteName = "__tsgo_worker__";
@@ -22,7 +23,7 @@ export function takeChildNote(): ChildNote | undefined {
   if (flag?.startsWith(noteFlag)) {
     const note = parseJson(flag.slice(noteFlag.length)) as ChildNote;
     process.argv.splice(1, 2, note.filename);
-    return note;
+    return { ...note, isFork: true };
   }
   const note = Reflect.get(globalThis, noteName) as ChildNote | undefined;
   Reflect.deleteProperty(globalThis, noteName);

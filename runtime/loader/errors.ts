@@ -7,7 +7,19 @@ export function codedError(code: string, message: string, kind: ErrorConstructor
   return Object.assign(new kind(message), { code });
 }
 
+const madeHere = new WeakSet<object>();
+
 export function loadingError(fault: Fault | undefined, message: string): Error {
+  const error = errorFor(fault, message);
+  madeHere.add(error);
+  return error;
+}
+
+export function isLoadingError(error: unknown): boolean {
+  return madeHere.has(Object(error));
+}
+
+function errorFor(fault: Fault | undefined, message: string): Error {
   if (fault === "syntax") return new SyntaxError(message);
   if (fault === "require") return codedError("MODULE_NOT_FOUND", message);
   if (fault === "import")

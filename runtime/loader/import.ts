@@ -6,7 +6,7 @@ import { deferPrefix, importHook, type ModuleImage } from "../protocol/image.ts"
 import { awaitingPartsOf, deferredNamespace, requestedBy, runBefore } from "./deferred-import.ts";
 import { pathOf } from "./disk.ts";
 import { noteDiskUse } from "./disk-use.ts";
-import { codedError } from "./errors.ts";
+import { codedError, loadingError } from "./errors.ts";
 import { ModuleRecord, type Registration, type Request } from "./es-module.ts";
 import { runModuleCode } from "./evaluate.ts";
 import { evaluate } from "./evaluation-order.ts";
@@ -134,7 +134,10 @@ function checkImportedNames({ image, requests }: ModuleRecord): void {
     const remedy = provider
       ? "check the name"
       : "if it is CommonJS, import its default export and take the name from that";
-    throw new SyntaxError(`${image!.path}: "${specifier}" does not provide an export named "${name}": ${remedy}`);
+    throw loadingError(
+      "syntax",
+      `${image!.path}: "${specifier}" does not provide an export named "${name}": ${remedy}`,
+    );
   }
 }
 
