@@ -32,7 +32,9 @@ function asScript({ code, maps }: Emitted, source: Source): Loadable {
   const starts = [0, ...importOffsets.toSorted((a, b) => a - b).map((at) => at + importHook.length)];
   const between = starts.map((start, index) => code.slice(start, (starts[index + 1] ?? Infinity) - importHook.length));
   const hooked = between.join(importHook);
-  return { emitted: { code: hooked, maps }, facts: { requires, dynamicImports, workers, detected: detectNames(code) } };
+  // A table may hold names that Node would find.
+  const detected = source.tables.length > 0 ? undefined : detectNames(code);
+  return { emitted: { code: hooked, maps }, facts: { requires, dynamicImports, workers, detected } };
 }
 
 async function asCommonJs(input: Emitted, { style, facts }: Source, isLarge: boolean): Promise<Loadable> {
