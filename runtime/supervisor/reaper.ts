@@ -1,9 +1,9 @@
 // If we are killed, nothing in this process can clean up, and a binary in an endless loop cannot notice. So a
 // shell holds a pipe from us, and when the pipe closes it ends the groups and removes the folder that we named.
 import type { ChildProcess } from "node:child_process";
-import { makeTempFolder, removeFolder } from "../host/folders.ts";
-import { builtin, process } from "../host/originals.ts";
-import { isWindows } from "../host/platform.ts";
+import { removeFolder } from "../host/folders.ts";
+import { builtin, join, mkdirSync, process, random, realpathSync } from "../host/originals.ts";
+import { isWindows, systemTempDir } from "../host/platform.ts";
 
 const script = `
 trap '' INT HUP TERM
@@ -33,24 +33,34 @@ let reaper: ChildProcess | undefined;
 /** This process's temporary folder, which is removed however the process ends. */
 export function reapedFolder(): string {
   if (folder !== undefined) return folder;
-  const made = makeTempFolder();
-  folder = made;
-  if (!isWindows) {
-    reaper = builtin("child_process").spawn("/bin/sh", ["-c", script, "tsgo-reaper", made], {
-      stdio: ["pipe", "ignore", "ignore"],
-      detached: true,
-      cwd: "/",
-    });
-    for (const emitter of [reaper, reaper.stdin]) emitter?.on("error", () => {});
-    reaper.unref();
-    (reaper.stdin as { unref?(): void } | null)?.unref?.();
+  // The reaper starts first, so that there is no moment at which a kill would leave the folder behind.
+  const made = join(realpathSync(systemTempDir()), `tsgo-${random().toString(36).slice(2, 10)}`);
+  if (!isWindows) reaper = startReaper(made);
+  try {
+    mkdirSync(made, { mode: 0o700 });
+  } catch (error) {
+    reaper?.stdin?.write("done\n");
+    throw error;
   }
+  folder = made;
   process.on("exit", () => {
     if (groups.size > 0) return;
     removeFolder(made);
     reaper?.stdin?.write("done\n");
   });
   return made;
+}
+
+function startReaper(folderToRemove: string): ChildProcess {
+  const shell = builtin("child_process").spawn("/bin/sh", ["-c", script, "tsgo-reaper", folderToRemove], {
+    stdio: ["pipe", "ignore", "ignore"],
+    detached: true,
+    cwd: "/",
+  });
+  for (const emitter of [shell, shell.stdin]) emitter?.on("error", () => {});
+  shell.unref();
+  (shell.stdin as { unref?(): void } | null)?.unref?.();
+  return shell;
 }
 
 /**
