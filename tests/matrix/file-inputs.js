@@ -31,7 +31,7 @@ const untracked = {
   linkOut: `fs.symlinkSync(process.cwd(), t.tempDir() + "/out")`,
   otherProcess: "process.kill(process.ppid, 0)",
   unknownModule: 'import("node:dgram")',
-  nativeLoader: 'process.getBuiltinModule("node:module")._resolveFilename("node:fs")',
+  nativeLoader: 'process.getBuiltinModule("node:module")._findPath("absent", [process.cwd()])',
 };
 
 const denos = {
