@@ -1,8 +1,7 @@
-import { basename, dirname, join } from "node:path";
 import type { BuildOptions } from "../compiler/build.ts";
 import { Cache } from "../compiler/cache/cache.ts";
 import { ObjectStore } from "../compiler/compile/object-store.ts";
-import { kindAt, realPathOf } from "../compiler/disk/files.ts";
+import { inRealFolder, kindAt } from "../compiler/disk/files.ts";
 import type { CompilerChoice } from "../compiler/toolchain.ts";
 import { UsageError } from "../runtime/protocol/arguments.ts";
 import { reapedFolder } from "../runtime/supervisor/reaper.ts";
@@ -30,5 +29,5 @@ export function buildOptionsOf(
 function findTsConfig(path: string): string {
   if (kindAt(path) !== "file") throw new UsageError(`--tsconfig ${path} is not a file: give the path of a tsconfig`);
   // Its globs must match sources, which go by their real paths.
-  return join(realPathOf(dirname(path)), basename(path));
+  return inRealFolder(path);
 }

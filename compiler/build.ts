@@ -119,6 +119,6 @@ export class Build {
 }
 
 function brokenTarget(pkg: Package, errors: Diagnostic[]): Target {
-  const result = Promise.resolve({ errors, warnings: [], sources: [] });
+  const result = Promise.resolve({ errors, warnings: [] });
   return { package: pkg, testFiles: pkg.testFiles.map(realPathOf), compile: async () => ({ result }) };
 }

@@ -7,6 +7,7 @@ import type { Modules } from "./link/exports.ts";
 import type { Graphs } from "./link/graph.ts";
 import type { Module, ModuleRef } from "./link/module.ts";
 import { type Binary, linkPackage, moduleErrors, type TestEntry } from "./link/package.ts";
+import { shippingWarningsOf } from "./link/shipping.ts";
 import type { Package } from "./project/discover.ts";
 import { isSourceFileName, isTypeScriptFileName } from "./project/file-names.ts";
 import type { Toolchain } from "./toolchain.ts";
@@ -18,10 +19,7 @@ export interface PackageOptions {
   ships: boolean;
 }
 
-/** `sources` are the files that it was compiled from, but for dependencies. */
-export type BuildResult = { warnings: Diagnostic[]; sources: string[] } & (
-  { binary: Binary } | { errors: Diagnostic[] }
-);
+export type BuildResult = { warnings: Diagnostic[] } & ({ binary: Binary } | { errors: Diagnostic[] });
 
 export interface Plan {
   package: Package;
@@ -51,10 +49,9 @@ export class PackageBuild {
     const { package: pkg, graphs, warnings } = this.#plan;
     const modules = await graphs.for(pkg.dir).reach(this.#roots);
     const own = [...modules.values()].filter(({ isOwn }) => isOwn);
-    const sources = own.map(({ ref }) => ref.file);
     const result = this.#finish(modules, own).then(
-      (binary) => ({ binary, warnings, sources }),
-      (error: unknown) => ({ errors: diagnosticsOf(error), warnings, sources }),
+      (binary) => ({ binary, warnings }),
+      (error: unknown) => ({ errors: diagnosticsOf(error), warnings }),
     );
     return { result };
   }
@@ -77,7 +74,7 @@ export class PackageBuild {
 
     const input = { package: pkg, graph, entries, modules, fixtures, cover, denoFlags: toolchain.deno?.unstableFlags };
     const binary = await linkPackage(input, warnings, shippingWarnings);
-    if (ships) warnings.push(...shippingWarnings);
+    if (ships) warnings.push(...shippingWarnings, ...shippingWarningsOf([...modules.values()]));
     return binary;
   }
 

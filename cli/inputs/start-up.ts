@@ -2,6 +2,7 @@
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { kindAt, listFolder, readBytes } from "../../compiler/disk/files.ts";
+import { lazy } from "../../compiler/memoize.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
 import type { Runtime } from "../run/runtime.ts";
 import { splitOptions, unknownFlag, valueOf } from "./runtime-flags.ts";
@@ -13,10 +14,10 @@ const ambient =
 const loadsOrWrites =
   /^(LD_(PRELOAD|AUDIT)|DYLD_INSERT_LIBRARIES|NODE_(V8_COVERAGE|REDIRECT_WARNINGS)|BUN_INSPECT\w*|DENO_(COVERAGE_DIR|AUDIT_PERMISSIONS|PERMISSION_BROKER_PATH))$/;
 
-export function ambientVariables(): [name: string, value: string][] {
+export const ambientVariables = lazy((): [name: string, value: string][] => {
   const given = Object.entries(process.env) as [string, string][];
   return given.filter(([name]) => ambient.test(name)).sort();
-}
+});
 
 /** The inputs of a runtime's start in a folder. */
 export function startUpInputs({ kind }: Runtime, args: string[], dir: string): Inputs {

@@ -49,7 +49,7 @@ export function writablePath(flag: string, given: string | undefined): string | 
   return path;
 }
 
-export function writeReportFile(path: string, text: string): void {
+function writeReportFile(path: string, text: string): void {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, text);
 }

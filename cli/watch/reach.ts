@@ -1,6 +1,6 @@
 // Whether a change to a file that is no part of a package's binary may change its result.
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { realPathOf } from "../../compiler/disk/files.ts";
+import { inRealFolder, realPathOf } from "../../compiler/disk/files.ts";
 import { isWithin } from "../../compiler/disk/paths.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 import { isSourceFileName } from "../../compiler/project/file-names.ts";
@@ -11,7 +11,7 @@ const editorsFile = /^(\.(?!env)|#)|~$|\.(sw.|tmp)$|^4913$/;
 
 /** Events name a file by its real folder, so each path stands here in that spelling too. */
 function spellingsOf(path: string): string[] {
-  return [resolve(path), join(realPathOf(dirname(path)), basename(path)), realPathOf(path)];
+  return [resolve(path), inRealFolder(path), realPathOf(path)];
 }
 
 /** The account of a package's last run, as --watch asks it. */

@@ -2,7 +2,7 @@
 import type MagicString from "magic-string";
 import type { Node, Program } from "oxc-parser";
 import { importHook } from "../../runtime/protocol/image.ts";
-import { importedName, isFunction, patternNames, walk } from "./syntax.ts";
+import { importedName, isFunction, isKeyOf, patternNames, walk } from "./syntax.ts";
 
 interface Imported {
   specifier: string;
@@ -65,8 +65,7 @@ function localNames(program: Program): Map<Node, Set<string>> {
 
 /** As against a member's name, a key or a label. */
 function isVariable(node: Node, parent: Node): boolean {
-  const isKey = ("key" in parent && parent.key === node) || ("property" in parent && parent.property === node);
-  if (isKey) return "computed" in parent && parent.computed;
+  if (isKeyOf(parent, node)) return "computed" in parent && parent.computed;
   return !("label" in parent && parent.label === node);
 }
 

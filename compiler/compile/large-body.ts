@@ -3,7 +3,7 @@ import MagicString from "magic-string";
 import type { ExportDefaultDeclaration, Node, ParseResult } from "oxc-parser";
 import { anonymousDefault, importHook } from "../../runtime/protocol/image.ts";
 import { groupBy } from "../group-by.ts";
-import { declaredNames, isFunction, keyName, patternNames, walk } from "./syntax.ts";
+import { declarationIn, declaredNames, isFunction, keyName, patternNames, walk } from "./syntax.ts";
 
 /** The function that the body calls with a name and a value. */
 export const exportHook = "$export$";
@@ -48,10 +48,6 @@ export function toBody(code: string, { program, module }: ParseResult): Body {
   // With an `eval` in sight the variables live on the heap. So many would not fit in a frame of the stack.
   const ending = `\n;() => eval("");${updaters.join("")}`;
   return { hoisted: hoisted.join(""), code: edits.toString() + ending, names: exports.map(({ name }) => name) };
-}
-
-function declarationIn(statement: Node): Node | null {
-  return "declaration" in statement ? statement.declaration : statement;
 }
 
 function isConstant(node: Node | null): boolean {

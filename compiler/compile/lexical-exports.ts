@@ -1,10 +1,9 @@
 import type { Node, Program } from "oxc-parser";
-import { declaredNames, keyName } from "./syntax.ts";
+import { declarationIn, declaredNames, keyName } from "./syntax.ts";
 
 /** The exports that are declared by `let`, `const`, `class` or `export default` with a value. */
 export function lexicalExports({ body }: Program): string[] {
-  const declarations = body.map((statement) => ("declaration" in statement ? statement.declaration : statement));
-  const locals = new Set(declarations.filter(isLexical).flatMap(declaredNames));
+  const locals = new Set(body.map(declarationIn).filter(isLexical).flatMap(declaredNames));
   return body.flatMap((statement) => {
     if (statement.type === "ExportDefaultDeclaration")
       return statement.declaration.type === "FunctionDeclaration" ? [] : ["default"];

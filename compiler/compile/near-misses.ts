@@ -3,7 +3,7 @@ import type { ArrowFunctionExpression, Function as FunctionNode, Node, ParseResu
 import { kindOfName } from "../../runtime/protocol/naming.ts";
 import { lineFinder } from "../diagnostic.ts";
 import { hasOutputComment } from "./output-comment.ts";
-import { dottedName, importedName, isFunction, keyName, someNode, walk } from "./syntax.ts";
+import { dottedName, importedName, isFunction, isKeyOf, keyName, someNode, walk } from "./syntax.ts";
 import { propertiesOf, type TopLevel } from "./top-level.ts";
 
 export interface NearMiss {
@@ -175,8 +175,7 @@ function usedNames(program: Node): Set<string> {
 function isUse(name: Node, above: Node[]): boolean {
   const parent = above.at(-1)!;
   const isDeclared = "id" in parent && parent.id === name;
-  const isKey = ("key" in parent && parent.key === name) || ("property" in parent && parent.property === name);
-  if (isDeclared || isKey || parent.type === "ExportSpecifier") return false;
+  if (isDeclared || isKeyOf(parent, name) || parent.type === "ExportSpecifier") return false;
   const holder = above.findLast(({ type }) => type !== "Property" && type !== "ObjectExpression")!;
   if (holder.type === "ExportDefaultDeclaration" || holder.type === "TSExportAssignment") return false;
   const target = holder.type === "AssignmentExpression" ? dottedName(holder.left) : undefined;

@@ -146,6 +146,16 @@ export function patternNames(node: Node | null): string[] {
   return node?.type === "AssignmentPattern" ? patternNames(node.left) : [];
 }
 
+/** A statement without its `export`. */
+export function declarationIn(statement: Node): Node | null {
+  return "declaration" in statement ? statement.declaration : statement;
+}
+
+/** Whether a node stands where the name of a member or a key does, computed or not. */
+export function isKeyOf(parent: Node, node: Node): boolean {
+  return ("key" in parent && parent.key === node) || ("property" in parent && parent.property === node);
+}
+
 /** The variables, the function or the class that a statement declares. */
 export function declaredNames(node: Node | null): string[] {
   if (node?.type === "VariableDeclaration") return node.declarations.flatMap(({ id }) => patternNames(id));

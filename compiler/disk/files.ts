@@ -1,5 +1,5 @@
 import { type Dirent, lstatSync, readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { hashOf } from "../cache/hash.ts";
 import { memoize } from "../memoize.ts";
 import { decodeText } from "./text.ts";
@@ -29,6 +29,11 @@ export function realPathOf(path: string): string {
   } catch {
     return path;
   }
+}
+
+/** The path in its real folder. It is not followed if it is a link itself. */
+export function inRealFolder(path: string): string {
+  return join(realPathOf(dirname(path)), basename(path));
 }
 
 /** A file's times come from a clock that may lag by this many ms. */

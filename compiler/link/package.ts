@@ -15,7 +15,6 @@ import type { Graph } from "./graph.ts";
 import { ignoredIn } from "./ignored.ts";
 import { imageBytes, linkModules } from "./image.ts";
 import type { Module } from "./module.ts";
-import { shippingWarningsOf } from "./shipping.ts";
 
 export interface Binary {
   /** Changes whenever the bytes would. */
@@ -84,7 +83,6 @@ export async function linkPackage(
   );
   const header = { ...traits, id: key };
   const all = [...modules.values()];
-  shippingWarnings.push(...shippingWarningsOf(all));
   return {
     key,
     header,

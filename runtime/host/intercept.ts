@@ -33,15 +33,20 @@ export function intercept(owner: Patchable | undefined, key: string, around: Aro
     Reflect.defineProperty(owner, key, { value: wrapper, configurable: true, writable: true });
 }
 
+/** Looks at each call, and lets it go ahead unchanged. */
+export function observing(observe: (args: any[], receiver: any) => void): Around {
+  return (call, args, receiver) => {
+    observe(args, receiver);
+    return call(args);
+  };
+}
+
 export function beforeCall(
   owner: Patchable | undefined,
   key: string,
   observe: (args: any[], receiver: any) => void,
 ): void {
-  intercept(owner, key, (call, args, receiver) => {
-    observe(args, receiver);
-    return call(args);
-  });
+  intercept(owner, key, observing(observe));
 }
 
 export function afterCall(

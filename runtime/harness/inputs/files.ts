@@ -1,5 +1,5 @@
 // Notes the paths that the file functions of Node and of Deno are given.
-import { type Around, beforeCall, interceptLazily, type Patchable } from "../../host/intercept.ts";
+import { type Around, beforeCall, interceptLazily, observing, type Patchable } from "../../host/intercept.ts";
 import { dirname, isAbsolute, sep } from "../../host/originals.ts";
 import type { FileUse } from "../../protocol/messages.ts";
 import { isThenable } from "../scheduler/waiting.ts";
@@ -17,13 +17,6 @@ const knownOptions = words(`autoClose bigint bufferSize emitClose encoding end f
 const knownCopyOptions = words(
   "dereference errorOnExist filter force mode preserveTimestamps recursive verbatimSymlinks",
 );
-
-function observing(observe: (args: any[]) => void): Around {
-  return (call, args) => {
-    observe(args);
-    return call(args);
-  };
-}
 
 const looks = (use: FileUse): Around => observing(([path, options]) => noteLook(use, path, options));
 

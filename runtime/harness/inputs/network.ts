@@ -1,5 +1,5 @@
 // A connection is harmless only if it leads to a server of this very process.
-import { beforeCall, intercept, interceptLazily, loadBuiltin, whenLoaded } from "../../host/intercept.ts";
+import { beforeCall, intercept, interceptLazily, loadBuiltin, observing, whenLoaded } from "../../host/intercept.ts";
 import { URL } from "../../host/originals.ts";
 import { runtimeName } from "../../host/platform.ts";
 import { ownAddresses } from "../guards/resources.ts";
@@ -29,10 +29,11 @@ export function trackNetwork(): void {
     whenLoaded(name, (module) => untrackCalls(module, ["request", "get", "connect", "ClientRequest"], "a connection"));
   intercept(globalThis, "fetch", trackFetch);
   for (const name of ["WebSocket", "WebSocketStream", "WebTransport", "EventSource"]) {
-    interceptLazily(globalThis, name, (call, args) => {
-      noteUrl(args[0]);
-      return call(args);
-    });
+    interceptLazily(
+      globalThis,
+      name,
+      observing(([url]) => noteUrl(url)),
+    );
   }
 }
 

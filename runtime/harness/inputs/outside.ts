@@ -1,12 +1,9 @@
-import { type Around, interceptLazily, type Patchable, replaceMember, wrap } from "../../host/intercept.ts";
+import { type Around, interceptLazily, observing, type Patchable, replaceMember, wrap } from "../../host/intercept.ts";
 import { type Classes, classOf, memberNames } from "./classes.ts";
 import { noteUntracked } from "./ledger.ts";
 
 function noting(what: string): Around {
-  return (call, args) => {
-    noteUntracked(what);
-    return call(args);
-  };
+  return observing(() => noteUntracked(what));
 }
 
 /** A call of any of these makes the run one whose inputs are not known. */
