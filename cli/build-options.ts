@@ -11,6 +11,7 @@ export function buildOptionsOf(
   flags: Invocation["flags"],
   ships: boolean,
   conditions: BuildOptions["conditions"],
+  benchmarks = Boolean(flags.bench),
 ): BuildOptions {
   const cache = new Cache();
   return {
@@ -20,6 +21,8 @@ export function buildOptionsOf(
     tsconfig: flags.tsconfig === undefined ? undefined : findTsConfig(flags.tsconfig),
     check: flags["no-check"] !== "true",
     cover: wantsCoverage(flags),
+    compat: flags.compat === undefined ? undefined : flags.compat === "true",
+    benchmarks,
     ships,
     conditions,
     tempDir: reapedFolder,

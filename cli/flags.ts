@@ -14,6 +14,7 @@ const buildFlags = {
     help: "The front end; auto takes fast wherever it gives the same result",
   },
   tsconfig: { value: "FILE", help: "Check and compile under this tsconfig (the one that includes each file)" },
+  compat: { help: "Run the files of node:test, Vitest, Jest, Mocha and Deno by their own runner's rules" },
   cover: { help: "Measure the statement coverage of each package" },
 };
 
@@ -48,7 +49,7 @@ const coverageFlags = {
 /** Each command's flags, under the headings that its help shows. */
 export const commandFlags = {
   test: {
-    "Tests:": binaryFlags,
+    "Tests:": { ...binaryFlags, update: { help: "Write the snapshots of other runners' files" } },
     "Building:": { ...buildFlags, watch: { help: "Keep running, and rerun the packages that a change reaches" } },
     "Machines:": machineFlags,
     "Reports:": { ...reportFlags, coverprofile: coverageFlags.coverprofile },
@@ -64,6 +65,7 @@ export type CommandName = keyof typeof commandFlags;
 type Name =
   | keyof (typeof binaryFlags & typeof buildFlags & typeof machineFlags & typeof reportFlags & typeof coverageFlags)
   | "watch"
+  | "update"
   | keyof typeof buildOnlyFlags;
 type Repeating = "runtime-arg" | "host" | "conditions";
 

@@ -19,10 +19,12 @@ rmSync("dist", { recursive: true, force: true });
 /** `expression` is code that a binary or a page holds, and `commonjs` a script that starts without Node's ES module loader. */
 const bundles = [
   { source: "runtime/main", file: "harness.js", kind: "expression" },
+  { source: "runtime/compat-main", file: "compat-harness.js", kind: "expression" },
   { source: "cli/launchers/far/main", file: "far-side.js", kind: "expression" },
   { source: "cli/report/page/main", file: "report-page.js", kind: "expression" },
   { source: "cli/run/start-binary", file: "start-binary.cjs", kind: "commonjs" },
   { source: "compiler/yarn/tsc", file: "pnp-tsc.cjs", kind: "commonjs" },
+  { source: "compiler/compat/probes/main", file: "probe.cjs", kind: "commonjs" },
   { source: "cli/main", file: "cli.cjs", kind: "commonjs" },
   { source: "cli/start", file: "tsgo.cjs", kind: "commonjs", banner: "#!/usr/bin/env node" },
 ];

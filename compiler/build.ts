@@ -1,14 +1,20 @@
+import { Checks } from "./checks.ts";
+import { Claims, type ForeignFile } from "./compat/claims.ts";
+import { OtherRunners } from "./compat/notice.ts";
+import { type Rules, withoutRoot } from "./compat/rules.ts";
+import { signsOf } from "./compat/signs.ts";
 import type { ObjectStore } from "./compile/object-store.ts";
 import { isDenoFile } from "./deno/loose-files.ts";
 import { DenoWorkspace, findDenoRoot } from "./deno/workspace.ts";
 import { BuildError, type Diagnostic, diagnosticsOf } from "./diagnostic.ts";
 import { realPathOf } from "./disk/files.ts";
-import { groupBy } from "./group-by.ts";
+import { isInNodeModules } from "./disk/paths.ts";
 import { Graphs } from "./link/graph.ts";
 import { lazy, memoize } from "./memoize.ts";
 import { type BuildResult, PackageBuild, type PackageOptions, type Plan } from "./package-build.ts";
+import { PartsBuild, type PlannedFile } from "./parts-build.ts";
 import type { Package } from "./project/discover.ts";
-import { isTypeScriptFileName } from "./project/file-names.ts";
+import { isTypeScriptFileName, mayBeTestFile } from "./project/file-names.ts";
 import type { JsonFile } from "./project/json-file.ts";
 import { findRoot, type Project } from "./project/project.ts";
 import { chooseTestFiles, misnamedFiles } from "./test-files.ts";
@@ -18,13 +24,17 @@ export type { BuildResult };
 
 export interface BuildOptions extends Environment, PackageOptions {
   objects: ObjectStore;
+  /** The flag, which overrides the setting. */
+  compat: boolean | undefined;
 }
 
-/** A package that has tests of ours. */
+/** A package that has tests to run. */
 export interface Target {
   package: Package;
   /** Its test files that were not left out, by their real paths. */
   testFiles: string[];
+  /** Whether any of them needs a global setup. */
+  usesSetups?: boolean;
   /** Compiles its modules. The result follows when its types are checked too. */
   compile(): Promise<{ result: Promise<BuildResult> }>;
 }
@@ -34,7 +44,6 @@ export class Build {
   /** About what was left out or passed over. */
   readonly notices: Diagnostic[] = [];
   readonly #options: BuildOptions;
-  readonly #toolchains: Toolchain[] = [];
 
   constructor(options: BuildOptions) {
     this.#options = options;
@@ -43,42 +52,48 @@ export class Build {
 
   /** Starts the type check, which then runs beside the compiling. */
   async start(packages: Package[]): Promise<Target[]> {
-    const plans: Plan[] = [];
+    const plans: [Plan, ForeignFile[]][] = [];
     const targets = new Map<Package, Target>();
+    const others = new OtherRunners(this.#signsOf);
     for (const pkg of packages) {
-      await this.#noteMisnamedFiles(pkg);
-      if (pkg.testFiles.length === 0) continue;
       try {
-        const plan = await this.#plan(pkg);
-        if (plan.entries.some(({ isSelected }) => isSelected)) plans.push(plan);
+        const foreign = pkg.sources ? await this.#claim(pkg) : [];
+        await this.#noteMisnamedFiles(pkg);
+        await others.note(pkg);
+        if (pkg.testFiles.length + foreign.length === 0) continue;
+        const plan = await this.#plan(pkg, foreign);
+        if (!plan.entries.some(({ isSelected }) => isSelected)) plan.entries = [];
+        if (plan.entries.length + foreign.length > 0) plans.push([plan, foreign]);
       } catch (error) {
-        targets.set(pkg, brokenTarget(pkg, diagnosticsOf(error)));
+        const mayHaveTests = !pkg.sources || pkg.sources.some((file) => mayBeTestFile(pkg.project.root, file));
+        const errors = diagnosticsOf(error);
+        if (mayHaveTests) targets.set(pkg, brokenTarget(pkg, errors));
       }
     }
-    for (const [toolchain, sharing] of groupBy(plans, (plan) => plan.toolchain)) {
-      for (const target of this.#startTogether(toolchain, sharing)) targets.set(target.package, target);
-    }
+    this.notices.push(...others.notices());
+    const checks = new Checks();
+    for (const [plan, foreign] of plans) targets.set(plan.package, this.#targetOf(plan, foreign, checks));
+    if (this.#options.check) checks.start();
     return packages.flatMap((pkg) => targets.get(pkg) ?? []);
   }
 
   /** The toolchain for a folder. Loose files that use Deno need no deno.json. */
-  toolchainFor(project: Project, dir: string, files: string[]): Toolchain {
+  toolchainFor(project: Project, dir: string, files: string[], rules?: Rules): Toolchain {
     const config = findDenoRoot(project, dir);
-    if (config) return this.#toolchain(project, { config });
+    if (config) return this.#toolchain(project, { config }, rules);
     const isLoose = findRoot(project.files, dir) === undefined;
     const isDeno = isLoose && files.some((file) => isDenoFile(project.files, this.#options.cache, file));
-    return this.#toolchain(project, isDeno ? {} : undefined);
+    return this.#toolchain(project, isDeno ? {} : undefined, rules);
   }
 
   readonly graphsOf = memoize((toolchain: Toolchain): Graphs => new Graphs(toolchain, this.#options.objects));
 
-  #toolchain(project: Project, deno: { config?: JsonFile } | undefined): Toolchain {
-    const fits = (known: Toolchain): boolean =>
-      known.project === project && Boolean(known.deno) === Boolean(deno) && known.deno?.config === deno?.config;
-    const known = this.#toolchains.find(fits);
-    if (known) return known;
-    const toolchain = new Toolchain(project, deno && new DenoWorkspace(project, deno.config), this.#options);
-    this.#toolchains.push(toolchain);
+  #toolchain(project: Project, deno: { config?: JsonFile } | undefined, rules: Rules | undefined): Toolchain {
+    const known = this.#toolchainsOf(project);
+    const key = JSON.stringify([deno && { config: deno.config?.path }, rules]);
+    if (known.has(key)) return known.get(key)!;
+    const toolchain = new Toolchain(project, deno && new DenoWorkspace(project, deno.config), this.#options, rules);
+    known.set(key, toolchain);
     if (deno && this.#options.tsconfig !== undefined)
       this.notices.push({
         file: deno.config?.path,
@@ -87,8 +102,28 @@ export class Build {
     return toolchain;
   }
 
-  async #plan(pkg: Package): Promise<Plan> {
-    const toolchain = this.toolchainFor(pkg.project, pkg.dir, pkg.testFiles);
+  readonly #toolchainsOf = memoize<Map<string, Toolchain>, Project>(() => new Map());
+  readonly #signsOf = memoize((project: Project) =>
+    memoize((file) => signsOf(file, project.files, this.#options.cache)),
+  );
+
+  readonly #claimsOf = memoize((project: Project): Claims => {
+    const { cache, check, tempDir } = this.#options;
+    return new Claims({ project, cache, check, tempDir, signsOf: this.#signsOf(project) });
+  });
+
+  /** Gives the package's files of other runners, and leaves it the rest as its test files. */
+  async #claim(pkg: Package): Promise<ForeignFile[]> {
+    const { foreign, ours, notices } = await this.#claimsOf(pkg.project).of(pkg, this.#options.benchmarks);
+    const taken = new Set([...ours, ...foreign.map(({ file }) => file)]);
+    pkg.testFiles = ours;
+    pkg.lookalikes = pkg.lookalikes.filter((file) => !taken.has(file));
+    this.notices.push(...notices);
+    return foreign;
+  }
+
+  async #plan(pkg: Package, foreign: ForeignFile[]): Promise<Plan> {
+    const toolchain = this.toolchainFor(pkg.project, pkg.dir, [...pkg.testFiles, ...foreign.map(({ file }) => file)]);
     const graphs = this.graphsOf(toolchain);
     const { entries, notices } = await chooseTestFiles(pkg, graphs.for(pkg.dir));
     this.notices.push(...notices);
@@ -105,20 +140,35 @@ export class Build {
     }
   }
 
-  /** The packages of a toolchain share one type check. */
-  #startTogether(toolchain: Toolchain, plans: Plan[]): Target[] {
-    const roots = plans.map(({ entries }) => entries.map(({ file }) => file));
-    toolchain.testFiles = roots.flat();
-    const checkAll = memoize((listOnly: boolean) => toolchain.check(roots, listOnly));
-    if (this.#options.check && toolchain.testFiles.some(isTypeScriptFileName)) checkAll(false);
-    return plans.map((plan, index) => {
-      const build = new PackageBuild(plan, this.#options, (listOnly) => checkAll(listOnly)[index]!);
-      return { package: plan.package, testFiles: roots[index]!, compile: () => build.compile() };
+  #targetOf(plan: Plan, foreign: ForeignFile[], checks: Checks): Target {
+    const { package: pkg, toolchain, entries } = plan;
+    const own = entries.map(({ file }) => file);
+    const all = [...own, ...foreign.map(({ file }) => file)];
+    const toolchainOf = memoize((rules: Rules | undefined) =>
+      this.toolchainFor(pkg.project, pkg.dir, all, withoutRoot(rules, pkg.project.root)),
+    );
+    const files = foreign.map((entry): PlannedFile => {
+      const { program, roles = {} } = entry.spec;
+      const tsconfig = program.rules?.tsconfig;
+      const checker = toolchainOf(tsconfig === undefined ? undefined : { tsconfig });
+      // A setup file may declare globals and matchers.
+      const setupFiles = Object.values(roles)
+        .flat()
+        .filter((file) => isTypeScriptFileName(file) && !isInNodeModules(file));
+      const roots = [...new Set([entry.file, ...setupFiles])];
+      toolchainOf(program.rules).testFiles.push(...roots);
+      return { ...entry, checker, check: checks.add(checker, roots) };
     });
+    const graphsOf = (rules: Rules | undefined): Graphs => this.graphsOf(toolchainOf(rules));
+    if (files.length > 0) plan.parts = new PartsBuild({ package: pkg, files, graphsOf }, this.#options);
+    toolchain.testFiles.push(...own);
+    const build = new PackageBuild(plan, this.#options, checks.add(toolchain, own));
+    const usesSetups = foreign.some(({ spec }) => spec.setups?.length);
+    return { package: pkg, testFiles: all, usesSetups, compile: () => build.compile() };
   }
 }
 
 function brokenTarget(pkg: Package, errors: Diagnostic[]): Target {
   const result = Promise.resolve({ errors, warnings: [] });
-  return { package: pkg, testFiles: pkg.testFiles.map(realPathOf), compile: async () => ({ result }) };
+  return { package: pkg, testFiles: (pkg.sources ?? pkg.testFiles).map(realPathOf), compile: async () => ({ result }) };
 }

@@ -1,6 +1,7 @@
 // Compiles, for a running binary, the module that a computed import names.
 import { dirname } from "node:path";
 import { Build, type BuildOptions } from "./build.ts";
+import type { Rules } from "./compat/rules.ts";
 import { Files } from "./disk/files.ts";
 import { splitQuery } from "./link/assets.ts";
 import { linkModules } from "./link/image.ts";
@@ -15,13 +16,14 @@ export async function compileLateModules(
   mode: Mode,
   importer: string,
   written: string,
+  rules: Rules | undefined,
 ): Promise<Buffer> {
   const build = new Build(options);
-  const toolchain = build.toolchainFor(new Project(new Files(), root), dirname(importer), [importer]);
+  const toolchain = build.toolchainFor(new Project(new Files(), root), dirname(importer), [importer], rules);
   const { specifier, query } = splitQuery(written);
   const resolution = await toolchain.resolver.resolve(specifier, { file: importer }, mode);
   const refs = resolution.kind === "file" ? [{ ...resolution, query }] : [];
   const graph = build.graphsOf(toolchain).for(dirname(importer));
   const modules = await graph.reach(refs.filter(isKnownKind));
-  return Buffer.concat(linkModules(modules, root).bytes());
+  return Buffer.concat(linkModules([modules], root).bytes());
 }

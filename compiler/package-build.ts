@@ -8,6 +8,7 @@ import type { Graphs } from "./link/graph.ts";
 import type { Module, ModuleRef } from "./link/module.ts";
 import { type Binary, linkPackage, moduleErrors, type TestEntry } from "./link/package.ts";
 import { shippingWarningsOf } from "./link/shipping.ts";
+import type { PartsBuild } from "./parts-build.ts";
 import type { Package } from "./project/discover.ts";
 import { isSourceFileName, isTypeScriptFileName } from "./project/file-names.ts";
 import type { Toolchain } from "./toolchain.ts";
@@ -15,6 +16,8 @@ import type { Toolchain } from "./toolchain.ts";
 export interface PackageOptions {
   check: boolean;
   cover: boolean;
+  /** Whether files that hold only benchmarks are built. */
+  benchmarks: boolean;
   /** Whether the binaries must run away from the checkout. */
   ships: boolean;
 }
@@ -26,6 +29,8 @@ export interface Plan {
   toolchain: Toolchain;
   graphs: Graphs;
   entries: TestEntry[];
+  /** For its files of other runners, if it has any. */
+  parts?: PartsBuild;
   warnings: Diagnostic[];
 }
 
@@ -49,6 +54,7 @@ export class PackageBuild {
     const { package: pkg, graphs, warnings } = this.#plan;
     const modules = await graphs.for(pkg.dir).reach(this.#roots);
     const own = [...modules.values()].filter(({ isOwn }) => isOwn);
+    await this.#plan.parts?.compile();
     const result = this.#finish(modules, own).then(
       (binary) => ({ binary, warnings }),
       (error: unknown) => ({ errors: diagnosticsOf(error), warnings }),
@@ -57,7 +63,7 @@ export class PackageBuild {
   }
 
   async #finish(firstModules: Modules, own: Module[]): Promise<Binary> {
-    const { package: pkg, toolchain, graphs, entries, warnings } = this.#plan;
+    const { package: pkg, toolchain, graphs, entries, parts, warnings } = this.#plan;
     const { ships, cover } = this.#options;
     // A missing module is reported later, beside the type errors.
     failOn(own.flatMap(({ errors }) => errors).filter((error) => !isMissingModule(error)));
@@ -68,13 +74,22 @@ export class PackageBuild {
     failOn(joinErrors(moduleErrors({ modules, package: pkg }), typeErrors));
 
     const shippingWarnings: Diagnostic[] = [];
-    const fixtures = ships ? findFixtures(pkg, shippingWarnings) : [];
+    const fixtures = ships ? findFixtures(pkg, parts?.fixtures ?? [], shippingWarnings) : [];
     const mayImportFixtures = own.some(({ object }) => object.facts.computed.length > 0);
     if (mayImportFixtures) modules = await graph.reach([...this.#roots, ...codeAmong(fixtures)]);
 
-    const input = { package: pkg, graph, entries, modules, fixtures, cover, denoFlags: toolchain.deno?.unstableFlags };
+    const linkedParts = await parts?.link(
+      codeAmong(fixtures).map(({ file }) => file),
+      warnings,
+    );
+    const denoFlags = toolchain.deno?.unstableFlags;
+    const input = { package: pkg, graph, entries, modules, fixtures, cover, denoFlags, parts: linkedParts };
     const binary = await linkPackage(input, warnings, shippingWarnings);
-    if (ships) warnings.push(...shippingWarnings, ...shippingWarningsOf([...modules.values()]));
+    if (ships)
+      warnings.push(
+        ...shippingWarnings,
+        ...shippingWarningsOf([...modules.values(), ...(linkedParts?.usersModules ?? [])]),
+      );
     return binary;
   }
 

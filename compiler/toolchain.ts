@@ -1,11 +1,13 @@
 import { mkdtempSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { withRoot } from "../runtime/protocol/parts.ts";
 import type { Cache } from "./cache/cache.ts";
 import { checkByConfig } from "./check/by-config.ts";
 import type { CheckContext, CheckResult } from "./check/context.ts";
 import { Fingerprints } from "./check/fingerprint.ts";
 import { denoTypes } from "./check/methods.ts";
 import { type CheckSettings, checkSettings } from "./check/settings.ts";
+import type { Rules } from "./compat/rules.ts";
 import type { Emitted } from "./compile/emitted.ts";
 import { ProgramCompiler } from "./compile/programs.ts";
 import { checkWithDeno } from "./deno/check.ts";
@@ -18,8 +20,8 @@ import { memoize } from "./memoize.ts";
 import { effectiveOptions, isNodeModuleKind, ownTypeScript } from "./project/effective-options.ts";
 import { isTypeScriptFileName } from "./project/file-names.ts";
 import type { Project } from "./project/project.ts";
-import { TsConfigs } from "./project/tsconfig.ts";
 import type { CompilerOptions, TsConfig } from "./project/tsconfig-file.ts";
+import { TsConfigs } from "./project/tsconfig.ts";
 import type { Conditions } from "./resolve/node-resolver.ts";
 import type { Located } from "./resolve/resolution.ts";
 import { Resolver } from "./resolve/resolver.ts";
@@ -44,6 +46,8 @@ export class Toolchain {
   readonly deno: DenoWorkspace | undefined;
   readonly compiler: CompilerChoice;
   readonly resolver: Resolver;
+  /** Set for the modules of another runner's files. */
+  readonly rules: Rules | undefined;
   readonly precompiler: Precompiler | undefined;
   /** The test files of this build, from which a whole program starts. */
   testFiles: string[] = [];
@@ -52,12 +56,13 @@ export class Toolchain {
   readonly #fingerprints: Fingerprints;
   readonly #denoConfigs: DenoConfigs | undefined;
 
-  constructor(project: Project, deno: DenoWorkspace | undefined, environment: Environment) {
+  constructor(project: Project, deno: DenoWorkspace | undefined, environment: Environment, rules?: Rules) {
     this.project = project;
+    this.rules = withRoot(rules, project.root);
     this.deno = deno;
     this.compiler = environment.compiler;
     this.#environment = environment;
-    this.#configs = new TsConfigs(project, environment.tsconfig);
+    this.#configs = new TsConfigs(project, environment.tsconfig ?? this.rules?.tsconfig);
     this.#fingerprints = new Fingerprints(project);
     this.#denoConfigs = deno && new DenoConfigs(deno);
     this.precompiler = deno && new Precompiler(deno, environment.cache, environment.tempDir);
@@ -66,12 +71,19 @@ export class Toolchain {
       project,
       this.#configs,
       conditions,
+      this.rules ?? {},
       deno && ((node) => new DenoResolver(deno, node, conditions, environment.tempDir)),
     );
   }
 
   optionsOf(file: string): CompilerOptions {
     return this.#effectiveOptions(this.#configOf(file));
+  }
+
+  /** Whether one of the project's tsconfigs takes the file in. */
+  isIncluded(file: string): boolean {
+    const config = this.#configOf(file);
+    return config.path !== undefined && this.#configs.includes(config, file);
   }
 
   /** Whether a tsconfig says that a bundler, and not Node, links this file. */
@@ -133,6 +145,6 @@ export class Toolchain {
   });
 
   #newProgram(config: TsConfig, roots: string[]): ProgramCompiler {
-    return new ProgramCompiler(this.#checkContext, this.#settingsOf(config), roots);
+    return new ProgramCompiler(this.#checkContext, this.#settingsOf(config), roots, this.rules?.mocks !== undefined);
   }
 }

@@ -18,8 +18,8 @@ export async function build({ flags, positionals, rest }: Invocation): Promise<n
   if (rest.length > 0)
     throw new UsageError("build takes nothing after --: give those arguments to the binary when you run it");
   exitOnInterrupt();
-  const options = buildOptionsOf(flags, true, conditionsForBuild(flags.conditions ?? []));
-  const packages = discover(new Files(), positionals, process.cwd());
+  const options = buildOptionsOf(flags, true, conditionsForBuild(flags.conditions ?? []), true);
+  const packages = discover(new Files(), positionals, process.cwd(), options.compat);
   const builder = new Build(options);
   const targets = await builder.start(packages);
   printNotices(builder.notices);
@@ -41,11 +41,14 @@ export async function build({ flags, positionals, rest }: Invocation): Promise<n
       warned.add(warning);
     }
     const output = outputs[index]!;
-    if ("errors" in result) {
-      const lines = buildFailureEvents(pkg.name, result.errors, pkg.project.root).map(({ Output = "" }) => Output);
+    const errors = "errors" in result ? result.errors : result.binary.partErrors;
+    if (errors.length > 0) {
+      const lines = buildFailureEvents(pkg.name, errors, pkg.project.root).map(({ Output = "" }) => Output);
       printError(lines.join("").trimEnd());
-      removeStale(output);
       code = 1;
+    }
+    if ("errors" in result) {
+      removeStale(output);
       continue;
     }
     if (flags.o === undefined) makeIgnoredFolder(join(pkg.project.root, ".tsgo"));

@@ -8,8 +8,8 @@ import { comparePackageNames } from "../../compiler/project/discover.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { type Invocation, wantsCoverage } from "../flags.ts";
 import { ownCommand, shellPathOf } from "../own-command.ts";
-import { Run } from "../run/run.ts";
 import { readRunOptions } from "../run/run-options.ts";
+import { Run } from "../run/run.ts";
 
 interface Stored {
   path: string;
@@ -39,7 +39,12 @@ export async function run(invocation: Invocation): Promise<number> {
   const root = process.cwd();
   const tsgo = ownCommand();
   const whole = new Run(
-    binaries.map(({ name, path }) => ({ name, root, command: [...tsgo, "run", shellPathOf(path)] })),
+    binaries.map(({ name, path, header }) => ({
+      name,
+      root,
+      command: [...tsgo, "run", shellPathOf(path)],
+      usesSetups: header?.division?.parts.some(({ setups }) => setups),
+    })),
     options,
     new Cache(),
   );

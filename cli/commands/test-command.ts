@@ -18,7 +18,7 @@ export async function test(invocation: Invocation): Promise<number> {
   const keepOnInterrupt = exitOnInterrupt();
   const build = new Build(buildOptions);
   const patterns = invocation.positionals;
-  const packages = discover(new Files(), patterns, process.cwd());
+  const packages = discover(new Files(), patterns, process.cwd(), buildOptions.compat);
   const targets = await build.start(packages);
   printNotices(build.notices, runOptions.report.json);
   keepOnInterrupt();

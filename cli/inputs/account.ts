@@ -1,19 +1,39 @@
 // The one account of what a package's run depends on besides its binary. The result cache asks whether it is whole,
 // and --watch asks which paths are in it.
+import type { Code } from "../../compiler/link/code.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
+import type { Part } from "../../runtime/protocol/parts.ts";
 import type { Runtime } from "../run/runtime.ts";
 import type { Task } from "../run/task.ts";
 import { unknownFlag } from "./runtime-flags.ts";
 import { startUpInputs } from "./start-up.ts";
 
 /** What is known before the run. */
-export function openAccount(source: Task["source"], runtime: Runtime, runtimeArgs: string[]): Inputs {
+export function openAccount({ source, part }: Task, runtime: Runtime, runtimeArgs: string[]): Inputs {
   if (!source) return { env: [], wholeEnv: false, files: [], untracked: "a run away from the checkout" };
-  const { binary, dir } = source;
-  const inputs = startUpInputs(runtime, runtimeArgs, dir);
-  if (runtime.kind === "bun" && binary.usesBun) inputs.untracked ??= "Bun's own API";
-  if (binary.hidesImport) inputs.untracked ??= "an import() in evaluated code";
+  const codes = codesOf(source, part);
+  const inputs = startUpInputs(runtime, runtimeArgs, source.dir);
+  if (runtime.kind === "bun" && codes.some(({ usesBun }) => usesBun)) inputs.untracked ??= "Bun's own API";
+  if (codes.some(({ hidesImport }) => hidesImport)) inputs.untracked ??= "an import() in evaluated code";
   return inputs;
+}
+
+/** The code that a unit runs: its own, and that of its global setups. */
+export function codesOf({ binary }: NonNullable<Task["source"]>, part: Part | undefined): Code[] {
+  return [part?.name, ...(part?.setups ?? [])].map((name) => binary.codeOf(name));
+}
+
+/** What several processes have used. One that did not say leaves the whole unknown. */
+export function joinInputs(all: (Inputs | undefined)[]): Inputs | undefined {
+  if (!all.every((inputs) => inputs !== undefined)) return undefined;
+  return {
+    env: [...new Set(all.flatMap(({ env }) => env))],
+    wholeEnv: all.some(({ wholeEnv }) => wholeEnv),
+    files: all.flatMap(({ files }) => files),
+    written: all.flatMap(({ written = [] }) => written),
+    runtimeArgs: all[0]?.runtimeArgs,
+    untracked: all.find(({ untracked }) => untracked !== undefined)?.untracked,
+  };
 }
 
 /** Adds what the harness saw. There is none of that if the package did not run whole in one process. */

@@ -5,7 +5,7 @@ import { deepestIndent } from "../../runtime/supervisor/report/package-text.ts";
 import { rerunCommand } from "../../runtime/supervisor/report/rerun.ts";
 import type { Tally } from "../../runtime/supervisor/report/tally.ts";
 import type { PageData, PageNode } from "./page/data.ts";
-import { descendants, plainOutput, type ResultNode } from "./tree.ts";
+import { descendants, failsItself, plainOutput, type ResultNode } from "./tree.ts";
 
 const longestOutput = 200_000;
 const remarks = {
@@ -58,7 +58,6 @@ function pageNode(node: ResultNode, pkg: ResultNode, origin: number): PageNode {
   const at = (time: number): number => Math.max(0, time - origin);
   const text = plainOutput(node) + node.attributes.map(([key, value]) => `${key}: ${value}\n`).join("");
   const failed = verdict?.Action === "fail";
-  const hasFailedChild = node.children.some((child) => child.verdict?.Action === "fail");
   const notes = [
     ...Object.entries(remarks).flatMap(([key, note]) => (verdict?.[key as keyof typeof remarks] ? [note] : [])),
     ...(verdict?.FailedBuild === undefined ? [] : ["build failed"]),
@@ -75,7 +74,7 @@ function pageNode(node: ResultNode, pkg: ResultNode, origin: number): PageNode {
     host: node.host,
     output:
       text.length > longestOutput ? `${text.slice(0, longestOutput / 2)}\n…\n${text.slice(-longestOutput / 2)}` : text,
-    failsItself: (failed && (node.firstError !== undefined || !hasFailedChild)) || undefined,
+    failsItself: failsItself(node) || undefined,
     rerun: failed ? rerunCommand(pkg.rerun ?? {}, node === pkg ? undefined : node.name) : undefined,
     children: [],
   };

@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
-import { descendants, plainOutput, type ResultNode } from "./tree.ts";
+import { descendants, isCounted, plainOutput, type ResultNode } from "./tree.ts";
 
 type Attributes = Record<string, string | number | undefined>;
 
@@ -85,7 +85,8 @@ function testSuite(pkg: ResultNode): {
       top.name,
       top.verdict?.Superseded ? [...earlier, ...(top.verdict.Action === "fail" ? [top] : [])] : [],
     );
-    for (const test of top.verdict?.Superseded ? [] : [top, ...descendants(top)]) {
+    const tests = top.verdict?.Superseded ? [] : [top, ...descendants(top)];
+    for (const test of tests.filter((node) => isCounted(node) || (node === top && earlier.length > 0))) {
       cases.push(testCase(pkg.name, distinct(test.name), test, test === top ? earlier : []));
       if (test.verdict?.Action === "fail") counts.failures++;
       if (test.verdict?.Action === "skip") counts.skipped++;

@@ -103,3 +103,16 @@ export function descendants({ children }: ResultNode): ResultNode[] {
   }
   return found;
 }
+
+/** Whether it has failed, and not only through a subtest. */
+export function failsItself({ verdict, firstError, children }: ResultNode): boolean {
+  return (
+    verdict?.Action === "fail" &&
+    (firstError !== undefined || !children.some((child) => child.verdict?.Action === "fail"))
+  );
+}
+
+/** A group is no test, unless it fails by itself. */
+export function isCounted(node: ResultNode): boolean {
+  return !node.verdict?.Group || failsItself(node);
+}

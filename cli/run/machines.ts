@@ -1,3 +1,4 @@
+import { withBinary } from "../../runtime/protocol/parts.ts";
 import { localLaunch } from "../../runtime/supervisor/local.ts";
 import type { Machine } from "./machine.ts";
 import type { RunOptions } from "./run-options.ts";
@@ -5,7 +6,7 @@ import { spawnOrAssign } from "./spare.ts";
 
 const thisMachine: Machine = {
   launch: ({ runtime, runtimeArgs, file, dir }) =>
-    localLaunch([runtime.path, ...runtimeArgs, file], dir, spawnOrAssign),
+    localLaunch([runtime.path, ...withBinary(runtimeArgs, file)], dir, spawnOrAssign),
 };
 
 export async function machinesOf({ hosts, ssh, launcher, isRemote }: RunOptions): Promise<Machine[]> {

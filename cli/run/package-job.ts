@@ -4,8 +4,11 @@ import { lazy } from "../../compiler/memoize.ts";
 import type { Event } from "../../runtime/protocol/events.ts";
 import type { FlagValues } from "../../runtime/protocol/flags.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
+import { partArguments } from "../../runtime/protocol/parts.ts";
+import type { Setups } from "../../runtime/supervisor/parts/setups.ts";
+import { flagsForPart } from "../../runtime/supervisor/parts/units.ts";
 import { type Job, Supervisor } from "../../runtime/supervisor/supervisor.ts";
-import { closeAccount, isReplayable, openAccount } from "../inputs/account.ts";
+import { closeAccount, isReplayable, joinInputs, openAccount } from "../inputs/account.ts";
 import type { CoverageProfile } from "../report/lcov.ts";
 import type { Machine, Program } from "./machine.ts";
 import { anchorFiles } from "./preloads.ts";
@@ -23,17 +26,18 @@ export interface Shared {
   cache: Cache;
   results: ResultCache;
   coverage: CoverageProfile | undefined;
-  quickStartOf(runtime: Runtime): QuickStart;
+  setups: Setups;
+  quickStartOf(runtime: Runtime, hasParts: boolean): QuickStart;
 }
 
 /** Runs what is left of a package. Gives the cause if the machine was lost before the verdict. */
 export type RunOn = (machine: Machine) => Promise<string | undefined>;
 
-export function timingKey(packageName: string): string {
-  return cacheKey("timing", packageName);
+export function timingKey(packageName: string, partName?: string): string {
+  return cacheKey("timing", packageName, partName);
 }
 
-/** One package of a run: from its binary to its events, by a replay or on a machine. */
+/** One package of a run, or one unit of a package with parts: from its binary to its events, by a replay or on a machine. */
 export class PackageJob {
   readonly supervisor: Supervisor;
   readonly #root: string;
@@ -56,31 +60,59 @@ export class PackageJob {
   /** Replays the package's result if that is cached, and otherwise gives the way to run it. */
   prepare(task: Task): RunOn | undefined {
     const { options, flags, results, quickStartOf } = this.#shared;
-    const { source, header } = task;
+    const { source, header, part } = task;
     const runtime = options.runtime ?? defaultRuntime(header, options.isRemote);
     // Another host has other files.
     const givenArgs = options.hosts.length > 0 ? options.runtimeArgs : anchorFiles(runtime.kind, options.runtimeArgs);
-    const runtimeArgs = runtimeArguments(runtime, header, givenArgs);
-    const account = openAccount(source, runtime, runtimeArgs);
+    const binaryArgs = runtimeArguments(runtime, header, givenArgs);
+    const runtimeArgs = part ? partArguments(runtime.kind, binaryArgs, part) : binaryArgs;
+    const account = openAccount(task, runtime, runtimeArgs);
     const key = isReplayable(account) ? results.keyOf(task, runtime, runtimeArgs) : undefined;
     if (key !== undefined && this.#replay(task, key)) return undefined;
 
     const outputdir = flags.outputdir ?? join(this.#root, ".tsgo");
-    this.#job.flags = { ...flags, outputdir };
-    this.#job.driver = { checkout: source?.checkout, trackInputs: key !== undefined || task.onInputs !== undefined };
+    const trackInputs = key !== undefined || task.onInputs !== undefined;
+    this.#job.flags = { ...(part ? flagsForPart(flags) : flags), outputdir };
+    this.#job.driver = {
+      checkout: source?.checkout,
+      trackInputs,
+      part: part?.name,
+      updatesSnapshots: options.updatesSnapshots || undefined,
+    };
+    // One that runs in its checkout has only just been built.
+    this.#job.readsDriver = source !== undefined || header.division !== undefined;
     this.#job.onEnd = (end) => this.#hear(task, end);
     const file = lazy(task.file);
     const isPlainNode = source && runtime.kind === "node" && runtimeArgs.length === 0;
-    const quickStart = isPlainNode ? quickStartOf(runtime) : undefined;
+    const quickStart = isPlainNode ? quickStartOf(runtime, header.division !== undefined) : undefined;
     const dir = source?.dir ?? process.cwd();
     return async (machine) => {
       if (key !== undefined) this.#recording ??= results.record(key);
       const program = { runtime, runtimeArgs: quickStart?.args ?? runtimeArgs, file: file(), dir, outputdir };
-      const lost = await this.#launch(machine, program, task.warnings.splice(0));
+      const ofSetups = await this.#awaitSetups(part?.setups ?? [], machine, program);
+      const lost = this.supervisor.verdict ? undefined : await this.#launch(machine, program, task.warnings.splice(0));
       quickStart?.store();
-      if (lost === undefined) this.#remember(task, closeAccount(account, this.supervisor.cleanEnd?.Inputs, runtime));
+      const seen = joinInputs([this.supervisor.cleanEnd?.Inputs, ...ofSetups]);
+      if (lost === undefined) this.#remember(task, closeAccount(account, seen, runtime));
       return lost;
     };
+  }
+
+  /** Gives what they have used. If they do not come up, the unit has its verdict. */
+  async #awaitSetups(names: string[], machine: Machine, program: Program): Promise<(Inputs | undefined)[]> {
+    // A scheduler may place each process on another computer, so there a file runs its setups itself.
+    if (names.length === 0 || machine.isScheduler) return [];
+    const { provisions, inputs, failure } = await this.#shared.setups.provide(
+      names,
+      this.#job,
+      machine.launch(program),
+      machine.name,
+    );
+    this.#job.driver!.provisions = provisions;
+    const { stopKind } = this.supervisor;
+    if (stopKind) this.supervisor.drop(stopKind);
+    else if (failure !== undefined) this.supervisor.abandon("fail", failure);
+    return inputs;
   }
 
   async #launch(machine: Machine, program: Program, warnings: string[]): Promise<string | undefined> {
@@ -107,15 +139,16 @@ export class PackageJob {
   #hear(task: Task, { Coverage, EmptyFiles = [] }: LastWords): void {
     this.#shared.coverage?.add(this.#root, Coverage);
     task.onEmptyFiles?.(EmptyFiles);
+    task.onCoverage?.(Coverage);
   }
 
   #remember(task: Task, inputs: Inputs): void {
-    const { verdict, cleanEnd, elapsed, wasStopped } = this.supervisor;
+    const { verdict, cleanEnd, elapsed, stopKind } = this.supervisor;
     const recording = this.#recording;
     this.#recording = undefined;
     task.onInputs?.(inputs);
     if (verdict?.Action !== "pass") return;
-    if (cleanEnd && !wasStopped) recording?.store(inputs, cleanEnd);
-    if (!verdict.NoTests && !verdict.Listed) this.#shared.cache.putJson(timingKey(task.name), elapsed);
+    if (cleanEnd && !stopKind) recording?.store(inputs, cleanEnd);
+    if (!verdict.NoTests && !verdict.Listed) this.#shared.cache.putJson(timingKey(task.name, task.part?.name), elapsed);
   }
 }

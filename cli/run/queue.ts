@@ -3,6 +3,8 @@ import type { Machine } from "./machine.ts";
 export interface Work {
   /** Higher goes first. */
   priority: number;
+  /** No two works of one lane run at once on one machine. */
+  lane?: string;
   /** Gives the cause if the machine was lost and the work is not done. */
   run(machine: Machine): Promise<string | undefined>;
   /** Called when no machine is left for it. */
@@ -17,6 +19,8 @@ interface Seat {
   free: number;
   losses: number;
   isLost: boolean;
+  /** The lanes that are taken. */
+  lanes: Set<string | undefined>;
 }
 
 /** One queue for all machines. Work that a machine loses goes back into it. */
@@ -32,7 +36,7 @@ export class Queue {
     this.#slots = slots;
     this.#onLoss = onLoss;
     void machines.then((all) => {
-      this.#seats = all.map((machine) => ({ machine, free: slots, losses: 0, isLost: false }));
+      this.#seats = all.map((machine) => ({ machine, free: slots, losses: 0, isLost: false, lanes: new Set() }));
       this.#dispatch();
     });
   }
@@ -56,16 +60,25 @@ export class Queue {
   #dispatch(): void {
     const alive = this.#seats?.filter(({ isLost }) => !isLost);
     if (alive?.length === 0) for (const work of this.#waiting.splice(0)) work.giveUp("no machine is left to run it");
-    while (alive && this.#waiting.length > 0) {
-      const seat = alive.reduce((best, candidate) => (candidate.free > best.free ? candidate : best));
-      if (seat.free === 0) return;
-      void this.#run(seat, this.#waiting.shift()!);
+    while (alive && this.#startOne(alive));
+  }
+
+  /** Gives the freest machine the first work that it can take. Returns false if there is none. */
+  #startOne(seats: Seat[]): boolean {
+    for (const seat of seats.filter(({ free }) => free > 0).sort((a, b) => b.free - a.free)) {
+      const index = this.#waiting.findIndex(({ lane }) => lane === undefined || !seat.lanes.has(lane));
+      if (index < 0) continue;
+      void this.#run(seat, this.#waiting.splice(index, 1)[0]!);
+      return true;
     }
+    return false;
   }
 
   async #run(seat: Seat, work: Work): Promise<void> {
     seat.free--;
+    seat.lanes.add(work.lane);
     const cause = await work.run(seat.machine);
+    seat.lanes.delete(work.lane);
     seat.free++;
     if (cause === undefined) seat.losses = 0;
     else this.#recover(seat, work, cause);

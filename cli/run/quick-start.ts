@@ -16,9 +16,9 @@ export class QuickStart {
   readonly #path = join(reapedFolder(), `harness-${++files}.code`);
   #isStored = false;
 
-  constructor(cache: Cache, { identity }: Runtime) {
+  constructor(cache: Cache, { identity }: Runtime, hasParts: boolean) {
     this.#cache = cache;
-    this.#key = cacheKey("harness-code", identity, process.env.NODE_OPTIONS);
+    this.#key = cacheKey("harness-code", identity, hasParts, process.env.NODE_OPTIONS);
     const code = cache.get(this.#key);
     this.#isStored = code !== undefined;
     if (code) writeFileSync(this.#path, code);

@@ -1,10 +1,10 @@
 // Go's result cache: a pass is replayed while the binary, its flags, the runtime and all that it read are the same.
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
-import type { Event } from "../../runtime/protocol/events.ts";
+import { type Event, isVerdict } from "../../runtime/protocol/events.ts";
 import type { EndMessage, Inputs } from "../../runtime/protocol/messages.ts";
 import { packageLine } from "../../runtime/supervisor/report/lines.ts";
 import { timestamp } from "../../runtime/supervisor/transcript.ts";
-import { isReplayable } from "../inputs/account.ts";
+import { codesOf, isReplayable } from "../inputs/account.ts";
 import { fingerprintInputs } from "../inputs/fingerprint.ts";
 import { ambientVariables } from "../inputs/start-up.ts";
 import type { RunOptions } from "./run-options.ts";
@@ -40,14 +40,16 @@ export class ResultCache {
   }
 
   /** Gives nothing for a run that is never cached. */
-  keyOf({ source, warnings }: Task, runtime: Runtime, runtimeArgs: string[]): string | undefined {
-    const { flags, options, args } = this.#options;
-    const isRefused = flags.count !== undefined || flags.shuffle === "on" || options.bench || options.list;
+  keyOf({ source, part, warnings }: Task, runtime: Runtime, runtimeArgs: string[]): string | undefined {
+    const { flags, options, args, updatesSnapshots } = this.#options;
+    const isRefused =
+      flags.count !== undefined || flags.shuffle === "on" || options.bench || options.list || updatesSnapshots;
     if (!source || isRefused) return undefined;
     // A test can tell only that one of these two is on.
     const effective = Object.entries({ ...flags, json: undefined, verbose: options.verbose || options.json }).sort();
     const machine = [runtime.identity, runtimeArgs, ambientVariables()];
-    return cacheKey("result", source.binary.key, source.dir, warnings, effective, args, machine);
+    const code = codesOf(source, part).map(({ key }) => key);
+    return cacheKey("result", code, source.dir, warnings, effective, args, machine);
   }
 
   /** The events are as of now, and say that they are a replay. */
@@ -56,6 +58,8 @@ export class ResultCache {
     if (!result || result.fingerprint !== fingerprintInputs(result.inputs)) return undefined;
     const Time = timestamp();
     for (const event of result.events) event.Time = Time;
+    const fileVerdict = result.events.findLast(({ Group, Action }) => Group && isVerdict(Action));
+    if (fileVerdict) fileVerdict.Cached = true;
     const verdict = result.events.at(-1)!;
     verdict.Cached = true;
     verdict.Elapsed = 0;

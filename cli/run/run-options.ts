@@ -15,6 +15,9 @@ export interface RunOptions {
   args: string[];
   /** How many binaries run at once on each machine. */
   slots: number;
+  /** Whether the user has said so, and not left it to us. */
+  hasGivenSlots: boolean;
+  updatesSnapshots: boolean;
   /** Missing if each package takes its default. */
   runtime?: Runtime;
   runtimeArgs: string[];
@@ -41,6 +44,8 @@ export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
     throw new UsageError("--host and --launcher cannot be used together: choose one");
   if (hosts.length === 0 && given.ssh !== undefined) throw new UsageError("--ssh needs a host: add --host HOST");
   const isRemote = hosts.length > 0 || given.launcher !== undefined;
+  if (given.update === "true" && isRemote)
+    throw new UsageError("--update writes in the checkout, so it cannot be used with --host or --launcher");
   const slots = given.p === undefined ? availableParallelism() : parseInteger("-p", given.p, 1);
   const runtimeArgs = given["runtime-arg"] ?? [];
   const findRuntime = isRemote ? remoteRuntime : localRuntime;
@@ -51,6 +56,8 @@ export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
     options,
     args: rest,
     slots: options.bench && !isLeftToScheduler ? 1 : slots,
+    hasGivenSlots: given.p !== undefined,
+    updatesSnapshots: given.update === "true",
     runtime: given.runtime === undefined ? undefined : findRuntime(given.runtime),
     runtimeArgs,
     hosts,

@@ -5,13 +5,15 @@ import { deferred } from "../../runtime/host/deferred.ts";
 import type { Event } from "../../runtime/protocol/events.ts";
 import { withSeed } from "../../runtime/protocol/flags.ts";
 import { interruptedExitCode, Interrupts, type StopKind, takesOver } from "../../runtime/protocol/stopping.ts";
+import { Setups } from "../../runtime/supervisor/parts/setups.ts";
 import { rerunFields } from "../../runtime/supervisor/report/rerun.ts";
 import { stdout } from "../output.ts";
 import { CoverageProfile } from "../report/lcov.ts";
 import { Report, type Setting } from "../report/report.ts";
+import { Entry, type Unit } from "./entry.ts";
 import type { Machine } from "./machine.ts";
 import { machinesOf } from "./machines.ts";
-import { PackageJob, type Shared, timingKey } from "./package-job.ts";
+import { type Shared, timingKey } from "./package-job.ts";
 import { Queue } from "./queue.ts";
 import { QuickStart } from "./quick-start.ts";
 import { ResultCache } from "./result-cache.ts";
@@ -24,17 +26,13 @@ export interface PlannedPackage {
   root: string;
   /** The command that runs this package alone. */
   command: string[];
+  /** Whether any of its files needs a global setup. */
+  usesSetups?: boolean;
 }
 
 /** What a command adds to the report's setting, and a listener for every event. */
 export interface RunSetting extends Pick<Setting, "earlier" | "unmetPatterns"> {
   onEvent?(event: Event): void;
-}
-
-interface Entry {
-  job: PackageJob;
-  emit(event: Event): void;
-  state: "waiting" | "running" | "done";
 }
 
 const defaultTimeout = "10m";
@@ -50,6 +48,7 @@ export class Run {
   readonly #coverage: CoverageProfile | undefined;
   readonly #machines: Promise<Machine[]>;
   readonly #queue: Queue;
+  readonly #setups = new Setups();
   readonly #allDone = deferred();
   readonly #interrupts = new Interrupts({ stop: (kind) => this.#stop(kind), kill: () => this.#kill() });
   #unfinished: number;
@@ -82,54 +81,40 @@ export class Run {
 
   /** Across machines the longest go first, so that none is left to run alone at the end. */
   inStartingOrder<Item>(items: Item[], nameOf: (item: Item) => string): Item[] {
-    return items.toSorted((a, b) => this.#priority(nameOf(b)) - this.#priority(nameOf(a)));
+    return items.toSorted((a, b) => this.#priority(timingKey(nameOf(b))) - this.#priority(timingKey(nameOf(a))));
   }
 
   submit(task: Task): void {
     const entry = this.#entries.get(task.name)!;
-    if (entry.state === "done") return;
-    const runOn = entry.job.prepare(task);
-    if (!runOn) return this.#finished(entry);
-    this.#queue.add({
-      priority: this.#priority(task.name),
-      run: async (machine) => {
-        entry.state = "running";
-        const lost = await runOn(machine);
-        if (lost === undefined) this.#finished(entry);
-        else entry.state = "waiting";
-        if (!this.#stopKind) return lost;
-        this.#dropWaiting();
-        return undefined;
-      },
-      giveUp: (reason) => this.refuse(task.name, reason),
-    });
+    if (entry.isDone) return;
+    const units = entry.divide(task);
+    if (units.length === 0) void this.#close(entry);
+    for (const [unit, ownTask] of units) if (unit.state === "waiting") this.#schedule(unit, ownTask);
   }
 
   failBuild(name: string, events: Event[], warnings: string[]): void {
     const entry = this.#entries.get(name)!;
-    if (entry.state === "done") return;
+    if (entry.isDone) return;
+    const [unit] = entry.units as [Unit];
     for (const event of events) entry.emit(event);
-    for (const warning of warnings) entry.job.supervisor.warn(warning);
-    entry.job.supervisor.abandon("fail", undefined, { FailedBuild: name, Elapsed: 0 });
-    this.#finished(entry);
+    for (const warning of warnings) unit.job.supervisor.warn(warning);
+    unit.job.supervisor.abandon("fail", undefined, { FailedBuild: name, Elapsed: 0 });
+    this.#finished(unit);
   }
 
   /** Fails a package that cannot be run. */
   refuse(name: string, reason: string): void {
-    const entry = this.#entries.get(name)!;
-    if (entry.state === "done") return;
-    entry.job.supervisor.transcript.host = undefined;
-    entry.job.supervisor.abandon("fail", reason);
-    this.#finished(entry);
+    for (const unit of this.#entries.get(name)!.units) this.#giveUp(unit, reason);
   }
 
   /** Waits for every package, ends the report and gives the exit code. */
   async finish(): Promise<number> {
     await this.done;
+    const problems = await this.#setups.end();
     await Promise.all((await this.#machines).map((machine) => machine.close?.()));
     this.#coverage?.write(this.#options.coverprofile!);
     const isInterrupted = this.#interrupts.hasHeardOne;
-    const code = await this.#report.finish(isInterrupted ? ["interrupted"] : []);
+    const code = await this.#report.finish(isInterrupted ? [...problems, "interrupted"] : problems);
     // Until now, because a signal that nobody hears would end us before the reports are written.
     for (const signal of stoppingSignals) process.off(signal, this.#interrupts.hear);
     if (isInterrupted) return interruptedExitCode;
@@ -141,57 +126,103 @@ export class Run {
     const options = this.#options;
     const cache = this.#cache;
     const flags = withSeed(options.flags);
+    const quickStarts = memoize((runtime: Runtime) =>
+      memoize((hasParts: boolean) => new QuickStart(cache, runtime, hasParts)),
+    );
     const shared: Shared = {
       options,
       flags: { timeout: defaultTimeout, ...flags },
       cache,
       results: new ResultCache(cache, options),
       coverage: this.#coverage,
-      quickStartOf: memoize((runtime: Runtime) => new QuickStart(cache, runtime)),
+      setups: this.#setups,
+      quickStartOf: (runtime, hasParts) => quickStarts(runtime)(hasParts),
     };
     const ofRun = { Shard: flags.shard, Stream: randomUUID(), StreamPackages: packages.length };
-    for (const { name, root, command } of packages) {
+    const emit = (event: Event): void => {
+      onEvent?.(event);
+      this.#report.add(event);
+    };
+    const onFailure = (unit: Unit): void => this.#failFast(unit);
+    for (const { name, root, command, usesSetups } of packages) {
       const startFields = { ...rerunFields([...command, ...options.rerunFlags], flags, options.args), ...ofRun };
-      const emit = (event: Event): void => {
-        onEvent?.(event);
-        this.#report.add(event);
-        const hasFailedForGood = event.Action === "fail" && entry.job.supervisor.transcript.failed;
-        if (hasFailedForGood && options.options.failfast) this.#stop("cancel", entry);
-      };
-      const entry: Entry = { job: new PackageJob(name, root, startFields, shared, emit), emit, state: "waiting" };
-      this.#entries.set(name, entry);
+      this.#entries.set(name, new Entry({ name, root, startFields, usesSetups, shared, emit, onFailure }));
     }
   }
 
-  #finished(entry: Entry): void {
-    entry.state = "done";
-    if (--this.#unfinished === 0) this.#allDone.resolve();
-    if (this.#options.options.failfast && entry.job.supervisor.verdict?.Action === "fail") this.#stop("cancel", entry);
+  get #units(): Unit[] {
+    return [...this.#entries.values()].flatMap(({ units }) => units);
   }
 
-  /** A package that has never been timed may be the longest. */
-  readonly #priority = memoize((name): number =>
-    this.#options.isRemote ? (this.#cache.getJson<number>(timingKey(name)) ?? Number.MAX_SAFE_INTEGER) : 0,
+  #schedule(unit: Unit, task: Task): void {
+    const runOn = unit.job.prepare(task);
+    if (!runOn) return this.#finished(unit);
+    const lane = task.part?.lane;
+    this.#queue.add({
+      priority: this.#priority(timingKey(task.name, task.part?.name)),
+      lane: lane?.isDefault && this.#options.hasGivenSlots ? undefined : lane?.name,
+      run: async (machine) => {
+        unit.state = "running";
+        const lost = await runOn(machine);
+        if (lost === undefined) this.#finished(unit);
+        else unit.state = "waiting";
+        if (!this.#stopKind) return lost;
+        this.#dropWaiting();
+        return undefined;
+      },
+      giveUp: (reason) => this.#giveUp(unit, reason),
+    });
+  }
+
+  #giveUp(unit: Unit, reason: string): void {
+    if (unit.state === "done") return;
+    unit.job.supervisor.transcript.host = undefined;
+    unit.job.supervisor.abandon("fail", reason);
+    this.#finished(unit);
+  }
+
+  #finished(unit: Unit): void {
+    unit.state = "done";
+    if (unit.entry.isDone) void this.#close(unit.entry);
+    if (unit.job.supervisor.verdict?.Action === "fail") this.#failFast(unit);
+  }
+
+  /** The last package that needs the global setups waits for their teardown, so that a saved report has its errors. */
+  async #close(entry: Entry): Promise<void> {
+    const isLastUser =
+      entry.usesSetups && [...this.#entries.values()].every((other) => !other.usesSetups || other.isDone);
+    entry.close?.(isLastUser ? await this.#setups.end() : []);
+    if (--this.#unfinished === 0) this.#allDone.resolve();
+  }
+
+  #failFast(failed: Unit): void {
+    if (this.#options.options.failfast) this.#stop("cancel", failed);
+  }
+
+  /** A unit that has never been timed may be the longest. */
+  readonly #priority = memoize((key): number =>
+    this.#options.isRemote ? (this.#cache.getJson<number>(key) ?? Number.MAX_SAFE_INTEGER) : 0,
   );
 
   #kill(): void {
-    for (const { job } of this.#entries.values()) job.supervisor.kill();
+    this.#setups.kill();
+    for (const { job } of this.#units) job.supervisor.kill();
   }
 
-  #stop(kind: StopKind, except?: Entry): void {
+  #stop(kind: StopKind, except?: Unit): void {
     if (!takesOver(kind, this.#stopKind)) return;
     this.#stopKind = kind;
     this.#queue.clear();
-    for (const entry of this.#entries.values())
-      if (entry.state === "running" && entry !== except) entry.job.supervisor.stop(kind);
+    this.#setups.stopStarting();
+    for (const unit of this.#units) if (unit.state === "running" && unit !== except) unit.job.supervisor.stop(kind);
     this.#dropWaiting();
   }
 
   #dropWaiting(): void {
-    for (const entry of this.#entries.values()) {
-      if (entry.state !== "waiting" || entry.job.supervisor.verdict) continue;
-      entry.job.supervisor.abandon(this.#stopKind === "cancel" ? "skip" : "fail", undefined, { Interrupted: true });
-      this.#finished(entry);
+    for (const unit of this.#units) {
+      if (unit.state !== "waiting" || unit.job.supervisor.verdict) continue;
+      unit.job.supervisor.drop(this.#stopKind!);
+      this.#finished(unit);
     }
   }
 }

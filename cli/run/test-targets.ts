@@ -3,6 +3,7 @@ import { rmSync } from "node:fs";
 import type { BuildOptions, BuildResult, Target } from "../../compiler/build.ts";
 import { cliPath } from "../../compiler/installation.ts";
 import type { Binary } from "../../compiler/link/package.ts";
+import { lazy } from "../../compiler/memoize.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 import { scriptCommand } from "../../compiler/tools.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
@@ -10,11 +11,11 @@ import { compileArguments } from "../commands/compile.ts";
 import { buildFailureEvents, warningText } from "../diagnostics.ts";
 import { ownCommand, shellPathOf } from "../own-command.ts";
 import { placeBinary } from "./binary-file.ts";
-import { type PlannedPackage, Run, type RunSetting } from "./run.ts";
 import type { RunOptions } from "./run-options.ts";
+import { type PlannedPackage, Run, type RunSetting } from "./run.ts";
 import type { Task } from "./task.ts";
 
-type Buildable = Pick<Target, "package" | "compile">;
+type Buildable = Pick<Target, "package" | "usesSetups" | "compile">;
 
 export interface TestSetting extends RunSetting {
   /** Is given, by package, the test files in which no test was found. */
@@ -32,7 +33,7 @@ export async function testTargets(
   const { cache } = buildOptions;
   const { emptyFiles, onInputs } = setting;
   const tsgo = ownCommand();
-  const planned = targets.map((target) => plan(target.package, tsgo, buildOptions));
+  const planned = targets.map(({ package: pkg, usesSetups }) => ({ ...plan(pkg, tsgo, buildOptions), usesSetups }));
   const run = new Run(planned, runOptions, cache, setting);
   const placed: string[] = [];
   const place = (binary: Binary): string => {
@@ -49,9 +50,9 @@ export async function testTargets(
       name,
       warnings,
       header: binary.header,
-      file: () => place(binary),
+      file: lazy(() => place(binary)),
       onInputs: onInputs && ((inputs) => onInputs(pkg, inputs)),
-      onEmptyFiles: (paths) => emptyFiles.set(name, paths),
+      onEmptyFiles: (paths) => emptyFiles.set(name, [...(emptyFiles.get(name) ?? []), ...paths]),
       source: runOptions.isRemote ? undefined : sourceOf(pkg, binary, buildOptions),
     });
   });
@@ -83,9 +84,10 @@ async function buildAll(
 function plan(
   { name, dir, project }: Package,
   tsgo: string[],
-  { check, cover, tsconfig }: BuildOptions,
+  { check, cover, tsconfig, compat }: BuildOptions,
 ): PlannedPackage {
   const flags = [...(check ? [] : ["--no-check"]), ...(cover ? ["--cover"] : [])];
+  if (compat !== undefined) flags.push(compat ? "--compat" : "--compat=false");
   if (tsconfig !== undefined) flags.push(`--tsconfig=${shellPathOf(tsconfig)}`);
   return { name, root: project.root, command: [...tsgo, "test", shellPathOf(dir), ...flags] };
 }

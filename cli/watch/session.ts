@@ -62,7 +62,7 @@ class WatchSession {
 
   async loop(): Promise<number> {
     // A bad pattern is a mistake now, though later it may be a folder that is being moved.
-    discover(new Files(), this.#patterns, process.cwd());
+    discover(new Files(), this.#patterns, process.cwd(), this.#buildOptions.compat);
     const leave = (): void => {
       this.#isLeaving = true;
       this.#wake.resolve();
@@ -117,7 +117,7 @@ class WatchSession {
   async #build(files: Files): Promise<Snapshot | BuildError | PatternError> {
     try {
       const build = new Build(this.#buildOptions);
-      const packages = discover(files, this.#patterns, process.cwd());
+      const packages = discover(files, this.#patterns, process.cwd(), this.#buildOptions.compat);
       const targets = await build.start(packages);
       const pending: Promise<Built>[] = [];
       for (const target of targets) {
@@ -180,6 +180,7 @@ class WatchSession {
     }
     const targets = due.map(({ package: pkg, result }) => ({
       package: pkg,
+      usesSetups: snapshot.targets.find((target) => target.package === pkg)?.usesSetups,
       compile: async () => ({ result: Promise.resolve(result) }),
     }));
     const startedAt = Date.now();

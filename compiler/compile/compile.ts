@@ -8,6 +8,7 @@ import { transformFast } from "./fast.ts";
 import type { Features } from "./features.ts";
 import { converters } from "./formats.ts";
 import { checkFileSize, largeSource, refusalFor } from "./limits.ts";
+import { hoistInModule, hoistInScript } from "./mocks.ts";
 import { emptyFacts, encodeObject } from "./object.ts";
 import type { Recipe } from "./recipe.ts";
 import { ReassignedImport } from "./rollup.ts";
@@ -15,6 +16,7 @@ import { readSource, type Source } from "./source.ts";
 import { type Language, parse, parseWithoutTables } from "./syntax.ts";
 import { tableFunctions } from "./tables.ts";
 import { type Format, touchUp, touchUpLarge } from "./touch-up.ts";
+import { toCommonJsByTsc } from "./tsc-commonjs.ts";
 
 /** Gives an object as the cache stores it. `fromProgram` is what the tsc front end made of the file. */
 export async function compileObject(bytes: Buffer, recipe: Recipe, fromProgram?: Emitted): Promise<Buffer> {
@@ -63,15 +65,17 @@ async function compileCode(
 
   const { emitted: javaScript, isModule, tableCode, isLarge } = toJavaScript(source, fromProgram);
   const counted = recipe.coverAs === undefined ? undefined : instrument(javaScript, recipe.coverAs, isModule, source);
-  const format = formatOf(source, isModule);
+  const { emitted, format, hoists } = forMocks(counted?.emitted ?? javaScript, formatOf(source, isModule), recipe);
   const isTestCode = recipe.isTest || written.includes("tsgo/testing");
   const keepsTailFrames = isTestCode && Boolean(features?.hasTailCalls);
-  const touchedUp = (isLarge ? touchUpLarge : touchUp)(counted?.emitted ?? javaScript, {
+  const touchedUp = (isLarge ? touchUpLarge : touchUp)(emitted, {
     format,
     keepsTailFrames,
     checksImports: recipe.checksImports,
   });
   const loadable = await converters[format](touchedUp, source, isLarge);
+  const isJestScript = format !== "system" && recipe.mocks?.endsWith("jest");
+  if (isJestScript) loadable.emitted = hoistInScript(loadable.emitted);
 
   const facts = { ...source.facts, ...loadable.facts, coverage: counted?.coverage };
   return encodeObject(facts, {
@@ -79,10 +83,23 @@ async function compileCode(
     format: facts.format,
     needsDeno: needsDeno(features) || undefined,
     hidesImport: facts.hidesImport,
+    hoists: hoists || undefined,
     code: loadable.emitted.code + tableCode,
     mappings: mappingsOf(loadable.emitted),
     source: recipe.isOwn ? original : undefined,
   });
+}
+
+/** The steps that a runner with mocks needs before a module is converted. */
+function forMocks(
+  emitted: Emitted,
+  format: Format,
+  recipe: Recipe,
+): { emitted: Emitted; format: Format; hoists?: boolean } {
+  if (recipe.mocks === "vitest" && format === "system") return { ...hoistInModule(emitted), format };
+  if (recipe.mocks === "ts-jest" && format === "commonjs")
+    return { emitted: toCommonJsByTsc(emitted, recipe.options), format: "script" };
+  return { emitted, format };
 }
 
 /** It becomes a comment of the same length, so that no position moves. */

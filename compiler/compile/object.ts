@@ -32,6 +32,8 @@ export interface ObjectFacts extends Pick<
   detected?: DetectedNames;
   features?: Features;
   exports: Export[];
+  /** The specifiers that its calls such as `vi.mock` name. */
+  mocked?: string[];
   /** Only for a test file. */
   nearMisses: NearMiss[];
   runnerUse?: RunnerUse;

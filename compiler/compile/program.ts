@@ -31,7 +31,7 @@ export const emitOverrides = (tempDir: string): object => ({
   rootDir: parse(tempDir).root,
 });
 
-const loadTypeScript = lazy(() => {
+export const loadTypeScript = lazy(() => {
   const typescript = requireOwn("typescript") as typeof import("typescript");
   if (isUnderPnp) showDependencies(typescript.sys);
   return typescript;

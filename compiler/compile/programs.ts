@@ -19,10 +19,13 @@ interface Entry extends ProgramOutput {
 export class ProgramCompiler {
   readonly #context: CheckContext;
   readonly #settings: CheckSettings;
+  readonly #keepsImports: boolean;
   #roots: string[];
   #latest: Promise<ProgramOutput> | undefined;
 
-  constructor(context: CheckContext, settings: CheckSettings, roots: string[]) {
+  /** With `keepsImports`, making CommonJS is left to a later step. */
+  constructor(context: CheckContext, settings: CheckSettings, roots: string[], keepsImports: boolean) {
+    this.#keepsImports = keepsImports;
     this.#context = context;
     this.#settings = settings;
     this.#roots = roots;
@@ -48,7 +51,7 @@ export class ProgramCompiler {
   async #run(): Promise<ProgramOutput> {
     const { project, cache, fingerprints, tempDir } = this.#context;
     const { root, files } = project;
-    const options = programOptions(this.#settings);
+    const options = programOptions(this.#settings, this.#keepsImports);
     const roots = [...this.#settings.globals, ...this.#roots];
     const key = cacheKey("program", portable(root, [options, roots]));
     const entry = cache.getJson<Entry>(key);
@@ -65,13 +68,14 @@ export class ProgramCompiler {
 }
 
 /** The project's options, with a kind of module and of JSX that the later steps can take. */
-function programOptions({ classicOptions, emit }: CheckSettings): object {
+function programOptions({ classicOptions, emit }: CheckSettings, keepsImports: boolean): object {
   const { module, moduleResolution = "bundler", jsx } = classicOptions;
   const options = {
     ...classicOptions,
     useDefineForClassFields: emit.useDefineForClassFields,
     jsx: jsx === "react" ? jsx : "react-jsx",
   };
+  if (keepsImports) return { ...options, module: "preserve", moduleResolution: "bundler" };
   const followsNode = typeof module === "string" && module.startsWith("node");
   if (followsNode) return { ...options, module: "nodenext", moduleResolution: "nodenext" };
   return { ...options, module: module === "commonjs" ? module : "esnext", moduleResolution };

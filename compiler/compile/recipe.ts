@@ -14,6 +14,9 @@ export interface EmitOptions {
   jsxImportSource?: string;
 }
 
+/** Under Jest, CommonJS is made as Babel makes it or as ts-jest does. */
+export type MockStyle = "vitest" | "jest" | "ts-jest";
+
 /** Everything but its text that an object depends on. It holds no absolute path. */
 export interface Recipe {
   kind: Language | "json" | "text" | "bytes";
@@ -23,6 +26,8 @@ export interface Recipe {
   isOwn: boolean;
   isTest: boolean;
   options: EmitOptions;
+  /** Whose rules for mocks it follows, if any runner's. */
+  mocks?: MockStyle;
   /** Its path in the binary, if it is to count its coverage. */
   coverAs?: string;
   /** For a module in a cycle, which may read an import before that is initialised. */

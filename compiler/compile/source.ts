@@ -6,6 +6,7 @@ import { findFeatures } from "./features.ts";
 import { findIgnoreHints, type IgnoreHints } from "./ignore-hints.ts";
 import { lexicalExports } from "./lexical-exports.ts";
 import { checkCodeSize } from "./limits.ts";
+import { findMocked } from "./mocks.ts";
 import { namedImports, namespaceSpecifiers, reexportsOf, staticSpecifiers } from "./module-record.ts";
 import { findNearMisses } from "./near-misses.ts";
 import { emptyFacts, type ImportedName, type ObjectFacts } from "./object.ts";
@@ -66,6 +67,7 @@ export function readSource(original: string, lang: Language, recipe: Recipe): So
     facts.exports = findExports(parsed, text, topLevel);
     facts.features = findFeatures(parsed, new Set(topLevel.bindings.keys()));
     facts.runnerUse = findRunnerUse(parsed, Object.keys(facts.offsets), topLevel);
+    if (recipe.mocks) facts.mocked = findMocked(parsed, text);
     if (recipe.isTest) facts.nearMisses = findNearMisses(parsed, text, topLevel);
   }
   return {

@@ -15,7 +15,7 @@ const longestBatch = process.platform === "win32" ? 24_000 : 100_000;
 
 type RunDeno = (command: string, args: string[]) => Promise<ToolResult>;
 
-/** Checks groups of files together, and one by one only to learn which have errors. */
+/** Checks groups of files together, and in smaller sets only to learn which have errors. */
 export async function checkWithDeno(
   deno: string,
   workspace: DenoWorkspace,
@@ -34,9 +34,16 @@ export async function checkWithDeno(
   if (together.length === 0) return groups.map(() => []);
   // --watch follows the files that were read, and an edit to any of these may mend the failure.
   for (const source of await sourcesReached(run, groups.flat(), folder)) files.read(source);
-  if (groups.length === 1) return [together];
+  return shareOut(together, groups, run);
+}
+
+/** Halves the groups until each has its own errors. */
+async function shareOut(errors: Diagnostic[], groups: string[][], run: RunDeno): Promise<Diagnostic[][]> {
+  if (errors.length === 0 || groups.length === 1) return groups.map(() => errors);
+  const middle = groups.length >> 1;
   const results: Diagnostic[][] = [];
-  for (const roots of groups) results.push(await check(run, roots));
+  for (const half of [groups.slice(0, middle), groups.slice(middle)])
+    results.push(...(await shareOut(await check(run, half.flat()), half, run)));
   return results;
 }
 

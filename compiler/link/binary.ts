@@ -1,11 +1,13 @@
 // The file format of a binary: a shebang, a header line, the harness, and the package's image.
 import { closeSync, openSync, readSync } from "node:fs";
+import type { Division } from "../../runtime/protocol/parts.ts";
 import { hashOf } from "../cache/hash.ts";
 import { asciiJson } from "../compile/object.ts";
 import { builtFile } from "../installation.ts";
 import { joinParts } from "./layout.ts";
 
-export const formatVersion = 1;
+/** The newest that we read. Only a binary with parts has format 2, which an older tsgo would take for an empty one. */
+export const formatVersion = 2;
 
 export interface Header {
   format: number;
@@ -17,14 +19,16 @@ export interface Header {
   /** Set for a Deno project, with the flags that Deno needs for it. */
   deno?: string[];
   cover?: boolean;
+  division?: Division;
 }
 
 // The parenthesis closes at the very end, so a file that is cut short is a syntax error, never an empty pass.
 export const opening = "#!/usr/bin/env node\n( // tsgo-binary ";
 
 export function assembleBinary(header: Omit<Header, "format" | "sha256">, image: Buffer[]): Buffer {
-  const rest = joinParts(builtFile("harness.js"), image);
-  const whole: Header = { format: formatVersion, ...header, sha256: hashOf(...rest) };
+  const hasParts = header.division !== undefined;
+  const rest = joinParts(builtFile(hasParts ? "compat-harness.js" : "harness.js"), image, hasParts);
+  const whole: Header = { format: hasParts ? 2 : 1, ...header, sha256: hashOf(...rest) };
   return Buffer.concat([Buffer.from(`${opening}${asciiJson(whole)}\n`), ...rest]);
 }
 

@@ -1,10 +1,12 @@
 import { extname } from "node:path";
+import type { Rules } from "../compat/rules.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import type { Files } from "../disk/files.ts";
 import { isTypeScriptFileName } from "../project/file-names.ts";
 import { type Mode, packageNameOf } from "../resolve/node-resolver.ts";
 import { Resolver } from "../resolve/resolver.ts";
 import { splitQuery } from "./assets.ts";
+import { addManualMocks } from "./manual-mocks.ts";
 import { diagnosticAt, type Edge, type Module } from "./module.ts";
 import { isKnownKind } from "./recipe-for.ts";
 import { warnOfFile } from "./shipping.ts";
@@ -14,6 +16,7 @@ interface Context {
   files: Files;
   /** The names of the packages to leave out. */
   external: string[];
+  rules: Rules | undefined;
 }
 
 interface Request {
@@ -42,6 +45,10 @@ export async function resolveEdges(module: Module, context: Context): Promise<vo
     ...facts.dynamicImports.map((specifier): Request => ({ specifier, mode: "import", isOptional: true })),
     ...facts.requires.map((request): Request => ({ ...request, mode: "require" })),
   ];
+  const mode = facts.format === "esm" ? "import" : "require";
+  requests.push(...(facts.mocked ?? []).map((specifier): Request => ({ specifier, mode, isOptional: true })));
+  // Where any module may be a mock, one that is missing is a fault only if it is loaded.
+  if (context.rules?.mocks && module.isOwn) for (const request of requests) request.isOptional = true;
   const edges = await Promise.all(requests.map((request) => edgeFor(module, request, context)));
   requests.forEach((request, index) => {
     const edge = edges[index]!;
@@ -49,6 +56,7 @@ export async function resolveEdges(module: Module, context: Context): Promise<vo
     if ("reason" in edge) noteMissing(module, request, edge, context.files);
     else table.set(request.specifier, edge);
   });
+  if (context.rules?.mocks) await addManualMocks(module, context.rules, context.resolver, context.files);
   for (const specifier of facts.workers) {
     const resolution = await context.resolver.resolve(specifier, module.ref, "import");
     if (resolution.kind === "file") module.workers.push(resolution);
@@ -65,6 +73,7 @@ async function edgeFor(module: Module, request: Request, context: Context): Prom
   const { mode } = request;
   const { specifier, query } = splitQuery(request.specifier);
   const { resolver } = context;
+  if (isUnlinked(module, specifier, context.rules)) return { builtin: specifier };
   const { written, types, features } = module.object.facts;
   const isHelper = features && Resolver.isHelper(specifier) && !written.includes(specifier);
   const resolution = isHelper
@@ -91,6 +100,13 @@ async function edgeFor(module: Module, request: Request, context: Context): Prom
   // A hook in `require.extensions` may know it.
   warnOfFile(module, specifier, `a ${extname(to.file)} file`, context.files);
   return { builtin: specifier };
+}
+
+function isUnlinked({ path }: Module, specifier: string, rules: Rules | undefined): boolean {
+  const unlinked = rules?.unlinked;
+  return (
+    unlinked !== undefined && new RegExp(unlinked.specifier).test(specifier) && new RegExp(unlinked.importer).test(path)
+  );
 }
 
 /** `npm:name@1/sub` becomes `name/sub`. */

@@ -14,13 +14,12 @@ export interface Fixture {
   executable?: boolean;
 }
 
-/** The package's testdata and what the `embed` globs name. It refuses too much before reading any. */
-export function findFixtures({ dir, project }: Package, warnings: Diagnostic[]): Fixture[] {
+/** The package's testdata, what the `embed` globs name, and `more`. It refuses too much before reading any. */
+export function findFixtures({ dir, project }: Package, more: string[], warnings: Diagnostic[]): Fixture[] {
   const { embed, embedLimit } = project.settings(dir);
   const matches = globMatcher(embed);
-  const fixtures = new Map(
-    listBelow(project.files, join(dir, "testdata"), () => true, []).map((fixture) => [fixture.file, fixture]),
-  );
+  const always = [join(dir, "testdata"), ...more].flatMap((path) => listBelow(project.files, path, () => true, []));
+  const fixtures = new Map(always.map((fixture) => [fixture.file, fixture]));
   for (const glob of embed.filter(({ pattern }) => !pattern.startsWith("!"))) {
     const { folder, rest } = splitGlob(glob);
     const enters = (name: string): boolean => rest === "" || !/^(node_modules|\.git|\.tsgo)$/.test(name);

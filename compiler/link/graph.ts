@@ -1,7 +1,7 @@
 // The modules of a project, each compiled and resolved once however many packages reach it.
 import { hashOf } from "../cache/hash.ts";
-import { decodeObject, emptyFacts, encodeObject, type ModuleObject, type ObjectFacts } from "../compile/object.ts";
 import type { ObjectStore } from "../compile/object-store.ts";
+import { decodeObject, emptyFacts, encodeObject, type ModuleObject, type ObjectFacts } from "../compile/object.ts";
 import type { Recipe } from "../compile/recipe.ts";
 import { withoutCacheNote } from "../deno/remote.ts";
 import { BuildError, diagnosticsOf } from "../diagnostic.ts";
@@ -101,9 +101,12 @@ export class Graph {
     }
   }
 
-  /** The module's object with coverage counters. */
-  instrumented(ref: ModuleRef, inCycle: true | undefined): Promise<ModuleObject> {
-    return this.#compile(ref, { coverAs: this.#pathOf(ref), checksImports: inCycle });
+  /** Another object of a module: with coverage counters, or one that checks each import that it reads. */
+  variant(
+    ref: ModuleRef,
+    { counts, checksImports }: { counts?: boolean; checksImports?: true },
+  ): Promise<ModuleObject> {
+    return this.#compile(ref, { coverAs: counts ? this.#pathOf(ref) : undefined, checksImports });
   }
 
   async #load(ref: ModuleRef): Promise<Module> {
@@ -124,8 +127,8 @@ export class Graph {
       module.object = await this.#compile(ref);
       module.isDeclaredModule = recipeFor(ref, this.#toolchain).format === "module";
       module.isForBundler = module.isOwn && this.#toolchain.isForBundler(ref.file);
-      const { resolver, project } = this.#toolchain;
-      await resolveEdges(module, { resolver, files: project.files, external: this.#external });
+      const { resolver, project, rules } = this.#toolchain;
+      await resolveEdges(module, { resolver, files: project.files, external: this.#external, rules });
     } catch (error) {
       module.errors.push(
         ...diagnosticsOf(error).map((found) => (found.file ? found : { ...found, file: ref.url ?? ref.file })),
@@ -173,7 +176,7 @@ export class Graph {
   }
 }
 
-function dependenciesOf({ imports, requires, workers }: Module): ModuleRef[] {
+export function dependenciesOf({ imports, requires, workers }: Module): ModuleRef[] {
   return [
     ...[...imports.values(), ...requires.values()].flatMap((edge) => ("to" in edge ? [edge.to] : [])),
     ...workers,

@@ -1,8 +1,10 @@
 // Joins objects into the text of an Image. Their bodies are copied as they are, never parsed.
 import type { Image, Link, ModuleImage } from "../../runtime/protocol/image.ts";
+import type { PartImage, ProgramImage } from "../../runtime/protocol/parts.ts";
 import { hashOf } from "../cache/hash.ts";
 import { asciiJson, type ModuleObject } from "../compile/object.ts";
 import { relativePath } from "../disk/paths.ts";
+import { lazy, memoize } from "../memoize.ts";
 import { type Modules, valueExports } from "./exports.ts";
 import { interopLinks } from "./interop.ts";
 import { type Edge, type Module, moduleKey } from "./module.ts";
@@ -10,17 +12,57 @@ import { type Edge, type Module, moduleKey } from "./module.ts";
 export interface LinkedModules {
   /** Changes whenever the bytes would. */
   hash: string;
+  /** Changes with a module and with what it is linked to, but not with its place among the others. */
+  digestOf(module: Module): string;
   /** A JSON array of ModuleImage. */
   bytes(): Buffer[];
 }
 
-/** `replacements` holds objects to use in place of a module's own, for coverage. */
+/**
+ * Each set is linked within itself, and they follow each other in one array. `replacements` holds objects to use in
+ * place of a module's own.
+ */
 export function linkModules(
-  modules: Modules,
+  sets: Modules[],
   root: string,
   replacements = new Map<Module, ModuleObject>(),
 ): LinkedModules {
-  const indexes = new Map([...modules.keys()].map((key, index) => [key, index]));
+  const entries: Entry[] = [];
+  for (const modules of sets) entries.push(...entriesOf(modules, root, replacements, entries.length));
+  const byModule = lazy(() => new Map(entries.map((entry) => [entry.module, entry])));
+  const byPath = (link: unknown): unknown => (typeof link === "number" ? entries[link]!.module.path : link);
+  return {
+    hash: hashOf(entries.map(({ head, object }) => head + object.key).join()),
+    digestOf: memoize((module: Module) => {
+      const { links, object } = byModule().get(module)!;
+      return hashOf(
+        JSON.stringify(links, (_, value) => byPath(value)),
+        object.key,
+      );
+    }),
+    bytes: () => [
+      Buffer.from("[\n"),
+      ...entries.flatMap(({ head, object }, index) => [Buffer.from(`${index > 0 ? "},\n" : ""}${head}`), object.body]),
+      Buffer.from(entries.length > 0 ? "}]" : "]"),
+    ],
+  };
+}
+
+interface Entry {
+  module: Module;
+  links: Partial<ModuleImage>;
+  /** The text of `links`, which the object's body follows. */
+  head: string;
+  object: ModuleObject;
+}
+
+function entriesOf(
+  modules: Modules,
+  root: string,
+  replacements: Map<Module, ModuleObject>,
+  firstIndex: number,
+): Entry[] {
+  const indexes = new Map([...modules.keys()].map((key, index) => [key, firstIndex + index]));
   const linkOf = (edge: Edge): Link => {
     if ("to" in edge) return indexes.get(moduleKey(edge.to))!;
     return "builtin" in edge
@@ -30,7 +72,7 @@ export function linkModules(
   const table = (edges: Map<string, Edge>): Record<string, Link> | undefined =>
     edges.size === 0 ? undefined : Object.fromEntries([...edges].map(([specifier, edge]) => [specifier, linkOf(edge)]));
   const interopOf = interopLinks(modules);
-  const entries = [...modules.values()].map((module) => {
+  return [...modules.values()].map((module) => {
     const links: Partial<ModuleImage> = {
       path: module.path,
       imports: table(module.imports),
@@ -41,19 +83,25 @@ export function linkModules(
       ...valueExports(modules, module),
       ...interopOf(module),
     };
-    return { head: `${openObject(links)},`, object: replacements.get(module) ?? module.object };
+    return { module, links, head: `${openObject(links)},`, object: replacements.get(module) ?? module.object };
   });
-  return {
-    hash: hashOf(entries.map(({ head, object }) => head + object.key).join()),
-    bytes: () => [
-      Buffer.from("[\n"),
-      ...entries.flatMap(({ head, object }, index) => [Buffer.from(`${index > 0 ? "},\n" : ""}${head}`), object.body]),
-      Buffer.from(entries.length > 0 ? "}]" : "]"),
-    ],
-  };
 }
 
-export function imageBytes(modules: LinkedModules, { files, ...rest }: Omit<Image, "modules">): Buffer[] {
+/** A program whose modules are still text. */
+export interface LinkedProgram extends Omit<ProgramImage, "modules"> {
+  modules: LinkedModules;
+}
+
+export function imageBytes(
+  modules: LinkedModules,
+  { files, ...rest }: Omit<Image, "modules"> & { parts?: PartImage[] },
+  programs: LinkedProgram[],
+): Buffer[] {
+  const programTexts = programs.flatMap(({ modules: linked, ...program }, index) => [
+    Buffer.from(`${index > 0 ? "," : ',"programs":['}${openObject(program)},"modules":`),
+    ...linked.bytes(),
+    Buffer.from(index < programs.length - 1 ? "}" : "}]"),
+  ]);
   // Each file is a piece of its own, because all together may be longer than a string can be.
   const fileTexts = files.map(({ data, ...file }, index) => {
     const separator = index > 0 ? ",\n" : "";
@@ -63,6 +111,7 @@ export function imageBytes(modules: LinkedModules, { files, ...rest }: Omit<Imag
   return [
     Buffer.from(`${openObject(rest)},"modules":`),
     ...modules.bytes(),
+    ...programTexts,
     Buffer.from(',"files":[\n'),
     ...fileTexts,
     Buffer.from("]}"),

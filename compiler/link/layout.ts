@@ -7,10 +7,17 @@ const prelude =
 const harnessMark = "\n// harness\n";
 const imageMark = "\n// image\n(";
 const ending =
-  '\n, { url: import.meta.url, import: (name, isJson) => isJson ? import(name, { with: { type: "json" } }) : import(name) }));\n';
+  '\n, { url: import.meta.url, import: (name, isJson) => isJson ? import(name, { with: { type: "json" } }) : import(name) })));\n';
 
-export function joinParts(harness: Buffer, image: Buffer[]): Buffer[] {
-  return [Buffer.from(prelude + harnessMark), harness, Buffer.from(imageMark), ...image, Buffer.from(ending)];
+/** With `waits`, the file has not loaded until what the harness returns has settled. */
+export function joinParts(harness: Buffer, image: Buffer[], waits = false): Buffer[] {
+  return [
+    Buffer.from(prelude + (waits ? "await (" : "(") + harnessMark),
+    harness,
+    Buffer.from(imageMark),
+    ...image,
+    Buffer.from(ending),
+  ];
 }
 
 /** The harness is an expression, and the image is JSON. Both are ASCII. */

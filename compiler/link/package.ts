@@ -1,29 +1,28 @@
 // From a package's modules to its binary.
-import { join } from "node:path";
-import type { FileCounts, Image, TestFileImage } from "../../runtime/protocol/image.ts";
+import type { Image, TestFileImage } from "../../runtime/protocol/image.ts";
 import { cacheKey } from "../cache/cache.ts";
 import { hashOf } from "../cache/hash.ts";
-import type { ModuleObject } from "../compile/object.ts";
-import { type Diagnostic, diagnosticsOf, failOn } from "../diagnostic.ts";
+import { type Diagnostic, failOn } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
 import type { Package } from "../project/discover.ts";
-import { isSourceFileName, isTestFileName } from "../project/file-names.ts";
-import { assembleBinary, type Header, isBinaryFile } from "./binary.ts";
+import { assembleBinary, type Header } from "./binary.ts";
+import { type Code, codeOf } from "./code.ts";
+import { instrumentFiles, sourcesOf } from "./counters.ts";
 import { type Fixture, readFixture } from "./embed.ts";
 import { declarationsOf, missingImports, type Modules } from "./exports.ts";
 import type { Graph } from "./graph.ts";
 import { ignoredIn } from "./ignored.ts";
 import { imageBytes, linkModules } from "./image.ts";
-import type { Module } from "./module.ts";
+import type { LinkedParts } from "./parts.ts";
 
 export interface Binary {
   /** Changes whenever the bytes would. */
   key: string;
   header: Omit<Header, "format" | "sha256">;
-  /** Whether any of its code mentions Bun's own API. */
-  usesBun: boolean;
-  /** Whether any of it hides an `import()` in `eval` or `Function`, which loads from the disk unseen. */
-  hidesImport: boolean;
+  /** Of the part of this name, or else of the package's own tests. */
+  codeOf(part: string | undefined): Code;
+  /** What keeps any of its parts from running. Each says so itself when it is run. */
+  partErrors: Diagnostic[];
   /** Where its modules that live outside the project are on this machine. */
   mounts: Record<string, string>;
   bytes(): Buffer;
@@ -43,6 +42,7 @@ export interface LinkInput {
   fixtures: Fixture[];
   cover: boolean;
   denoFlags: string[] | undefined;
+  parts: LinkedParts | undefined;
 }
 
 /** The faults that keep a package from building. An npm dependency's show only if it is loaded. */
@@ -59,13 +59,15 @@ export async function linkPackage(
   warnings: Diagnostic[],
   shippingWarnings: Diagnostic[],
 ): Promise<Binary> {
-  const { package: pkg, modules, fixtures } = input;
+  const { package: pkg, modules, fixtures, parts } = input;
   const { root } = pkg.project;
   const testFiles = describeTestFiles(input, shippingWarnings);
   for (const { file } of input.entries)
     for (const warning of await ignoredIn(modules.get(file)!, input)) warnings.push(warning);
-  const instrumented = input.cover ? await instrumentPackage(input, warnings) : undefined;
-  const linked = linkModules(modules, root, instrumented?.replacements);
+  const counted = sourcesOf(pkg).filter((file) => !parts?.testFiles.has(file));
+  const instrumented =
+    input.cover && testFiles.length > 0 ? await instrumentFiles(counted, input, warnings) : undefined;
+  const linked = linkModules([modules], root, instrumented?.replacements);
   const files = fixtures.map((fixture) => readFixture(fixture, root));
   const rest: Omit<Image, "modules" | "files"> = {
     package: pkg.name,
@@ -74,22 +76,25 @@ export async function linkPackage(
     coverage: instrumented?.coverage,
   };
   const traits = { package: pkg.name, deno: input.denoFlags, cover: input.cover || undefined };
-  const key = cacheKey(
+  const ownKey = cacheKey(
     "binary",
     linked.hash,
     rest,
     traits,
     files.map((file) => ({ ...file, data: file.data && hashOf(...file.data) })),
   );
-  const header = { ...traits, id: key };
-  const all = [...modules.values()];
+  const key = parts ? cacheKey("binary", ownKey, parts.hash) : ownKey;
+  const division = parts && { parts: parts.summaries, hasOwnTests: testFiles.length > 0 };
+  const header = { ...traits, id: key, division };
+  const all = [...modules.values(), ...(parts?.modules ?? [])];
   return {
     key,
     header,
-    usesBun: all.some(({ object }) => object.facts.usesBun),
-    hidesImport: all.some(({ object }) => object.facts.hidesImport),
+    codeOf: (part) => (part === undefined ? codeOf(ownKey, [...modules.values()]) : parts!.codeOf(part)),
+    partErrors: parts?.errors ?? [],
     mounts: Object.fromEntries(all.flatMap(({ ref: { alias } }) => (alias ? [[alias.prefix, alias.folder]] : []))),
-    bytes: () => assembleBinary(header, imageBytes(linked, { ...rest, files })),
+    bytes: () =>
+      assembleBinary(header, imageBytes(linked, { ...rest, parts: parts?.images, files }, parts?.programs ?? [])),
   };
 }
 
@@ -116,29 +121,4 @@ function describeTestFiles(
   });
   failOn(duplicates);
   return testFiles;
-}
-
-/** Counts the package's own sources, as Go does. One that no test imports is all uncovered. */
-async function instrumentPackage(
-  { package: pkg, graph, modules }: LinkInput,
-  warnings: Diagnostic[],
-): Promise<{ replacements: Map<Module, ModuleObject>; coverage: Record<string, FileCounts> }> {
-  const replacements = new Map<Module, ModuleObject>();
-  const coverage: Record<string, FileCounts> = {};
-  const entries = pkg.project.files
-    .list(pkg.dir)
-    .filter((entry) => entry.isFile() && isSourceFileName(entry.name) && !isTestFileName(entry.name));
-  for (const file of entries.map(({ name }) => join(pkg.dir, name)).filter((path) => !isBinaryFile(path))) {
-    const module = modules.get(file);
-    try {
-      const object = await graph.instrumented({ file }, module?.inCycle);
-      if (module) replacements.set(module, object);
-      if (object.facts.coverage) coverage[object.facts.coverage.path] = object.facts.coverage;
-    } catch (error) {
-      // What would build without --cover builds with it.
-      const [cause] = diagnosticsOf(error);
-      warnings.push({ file, ...cause, message: `not counted: ${cause!.message}` });
-    }
-  }
-  return { replacements, coverage };
 }

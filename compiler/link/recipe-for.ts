@@ -1,4 +1,5 @@
 import { basename, dirname, extname } from "node:path";
+import type { Rules } from "../compat/rules.ts";
 import { emitOptionsOf, type Recipe } from "../compile/recipe.ts";
 import { languageOf } from "../compile/syntax.ts";
 import { BuildError } from "../diagnostic.ts";
@@ -13,6 +14,7 @@ const codeExtensions = /^(\.[mc]?[jt]s|\.[jt]sx|)$/;
 /** How a file is to be compiled, from its name, its package.json and its tsconfig. */
 export function recipeFor(ref: ModuleRef, toolchain: Toolchain): Recipe {
   const extension = ref.extension ?? extname(ref.file);
+  if (isOwn(ref)) refuseTransformed(ref, toolchain.rules);
   if (ref.as === "text" || ref.as === "bytes") return dataRecipe(ref.as);
   if (isAsset(ref)) return { kind: "js", format: "module", isOwn: false, isTest: false, options: {} };
   if (ref.as === "json" || extension === ".json") return dataRecipe("json");
@@ -26,13 +28,24 @@ export function recipeFor(ref: ModuleRef, toolchain: Toolchain): Recipe {
   const options = own ? toolchain.optionsOf(ref.file) : {};
   const mayEmitCommonJs = extension === ".cts" || options.module === "commonjs" || isNodeModuleKind(options.module);
   const formatUnlessModule = kind.startsWith("ts") && mayEmitCommonJs ? "commonjs" : "detect";
-  return {
+  const recipe: Recipe = {
     kind,
     format: isDeclaredModule(ref, extension, toolchain) ? "module" : formatUnlessModule,
     isOwn: own,
     isTest: own && isTestFileName(basename(ref.file)),
     options: emitOptionsOf(options),
   };
+  return own && toolchain.rules?.mocks ? underRules(recipe, toolchain.rules) : recipe;
+}
+
+function underRules(recipe: Recipe, { mocks, isCommonJs, options }: Rules): Recipe {
+  const asEsModule = recipe.format === "module" && mocks !== "vitest" ? "module" : "detect";
+  return { ...recipe, mocks, format: isCommonJs ? "commonjs" : asEsModule, options: { ...recipe.options, ...options } };
+}
+
+function refuseTransformed({ file }: ModuleRef, rules: Rules | undefined): void {
+  const refusal = rules?.transformers?.find(({ pattern }) => new RegExp(pattern).test(file))?.refusal;
+  if (refusal !== undefined) throw new BuildError({ message: refusal });
 }
 
 /** Whether it is of a kind that we compile. The runtime, or a hook in it, may know others. */

@@ -1,11 +1,11 @@
 // From patterns to packages.
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { type Files, kindAt } from "../disk/files.ts";
 import { isWithin, relativePath } from "../disk/paths.ts";
 import { isBinaryFile } from "../link/binary.ts";
 import { memoize } from "../memoize.ts";
 import { Exclusions } from "./exclusions.ts";
-import { isLookalikeName, isTestFileName } from "./file-names.ts";
+import { isDenoBenchName, isLookalikeName, isSourceFileName, isTestFileName, mayBeTestFile } from "./file-names.ts";
 import { PatternError, readPattern } from "./patterns.ts";
 import { findRoot, Project } from "./project.ts";
 
@@ -19,12 +19,18 @@ export interface Package {
   lookalikes: string[];
   /** Set when the patterns named only some of the test files. */
   selectedFiles?: Set<string>;
-  /** The test files that each pattern has selected here. */
+  /** The files that each pattern has selected here, and that may be test files. */
   filesByPattern: Map<string, string[]>;
+  /** Under `--compat`: all its source files, among which other runners choose by their own rules. */
+  sources?: string[];
+  /** Those of them that our own rules pass over. */
+  passedOver?: Set<string>;
+  /** Without it, unless that was the user's choice: the files that may be another runner's. */
+  unclaimed?: string[];
 }
 
-/** The packages that the patterns select, sorted by name. */
-export function discover(files: Files, patterns: string[], cwd: string): Package[] {
+/** The packages that the patterns select, sorted by name. `compatFlag` overrides the setting. */
+export function discover(files: Files, patterns: string[], cwd: string, compatFlag?: boolean): Package[] {
   const projectAt = memoize((root) => new Project(files, root));
   const home = projectAt(findRoot(files, cwd) ?? cwd);
   const packages = new Map<string, Package>();
@@ -37,35 +43,87 @@ export function discover(files: Files, patterns: string[], cwd: string): Package
     const { folder, file, isRecursive } = readPattern(pattern, cwd, folderNamed);
     const project = isWithin(home.root, folder) ? home : projectAt(findRoot(files, folder) ?? folder);
     const exclusions = new Exclusions(project, folder);
-    for (const dir of isRecursive ? foldersBelow(files, folder, exclusions) : [folder]) {
-      const testFiles = filesIn(files, dir, isTestFileName).filter(
-        (path) => path === file || !exclusions.excludesFile(path),
-      );
-      const named = file === undefined ? filesIn(files, dir, isLookalikeName) : [];
-      const lookalikes = named.filter((path) => !exclusions.excludesFile(path));
-      if (testFiles.length === 0 && lookalikes.length === 0) continue;
+    const compat = compatFlag ?? project.settings(project.root).compat;
+    if (file !== undefined && !compat) refuseOtherName(pattern, file);
+    const inSight = isRecursive ? foldersBelow(files, folder, (path) => exclusions.excludesFolder(path)) : [folder];
+    const all =
+      isRecursive && compat ? foldersBelow(files, folder, (path) => exclusions.excludesFromAll(path)) : inSight;
+    const visible = new Set(inSight);
+    for (const dir of all) {
+      const found = filesOf(dir, { project, exclusions, file, compat, isInSight: visible.has(dir) });
+      const { testFiles, lookalikes, sources, unclaimed } = found;
+      if ([testFiles, lookalikes, sources, unclaimed].every((list) => !list?.length)) continue;
       const earlier = packages.get(dir);
       const isNarrowed = file !== undefined && (!earlier || earlier.selectedFiles);
       const name = dir === project.root ? project.name : `${project.name}/${relativePath(project.root, dir)}`;
       packages.set(dir, {
+        ...found,
         name,
         dir,
         project,
-        testFiles: [...new Set([...(earlier?.testFiles ?? []), ...testFiles])].sort(),
-        lookalikes: [...new Set([...(earlier?.lookalikes ?? []), ...lookalikes])],
+        testFiles: union(earlier?.testFiles, testFiles).sort(),
+        lookalikes: union(earlier?.lookalikes, lookalikes),
+        sources: sources && union(earlier?.sources, sources).sort(),
         selectedFiles: isNarrowed ? new Set([...(earlier?.selectedFiles ?? []), file]) : undefined,
-        filesByPattern: new Map(earlier?.filesByPattern).set(pattern, file === undefined ? testFiles : [file]),
+        filesByPattern: new Map(earlier?.filesByPattern).set(
+          pattern,
+          file === undefined ? (sources ?? testFiles) : [file],
+        ),
       });
     }
   }
   const sorted = [...packages.values()].sort((a, b) => comparePackageNames(a.name, b.name));
-  refuseTwins(sorted.filter(({ testFiles }) => testFiles.length > 0));
+  refuseTwins(sorted.filter(({ testFiles, sources = testFiles }) => sources.length > 0));
   return sorted;
+}
+
+interface Search {
+  project: Project;
+  exclusions: Exclusions;
+  /** The one file that the pattern names. */
+  file: string | undefined;
+  compat: boolean | undefined;
+  /** Whether our own rules look in the folder. */
+  isInSight: boolean;
+}
+
+function filesOf(
+  dir: string,
+  { project, exclusions, file, compat, isInSight }: Search,
+): Pick<Package, "testFiles" | "lookalikes" | "sources" | "passedOver" | "unclaimed"> {
+  const { files, root } = project;
+  const isSeen = (path: string): boolean => path === file || (isInSight && !exclusions.excludesFile(path));
+  const testFiles = filesIn(files, dir, isTestFileName).filter(isSeen);
+  const lookalikes = file === undefined ? filesIn(files, dir, isLookalikeName).filter(isSeen) : [];
+  if (compat === false) return { testFiles, lookalikes };
+  if (compat === undefined) {
+    const mayBeOthers = (name: string): boolean =>
+      isSourceFileName(name) && (mayBeTestFile(root, join(dir, name)) || isDenoBenchName(name));
+    return { testFiles, lookalikes, unclaimed: filesIn(files, dir, mayBeOthers).filter(isSeen) };
+  }
+  const sources = filesIn(files, dir, isSourceFileName).filter(
+    (path) => path === file || !exclusions.excludesFromAll(path),
+  );
+  return { testFiles, lookalikes, sources, passedOver: new Set(sources.filter((path) => !isSeen(path))) };
+}
+
+function union(earlier: string[] = [], later: string[]): string[] {
+  return [...new Set([...earlier, ...later])];
+}
+
+function refuseOtherName(pattern: string, file: string): void {
+  if (isTestFileName(basename(file))) return;
+  throw new PatternError(
+    `${pattern} is not a test file: name it *_test.ts or *.test.ts, or give its folder. Another runner's file needs --compat`,
+  );
 }
 
 export function allTestFiles(project: Project): string[] {
   const { files, root } = project;
-  return foldersBelow(files, root, new Exclusions(project, root)).flatMap((dir) => filesIn(files, dir, isTestFileName));
+  const exclusions = new Exclusions(project, root);
+  return foldersBelow(files, root, (path) => exclusions.excludesFolder(path)).flatMap((dir) =>
+    filesIn(files, dir, isTestFileName),
+  );
 }
 
 function refuseTwins(sorted: Package[]): void {
@@ -84,16 +142,14 @@ export function comparePackageNames(a: string, b: string): number {
   return left < right ? -1 : 1;
 }
 
-function foldersBelow(files: Files, folder: string, exclusions: Exclusions): string[] {
+function foldersBelow(files: Files, folder: string, isExcluded: (path: string) => boolean): string[] {
   const inner = files
     .list(folder)
     .filter((entry) => entry.isDirectory())
     .map((entry) => join(folder, entry.name));
   return [
     folder,
-    ...inner
-      .filter((path) => !exclusions.excludesFolder(path))
-      .flatMap((path) => foldersBelow(files, path, exclusions)),
+    ...inner.filter((path) => !isExcluded(path)).flatMap((path) => foldersBelow(files, path, isExcluded)),
   ];
 }
 

@@ -48,6 +48,11 @@ export class Exclusions {
     return this.#isIgnored(path, "") || this.#excluded(folder)(path) || this.#denoExcludes(folder)(path);
   }
 
+  /** Other runners have their own rules for the rest. */
+  excludesFromAll(path: string): boolean {
+    return /^(node_modules|\.git|\.tsgo)$/.test(basename(path)) || this.#excluded(dirname(path))(path);
+  }
+
   #isIgnored(path: string, suffix: string): boolean {
     for (const { base, rules } of this.#ignoreFiles(dirname(path))) {
       const { ignored, unignored } = rules.test(relativePath(base, path) + suffix);

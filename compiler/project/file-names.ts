@@ -1,3 +1,5 @@
+import { relativePath } from "../disk/paths.ts";
+
 export function isTestFileName(name: string): boolean {
   return /(^|[._])test\.(tsx?|jsx?|[mc][tj]s)$/.test(name);
 }
@@ -17,4 +19,13 @@ export function isDeclarationFileName(name: string): boolean {
 
 export function isTypeScriptFileName(name: string): boolean {
   return /\.[mc]?tsx?$/.test(name);
+}
+
+/** Names that some runner takes for a test file's, with no configuration. */
+export function mayBeTestFile(root: string, file: string): boolean {
+  return /([._-](test|spec)|\/(test(-[^/]*)?|spec))\.\w+$|\/(test|__tests__)\//.test(`/${relativePath(root, file)}`);
+}
+
+export function isDenoBenchName(name: string): boolean {
+  return /(^|[._])bench\.(tsx?|jsx?|[mc][tj]s)$/.test(name);
 }

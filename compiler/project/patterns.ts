@@ -3,14 +3,13 @@ import { realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { kindAt } from "../disk/files.ts";
 import { isBinaryFile } from "../link/binary.ts";
-import { isTestFileName } from "./file-names.ts";
 
 /** A pattern that names nothing. */
 export class PatternError extends Error {}
 
 export interface Scope {
   folder: string;
-  /** Set if the pattern names one test file. */
+  /** Set if the pattern names one file. */
   file?: string;
   isRecursive: boolean;
 }
@@ -29,8 +28,6 @@ export function readPattern(pattern: string, cwd: string, folderNamed: (name: st
     );
   }
   if (isBinaryFile(path)) throw new PatternError(`${pattern} is a built binary: use \`tsgo run\``);
-  if (!isTestFileName(basename(path)))
-    throw new PatternError(`${pattern} is not a test file: name it *_test.ts or *.test.ts, or give its folder`);
   const folder = realpathSync(dirname(path));
   return { folder, file: join(folder, basename(path)), isRecursive };
 }

@@ -13,11 +13,12 @@ export interface Settings {
   embedLimit: number;
   /** An absolute path. */
   tsconfig?: string;
+  compat?: boolean;
 }
 
 const denoConfigNames = ["deno.json", "deno.jsonc"];
 const rootMarkers = ["package.json", ...denoConfigNames, "tsconfig.json"];
-const settingNames = ["embed", "external", "exclude", "embedLimitMiB", "tsconfig"];
+const settingNames = ["embed", "external", "exclude", "embedLimitMiB", "tsconfig", "compat"];
 const defaultEmbedLimitMiB = 256;
 /** Above this, a binary would be longer than the longest string that a runtime can hold. */
 const highestEmbedLimitMiB = 360;
@@ -89,7 +90,9 @@ function addSettings(outer: Settings, manifest: JsonFile): Settings {
       `"embedLimitMiB" must be a number from 0 to ${highestEmbedLimitMiB}`,
     );
   }
-  const { tsconfig } = given;
+  const { tsconfig, compat } = given;
+  if (compat !== undefined && typeof compat !== "boolean")
+    throw manifest.errorAt(["tsgo", "compat"], '"compat" must be true or false');
   if (tsconfig !== undefined && typeof tsconfig !== "string")
     throw manifest.errorAt(["tsgo", "tsconfig"], '"tsconfig" must be a string: the path of a tsconfig');
   const base = dirname(manifest.path);
@@ -99,6 +102,7 @@ function addSettings(outer: Settings, manifest: JsonFile): Settings {
     embed: [...outer.embed, ...globsIn(base, manifest.strings("tsgo", "embed"))],
     external: [...outer.external, ...(manifest.strings("tsgo", "external") ?? [])],
     exclude: [...outer.exclude, ...globsIn(base, manifest.strings("tsgo", "exclude"))],
+    compat: compat ?? outer.compat,
     embedLimit: limit === undefined ? outer.embedLimit : limit * 2 ** 20,
     tsconfig: tsconfig === undefined ? outer.tsconfig : resolve(base, tsconfig),
   };

@@ -22,8 +22,9 @@ function newResolver(options: NapiResolveOptions): ResolverFactory {
 /** The conditions that a runtime has, beyond those that all have. */
 export type Conditions = Record<Mode, string[]>;
 
+/** One of `more` that starts with "!" takes that name out. */
 export function conditionNames(mode: Mode, more: string[]): string[] {
-  return [...more, "node", "module-sync", mode];
+  return [...more, "node", "module-sync", mode].filter((name) => !name.startsWith("!") && !more.includes(`!${name}`));
 }
 
 /** Node's resolution, with TypeScript's extensions. */

@@ -2,6 +2,7 @@ import { realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
+import { aliased, type Rules } from "../compat/rules.ts";
 import type { DenoResolver } from "../deno/resolver.ts";
 import { kindAt } from "../disk/files.ts";
 import { ancestors, isInNodeModules, isWithin } from "../disk/paths.ts";
@@ -10,8 +11,8 @@ import { memoize } from "../memoize.ts";
 import { isTypeScriptFileName } from "../project/file-names.ts";
 import type { JsonFile } from "../project/json-file.ts";
 import type { Project } from "../project/project.ts";
-import type { TsConfigs } from "../project/tsconfig.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
+import type { TsConfigs } from "../project/tsconfig.ts";
 import { isUnderPnp } from "../yarn/pnp.ts";
 import { aliasCandidates, type Paths, pathsOf, rootDirCandidates } from "./aliases.ts";
 import { fileCandidates, type Preference } from "./candidates.ts";
@@ -46,6 +47,7 @@ export class Resolver {
   readonly #project: Project;
   readonly #configs: TsConfigs;
   readonly #conditions: Conditions;
+  readonly #rules: Rules;
   readonly #deno: DenoResolver | undefined;
   readonly #known = new Map<string, Resolution>();
 
@@ -53,11 +55,13 @@ export class Resolver {
     project: Project,
     configs: TsConfigs,
     conditions: Conditions,
+    rules: Rules = {},
     deno?: (node: NodeResolver) => DenoResolver,
   ) {
     this.#project = project;
     this.#configs = configs;
     this.#conditions = conditions;
+    this.#rules = rules;
     this.#deno = deno?.(this.node);
   }
 
@@ -70,6 +74,20 @@ export class Resolver {
   readonly #aliasesOf = memoize((config: TsConfig): Paths => pathsOf(config, this.#configs, this.#project));
 
   resolve(specifier: string, importer: Located, mode: Mode): Resolution | Promise<Resolution> {
+    const { aliases = [], aliasesAll } = this.#rules;
+    const takesAliases = aliases.length > 0 && !importer.alias && (aliasesAll || !isInNodeModules(importer.file));
+    const others = takesAliases ? aliased(specifier, aliases) : undefined;
+    if (!others) return this.#resolveAsWritten(specifier, importer, mode);
+    const found = others.map((other) => this.#resolveAsWritten(other, importer, mode) as Resolution);
+    return (
+      found.find(({ kind }) => kind !== "missing") ?? {
+        kind: "missing",
+        reason: `its alias leads to ${others[0]}, which is not there`,
+      }
+    );
+  }
+
+  #resolveAsWritten(specifier: string, importer: Located, mode: Mode): Resolution | Promise<Resolution> {
     const isLeftToRuntime = specifier === "tsgo/testing" || /^(node:|bun:|data:|bun$)/.test(specifier);
     if (isLeftToRuntime) return { kind: "builtin", name: specifier };
     if (importer.alias?.prefix === helperPrefix) return this.resolveHelper(specifier, mode, importer);
@@ -111,9 +129,14 @@ export class Resolver {
       return { kind: "missing", reason: "this specifier is Deno's: add a deno.json to the project" };
     const isRemapped = search.config?.options.paths?.[specifier] !== undefined;
     if (isBuiltin(specifier) && !isRemapped) return { kind: "builtin", name: `node:${specifier}` };
-    return (
-      this.#byAlias(specifier, search) ?? this.#byManifest(specifier, search) ?? this.#byPackage(specifier, search)
-    );
+    const found =
+      this.#byAlias(specifier, search) ?? this.#byManifest(specifier, search) ?? this.#byPackage(specifier, search);
+    return found.kind === "missing" ? (this.#byModulePaths(specifier, search) ?? found) : found;
+  }
+
+  #byModulePaths(specifier: string, search: Search): Resolution | undefined {
+    const found = this.#rules.modulePaths?.map((folder) => this.#byPath(join(folder, specifier), search));
+    return found?.find(({ kind }) => kind === "file");
   }
 
   #byPath(specifier: string, search: Search): Resolution {
@@ -188,7 +211,7 @@ export class Resolver {
   }
 
   #conditionsOf({ mode, config }: Search): string[] {
-    return [...(config?.options.customConditions ?? []), ...this.#conditions[mode]];
+    return [...(config?.options.customConditions ?? []), ...this.#conditions[mode], ...(this.#rules.conditions ?? [])];
   }
 
   #byPackage(specifier: string, search: Search): Resolution {

@@ -12,7 +12,6 @@ import type { Driver, Outlet } from "../protocol/messages.ts";
 import { interruptedExitCode } from "../protocol/stopping.ts";
 import { openChannel } from "./channel.ts";
 import { prepareCounters, withCounts } from "./coverage.ts";
-import type { Dialect } from "./dialect.ts";
 import { guardExits, unguardExits } from "./guards/exits.ts";
 import { drainAndWarn, endLeftovers } from "./guards/leftovers.ts";
 import { keepListener } from "./guards/listeners.ts";
@@ -26,7 +25,7 @@ import { expireStuck, Limit, postponeLimits } from "./scheduler/limit.ts";
 import { Unwind } from "./scheduler/owner.ts";
 import { PackageRun } from "./scheduler/package-run.ts";
 import { Session } from "./scheduler/session.ts";
-import { loadSuite } from "./scheduler/suite.ts";
+import type { Suite } from "./scheduler/suite.ts";
 import { sendWarning } from "./wording/log.ts";
 import { describeThrown } from "./wording/thrown.ts";
 
@@ -34,23 +33,24 @@ export interface Assignment {
   image: Image;
   options: Options;
   driver: Partial<Driver>;
-  dialects: Dialect[];
+  /** Called before the guards are up. What it gives is called to find the tests. */
+  prepare(session: Session): () => Promise<Suite>;
   outlet: Outlet;
 }
 
 export class Harness {
   readonly #image: Image;
   readonly #driver: Partial<Driver>;
-  readonly #dialects: Dialect[];
+  readonly #prepare: Assignment["prepare"];
   readonly #outlet: Outlet;
   readonly #session: Session;
   readonly #run: PackageRun;
   #isFinishing = false;
 
-  constructor({ image, options, driver, dialects, outlet }: Assignment) {
+  constructor({ image, options, driver, prepare, outlet }: Assignment) {
     this.#image = image;
     this.#driver = driver;
-    this.#dialects = dialects;
+    this.#prepare = prepare;
     this.#outlet = outlet;
     this.#session = new Session(image.package, options);
     this.#run = new PackageRun(this.#session, driver.progress);
@@ -66,11 +66,12 @@ export class Harness {
       if (problem !== undefined) sendWarning(problem);
       installLoader();
       if (this.#image.coverage) prepareCounters();
-      const collectors = this.#dialects.map((dialect) => dialect(session));
+      const load = this.#prepare(session);
       this.#installGuards();
-      await this.#run.run(() => loadSuite(this.#image.testFiles, collectors));
+      await this.#run.run(load);
       session.packageLimit?.stop();
-      if (!session.stopReason) await drainAndWarn();
+      // Another runner has its own rule for what is left open.
+      if (!session.stopReason && this.#driver.part === undefined) await drainAndWarn();
     } catch (error) {
       session.failPackage("the harness failed:", describeThrown(error));
     }
@@ -94,7 +95,7 @@ export class Harness {
       Interrupted: (stopKind && stopKind !== "timeout") || undefined,
     };
     const Inputs = this.#driver.trackInputs ? collectedInputs() : undefined;
-    const Coverage = this.#image.coverage && withCounts(this.#image.coverage);
+    const Coverage = this.#image.coverage && withCounts(this.#image.coverage, this.#image.dir);
     const EmptyFiles = this.#run.emptyFiles;
     const code = this.#outlet.end({ Action: "end", ExitCode: this.#exitCode(), Fields, Inputs, EmptyFiles, Coverage });
     container.beforeExit?.();
@@ -128,7 +129,7 @@ export class Harness {
 
   #installGuards(): void {
     const session = this.#session;
-    captureOutput();
+    captureOutput(session);
     trackResources();
     if (this.#driver.trackInputs) trackInputs();
     catchStrays(session);

@@ -177,7 +177,7 @@ export class Exports implements Exporter {
   }
 }
 
-function nameIfAnonymous(value: unknown): void {
+export function nameIfAnonymous(value: unknown): void {
   const isAnonymous =
     typeof value === "function" && Object.getOwnPropertyDescriptor(value, "name")?.value === anonymousDefault;
   if (isAnonymous) Object.defineProperty(value, "name", { value: "default" });

@@ -4,8 +4,8 @@ import { afterCall, whenLoaded } from "../host/intercept.ts";
 import { dirname, parseJson, Promise } from "../host/originals.ts";
 import { deferPrefix, importHook, type ModuleImage } from "../protocol/image.ts";
 import { awaitingPartsOf, deferredNamespace, requestedBy, runBefore } from "./deferred-import.ts";
-import { pathOf } from "./disk.ts";
 import { noteDiskUse } from "./disk-use.ts";
+import { pathOf } from "./disk.ts";
 import { codedError, loadingError } from "./errors.ts";
 import { ModuleRecord, type Registration, type Request } from "./es-module.ts";
 import { runModuleCode } from "./evaluate.ts";
@@ -14,9 +14,11 @@ import { expectExternal, importDataUrl, importExpectedExternals } from "./extern
 import { importMeta, suffixOf, urlOf } from "./import-meta.ts";
 import { currentImage } from "./late.ts";
 import { fileOf, isRemote } from "./layout.ts";
+import type { Bindings } from "./namespace.ts";
 import { refuseDownload, refuseUnexported } from "./native.ts";
 import { setProgram } from "./program.ts";
 import { requireFor, requireTarget } from "./require.ts";
+import { seams } from "./seams.ts";
 import { isImage, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
 import { type Interop, interopOf, namesInAdvance, viewOf } from "./wrappers.ts";
 
@@ -33,6 +35,13 @@ export async function loadModule(image: ModuleImage): Promise<{ exports: unknown
   const record = recordFor(image);
   await importRecord(record);
   return { exports: record.namespace };
+}
+
+/** Gives a target's namespace, as a bundler would. */
+export async function importTarget(target: Target, suffix = ""): Promise<{ namespace: Bindings }> {
+  const record = recordFor(target, "hybrid", suffix);
+  await importRecord(record);
+  return { namespace: record.namespace };
 }
 
 /** Loads a child's module, in this very tick if it can be, so that the child misses no message. */
@@ -142,7 +151,8 @@ function checkImportedNames({ image, requests }: ModuleRecord): void {
 }
 
 /** A query or a fragment gives a separate instance, as in `import("./a.ts?2")`. */
-function recordFor(target: Target, interop: Interop = "loose", suffix = ""): ModuleRecord {
+function recordFor(given: Target, interop: Interop = "loose", suffix = ""): ModuleRecord {
+  const target = seams.replacementOf?.(given) ?? given;
   const isEsModule = isImage(target) && target.format === "esm";
   const key = keyOf(target);
   const instances = records.get(key) ?? new Map<string, ModuleRecord>();
@@ -158,7 +168,7 @@ function recordFor(target: Target, interop: Interop = "loose", suffix = ""): Mod
   return record;
 }
 
-function keyOf(target: Target): string {
+export function keyOf(target: Target): string {
   if (typeof target === "string") return target;
   return isImage(target) ? `${target.format}\0${target.path}` : `external\0${target.external}`;
 }

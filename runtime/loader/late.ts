@@ -1,5 +1,5 @@
 // Under `tsgo test` the compiler is at hand, for a module that the binary lacks or that a test has changed.
-import { builtin, Date, Error, parseJson, wallClock } from "../host/originals.ts";
+import { builtin, Date, Error, parseJson, stringifyJson, wallClock } from "../host/originals.ts";
 import { assetQuery, type ModuleImage } from "../protocol/image.ts";
 import { filesFromDisk, noteDiskUse } from "./disk-use.ts";
 import { fileOf, isRemote, layout, locate } from "./layout.ts";
@@ -22,7 +22,7 @@ export function compileLate(
   const options = { cwd: layout.root, encoding: "utf8", maxBuffer: 2 ** 29 } as const;
   const { stdout, stderr, status } = builtin("child_process").spawnSync(
     command!,
-    [...args, mode, importer, specifier],
+    [...args, mode, importer, specifier, stringifyJson(layout.program?.rules ?? null)],
     options,
   );
   if (status !== 0) throw new Error(`Cannot compile "${specifier}": ${stderr}`);

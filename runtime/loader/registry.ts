@@ -1,5 +1,6 @@
 import type { Link, ModuleImage } from "../protocol/image.ts";
 import { fileOf } from "./layout.ts";
+import { seams } from "./seams.ts";
 
 const modules: ModuleImage[] = [];
 let byFilename: Map<string, ModuleImage> | undefined;
@@ -15,7 +16,9 @@ export function moduleAt(index: number): ModuleImage {
 export function moduleNamed(filename: string): ModuleImage | undefined {
   // One file can be in the binary twice, as code and as text.
   byFilename ??= new Map(modules.filter(isCode).map((module) => [fileOf(module), module]));
-  return byFilename.get(filename);
+  const module = byFilename.get(filename);
+  if (module) seams.onFound?.(module);
+  return module;
 }
 
 export function isCode({ format }: ModuleImage): boolean {

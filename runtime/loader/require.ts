@@ -4,8 +4,8 @@ import { type Around, intercept, loadBuiltin, whenLoaded } from "../host/interce
 import { fileURLToPath, parseJson, process } from "../host/originals.ts";
 import { importHook, type ModuleImage } from "../protocol/image.ts";
 import { dataValue } from "./data.ts";
-import { findModule } from "./disk.ts";
 import { noteDiskUse } from "./disk-use.ts";
+import { findModule } from "./disk.ts";
 import { runModuleCode } from "./evaluate.ts";
 import { requireExternal } from "./externals.ts";
 import { makeImport, requireEsModule } from "./import.ts";
@@ -23,6 +23,7 @@ import { nativeRequire, originalCreateRequire } from "./native.ts";
 import { isProgram } from "./program.ts";
 import { isCode, moduleNamed } from "./registry.ts";
 import { asksThroughUs, resolveFilename, resolveForUser, unambiguousRequest } from "./require-resolve.ts";
+import { seams } from "./seams.ts";
 import { builtinNamed, isImage, isProvided, linkOf, type Target } from "./target.ts";
 
 let main: CommonJsModule | undefined;
@@ -89,6 +90,8 @@ export function requireTarget(target: Target): unknown {
 const loadRequest: Around = (call, args) => {
   const [request, parent, ...rest] = args as Parameters<ModuleClass["_load"]>;
   const target = linkOf(moduleNamed(parent?.filename ?? ""), request, "require");
+  const replacement = seams.replacementOf?.(target ?? request);
+  if (replacement) return builtinNamed(replacement);
   if (isImage(target) && isCode(target)) return call([unambiguousRequest(request, parent!, target), parent, ...rest]);
   if (typeof target === "object") return requireTarget(target);
   // This also gives the built-in our patches.

@@ -52,6 +52,7 @@ export interface Event {
   Role?: Role;
   Source?: SourceExcerpt;
   Parent?: string;
+  Group?: boolean;
   Attempt?: number;
   Superseded?: boolean;
   Flaky?: boolean;

@@ -43,6 +43,8 @@ export interface ModuleImage {
   /** The specifiers whose namespace object the module uses. */
   namespaces?: string[];
   topLevelAwait?: boolean;
+  /** It sets up mocks first, and then asks for its imports with `importHook.imports()`. */
+  hoists?: boolean;
   /** An ES module outside a "type": "module" scope: it has `require` and `__dirname`, and honours `__esModule`. */
   hybrid?: boolean;
   /** It has an `import()` in text that it evaluates. */

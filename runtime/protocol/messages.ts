@@ -2,6 +2,7 @@
 // binary format: add to it, and change nothing.
 import type { Event } from "./events.ts";
 import type { FileCounts } from "./image.ts";
+import type { Provision } from "./parts.ts";
 
 export type TestMessage = Omit<Event, "Time" | "Package">;
 
@@ -33,6 +34,13 @@ export interface EndMessage {
   Coverage?: Record<string, FileCounts>;
 }
 
+/** A global setup is up. It tears down when its process is cancelled. */
+export interface ReadyMessage {
+  Action: "ready";
+  Provision: Provision;
+  Inputs?: Inputs;
+}
+
 export type ControlMessage =
   /** The harness will speak again within `In` ms, unless something blocks its event loop. */
   | { Action: "deadline"; In: number | null; Limit: string }
@@ -40,6 +48,7 @@ export type ControlMessage =
   | { Action: "plan"; Tests: string[]; ReadsDriver?: boolean }
   /** The harness has heard a signal and is winding down. */
   | { Action: "stopping" }
+  | ReadyMessage
   | EndMessage;
 
 /** `At` is in ms on the binary's own clock. */
@@ -82,6 +91,11 @@ export interface Driver {
   progress?: Progress;
   checkout?: Checkout;
   trackInputs?: boolean;
+  /** The name of the part to run, in place of the package's own tests. */
+  part?: string;
+  /** By name, from the global setups that run elsewhere. The part runs any other itself. */
+  provisions?: Record<string, Provision>;
+  updatesSnapshots?: boolean;
 }
 
 export const driverFlag = "--tsgo-driver=";

@@ -7,3 +7,8 @@ export function kindOfName(name: string): FunctionKind | undefined {
   const [, prefix, next = ""] = /^(Test|Benchmark|Example)(.)?/su.exec(name) ?? [];
   return prefix === undefined || isLowerCase(next) ? undefined : (prefix.toLowerCase() as FunctionKind);
 }
+
+/** Whether a test's full name is that of a benchmark: a function of ours, or a file of Deno's. */
+export function isBenchmarkName(name: string): boolean {
+  return kindOfName(name) === "benchmark" || /^([^/]*[._])?bench\.[mc]?[jt]sx?(\/|$)/.test(name);
+}

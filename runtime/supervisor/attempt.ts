@@ -1,5 +1,5 @@
 import { now, TextDecoder } from "../host/originals.ts";
-import { deadlineSlack, type EndMessage, type Message } from "../protocol/messages.ts";
+import { deadlineSlack, type EndMessage, type Message, type ReadyMessage } from "../protocol/messages.ts";
 import type { StopKind } from "../protocol/stopping.ts";
 import type { Exit, Launch, Launched, Start } from "./launcher.ts";
 import type { Transcript } from "./transcript.ts";
@@ -38,6 +38,9 @@ export class Attempt {
   #firstHeardAt: number | undefined;
   /** Our clock less the binary's. The least difference seen is the one with the least delay in it. */
   #clockOffset = Infinity;
+
+  /** Hears that a global setup is up. */
+  onReady: ((message: ReadyMessage) => void) | undefined;
 
   constructor(launch: Launch, start: Start, transcript: Transcript, limits: Limits) {
     this.#limits = limits;
@@ -94,6 +97,8 @@ export class Attempt {
         return this.#deadline.set((message.In ?? Infinity) + deadlineSlack);
       case "stopping":
         return this.#answer.set(Infinity);
+      case "ready":
+        return this.onReady?.(message);
       case "plan":
         this.#found.plan = message;
         return;

@@ -1,6 +1,6 @@
 import type { Event, EventSink, Verdict } from "../protocol/events.ts";
 import { flagsToArguments, type FlagValues, type Options, parseOptions } from "../protocol/flags.ts";
-import type { Driver, EndMessage, Progress } from "../protocol/messages.ts";
+import type { Driver, EndMessage, Progress, ReadyMessage } from "../protocol/messages.ts";
 import { type StopKind, takesOver } from "../protocol/stopping.ts";
 import { Attempt, type AttemptResult } from "./attempt.ts";
 import { conclude } from "./conclusion.ts";
@@ -14,10 +14,13 @@ export interface Job {
   /** What follows `--`. */
   args: string[];
   driver?: Omit<Driver, "token" | "progress">;
+  /** Set if the binary is known to take a long driver on its stdin. */
+  readsDriver?: boolean;
   /** Added to the `start` event. */
   startFields?: Partial<Event>;
   /** Hears what the binary said last. */
   onEnd?: (end: EndMessage) => void;
+  onReady?: (ready: ReadyMessage) => void;
 }
 
 /** Sees a package through to its verdict, in as many processes as that takes. */
@@ -49,8 +52,8 @@ export class Supervisor {
     this.transcript = new Transcript(job.package, sink, (event, test) => this.#noteVerdict(event, test));
   }
 
-  get wasStopped(): boolean {
-    return this.#stopKind !== undefined;
+  get stopKind(): StopKind | undefined {
+    return this.#stopKind;
   }
 
   /** Runs what is left of the package. Returns the cause if the machine was lost before the verdict. */
@@ -64,6 +67,7 @@ export class Supervisor {
       const { timeout, grace } = this.#options;
       const limits = { start: where.mayQueue ? Infinity : timeout, whole: 2 * timeout + 20 * grace };
       this.#attempt = new Attempt(launch, start, this.transcript, limits);
+      this.#attempt.onReady = this.#job.onReady;
       const result = await this.#attempt.result;
       this.#attempt = undefined;
       this.elapsed += result.elapsed ?? 0;
@@ -103,6 +107,11 @@ export class Supervisor {
     this.#close(verdict, { NotRun, ...fields });
   }
 
+  /** Ends a package that was still waiting when the run was stopped. */
+  drop(kind: StopKind): void {
+    this.abandon(kind === "cancel" ? "skip" : "fail", undefined, { Interrupted: true });
+  }
+
   #start(): void {
     if (!this.#hasStarted) this.transcript.start(this.#job.startFields);
     this.#hasStarted = true;
@@ -111,8 +120,7 @@ export class Supervisor {
   #nextStart(): Start | undefined {
     const driver = { ...this.#job.driver, progress: this.#isResumed ? this.#progress() : undefined };
     const args = [...flagsToArguments(this.#job.flags), "--", ...this.#job.args];
-    // One that runs in its checkout has only just been built.
-    return startOf(driver, args, this.#readsDriver || driver.checkout !== undefined);
+    return startOf(driver, args, this.#readsDriver || Boolean(this.#job.readsDriver));
   }
 
   #progress(): Progress {
@@ -144,7 +152,23 @@ export class Supervisor {
     if (this.#stopKind || end.Fields.TimedOut) this.#listUnrun();
     this.#job.onEnd?.(end);
     const { verdict, fields } = conclude(end, this.transcript.testsRun, this.#stopKind === "cancel");
+    if (!isUnsound && this.#needsFreshProcess(end)) {
+      this.#isResumed = true;
+      this.cleanEnd = undefined;
+      return;
+    }
     this.#close(isUnsound ? "fail" : verdict, fields);
+  }
+
+  /** A part runs once in a process, so each retry and each further count has its own. */
+  #needsFreshProcess({ Fields }: EndMessage): boolean {
+    const { failed, hasPackageError } = this.transcript;
+    const isOver = this.#stopKind || Fields.TimedOut || Fields.Interrupted || hasPackageError;
+    return this.#isPart && !isOver && !(failed && this.#options.failfast) && this.#hasUnrun();
+  }
+
+  get #isPart(): boolean {
+    return this.#job.driver?.part !== undefined;
   }
 
   #finishStopped({ blockedPast }: AttemptResult): void {
@@ -162,12 +186,14 @@ export class Supervisor {
   /** Deals with a process that ended without saying so. */
   #recover({ exit, blockedPast, elapsed }: AttemptResult): void {
     const { transcript } = this;
-    const cause = `the process ${causeOfDeath(exit, blockedPast)}`;
+    const subject =
+      this.#isPart && transcript.open.size === 0 ? `the process of ${this.#job.driver!.part}` : "the process";
+    const cause = `${subject} ${causeOfDeath(exit, blockedPast)}`;
     const mark = blockedPast === undefined ? { Crashed: true } : { TimedOut: true };
     const running = transcript.running();
     const isOutOfTime = this.elapsed >= this.#options.timeout;
     const goesOn = running.length > 0 && !isOutOfTime && !this.#options.failfast;
-    const isAmbiguous = running.length > 1 && goesOn && !this.#isSerial;
+    const isAmbiguous = running.length > 1 && goesOn && !this.#isSerial && !this.#isPart;
     if (isAmbiguous) {
       transcript.explain(
         `${cause} while these ran in parallel: ${running.map(({ name }) => name).join(", ")}. They run again, one at a time`,
@@ -212,10 +238,7 @@ export class Supervisor {
   }
 
   #listUnrun(): void {
-    const unrun = this.#plan.filter((name) => !this.#finished.has(name));
-    if (unrun.length === 0) return;
-    const more = unrun.length > 50 ? ` and ${unrun.length - 50} more` : "";
-    this.transcript.record({ Action: "output", Output: `did not run: ${unrun.slice(0, 50).join(", ")}${more}\n` });
+    this.transcript.listUnrun(this.#plan.filter((name) => !this.#finished.has(name)));
   }
 
   #close(verdict: Verdict, fields: Partial<Event>): void {

@@ -9,6 +9,7 @@ export interface OpenTest {
   readonly parent: OpenTest | undefined;
   readonly startedAt: number;
   readonly attempt: number | undefined;
+  readonly isGroup: boolean | undefined;
   paused: boolean;
   /** Open subtests that are not paused. */
   activeChildren: number;
@@ -87,6 +88,12 @@ export class Transcript {
     });
   }
 
+  listUnrun(names: string[]): void {
+    if (names.length === 0) return;
+    const more = names.length > 50 ? ` and ${names.length - 50} more` : "";
+    this.record({ Action: "output", Output: `did not run: ${names.slice(0, 50).join(", ")}${more}\n` });
+  }
+
   /** Gives a verdict to each test that has none, subtests first. */
   settleOpenTests(decide: (test: OpenTest) => Partial<Event> & { Action: Verdict }): void {
     for (const test of [...this.open.values()].toReversed()) {
@@ -117,13 +124,14 @@ export class Transcript {
     const name = message.Test!;
     const parent = this.open.get(parentName(message));
     if (parent) parent.activeChildren++;
-    this.testsRun++;
+    if (!message.Group) this.testsRun++;
     const attempt = message.Attempt;
     this.open.set(name, {
       name,
       parent,
       startedAt: this.#time,
       attempt,
+      isGroup: message.Group,
       paused: false,
       activeChildren: 0,
       failed: false,
@@ -139,12 +147,12 @@ export class Transcript {
 
   #verdict(message: TestMessage, test: OpenTest): void {
     this.#setPaused(test, true);
-    this.open.delete(test.name);
     if (message.Action === "fail") markFailed(test);
     if (message.Action === "fail" && !test.parent && !message.Superseded) this.failed = true;
     this.#onVerdict?.(message, test);
     this.#frame(verdictLine(message), test.name);
     this.#emit(message);
+    this.open.delete(test.name);
   }
 
   #output(message: TestMessage, test: OpenTest | undefined): void {
@@ -183,6 +191,7 @@ export class Transcript {
   #emit(message: TestMessage): void {
     const head = { Time: timestamp(this.#time), Action: message.Action, Package: this.#package };
     const event: Event = Object.assign(head, message);
+    if (event.Test !== undefined && this.open.get(event.Test)?.isGroup) event.Group = true;
     if (this.host !== undefined) event.Host = this.host;
     this.#sink(event);
   }

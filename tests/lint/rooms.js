@@ -1,10 +1,13 @@
 // Which room may import which. docs/architecture.md says what each is for.
 const ground = ["runtime/protocol", "runtime/host"];
+const inBinary = ["runtime/supervisor", "runtime/dialects/*", "runtime/harness", "runtime/loader", ...ground];
 
 const mayImport = {
   cli: ["compiler", "runtime/supervisor", ...ground],
   compiler: ["runtime/protocol"],
-  "runtime/main.ts": ["runtime/supervisor", "runtime/dialects/*", "runtime/harness", "runtime/loader", ...ground],
+  "runtime/main.ts": ["runtime/entry.ts"],
+  "runtime/compat-main.ts": ["runtime/entry.ts", ...inBinary],
+  "runtime/entry.ts": inBinary,
   "runtime/supervisor": ground,
   "runtime/dialects/*": ["runtime/testing.cjs", "runtime/harness", "runtime/loader", ...ground],
   "runtime/harness": ["runtime/loader", ...ground],

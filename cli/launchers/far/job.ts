@@ -2,6 +2,7 @@ import type { ChildProcess } from "node:child_process";
 import { makeTempFolder, removeFolder } from "../../../runtime/host/folders.ts";
 import { builtin, getBuiltinModule, join } from "../../../runtime/host/originals.ts";
 import { scratchFlag } from "../../../runtime/protocol/messages.ts";
+import { withBinary } from "../../../runtime/protocol/parts.ts";
 import type { StopKind } from "../../../runtime/protocol/stopping.ts";
 import { groupExit, spawnBinary, stopBinary } from "../../../runtime/supervisor/process-group.ts";
 import type { FarMessage, Shipment } from "./protocol.ts";
@@ -38,7 +39,11 @@ export function startJob({ job, sha256, runtimeArgs, args, input }: Shipment, bi
     index < args.indexOf("--") && arg.startsWith("--outputdir=") ? `--outputdir=${outputdir}` : arg,
   );
   const scratch = join(folder, "scratch");
-  const child = spawnBinary([process.execPath, ...runtimeArgs, file, scratchFlag + scratch, ...flags], folder, input);
+  const child = spawnBinary(
+    [process.execPath, ...withBinary(runtimeArgs, file), scratchFlag + scratch, ...flags],
+    folder,
+    input,
+  );
   send({ kind: "started", job, outputdir });
   for (const stream of [child.stdout, child.stderr])
     stream?.on("data", (chunk: Buffer) => send({ kind: "output", job, data: chunk.toString("base64") }));

@@ -1,5 +1,6 @@
 // Reads the arguments of `Deno.test`, `Deno.test.each` and `t.step`.
 import { describeValue } from "../../harness/wording/value.ts";
+import type { Patchable } from "../../host/intercept.ts";
 import { stringifyJson } from "../../host/originals.ts";
 
 export interface Definition extends Record<string, unknown> {
@@ -10,6 +11,20 @@ export interface Definition extends Record<string, unknown> {
   timeout?: number;
   retry?: number;
   repeats?: number;
+}
+
+export const hookNames = ["beforeAll", "beforeEach", "afterEach", "afterAll"] as const;
+export type Hook = () => unknown;
+export type Hooks = Record<(typeof hookNames)[number], Hook[]>;
+
+export async function runInOrder(hooks: Hook[]): Promise<void> {
+  for (const hook of hooks) await hook();
+}
+
+export function nestedTestError(): Error {
+  return new Error(
+    "Nested Deno.test() calls are not supported: register tests while the file loads, and use t.step() inside one",
+  );
 }
 
 /** Accepts each form: `(definition)`, `(fn)`, `(name, fn)`, `(options, fn)` and `(name, options, fn)`. */
@@ -23,6 +38,19 @@ export function readDefinition(args: unknown[]): Definition {
   if (finalName) return { ...options, name: finalName, fn };
   const isFunctionAlone = name === undefined && !options;
   throw new TypeError(isFunctionAlone ? "The test function must have a name" : "The test name can't be empty");
+}
+
+/** `Deno.test` or `Deno.bench`, with its `ignore`, `only` and `each`. */
+export function registrar(add: (definition: Definition) => void): Patchable {
+  const variant = (overrides: Partial<Definition>): Patchable => {
+    const addOne = (definition: Definition): void => add({ ...definition, ...overrides });
+    const each =
+      (rows: unknown[]) =>
+      (...args: unknown[]): void =>
+        expandCases(rows, args).forEach(addOne);
+    return Object.assign((...args: unknown[]) => addOne(readDefinition(args)), { each });
+  };
+  return Object.assign(variant({}), { ignore: variant({ ignore: true }), only: variant({ only: true }) });
 }
 
 /** One definition for each case of `Deno.test.each(cases)(...args)`. */

@@ -10,19 +10,15 @@ import { locate } from "../../loader/layout.ts";
 import type { Place } from "../../loader/positions.ts";
 import { formatDuration } from "../../protocol/duration.ts";
 import type { ModuleImage } from "../../protocol/image.ts";
-import { type Definition, readDefinition } from "./definitions.ts";
+import { type Definition, type Hook, type Hooks, readDefinition, runInOrder } from "./definitions.ts";
 import { unhonouredOptions, warnOfUnhonoured } from "./unhonoured.ts";
-
-export const hookNames = ["beforeAll", "beforeEach", "afterEach", "afterAll"] as const;
-type HookName = (typeof hookNames)[number];
-type Hook = () => unknown;
 
 /** One file's tests, and the hooks that run around them. A step is a subtest. */
 export class FileScope {
   readonly #session: Session;
   readonly #module: ModuleImage;
   readonly #tests: { definition: Definition; place: Place | undefined }[] = [];
-  readonly #hooks: Record<HookName, Hook[]> = { beforeAll: [], beforeEach: [], afterEach: [], afterAll: [] };
+  readonly #hooks: Hooks = { beforeAll: [], beforeEach: [], afterEach: [], afterAll: [] };
   /** The outcome of `beforeAll`, from the file's first test until its `afterAll`. */
   #setUp: Promise<void> | undefined;
 
@@ -35,7 +31,7 @@ export class FileScope {
     this.#tests.push({ definition, place });
   }
 
-  addHook(name: HookName, hook: Hook): void {
+  addHook(name: keyof Hooks, hook: Hook): void {
     this.#hooks[name].push(hook);
   }
 
@@ -80,7 +76,7 @@ export class FileScope {
         return passed && !step.ignore;
       },
       assertSnapshot: (): never => {
-        throw new Error("t.assertSnapshot is not supported by tsgo: run this test with `deno test`");
+        throw new Error("t.assertSnapshot is not supported by tsgo: run this test with --compat");
       },
     };
     const { fn } = definition;
@@ -100,8 +96,4 @@ export class FileScope {
     if (outcome.ended === "stuck") session.failPackage(`${subject} ${neverSettles}`);
     if (outcome.ended === "timeout") session.failPackage(`${subject} timed out after ${formatDuration(limit)}`);
   }
-}
-
-async function runInOrder(hooks: Hook[]): Promise<void> {
-  for (const hook of hooks) await hook();
 }

@@ -10,7 +10,7 @@ export function warnOfUnhonoured(feature: string, place: Place | undefined): voi
   if (warned.has(key)) return;
   warned.add(key);
   const where = place ? `${place.module.path}:${place.line}: ` : "";
-  sendWarning(`${where}tsgo does not honour ${feature}; \`deno test\` does`);
+  sendWarning(`${where}tsgo does not honour ${feature}; \`deno test\` does, and so does --compat`);
 }
 
 const honoured = new Set(["name", "fn", "ignore", "only", "timeout", "retry", "repeats"]);

@@ -1,3 +1,4 @@
+import { Measurement } from "../../harness/measurement.ts";
 import { misuse } from "../../harness/scheduler/misuse.ts";
 import type { Test } from "../../harness/scheduler/running-test.ts";
 import { isCutShort } from "../../harness/scheduler/test-state.ts";
@@ -5,7 +6,6 @@ import { nextTurn } from "../../harness/scheduler/waiting.ts";
 import { reportResult } from "../../harness/wording/benchmark.ts";
 import { matchFilter } from "../../protocol/filter.ts";
 import type { B } from "../../testing.cjs";
-import { Measurement } from "./measurement.ts";
 import { checkSubtest, Common } from "./tb.ts";
 
 type Body = (b: B) => unknown;

@@ -25,6 +25,12 @@ export async function drainAndWarn(): Promise<void> {
     sendWarning(`the package left ${describeUntracked()} open: close it in a cleanup`);
 }
 
+/** What keeps the event loop from going idle. */
+export function describeLeftovers(): string {
+  const named = openResources().slice(0, mostNamed);
+  return named.map((resource) => resource.describe()).join(", ") || describeUntracked();
+}
+
 function openResources(): Resource[] {
   return trackedResources().filter((resource) => resource.describe());
 }

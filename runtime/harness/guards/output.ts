@@ -4,11 +4,13 @@ import { Buffer, builtin, nextTick, process, Promise, TextDecoder } from "../../
 import { deno, runtimeName } from "../../host/platform.ts";
 import { send } from "../channel.ts";
 import { currentTest } from "../scheduler/owner.ts";
+import type { Session } from "../scheduler/session.ts";
 
 type Stream = "stdout" | "stderr";
 
 const streams: Stream[] = ["stdout", "stderr"];
 const largestMessage = 1 << 18;
+let session: Session;
 /** Decoders keep the start of a character that is split between two writes. */
 const decoders: Partial<Record<Stream, InstanceType<typeof TextDecoder>>> = {};
 
@@ -22,7 +24,7 @@ function emit(stream: Stream, data: string | NodeJS.ArrayBufferView): void {
   const text = decode(stream, data);
   const test = currentTest();
   if (stream === "stdout" && test?.captureStdout) return test.captureStdout(text);
-  const Test = test?.state.phase === "ended" ? undefined : test?.name;
+  const Test = session.speaker?.() ?? (test?.state.phase === "ended" ? undefined : test?.name);
   for (let start = 0; start < text.length;) {
     const splitsPair = /[\ud800-\udbff]/.test(text[start + largestMessage - 1] ?? "");
     const end = start + largestMessage + (splitsPair ? 1 : 0);
@@ -31,7 +33,8 @@ function emit(stream: Stream, data: string | NodeJS.ArrayBufferView): void {
   }
 }
 
-export function captureOutput(): void {
+export function captureOutput(given: Session): void {
+  session = given;
   for (const stream of streams) captureProcessStream(stream);
   // Node's console writes to those streams. The others write natively.
   if (runtimeName !== "node") captureConsole();

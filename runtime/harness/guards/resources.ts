@@ -11,6 +11,7 @@ export interface Resource {
   describe(): string | undefined;
   /** When it ends by itself, for a timer. */
   due?: number;
+  isTimer?: boolean;
   end?(): void;
 }
 
@@ -80,7 +81,8 @@ function trackTimers(owner: Patchable): void {
 function trackTimer(timer: Patchable, delay: number, repeats: boolean): void {
   const label = `${repeats ? "an interval" : "a timer"} of ${delay}ms`;
   const isPending = (): boolean => !timer._destroyed && timer.hasRef?.() !== false;
-  track(timer, { describe: () => (isPending() ? label : undefined), due: repeats ? undefined : now() + delay });
+  const due = repeats ? undefined : now() + delay;
+  track(timer, { describe: () => (isPending() ? label : undefined), due, isTimer: true });
 }
 
 function trackServers(Server: Patchable): void {

@@ -29,6 +29,7 @@ export function catchStrays(session: Session): void {
 type Blame = (error: unknown, label: string, owner: Test | undefined) => void;
 
 function blameStray(session: Session, error: unknown, label: string, owner: Test | undefined): void {
+  if (session.onStray) return session.onStray(error, label);
   if (Unwind.is(error)) {
     // Its verdict is recorded. The body that it was meant to end is waiting for something else.
     error.test?.windDown();

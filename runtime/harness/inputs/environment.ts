@@ -32,7 +32,7 @@ export function trackEnvironment(): void {
   beforeCall(deno.env as Patchable, "toObject", noteWholeEnv);
 }
 
-function trackingProxy(real: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+export function trackingProxy(real: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   const note = (key: string | symbol): void => {
     if (typeof key === "string") noteEnv(key);
   };

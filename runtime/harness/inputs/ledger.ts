@@ -12,6 +12,7 @@ const privatePaths = new Set<string>();
 const mostFiles = 20_000;
 const runtimeArgs = [...process.execArgv];
 let wholeEnv = false;
+let isLookingAway = false;
 let untracked: string | undefined;
 
 export function noteUntracked(what: string): void {
@@ -19,11 +20,21 @@ export function noteUntracked(what: string): void {
 }
 
 export function noteEnv(name: string): void {
-  env.add(name);
+  if (!isLookingAway) env.add(name);
 }
 
 export function noteWholeEnv(): void {
-  wholeEnv = true;
+  wholeEnv ||= !isLookingAway;
+}
+
+/** For a copy of the environment that is no input by itself. */
+export function unnoticed<Result>(read: () => Result): Result {
+  isLookingAway = true;
+  try {
+    return read();
+  } finally {
+    isLookingAway = false;
+  }
 }
 
 export function notePrivatePath(made: unknown): void {

@@ -41,6 +41,12 @@ export async function runPlan(
     for (const afterLast of lastCases.keys()) await afterLast?.();
   }
 
+  // Its supervisor starts a process for each further run.
+  const part = [...tests, ...benchmarks].find(({ isPart }) => isPart);
+  if (part) {
+    finished.clear();
+    return runRound([part]);
+  }
   const repeated = (entry: Case, times: number): Case[] => Array.from({ length: times }, () => entry);
   const round = tests.flatMap((entry) => repeated(entry, 1 + (entry.repeats ?? 0)));
   for (let left = count; left > 0 && !session.stopReason && !session.startsNoMore; left--) await runRound(round);
@@ -74,7 +80,7 @@ async function runAttempts(
       onYield();
     });
     if (needsSlot && test.state.pace === "sequential") group.slots.release();
-    if (!isSuperseded(test, attempt)) break;
+    if (entry.isPart || !isSuperseded(test, attempt)) break;
   }
   group.childFinished();
   onYield();

@@ -13,6 +13,8 @@ export interface TestSpec {
   limitSetBy?: string;
   /** Selected by `--bench` in place of `--run`, and has no time limit of its own. */
   isBenchmark?: boolean;
+  /** A file of another runner: a group, which can run only once in a process. */
+  isPart?: boolean;
 }
 
 export interface SubtestSpec extends TestSpec {

@@ -1,4 +1,3 @@
-import { matchFilter } from "../../protocol/filter.ts";
 import type { Options } from "../../protocol/flags.ts";
 import { sendLog } from "../wording/log.ts";
 import { type Description, textLines } from "../wording/thrown.ts";
@@ -36,6 +35,11 @@ export class Session {
   /** Each looks for a reason to stop that would otherwise come through the event loop. */
   readonly polls = new Set([expireIfOverdue]);
 
+  /** Set while another runner's rules decide what a stray error means. */
+  onStray: ((error: unknown, label: string) => void) | undefined;
+  /** Names the test that output belongs to, while another runner's engine runs the tests. */
+  speaker: (() => string) | undefined;
+
   constructor(packageName: string, options: Options) {
     this.packageName = packageName;
     this.options = options;
@@ -58,14 +62,5 @@ export class Session {
   /** For a loop that holds the event loop: finds out whether a limit has passed or the run was asked to stop. */
   catchUp(): void {
     for (const poll of this.polls) poll();
-  }
-
-  /** Whether `--run` (or `--bench`) and `--skip` let a test of this full name run. */
-  selects(name: string, isBenchmark = false): boolean {
-    const { run, bench, skip } = this.options;
-    const filter = isBenchmark ? bench : run;
-    const isAskedFor = !filter || matchFilter(filter, name) !== "none";
-    const isLeftOut = skip !== undefined && matchFilter(skip, name) === "whole";
-    return isAskedFor && !isLeftOut;
   }
 }

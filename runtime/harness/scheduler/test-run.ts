@@ -3,6 +3,7 @@ import { Error, now, Promise } from "../../host/originals.ts";
 import { Stopwatch } from "../../host/stopwatch.ts";
 import { seconds } from "../../protocol/duration.ts";
 import { parentName } from "../../protocol/events.ts";
+import { selects } from "../../protocol/shares.ts";
 import { send } from "../channel.ts";
 import { textLines } from "../wording/thrown.ts";
 import { blameThrown } from "./blame.ts";
@@ -137,7 +138,7 @@ export class TestRun extends TestRecord<TestRun> implements Test {
     const name = names.unique(`${this.name}/`, spec.name);
     const start = async (): Promise<boolean> => {
       if (isCutShort(this.state)) return false;
-      if (session.startsNoMore || !session.selects(name, spec.isBenchmark)) return true;
+      if (session.startsNoMore || !selects(session.options, name, spec.isBenchmark)) return true;
       const setting = { session, siblings: group, parent: this, attempt: this.#attempt };
       const child = new TestRun({ limitSetBy: this.#spec.limitSetBy, ...spec, name }, setting);
       await new Promise<void>((resolve) => void child.run(resolve));
@@ -173,7 +174,8 @@ export class TestRun extends TestRecord<TestRun> implements Test {
     const { name, parent } = this;
     const isParentEvident = parentName({ Test: name }) === (parent?.name ?? "");
     const Parent = isParentEvident ? undefined : (parent?.name ?? "");
-    send({ Action: "run", Test: name, Parent, Attempt: parent ? undefined : this.#attempt?.number });
+    const Attempt = parent ? undefined : this.#attempt?.number;
+    send({ Action: "run", Test: name, Parent, Attempt, Group: this.#spec.isPart });
     this.session.active.add(this);
     this.#siblings.childStarted();
     if (parent) parent.#countSequentialChild(1);
@@ -257,7 +259,9 @@ export class TestRun extends TestRecord<TestRun> implements Test {
 
   #updateClock(): void {
     const { phase, pace } = this.state;
-    this.#clock.setTicking(phase === "body" && pace !== "paused" && this.#sequentialChildren === 0);
+    // A part keeps its own time, until it is cut short.
+    const isTimed = !this.#spec.isPart || isCutShort(this.state);
+    this.#clock.setTicking(isTimed && phase === "body" && pace !== "paused" && this.#sequentialChildren === 0);
   }
 
   #countSequentialChild(change: number): void {

@@ -2,7 +2,7 @@
 import { binaryPath, container } from "../../host/container.ts";
 import { Error, process } from "../../host/originals.ts";
 import { moduleOfScript, type Place, placeOf } from "../../loader/positions.ts";
-import { harnessName } from "../../protocol/image.ts";
+import { harnessName, type ModuleImage } from "../../protocol/image.ts";
 import { errorHeadline, safeProperty } from "./value.ts";
 
 type Site = NodeJS.CallSite & { getEnclosingLineNumber?(): number | null; getEnclosingColumnNumber?(): number | null };
@@ -84,6 +84,12 @@ export function callerPlace(): Place | undefined {
   const sites = callSites(helpers.size > 0 ? 50 : 12);
   const site = sites.find((candidate) => !helpers.has(functionKey(candidate) ?? "")) ?? sites.at(-1);
   return site && placeOf(site);
+}
+
+/** The innermost caller that is not a runner's own code. */
+export function callerBeyond(isRunners: (module: ModuleImage) => boolean): ModuleImage | undefined {
+  const modules = callSites(30).map((site) => moduleOfScript(site.getFileName()!)!);
+  return modules.find((module) => !isRunners(module));
 }
 
 /** An error's frames as a report shows them: paths from the project root, and nothing of ours or the runtime's. */

@@ -30,9 +30,16 @@ export interface Invocation {
  * press Ctrl-C.
  */
 export function needsSupervisor({ flags, options }: Invocation): boolean {
-  const isFile = container.url.startsWith("file:");
-  const maySpawn = isFile && permitted("run", "read", "write", "env", "sys", "net", "ffi");
-  return maySpawn && (hasLimit(flags) || options.json || options.bench !== undefined || stdoutIsTerminal());
+  return maySpawn() && (hasLimit(flags) || options.json || options.bench !== undefined || stdoutIsTerminal());
+}
+
+export function maySpawn(): boolean {
+  return container.url.startsWith("file:") && permitted("run", "read", "write", "env", "sys", "net", "ffi");
+}
+
+/** What goes between this runtime and the binary, to start it again. */
+export function ownRuntimeArguments(): string[] {
+  return deno ? ["run", "-A", "--no-config"] : process.execArgv;
 }
 
 function hasLimit(flags: FlagValues): boolean {
@@ -44,7 +51,7 @@ function runtimeCommand(): string[] {
   return permitted("run", "read", "write") ? ["deno", "run", "-A"] : ["deno", "run"];
 }
 
-function startFields({ flags, args }: Invocation): Partial<Event> {
+export function startFields({ flags, args }: Invocation): Partial<Event> {
   return { ...rerunFields([...runtimeCommand(), binaryPath()], flags, args), Shard: flags.shard };
 }
 
@@ -59,8 +66,7 @@ export async function superviseSelf(invocation: Invocation): Promise<never> {
   });
   const interrupts = new Interrupts(supervisor);
   process.on(stopSignals.interrupt, interrupts.hear).on(stopSignals.terminate, interrupts.hear);
-  const runtimeArgs = deno ? ["run", "-A", "--no-config"] : process.execArgv;
-  const lost = await supervisor.run(localLaunch([process.execPath, ...runtimeArgs, binaryPath()], cwd()));
+  const lost = await supervisor.run(localLaunch([process.execPath, ...ownRuntimeArguments(), binaryPath()], cwd()));
   if (lost !== undefined) supervisor.abandon("fail", `cannot start the runtime: ${lost}`);
   const code = interrupts.hasHeardOne ? interruptedExitCode : (supervisor.cleanEnd?.ExitCode ?? 0);
   return exit(report.end(code));
@@ -76,7 +82,8 @@ export function reportInProcess(invocation: Invocation): Outlet {
   return {
     write(message) {
       const { Action } = message;
-      if (Action !== "deadline" && Action !== "plan" && Action !== "stopping") transcript.record(message);
+      const isControl = Action === "deadline" || Action === "plan" || Action === "stopping" || Action === "ready";
+      if (!isControl) transcript.record(message);
       watchdog?.update(message);
       return !report.isReaderGone;
     },

@@ -2,7 +2,7 @@
 import type { Event } from "../../protocol/events.ts";
 import { exactFilter } from "../../protocol/filter.ts";
 import { flagsToArguments, type FlagValues } from "../../protocol/flags.ts";
-import { kindOfName } from "../../protocol/naming.ts";
+import { isBenchmarkName } from "../../protocol/naming.ts";
 import { shellCommand } from "../../protocol/shell.ts";
 
 export type RerunFields = Pick<Event, "Command" | "Args" | "Shuffle">;
@@ -33,5 +33,5 @@ export function rerunCommand({ Command, Args, Shuffle }: RerunFields, test?: str
 
 function filterFlags(test: string): string[] {
   const filter = exactFilter(test);
-  return kindOfName(test) === "benchmark" ? ["--run", "^$", "--bench", filter] : ["--run", filter];
+  return isBenchmarkName(test) ? ["--run", "^$", "--bench", filter] : ["--run", filter];
 }

@@ -1,7 +1,7 @@
 import { type Event, isVerdict } from "../../protocol/events.ts";
 import { type Filter, matchFilter } from "../../protocol/filter.ts";
 import { type FlagValues, parseOptions } from "../../protocol/flags.ts";
-import { kindOfName } from "../../protocol/naming.ts";
+import { isBenchmarkName } from "../../protocol/naming.ts";
 
 export const noTestsRan =
   "no tests ran: check the patterns and --run, and that test functions are exported and named TestXxx";
@@ -37,8 +37,8 @@ export class Selection {
     this.#bench = options.bench;
   }
 
-  add({ Action, Test, Listed, OtherShards }: Event): void {
-    if (Action === "run" && Test !== undefined) this.#noteRun(Test);
+  add({ Action, Test, Group, Listed, OtherShards }: Event): void {
+    if (Action === "run" && Test !== undefined && !Group) this.#noteRun(Test);
     if (!isVerdict(Action)) return;
     this.#isListing ||= Boolean(Listed);
     this.#hasOtherShards ||= Boolean(OtherShards);
@@ -62,7 +62,7 @@ export class Selection {
 
   #noteRun(name: string): void {
     this.#hasRunAny = true;
-    if (this.#bench && kindOfName(name) === "benchmark") {
+    if (this.#bench && isBenchmarkName(name)) {
       this.#hasRunBenchmark ||= matchFilter(this.#bench, name) === "whole";
     } else if (this.#unmet.length > 0) {
       this.#unmet = this.#unmet.filter((levels) => matchFilter([levels], name) !== "whole");

@@ -72,10 +72,10 @@ export class Tally {
     if (!entry || !isVerdict(event.Action)) return;
     open.tests.delete(name);
     const { tree, parent } = entry;
-    tree.counts[event.Action]++;
+    const failsItself = event.Action === "fail" && (entry.error || !entry.subtestFailed);
+    if (!event.Group || failsItself) tree.counts[event.Action]++;
     if (event.Action === "fail" && parent) parent.subtestFailed = true;
-    if (event.Action === "fail" && (entry.error || !entry.subtestFailed))
-      tree.failures.push(failureOf(event, entry.error));
+    if (failsItself) tree.failures.push(failureOf(event, entry.error));
     if (parent || event.Superseded) return;
     for (const verdict of ["pass", "fail", "skip"] as const) this.counts[verdict] += tree.counts[verdict];
     for (const failure of tree.failures) this.failures.push(failure);

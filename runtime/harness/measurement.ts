@@ -1,6 +1,6 @@
 // How many turns a benchmark takes, and how long they took.
-import { Stopwatch } from "../../host/stopwatch.ts";
-import type { Options } from "../../protocol/flags.ts";
+import { Stopwatch } from "../host/stopwatch.ts";
+import type { Options } from "../protocol/flags.ts";
 
 type Benchtime = Options["benchtime"];
 

@@ -1,0 +1,81 @@
+// A package in a run. It is scheduled as one unit, or if it has parts as one for each and one for its own tests.
+import type { Event } from "../../runtime/protocol/events.ts";
+import { parseOptions } from "../../runtime/protocol/flags.ts";
+import type { Inputs } from "../../runtime/protocol/messages.ts";
+import { Joiner } from "../../runtime/supervisor/parts/joiner.ts";
+import { planUnits } from "../../runtime/supervisor/parts/units.ts";
+import { joinInputs } from "../inputs/account.ts";
+import { PackageJob, type Shared } from "./package-job.ts";
+import type { Task } from "./task.ts";
+
+export interface Unit {
+  entry: Entry;
+  job: PackageJob;
+  state: "waiting" | "running" | "done";
+}
+
+export interface EntrySetting {
+  name: string;
+  root: string;
+  startFields: Partial<Event>;
+  usesSetups: boolean | undefined;
+  shared: Shared;
+  emit(event: Event): void;
+  /** Hears that a unit has a test that has failed for good. */
+  onFailure(unit: Unit): void;
+}
+
+export class Entry {
+  units: Unit[];
+  readonly usesSetups: boolean;
+  readonly emit: (event: Event) => void;
+  /** Gives a package with parts its verdict, once its units have theirs. `errors` fail it. */
+  close: ((errors: string[]) => void) | undefined;
+  readonly #setting: EntrySetting;
+
+  constructor(setting: EntrySetting) {
+    this.#setting = setting;
+    this.usesSetups = Boolean(setting.usesSetups);
+    this.emit = setting.emit;
+    this.units = [this.#newUnit(setting.emit)];
+  }
+
+  get isDone(): boolean {
+    return this.units.every(({ state }) => state === "done");
+  }
+
+  /** Gives each unit with its task. */
+  divide(task: Task): [Unit, Task][] {
+    const { name, startFields, shared, emit } = this.#setting;
+    const { division } = task.header;
+    if (!division) return [[this.units[0]!, task]];
+    const plan = planUnits(name, division, parseOptions(shared.flags));
+    const joiner = new Joiner(name, startFields, emit);
+    joiner.onStart = () => {
+      for (const Output of task.warnings) joiner.transcript.record({ Action: "output", Output, Role: "warning" });
+      plan.announce(joiner.transcript);
+    };
+    const inputs: Inputs[] = [];
+    this.close = (errors) => {
+      task.onInputs?.(joinInputs(inputs)!);
+      joiner.close(plan.fields, errors);
+    };
+    const common: Task = {
+      ...task,
+      onInputs: task.onInputs && ((used) => inputs.push(used)),
+      onCoverage: (coverage) => joiner.addCoverage(coverage),
+    };
+    this.units = plan.units.map((part) => this.#newUnit(joiner.add(part?.name)));
+    return plan.units.map((part, index) => [this.units[index]!, { ...common, part, warnings: [] }]);
+  }
+
+  #newUnit(sink: (event: Event) => void): Unit {
+    const { name, root, startFields, shared, onFailure } = this.#setting;
+    const job = new PackageJob(name, root, startFields, shared, (event) => {
+      sink(event);
+      if (event.Action === "fail" && job.supervisor.transcript.failed) onFailure(unit);
+    });
+    const unit: Unit = { entry: this, job, state: "waiting" };
+    return unit;
+  }
+}

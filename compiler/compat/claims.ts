@@ -1,0 +1,201 @@
+// Whose each file is: ours, another runner's, or nobody's.
+import { basename, dirname, resolve } from "node:path";
+import type { Runner } from "../../runtime/protocol/parts.ts";
+import { findDenoRoot } from "../deno/workspace.ts";
+import type { Diagnostic } from "../diagnostic.ts";
+import { kindAt } from "../disk/files.ts";
+import { ancestors, isWithin } from "../disk/paths.ts";
+import { memoize } from "../memoize.ts";
+import type { Package } from "../project/discover.ts";
+import { isDenoBenchName, isTestFileName, mayBeTestFile } from "../project/file-names.ts";
+import type { JsonFile } from "../project/json-file.ts";
+import { fileCandidates } from "../resolve/candidates.ts";
+import { denoSuite, isDenoTestPath } from "./deno.ts";
+import { jestSuites } from "./jest.ts";
+import { mochaSuites } from "./mocha.ts";
+import { nodeTestSuites } from "./node-test.ts";
+import type { Signs } from "./read-signs.ts";
+import type { FileSpec, Suite, SuiteContext, SuiteFinder } from "./suite.ts";
+import { vitestSuites } from "./vitest.ts";
+
+type Configured = Exclude<Runner, "deno">;
+
+/** For a file that shows no sign of its runner, the first whose configuration takes it. */
+const finders: Record<Configured, SuiteFinder> = {
+  vitest: vitestSuites,
+  jest: jestSuites,
+  mocha: mochaSuites,
+  "node:test": nodeTestSuites,
+};
+export const runnerBySpecifier: Record<string, Configured> = {
+  vitest: "vitest",
+  "@jest/globals": "jest",
+  mocha: "mocha",
+  "node:test": "node:test",
+};
+export const unsupportedRunners = ["bun:test", "ava", "@playwright/test"];
+
+export interface ForeignFile {
+  /** That of its top-level test. */
+  name: string;
+  file: string;
+  isBenchmark: boolean | undefined;
+  spec: FileSpec;
+}
+
+export interface Claimed {
+  foreign: ForeignFile[];
+  /** The test files that are left to our own rules. */
+  ours: string[];
+  notices: Diagnostic[];
+}
+
+export class Claims {
+  readonly #context: SuiteContext;
+
+  constructor(context: SuiteContext) {
+    this.#context = context;
+  }
+
+  /** `wantsBenchmarks` keeps the files that hold only those. */
+  async of(pkg: Package, wantsBenchmarks: boolean): Promise<Claimed> {
+    const claimed: Claimed = { foreign: [], ours: [], notices: [] };
+    for (const file of pkg.sources!) {
+      const isSelected = pkg.selectedFiles?.has(file) ?? true;
+      const owner = await this.#ownerOf(file, pkg);
+      if (owner === "ours") claimed.ours.push(file);
+      if (owner === "ours" || !isSelected) continue;
+      if (typeof owner === "object" && "message" in owner) {
+        claimed.notices.push(owner);
+        continue;
+      }
+      for (const suite of owner) {
+        const name =
+          basename(file).replace(/\s/g, "_") +
+          (owner.length > 1 ? `@${(suite.name ?? "").replace(/[\s/]/g, "_")}` : "");
+        const isBenchmark = suite.isBenchmark?.(file) || undefined;
+        if (!isBenchmark || wantsBenchmarks)
+          claimed.foreign.push({ name, file, isBenchmark, spec: await this.#specOf(file, suite) });
+      }
+    }
+    return claimed;
+  }
+
+  /** A file with tests of both kinds can follow only one set of rules, and must not lose the others in silence. */
+  async #specOf(file: string, suite: Suite): Promise<FileSpec> {
+    const spec = suite.specOf(file);
+    const { exportsTests, specifiers } = await this.#context.signsOf(file);
+    if (!exportsTests || !specifiers.includes("tsgo/testing")) return spec;
+    return {
+      ...spec,
+      refusals: [
+        ...(spec.refusals ?? []),
+        "this file also exports tests of tsgo's, which would not run: move them to a file of their own",
+      ],
+    };
+  }
+
+  async #ownerOf(file: string, pkg: Package): Promise<"ours" | Suite[] | Diagnostic> {
+    const { project, signsOf } = this.#context;
+    const denoRoot = findDenoRoot(project, pkg.dir);
+    const configured = denoRoot
+      ? [this.#denoSuite(denoRoot)].filter((suite) => suite.includes(file))
+      : await this.#configuredFor(file);
+    const isInPlainSight = !pkg.passedOver!.has(file);
+    const name = basename(file);
+    if (configured.length === 0 && !(isInPlainSight && (mayBeTestFile(project.root, file) || isDenoBenchName(name))))
+      return [];
+    const signs = await signsOf(file);
+    const mayBeOurs = isInPlainSight && (isTestFileName(name) || (/[._]spec\.\w+$/.test(name) && signs.exportsTests));
+    const hasOthers =
+      signs.callsGlobals ||
+      (signs.registers && signs.specifiers.some((specifier) => Object.hasOwn(runnerBySpecifier, specifier)));
+    if (signs.exportsTests && !hasOthers) return mayBeOurs ? "ours" : [];
+    const unsupported = signs.specifiers.find((specifier) => unsupportedRunners.includes(specifier));
+    if (unsupported !== undefined)
+      return { file, message: `left out: it imports ${unsupported}, whose files --compat does not run` };
+
+    const runner = await this.#runnerOf(file, signs);
+    const isDenos = runner === undefined || runner === "node:test";
+    if (denoRoot && isDenos) return configured;
+    if (runner !== undefined) {
+      const ofRunner = await this.#configuredFor(file, runner);
+      const isMissed = ofRunner.length === 0 && signs.registers && mayBeOurs && runner === "node:test";
+      return isMissed ? { file, message: "left out: the project's test script does not name it" } : ofRunner;
+    }
+    const usesDeno = signs.usesDenoTest || (isDenoBenchName(name) && /\bDeno\.bench\b/.test(project.files.text(file)!));
+    if (usesDeno && (isDenoTestPath(project, file) || isDenoBenchName(name))) return [this.#denoSuite(undefined)];
+    if (configured.length > 0) return configured;
+    if (!signs.callsGlobals) return mayBeOurs ? "ours" : [];
+    const hasRunner = await this.#hasRunnerFor(file);
+    return hasRunner
+      ? []
+      : {
+          file,
+          message:
+            "left out: it calls describe, it or test, and the project has no Vitest, Jest or Mocha: install its runner",
+        };
+  }
+
+  /** The runner that a file imports, itself or through the helpers beside it. */
+  async #runnerOf(file: string, signs: Signs): Promise<Configured | undefined> {
+    const importedBy = ({ specifiers }: Signs): Configured | undefined =>
+      Object.entries(runnerBySpecifier).find(([specifier]) => specifiers.includes(specifier))?.[1];
+    const direct = importedBy(signs);
+    // Such a file takes only mocks from node:test, and its tests from another runner.
+    if (direct === "node:test" && signs.callsGlobals) return undefined;
+    if (direct !== undefined || signs.callsGlobals || signs.usesDenoTest || !isTestFileName(basename(file)))
+      return direct;
+    for (const specifier of signs.specifiers.filter((written) => written.startsWith("."))) {
+      const path = resolve(dirname(file), specifier);
+      const helper = [path, resolve(path, "index")]
+        .flatMap((stem) => fileCandidates(stem, "ts"))
+        .find((candidate) => kindAt(candidate) === "file");
+      const runner = helper === undefined ? undefined : importedBy(await this.#context.signsOf(helper));
+      if (runner !== undefined) return runner;
+    }
+    return undefined;
+  }
+
+  /**
+   * The suites that take a file. The nearest configuration counts, unless one further out has several projects: then
+   * that is how the project runs its tests.
+   */
+  async #configuredFor(file: string, only?: Configured): Promise<Suite[]> {
+    const runners = only ? [only] : (Object.keys(finders) as Configured[]);
+    const folders = this.#foldersAbove(dirname(file));
+    let found: Suite[] = [];
+    let isConfigured = false;
+    for (const folder of folders.toReversed()) {
+      for (const runner of runners.toReversed()) {
+        const suites = await this.#suitesAt(`${runner}\0${folder}`);
+        const taking = suites.filter((suite) => suite.includes(file));
+        isConfigured ||= suites.length > 0;
+        if (taking.length > 0 && suites.length > 1) return taking;
+        if (taking.length > 0) found = taking;
+      }
+    }
+    if (isConfigured || !only) return found;
+    const home = folders.find((folder) => this.#context.project.packageJsonIn(folder)) ?? this.#context.project.root;
+    return (await this.#suitesAt(`${only}\0${home}\0needed`)).filter((suite) => suite.includes(file));
+  }
+
+  async #hasRunnerFor(file: string): Promise<boolean> {
+    const keys = this.#foldersAbove(dirname(file)).flatMap((folder) =>
+      ["vitest", "jest", "mocha"].map((runner) => `${runner}\0${folder}`),
+    );
+    return (await Promise.all(keys.map(this.#suitesAt))).some((suites) => suites.length > 0);
+  }
+
+  /** Nearest first. */
+  readonly #foldersAbove = memoize((folder): string[] =>
+    ancestors(folder).filter((above) => isWithin(this.#context.project.root, above)),
+  );
+
+  readonly #suitesAt = memoize((key): Promise<Suite[]> => {
+    const [runner, folder, isNeeded] = key.split("\0") as [Configured, string, string?];
+    return finders[runner](folder, this.#context, isNeeded !== undefined);
+  });
+
+  readonly #denoSuite = memoize((config: JsonFile | undefined): Suite => denoSuite(this.#context.project, config));
+}

@@ -1,0 +1,70 @@
+// The files that `deno test` and `deno bench` would run.
+import { basename, dirname, join, sep } from "node:path";
+import type { DenoConfig } from "../../runtime/protocol/runners.ts";
+import { findDenoRoot } from "../deno/workspace.ts";
+import { ancestors, relativePath } from "../disk/paths.ts";
+import { memoize } from "../memoize.ts";
+import { isDenoBenchName, isTestFileName } from "../project/file-names.ts";
+import { globMatcher, globsIn } from "../project/globs.ts";
+import type { JsonFile } from "../project/json-file.ts";
+import type { Project } from "../project/project.ts";
+import { testCommands, valuesOf } from "./scripts.ts";
+import type { ProgramSpec, Suite } from "./suite.ts";
+
+export function isDenoTestPath(project: Project, file: string): boolean {
+  return isTestFileName(basename(file)) || `/${relativePath(project.root, file)}`.includes("/__tests__/");
+}
+
+/** Loose files have no config. */
+export function denoSuite(project: Project, config: JsonFile | undefined): Suite {
+  const command = testCommands(config).find(({ words }) => words[0] === "deno" && words[1] === "test");
+  const words = command?.words ?? [];
+  const ignoredByTask = valuesOf(words, "--ignore").flatMap((list) => list.split(","));
+  const isIgnored = globMatcher(globsIn(config ? dirname(config.path) : project.root, ignoredByTask));
+  const configsAbove = memoize((folder): JsonFile[] =>
+    ancestors(folder).flatMap(
+      (dir) => (config && findDenoRoot(project, dir) === config && project.denoConfigIn(dir)) || [],
+    ),
+  );
+  const filterOf = memoize((kind) => memoize((own: JsonFile) => fileFilter(own, kind)));
+  const programOf = memoize((nearest: JsonFile | undefined): ProgramSpec => {
+    const setting = (name: string): true | undefined =>
+      (nearest?.value("test", name) ?? config?.value("test", name)) === true || undefined;
+    const denoConfig: DenoConfig = {
+      sanitizeOps: setting("sanitizeOps"),
+      sanitizeResources: setting("sanitizeResources"),
+    };
+    return { runner: "deno", root: project.root, config: denoConfig, env: command?.env };
+  });
+  const isBenchmark = (file: string): boolean => isDenoBenchName(basename(file));
+  return {
+    runner: "deno",
+    isBenchmark,
+    includes(file) {
+      if (!isBenchmark(file) && (!isDenoTestPath(project, file) || isIgnored(file))) return false;
+      const isPassedOver = relativePath(project.root, dirname(file))
+        .split(sep)
+        .some((name) => /^(\.[^.]|vendor$)/.test(name));
+      return (
+        !isPassedOver &&
+        configsAbove(dirname(file)).every((own) => filterOf(isBenchmark(file) ? "bench" : "test")(own)(file))
+      );
+    },
+    specOf: (file) => ({
+      program: programOf(configsAbove(dirname(file))[0]),
+      checksTypes: !words.includes("--no-check"),
+      lane: words.includes("--parallel") ? undefined : { name: "deno", isDefault: true },
+      fixtures: [join(dirname(file), "__snapshots__")],
+    }),
+  };
+}
+
+function fileFilter(config: JsonFile, kind: string): (file: string) => boolean {
+  const folder = dirname(config.path);
+  const isExcluded = globMatcher(
+    globsIn(folder, [...(config.strings("exclude") ?? []), ...(config.strings(kind, "exclude") ?? [])]),
+  );
+  const include = config.strings(kind, "include");
+  const isIncluded = include ? globMatcher(globsIn(folder, include)) : () => true;
+  return (file) => isIncluded(file) && !isExcluded(file);
+}

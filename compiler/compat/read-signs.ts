@@ -1,0 +1,50 @@
+import type { Node } from "oxc-parser";
+import { findExports } from "../compile/declarations.ts";
+import { findFeatures } from "../compile/features.ts";
+import { staticSpecifiers } from "../compile/module-record.ts";
+import { findReferences } from "../compile/references.ts";
+import { findRunnerUse } from "../compile/runner-use.ts";
+import { dottedName, parseFile, someNode } from "../compile/syntax.ts";
+import { readTopLevel } from "../compile/top-level.ts";
+
+export interface Signs {
+  /** All that it imports or requires. */
+  specifiers: string[];
+  /** Whether it exports a function with a name such as TestXxx, or may. */
+  exportsTests?: boolean;
+  usesDenoTest?: boolean;
+  /** Whether it calls a `describe`, `it` or `test` that it does not declare. */
+  callsGlobals?: boolean;
+  /** Whether it registers tests, through whatever names. */
+  registers?: boolean;
+  /** For Mocha, whether it decides anything for other files: by a hook outside any suite, or by `only`. */
+  reachesOthers?: boolean;
+}
+
+const rootHook = /^(before|after|beforeEach|afterEach|suiteSetup|suiteTeardown|setup|teardown)$/;
+const focus = /^(describe|context|suite|it|specify|test)\.only$/;
+
+/** A file that does not parse shows what it can. Compiling it reports the error. */
+export function readSigns(file: string, text: string): Signs {
+  const parsed = parseFile(file, text);
+  const { program } = parsed;
+  const topLevel = readTopLevel(program);
+  const features = findFeatures(parsed, new Set(topLevel.bindings.keys()));
+  const named = [...staticSpecifiers(parsed), ...findReferences(parsed, text).specifiers];
+  const specifiers = [...new Set(named.map(({ value }) => value))];
+  const hasRootHook = program.body.some(
+    (node) => node.type === "ExpressionStatement" && calls(node.expression, rootHook),
+  );
+  return {
+    specifiers,
+    exportsTests: findExports(parsed, text, topLevel).length > 0,
+    usesDenoTest: features.usesDenoTest,
+    callsGlobals: features.foreignGlobal !== undefined,
+    registers: features.registersTests || findRunnerUse(parsed, specifiers, topLevel)?.registers,
+    reachesOthers: hasRootHook || (text.includes(".only") && someNode(program, (node) => calls(node, focus))),
+  };
+}
+
+function calls(node: Node, name: RegExp): boolean {
+  return node.type === "CallExpression" && name.test(dottedName(node.callee) ?? "");
+}

@@ -1,0 +1,82 @@
+// How a project starts its runner: the arguments in its test script are configuration too.
+import { basename } from "node:path";
+import { requireOwn } from "../installation.ts";
+import type { JsonFile } from "../project/json-file.ts";
+
+export interface Command {
+  /** The variables that are set for it. */
+  env: Record<string, string>;
+  /** The program, without its folder, and then its arguments. */
+  words: string[];
+}
+
+const scriptRunners = /^(npm|pnpm|yarn|bun|deno|node|run-s|run-p|npm-run-all)$/;
+/** Programs that only start the one named after them. */
+const starters = /^(npx|pnpx|bunx|pnpm|yarn|exec|cross-env|env|c8|nyc)$/;
+const programs = /^(vitest|jest|_?mocha|borp|node|tsx|deno)$/;
+
+/** The commands that the script "test" runs, through the scripts that it names. */
+export function testCommands(manifest: JsonFile | undefined): Command[] {
+  const scripts = { ...manifest?.object("scripts"), ...manifest?.object("tasks") };
+  const seen = new Set<string>();
+  const commandsOf = (name: string): Command[] => {
+    const script = scripts[name] as string | { command?: string } | undefined;
+    const text = typeof script === "string" ? script : script?.command;
+    if (text === undefined || seen.has(name)) return [];
+    seen.add(name);
+    return splitCommands(text).flatMap((words) => {
+      const others =
+        scriptRunners.test(words[0] ?? "") && !isDenoTest(words)
+          ? words.slice(1).filter((word) => Object.hasOwn(scripts, word))
+          : [];
+      return others.length > 0 ? others.flatMap(commandsOf) : [commandOf(words)];
+    });
+  };
+  return commandsOf("test");
+}
+
+function isDenoTest([program, command]: string[]): boolean {
+  return program === "deno" && command === "test";
+}
+
+function splitCommands(text: string): string[][] {
+  const { parse } = requireOwn("shell-quote") as typeof import("shell-quote");
+  const commands: string[][] = [[]];
+  for (const token of parse(text, (name) => process.env[name] ?? "")) {
+    if (typeof token === "string") commands.at(-1)!.push(token);
+    else if ("pattern" in token) commands.at(-1)!.push(token.pattern);
+    else commands.push([]);
+  }
+  return commands;
+}
+
+function commandOf(given: string[]): Command {
+  const nameOf = (word: string): string => basename(word).replace(/\.[cm]?js$/, "");
+  const isAssignment = (word: string): boolean => /^\w+=/.test(word);
+  const first = given.findIndex((word) => !isAssignment(word));
+  const isStarted = starters.test(nameOf(given[first] ?? ""));
+  const start = isStarted ? given.findIndex((word) => programs.test(nameOf(word))) : first;
+  if (start < 0) return { env: {}, words: [] };
+  const assignments = given.slice(0, start).filter(isAssignment);
+  const env = Object.fromEntries(assignments.map((word) => word.split(/=(.*)/s, 2)));
+  return { env, words: [nameOf(given[start]!), ...given.slice(start + 1)] };
+}
+
+/** The first that runs this program, perhaps as a script that `node` is given. Its words start after the program. */
+export function commandFor(program: RegExp, commands: Command[]): (Command & { nodeFlags: string[] }) | undefined {
+  for (const { env, words } of commands) {
+    const at = words.findIndex(
+      (word, index) => (index === 0 || words[0] === "node") && program.test(basename(word).replace(/\.[cm]?js$/, "")),
+    );
+    if (at >= 0) return { env, words: words.slice(at + 1), nodeFlags: words.slice(1, at) };
+  }
+  return undefined;
+}
+
+/** The values of a flag, whether they follow a space or "=". */
+export function valuesOf(words: string[], ...names: string[]): string[] {
+  return words.flatMap((word, index) => {
+    const [name, value = words[index + 1]] = word.split(/=(.*)/s, 2);
+    return names.includes(name!) && value !== undefined ? [value] : [];
+  });
+}

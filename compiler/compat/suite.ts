@@ -1,0 +1,76 @@
+// What the compiler knows of another runner. Each has a file of this folder, which finds its suites.
+import type { Lane, Runner } from "../../runtime/protocol/parts.ts";
+import type { Cache } from "../cache/cache.ts";
+import type { Project } from "../project/project.ts";
+import type { Signs } from "./read-signs.ts";
+import type { Rules } from "./rules.ts";
+
+/** One project of one runner. */
+export interface Suite {
+  runner: Runner;
+  /** Tells it from the others that take the same file. */
+  name?: string;
+  includes(file: string): boolean;
+  /** Whether the file holds benchmarks, which only `--bench` runs. */
+  isBenchmark?(file: string): boolean;
+  specOf(file: string): FileSpec;
+}
+
+/** What the files that compile and run alike share. Suites give the same object for them. */
+export interface ProgramSpec {
+  runner: Runner;
+  /** The runner's working folder. */
+  root: string;
+  config: unknown;
+  env?: Record<string, string>;
+  rules?: Rules;
+  /** Set if the runner's own modules are not found as the project's are. */
+  engineRules?: Rules;
+}
+
+/** A test file, or a global setup. */
+export interface PartSpec {
+  program: ProgramSpec;
+  /** The other files that its dialect loads, by purpose: the project's, and the runner's own. */
+  roles?: Record<string, string[]>;
+  engine?: Record<string, string[]>;
+  settings?: unknown;
+  /** What it needs and we cannot give. */
+  refusals?: string[];
+}
+
+export interface FileSpec extends PartSpec {
+  lane?: Lane;
+  setups?: (PartSpec & { name: string })[];
+  /** Whether its runner fails a file for a type error. */
+  checksTypes?: boolean;
+  /** Whether it has only types to test, and is never loaded. */
+  isTypesOnly?: boolean;
+  nodeFlags?: string[];
+  /** Files and folders that a shipped binary needs. */
+  fixtures?: string[];
+}
+
+export interface SuiteContext {
+  project: Project;
+  cache: Cache;
+  /** Whether the types are checked in this build. */
+  check: boolean;
+  tempDir(): string;
+  signsOf(file: string): Promise<Signs>;
+}
+
+/** Gives the suites whose configuration is in this folder. With `isNeeded`, a file there imports the runner. */
+export type SuiteFinder = (folder: string, context: SuiteContext, isNeeded: boolean) => Promise<Suite[]>;
+
+export const runnerNames: Record<Runner, string> = {
+  deno: "Deno",
+  "node:test": "node:test",
+  vitest: "Vitest",
+  jest: "Jest",
+  mocha: "Mocha",
+};
+
+export function refusal(what: string, runner: Runner): string {
+  return `${what} cannot be honoured by tsgo: run this file with ${runnerNames[runner]}, or add it to the "exclude" setting`;
+}

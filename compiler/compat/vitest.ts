@@ -1,0 +1,112 @@
+// Vitest's projects, from the configuration that it has resolved itself.
+import { dirname, join } from "node:path";
+import type { VitestConfig, VitestSettings } from "../../runtime/protocol/runners.ts";
+import { relativePath } from "../disk/paths.ts";
+import { parseJson } from "../project/json-file.ts";
+import { NodeResolver } from "../resolve/node-resolver.ts";
+import { patternMatcher } from "./matching.ts";
+import { askRunner, usesRunner } from "./probe.ts";
+import type { VitestAnswer, VitestProject } from "./probes/answers.ts";
+import type { Rules } from "./rules.ts";
+import { commandFor, testCommands } from "./scripts.ts";
+import { type FileSpec, type ProgramSpec, refusal, type Suite, type SuiteContext } from "./suite.ts";
+
+const libraries = ["jsdom", "happy-dom"];
+/** Vitest loads these only when it is asked to. */
+const unlinked = {
+  importer: "node_modules/vitest/",
+  specifier: "^(jsdom|happy-dom|@edge-runtime/vm|@opentelemetry/api|vite)$",
+};
+
+export async function vitestSuites(folder: string, context: SuiteContext, isNeeded: boolean): Promise<Suite[]> {
+  const { project } = context;
+  const command = commandFor(/^vitest$/, testCommands(project.packageJsonIn(folder)));
+  if (!command && !isNeeded && !usesRunner("vitest", /^vitest\.(config|workspace|projects)\.\w+$/, folder, project))
+    return [];
+  const { answer, env } = await askRunner<VitestAnswer>("vitest", folder, command, context);
+  const programOf = (found: VitestProject): ProgramSpec => {
+    const exportNames = Object.fromEntries(Object.entries(answer.engine).map(([role, { name }]) => [role, name]));
+    const config: VitestConfig = { ...found.config, exportNames };
+    return { runner: "vitest", root: folder, config, env, rules: rulesOf(found, context) };
+  };
+  const engine = Object.fromEntries(Object.entries(answer.engine).map(([role, { file }]) => [role, [file]]));
+  const setupsOf = (found: VitestProject): NonNullable<FileSpec["setups"]> => {
+    const name = `the global setup ${found.globalSetup.map((file) => relativePath(project.root, file)).join(", ")}`;
+    return found.globalSetup.length > 0
+      ? [{ name, program: programOf(found), roles: { setup: found.globalSetup } }]
+      : [];
+  };
+  const rootSetups = setupsOf(answer.root);
+  return answer.projects.map((found) => {
+    const ownSetups = setupsOf(found).filter(({ name }) => name !== rootSetups[0]?.name);
+    return suiteOf(found, { program: programOf(found), engine, setups: [...rootSetups, ...ownSetups] }, context);
+  });
+}
+
+function rulesOf({ aliases, conditions, jsx, root }: VitestProject, { project }: SuiteContext): Rules {
+  const mockFolders = project.files.has(root, "__mocks__") ? [join(root, "__mocks__")] : [];
+  return { mocks: "vitest", aliases, conditions, options: jsx, mockFolders, unlinked };
+}
+
+function suiteOf(found: VitestProject, common: FileSpec, { project, check }: SuiteContext): Suite {
+  const { dir, exclude, typeTests } = found;
+  const { resolved } = found.config;
+  const textOf = (file: string): string => project.files.text(file) ?? "";
+  const isTest = patternMatcher(dir, found.include, exclude);
+  const mayHoldTests = patternMatcher(dir, found.includeSource, exclude);
+  const runs = (file: string): boolean =>
+    isTest(file) || (mayHoldTests(file) && textOf(file).includes("import.meta.vitest"));
+  const isTypeTest = patternMatcher(dir, typeTests.include, typeTests.exclude);
+  const loaded = [
+    ...resolved.setupFiles,
+    ...resolved.snapshotSerializers,
+    ...(typeof resolved.diff === "string" ? [resolved.diff] : []),
+  ];
+  return {
+    runner: "vitest",
+    name: found.name,
+    includes: (file) => runs(file) || isTypeTest(file),
+    specOf(file) {
+      if (!runs(file))
+        return { program: common.program, settings: { wasChecked: check }, checksTypes: true, isTypesOnly: true };
+      const settings = settingsIn(textOf(file), found.environment);
+      const { library, problem } = libraryOf(settings.environment, found.root, common.engine!.vitest![0]!);
+      return {
+        ...common,
+        settings,
+        roles: { loaded },
+        engine: { ...common.engine, environment: library },
+        refusals: [...found.refused.map((what) => refusal(what, "vitest")), ...problem],
+        checksTypes: isTypeTest(file),
+        lane: found.isSerial ? { name: "vitest" } : undefined,
+        nodeFlags: found.nodeFlags,
+        fixtures: [join(dirname(file), "__snapshots__")],
+      };
+    },
+  };
+}
+
+/** Vitest looks for these comments anywhere in a file. */
+function settingsIn(text: string, configured: string): VitestSettings {
+  const environment = /@(?:vitest|jest)-environment\s+([\w-]+)\b/.exec(text)?.[1] ?? configured;
+  const options = /@(?:vitest|jest)-environment-options\s+(.+?)\s*(\*\/)?$/m.exec(text)?.[1];
+  const tags = [...text.matchAll(/(?:\/\/|\*)\s*@module-tag\s+([\w/-]+)\b/g)].map(([, tag]) => tag!);
+  const key = environment === "happy-dom" ? "happyDOM" : environment;
+  return {
+    environment,
+    environmentOptions: options === undefined ? undefined : { [key]: parseJson("", options, false) },
+    tags,
+  };
+}
+
+function libraryOf(environment: string, root: string, vitest: string): { library: string[]; problem: string[] } {
+  if (environment === "node") return { library: [], problem: [] };
+  if (!libraries.includes(environment))
+    return { library: [], problem: [refusal(`the environment "${environment}"`, "vitest")] };
+  const resolver = new NodeResolver();
+  const path =
+    resolver.resolve(dirname(vitest), environment, "import").path ?? resolver.resolve(root, environment, "import").path;
+  return path === undefined
+    ? { library: [], problem: [`cannot find the package "${environment}": install it`] }
+    : { library: [path], problem: [] };
+}

@@ -1,0 +1,47 @@
+// The objects that count coverage.
+import { join } from "node:path";
+import type { FileCounts } from "../../runtime/protocol/image.ts";
+import type { ModuleObject } from "../compile/object.ts";
+import { type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
+import type { Package } from "../project/discover.ts";
+import { isSourceFileName, isTestFileName } from "../project/file-names.ts";
+import { isBinaryFile } from "./binary.ts";
+import type { Modules } from "./exports.ts";
+import type { Graph } from "./graph.ts";
+import type { Module } from "./module.ts";
+
+export interface Instrumented {
+  replacements: Map<Module, ModuleObject>;
+  coverage: Record<string, FileCounts>;
+}
+
+/** The package's own sources, which Go counts whether or not a test imports them. */
+export function sourcesOf({ project, dir }: Package): string[] {
+  return project.files
+    .list(dir)
+    .filter((entry) => entry.isFile() && isSourceFileName(entry.name) && !isTestFileName(entry.name))
+    .map(({ name }) => join(dir, name))
+    .filter((path) => !isBinaryFile(path));
+}
+
+export async function instrumentFiles(
+  files: string[],
+  { graph, modules }: { graph: Graph; modules: Modules },
+  warnings: Diagnostic[],
+): Promise<Instrumented> {
+  const replacements = new Map<Module, ModuleObject>();
+  const coverage: Record<string, FileCounts> = {};
+  for (const file of files) {
+    const module = modules.get(file);
+    try {
+      const object = await graph.variant({ file }, { counts: true, checksImports: module?.inCycle });
+      if (module) replacements.set(module, object);
+      if (object.facts.coverage) coverage[object.facts.coverage.path] = object.facts.coverage;
+    } catch (error) {
+      // What would build without --cover builds with it.
+      const [cause] = diagnosticsOf(error);
+      warnings.push({ file, ...cause, message: `not counted: ${cause!.message}` });
+    }
+  }
+  return { replacements, coverage };
+}

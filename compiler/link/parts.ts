@@ -1,0 +1,204 @@
+// Links the files of other runners into programs, and gives each file a key of its own.
+import type { Part, PartError, PartImage } from "../../runtime/protocol/parts.ts";
+import { cacheKey } from "../cache/cache.ts";
+import { withoutRoot } from "../compat/rules.ts";
+import type { PartSpec, ProgramSpec } from "../compat/suite.ts";
+import type { ModuleObject } from "../compile/object.ts";
+import type { Diagnostic } from "../diagnostic.ts";
+import { relativePath } from "../disk/paths.ts";
+import { memoize } from "../memoize.ts";
+import type { Package } from "../project/discover.ts";
+import { isSourceFileName } from "../project/file-names.ts";
+import { type Code, codeOf } from "./code.ts";
+import { instrumentFiles, sourcesOf } from "./counters.ts";
+import { type Modules, targetOf } from "./exports.ts";
+import { dependenciesOf, type Graph } from "./graph.ts";
+import { type LinkedProgram, linkModules } from "./image.ts";
+import { type Module, moduleKey } from "./module.ts";
+
+/** A test file or a global setup, with what its check has found. */
+export interface PartInput {
+  summary: Part;
+  /** A global setup has none. */
+  file?: string;
+  spec: PartSpec;
+  errors: Diagnostic[];
+}
+
+export interface ProgramInput {
+  spec: ProgramSpec;
+  graph: Graph;
+  modules: Modules;
+  /** Those of the runner's own, if they are linked apart. */
+  engineModules: Modules | undefined;
+  parts: PartInput[];
+}
+
+export interface LinkedParts {
+  hash: string;
+  programs: LinkedProgram[];
+  images: PartImage[];
+  /** Those that are tests, in order. */
+  summaries: Part[];
+  modules: Module[];
+  /** Those that are not a runner's own. */
+  usersModules: Module[];
+  testFiles: Set<string>;
+  errors: Diagnostic[];
+  codeOf(name: string): Code;
+}
+
+interface Linking {
+  package: Package;
+  cover: boolean;
+  /** Whether a file is a test, or there only for tests. */
+  isTestCode(file: string): boolean;
+  warnings: Diagnostic[];
+}
+
+export async function linkParts(inputs: ProgramInput[], linking: Linking): Promise<LinkedParts> {
+  const { root } = linking.package.project;
+  const programs: LinkedProgram[] = [];
+  const images: PartImage[] = [];
+  const codes = new Map<string, () => Code>();
+  for (const input of inputs) {
+    const { spec, modules, engineModules } = input;
+    const { replacements, coverage } = await variantsOf(input, linking);
+    const linked = linkModules(engineModules ? [modules, engineModules] : [modules], root, replacements);
+    const { runner, config, env, rules } = withoutRoot(spec, root);
+    const program = { runner, root: relativePath(root, spec.root), config, env, rules, coverage };
+    const programKey = cacheKey("program", program);
+    for (const part of input.parts) {
+      const image = imageOf(part, input, programs.length, root);
+      images.push(image);
+      codes.set(image.name, () => {
+        const own = reach(modules, [part.file ?? [], ...Object.values(part.spec.roles ?? {})].flat());
+        const engine = reach(engineModules ?? modules, Object.values(part.spec.engine ?? {}).flat());
+        const { summary, spec: partSpec, errors } = part;
+        const key = cacheKey(
+          "part",
+          programKey,
+          summary,
+          partSpec.settings,
+          partSpec.roles,
+          errors,
+          [...own, ...engine].map(linked.digestOf),
+        );
+        // What a runner's own code could load unseen, it does not.
+        const runners = new Set(engine);
+        return codeOf(
+          key,
+          own.filter((module) => !runners.has(module)),
+        );
+      });
+    }
+    programs.push({ ...program, modules: linked });
+  }
+  const all = inputs.flatMap(({ parts }) => parts);
+  const tests = all.filter(({ file }) => file !== undefined);
+  images.sort(byName);
+  return {
+    hash: cacheKey(
+      "parts",
+      images,
+      programs.map(({ modules, ...program }) => [modules.hash, program]),
+    ),
+    programs,
+    images,
+    summaries: tests.map(({ summary }) => summary).sort(byName),
+    modules: inputs.flatMap(({ modules, engineModules }) => [...modules.values(), ...(engineModules?.values() ?? [])]),
+    usersModules: inputs.flatMap(usersModulesOf),
+    testFiles: new Set(tests.map(({ file }) => file!)),
+    errors: all.flatMap(({ file, errors }) => errors.map((error) => ({ file, ...error }))),
+    codeOf: memoize((name) => codes.get(name)!()),
+  };
+}
+
+function usersModulesOf({ modules, engineModules, parts }: ProgramInput): Module[] {
+  const runners = new Set(
+    engineModules
+      ? []
+      : reach(
+          modules,
+          parts.flatMap(({ spec }) => Object.values(spec.engine ?? {}).flat()),
+        ),
+  );
+  return [...modules.values()].filter((module) => !runners.has(module));
+}
+
+function byName(a: Part, b: Part): number {
+  return a.name < b.name ? -1 : 1;
+}
+
+const indexesOf = new WeakMap<Modules, Map<string, number>>();
+
+function indexIn(modules: Modules, file: string): number {
+  if (!indexesOf.has(modules)) indexesOf.set(modules, new Map([...modules.keys()].map((key, index) => [key, index])));
+  return indexesOf.get(modules)!.get(file)!;
+}
+
+function imageOf(
+  { summary, file, spec, errors }: PartInput,
+  { modules, engineModules }: ProgramInput,
+  program: number,
+  root: string,
+): PartImage {
+  const own = (path: string): number => indexIn(modules, path);
+  const engine = (path: string): number => (engineModules ? modules.size + indexIn(engineModules, path) : own(path));
+  const table = (roles: PartSpec["roles"] = {}, indexOf: typeof own): [string, number[]][] =>
+    Object.entries(roles).map(([role, files]) => [role, files.map(indexOf)]);
+  const describe = ({ file: path, line, column, message }: Diagnostic): PartError => ({
+    message,
+    path: path && relativePath(root, path),
+    line,
+    column,
+  });
+  return {
+    ...summary,
+    program,
+    module: file === undefined ? undefined : own(file),
+    roles: Object.fromEntries([...table(spec.roles, own), ...table(spec.engine, engine)]),
+    settings: withoutRoot(spec.settings, root),
+    errors: errors.length > 0 ? errors.map(describe) : undefined,
+  };
+}
+
+/** The modules that some files lead to, among those of their program. */
+export function reach(modules: Modules, files: string[]): Module[] {
+  const reached = new Set(files.map((file) => modules.get(file)!));
+  for (const module of reached) for (const ref of dependenciesOf(module)) reached.add(modules.get(moduleKey(ref))!);
+  return [...reached];
+}
+
+async function variantsOf(
+  input: ProgramInput,
+  linking: Linking,
+): Promise<{ replacements: Map<Module, ModuleObject>; coverage?: LinkedProgram["coverage"] }> {
+  const { modules, graph, spec } = input;
+  const own = [...modules.values()].filter(({ isOwn, object }) => isOwn && object.facts.format !== "broken");
+  // Other runners keep tests apart from sources, so all that a file reaches is counted, besides its folder.
+  const reached = own
+    .filter(({ ref }) => moduleKey(ref) === ref.file && isSourceFileName(ref.file))
+    .map(({ ref }) => ref.file);
+  const counted = [...new Set([...sourcesOf(linking.package), ...reached])].filter((file) => !linking.isTestCode(file));
+  const instrumented = linking.cover ? await instrumentFiles(counted, input, linking.warnings) : undefined;
+  const replacements = instrumented?.replacements ?? new Map<Module, ModuleObject>();
+  if (spec.runner !== "vitest") return { replacements, coverage: instrumented?.coverage };
+  // Vitest fails a read of a name that a mock lacks.
+  const mocked = new Set(
+    own.flatMap((module) =>
+      (module.object.facts.mocked ?? []).map((specifier) => targetOf(modules, module, specifier) ?? specifier),
+    ),
+  );
+  for (const module of mocked.size > 0 ? own : []) {
+    const importsMock = Object.keys(module.object.facts.imports).some((specifier) =>
+      mocked.has(targetOf(modules, module, specifier) ?? specifier),
+    );
+    if (importsMock)
+      replacements.set(
+        module,
+        await graph.variant(module.ref, { counts: replacements.has(module), checksImports: true }),
+      );
+  }
+  return { replacements, coverage: instrumented?.coverage };
+}

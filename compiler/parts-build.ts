@@ -1,0 +1,154 @@
+// Takes a package's files of other runners from their sources to linked programs.
+import type { Part } from "../runtime/protocol/parts.ts";
+import type { CheckResult } from "./check/context.ts";
+import type { ForeignFile } from "./compat/claims.ts";
+import type { PartSpec, ProgramSpec } from "./compat/suite.ts";
+import type { Diagnostic } from "./diagnostic.ts";
+import { groupBy } from "./group-by.ts";
+import type { Modules } from "./link/exports.ts";
+import type { Graph, Graphs } from "./link/graph.ts";
+import type { Module } from "./link/module.ts";
+import { type LinkedParts, linkParts, type PartInput, type ProgramInput, reach } from "./link/parts.ts";
+import type { Package } from "./project/discover.ts";
+import { isTypeScriptFileName, mayBeTestFile } from "./project/file-names.ts";
+import type { Toolchain } from "./toolchain.ts";
+
+export interface PlannedFile extends ForeignFile {
+  /** The toolchain that judges its types. */
+  checker: Toolchain;
+  /** Its share of the type check. With `listOnly`, no errors are looked for. */
+  check(listOnly: boolean): Promise<CheckResult>;
+}
+
+export interface PartsPlan {
+  package: Package;
+  files: PlannedFile[];
+  graphsOf(rules: ProgramSpec["rules"]): Graphs;
+}
+
+const mostErrors = 20;
+
+export class PartsBuild {
+  readonly #plan: PartsPlan;
+  readonly #options: { check: boolean; cover: boolean };
+  #programs: ProgramInput[] = [];
+
+  constructor(plan: PartsPlan, options: { check: boolean; cover: boolean }) {
+    this.#plan = plan;
+    this.#options = options;
+  }
+
+  /** The files and folders that its tests need when they are shipped. */
+  get fixtures(): string[] {
+    return [...new Set(this.#plan.files.flatMap(({ spec }) => spec.fixtures ?? []))];
+  }
+
+  async compile(): Promise<void> {
+    const { files } = this.#plan;
+    const setups = new Map(files.flatMap(({ spec }) => spec.setups ?? []).map((setup) => [setup.name, setup]));
+    const tests = files.map(({ name, file, isBenchmark, spec }): PartInput => {
+      const { lane, nodeFlags = [], setups: needed = [] } = spec;
+      const unlessEmpty = (list: string[]): string[] | undefined => (list.length > 0 ? list : undefined);
+      const summary: Part = {
+        name,
+        isBenchmark,
+        lane,
+        nodeFlags: unlessEmpty(nodeFlags),
+        setups: unlessEmpty(needed.map((setup) => setup.name)),
+      };
+      return { summary, file, spec, errors: (spec.refusals ?? []).map((message) => ({ message })) };
+    });
+    const others = [...setups.values()].map((spec): PartInput => ({ summary: { name: spec.name }, spec, errors: [] }));
+    for (const [spec, parts] of groupBy([...tests, ...others], (part) => part.spec.program))
+      this.#programs.push(await this.#reach(spec, parts, [], []));
+  }
+
+  /** `codeFixtures` are there for computed imports to find. */
+  async link(codeFixtures: string[], warnings: Diagnostic[]): Promise<LinkedParts> {
+    const { package: pkg, files } = this.#plan;
+    const excused: Diagnostic[] = [];
+    const programs: ProgramInput[] = [];
+    for (const program of this.#programs) {
+      const tests = program.parts.filter(({ file }) => file !== undefined);
+      const constEnums = [
+        ...new Set((await Promise.all(tests.map((part) => this.#judge(part, program, excused)))).flat()),
+      ].sort();
+      const hasComputed = [...program.modules.values()].some(
+        ({ isOwn, object }) => isOwn && object.facts.computed.length > 0,
+      );
+      const more = hasComputed ? codeFixtures : [];
+      programs.push(
+        constEnums.length + more.length > 0
+          ? await this.#reach(program.spec, program.parts, constEnums, more)
+          : program,
+      );
+    }
+    warnings.push(...summarise(excused));
+    const ofTests = new Set(files.flatMap(({ file, spec }) => [file, ...Object.values(spec.roles ?? {}).flat()]));
+    const isTestCode = (file: string): boolean =>
+      ofTests.has(file) || file.includes("__mocks__") || mayBeTestFile(pkg.project.root, file);
+    return linkParts(programs, { package: pkg, cover: this.#options.cover, isTestCode, warnings });
+  }
+
+  async #reach(spec: ProgramSpec, parts: PartInput[], constEnums: string[], more: string[]): Promise<ProgramInput> {
+    const { package: pkg, graphsOf } = this.#plan;
+    const filesOf = (kind: "roles" | "engine"): string[] =>
+      parts.flatMap((part) => Object.values((part.spec as PartSpec)[kind] ?? {}).flat());
+    const reachIn = (graph: Graph, files: string[]): Promise<Modules> => graph.reach(files.map((file) => ({ file })));
+    const graph = graphsOf(spec.rules).for(pkg.dir, constEnums);
+    const own = [...parts.flatMap(({ file }) => file ?? []), ...filesOf("roles"), ...more];
+    if (!spec.engineRules)
+      return {
+        spec,
+        graph,
+        parts,
+        modules: await reachIn(graph, [...filesOf("engine"), ...own]),
+        engineModules: undefined,
+      };
+    const engineModules = await reachIn(graphsOf(spec.engineRules).for(pkg.dir), filesOf("engine"));
+    return { spec, graph, parts, modules: await reachIn(graph, own), engineModules };
+  }
+
+  /** Gives a file its errors, and returns the `const enum`s that its modules may use. */
+  async #judge(part: PartInput, { spec: program, modules }: ProgramInput, excused: Diagnostic[]): Promise<string[]> {
+    const { file, spec, checker, check } = this.#plan.files.find(({ name }) => name === part.summary.name)!;
+    const reached = reach(modules, [file, ...Object.values(spec.roles ?? {}).flat()]);
+    const own = reached.filter(({ isOwn }) => isOwn);
+    if (program.runner === "deno")
+      part.summary.setsPermissions = own.some((module) => this.#mentionsPermissions(module)) || undefined;
+    // Where nothing is mocked, a module that does not build is sure to be loaded.
+    const broken = (program.rules?.mocks ? [modules.get(file)!] : own).flatMap(({ errors }) => errors);
+    const certain = program.runner === "deno" || program.rules?.mocks ? broken : modules.get(file)!.errors;
+    part.errors.push(...(spec.isTypesOnly ? [] : certain.slice(0, mostErrors)));
+    const candidates = new Set(own.flatMap(({ object }) => object.facts.features?.enumCandidates ?? []));
+    const hasTypes = own.some(({ ref }) => isTypeScriptFileName(ref.file) || checker.optionsOf(ref.file).checkJs);
+    const wantsErrors = this.#options.check;
+    if (part.errors.length > 0 || !hasTypes || !(wantsErrors || (candidates.size > 0 && !checker.deno))) return [];
+    const { errors, constEnums } = await check(!wantsErrors);
+    if (spec.checksTypes || (!checker.deno && checker.isIncluded(file)))
+      part.errors.push(...errors.slice(0, mostErrors));
+    else excused.push(...errors.slice(0, mostErrors));
+    return constEnums.filter((name) => candidates.has(name));
+  }
+
+  #mentionsPermissions({ ref }: Module): boolean {
+    return /(?<!\.)\bpermissions\b/.test(this.#plan.package.project.files.text(ref.file) ?? "");
+  }
+}
+
+/** Their runner has never looked at these, so there may be many. */
+function summarise(errors: Diagnostic[]): Diagnostic[] {
+  const place = ({ file = "", line = 0 }: Diagnostic): string => `${file}:${String(line).padStart(9)}`;
+  const distinct = [...new Map(errors.map((error) => [place(error), error])).values()].sort((a, b) =>
+    place(a) < place(b) ? -1 : 1,
+  );
+  const [first] = distinct;
+  if (!first) return [];
+  const others = distinct.length > 1 ? `, and nor do ${distinct.length - 1} more` : "";
+  return [
+    {
+      ...first,
+      message: `${first.message.split("\n")[0]} (this fails nothing, as no tsconfig includes the test${others})`,
+    },
+  ];
+}

@@ -1,0 +1,289 @@
+// CommonJS inside Jest's environment: a registry for Jest's own modules, and one with mocks for all others.
+import type { Patchable } from "../../host/intercept.ts";
+import { dirname, Error, resolve } from "../../host/originals.ts";
+import { noteDiskUse } from "../../loader/disk-use.ts";
+import { loadingError } from "../../loader/errors.ts";
+import { compileModuleCode } from "../../loader/evaluate.ts";
+import { keyOf, requireEsModule } from "../../loader/import.ts";
+import { fileOf } from "../../loader/layout.ts";
+import { nativeRequire, nodeModulesAbove } from "../../loader/native.ts";
+import { requireFor, requireTarget } from "../../loader/require.ts";
+import { builtinNamed, isImage, linkedTarget, linkOf, type Target, unlinkedTarget } from "../../loader/target.ts";
+import { importHook, type ModuleImage } from "../../protocol/image.ts";
+import { mockPrefix } from "../../protocol/parts.ts";
+import { lazily } from "./lazily.ts";
+
+/** What modules need of the sandbox. */
+export interface Realm {
+  readonly environment: Patchable;
+  jestFor(image: ModuleImage): object;
+  globalsFor(image: ModuleImage): object;
+  importFrom(specifier: string, importer: ModuleImage): Promise<unknown>;
+}
+
+abstract class Registry {
+  protected readonly realm: Realm;
+  protected loaded = new Map<ModuleImage, Patchable>();
+  protected main: Patchable | undefined;
+
+  constructor(realm: Realm) {
+    this.realm = realm;
+  }
+
+  abstract require(specifier: string, importer: ModuleImage): unknown;
+
+  load(target: Target, importer?: ModuleImage): unknown {
+    const { global } = this.realm.environment;
+    if (target === "node:process" || target === "process") return global.process;
+    if (!isImage(target)) return requireTarget(target);
+    if (target.format === "esm") return requireEsModule(target);
+    if (target.format !== "cjs" && target.format !== "json") return requireTarget(target);
+    const known = this.loaded.get(target);
+    if (known) return known.exports;
+    const filename = fileOf(target);
+    const parent = (importer && this.loaded.get(importer)) ?? null;
+    const module: Patchable = {
+      id: filename,
+      filename,
+      path: dirname(filename),
+      exports: new global.Object(),
+      parent,
+      children: [],
+      loaded: false,
+    };
+    const registry = this.loaded;
+    registry.set(target, module);
+    try {
+      if (target.format === "json") module.exports = global.JSON.parse(target.code);
+      else this.run(target, module);
+    } catch (error) {
+      registry.delete(target);
+      throw error;
+    }
+    module.loaded = true;
+    return module.exports;
+  }
+
+  protected run(image: ModuleImage, module: Patchable): void {
+    const require = (specifier: string): unknown => this.require(specifier, image);
+    const resolvePath = (specifier: string, options?: object): string => this.resolve(specifier, image, options);
+    module.require = Object.assign(require, {
+      resolve: resolvePath,
+      cache: Object.create(null),
+      extensions: Object.create(null),
+      main: this.main,
+    });
+    module.paths = nodeModulesAbove(module.filename);
+    const scope = {
+      module,
+      exports: module.exports,
+      require,
+      __dirname: module.path,
+      __filename: module.filename,
+      [importHook]: (specifier: unknown) => this.realm.importFrom(String(specifier), image),
+    };
+    this.compile(image, scope)(module.exports);
+  }
+
+  protected compile(image: ModuleImage, scope: Record<string, unknown>): (receiver: unknown) => unknown {
+    return compileModuleCode(image, scope, this.realm.environment.getVmContext());
+  }
+
+  protected resolve(specifier: string, importer: ModuleImage, options: object | undefined): string {
+    return requireFor(fileOf(importer)).resolve(specifier, options);
+  }
+}
+
+const onDisk = "disk:";
+
+/** Jest's own. What they need only to write inline snapshots, such as Babel, stays on the disk. */
+export class InternalModules extends Registry {
+  require(specifier: string, importer: ModuleImage): unknown {
+    const target = linkOf(importer, specifier, "require") ?? specifier;
+    if (isImage(target) || builtinNamed(specifier)) return this.load(target, importer);
+    return lazily(() => {
+      noteDiskUse("a module from the disk");
+      return nativeRequire(fileOf(importer))(specifier.replace(onDisk, ""));
+    });
+  }
+
+  protected override resolve(specifier: string, importer: ModuleImage, options: object | undefined): string {
+    const isForOutside = options !== undefined && Symbol.for("jest-resolve-outside-vm-option") in options;
+    if (isForOutside) return onDisk + specifier;
+    try {
+      return nativeRequire(fileOf(importer)).resolve(specifier);
+    } catch {
+      // Away from the checkout nothing is written, so the path is never used.
+      return specifier;
+    }
+  }
+}
+
+interface Mock {
+  factory?: () => unknown;
+  /** The file in `__mocks__`. */
+  manual?: Target;
+}
+
+export class Modules extends Registry {
+  mocksAll: boolean;
+  readonly onGenerate: ((path: string, mock: unknown) => unknown)[] = [];
+  readonly #testFile: ModuleImage;
+  readonly #injectsJest: boolean;
+  readonly #neverMocked: RegExp[];
+  /** By module. False keeps one from being mocked. */
+  readonly #choices = new Map<string, Mock | false>();
+  #mocks = new Map<string, unknown>();
+  /** While modules are isolated: the mocks that were made before, which still hold. */
+  #outerMocks: Map<string, unknown> | undefined;
+
+  constructor(realm: Realm, config: Patchable, testFile: ModuleImage) {
+    super(realm);
+    this.#testFile = testFile;
+    this.#injectsJest = config.injectGlobals;
+    this.mocksAll = config.automock;
+    this.#neverMocked = (config.unmockedModulePathPatterns ?? []).map((source: string) => new RegExp(source));
+  }
+
+  require(specifier: string, importer: ModuleImage): unknown {
+    if (specifier === "@jest/globals") return this.realm.globalsFor(importer);
+    const choice = this.#choices.size > 0 ? this.#choices.get(idOf(specifier, importer)) : undefined;
+    if (choice === false) return this.requireActual(specifier, importer);
+    if (choice || this.#isAutomatic(specifier, importer)) return this.requireMock(specifier, importer);
+    // A package's mock needs no call, but a built-in's does.
+    const manual = specifier.startsWith(".") || builtinNamed(specifier) ? undefined : manualMockOf(specifier, importer);
+    const isPackage = manual !== undefined && manual !== importer && !isOwn(targetOf(specifier, importer));
+    return isPackage ? this.load(manual, importer) : this.requireActual(specifier, importer);
+  }
+
+  requireActual(specifier: string, importer: ModuleImage): unknown {
+    const filename = fileOf(importer);
+    const target = linkedTarget(importer, specifier, "require") ?? targetOf(specifier, importer);
+    return target === undefined ? requireFor(filename)(specifier) : this.load(target, importer);
+  }
+
+  requireMock(specifier: string, importer: ModuleImage): unknown {
+    const id = idOf(specifier, importer);
+    const made = [this.#mocks, this.#outerMocks].find((mocks) => mocks?.has(id));
+    if (made) return made.get(id);
+    const { factory, manual = manualMockOf(specifier, importer) } = this.#choices.get(id) || {};
+    if (!factory && manual === importer) return this.requireActual(specifier, importer);
+    const fromFile = (): unknown =>
+      manual === undefined ? this.generateMock(specifier, importer) : this.load(manual, importer);
+    const mock = factory ? factory() : fromFile();
+    this.#mocks.set(id, mock);
+    return mock;
+  }
+
+  generateMock(specifier: string, importer: ModuleImage): unknown {
+    const { moduleMocker } = this.realm.environment;
+    const id = idOf(specifier, importer);
+    // The real module is loaded apart, only for its shape. A cycle that leads back to it finds an empty mock.
+    const restore = this.#setAside(new Map([[id, {}]]), undefined);
+    let metadata: unknown;
+    try {
+      metadata = moduleMocker.getMetadata(this.requireActual(specifier, importer));
+    } finally {
+      restore();
+    }
+    const target = targetOf(specifier, importer);
+    const path = isImage(target) ? fileOf(target) : specifier;
+    return this.onGenerate.reduce(
+      (mock, listener) => listener(path, mock),
+      moduleMocker.generateFromMetadata(metadata),
+    );
+  }
+
+  mock(specifier: string, importer: ModuleImage, factory: Mock["factory"], isVirtual = false): void {
+    const manual = manualMockOf(specifier, importer);
+    if (!isVirtual && manual === undefined && targetOf(specifier, importer) === undefined)
+      throw loadingError("require", `Cannot find module '${specifier}' from '${importer.path}'`);
+    this.#choices.set(idOf(specifier, importer), { factory, manual });
+  }
+
+  unmock(specifier: string, importer: ModuleImage): void {
+    this.#choices.set(idOf(specifier, importer), false);
+  }
+
+  reset(): void {
+    this.loaded = new Map();
+    this.#mocks = new Map();
+  }
+
+  isolated(fn: () => void): void {
+    const restore = this.#isolate();
+    try {
+      fn();
+    } finally {
+      restore();
+    }
+  }
+
+  async isolatedAsync(fn: () => Promise<void>): Promise<void> {
+    const restore = this.#isolate();
+    try {
+      await fn();
+    } finally {
+      restore();
+    }
+  }
+
+  protected override run(image: ModuleImage, module: Patchable): void {
+    if (image === this.#testFile) this.main = module;
+    super.run(image, module);
+  }
+
+  protected override compile(image: ModuleImage, scope: Record<string, unknown>): (receiver: unknown) => unknown {
+    if (!this.#injectsJest || !image.code.includes("jest")) return super.compile(image, scope);
+    try {
+      return super.compile(image, { ...scope, jest: this.realm.jestFor(image) });
+    } catch {
+      // It declares a `jest` of its own.
+      return super.compile(image, scope);
+    }
+  }
+
+  #isolate(): () => void {
+    if (this.#outerMocks) throw new Error("isolateModules cannot be nested inside another isolateModules");
+    return this.#setAside(new Map(), this.#mocks);
+  }
+
+  /** Starts on empty registries, and gives the way back. */
+  #setAside(mocks: Map<string, unknown>, outerMocks: Map<string, unknown> | undefined): () => void {
+    const before = [this.loaded, this.#mocks, this.#outerMocks] as const;
+    [this.loaded, this.#mocks, this.#outerMocks] = [new Map(), mocks, outerMocks];
+    return () => void ([this.loaded, this.#mocks, this.#outerMocks] = before);
+  }
+
+  #isAutomatic(specifier: string, importer: ModuleImage): boolean {
+    const target = this.mocksAll ? targetOf(specifier, importer) : undefined;
+    if (!isImage(target) || target.path.startsWith("node_modules/.tsgo/")) return false;
+    // What a real package needs is real too.
+    return (isOwn(importer) || isOwn(target)) && !this.#neverMocked.some((pattern) => pattern.test(fileOf(target)));
+  }
+}
+
+function isOwn(target: Target | undefined): boolean {
+  return isImage(target) && target.source !== undefined;
+}
+
+function linkFor(specifier: string, importer: ModuleImage): Target | undefined {
+  return linkOf(importer, specifier, "require") ?? linkOf(importer, specifier, "import");
+}
+
+export function targetOf(specifier: string, importer: ModuleImage): Target | undefined {
+  const linked = linkFor(specifier, importer);
+  if (linked !== undefined || importer.absent?.includes(specifier)) return linked;
+  return unlinkedTarget(specifier, fileOf(importer), "require");
+}
+
+function manualMockOf(specifier: string, importer: ModuleImage): Target | undefined {
+  return linkFor(mockPrefix + specifier, importer);
+}
+
+/** A virtual mock has no module, and goes by its name or by the path that it would have. */
+export function idOf(specifier: string, importer: ModuleImage): string {
+  const target = targetOf(specifier, importer);
+  if (target !== undefined) return keyOf(target).replace(/^node:/, "");
+  return specifier.startsWith(".") ? resolve(dirname(fileOf(importer)), specifier) : specifier;
+}

@@ -1,0 +1,59 @@
+// How node:test reads its arguments, and calls the function of a test or a hook.
+import { isThenable } from "../../harness/scheduler/waiting.ts";
+import { clearTimeout, Error, Promise, setTimeout } from "../../host/originals.ts";
+
+export type Body = (this: object, context: object, done?: (error?: unknown) => void) => unknown;
+
+export interface Options {
+  skip?: boolean | string;
+  todo?: boolean | string;
+  only?: boolean;
+  expectFailure?: unknown;
+  concurrency?: boolean | number;
+  timeout?: number;
+  signal?: AbortSignal;
+  plan?: number;
+}
+
+export function readArguments(args: unknown[]): { name: string; options: Options; fn: Body } {
+  const fn = (args.find((arg) => typeof arg === "function") ??
+    Object.defineProperty(() => {}, "name", { value: "" })) as Body;
+  const given = (args.find((arg) => typeof arg === "object" && arg !== null) ?? {}) as Options & {
+    name?: string;
+    fn?: Body;
+  };
+  const name = given.name ?? (typeof args[0] === "string" ? args[0] : "");
+  return { name: name || fn.name || "<anonymous>", options: given, fn: given.fn ?? fn };
+}
+
+/** A function that takes a second argument ends by calling it. */
+export function callBody(fn: Body, context: object): Promise<void> {
+  return new Promise((resolve, reject) => {
+    if (fn.length !== 2) return resolve(fn.call(context, context) as Promise<void>);
+    let calls = 0;
+    const done = (error?: unknown): void => {
+      calls++;
+      if (calls === 2) throw new Error("callback invoked multiple times");
+      // A test that goes on to throw has failed all the same.
+      queueMicrotask(() => (error ? reject(error) : resolve()));
+    };
+    if (isThenable(fn.call(context, context, done))) reject(new Error("passed a callback but also returned a Promise"));
+  });
+}
+
+const { queueMicrotask } = globalThis;
+
+/** As in Node, the timer does not keep the process alive. */
+export function within(
+  timeout: number | undefined,
+  signal: AbortSignal | undefined,
+  run: () => Promise<unknown>,
+): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  return new Promise<void>((resolve, reject) => {
+    if (timeout !== undefined && timeout !== Infinity)
+      timer = setTimeout(() => reject(new Error(`test timed out after ${timeout}ms`)), timeout).unref();
+    signal?.addEventListener("abort", () => reject(signal.reason));
+    run().then(() => resolve(), reject);
+  }).finally(() => clearTimeout(timer));
+}

@@ -1,0 +1,102 @@
+// A file as Vitest would run it, through the project's own Vitest. We stand in for its worker and its module runner.
+import type { Engine, LoadedPart } from "../../harness/parts/engine.ts";
+import type { FileRun } from "../../harness/parts/file-run.ts";
+import type { Patchable } from "../../host/intercept.ts";
+import { builtin, Error, process } from "../../host/originals.ts";
+import { loadModule } from "../../loader/import.ts";
+import { fileOf } from "../../loader/layout.ts";
+import { moduleNamed } from "../../loader/registry.ts";
+import { provideModule } from "../../loader/target.ts";
+import type { VitestConfig, VitestSettings } from "../../protocol/runners.ts";
+import { Modules } from "./modules.ts";
+import { followTasks } from "./tasks.ts";
+import { engineOf, installWorker, type VitestPart } from "./worker.ts";
+
+export const vitestEngine: Engine = {
+  async run(file: FileRun, part: VitestPart): Promise<void> {
+    const { wasChecked, tags } = part.settings;
+    if (wasChecked !== undefined) return reportTypes(file, wasChecked);
+    const modules = new Modules(part);
+    const worker = installWorker(part, modules);
+    const { config } = worker;
+    const engine = engineOf(part);
+    file.keepAlive();
+    file.onStray = (error, label) => {
+      // Vitest leaves it to a listener of the test's own.
+      const event = label.startsWith("uncaught") ? "uncaughtException" : "unhandledRejection";
+      if (process.listenerCount(event) < 2 && !part.config.ignoresStrays) file.root.failBy(error, label);
+    };
+    process.exit = (code = process.exitCode ?? 0) => {
+      throw new Error(`process.exit unexpectedly called with "${code}"`);
+    };
+    const environment = await setUpEnvironment(part, worker);
+    const vitest = (await loadModule(part.role("vitest")[0]!)).exports as Patchable;
+    Object.defineProperty(globalThis, "__vitest_index__", { value: vitest });
+    if (config.chaiConfig) Object.assign(vitest.chai.config, config.chaiConfig);
+    await engine("setupCommonEnv")(config);
+    vitest.expect.setState({ environment: worker.environment.name });
+    config.snapshotOptions.snapshotEnvironment = new (engine("VitestNodeSnapshotEnvironment"))();
+    const importFile = async (path: string): Promise<unknown> => (await modules.load(moduleNamed(path)!)).namespace;
+    const loader = { import: importFile, executeId: importFile };
+    config.diffOptions = await engine("loadDiffConfig")(config, loader);
+    await engine("loadSnapshotSerializers")(config, loader);
+    const runner = Object.assign(new (engine("TestRunner"))(config), { importFile, trace: callLast });
+    runner.__setTraces?.({ $: callLast });
+    const finish = followTasks(runner, file, engine("getFn"));
+    await engine("startTests")([{ filepath: fileOf(part.module), fileTags: tags }], runner);
+    finish();
+    vitest.vi.restoreAllMocks();
+    await worker.cleanUp();
+    await environment.teardown(globalThis);
+  },
+
+  async setUp(part: VitestPart): Promise<() => Promise<void>> {
+    const modules = new Modules(part);
+    const { config } = installWorker(part, modules);
+    const project = {
+      config,
+      name: config.name,
+      provide: (key: string, value: unknown) => void (part.provided[key] = value),
+      getProvidedContext: () => ({ ...part.config.provide, ...part.provided }),
+      onTestsRerun() {},
+    };
+    const teardowns: (() => unknown)[] = [];
+    for (const module of part.role("setup")) {
+      const exports: Patchable = (await modules.load(module)).namespace;
+      const setup = exports.default ?? exports.setup;
+      if (!setup && !exports.teardown)
+        throw new Error(`${module.path} must export setup, teardown or a default function`);
+      const returned = await setup?.(project);
+      teardowns.unshift((exports.default ? undefined : exports.teardown) ?? returned ?? (() => {}));
+    }
+    return async () => {
+      for (const teardown of teardowns) await teardown();
+    };
+  },
+};
+
+/** Takes the place of Vitest's tracing, whose last argument is the work. */
+function callLast(...args: unknown[]): unknown {
+  return (args.at(-1) as (span: object) => unknown)({ setAttribute() {}, setAttributes() {}, addEvent() {} });
+}
+
+/** A file of type tests gets here only if it has no type errors. */
+function reportTypes({ root }: FileRun, wasChecked: boolean): void {
+  const mirror = root.plan("(types)");
+  if (mirror.isWanted) (wasChecked ? mirror.start() : mirror.skip("the types were not checked")).end();
+}
+
+async function setUpEnvironment(part: LoadedPart<VitestConfig, VitestSettings>, worker: Patchable): Promise<Patchable> {
+  const { environment: name, environmentOptions = worker.config.environmentOptions } = part.settings;
+  const [library] = part.role("environment");
+  if (library) {
+    const { exports } = await loadModule(library);
+    provideModule(name, exports as object);
+  }
+  const { serializedDefines } = worker.config;
+  if (serializedDefines) builtin("vm").runInThisContext(`(() => {\n${serializedDefines}})()`);
+  const environment = engineOf(part)("environments")[name];
+  worker.environment = environment;
+  process.env.SSR = library ? "" : "1";
+  return environment.setup(globalThis, environmentOptions ?? {});
+}

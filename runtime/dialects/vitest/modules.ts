@@ -1,0 +1,178 @@
+// The project's modules and their mocks, as Vitest loads them. Dependencies go through the usual loader.
+import { callerBeyond } from "../../harness/wording/stack.ts";
+import type { Patchable } from "../../host/intercept.ts";
+import { Error } from "../../host/originals.ts";
+import { suffixOf } from "../../loader/import-meta.ts";
+import { importTarget, keyOf, makeImport } from "../../loader/import.ts";
+import { fileOf } from "../../loader/layout.ts";
+import type { Bindings } from "../../loader/namespace.ts";
+import { moduleNamed } from "../../loader/registry.ts";
+import { requireFor } from "../../loader/require.ts";
+import {
+  emptyNamespace,
+  evaluateStepwise,
+  Instance,
+  type Loaded,
+  observable,
+  type StepwiseHost,
+} from "../../loader/stepwise.ts";
+import { isImage, linkedTarget, linkOf, type Target, unlinkedTarget } from "../../loader/target.ts";
+import type { ModuleImage } from "../../protocol/image.ts";
+import { mockPrefix } from "../../protocol/parts.ts";
+import { engineOf, metaEnv, type VitestPart } from "./worker.ts";
+
+type Factory = () => unknown;
+
+interface Mock {
+  instance: Instance;
+  make(): Promise<Bindings>;
+}
+
+/** What code may look for on any module, so that a mock which lacks it is not at fault. */
+const probedNames = new Set(["then", "__esModule"]);
+
+export class Modules implements StepwiseHost {
+  readonly instances = new Map<string, Instance>();
+  readonly #part: VitestPart;
+  readonly #inline: RegExp[];
+  readonly #mocks = new Map<string, Mock>();
+
+  /** What `vi` calls. */
+  readonly mocker = {
+    queueMock: (specifier: string, from: string, how?: Factory | { spy?: boolean }): void => {
+      const importer = this.#caller(from);
+      const make = (): Promise<Bindings> =>
+        typeof how === "function" ? fromFactory(specifier, how) : this.#automatic(specifier, importer, how?.spy);
+      this.#mocks.set(idOf(specifier, importer), { instance: new Instance(), make });
+    },
+    queueUnmock: (specifier: string, from: string): void =>
+      void this.#mocks.delete(idOf(specifier, this.#caller(from))),
+    importActual: async (specifier: string, from: string): Promise<Bindings> =>
+      (await this.#actual(specifier, this.#caller(from))).namespace,
+    importMock: (specifier: string, from: string): Promise<Bindings> =>
+      this.#automatic(specifier, this.#caller(from), false),
+    mockObject: (object: object, _: unknown, type = "automock"): Bindings => this.#mockObject(object, {}, type),
+    getMockContext: (): object => ({ callstack: null }),
+  };
+
+  constructor(part: VitestPart) {
+    this.#part = part;
+    this.#inline = part.config.inline.map((source) => new RegExp(source));
+  }
+
+  isRunner = (specifier: string): boolean => specifier === "vitest";
+
+  require(image: ModuleImage): unknown {
+    return requireFor(fileOf(image));
+  }
+
+  meta(image: ModuleImage): object {
+    return {
+      env: metaEnv,
+      vitest: image === this.#part.module ? Reflect.get(globalThis, "__vitest_index__") : undefined,
+    };
+  }
+
+  async import(specifier: string, importer: ModuleImage): Promise<Loaded> {
+    const mock = this.#mocks.size > 0 ? this.#mocks.get(idOf(specifier, importer)) : undefined;
+    // What a mock imports while it is being made is the real thing.
+    if (!mock || mock.instance.isInCycle) return this.#actual(specifier, importer);
+    return mock.instance.load(async () => {
+      mock.instance.exports = await mock.make();
+    });
+  }
+
+  load(target: Target, suffix = ""): Promise<Loaded> {
+    if (!this.#isInlined(target)) return this.#loadExternal(target, suffix);
+    const instance = this.#instanceOf(target.path + suffix);
+    return instance.load(() => evaluateStepwise(target, instance, this, suffix));
+  }
+
+  #isInlined(target: Target): target is ModuleImage {
+    if (!isImage(target) || target.format !== "esm") return false;
+    return (
+      target.source !== undefined ||
+      (!isVitests(target) && this.#inline.some((pattern) => pattern.test(`/${target.path}`)))
+    );
+  }
+
+  #instanceOf(key: string): Instance {
+    if (!this.instances.has(key)) this.instances.set(key, new Instance());
+    return this.instances.get(key)!;
+  }
+
+  /** A spy can replace an export of CommonJS, as it can in Vitest, but not one of an ES module. */
+  async #loadExternal(target: Target, suffix: string): Promise<Loaded> {
+    const loaded = await importTarget(target, suffix);
+    if (!isImage(target) || target.format !== "cjs") return loaded;
+    const instance = this.#instanceOf(target.path + suffix);
+    instance.exports ??= observable(forwardingTo(loaded.namespace));
+    return { namespace: instance.exports };
+  }
+
+  async #actual(specifier: string, importer: ModuleImage): Promise<Loaded> {
+    const target = linkedTarget(importer, specifier, "import") ?? unlinkedTarget(specifier, fileOf(importer), "import");
+    if (target !== undefined) return this.load(target, suffixOf(specifier));
+    return { namespace: (await makeImport(importer)(specifier)) as Bindings };
+  }
+
+  async #automatic(specifier: string, importer: ModuleImage, isSpy: boolean | undefined): Promise<Bindings> {
+    const manual = isSpy ? undefined : linkOf(importer, mockPrefix + specifier, "import");
+    if (manual !== undefined) return (await this.load(manual)).namespace;
+    const { namespace } = await this.#actual(specifier, importer);
+    return observable(this.#mockObject(namespace, emptyNamespace(), isSpy ? "autospy" : "automock"));
+  }
+
+  #mockObject(object: object, into: object, type: string): Bindings {
+    const engine = engineOf(this.#part);
+    const globalConstructors = { Object, Error, Function, RegExp, Symbol, Array, Map };
+    // The first is for Vitest 3, and the second for later ones.
+    const makers = { spyOn: engine("makeMock"), createMockInstance: engine("makeMock") };
+    return engine("mockObject")({ globalConstructors, type, ...makers }, object, into);
+  }
+
+  /** Vitest takes `from` from the text of a stack, which differs by runtime. */
+  #caller(from: string): ModuleImage {
+    const named = moduleNamed(from);
+    return named && !isVitests(named) ? named : (callerBeyond(isVitests) ?? this.#part.module);
+  }
+}
+
+function isVitests({ path }: ModuleImage): boolean {
+  return /node_modules\/@?vitest\//.test(path);
+}
+
+/** A module that is not there can be mocked too. */
+function idOf(specifier: string, importer: ModuleImage): string {
+  const isPackage = !/^[./]/.test(specifier);
+  const linked = linkOf(importer, specifier, "import");
+  const target =
+    linked ??
+    (isPackage && importer.absent?.includes(specifier)
+      ? undefined
+      : unlinkedTarget(specifier, fileOf(importer), "import"));
+  return (target === undefined ? specifier : keyOf(target)).replace(/^node:/, "");
+}
+
+async function fromFactory(specifier: string, factory: Factory): Promise<Bindings> {
+  const exports = await factory();
+  if (typeof exports !== "object" || exports === null || Array.isArray(exports))
+    throw new TypeError(
+      `the factory of vi.mock("${specifier}") must return an object, with "default" for a default export`,
+    );
+  return observable(exports as Bindings, (name) => {
+    if (!probedNames.has(name))
+      throw new Error(`No "${name}" export is defined on the "${specifier}" mock: return it from the factory`);
+  });
+}
+
+function forwardingTo(namespace: Patchable): Bindings {
+  const copy = emptyNamespace();
+  for (const name of Object.keys(namespace)) {
+    const access = Object.getOwnPropertyDescriptor(Object(namespace.default), name)?.get
+      ? { get: () => namespace[name] }
+      : { value: namespace[name], writable: true };
+    Object.defineProperty(copy, name, { enumerable: true, configurable: true, ...access });
+  }
+  return copy;
+}

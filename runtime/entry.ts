@@ -1,0 +1,113 @@
+// The start of every binary. It chooses which program this process is: a supervisor, a harness, or a child of a test.
+import { denoDialect } from "./dialects/deno/dialect.ts";
+import { goDialect } from "./dialects/go/dialect.ts";
+import { provideTesting } from "./dialects/go/testing-module.ts";
+import type { Dialect } from "./harness/dialect.ts";
+import { framedOutlet } from "./harness/framed-outlet.ts";
+import { type Assignment, Harness } from "./harness/harness.ts";
+import type { Session } from "./harness/scheduler/session.ts";
+import { loadSuite, type Suite } from "./harness/scheduler/suite.ts";
+import { installStackMapping } from "./harness/wording/stack.ts";
+import { type Container, container } from "./host/container.ts";
+import { readAll, writeAll } from "./host/descriptors.ts";
+import { exit, parseJson, process } from "./host/originals.ts";
+import { deno } from "./host/platform.ts";
+import { useScratchFolder } from "./host/scratch.ts";
+import { type ChildNote, takeChildNote } from "./loader/children.ts";
+import { findModule } from "./loader/disk.ts";
+import { runFork } from "./loader/fork-main.ts";
+import { loadAsMain } from "./loader/import.ts";
+import { installLoader } from "./loader/install.ts";
+import { layout } from "./loader/layout.ts";
+import { moduleNamed, registerModules } from "./loader/registry.ts";
+import { splitArguments, UsageError } from "./protocol/arguments.ts";
+import { binaryFlags, type FlagValues, parseOptions, withSeed } from "./protocol/flags.ts";
+import type { Image } from "./protocol/image.ts";
+import { type Driver, driverFlag, driverOnStdin, scratchFlag } from "./protocol/messages.ts";
+import { helpText } from "./supervisor/by-hand/help.ts";
+import { type Invocation, needsSupervisor, reportInProcess, superviseSelf } from "./supervisor/by-hand/run.ts";
+
+/** In a file that mixes them, their tests run in this order. */
+const dialects: Dialect[] = [goDialect, denoDialect];
+
+/** What a binary with files of other runners adds. No other binary carries that code. */
+export interface Edition {
+  /** The image as one process sees it. */
+  narrow(image: Image, driver: Partial<Driver>): Image;
+  /** Gives nothing if this process is to run the package's own tests. */
+  prepare(image: Image, driver: Partial<Driver>): Assignment["prepare"] | undefined;
+  supervise(invocation: Invocation): Promise<never>;
+}
+
+const flagTable = {
+  ...binaryFlags,
+  "pass-with-no-tests": { help: "Exit with 0 when --run selects no test" },
+  help: { alias: "h", help: "Show this help" },
+};
+
+export function enter(image: Image, given: Container, edition?: Edition): unknown {
+  Object.assign(container, given);
+  // `using`, as the compilers lower it, needs these on runtimes that lack them.
+  for (const name of ["dispose", "asyncDispose"])
+    (Symbol as unknown as Record<string, symbol>)[name] ??= Symbol.for(`Symbol.${name}`);
+  installStackMapping();
+  const childNote = takeChildNote();
+  if (childNote) return runChild(childNote, image, edition);
+  try {
+    // The run is not returned: a runtime takes a top-level await that outlives the event loop for an error.
+    void start(image, edition);
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    writeAll(2, `${error.message}\n`);
+    exit(2);
+  }
+  return undefined;
+}
+
+function start(image: Image, edition: Edition | undefined): Promise<never> {
+  const argv = process.argv.slice(2);
+  const take = (prefix: string): string | undefined =>
+    argv[0]?.startsWith(prefix) ? argv.shift()!.slice(prefix.length) : undefined;
+  const scratch = take(scratchFlag);
+  const driverText = take(driverFlag);
+  const parsed = splitArguments(argv, flagTable, "FILE");
+  const { help, "pass-with-no-tests": passWithNoTests, ...given } = Object.fromEntries(parsed.flags);
+  if (help) {
+    writeAll(1, helpText(image.package, flagTable));
+    exit(0);
+  }
+  const flags: FlagValues = withSeed(given);
+  const options = parseOptions(flags);
+  const args = [...parsed.positionals, ...parsed.rest];
+  process.argv.splice(2, Infinity, ...args);
+  if (deno) Reflect.defineProperty(deno, "args", { value: args });
+  if (scratch !== undefined) useScratchFolder(scratch);
+  const invocation = { image, flags, options, args, passWithNoTests: passWithNoTests === "true" };
+  if (driverText === undefined && edition) return edition.supervise(invocation);
+  if (driverText === undefined && needsSupervisor(invocation)) return superviseSelf(invocation);
+  const driver = driverText === undefined ? undefined : readDriver(driverText);
+  const outlet = driver ? framedOutlet(driver.token) : reportInProcess(invocation);
+  provideTesting(options);
+  const narrowed = edition?.narrow(image, driver!) ?? image;
+  registerModules(narrowed.modules);
+  const prepare = edition?.prepare(image, driver!) ?? ((session) => prepareOwnTests(image, session));
+  return new Harness({ image: narrowed, options, driver: driver ?? {}, prepare, outlet }).run();
+}
+
+function prepareOwnTests({ testFiles }: Image, session: Session): () => Promise<Suite> {
+  const collectors = dialects.map((dialect) => dialect(session));
+  return () => loadSuite(testFiles, collectors);
+}
+
+function readDriver(given: string): Driver {
+  return parseJson(given === driverOnStdin ? readAll(0) : given) as Driver;
+}
+
+function runChild(note: ChildNote, whole: Image, edition: Edition | undefined): unknown {
+  Object.assign(layout, note.layout);
+  registerModules((edition?.narrow(whole, {}) ?? whole).modules);
+  provideTesting(parseOptions({}));
+  installLoader();
+  const image = moduleNamed(note.filename) ?? findModule(note.filename, note.filename, "import")!;
+  return note.isFork ? runFork(image) : loadAsMain(image);
+}

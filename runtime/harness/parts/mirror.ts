@@ -1,0 +1,138 @@
+import { now } from "../../host/originals.ts";
+import type { Place } from "../../loader/positions.ts";
+import { seconds } from "../../protocol/duration.ts";
+import { type Event, parentName } from "../../protocol/events.ts";
+import { selects } from "../../protocol/shares.ts";
+import { send } from "../channel.ts";
+import { Names } from "../scheduler/names.ts";
+import { lineageOf, type Test } from "../scheduler/running-test.ts";
+import { sendLog } from "../wording/log.ts";
+import { type Description, textLines } from "../wording/thrown.ts";
+import { describeFailure } from "./failure.ts";
+
+/** What a mirror needs of the file that it is in. */
+export interface MirrorHost {
+  readonly test: Test;
+  readonly isBenchmark: boolean | undefined;
+  /** Once the file is cut short, nothing more starts. */
+  readonly isCut: boolean;
+  hasTests: boolean;
+  /** Something has started or ended. */
+  onStep(): void;
+}
+
+export interface MirrorOptions {
+  isGroup?: boolean;
+  place?: Place;
+}
+
+/** A file, a group or a test that another runner's engine runs. It only reports what it is told. */
+export class Mirror {
+  readonly name: string;
+  readonly parent: Mirror | undefined;
+  readonly isGroup: boolean;
+  /** Those that are running. */
+  readonly children = new Set<Mirror>();
+  phase: "planned" | "running" | "ended" = "planned";
+  hasFailed = false;
+  /** The runner's own limit for what it is doing now, in ms. */
+  allowance = 0;
+  readonly #host: MirrorHost;
+  readonly #place: Place | undefined;
+  readonly #names = new Names();
+  #isSkipped = false;
+  #startedAt = 0;
+
+  constructor(host: MirrorHost, name: string, parent?: Mirror, { isGroup = false, place }: MirrorOptions = {}) {
+    this.#host = host;
+    this.name = name;
+    this.parent = parent;
+    this.isGroup = isGroup || !parent;
+    this.#place = place;
+    if (!parent) this.phase = "running";
+  }
+
+  /** Names a child. Children must be planned in the same order whatever is selected, so that their names hold. */
+  plan(title: string, options: MirrorOptions = {}): Mirror {
+    this.#host.hasTests ||= !options.isGroup;
+    return new Mirror(this.#host, this.#names.unique(`${this.name}/`, title), this, options);
+  }
+
+  /** Whether the engine is to run it. */
+  get isWanted(): boolean {
+    const { test, isCut, isBenchmark } = this.#host;
+    return !isCut && !test.session.startsNoMore && selects(test.session.options, this.name, isBenchmark);
+  }
+
+  start(): this {
+    const { parent, name } = this;
+    if (this.phase !== "planned" || this.#host.isCut || parent!.start().phase !== "running") return this;
+    this.phase = "running";
+    this.#startedAt = now();
+    parent!.children.add(this);
+    const Parent = parentName({ Test: name }) === parent!.name ? undefined : parent!.name;
+    send({ Action: "run", Test: name, Parent, Group: this.isGroup || undefined });
+    this.#host.onStep();
+    return this;
+  }
+
+  allow(milliseconds: number | undefined): void {
+    this.allowance = Number.isFinite(milliseconds) ? milliseconds! : 0;
+    this.#host.onStep();
+  }
+
+  log(description: Description | string): void {
+    const given = typeof description === "string" ? { lines: textLines(description) } : description;
+    sendLog(this.#nearestRunning().name, given, false);
+  }
+
+  /** Fails it, or what it was in if it has ended. With no description, the cause has been given elsewhere. */
+  fail(description?: Description): void {
+    if (this.#host.isCut) return;
+    const owner = this.start().#nearestRunning();
+    if (owner !== this) owner.#report({ lines: textLines(`${this.name} failed after it had ended:`) });
+    owner.#report(description && { ...description, place: description.place ?? this.#place });
+  }
+
+  failWith(text: string, place?: Place): void {
+    this.fail({ place, lines: textLines(text) });
+  }
+
+  failBy(thrown: unknown, label?: string): void {
+    this.fail(describeFailure(thrown, label));
+  }
+
+  skip(reason?: string): this {
+    this.start();
+    this.#isSkipped = true;
+    if (reason && this.phase === "running") this.log(reason);
+    return this;
+  }
+
+  end(fields: Partial<Event> = {}): void {
+    if (this.phase !== "running") return;
+    for (const child of this.children) {
+      if (!child.isGroup) child.failWith("it was still running when its parent ended");
+      child.end();
+    }
+    if (!this.parent) return;
+    this.phase = "ended";
+    this.parent.children.delete(this);
+    const { session } = this.#host.test;
+    if (this.hasFailed && session.options.failfast && session.options.retries === 0) session.startsNoMore = true;
+    const unlessFailed = this.#isSkipped ? "skip" : "pass";
+    const Elapsed = seconds(now() - this.#startedAt);
+    send({ Action: this.hasFailed ? "fail" : unlessFailed, Test: this.name, Elapsed, ...fields });
+    this.#host.onStep();
+  }
+
+  #report(description: Description | undefined): void {
+    if (description) sendLog(this.name, description, true);
+    for (const mirror of lineageOf<Mirror>(this)) mirror.hasFailed = true;
+    this.#host.test.fail();
+  }
+
+  #nearestRunning(): Mirror {
+    return lineageOf<Mirror>(this).find(({ phase }) => phase === "running")!;
+  }
+}

@@ -1,0 +1,155 @@
+// From a part to the suite that the harness runs: one test, inside the global setups that run nowhere else.
+import { deferred } from "../../host/deferred.ts";
+import { chdir, clearInterval, Error, mkdirSync, process, setInterval } from "../../host/originals.ts";
+import { layout, locate } from "../../loader/layout.ts";
+import type { Place } from "../../loader/positions.ts";
+import { watchReach } from "../../loader/reach.ts";
+import { allModules, moduleAt } from "../../loader/registry.ts";
+import { formatDuration } from "../../protocol/duration.ts";
+import type { Driver } from "../../protocol/messages.ts";
+import {
+  type DividedImage,
+  type PartError,
+  type PartImage,
+  type Provision,
+  type Runner,
+  withRoot,
+} from "../../protocol/parts.ts";
+import { send } from "../channel.ts";
+import type { Case, Wrapper } from "../dialect.ts";
+import { collectedInputs, unnoticed } from "../inputs/ledger.ts";
+import type { Test } from "../scheduler/running-test.ts";
+import type { Session } from "../scheduler/session.ts";
+import type { Suite } from "../scheduler/suite.ts";
+import { callBounded, neverSettles } from "../scheduler/waiting.ts";
+import type { Engine, LoadedPart } from "./engine.ts";
+import { FileRun } from "./file-run.ts";
+
+interface Context {
+  image: DividedImage;
+  driver: Partial<Driver>;
+  session: Session;
+  engine: Engine;
+  provided: Record<string, unknown>;
+}
+
+export function partSuite(
+  image: DividedImage,
+  driver: Partial<Driver>,
+  session: Session,
+  engines: Record<Runner, Engine>,
+): Suite {
+  const partNamed = (name: string): PartImage => image.parts.find((part) => part.name === name)!;
+  const part = partNamed(driver.part!);
+  const { runner, root, env } = image.programs[part.program]!;
+  const context: Context = { image, driver, session, engine: engines[runner], provided: {} };
+  const { provisions = {} } = driver;
+  enterFolder(locate(root));
+  const ownSetups = (part.setups ?? []).filter((name) => !provisions[name]).map(partNamed);
+  if (driver.trackInputs) watchReach([part, ...ownSetups].flatMap(rootsOf).map(moduleAt));
+  const ofConfig = { env: withRoot(env ?? {}, layout.root), values: {} };
+  for (const provision of [ofConfig, ...Object.values(provisions)]) receive(provision, context);
+  if (part.module === undefined) return { cases: [], wrapper: servingWrapper(part, context), emptyFiles: [] };
+  const emptyFiles: string[] = [];
+  const wrapper = ownSetups.length > 0 ? enclosingWrapper(ownSetups, context) : undefined;
+  return { cases: [caseOf(part, context, emptyFiles)], wrapper, emptyFiles };
+}
+
+function rootsOf({ module, roles }: PartImage): number[] {
+  return [module ?? [], ...Object.values(roles)].flat();
+}
+
+function enterFolder(folder: string): void {
+  if (!layout.checkout) mkdirSync(folder, { recursive: true });
+  chdir(folder);
+  process.env.PWD = folder;
+}
+
+function receive({ env, values }: Provision, { provided }: Context): void {
+  Object.assign(provided, values);
+  for (const [name, value] of Object.entries(env)) {
+    if (value === null) delete process.env[name];
+    else process.env[name] = value;
+  }
+}
+
+function load(part: PartImage, { image, driver, provided }: Context): LoadedPart {
+  const { modules, config } = image.programs[part.program]!;
+  // Away from the checkout, a snapshot that was written would be lost.
+  const unlessUpdating = layout.checkout ? "new" : "none";
+  return {
+    name: part.name,
+    isBenchmark: part.isBenchmark,
+    module: modules[part.module!]!,
+    config: withRoot(config, layout.root),
+    settings: withRoot(part.settings, layout.root),
+    role: (name) => (part.roles[name] ?? []).map((index) => modules[index]!),
+    provided,
+    writesSnapshots: driver.updatesSnapshots ? "all" : unlessUpdating,
+  };
+}
+
+function caseOf(part: PartImage, context: Context, emptyFiles: string[]): Case {
+  const body = async (test: Test): Promise<void> => {
+    if (part.errors) return part.errors.forEach((error) => failBy(error, test));
+    const loaded = load(part, context);
+    const file = new FileRun(test, part.isBenchmark);
+    await file.follow(() => context.engine.run(file, loaded));
+    if (!file.hasTests) emptyFiles.push(loaded.module.path);
+  };
+  return { name: part.name, isBenchmark: part.isBenchmark, isPart: true, body };
+}
+
+function failBy({ message, path, line, column = 1 }: PartError, test: Test): void {
+  const module = allModules().find((candidate) => candidate.path === path);
+  const place: Place | undefined = module && line !== undefined ? { module, line, column } : undefined;
+  const where = place || path === undefined ? "" : `${path}${line === undefined ? "" : `:${line}`}: `;
+  test.failWith(where + message, place);
+}
+
+async function setUp(part: PartImage, context: Context): Promise<() => Promise<void>> {
+  if (part.errors) throw new Error(part.errors.map(({ message }) => message).join("\n"));
+  return context.engine.setUp!(load(part, context));
+}
+
+/** For a file on a machine where no setup can stay up for it. */
+function enclosingWrapper(setups: PartImage[], context: Context): Wrapper {
+  const body = async (runTests: () => Promise<number>): Promise<void> => {
+    const teardowns: (() => Promise<void>)[] = [];
+    try {
+      for (const part of setups) teardowns.push(await setUp(part, context));
+      await runTests();
+    } finally {
+      for (const teardown of teardowns.toReversed()) await teardown();
+    }
+  };
+  return { name: "the global setup", runCall: "", body };
+}
+
+/** For a process that only keeps a setup up, until it is cancelled. */
+function servingWrapper(part: PartImage, context: Context): Wrapper {
+  const { session, driver, provided } = context;
+  const body = async (): Promise<void> => {
+    const stopped = deferred();
+    session.onStop.add(stopped.resolve);
+    const before = unnoticed(() => ({ ...process.env }));
+    const limit = session.options.testTimeout;
+    const label = `a global setup's limit of ${formatDuration(limit)}`;
+    const outcome = await callBounded(() => setUp(part, context), limit, label);
+    if (outcome.ended === "threw") throw outcome.error;
+    if (outcome.ended === "stuck") return session.failPackage(`it ${neverSettles}`);
+    if (outcome.ended !== "returned") return session.failPackage(`it went past ${label}: raise that with --timeout`);
+    const Provision = { env: unnoticed(() => changesSince(before)), values: provided };
+    send({ Action: "ready", Provision, Inputs: driver.trackInputs ? collectedInputs() : undefined });
+    const keepAlive = setInterval(() => {}, 2 ** 30);
+    await stopped.promise;
+    clearInterval(keepAlive);
+    await (outcome.value as () => Promise<void>)();
+  };
+  return { name: "it", runCall: "its files", body };
+}
+
+function changesSince(before: NodeJS.ProcessEnv): Provision["env"] {
+  const names = Object.keys({ ...before, ...process.env }).filter((name) => before[name] !== process.env[name]);
+  return Object.fromEntries(names.map((name) => [name, process.env[name] ?? null]));
+}

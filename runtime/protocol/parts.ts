@@ -1,0 +1,101 @@
+// Files that were written for other runners, as a binary holds them. Each is a part of its package: one top-level
+// test, which runs in a process of its own.
+import type { FileCounts, Image, ModuleImage } from "./image.ts";
+
+export type Runner = "deno" | "node:test" | "vitest" | "jest" | "mocha";
+
+/** What a supervisor knows of a part. */
+export interface Part {
+  name: string;
+  isBenchmark?: boolean;
+  /** Its runner does not run two files of one lane at once. */
+  lane?: Lane;
+  /** The names of the global setups that must be up while it runs, outermost first. */
+  setups?: string[];
+  /** Whether it may give a test fewer permissions than Deno has. */
+  setsPermissions?: boolean;
+  /** What its runner gives to Node. */
+  nodeFlags?: string[];
+}
+
+export interface Lane {
+  name: string;
+  /** It is only the runner's default, which `-p` overrides. */
+  isDefault?: boolean;
+}
+
+/** What a binary's header says of a package that has parts. */
+export interface Division {
+  parts: Part[];
+  hasOwnTests: boolean;
+}
+
+export interface PartImage extends Part {
+  /** An index into the binary's programs. Modules are indexes into that program's. */
+  program: number;
+  /** A global setup has none, and is no test. */
+  module?: number;
+  /** The other modules that its dialect loads, such as the runner's engine and the setup files, by purpose. */
+  roles: Record<string, number[]>;
+  /** What its dialect must know of this file alone. */
+  settings?: unknown;
+  /** What keeps it from running, such as type errors. */
+  errors?: PartError[];
+}
+
+export interface PartError {
+  message: string;
+  /** From the project root. */
+  path?: string;
+  line?: number;
+  column?: number;
+}
+
+/** The modules of one project of one runner. The same file may compile otherwise in another. */
+export interface ProgramImage {
+  runner: Runner;
+  /** The runner's working folder. */
+  root: string;
+  modules: ModuleImage[];
+  /** The runner's configuration, in which `rootMark` stands for the project root. */
+  config: unknown;
+  /** The variables that its configuration has set as it was read. */
+  env?: Record<string, string>;
+  /** For the compiler, should a computed import need it. */
+  rules?: unknown;
+  coverage?: Record<string, FileCounts>;
+}
+
+export interface DividedImage extends Image {
+  programs: ProgramImage[];
+  parts: PartImage[];
+}
+
+/** What a global setup hands to the files that need it. */
+export interface Provision {
+  /** Null removes a variable. */
+  env: Record<string, string | null>;
+  values: Record<string, unknown>;
+}
+
+export const rootMark = "<tsgo-root>";
+/** Stands before a specifier, for the link to the file in `__mocks__` that can take its module's place. */
+export const mockPrefix = "$mock:";
+
+/** Puts the project's place on this machine into what the compiler has made portable. */
+export function withRoot<Value>(value: Value, root: string): Value {
+  const escaped = JSON.stringify(root).slice(1, -1);
+  return value === undefined ? value : JSON.parse(JSON.stringify(value).replaceAll(rootMark, () => escaped));
+}
+
+/** The arguments that start a part, from those that would start its binary. */
+export function partArguments(runtime: string, args: string[], { setsPermissions, nodeFlags = [] }: Part): string[] {
+  if (runtime === "node") return [...nodeFlags, ...args];
+  // Only Deno's own test and bench commands can take permissions away and give them back.
+  return runtime === "deno" && setsPermissions ? ["bench", "--no-check", ...args.slice(1)] : args;
+}
+
+/** All that goes between a runtime and a binary's own arguments. */
+export function withBinary(runtimeArgs: string[], file: string): string[] {
+  return runtimeArgs[0] === "bench" ? [...runtimeArgs, file, "--"] : [...runtimeArgs, file];
+}

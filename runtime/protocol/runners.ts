@@ -1,0 +1,54 @@
+// What the compiler finds out about each runner's configuration, for its dialect.
+
+/** As its runner has resolved it. */
+type Resolved = Record<string, any>;
+
+export interface DenoConfig {
+  sanitizeOps?: boolean;
+  sanitizeResources?: boolean;
+}
+
+export interface NodeTestConfig {
+  /** `--test-only`. */
+  only?: boolean;
+  /** `--test-timeout`, in ms. */
+  timeout?: number;
+  /** `--test-force-exit`. */
+  exits?: boolean;
+}
+
+export interface NodeTestSettings {
+  envFiles: string[];
+}
+
+export interface MochaConfig {
+  options: Resolved;
+}
+
+export interface JestConfig {
+  project: Resolved;
+  global: Resolved;
+}
+
+export interface JestSettings {
+  pragmas: Record<string, string>;
+}
+
+export interface VitestConfig {
+  resolved: Resolved;
+  provide: Record<string, unknown>;
+  /** The name under which the module of each role exports what we need of it. */
+  exportNames: Record<string, string>;
+  /** Dependencies that load as the project's own modules do, as expressions over their paths. */
+  inline: string[];
+  allowsOnlyInCi: boolean;
+  ignoresStrays: boolean;
+}
+
+export interface VitestSettings {
+  environment: string;
+  environmentOptions?: Resolved;
+  tags?: string[];
+  /** For a file that is only type-checked: whether it was. */
+  wasChecked?: boolean;
+}

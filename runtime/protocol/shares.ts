@@ -1,0 +1,30 @@
+// Which top-level tests a run takes, and in which order. A harness and a supervisor must agree on that.
+import { matchFilter } from "./filter.ts";
+import type { Options } from "./flags.ts";
+
+/** Whether `--run` (or `--bench`) and `--skip` let a test of this full name run. */
+export function selects({ run, bench, skip }: Options, name: string, isBenchmark = false): boolean {
+  const filter = isBenchmark ? bench : run;
+  const isAskedFor = filter ? matchFilter(filter, name) !== "none" : !isBenchmark;
+  const isLeftOut = skip !== undefined && matchFilter(skip, name) === "whole";
+  return isAskedFor && !isLeftOut;
+}
+
+export function isInShard({ shard }: Options, packageName: string, name: string): boolean {
+  return !shard || hash(`${packageName}\0${name}`) % shard.total === shard.index - 1;
+}
+
+/** Sorting by a hash keeps the order of two tests the same under any filter, so a failure can be narrowed down. */
+export function shuffled<Case extends { name: string }>(cases: Case[], seed: bigint | undefined): Case[] {
+  if (seed === undefined) return cases;
+  return cases.toSorted((a, b) => hash(`${seed}\0${a.name}`) - hash(`${seed}\0${b.name}`));
+}
+
+/** FNV-1a with a final mix. Shards of different releases must agree, so this never changes. */
+function hash(text: string): number {
+  let state = 0x811c9dc5;
+  for (let index = 0; index < text.length; index++) state = Math.imul(state ^ text.charCodeAt(index), 0x01000193);
+  state = Math.imul(state ^ (state >>> 16), 0x85ebca6b);
+  state = Math.imul(state ^ (state >>> 13), 0xc2b2ae35);
+  return (state ^ (state >>> 16)) >>> 0;
+}

@@ -1,0 +1,43 @@
+// A package with parts runs as several units: its own tests, and each part.
+import type { Event } from "../../protocol/events.ts";
+import type { FlagValues, Options } from "../../protocol/flags.ts";
+import type { Division, Part } from "../../protocol/parts.ts";
+import { isInShard, selects, shuffled } from "../../protocol/shares.ts";
+import type { Transcript } from "../transcript.ts";
+
+export interface UnitPlan {
+  /** In order. The package's own tests are the unit with no part. */
+  units: (Part | undefined)[];
+  /** For the package's verdict. */
+  fields: Partial<Event>;
+  /** Says what no unit will. */
+  announce(transcript: Transcript): void;
+}
+
+export function planUnits(packageName: string, { parts, hasOwnTests }: Division, options: Options): UnitPlan {
+  const { list, shuffle } = options;
+  const own = hasOwnTests ? [undefined] : [];
+  if (list) {
+    const Output = parts.flatMap(({ name }) => (list.test(name) ? `${name}\n` : [])).join("");
+    const announce = (transcript: Transcript): void => transcript.record({ Action: "output", Output, Role: "result" });
+    return { units: own, fields: { Listed: true }, announce };
+  }
+  const selected = parts.filter(({ name, isBenchmark }) => selects(options, name, isBenchmark));
+  const mine = shuffled(
+    selected.filter(({ name }) => isInShard(options, packageName, name)),
+    shuffle,
+  );
+  return {
+    units: [...own, ...mine.filter((part) => !part.isBenchmark), ...mine.filter((part) => part.isBenchmark)],
+    fields: { OtherShards: selected.length - mine.length },
+    announce(transcript) {
+      if (shuffle !== undefined && !hasOwnTests)
+        transcript.record({ Action: "output", Output: `-test.shuffle ${shuffle}\n`, Role: "notice" });
+    },
+  };
+}
+
+/** A part has been chosen and given its place already. */
+export function flagsForPart({ shard: _shard, shuffle: _shuffle, ...flags }: FlagValues): FlagValues {
+  return flags;
+}
