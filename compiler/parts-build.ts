@@ -65,7 +65,7 @@ export class PartsBuild {
 
   /** `codeFixtures` are there for computed imports to find. */
   async link(codeFixtures: string[], warnings: Diagnostic[]): Promise<LinkedParts> {
-    const { package: pkg, files } = this.#plan;
+    const { package: pkg } = this.#plan;
     const excused: Diagnostic[] = [];
     const programs: ProgramInput[] = [];
     for (const program of this.#programs) {
@@ -84,9 +84,10 @@ export class PartsBuild {
       );
     }
     warnings.push(...summarise(excused));
-    const ofTests = new Set(files.flatMap(({ file, spec }) => [file, ...Object.values(spec.roles ?? {}).flat()]));
+    const parts = programs.flatMap((program) => program.parts);
+    const ofTests = new Set(parts.flatMap(({ file, spec }) => [file, ...Object.values(spec.roles ?? {}).flat()]));
     const isTestCode = (file: string): boolean =>
-      ofTests.has(file) || file.includes("__mocks__") || mayBeTestFile(pkg.project.root, file);
+      ofTests.has(file) || /__mocks__|\.config\.\w+$/.test(file) || mayBeTestFile(pkg.project.root, file);
     return linkParts(programs, { package: pkg, cover: this.#options.cover, isTestCode, warnings });
   }
 

@@ -28,6 +28,8 @@ export class Connection {
   host: string | undefined;
   /** Gives the cause. */
   readonly closed: Promise<string>;
+  /** The binaries that the far side keeps: the hash of each, by its path here. */
+  readonly kept = new Map<string, string>();
   readonly #child: ChildProcessWithoutNullStreams;
   readonly #jobs = new Map<number, (message: JobMessage) => void>();
   readonly #watchdog = new Watchdog(() => this.abort("it stopped answering"));

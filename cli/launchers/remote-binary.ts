@@ -29,7 +29,7 @@ export class RemoteBinary implements Launched {
 
   constructor(
     connection: Connection,
-    { file, runtimeArgs, outputdir }: Program,
+    { file, runtimeArgs, outputdir, hasParts: isKept }: Program,
     { args, input, token }: Start,
     listener: Listener,
   ) {
@@ -41,9 +41,11 @@ export class RemoteBinary implements Launched {
       message: (message) => listener.message(this.#withLocalPath(message)),
     });
     this.#job = connection.addJob((message) => this.#take(message));
-    const binary = readFileSync(file);
+    const binary = connection.kept.has(file) ? Buffer.alloc(0) : readFileSync(file);
+    const sha256 = connection.kept.get(file) ?? hashOf(binary);
+    if (isKept) connection.kept.set(file, sha256);
     connection.send(
-      { kind: "run", job: this.#job, size: binary.length, sha256: hashOf(binary), runtimeArgs, args, input },
+      { kind: "run", job: this.#job, size: binary.length, sha256, isKept, runtimeArgs, args, input },
       binary,
     );
     const lost = connection.closed.then((cause): Exit => ({ code: null, signal: null, lost: cause }));

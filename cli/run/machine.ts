@@ -5,6 +5,8 @@ export interface Program {
   runtime: Runtime;
   runtimeArgs: string[];
   file: string;
+  /** Whether it runs once for each of several files. */
+  hasParts: boolean;
   /** The folder to run in, on this machine. */
   dir: string;
   /** Where artifacts go, on this machine. */

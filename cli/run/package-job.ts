@@ -61,6 +61,7 @@ export class PackageJob {
   prepare(task: Task): RunOn | undefined {
     const { options, flags, results, quickStartOf } = this.#shared;
     const { source, header, part } = task;
+    const hasParts = header.division !== undefined;
     const runtime = options.runtime ?? defaultRuntime(header, options.isRemote);
     // Another host has other files.
     const givenArgs = options.hosts.length > 0 ? options.runtimeArgs : anchorFiles(runtime.kind, options.runtimeArgs);
@@ -80,15 +81,15 @@ export class PackageJob {
       updatesSnapshots: options.updatesSnapshots || undefined,
     };
     // One that runs in its checkout has only just been built.
-    this.#job.readsDriver = source !== undefined || header.division !== undefined;
+    this.#job.readsDriver = source !== undefined || hasParts;
     this.#job.onEnd = (end) => this.#hear(task, end);
     const file = lazy(task.file);
     const isPlainNode = source && runtime.kind === "node" && runtimeArgs.length === 0;
-    const quickStart = isPlainNode ? quickStartOf(runtime, header.division !== undefined) : undefined;
+    const quickStart = isPlainNode ? quickStartOf(runtime, hasParts) : undefined;
     const dir = source?.dir ?? process.cwd();
     return async (machine) => {
       if (key !== undefined) this.#recording ??= results.record(key);
-      const program = { runtime, runtimeArgs: quickStart?.args ?? runtimeArgs, file: file(), dir, outputdir };
+      const program = { runtime, runtimeArgs: quickStart?.args ?? runtimeArgs, file: file(), hasParts, dir, outputdir };
       const ofSetups = await this.#awaitSetups(part?.setups ?? [], machine, program);
       const lost = this.supervisor.verdict ? undefined : await this.#launch(machine, program, task.warnings.splice(0));
       quickStart?.store();

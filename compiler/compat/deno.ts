@@ -2,7 +2,7 @@
 import { basename, dirname, join, sep } from "node:path";
 import type { DenoConfig } from "../../runtime/protocol/runners.ts";
 import { findDenoRoot } from "../deno/workspace.ts";
-import { ancestors, relativePath } from "../disk/paths.ts";
+import { ancestors, isWithin, relativePath } from "../disk/paths.ts";
 import { memoize } from "../memoize.ts";
 import { isDenoBenchName, isTestFileName } from "../project/file-names.ts";
 import { globMatcher, globsIn } from "../project/globs.ts";
@@ -21,6 +21,8 @@ export function denoSuite(project: Project, config: JsonFile | undefined): Suite
   const words = command?.words ?? [];
   const ignoredByTask = valuesOf(words, "--ignore").flatMap((list) => list.split(","));
   const isIgnored = globMatcher(globsIn(config ? dirname(config.path) : project.root, ignoredByTask));
+  // Deno works where it is started, which for a project inside another would be its own folder.
+  const root = config && isWithin(project.root, config.path) ? dirname(config.path) : project.root;
   const configsAbove = memoize((folder): JsonFile[] =>
     ancestors(folder).flatMap(
       (dir) => (config && findDenoRoot(project, dir) === config && project.denoConfigIn(dir)) || [],
@@ -34,7 +36,7 @@ export function denoSuite(project: Project, config: JsonFile | undefined): Suite
       sanitizeOps: setting("sanitizeOps"),
       sanitizeResources: setting("sanitizeResources"),
     };
-    return { runner: "deno", root: project.root, config: denoConfig, env: command?.env };
+    return { runner: "deno", root, config: denoConfig, env: command?.env };
   });
   const isBenchmark = (file: string): boolean => isDenoBenchName(basename(file));
   return {

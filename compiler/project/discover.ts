@@ -1,5 +1,6 @@
 // From patterns to packages.
 import { basename, join } from "node:path";
+import { BuildError } from "../diagnostic.ts";
 import { type Files, kindAt } from "../disk/files.ts";
 import { isWithin, relativePath } from "../disk/paths.ts";
 import { isBinaryFile } from "../link/binary.ts";
@@ -43,14 +44,15 @@ export function discover(files: Files, patterns: string[], cwd: string, compatFl
     const { folder, file, isRecursive } = readPattern(pattern, cwd, folderNamed);
     const project = isWithin(home.root, folder) ? home : projectAt(findRoot(files, folder) ?? folder);
     const exclusions = new Exclusions(project, folder);
-    const compat = compatFlag ?? project.settings(project.root).compat;
+    const compatIn = (dir: string): boolean | undefined => compatFlag ?? compatSetting(project, dir);
+    const compat = compatIn(folder);
     if (file !== undefined && !compat) refuseOtherName(pattern, file);
     const inSight = isRecursive ? foldersBelow(files, folder, (path) => exclusions.excludesFolder(path)) : [folder];
     const all =
       isRecursive && compat ? foldersBelow(files, folder, (path) => exclusions.excludesFromAll(path)) : inSight;
     const visible = new Set(inSight);
     for (const dir of all) {
-      const found = filesOf(dir, { project, exclusions, file, compat, isInSight: visible.has(dir) });
+      const found = filesOf(dir, { project, exclusions, file, compat: compatIn(dir), isInSight: visible.has(dir) });
       const { testFiles, lookalikes, sources, unclaimed } = found;
       if ([testFiles, lookalikes, sources, unclaimed].every((list) => !list?.length)) continue;
       const earlier = packages.get(dir);
@@ -105,6 +107,16 @@ function filesOf(
     (path) => path === file || !exclusions.excludesFromAll(path),
   );
   return { testFiles, lookalikes, sources, passedOver: new Set(sources.filter((path) => !isSeen(path))) };
+}
+
+/** A broken manifest fails the packages under it when they are built. */
+function compatSetting(project: Project, dir: string): boolean | undefined {
+  try {
+    return project.settings(dir).compat;
+  } catch (error) {
+    if (error instanceof BuildError) return undefined;
+    throw error;
+  }
 }
 
 function union(earlier: string[] = [], later: string[]): string[] {

@@ -75,6 +75,22 @@ function startWatching(t, files, ...args) {
   return { sandbox, shows, stop };
 }
 
+export async function TestWatchFollowsTheFilesOfOtherRunners(t) {
+  await t.parallel();
+  const files = {
+    "package.json": "{}",
+    "word.txt": "good",
+    "a.test.js": `require("node:test")("reads", (t) => t.assert.equal(require("node:fs").readFileSync("word.txt", "utf8"), "good"));`,
+  };
+  const { sandbox, shows, stop } = startWatching(t, files, "--compat");
+  await shows(/^1 passed, 0 failed/m);
+  sandbox.write({ "b.test.js": 'require("node:test")("is new", () => {});' });
+  await shows(/^2 passed, 0 failed/m);
+  sandbox.write({ "word.txt": "bad" });
+  await shows(/^1 passed, 1 failed/m);
+  await stop();
+}
+
 export async function TestWatchCountsEveryPackage(t) {
   await t.parallel();
   const files = {

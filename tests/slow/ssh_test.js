@@ -62,6 +62,18 @@ export async function TestSshUsesOneConnectionForEachHost(t) {
   }
 }
 
+export async function TestSshSpreadsTheFilesOfOneFolder(t) {
+  await t.parallel();
+  const file = 'require("node:test")("waits", () => new Promise((resolve) => setTimeout(resolve, 300)));';
+  const files = Object.fromEntries([..."abcdef"].map((name) => [`${name}.test.js`, file]));
+  const { sandbox, flags, finish } = await setUp(t, { ...files, "package.json": "{}" });
+  const { stdout } = await sandbox.expect(0, ["tsgo", "test", "--compat", "--json", "-p", "1", ...flags("one", "two")]);
+  const verdicts = Object.keys(files).flatMap((name) => verdictsOf(parseEvents(stdout), `${name}/waits`));
+  assert.equal(verdicts.length, 6);
+  assert.deepEqual(new Set(verdicts.map(({ Host }) => Host)), new Set(["one", "two"]));
+  await finish();
+}
+
 export async function TestSshStartsTheLongestPackageFirst(t) {
   await t.parallel();
   const files = {

@@ -13,6 +13,7 @@ const orphanGrace = 15_000;
 const longestSilence = 300_000;
 
 const jobs = new Map<number, Job>();
+const kept = new Map<string, Buffer>();
 let token = "";
 let received: Buffer[] = [];
 let receivedSize = 0;
@@ -53,8 +54,10 @@ function take(length: number): Buffer {
 function step(): boolean {
   if (shipment) {
     if (receivedSize < shipment.size) return false;
-    const { job } = shipment;
-    jobs.set(job, startJob(shipment, take(shipment.size), send));
+    const { job, sha256, size, isKept } = shipment;
+    const binary = size === 0 ? kept.get(sha256)! : take(size);
+    if (isKept) kept.set(sha256, binary);
+    jobs.set(job, startJob(shipment, binary, send));
     void jobs.get(job)!.done.then(() => jobs.delete(job));
     shipment = undefined;
     return true;

@@ -1,12 +1,14 @@
 // What we and the far side say to each other. It lasts one run, so unlike a binary's protocol it may change.
 import type { StopKind } from "../../../runtime/protocol/stopping.ts";
 
-/** The binary's bytes follow this line. */
+/** The binary's bytes follow this line, unless the far side has kept them. */
 export interface Shipment {
   kind: "run";
   job: number;
   size: number;
   sha256: string;
+  /** Whether more jobs will run the same binary. */
+  isKept: boolean;
   runtimeArgs: string[];
   args: string[];
   input?: string;

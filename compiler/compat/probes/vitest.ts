@@ -157,7 +157,10 @@ function locateEngine(installed: string): VitestAnswer["engine"] {
     texts.set(file, text);
     if (mustDeclare && !new RegExp(`^(async function|function|class|const) ${name}\\b`, "m").test(text))
       return undefined;
-    const found = new RegExp(`^export \\{(?:[^}]*,)? ${name}(?: as ([\\w$]+))?[, ]`, "m").exec(text);
+    const found = new RegExp(
+      `^export \\{(?:[^}]*,)? ${mustDeclare ? "" : "(?:[\\w$]+ as )?"}${name}(?: as ([\\w$]+))?[, ]`,
+      "m",
+    ).exec(text);
     return found ? (found[1] ?? name) : undefined;
   };
   const located = Object.entries(engineParts).map(([role, { names, from }]) => {

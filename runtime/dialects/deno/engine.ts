@@ -43,7 +43,8 @@ export const denoEngine: Engine = {
     const snapshots = new Snapshots(fileOf(part.module), part.writesSnapshots === "all");
     const all = registration.close();
     const focused = all.filter(({ definition }) => definition.only);
-    const chosen = (focused.length > 0 ? focused : all).filter(({ mirror }) => mirror.isWanted);
+    for (const { definition } of focused.length > 0 ? all : []) definition.ignore ||= !definition.only;
+    const chosen = all.filter(({ mirror }) => mirror.isWanted);
     const sanitizers = new Sanitizers(chosen.map(({ definition }) => definition));
     try {
       await file.unlessCut(runInOrder(hooks.beforeAll));
@@ -51,6 +52,7 @@ export const denoEngine: Engine = {
       await runAll(chosen, { file, origin, hooks, lifecycle, sanitizers, snapshots }, part);
     } catch (error) {
       file.root.failBy(error, "a beforeAll hook failed");
+      for (const { mirror } of chosen) mirror.skip().end();
     }
     await runInOrder(hooks.afterAll.toReversed()).catch((error) => file.root.failBy(error, "an afterAll hook failed"));
     const isWhole = chosen.length === all.length && !chosen.some(({ definition }) => definition.ignore);

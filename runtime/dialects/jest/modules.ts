@@ -101,10 +101,11 @@ export class InternalModules extends Registry {
   require(specifier: string, importer: ModuleImage): unknown {
     const target = linkOf(importer, specifier, "require") ?? specifier;
     if (isImage(target) || builtinNamed(specifier)) return this.load(target, importer);
-    return lazily(() => {
+    const fromDisk = (): unknown => {
       noteDiskUse("a module from the disk");
       return nativeRequire(fileOf(importer))(specifier.replace(onDisk, ""));
-    });
+    };
+    return this.loaded.get(importer)!.loaded ? fromDisk() : lazily(fromDisk);
   }
 
   protected override resolve(specifier: string, importer: ModuleImage, options: object | undefined): string {

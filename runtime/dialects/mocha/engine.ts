@@ -3,7 +3,7 @@ import type { Engine, LoadedPart } from "../../harness/parts/engine.ts";
 import { describeFailure } from "../../harness/parts/failure.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import type { Mirror } from "../../harness/parts/mirror.ts";
-import { afterCall, intercept, type Patchable } from "../../host/intercept.ts";
+import { afterCall, beforeCall, intercept, type Patchable } from "../../host/intercept.ts";
 import { process, Promise } from "../../host/originals.ts";
 import { loadModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
@@ -66,17 +66,15 @@ function follow(runner: Patchable, file: FileRun, mirrors: Mirrors): void {
   runner.on("suite", (suite: Patchable) => mirrors.of(suite).start());
   runner.on("suite end", (suite: Patchable) => suite.root || mirrors.of(suite).end());
   runner.on("hook", (hook: Patchable) => file.current.allow(hook.timeout()));
-  runner.on("test", (test: Patchable) => mirrors.of(test).start().allow(test.timeout()));
+  // A test that a failed hook keeps from running has no verdict in Mocha, so it starts only after its hooks.
+  beforeCall(runner, "runTest", () => mirrors.of(runner.test).start().allow(runner.test.timeout()));
   runner.on("pending", (test: Patchable) => mirrors.of(test).skip());
   runner.on("retry", (test: Patchable, error: unknown) =>
     mirrors.of(test).log(describeFailure(error, `attempt ${attempts++}`)),
   );
   runner.on("fail", (runnable: Patchable, error: unknown) => {
-    if (runnable.type === "test") return mirrors.of(runnable).failBy(error);
-    // The test that a failed hook keeps from running has no verdict in Mocha.
-    const { current } = file;
-    if (!current.isGroup) current.skip("a hook failed").end();
-    mirrors.of(runnable.parent ?? runner.suite).failBy(error, runnable.title);
+    if (runnable.type === "test") mirrors.of(runnable).failBy(error);
+    else mirrors.of(runnable.parent ?? runner.suite).failBy(error, runnable.title);
   });
   runner.on("test end", (test: Patchable) => {
     const mirror = mirrors.of(test);

@@ -41,6 +41,8 @@ export function callBody(fn: Body, context: object): Promise<void> {
   });
 }
 
+export class Timeout extends Error {}
+
 const { queueMicrotask } = globalThis;
 
 /** As in Node, the timer does not keep the process alive. */
@@ -52,7 +54,7 @@ export function within(
   let timer: NodeJS.Timeout | undefined;
   return new Promise<void>((resolve, reject) => {
     if (timeout !== undefined && timeout !== Infinity)
-      timer = setTimeout(() => reject(new Error(`test timed out after ${timeout}ms`)), timeout).unref();
+      timer = setTimeout(() => reject(new Timeout(`test timed out after ${timeout}ms`)), timeout).unref();
     signal?.addEventListener("abort", () => reject(signal.reason));
     run().then(() => resolve(), reject);
   }).finally(() => clearTimeout(timer));

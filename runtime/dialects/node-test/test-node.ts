@@ -10,7 +10,7 @@ import { builtin, Error, getBuiltinModule, newAbortController, process, Promise 
 import { runtimeName } from "../../host/platform.ts";
 import type { NodeTestConfig } from "../../protocol/runners.ts";
 import type { Assertions } from "./assertions.ts";
-import { type Body, callBody, type Options, readArguments, within } from "./calls.ts";
+import { type Body, callBody, type Options, readArguments, Timeout, within } from "./calls.ts";
 import { type Subject, TestContext } from "./context.ts";
 
 export const hookNames = ["before", "after", "beforeEach", "afterEach"] as const;
@@ -250,8 +250,13 @@ export class TestNode implements Subject, Running {
   /** Waits for the code until it times out or is interrupted. */
   async #whileAllowed(run: () => Promise<unknown>): Promise<void> {
     if (this.signal.aborted) return;
-    const bounded = within(this.options.timeout, undefined, run);
-    await this.#shared.file.unlessCut(Promise.race([bounded, this.#interrupted.promise]));
+    try {
+      const bounded = within(this.options.timeout, undefined, run);
+      await this.#shared.file.unlessCut(Promise.race([bounded, this.#interrupted.promise]));
+    } catch (error) {
+      if (error instanceof Timeout || this.#shared.file.isCut) this.#interrupt();
+      throw error;
+    }
   }
 
   async #runHooks(hooks: Hook[], context: object): Promise<void> {

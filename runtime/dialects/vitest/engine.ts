@@ -10,7 +10,7 @@ import { provideModule } from "../../loader/target.ts";
 import type { VitestConfig, VitestSettings } from "../../protocol/runners.ts";
 import { Modules } from "./modules.ts";
 import { followTasks } from "./tasks.ts";
-import { engineOf, installWorker, type VitestPart } from "./worker.ts";
+import { engineOf, installWorker, offerBuiltins, type VitestPart } from "./worker.ts";
 
 export const vitestEngine: Engine = {
   async run(file: FileRun, part: VitestPart): Promise<void> {
@@ -29,8 +29,9 @@ export const vitestEngine: Engine = {
     process.exit = (code = process.exitCode ?? 0) => {
       throw new Error(`process.exit unexpectedly called with "${code}"`);
     };
-    const environment = await setUpEnvironment(part, worker);
     const vitest = (await loadModule(part.role("vitest")[0]!)).exports as Patchable;
+    const environment = await setUpEnvironment(part, worker);
+    offerBuiltins();
     Object.defineProperty(globalThis, "__vitest_index__", { value: vitest });
     if (config.chaiConfig) Object.assign(vitest.chai.config, config.chaiConfig);
     await engine("setupCommonEnv")(config);

@@ -59,16 +59,7 @@ export function installWorker(
     onCleanup: (cleanup: () => unknown) => void cleanups.push(cleanup),
     cleanUp: () => Promise.all(cleanups.map((cleanup) => cleanup())),
   };
-  const required = {
-    util: builtin("util"),
-    get timers(): unknown {
-      return loadBuiltin("node:timers");
-    },
-    get timersPromises(): unknown {
-      return loadBuiltin("node:timers/promises");
-    },
-  };
-  const globals = { __vitest_worker__: worker, __vitest_mocker__: modules.mocker, __vitest_required__: required };
+  const globals = { __vitest_worker__: worker, __vitest_mocker__: modules.mocker };
   for (const [name, value] of Object.entries(globals))
     Object.defineProperty(globalThis, name, { value, configurable: true, writable: true });
   Object.assign(process.env, {
@@ -81,6 +72,20 @@ export function installWorker(
   process.env.NODE_ENV ||= "test";
   Object.assign(metaEnv, config.env);
   return worker;
+}
+
+/** As in Vitest, this comes after its own modules have loaded, so its fake timers leave node:timers alone. */
+export function offerBuiltins(): void {
+  const value = {
+    util: builtin("util"),
+    get timers(): unknown {
+      return loadBuiltin("node:timers");
+    },
+    get timersPromises(): unknown {
+      return loadBuiltin("node:timers/promises");
+    },
+  };
+  Object.defineProperty(globalThis, "__vitest_required__", { value, configurable: true, writable: true });
 }
 
 /** What Vitest's worker asks of its main process, where the answer matters. */
