@@ -13,7 +13,7 @@ import { printError } from "./output.ts";
 const mostErrors = 20;
 
 function headline({ file, line, column, message }: Diagnostic): string {
-  const place = [file && isAbsolute(file) ? relative(process.cwd(), file) : file, line, column].filter(
+  const place = [file && isAbsolute(file) ? relative(process.cwd(), file) || "." : file, line, column].filter(
     (part) => part !== undefined,
   );
   return `${place.length > 0 ? `${place.join(":")}: ` : ""}${message}\n`;

@@ -9,6 +9,7 @@ import { DenoWorkspace, findDenoRoot } from "./deno/workspace.ts";
 import { BuildError, type Diagnostic, diagnosticsOf } from "./diagnostic.ts";
 import { realPathOf } from "./disk/files.ts";
 import { isInNodeModules } from "./disk/paths.ts";
+import { groupBy } from "./group-by.ts";
 import { Graphs } from "./link/graph.ts";
 import { lazy, memoize } from "./memoize.ts";
 import { type BuildResult, PackageBuild, type PackageOptions, type Plan } from "./package-build.ts";
@@ -54,6 +55,7 @@ export class Build {
   async start(packages: Package[]): Promise<Target[]> {
     const plans: [Plan, ForeignFile[]][] = [];
     const targets = new Map<Package, Target>();
+    const broken: { pkg: Package; error: unknown }[] = [];
     const others = new OtherRunners(this.#signsOf);
     for (const pkg of packages) {
       try {
@@ -65,10 +67,15 @@ export class Build {
         if (!plan.entries.some(({ isSelected }) => isSelected)) plan.entries = [];
         if (plan.entries.length + foreign.length > 0) plans.push([plan, foreign]);
       } catch (error) {
-        const mayHaveTests = !pkg.sources || pkg.sources.some((file) => mayBeTestFile(pkg.project.root, file));
-        const errors = diagnosticsOf(error);
-        if (mayHaveTests) targets.set(pkg, brokenTarget(pkg, errors));
+        broken.push({ pkg, error });
       }
+    }
+    for (const [error, affected] of groupBy(broken, (entry) => entry.error)) {
+      const failing = this.#whichFail(
+        error,
+        affected.map(({ pkg }) => pkg),
+      );
+      for (const pkg of failing) targets.set(pkg, brokenTarget(pkg, diagnosticsOf(error)));
     }
     this.notices.push(...others.notices());
     const checks = new Checks();
@@ -120,6 +127,20 @@ export class Build {
     pkg.lookalikes = pkg.lookalikes.filter((file) => !taken.has(file));
     this.notices.push(...notices);
     return foreign;
+  }
+
+  /** Without its configuration, only names show which folders have a runner's tests. If none does, one fails for all. */
+  #whichFail(error: unknown, affected: Package[]): Package[] {
+    const errors = diagnosticsOf(error);
+    const likely = affected.filter(
+      ({ sources, testFiles, project }) =>
+        sources?.some((file) => mayBeTestFile(project.root, file)) ?? testFiles.length > 0,
+    );
+    const [first] = affected as [Package];
+    if (likely.length > 0 || !first.sources) return likely;
+    if (!this.#claimsOf(first.project).passedOver.has(error)) return [first];
+    this.notices.push(...errors.map((found) => ({ ...found, message: found.message.split("\n")[0]! })));
+    return [];
   }
 
   async #plan(pkg: Package, foreign: ForeignFile[]): Promise<Plan> {

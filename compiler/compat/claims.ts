@@ -2,7 +2,7 @@
 import { basename, dirname, resolve } from "node:path";
 import type { Runner } from "../../runtime/protocol/parts.ts";
 import { findDenoRoot } from "../deno/workspace.ts";
-import type { Diagnostic } from "../diagnostic.ts";
+import { BuildError, type Diagnostic } from "../diagnostic.ts";
 import { kindAt } from "../disk/files.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
 import { memoize } from "../memoize.ts";
@@ -51,6 +51,8 @@ export interface Claimed {
 }
 
 export class Claims {
+  /** The errors of configurations that a nearer one has made needless for some file. */
+  readonly passedOver = new Set<unknown>();
   readonly #context: SuiteContext;
 
   constructor(context: SuiteContext) {
@@ -164,27 +166,42 @@ export class Claims {
   async #configuredFor(file: string, only?: Configured): Promise<Suite[]> {
     const runners = only ? [only] : (Object.keys(finders) as Configured[]);
     const folders = this.#foldersAbove(dirname(file));
-    let found: Suite[] = [];
-    let isConfigured = false;
-    for (const folder of folders.toReversed()) {
-      for (const runner of runners.toReversed()) {
-        const suites = await this.#suitesAt(`${runner}\0${folder}`);
-        const taking = suites.filter((suite) => suite.includes(file));
-        isConfigured ||= suites.length > 0;
-        if (taking.length > 0 && suites.length > 1) return taking;
-        if (taking.length > 0) found = taking;
+    const configurations: Suite[][] = [];
+    for (const folder of folders) {
+      const hasNearer = configurations.length > 0;
+      for (const runner of runners) {
+        const suites = await this.#suitesAt(`${runner}\0${folder}`).catch((error) => this.#passOver(error, hasNearer));
+        if (suites.length > 0) configurations.push(suites);
       }
     }
-    if (isConfigured || !only) return found;
+    const taking = configurations.filter((suites) => suites.some((suite) => suite.includes(file)));
+    const chosen = taking.findLast((suites) => suites.length > 1) ?? taking[0] ?? [];
+    if (configurations.length > 0 || !only) return chosen.filter((suite) => suite.includes(file));
     const home = folders.find((folder) => this.#context.project.packageJsonIn(folder)) ?? this.#context.project.root;
     return (await this.#suitesAt(`${only}\0${home}\0needed`)).filter((suite) => suite.includes(file));
+  }
+
+  /** One that cannot be read may be only a base for those further in. */
+  #passOver(error: unknown, hasNearer: boolean): Suite[] {
+    if (!hasNearer || !(error instanceof BuildError)) throw error;
+    this.passedOver.add(error);
+    return [];
   }
 
   async #hasRunnerFor(file: string): Promise<boolean> {
     const keys = this.#foldersAbove(dirname(file)).flatMap((folder) =>
       ["vitest", "jest", "mocha"].map((runner) => `${runner}\0${folder}`),
     );
-    return (await Promise.all(keys.map(this.#suitesAt))).some((suites) => suites.length > 0);
+    return (
+      await Promise.all(
+        keys.map((key) =>
+          this.#suitesAt(key).then(
+            ({ length }) => length > 0,
+            () => true,
+          ),
+        ),
+      )
+    ).includes(true);
   }
 
   /** Nearest first. */

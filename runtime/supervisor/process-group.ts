@@ -34,17 +34,23 @@ export function stopBinary(child: ChildProcess, scratch: string, kind: StopKind)
   } catch {
     // The signal is enough for all but a benchmark.
   }
-  child.kill(isWindows ? "SIGTERM" : stopSignals[kind]);
+  // After `child.kill`, Deno reports the signal as the cause of any exit.
+  const isRunning = child.pid !== undefined && child.exitCode === null && child.signalCode === null;
+  if (isRunning) signal(child.pid!, isWindows ? "SIGTERM" : stopSignals[kind]);
+}
+
+function signal(pid: number, name: string): void {
+  try {
+    kill(pid, name);
+  } catch {
+    // It has just ended.
+  }
 }
 
 export function killGroup({ pid }: ChildProcess): void {
   if (pid === undefined) return;
-  try {
-    if (isWindows) builtin("child_process").spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"]);
-    else kill(-pid, "SIGKILL");
-  } catch {
-    // Nothing of the group is left.
-  }
+  if (isWindows) builtin("child_process").spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"]);
+  else signal(-pid, "SIGKILL");
 }
 
 /** Waits for a detached child to end, ends the rest of its group, and reads its output to the end. */
