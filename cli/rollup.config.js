@@ -46,7 +46,10 @@ const polish = (kind) => ({
     for (const chunk of Object.values(bundle)) {
       const code =
         kind === "expression"
-          ? minifySync(chunk.fileName, chunk.code, { compress: false }).code.replace(/^var main=|;\s*$/g, "")
+          ? minifySync(chunk.fileName, chunk.code, { compress: { target: "es2022" } }).code.replace(
+              /^var main=|;\s*$/g,
+              "",
+            )
           : chunk.code;
       chunk.code = code.replace(
         /[\u0080-\uffff]/g,

@@ -1,5 +1,6 @@
 // Whose each file is: ours, another runner's, or nobody's.
 import { basename, dirname, resolve } from "node:path";
+import { Names } from "../../runtime/protocol/names.ts";
 import type { Runner } from "../../runtime/protocol/parts.ts";
 import { findDenoRoot } from "../deno/workspace.ts";
 import { BuildError, type Diagnostic } from "../diagnostic.ts";
@@ -62,6 +63,7 @@ export class Claims {
   /** `wantsBenchmarks` keeps the files that hold only those. */
   async of(pkg: Package, wantsBenchmarks: boolean): Promise<Claimed> {
     const claimed: Claimed = { foreign: [], ours: [], notices: [] };
+    const names = new Names();
     for (const file of pkg.sources!) {
       const isSelected = pkg.selectedFiles?.has(file) ?? true;
       const owner = await this.#ownerOf(file, pkg);
@@ -72,12 +74,11 @@ export class Claims {
         continue;
       }
       for (const suite of owner) {
-        const name =
-          basename(file).replace(/\s/g, "_") +
-          (owner.length > 1 ? `@${(suite.name ?? "").replace(/[\s/]/g, "_")}` : "");
         const isBenchmark = suite.isBenchmark?.(file) || undefined;
-        if (!isBenchmark || wantsBenchmarks)
-          claimed.foreign.push({ name, file, isBenchmark, spec: await this.#specOf(file, suite) });
+        if (isBenchmark && !wantsBenchmarks) continue;
+        const project = owner.length > 1 ? `@${(suite.name ?? "").replaceAll("/", "_")}` : "";
+        const name = names.unique("", basename(file) + project);
+        claimed.foreign.push({ name, file, isBenchmark, spec: await this.#specOf(file, suite) });
       }
     }
     return claimed;

@@ -38,6 +38,8 @@ function suiteOf(found: JestProject, shared: Shared, context: SuiteContext): Sui
   const { folder, answer, env } = shared;
   const { config } = found;
   const { files, root } = context.project;
+  const isTest = testMatcher(config);
+  const filters = answer.filters.map((filter) => new RegExp(filter.replace(/^\.\//, "/"), "i"));
   const rules = lazy(() => rulesOf(found, shared, context));
   const programOf = memoize((environment): ProgramSpec => {
     const forBrowser = environment === "jsdom" ? ["browser", "!node", "!node-addons"] : [];
@@ -64,7 +66,7 @@ function suiteOf(found: JestProject, shared: Shared, context: SuiteContext): Sui
   return {
     runner: "jest",
     name: config.displayName?.name ?? relativePath(folder, config.rootDir),
-    includes: testMatcher(config),
+    includes: (file) => isTest(file) && (filters.length === 0 || filters.some((filter) => filter.test(file))),
     specOf(file) {
       const pragmas = pragmasIn(files.text(file) ?? "");
       const environment = pragmas["jest-environment"]?.replace(/^jest-environment-/, "") ?? found.environment;

@@ -37,9 +37,13 @@ export async function vitestSuites(folder: string, context: SuiteContext, isNeed
       : [];
   };
   const rootSetups = setupsOf(answer.root);
+  const filters = answer.filters.map((filter) => filter.replace(/^\.\//, "").toLowerCase());
+  const isNamed = (file: string): boolean =>
+    filters.length === 0 || filters.some((filter) => relativePath(folder, file).toLowerCase().includes(filter));
   return answer.projects.map((found) => {
     const ownSetups = setupsOf(found).filter(({ name }) => name !== rootSetups[0]?.name);
-    return suiteOf(found, { program: programOf(found), engine, setups: [...rootSetups, ...ownSetups] }, context);
+    const suite = suiteOf(found, { program: programOf(found), engine, setups: [...rootSetups, ...ownSetups] }, context);
+    return { ...suite, includes: (file) => isNamed(file) && suite.includes(file) };
   });
 }
 

@@ -66,6 +66,8 @@ export interface VitestProject {
 }
 
 export interface VitestAnswer {
+  /** Parts of paths. If there are any, a file must have one. */
+  filters: string[];
   root: VitestProject;
   projects: VitestProject[];
   /** By role: the module that has it, and the name under which that exports it. */
@@ -87,6 +89,8 @@ export interface JestProject {
 }
 
 export interface JestAnswer {
+  /** Expressions over paths. If there are any, a file must match one. */
+  filters: string[];
   circus: string;
   global: Foreign;
   projects: JestProject[];

@@ -32,6 +32,7 @@ export async function probeJest({ installed, args }: Question): Promise<JestAnsw
     join(circus, name),
   );
   return {
+    filters: [...argv._, argv.testPathPatterns ?? argv.testPathPattern ?? []].flat().map(String),
     circus: initializers.find(existsSync)!,
     global: { ...Object.fromEntries(ofGlobal.map((name) => [name, globalConfig[name]])), ci: args.includes("--ci") },
     projects: configs.map((config: Foreign) => describeProject(config, fromConfig)),

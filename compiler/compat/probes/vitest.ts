@@ -21,7 +21,7 @@ export async function probeVitest(
   if (Number.parseInt(version) < 3)
     throw new Error(`version ${version} is too old for --compat: upgrade to 3 or later`);
   const { createVitest, parseCLI } = await import(pathToFileURL(join(installed, "dist/node.js")).href);
-  const { options } = parseCLI(["vitest", ...args]);
+  const { options, filter: filters } = parseCLI(["vitest", ...args]);
   const overrides = { watch: false, run: true, ui: false, api: false, coverage: { enabled: false }, reporters: [{}] };
   const { exclude: cliExclude, ...given } = options;
   const vitest = await createVitest("test", { ...given, cliExclude, ...overrides }, {});
@@ -30,6 +30,7 @@ export async function probeVitest(
     return describeProject(project, vitest);
   };
   return {
+    filters,
     root: describe(vitest.getRootProject()),
     projects: vitest.projects.map(describe),
     engine: locateEngine(installed),

@@ -24,7 +24,7 @@ export const nodeTestEngine: Engine = {
     file.onStray = (error, label) => (currentNode() ?? root).takeStray(error, label);
     process.exit = (code = pendingExitCode()) => {
       // A script may well end so. Tests that have yet to end would be lost.
-      if (Number(code) === 0 && !file.hasTests) passAsScript(file);
+      if (Number(code) === 0 && !file.hasTests) endAsScript(file);
       else file.abandon(`process.exit(${code}) was called, which would keep the other tests from running`);
       throw new Unwind(undefined, "a call to process.exit");
     };
@@ -42,14 +42,15 @@ export const nodeTestEngine: Engine = {
     const code = pendingExitCode();
     setPendingExitCode(0);
     if (code !== 0) file.root.failWith(`process.exitCode was set to ${code}`);
-    if (!file.hasTests && !root.hasChildren && !file.root.hasFailed) passAsScript(file);
+    if (!file.hasTests && !root.hasChildren && !file.root.hasFailed) endAsScript(file);
   },
 };
 
 /** Node counts a file with no tests as one. */
-function passAsScript({ root }: FileRun): void {
-  const mirror = root.plan("(script)");
+function endAsScript(file: FileRun): void {
+  const mirror = file.root.plan("(script)");
   if (mirror.isWanted) mirror.start().end();
+  file.cutShort("the script has ended");
 }
 
 function moduleFor(root: TestNode, assertions: Assertions): object {

@@ -142,16 +142,17 @@ export class FileRun implements MirrorHost {
   abandon(cause: string, fields: Partial<Event> = {}): void {
     for (const mirror of leavesOf(this.root)) mirror.failWith(cause);
     if (this.root.children.size > 0) this.root.log("the rest of this file did not run");
-    this.#cutShort(cause, fields);
+    this.cutShort(cause, fields);
   }
 
   #stop({ kind, message }: StopReason): void {
     if (this.#isOver) return;
     for (const mirror of leavesOf(this.root)) if (kind !== "cancel" && mirror !== this.root) mirror.failWith(message);
-    this.#cutShort(message, kind === "timeout" ? { TimedOut: true } : { Interrupted: true });
+    this.cutShort(message, kind === "timeout" ? { TimedOut: true } : { Interrupted: true });
   }
 
-  #cutShort(cause: string, fields: Partial<Event>): void {
+  /** Runs no more of the file, and hears no more of it. */
+  cutShort(cause: string, fields: Partial<Event> = {}): void {
     if (this.isCut) return;
     this.isCut = true;
     const endBelow = (parent: Mirror): void => {

@@ -1,8 +1,8 @@
 import { loadModule } from "../../loader/import.ts";
 import { moduleAt } from "../../loader/registry.ts";
 import type { TestFileImage } from "../../protocol/image.ts";
+import { Names } from "../../protocol/names.ts";
 import type { Case, Collector, Findings, Wrapper } from "../dialect.ts";
-import { Names } from "./names.ts";
 
 export interface Suite {
   cases: Case[];

@@ -1,4 +1,4 @@
-import { rewriteName } from "../../protocol/filter.ts";
+import { rewriteName } from "./filter.ts";
 
 /** Gives sibling tests distinct names, as Go does: `a`, `a#01`, and `#00` for an empty one. */
 export class Names {
