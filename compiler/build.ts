@@ -170,7 +170,7 @@ export class Build {
     );
     const files = foreign.map((entry): PlannedFile => {
       const { program, roles = {} } = entry.spec;
-      const tsconfig = program.rules?.tsconfig;
+      const tsconfig = entry.spec.tsconfig ?? program.rules?.tsconfig;
       const checker = toolchainOf(tsconfig === undefined ? undefined : { tsconfig });
       // A setup file may declare globals and matchers.
       const setupFiles = Object.values(roles)

@@ -73,6 +73,12 @@ export class Claims {
         claimed.notices.push(owner);
         continue;
       }
+      if (await this.#isExcludedFromAbove(file, owner, pkg)) {
+        const message = "left out, as the configuration further out excludes it: name the folder to run its own suite";
+        if (!claimed.notices.some(({ file: noted }) => noted === pkg.dir))
+          claimed.notices.push({ file: pkg.dir, message });
+        continue;
+      }
       for (const suite of owner) {
         const isBenchmark = suite.isBenchmark?.(file) || undefined;
         if (isBenchmark && !wantsBenchmarks) continue;
@@ -82,6 +88,17 @@ export class Claims {
       }
     }
     return claimed;
+  }
+
+  /** Whether a suite further in takes the file, which its runner would leave out in the folder that was named. */
+  async #isExcludedFromAbove(file: string, owner: Suite[], { namedFolder }: Package): Promise<boolean> {
+    const [first] = owner;
+    if (!first?.excludes) return false;
+    for (const folder of this.#foldersAbove(namedFolder)) {
+      const suites = await this.#suitesAt(`${first.runner}\0${folder}`).catch(() => []);
+      if (suites.length > 0) return suites.every((suite) => !owner.includes(suite) && suite.excludes!(file));
+    }
+    return false;
   }
 
   /** A file with tests of both kinds can follow only one set of rules, and must not lose the others in silence. */
@@ -165,21 +182,37 @@ export class Claims {
    * that is how the project runs its tests.
    */
   async #configuredFor(file: string, only?: Configured): Promise<Suite[]> {
-    const runners = only ? [only] : (Object.keys(finders) as Configured[]);
     const folders = this.#foldersAbove(dirname(file));
-    const configurations: Suite[][] = [];
-    for (const folder of folders) {
-      const hasNearer = configurations.length > 0;
-      for (const runner of runners) {
-        const suites = await this.#suitesAt(`${runner}\0${folder}`).catch((error) => this.#passOver(error, hasNearer));
-        if (suites.length > 0) configurations.push(suites);
-      }
-    }
+    const configurations = await this.#configurationsAbove(`${only ?? ""}\0${dirname(file)}`);
     const taking = configurations.filter((suites) => suites.some((suite) => suite.includes(file)));
     const chosen = taking.findLast((suites) => suites.length > 1) ?? taking[0] ?? [];
     if (configurations.length > 0 || !only) return chosen.filter((suite) => suite.includes(file));
     const home = folders.find((folder) => this.#context.project.packageJsonIn(folder)) ?? this.#context.project.root;
     return (await this.#suitesAt(`${only}\0${home}\0needed`)).filter((suite) => suite.includes(file));
+  }
+
+  /** Nearest first. The key is a runner, or nothing for any, and a folder. */
+  readonly #configurationsAbove = memoize(async (key): Promise<Suite[][]> => {
+    const [only, start] = key.split("\0") as [Configured | "", string];
+    const configurations: Suite[][] = [];
+    for (const folder of this.#foldersAbove(start)) {
+      const hasNearer = configurations.length > 0;
+      for (const runner of only ? [only] : (Object.keys(finders) as Configured[])) {
+        if (await this.#isProjectOfOuter(runner, folder)) continue;
+        const suites = await this.#suitesAt(`${runner}\0${folder}`).catch((error) => this.#passOver(error, hasNearer));
+        if (suites.length > 0) configurations.push(suites);
+      }
+    }
+    return configurations;
+  });
+
+  /** Then its configuration has been read already, and may make no sense alone. */
+  async #isProjectOfOuter(runner: Configured, folder: string): Promise<boolean> {
+    for (const outer of this.#foldersAbove(folder).slice(1)) {
+      const suites = await this.#suitesAt(`${runner}\0${outer}`).catch(() => []);
+      if (suites.length > 1 && suites.some(({ root }) => root === folder)) return true;
+    }
+    return false;
   }
 
   /** One that cannot be read may be only a base for those further in. */
@@ -191,7 +224,7 @@ export class Claims {
 
   async #hasRunnerFor(file: string): Promise<boolean> {
     const keys = this.#foldersAbove(dirname(file)).flatMap((folder) =>
-      ["vitest", "jest", "mocha"].map((runner) => `${runner}\0${folder}`),
+      Object.keys(finders).map((runner) => `${runner}\0${folder}`),
     );
     return (
       await Promise.all(

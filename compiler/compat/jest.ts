@@ -66,7 +66,9 @@ function suiteOf(found: JestProject, shared: Shared, context: SuiteContext): Sui
   return {
     runner: "jest",
     name: config.displayName?.name ?? relativePath(folder, config.rootDir),
+    root: config.rootDir,
     includes: (file) => isTest(file) && (filters.length === 0 || filters.some((filter) => filter.test(file))),
+    excludes: (file) => config.testPathIgnorePatterns.some((source: string) => new RegExp(source).test(file)),
     specOf(file) {
       const pragmas = pragmasIn(files.text(file) ?? "");
       const environment = pragmas["jest-environment"]?.replace(/^jest-environment-/, "") ?? found.environment;

@@ -10,7 +10,11 @@ export interface Suite {
   runner: Runner;
   /** Tells it from the others that take the same file. */
   name?: string;
+  /** The folder of the project, for a runner that can have several. */
+  root?: string;
   includes(file: string): boolean;
+  /** Whether its configuration names the file as one to leave out. */
+  excludes?(file: string): boolean;
   /** Whether the file holds benchmarks, which only `--bench` runs. */
   isBenchmark?(file: string): boolean;
   specOf(file: string): FileSpec;
@@ -44,6 +48,8 @@ export interface FileSpec extends PartSpec {
   setups?: (PartSpec & { name: string })[];
   /** Whether its runner fails a file for a type error. */
   checksTypes?: boolean;
+  /** The tsconfig under which it does, if that is not the file's own. */
+  tsconfig?: string;
   /** Whether it has only types to test, and is never loaded. */
   isTypesOnly?: boolean;
   nodeFlags?: string[];

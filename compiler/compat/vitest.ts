@@ -40,10 +40,19 @@ export async function vitestSuites(folder: string, context: SuiteContext, isNeed
   const filters = answer.filters.map((filter) => filter.replace(/^\.\//, "").toLowerCase());
   const isNamed = (file: string): boolean =>
     filters.length === 0 || filters.some((filter) => relativePath(folder, file).toLowerCase().includes(filter));
-  return answer.projects.map((found) => {
+  // One project's word on a file's types holds for all that run it.
+  const judges = answer.projects.map(({ dir, typeTests: { include, exclude, tsconfig } }) => ({
+    takes: patternMatcher(dir, include, exclude),
+    tsconfig,
+  }));
+  return answer.projects.map((found): Suite => {
     const ownSetups = setupsOf(found).filter(({ name }) => name !== rootSetups[0]?.name);
     const suite = suiteOf(found, { program: programOf(found), engine, setups: [...rootSetups, ...ownSetups] }, context);
-    return { ...suite, includes: (file) => isNamed(file) && suite.includes(file) };
+    return {
+      ...suite,
+      includes: (file) => isNamed(file) && suite.includes(file),
+      specOf: (file) => ({ ...suite.specOf(file), tsconfig: judges.find(({ takes }) => takes(file))?.tsconfig }),
+    };
   });
 }
 
@@ -60,6 +69,8 @@ function suiteOf(found: VitestProject, common: FileSpec, { project, check }: Sui
   const mayHoldTests = patternMatcher(dir, found.includeSource, exclude);
   const runs = (file: string): boolean =>
     isTest(file) || (mayHoldTests(file) && textOf(file).includes("import.meta.vitest"));
+  const isAnyFile = patternMatcher(dir, ["**"]);
+  const isKept = patternMatcher(dir, ["**"], exclude);
   const isTypeTest = patternMatcher(dir, typeTests.include, typeTests.exclude);
   const loaded = [
     ...resolved.setupFiles,
@@ -69,7 +80,9 @@ function suiteOf(found: VitestProject, common: FileSpec, { project, check }: Sui
   return {
     runner: "vitest",
     name: found.name,
+    root: found.root,
     includes: (file) => runs(file) || isTypeTest(file),
+    excludes: (file) => isAnyFile(file) && !isKept(file),
     specOf(file) {
       if (!runs(file))
         return { program: common.program, settings: { wasChecked: check }, checksTypes: true, isTypesOnly: true };

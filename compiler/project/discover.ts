@@ -14,6 +14,8 @@ export interface Package {
   name: string;
   dir: string;
   project: Project;
+  /** The innermost folder that a pattern has named, of those that have led here. */
+  namedFolder: string;
   /** Sorted by name. */
   testFiles: string[];
   /** Files that are named much like test files. A folder that has only these is listed too, for the notice. */
@@ -62,6 +64,7 @@ export function discover(files: Files, patterns: string[], cwd: string, compatFl
         ...found,
         name,
         dir,
+        namedFolder: earlier && isWithin(folder, earlier.namedFolder) ? earlier.namedFolder : folder,
         project,
         testFiles: union(earlier?.testFiles, testFiles).sort(),
         lookalikes: union(earlier?.lookalikes, lookalikes),

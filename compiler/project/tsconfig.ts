@@ -1,4 +1,4 @@
-import { dirname, join } from "node:path";
+import { dirname, join, sep } from "node:path";
 import { BuildError } from "../diagnostic.ts";
 import { kindAt, walkFiles } from "../disk/files.ts";
 import { isWithin } from "../disk/paths.ts";
@@ -68,7 +68,7 @@ export class TsConfigs {
     const enters = (path: string, name: string): boolean => mayHoldSources(name) && path !== config.options.outDir;
     const folders = new Set(includeGlobs(config).map((glob) => splitGlob(glob).folder));
     const found = [...folders].flatMap((path) =>
-      kindAt(path) === "file" ? [path] : walkFiles(this.#project.files, path, enters),
+      kindAt(path) === "file" ? [path] : inOrderOfTsc(walkFiles(this.#project.files, path, enters)),
     );
     const matching = found.filter((path) => isTypeScriptFileName(path) && this.#matcher(config)(path));
     const listed = (config.files ?? []).filter(kindAt);
@@ -141,6 +141,12 @@ export class TsConfigs {
     const excludes = globMatcher(config.exclude ?? []);
     return (file) => Boolean(config.files?.includes(file)) || (includes(file) && !excludes(file));
   });
+}
+
+/** A folder's files come before its folders. What a `declare module` merges with can depend on that. */
+function inOrderOfTsc(paths: string[]): string[] {
+  const keyed = paths.map((path) => ({ path, key: `${dirname(path).replaceAll(sep, "\x01")}\0${path}` }));
+  return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ path }) => path);
 }
 
 function mayHoldSources(folderName: string): boolean {

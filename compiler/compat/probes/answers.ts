@@ -52,7 +52,7 @@ export interface VitestProject {
   include: string[];
   exclude: string[];
   includeSource: string[];
-  typeTests: { include: string[]; exclude: string[] };
+  typeTests: { include: string[]; exclude: string[]; tsconfig?: string };
   environment: string;
   globalSetup: string[];
   aliases: Alias[];

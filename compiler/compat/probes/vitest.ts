@@ -54,7 +54,11 @@ function describeProject(project: Foreign, vitest: Foreign): VitestProject {
     exclude: config.exclude,
     includeSource: config.includeSource ?? [],
     typeTests: typecheck?.enabled
-      ? { include: typecheck.include, exclude: typecheck.exclude }
+      ? {
+          include: typecheck.include,
+          exclude: typecheck.exclude,
+          tsconfig: typecheck.tsconfig && resolve(config.root, typecheck.tsconfig),
+        }
       : { include: [], exclude: [] },
     environment: config.environment,
     globalSetup: config.globalSetup,

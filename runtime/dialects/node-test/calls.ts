@@ -1,5 +1,6 @@
 // How node:test reads its arguments, and calls the function of a test or a hook.
 import { isThenable } from "../../harness/scheduler/waiting.ts";
+import { deferred } from "../../host/deferred.ts";
 import { clearTimeout, Error, Promise, setTimeout } from "../../host/originals.ts";
 
 export type Body = (this: object, context: object, done?: (error?: unknown) => void) => unknown;
@@ -27,23 +28,23 @@ export function readArguments(args: unknown[]): { name: string; options: Options
 }
 
 /** A function that takes a second argument ends by calling it. */
-export function callBody(fn: Body, context: object): Promise<void> {
-  return new Promise((resolve, reject) => {
-    if (fn.length !== 2) return resolve(fn.call(context, context) as Promise<void>);
-    let calls = 0;
-    const done = (error?: unknown): void => {
-      calls++;
-      if (calls === 2) throw new Error("callback invoked multiple times");
-      // A test that goes on to throw has failed all the same.
-      queueMicrotask(() => (error ? reject(error) : resolve()));
-    };
-    if (isThenable(fn.call(context, context, done))) reject(new Error("passed a callback but also returned a Promise"));
-  });
+export function callBody(fn: Body, context: object): unknown {
+  if (fn.length !== 2) return fn.call(context, context);
+  const { promise, resolve, reject } = deferred();
+  let calls = 0;
+  const done = (error?: unknown): void => {
+    calls++;
+    if (calls === 2) throw new Error("callback invoked multiple times");
+    if (error) reject(error);
+    else resolve();
+  };
+  // A test that goes on to throw leaves this promise unheard.
+  promise.catch(() => {});
+  if (isThenable(fn.call(context, context, done))) throw new Error("passed a callback but also returned a Promise");
+  return promise;
 }
 
 export class Timeout extends Error {}
-
-const { queueMicrotask } = globalThis;
 
 /** As in Node, the timer does not keep the process alive. */
 export function within(

@@ -37,6 +37,9 @@ export const currentNode = (): Running | undefined => running.getStore();
 /** Before Node 24, a test cancels the subtests that it has not awaited. */
 const waitsForSubtests = runtimeName !== "node" || Number.parseInt(process.versions.node) >= 24;
 
+/** Node checks a plan so many microtasks after a test's function has ended, and suites have come to rely on it. */
+const turnsAfterBody = 3;
+
 export class TestNode implements Subject, Running {
   readonly parent: TestNode | undefined;
   readonly name: string;
@@ -44,6 +47,7 @@ export class TestNode implements Subject, Running {
   readonly context: TestContext;
   readonly holder = this;
   readonly options: Options;
+  readonly firstChild = deferred();
   error: { thrown: unknown } | undefined;
   passed = false;
   runsOnly = false;
@@ -116,6 +120,7 @@ export class TestNode implements Subject, Running {
     }
     const child = new TestNode(this.#shared, this, name, { ...options, ...overrides }, fn, isSuite);
     this.#children.push(child);
+    this.firstChild.resolve();
     if (isSuite) child.#built = child.#build();
     return this.#isSuite ? Promise.resolve() : this.#enqueue(child);
   }
@@ -124,7 +129,7 @@ export class TestNode implements Subject, Running {
     const call: Hook = (context) => {
       const failFile = (error: unknown, label: string): void =>
         this.#shared.file.root.failBy(error, `${label} in a ${name} hook`);
-      const run = (): Promise<void> =>
+      const run = async (): Promise<unknown> =>
         running.run({ holder: this, context, takeStray: failFile }, () => callBody(fn as Body, context));
       this.#shared.file.current.allow(options.timeout);
       return within(options.timeout, options.signal, run);
@@ -146,8 +151,12 @@ export class TestNode implements Subject, Running {
 
   /** For the root: waits for its tests, and runs its last hooks. */
   async finish(): Promise<void> {
-    await this.#childrenEnded();
-    await this.#runHooks(this.#hooks.after, this.context).catch((error) => this.#fail(error, "an after hook failed"));
+    await this.childrenEnded();
+    await this.#runAfterHooks();
+  }
+
+  #runAfterHooks(): Promise<void> {
+    return this.#runHooks(this.#hooks.after, this.context).catch((error) => this.#fail(error, "an after hook failed"));
   }
 
   async #build(): Promise<void> {
@@ -170,6 +179,8 @@ export class TestNode implements Subject, Running {
     const ended = started.then(() => {
       this.#slots.release();
       this.#unfinished.delete(ended);
+      // More tests and hooks may come, but only these hooks can let the process end.
+      if (!this.parent && this.#unfinished.size === 0) void this.#runAfterHooks();
     });
     this.#unfinished.add(ended);
     return ended;
@@ -180,7 +191,7 @@ export class TestNode implements Subject, Running {
     await Promise.all(this.#children.map((child) => child.#built));
   }
 
-  async #childrenEnded(): Promise<void> {
+  async childrenEnded(): Promise<void> {
     while (this.#unfinished.size > 0) await Promise.all(this.#unfinished);
   }
 
@@ -221,7 +232,7 @@ export class TestNode implements Subject, Running {
     } catch (thrown) {
       this.#fail(thrown);
     }
-    await this.#runHooks(this.#hooks.after, this.context).catch((thrown) => this.#fail(thrown, "an after hook failed"));
+    await this.#runAfterHooks();
   }
 
   async #runTest(): Promise<void> {
@@ -234,7 +245,11 @@ export class TestNode implements Subject, Running {
       if (beforeEach.length > 0) await this.#runHooks(beforeEach, this.context);
       await this.#whileAllowed(async () => {
         await running.run(this, () => callBody(this.#fn, this.context));
-        if (waitsForSubtests) await this.#childrenEnded();
+        for (let turn = 0; turn < turnsAfterBody; turn++) await undefined;
+        if (waitsForSubtests && this.hasChildren) {
+          await this.childrenEnded();
+          for (let turn = 0; turn < turnsAfterBody; turn++) await undefined;
+        }
         await TestContext.checkPlan(this.context);
       });
       if (this.options.expectFailure && !this.error) this.mirror.failWith("the test was expected to fail, and passed");
@@ -244,7 +259,7 @@ export class TestNode implements Subject, Running {
     }
     const afterEach = above.flatMap((node) => node.#hooks.afterEach);
     await this.#runHooks(afterEach, this.context).catch((thrown) => this.#fail(thrown, "an afterEach hook failed"));
-    await this.#runHooks(this.#hooks.after, this.context).catch((thrown) => this.#fail(thrown, "an after hook failed"));
+    await this.#runAfterHooks();
   }
 
   /** Waits for the code until it times out or is interrupted. */
