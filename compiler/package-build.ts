@@ -88,7 +88,7 @@ export class PackageBuild {
     if (ships)
       warnings.push(
         ...shippingWarnings,
-        ...shippingWarningsOf([...modules.values(), ...(linkedParts?.usersModules ?? [])]),
+        ...shippingWarningsOf([...modules.values(), ...(linkedParts?.usersModules() ?? [])]),
       );
     return binary;
   }

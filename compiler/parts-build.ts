@@ -9,6 +9,7 @@ import type { Modules } from "./link/exports.ts";
 import type { Graph, Graphs } from "./link/graph.ts";
 import type { Module } from "./link/module.ts";
 import { type LinkedParts, linkParts, type PartInput, type ProgramInput, reach } from "./link/parts.ts";
+import { lazy } from "./memoize.ts";
 import type { Package } from "./project/discover.ts";
 import { isTypeScriptFileName, mayBeTestFile } from "./project/file-names.ts";
 import type { Toolchain } from "./toolchain.ts";
@@ -113,23 +114,23 @@ export class PartsBuild {
   /** Gives a file its errors, and returns the `const enum`s that its modules may use. */
   async #judge(part: PartInput, { spec: program, modules }: ProgramInput, excused: Diagnostic[]): Promise<string[]> {
     const { file, spec, checker, check } = this.#plan.files.find(({ name }) => name === part.summary.name)!;
-    const reached = reach(modules, [file, ...Object.values(spec.roles ?? {}).flat()]);
-    const own = reached.filter(({ isOwn }) => isOwn);
-    if (program.runner === "deno")
-      part.summary.setsPermissions = own.some((module) => this.#mentionsPermissions(module)) || undefined;
-    // Where nothing is mocked, a module that does not build is sure to be loaded.
-    const broken = (program.rules?.mocks ? [modules.get(file)!] : own).flatMap(({ errors }) => errors);
-    const certain = program.runner === "deno" || program.rules?.mocks ? broken : modules.get(file)!.errors;
+    const own = lazy(() =>
+      reach(modules, [file, ...Object.values(spec.roles ?? {}).flat()]).filter(({ isOwn }) => isOwn),
+    );
+    const isDenos = program.runner === "deno";
+    if (isDenos) part.summary.setsPermissions = own().some((module) => this.#mentionsPermissions(module)) || undefined;
+    // Only under Deno is a module that does not build sure to be loaded.
+    const certain = (isDenos ? own() : [modules.get(file)!]).flatMap(({ errors }) => errors);
     part.errors.push(...(spec.isTypesOnly ? [] : certain.slice(0, mostErrors)));
-    const candidates = new Set(own.flatMap(({ object }) => object.facts.features?.enumCandidates ?? []));
-    const hasTypes = own.some(({ ref }) => isTypeScriptFileName(ref.file) || checker.optionsOf(ref.file).checkJs);
+    const candidates = lazy(() => new Set(own().flatMap(({ object }) => object.facts.features?.enumCandidates ?? [])));
+    const isTyped = (path: string): boolean => isTypeScriptFileName(path) || Boolean(checker.optionsOf(path).checkJs);
+    const hasTypes = isTyped(file) || own().some(({ ref }) => isTyped(ref.file));
     const wantsErrors = this.#options.check;
-    if (part.errors.length > 0 || !hasTypes || !(wantsErrors || (candidates.size > 0 && !checker.deno))) return [];
+    if (part.errors.length > 0 || !hasTypes || !(wantsErrors || (candidates().size > 0 && !checker.deno))) return [];
     const { errors, constEnums } = await check(!wantsErrors);
-    if (spec.checksTypes || (!checker.deno && checker.isIncluded(file)))
-      part.errors.push(...errors.slice(0, mostErrors));
-    else excused.push(...errors.slice(0, mostErrors));
-    return constEnums.filter((name) => candidates.has(name));
+    const isFatal = errors.length > 0 && (spec.checksTypes || (!checker.deno && checker.isIncluded(file)));
+    (isFatal ? part.errors : excused).push(...errors.slice(0, mostErrors));
+    return constEnums.filter((name) => candidates().has(name));
   }
 
   #mentionsPermissions({ ref }: Module): boolean {

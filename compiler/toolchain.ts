@@ -93,13 +93,13 @@ export class Toolchain {
     return moduleResolution === undefined ? !isNodeModuleKind(module) : moduleResolution === "bundler";
   }
 
-  /** What the tsc front end makes of a file. */
-  emit({ file, url, extension }: Located): Promise<Emitted> {
-    if (url === undefined) return this.#programOf(this.#configOf(file)).emit(file);
+  /** What the tsc front end makes of a file. Unless that `restsOnTests`, an edit to a test file leaves it standing. */
+  emit({ file, url, extension }: Located, restsOnTests: boolean): Promise<Emitted> {
+    if (url === undefined) return this.#programOf(this.#configOf(file)).emit(file, restsOnTests);
     // A fetched module's file has no extension, and its imports mean nothing to tsc, so it is compiled alone.
     const copy = join(mkdtempSync(join(this.#environment.tempDir(), "remote-")), `module${extension ?? ".ts"}`);
     writeFileSync(copy, this.project.files.text(file) ?? "");
-    return this.#newProgram(this.#configs.defaults, [copy]).emit(copy);
+    return this.#newProgram(this.#configs.defaults, [copy]).emit(copy, true);
   }
 
   /** Type-checks each group of test files, with one run of a checker for each tsconfig. */

@@ -8,6 +8,9 @@ import type { FileUse, Inputs } from "../../runtime/protocol/messages.ts";
 const shellVariables = new Set(["_", "OLDPWD"]);
 const largestFile = 256 * 2 ** 20;
 
+/** In ms. Some file systems keep times in steps of two seconds. */
+const settlingTime = 2000;
+
 class Unknowable extends Error {}
 
 /**
@@ -56,7 +59,7 @@ function describePath(use: FileUse, path: string, unchangedSince: number, depth 
 function describeContent(use: FileUse, path: string, stats: Stats, unchangedSince: number, depth: number): unknown {
   if (use === "exists") return undefined;
   if (use === "stat") return [stats.size, stats.mtimeMs, stats.nlink, stats.uid, stats.gid];
-  if (stats.isFile() && stats.size <= largestFile) return hashOf(readFileSync(path));
+  if (stats.isFile() && stats.size <= largestFile) return contentHash(path, stats);
   if (!stats.isDirectory()) throw new Unknowable();
   const entries = readdirSync(path, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
   return entries.map((entry) => [
@@ -65,6 +68,20 @@ function describeContent(use: FileUse, path: string, stats: Stats, unchangedSinc
       ? describePath(use, path + sep + entry.name, unchangedSince, depth + 1)
       : [entry.isDirectory(), entry.isSymbolicLink()],
   ]);
+}
+
+/** Hundreds of results may rest on one large file, such as a bundle of certificates. */
+const hashes = new Map<string, { stamp: string; hash: string }>();
+
+function contentHash(path: string, { ino, size, ctimeMs }: Stats): string {
+  const stamp = [ino, size, ctimeMs].join();
+  const known = hashes.get(path);
+  if (known?.stamp === stamp) return known.hash;
+  // The times of a file that has only just changed may not show the next change.
+  const isSettled = ctimeMs < Date.now() - settlingTime;
+  const hash = hashOf(readFileSync(path));
+  if (isSettled) hashes.set(path, { stamp, hash });
+  return hash;
 }
 
 function wasEmptiedSince(folder: string, time: number): boolean {

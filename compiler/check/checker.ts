@@ -9,12 +9,12 @@ import type { TsConfig } from "../project/tsconfig-file.ts";
 import type { CheckContext, Verdict } from "./context.ts";
 import { groupsToCheckApart, type Sharer } from "./interference.ts";
 import { type Jurisdiction, jurisdictionOf } from "./jurisdiction.ts";
-import { checkMethods, denoTypes, type Learnt, type Method } from "./methods.ts";
+import { type Choice, choicesFrom, denoTypes, firstChoice, type Method, methodOf } from "./methods.ts";
 import { type Grounds, Passes } from "./passes.ts";
 import { type CheckSettings, portable } from "./settings.ts";
 import { ambientConstEnums, isJavaScript, rawImportLines } from "./sources.ts";
-import { runTsc } from "./tsc.ts";
 import { reachOf, type TscError, type TscReport } from "./tsc-output.ts";
+import { runTsc } from "./tsc.ts";
 
 /** A group of roots that has no result yet. */
 interface Request {
@@ -22,7 +22,8 @@ interface Request {
   key: string;
   /** What the latest attempt found. */
   verdict: Verdict;
-  /** Of the latest TypeScript's attempts on the whole tsconfig, the one with the fewest errors. */
+  latestErrors: string;
+  /** Of the latest TypeScript's attempts, the one with the fewest errors. */
   mildest?: { command: string; verdict: Verdict };
   missesDeno: boolean;
   resolve(verdict: Verdict): void;
@@ -30,8 +31,9 @@ interface Request {
 
 /** A method, as far as it has got. */
 interface Attempt extends Method {
+  choice: Choice;
   /** What decided that some of its extra roots cannot be parsed, and so are left out. */
-  leftOut?: Pick<Grounds, "background" | "lookups">;
+  leftOut?: Grounds["leftOut"];
 }
 
 /** A request's part in one program. */
@@ -39,6 +41,8 @@ interface Share extends Sharer {
   request: Request;
   /** The files whose errors are its own. */
   reach: Set<string>;
+  /** Those that lead to all of its view. */
+  roots: string[];
 }
 
 const cannotFindModule = 2307;
@@ -53,7 +57,7 @@ export class Checker {
   /** The declarations that all its packages see. */
   readonly #ambient: string[];
   readonly #settingsKey: string;
-  readonly #learnt: Learnt = {};
+  #wereOptionsRefused = false;
 
   /** With `listOnly`, no errors are looked for. */
   constructor(context: CheckContext, config: TsConfig, listOnly: boolean) {
@@ -94,22 +98,46 @@ export class Checker {
     const passed = this.#passes.find(key);
     if (passed) return Promise.resolve(passed);
     const verdict = { errors: [], constEnums: [], elsewhere: [] };
-    return new Promise((resolve) => pending.push({ roots, key, verdict, missesDeno: false, resolve }));
+    return new Promise((resolve) =>
+      pending.push({ roots, key, verdict, latestErrors: "", missesDeno: false, resolve }),
+    );
   }
 
   async #checkPending(requests: Request[]): Promise<void> {
-    let failing = requests;
-    const roots = requests.flatMap((request) => request.roots);
-    for (const method of checkMethods(roots, this.#context, this.#settings, this.#learnt)) {
-      const byNeed = groupBy(failing, ({ missesDeno }) => missesDeno && method.isWhole);
+    const first = firstChoice(
+      requests.flatMap(({ roots }) => roots),
+      this.#context,
+      this.#settings,
+    );
+    const choicesOf = memoize((request: Request) =>
+      choicesFrom(first, this.#settings, {
+        remembered: this.#passes.choiceOf(request.key),
+        errors: () => request.latestErrors,
+        wereOptionsRefused: () => this.#wereOptionsRefused,
+      }),
+    );
+    for (let failing = requests; failing.length > 0;) {
+      const next = failing.map((request) => ({
+        request,
+        choice: choicesOf(request).next().value as Choice | undefined,
+      }));
       failing = [];
-      for (const [lendsDeno, group] of byNeed) {
-        const extraRoots = lendsDeno ? [denoTypes(), ...method.extraRoots] : method.extraRoots;
-        failing.push(...(await this.#attempt({ ...method, extraRoots }, group)));
+      for (const group of groupBy(next, ({ request, choice }) =>
+        JSON.stringify([choice, request.missesDeno]),
+      ).values()) {
+        const alike = group.map(({ request }) => request);
+        const { choice } = group[0]!;
+        const failed = choice ? await this.#attempt(this.#methodFor(choice, alike[0]!), alike) : alike;
+        if (choice && !this.#listOnly) failing.push(...failed);
+        else for (const { resolve, verdict } of failed) resolve(this.#listOnly ? { ...verdict, errors: [] } : verdict);
       }
-      if (failing.length === 0 || this.#listOnly) break;
     }
-    for (const { resolve, verdict } of failing) resolve(this.#listOnly ? { ...verdict, errors: [] } : verdict);
+  }
+
+  #methodFor(choice: Choice, { missesDeno }: Request): Attempt {
+    const method = methodOf(choice, this.#context, this.#settings);
+    const lendsDeno = missesDeno && !choice.isQuick;
+    return { ...method, choice, extraRoots: lendsDeno ? [denoTypes(), ...method.extraRoots] : method.extraRoots };
   }
 
   /** Settles the requests that pass, and returns the others. */
@@ -147,6 +175,8 @@ export class Checker {
     const versioned = mayBeOld ? [...roots].filter((root) => hasTypesVersions(project, root)) : [];
     const program = { options: allOptions, roots: [...roots], versioned, replacedLibs };
     const report = await runTsc(command, program, project.root, tempDir());
+    // A pass without the global types rests on them all the same, as it is only a last resort.
+    report.roots.push(...globals);
     // --watch follows the files that were read, and an edit to any of these may mend a failure.
     for (const file of report.imports.keys()) if (!isInNodeModules(file)) project.files.read(file);
     return report;
@@ -155,35 +185,37 @@ export class Checker {
   #sharesOf({ options, extraRoots }: Method, requests: Request[], report: TscReport): Share[] {
     const libFolders = Object.values(this.#settings.replacedLibs);
     const libs = [...report.imports.keys()].filter((file) => libFolders.some((folder) => isWithin(folder, file)));
-    const everywhere = reachOf(report, [...this.#ambient, ...libs]);
+    const common = [...this.#ambient, ...libs];
+    const everywhere = reachOf(report, common);
     const background = reachOf(report, extraRoots);
     const alwaysAllowsJs = Boolean(options.allowJs ?? options.checkJs);
     return requests.map((request) => {
-      const reach = new Set([...reachOf(report, request.roots), ...everywhere]);
-      const view = new Set([...reach, ...background]);
-      return { request, reach, view, allowsJs: alwaysAllowsJs || hasJavaScriptRoot(request) };
+      const reach = reachOf(report, request.roots);
+      for (const file of everywhere) reach.add(file);
+      const view = background.size > 0 ? new Set([...reach, ...background]) : reach;
+      const roots = [...request.roots, ...common, ...extraRoots];
+      return { request, reach, view, roots, allowsJs: alwaysAllowsJs || hasJavaScriptRoot(request) };
     });
   }
 
   /** Gives a request the errors in the files that it reaches, and settles it if there are none. */
-  #judge({ command, isWhole, leftOut }: Attempt, share: Share, report: TscReport): boolean {
-    const { request, view } = share;
+  #judge({ command, choice, leftOut }: Attempt, share: Share, report: TscReport): boolean {
+    const { request, roots } = share;
     const reach = [...share.reach];
     const counts = (error: TscError): boolean =>
       share.reach.has(error.file!) && this.#jurisdiction(error.file!) === "here" && !this.#isAboutRawImport(error);
     const errors = report.errors.filter(counts);
     const elsewhere = reach.filter((file) => this.#jurisdiction(file) === "elsewhere");
     request.verdict = { errors, constEnums: this.#constEnumsAmong(reach), elsewhere };
+    request.latestErrors = JSON.stringify(errors);
     request.missesDeno ||= errors.some(({ message }) => /(name|namespace) 'Deno'/.test(message));
     if (errors.length > 0) {
-      if (isWhole) preferMildest(request, command.join(" "));
+      if (!choice.isQuick) preferMildest(request, command.join(" "));
       return false;
     }
 
     request.resolve(request.verdict);
-    const background = [...view, ...(leftOut?.background ?? [])];
-    const lookups = [...report.lookups.of([...view]), ...(leftOut?.lookups ?? [])];
-    this.#passes.keep(request.key, request.verdict, { reach, background, lookups, isWhole });
+    this.#passes.keep(request.key, request.verdict, { report, roots, leftOut, choice });
     return true;
   }
 
@@ -202,14 +234,14 @@ export class Checker {
     const extraRoots = byParsing.get(true) ?? [];
     const dropped = [...reachOf(report, byParsing.get(false) ?? [])];
     const leftOut = {
-      background: [...dropped, ...(attempt.leftOut?.background ?? [])],
+      files: [...dropped, ...(attempt.leftOut?.files ?? [])],
       lookups: [...report.lookups.of(dropped), ...(attempt.leftOut?.lookups ?? [])],
     };
     return [...broken, ...(await this.#attempt({ ...attempt, extraRoots, leftOut }, undecided))];
   }
 
   #noteRefusal(requests: Request[], failures: TscError[]): void {
-    this.#learnt.optionsWereRefused = true;
+    this.#wereOptionsRefused = true;
     for (const { verdict } of requests) {
       // Errors that an earlier method found in the code say more than this one's refusal.
       if (verdict.errors.length === 0) verdict.errors = failures.map((failure) => this.#placeInConfig(failure));

@@ -5,76 +5,102 @@ import type { CheckContext } from "./context.ts";
 import type { CheckSettings } from "./settings.ts";
 import { classicCommand, nativeCommand } from "./tsc.ts";
 
-/** One way to check. Files pass if any does: a later one is slower, and closer to the project's own `tsc`. */
-export interface Method {
+/** One way to check. Files pass if any does. */
+export interface Choice {
+  /** TypeScript 7, our TypeScript 6, or the project's. */
+  compiler: "native" | "classic" | "own";
+  /** Whether it takes in all the files of the tsconfig. */
+  isWhole: boolean;
+  /** A binary may run on any Node, so it may use what the oldest has or what the newest has. */
+  nodeTypes?: "oldest" | "newest";
+  /** Whether it does without the settings' files of global types. */
+  omitsGlobals?: boolean;
+  /** Whether it is only a first try, whose errors are never the last word. */
+  isQuick?: boolean;
+}
+
+export interface Method extends Choice {
   command: string[];
   options: CompilerOptions;
   extraRoots: string[];
-  /** Whether those are all the files of the tsconfig. */
-  isWhole: boolean;
-  /** Whether it does without the settings' files of global types. */
-  omitsGlobals?: boolean;
   /** Whether its TypeScript may be one for which a package of types has other files. */
   mayBeOld?: boolean;
 }
 
-/** What the methods tried so far have shown, which decides the next. */
+/** What is known of a group of roots, which decides its next choice. */
 export interface Learnt {
-  optionsWereRefused?: boolean;
+  /** The one by which it passed the last time. */
+  remembered: Choice | undefined;
+  /** Stands for the errors of the latest attempt. */
+  errors(): string;
+  wereOptionsRefused(): boolean;
 }
 
-/** Only a guess at which method will be quickest: where it misses, the next method makes the other choice. */
+/** Only a guess at which choice will be quickest: where it misses, the next is the other. */
 const seemsToUseNode = /["']node:|\b(process\.|Buffer\b|__dirname|require\()|import\.meta\.(dirname|filename)/;
 
-export function* checkMethods(
-  roots: string[],
-  context: CheckContext,
-  settings: CheckSettings,
-  learnt: Learnt,
-): Generator<Method> {
-  const { project, configs, isClassic } = context;
-  const { config, nativeOptions, classicOptions, ownOptions, own, isLegacy, hasNodeTypes } = settings;
-  const native = isClassic ? undefined : nativeCommand();
-  const classic = { command: classicCommand(), options: classicOptions };
-  const first = native ? { command: native, options: nativeOptions } : classic;
-
-  // Node's types are most of a small check, so we lend ours first only where they seem needed.
-  const nodeTypes = hasNodeTypes ? [] : [oldestNodeTypes()];
-  const usesNode = roots.some((root) => seemsToUseNode.test(project.files.text(root) ?? ""));
-  const [likely, unlikely] = usesNode ? [nodeTypes, []] : [[], nodeTypes];
-  yield { ...first, extraRoots: likely, isWhole: false };
-  // The guess was made for all packages at once, so it must not decide a verdict.
-  if (!hasNodeTypes && !learnt.optionsWereRefused) yield { ...first, extraRoots: unlikely, isWhole: false };
-
-  // A file that nothing imports can still declare globals.
-  const whole = { extraRoots: configs.wholeProgram(config), isWhole: true };
-  const withNodeTypes = (method: Method): Method[] => (hasNodeTypes ? [method] : withBorrowedTypes(method));
-  for (const method of withNodeTypes({ ...first, ...whole })) if (!learnt.optionsWereRefused) yield method;
-  // TypeScript 6 takes options that 7 has dropped, and so does the project's own 5 or 6.
-  const hasOwnClassic = own?.dir !== undefined && [5, 6].includes(own.major);
-  if (native && !hasOwnClassic && (isLegacy || learnt.optionsWereRefused))
-    yield* withNodeTypes({ ...classic, ...whole });
-  if (own?.dir === undefined) return;
-
-  const last = { command: classicCommand(own.dir), options: ownOptions, ...whole, mayBeOld: own.major < 6 };
-  // Types that its `tsc` would not see can cause errors too. Since 6, it sees no @types but those that are named.
-  const omitsGlobals = own.major >= 6 && config.options.types === undefined;
-  if (omitsGlobals || !hasNodeTypes) yield { ...last, omitsGlobals };
-  const methods = withNodeTypes(last);
-  // TypeScript 4 cannot parse the newest Node's types.
-  yield* own.major < 5 ? methods.slice(0, 1) : methods;
+/** Node's types are most of a small check, so we lend ours first only where they seem needed. */
+export function firstChoice(roots: string[], { project, isClassic }: CheckContext, settings: CheckSettings): Choice {
+  const usesNode = (root: string): boolean => seemsToUseNode.test(project.files.text(root) ?? "");
+  const nodeTypes = !settings.hasNodeTypes && roots.some(usesNode) ? "oldest" : undefined;
+  return { compiler: !isClassic && nativeCommand() ? "native" : "classic", isWhole: false, nodeTypes, isQuick: true };
 }
 
-/** A binary may run on any Node, so it may use what the oldest has or what the newest has. */
-function withBorrowedTypes(method: Method): Method[] {
-  const { options, extraRoots } = method;
+/**
+ * A later one is slower, and closer to the project's own `tsc`. The slow compilers are spared whatever has made no
+ * difference to the first.
+ */
+export function* choicesFrom(first: Choice, settings: CheckSettings, learnt: Learnt): Generator<Choice> {
+  const { config, own, isLegacy, hasNodeTypes } = settings;
+  const { remembered, errors, wereOptionsRefused } = learnt;
+  yield first;
+  const quickErrors = new Set([errors()]);
+  if (remembered) yield remembered;
+  // The guess was made for all packages at once, so it must not decide a verdict.
+  if (!hasNodeTypes && !wereOptionsRefused()) {
+    yield { ...first, nodeTypes: first.nodeTypes ? undefined : "oldest" };
+    quickErrors.add(errors());
+  }
+  const needsTypes = !hasNodeTypes && (quickErrors.size > 1 || wereOptionsRefused());
+  const lendings: Choice["nodeTypes"][] = needsTypes ? ["oldest", "newest"] : [undefined];
+
+  // A file that nothing imports can still declare globals.
+  let isWhole = false;
+  for (const nodeTypes of lendings) {
+    if (!wereOptionsRefused()) yield { compiler: first.compiler, isWhole: true, nodeTypes };
+    isWhole ||= wereOptionsRefused() || !quickErrors.has(errors());
+  }
+  // TypeScript 6 takes options that 7 has dropped, and so does the project's own 5 or 6.
+  const hasOwnClassic = own?.dir !== undefined && [5, 6].includes(own.major);
+  if (first.compiler === "native" && !hasOwnClassic && (isLegacy || wereOptionsRefused()))
+    for (const nodeTypes of lendings) yield { compiler: "classic", isWhole, nodeTypes };
+  if (own?.dir === undefined) return;
+
+  // Types that its `tsc` would not see can cause errors too. Since 6, it sees no @types but those that are named.
+  const omitsGlobals = own.major >= 6 && config.options.types === undefined;
+  if (omitsGlobals || needsTypes) yield { compiler: "own", isWhole, omitsGlobals };
+  // TypeScript 4 cannot parse the newest Node's types.
+  for (const nodeTypes of own.major < 5 ? lendings.slice(0, 1) : lendings)
+    yield { compiler: "own", isWhole, nodeTypes };
+}
+
+export function methodOf(choice: Choice, { configs }: CheckContext, settings: CheckSettings): Method {
+  const method = { ...choice, ...compilerOf(choice, settings) };
+  const files = choice.isWhole ? configs.wholeProgram(settings.config) : [];
+  if (choice.nodeTypes === undefined) return { ...method, extraRoots: files };
+  if (choice.nodeTypes === "oldest") return { ...method, extraRoots: [oldestNodeTypes(), ...files] };
   const newest = ownPackageDir("@types-newest/node");
   // Their dependency refers to the types "node", which must not lead to the oldest.
-  const typeRoots = [dirname(newest), ...(options.typeRoots ?? [])];
-  return [
-    { ...method, extraRoots: [oldestNodeTypes(), ...extraRoots] },
-    { ...method, extraRoots: [join(newest, "index.d.ts"), ...extraRoots], options: { ...options, typeRoots } },
-  ];
+  const typeRoots = [dirname(newest), ...(method.options.typeRoots ?? [])];
+  return { ...method, extraRoots: [join(newest, "index.d.ts"), ...files], options: { ...method.options, typeRoots } };
+}
+
+function compilerOf({ compiler }: Choice, settings: CheckSettings): Pick<Method, "command" | "options" | "mayBeOld"> {
+  const { nativeOptions, classicOptions, ownOptions, own } = settings;
+  const native = compiler === "native" && nativeCommand();
+  if (native) return { command: native, options: nativeOptions };
+  if (compiler !== "own") return { command: classicCommand(), options: classicOptions };
+  return { command: classicCommand(own!.dir), options: ownOptions, mayBeOld: own!.major < 6 };
 }
 
 function oldestNodeTypes(): string {

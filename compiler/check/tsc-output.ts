@@ -14,6 +14,8 @@ export interface TscReport {
   failures: TscError[];
   /** Each file of the program, but for the standard libraries, with the files that it brings in. */
   imports: Map<string, string[]>;
+  /** Those that it was given. A standard library among them is not in `imports`. */
+  roots: string[];
   lookups: Lookups;
   /** Whether TypeScript stopped at these errors, as it does at a syntax error, and looked for no others. */
   hidesErrors: boolean;
@@ -30,7 +32,7 @@ interface Paragraph {
 
 export function readTscOutput(output: string, cwd: string, tsconfig: string): TscReport {
   const { lookups, rest } = readTrace(output.split(/\r?\n/));
-  const report: TscReport = { errors: [], failures: [], imports: new Map(), lookups, hidesErrors: false };
+  const report: TscReport = { errors: [], failures: [], imports: new Map(), roots: [], lookups, hidesErrors: false };
   for (const paragraph of paragraphsOf(rest)) {
     const error = readError(paragraph, cwd);
     if (!error) noteFile(report, paragraph, cwd);

@@ -71,7 +71,7 @@ export async function runTsc(
   }
   const errors = report.errors.filter(({ file }) => file !== canary);
   const hasJudgedTypes = errors.length < report.errors.length;
-  return { ...report, errors, hidesErrors: errors.length > 0 && !hasJudgedTypes };
+  return { ...report, roots, errors, hidesErrors: errors.length > 0 && !hasJudgedTypes };
 }
 
 /** TypeScript looks for them from the folder of the tsconfig. */

@@ -6,7 +6,7 @@ import { instrument } from "./coverage.ts";
 import { type Emitted, mappingsOf } from "./emitted.ts";
 import { transformFast } from "./fast.ts";
 import type { Features } from "./features.ts";
-import { converters } from "./formats.ts";
+import { convert } from "./formats.ts";
 import { checkFileSize, largeSource, refusalFor } from "./limits.ts";
 import { hoistInModule, hoistInScript } from "./mocks.ts";
 import { emptyFacts, encodeObject } from "./object.ts";
@@ -15,8 +15,8 @@ import { ReassignedImport } from "./rollup.ts";
 import { readSource, type Source } from "./source.ts";
 import { type Language, parse, parseWithoutTables } from "./syntax.ts";
 import { tableFunctions } from "./tables.ts";
-import { type Format, touchUp, touchUpLarge } from "./touch-up.ts";
-import { toCommonJsByTsc } from "./tsc-commonjs.ts";
+import { type Format } from "./touch-up.ts";
+import { toCommonJsByTsc, transformByTsc } from "./transpile.ts";
 
 /** Gives an object as the cache stores it. `fromProgram` is what the tsc front end made of the file. */
 export async function compileObject(bytes: Buffer, recipe: Recipe, fromProgram?: Emitted): Promise<Buffer> {
@@ -61,6 +61,7 @@ async function compileCode(
   if (lang.startsWith("ts") && !fromProgram) {
     const needsProgram = programNeed(features!, recipe);
     if (needsProgram !== undefined) return encodeObject({ ...source.facts, needsProgram }, {});
+    source.facts.needsTsc = tscNeed(features!, recipe);
   }
 
   const { emitted: javaScript, isModule, tableCode, isLarge } = toJavaScript(source, fromProgram);
@@ -68,12 +69,8 @@ async function compileCode(
   const { emitted, format, hoists } = forMocks(counted?.emitted ?? javaScript, formatOf(source, isModule), recipe);
   const isTestCode = recipe.isTest || written.includes("tsgo/testing");
   const keepsTailFrames = isTestCode && Boolean(features?.hasTailCalls);
-  const touchedUp = (isLarge ? touchUpLarge : touchUp)(emitted, {
-    format,
-    keepsTailFrames,
-    checksImports: recipe.checksImports,
-  });
-  const loadable = await converters[format](touchedUp, source, isLarge);
+  const needs = { format, keepsTailFrames, checksImports: recipe.checksImports };
+  const loadable = await convert(emitted, source, needs, isLarge);
   const isJestScript = format !== "system" && recipe.mocks?.endsWith("jest");
   if (isJestScript) loadable.emitted = hoistInScript(loadable.emitted);
 
@@ -114,7 +111,8 @@ function toJavaScript(source: Source, fromProgram: Emitted | undefined): JavaScr
   const isModule = mustBeModule || hasModuleSyntax || Boolean(features?.hasTopLevelAwait);
   if (fromProgram) return fromTsc(fromProgram, isModule, mustBeModule);
   const needsTransform = lang.startsWith("ts") || features?.needsLowering;
-  const emitted = needsTransform ? transformFast(text, lang, isModule, recipe.options) : { code: text, maps: [] };
+  const transform = source.facts.needsTsc === undefined ? transformFast : transformByTsc;
+  const emitted = needsTransform ? transform(text, lang, isModule, recipe.options) : { code: text, maps: [] };
   return {
     emitted,
     isModule,
@@ -146,7 +144,10 @@ function needsDeno(features: Features | undefined): boolean | undefined {
 }
 
 function programNeed({ needsProgram, hasDecorators }: Features, { options }: Recipe): string | undefined {
-  if (hasDecorators && !options.experimentalDecorators) return "standard decorators";
-  if (hasDecorators && options.emitDecoratorMetadata) return "emitDecoratorMetadata";
-  return needsProgram;
+  const emitsMetadata = hasDecorators && options.experimentalDecorators && options.emitDecoratorMetadata;
+  return emitsMetadata ? "emitDecoratorMetadata" : needsProgram;
+}
+
+function tscNeed({ needsTsc, hasDecorators }: Features, { options }: Recipe): string | undefined {
+  return hasDecorators && !options.experimentalDecorators ? "standard decorators" : needsTsc;
 }

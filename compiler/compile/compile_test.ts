@@ -14,16 +14,16 @@ async function compile(code: string): Promise<{ facts: ObjectFacts; image: Modul
 
 export async function TestSystemWrapper(t: T): Promise<void> {
   const cases = [
-    { name: "one function", code: "export function f() {}", yields: true, awaits: false },
+    { name: "one function", code: "export function f() {} f(import.meta);", yields: true, awaits: false },
     {
       name: "two, and await",
       code: 'import "a"; export function f() {} export function g() {} await 1;',
       yields: true,
       awaits: true,
     },
-    { name: "no function", code: "export const a = 1;", yields: false, awaits: false },
+    { name: "no function", code: "export const a = import.meta;", yields: false, awaits: false },
     { name: "an assignment comes first", code: "++a;\n\nexport var a;", yields: false, awaits: false },
-    { name: "text like the wrapper", code: "export const a = `\nexecute: (async `;", yields: false, awaits: false },
+    { name: "text like the wrapper", code: "export default `\nexecute: (async `;", yields: false, awaits: false },
   ];
   for (const { name, code, yields, awaits } of cases) {
     await t.run(name, async () => {

@@ -1,4 +1,5 @@
 import remapping from "@jridgewell/remapping";
+import type MagicString from "magic-string";
 
 /** JavaScript, and the maps that lead back to its source: the last step's first. */
 export interface Emitted {
@@ -8,6 +9,10 @@ export interface Emitted {
 
 export function afterStep({ maps }: Emitted, code: string, map: Emitted["maps"][number] | null | undefined): Emitted {
   return { code, maps: map ? [map, ...maps] : maps };
+}
+
+export function afterEdits(emitted: Emitted, edits: MagicString): Emitted {
+  return edits.hasChanged() ? afterStep(emitted, edits.toString(), edits.generateMap({ hires: "boundary" })) : emitted;
 }
 
 /** One map for all the steps, or nothing if the code is still its source. */

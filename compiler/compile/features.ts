@@ -5,6 +5,8 @@ import { awaits, dottedName, isFunction, someNode, stringValue, tailCalls, walk 
 export interface Features {
   /** Syntax that a transform of one file cannot compile exactly as TypeScript does. */
   needsProgram?: string;
+  /** Syntax that only TypeScript's own transform can. */
+  needsTsc?: string;
   hasDecorators?: boolean;
   /** `using` or JSX, which even a JavaScript file must have lowered. */
   needsLowering?: boolean;
@@ -51,6 +53,7 @@ export function findFeatures({ program, module }: ParseResult, topLevelNames: Se
       return false;
     }
     features.needsProgram ??= programFeature(node);
+    features.needsTsc ??= tscFeature(node);
     features.hasTailCalls ||= tailCalls(node, above).length > 0;
     if (node.type === "Decorator") features.hasDecorators = true;
     if (needsLowering(node)) features.needsLowering = true;
@@ -124,9 +127,12 @@ function comesFromAnotherFile(name: string, scope: Scope): boolean {
   return scope.imported.has(name) || (scope.isFree(name) && !(name in globalThis));
 }
 
-function programFeature(node: Node): string | undefined {
+function tscFeature(node: Node): string | undefined {
   if (node.type === "AccessorProperty") return "an accessor field";
-  if (node.type === "TSModuleDeclaration" && hasValues(node)) return "a namespace";
+  return node.type === "TSModuleDeclaration" && hasValues(node) ? "a namespace" : undefined;
+}
+
+function programFeature(node: Node): string | undefined {
   if (node.type === "TSImportEqualsDeclaration" && node.moduleReference.type !== "TSExternalModuleReference")
     return "an import alias";
   if (node.type !== "TSEnumDeclaration") return undefined;

@@ -5,7 +5,7 @@ import { parse } from "./syntax.ts";
 import { readTopLevel } from "./top-level.ts";
 
 const cases: Record<string, Partial<Features>> = {
-  "namespace N { export const a = 1; }": { needsProgram: "a namespace" },
+  "namespace N { export const a = 1; }": { needsTsc: "a namespace" },
   "namespace N { export type A = 1; }": {},
   "enum E { A = other }": { needsProgram: "an enum member that is computed from other values" },
   "enum E { A, B = A }": {},

@@ -1,14 +1,15 @@
 // From JavaScript to each format that the harness loads.
 import { importHook, type ModuleImage } from "../../runtime/protocol/image.ts";
 import { detectNames } from "./commonjs-names.ts";
+import { largeToCommonJs, largeToSystem, simpleToSystem, type System } from "./direct.ts";
 import type { Emitted } from "./emitted.ts";
-import { largeToCommonJs, largeToSystem } from "./large-module.ts";
 import type { ImportedName, ObjectFacts } from "./object.ts";
 import { findReferences } from "./references.ts";
 import { toCommonJs, toSystem } from "./rollup.ts";
+import { asSimpleModule } from "./simple.ts";
 import type { Source } from "./source.ts";
 import { parse } from "./syntax.ts";
-import type { Format } from "./touch-up.ts";
+import { type Needs, touchUp, touchUpLarge, withTailFrames } from "./touch-up.ts";
 
 /** Code in a format that the harness loads, and what converting it has shown. */
 interface Loadable {
@@ -17,13 +18,18 @@ interface Loadable {
   image?: Partial<ModuleImage>;
 }
 
-type Converter = (emitted: Emitted, source: Source, isLarge: boolean) => Loadable | Promise<Loadable>;
-
-export const converters: Record<Format, Converter> = {
-  script: asScript,
-  commonjs: asCommonJs,
-  system: asSystem,
-};
+export async function convert(input: Emitted, source: Source, needs: Needs, isLarge: boolean): Promise<Loadable> {
+  const { format, keepsTailFrames, checksImports } = needs;
+  if (format === "system" && !isLarge && !checksImports) {
+    const emitted = keepsTailFrames ? withTailFrames(input) : input;
+    const simple = asSimpleModule(emitted.code);
+    if (simple) return asSystem(simpleToSystem(emitted, simple), source);
+  }
+  const emitted = (isLarge ? touchUpLarge : touchUp)(input, needs);
+  if (format === "script") return asScript(emitted, source);
+  if (format === "commonjs") return asCommonJs(emitted, source, isLarge);
+  return asSystem(isLarge ? largeToSystem(emitted) : await toSystem(emitted), source);
+}
 
 function asScript({ code, maps }: Emitted, source: Source): Loadable {
   const isUnchanged = code === source.text;
@@ -38,16 +44,13 @@ function asScript({ code, maps }: Emitted, source: Source): Loadable {
 }
 
 async function asCommonJs(input: Emitted, { style, facts }: Source, isLarge: boolean): Promise<Loadable> {
-  const convert = isLarge ? largeToCommonJs : toCommonJs;
-  const { emitted, imports, types } = await convert(input, style!);
+  const { emitted, imports, types } = await (isLarge ? largeToCommonJs : toCommonJs)(input, style!);
   const formerImports = Object.keys(imports).map((specifier) => ({ specifier, isOptional: false }));
   return { emitted, facts: { types, requires: [...facts.requires, ...formerImports] } };
 }
 
-async function asSystem(input: Emitted, source: Source, isLarge: boolean): Promise<Loadable> {
+function asSystem({ emitted, topLevelAwait, indent, ...links }: System, source: Source): Loadable {
   const { namespaces, keptImports, lexical, recipe } = source;
-  const convert = isLarge ? largeToSystem : toSystem;
-  const { emitted, topLevelAwait, ...links } = await convert(input);
   const isUnused = ([specifier, name]: ImportedName): boolean => links.imports[specifier]?.includes(name) === false;
   // To the parser's summary, `import source` is an import of "default".
   const unusedImports = keptImports.filter(isUnused).filter(([specifier]) => !links.imports[`${specifier}?module`]);
@@ -55,6 +58,7 @@ async function asSystem(input: Emitted, source: Source, isLarge: boolean): Promi
     emitted,
     facts: { ...links, format: "esm", unusedImports },
     image: {
+      indent,
       stars: links.stars.length > 0 ? links.stars : undefined,
       namespaces: namespaces.length > 0 ? namespaces : undefined,
       lexical: lexical.length > 0 ? lexical : undefined,

@@ -2,7 +2,7 @@
 import MagicString from "magic-string";
 import type { CallExpression, Node, ParseResult } from "oxc-parser";
 import { importHook } from "../../runtime/protocol/image.ts";
-import { afterStep, type Emitted } from "./emitted.ts";
+import { afterEdits, type Emitted } from "./emitted.ts";
 import { dottedName, isFunction, parse, someNode, stringValue, walk } from "./syntax.ts";
 
 const namingMethods =
@@ -53,7 +53,7 @@ export function hoistInModule(emitted: Emitted): { emitted: Emitted; hoists: boo
   });
   moveTo(0, hoisted, edits);
   if (hoisted.length > 0) edits.appendLeft(hoisted.at(-1)!.end, `await ${importHook}.imports();\n`);
-  return { emitted: withEdits(emitted, edits), hoists: hoisted.length > 0 };
+  return { emitted: afterEdits(emitted, edits), hoists: hoisted.length > 0 };
 }
 
 function isHoistedByVitest(node: Node): boolean {
@@ -78,7 +78,7 @@ export function hoistInScript(emitted: Emitted): Emitted {
     const needed = statements.filter((statement) => requiresJest(statement) || isConstantFor(statement, isUsed));
     moveTo(statements[0]!.start, [...needed, ...calls], edits);
   });
-  return withEdits(emitted, edits);
+  return afterEdits(emitted, edits);
 }
 
 function isHoistedByJest(node: Node): boolean {
@@ -120,8 +120,4 @@ function moveTo(start: number, statements: Node[], edits: MagicString): void {
     }
     edits.appendLeft(statement.end, ";\n");
   }
-}
-
-function withEdits(emitted: Emitted, edits: MagicString): Emitted {
-  return edits.hasChanged() ? afterStep(emitted, edits.toString(), edits.generateMap({ hires: "boundary" })) : emitted;
 }

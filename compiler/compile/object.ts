@@ -39,6 +39,8 @@ export interface ObjectFacts extends Pick<
   runnerUse?: RunnerUse;
   /** Set in place of code when only a whole program can compile the module. */
   needsProgram?: string;
+  /** Why TypeScript has compiled it, in place of oxc. */
+  needsTsc?: string;
   usesBun?: boolean;
   hidesImport?: boolean;
   coverage?: Coverage;

@@ -1,4 +1,5 @@
 // The reference front end: TypeScript 6 through @rollup/plugin-typescript, one program for a tsconfig.
+import { requireCompiled } from "../cache/compiled-code.ts";
 import { join, parse } from "node:path";
 import type { Plugin, PluginContext, SourceDescription } from "rollup";
 import type { Program } from "typescript";
@@ -32,13 +33,13 @@ export const emitOverrides = (tempDir: string): object => ({
 });
 
 export const loadTypeScript = lazy(() => {
-  const typescript = requireOwn("typescript") as typeof import("typescript");
+  const typescript = requireCompiled("typescript") as typeof import("typescript");
   if (isUnderPnp) showDependencies(typescript.sys);
   return typescript;
 });
 
 export async function emitProgram(tsconfig: string): Promise<ProgramOutput> {
-  const { rollup } = requireOwn("rollup") as typeof import("rollup");
+  const { rollup } = requireCompiled("rollup") as typeof import("rollup");
   const typescriptPlugin = requireOwn("@rollup/plugin-typescript") as (options: object) => Plugin;
   const output: ProgramOutput = { emitted: {}, inputs: [] };
   const complaints: string[] = [];

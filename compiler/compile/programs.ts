@@ -1,12 +1,14 @@
 import { mkdtempSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { cacheKey } from "../cache/cache.ts";
 import type { CheckContext } from "../check/context.ts";
 import type { Fingerprint } from "../check/fingerprint.ts";
-import { retraceLookups } from "../check/lookups.ts";
+import { type Lookups, retraceLookups } from "../check/lookups.ts";
 import { type CheckSettings, portable, writeTsConfig } from "../check/settings.ts";
+import { mayAffectGlobals } from "../check/sources.ts";
 import { BuildError } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
+import { lazy } from "../memoize.ts";
 import { isDeclarationFileName, isTypeScriptFileName } from "../project/file-names.ts";
 import type { Emitted } from "./emitted.ts";
 import { emitOverrides, emitProgram, type ProgramOutput } from "./program.ts";
@@ -20,6 +22,8 @@ export class ProgramCompiler {
   readonly #context: CheckContext;
   readonly #settings: CheckSettings;
   readonly #keepsImports: boolean;
+  /** The test files that it starts from. */
+  readonly #tests: string[];
   #roots: string[];
   #latest: Promise<ProgramOutput> | undefined;
 
@@ -29,9 +33,12 @@ export class ProgramCompiler {
     this.#context = context;
     this.#settings = settings;
     this.#roots = roots;
+    this.#tests = roots.filter((root) => !isDeclarationFileName(root));
   }
 
-  async emit(file: string): Promise<Emitted> {
+  async emit(file: string, restsOnTests: boolean): Promise<Emitted> {
+    const earlier = restsOnTests ? undefined : this.#outputOfSources()?.emitted[file];
+    if (earlier) return earlier;
     if (!this.#latest && this.#roots.every(isDeclarationFileName)) this.#roots = [...this.#roots, file];
     for (;;) {
       this.#latest ??= this.#run();
@@ -49,21 +56,57 @@ export class ProgramCompiler {
   }
 
   async #run(): Promise<ProgramOutput> {
-    const { project, cache, fingerprints, tempDir } = this.#context;
-    const { root, files } = project;
+    const { project, tempDir } = this.#context;
     const options = programOptions(this.#settings, this.#keepsImports);
     const roots = [...this.#settings.globals, ...this.#roots];
-    const key = cacheKey("program", portable(root, [options, roots]));
-    const entry = cache.getJson<Entry>(key);
-    if (entry && fingerprints.isCurrent(entry.fingerprint)) return mapPaths(entry, (path) => join(root, path));
+    const key = cacheKey("program", portable(project.root, [options, roots]));
+    const known = this.#find(key);
+    if (known) return known;
 
     const folder = mkdtempSync(join(tempDir(), "program-"));
     const allOptions = { ...options, ...emitOverrides(folder) };
     const output = await emitProgram(writeTsConfig(folder, allOptions, roots));
-    const lookups = retraceLookups(files, output.inputs, allOptions).of(output.inputs);
-    const fingerprint = fingerprints.take(output.inputs, lookups);
-    if (fingerprint) cache.putJson(key, { ...mapPaths(output, (path) => relativePath(root, path)), fingerprint });
+    const lookups = retraceLookups(project.files, output.inputs, allOptions);
+    this.#keep(key, output, lookups.of(output.inputs));
+    this.#keepForSources(output, lookups);
     return output;
+  }
+
+  /** No file can depend on a test that none imports, and that declares no globals. */
+  readonly #leaves = lazy((): Set<string> => {
+    const { files } = this.#context.project;
+    return new Set(this.#tests.filter((file) => !mayAffectGlobals(file, files.text(file) ?? "")));
+  });
+
+  readonly #keyOfSources = lazy((): string => {
+    const options = programOptions(this.#settings, this.#keepsImports);
+    const parts = [options, this.#settings.globals, this.#roots, [...this.#leaves()]];
+    return cacheKey("sources", portable(this.#context.project.root, parts));
+  });
+
+  readonly #outputOfSources = lazy(() => this.#find(this.#keyOfSources()));
+
+  #keepForSources({ emitted, inputs }: ProgramOutput, lookups: Lookups): void {
+    const isLeaf = (file: string): boolean => this.#leaves().has(resolve(file));
+    const sources = inputs.filter((file) => !isLeaf(file));
+    const tried = lookups.of(sources);
+    if (tried.some(isLeaf)) return;
+    const ofSources = Object.fromEntries(Object.entries(emitted).filter(([file]) => !isLeaf(file)));
+    this.#keep(this.#keyOfSources(), { emitted: ofSources, inputs: sources }, tried);
+  }
+
+  #find(key: string): ProgramOutput | undefined {
+    const { project, cache, fingerprints } = this.#context;
+    const entry = cache.getJson<Entry>(key);
+    const isCurrent = entry && fingerprints.isCurrent(entry.fingerprint);
+    return isCurrent ? mapPaths(entry, (path) => join(project.root, path)) : undefined;
+  }
+
+  #keep(key: string, output: ProgramOutput, lookups: string[]): void {
+    const { project, cache, fingerprints } = this.#context;
+    const fingerprint = fingerprints.take(output.inputs, lookups);
+    if (fingerprint)
+      cache.putJson(key, { ...mapPaths(output, (path) => relativePath(project.root, path)), fingerprint });
   }
 }
 

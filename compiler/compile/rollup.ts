@@ -1,8 +1,8 @@
 // Rollup turns one ES module, with all its imports external, into code that the harness can link.
 import type { OutputChunk, OutputOptions, Plugin, RollupError } from "rollup";
 import { anonymousDefault, deferPrefix, importHook } from "../../runtime/protocol/image.ts";
+import { requireCompiled } from "../cache/compiled-code.ts";
 import { BuildError } from "../diagnostic.ts";
-import { requireOwn } from "../installation.ts";
 import { afterStep, type Emitted } from "./emitted.ts";
 import { refusalFor } from "./limits.ts";
 import { makeLoadable } from "./system-wrapper.ts";
@@ -71,7 +71,7 @@ function withoutPhase(specifier: string): string {
 }
 
 async function generate(plugin: Plugin, options: OutputOptions): Promise<OutputChunk> {
-  const { rollup } = requireOwn("rollup") as typeof import("rollup");
+  const { rollup } = requireCompiled("rollup") as typeof import("rollup");
   try {
     const build = await rollup({
       input: anonymousDefault,

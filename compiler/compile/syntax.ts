@@ -27,6 +27,16 @@ export function parse(text: string, lang: Language | "dts", sourceType: SourceTy
   return text.length < largeSource ? parsePiece(text) : parseInPieces(text, parsePiece);
 }
 
+/** Parses a small ES module, with the errors that only its scopes show. */
+export function parseStrictly(code: string): ParseResult {
+  checkDepth(code, "js");
+  return oxcParser().parseSync("module.js", code, {
+    sourceType: "module",
+    preserveParens: false,
+    showSemanticErrors: true,
+  });
+}
+
 const languages: Record<string, Language> = { ".ts": "ts", ".mts": "ts", ".cts": "ts", ".tsx": "tsx", ".jsx": "jsx" };
 
 export function languageOf(extension: string): Language {

@@ -3,7 +3,7 @@ import MagicString from "magic-string";
 import type { Node, Program } from "oxc-parser";
 import { deferPrefix, importHook } from "../../runtime/protocol/image.ts";
 import { escapeRegex } from "../../runtime/protocol/regex.ts";
-import { afterStep, type Emitted } from "./emitted.ts";
+import { afterEdits, type Emitted } from "./emitted.ts";
 import { checkImports } from "./import-checks.ts";
 import { dottedName, parse, tailCalls, walk } from "./syntax.ts";
 
@@ -22,7 +22,7 @@ export function unguardCode(code: string): string {
 
 export type Format = "script" | "commonjs" | "system";
 
-interface Needs {
+export interface Needs {
   format: Format;
   keepsTailFrames: boolean;
   checksImports?: boolean;
@@ -45,11 +45,19 @@ export function touchUp(emitted: Emitted, { format, keepsTailFrames, checksImpor
   if (format === "system" && mayHavePhase.test(code)) needed.push(markPhases);
   if (format === "system" && checksImports) needed.push(checkImports);
   if (keepsTailFrames) needed.push(keepTailFrames);
-  if (needed.length === 0) return emitted;
-  const { program } = parse(code, "js", format === "script" ? "commonjs" : "module");
-  const edits = new MagicString(code);
+  return needed.length === 0 ? emitted : edited(emitted, format, needed);
+}
+
+/** The one edit that is not for Rollup's sake. */
+export function withTailFrames(emitted: Emitted): Emitted {
+  return edited(emitted, "system", [keepTailFrames]);
+}
+
+function edited(emitted: Emitted, format: Format, needed: Edit[]): Emitted {
+  const { program } = parse(emitted.code, "js", format === "script" ? "commonjs" : "module");
+  const edits = new MagicString(emitted.code);
   for (const edit of needed) edit(program, edits);
-  return edits.hasChanged() ? afterStep(emitted, edits.toString(), edits.generateMap({ hires: "boundary" })) : emitted;
+  return afterEdits(emitted, edits);
 }
 
 /** A map would cost too much here, and the edits move no line. */

@@ -7,7 +7,6 @@ import { withoutCacheNote } from "../deno/remote.ts";
 import { BuildError, diagnosticsOf } from "../diagnostic.ts";
 import type { Content } from "../disk/files.ts";
 import { relativePath } from "../disk/paths.ts";
-import { memoize } from "../memoize.ts";
 import type { Toolchain } from "../toolchain.ts";
 import { assetCode, isAsset } from "./assets.ts";
 import { nodesInCycles } from "./cycles.ts";
@@ -48,6 +47,9 @@ export class Graph {
   /** A module that mentions one of these is compiled by a whole program, which can inline its members. */
   readonly #constEnums: string[];
   readonly #modules = new Map<string, Promise<Module>>();
+  readonly #loaded = new Map<string, Module>();
+  readonly #searched = new Set<Module>();
+  #checked: Promise<unknown> | undefined;
 
   constructor(toolchain: Toolchain, store: ObjectStore, external: string[], constEnums: string[]) {
     this.#toolchain = toolchain;
@@ -66,10 +68,16 @@ export class Graph {
   async reach(entries: ModuleRef[]): Promise<Map<string, Module>> {
     const reached = new Map<string, Module>();
     for (let wave = entries; wave.length > 0;) {
-      const fresh = new Map(wave.filter((ref) => !reached.has(moduleKey(ref))).map((ref) => [moduleKey(ref), ref]));
-      const modules = await Promise.all([...fresh.values()].map((ref) => this.load(ref)));
-      for (const module of modules) reached.set(moduleKey(module.ref), module);
-      wave = modules.flatMap(dependenciesOf);
+      const unloaded = wave.filter((ref) => !this.#loaded.has(moduleKey(ref)));
+      if (unloaded.length > 0) await Promise.all(unloaded.map((ref) => this.load(ref)));
+      const next: ModuleRef[] = [];
+      for (const key of wave.map(moduleKey)) {
+        if (reached.has(key)) continue;
+        const module = this.#loaded.get(key)!;
+        reached.set(key, module);
+        for (const ref of module.dependencies) next.push(ref);
+      }
+      wave = next;
     }
     await this.#checkCycles(reached);
     return reached;
@@ -77,15 +85,22 @@ export class Graph {
 
   /** Only now is it known which modules need the object that checks its imports. */
   async #checkCycles(modules: Modules): Promise<void> {
+    // All that an earlier module leads to was searched with it, so it is in no new cycle.
+    const fresh = new Set([...modules.values()].filter((module) => !this.#searched.has(module)));
+    for (const module of fresh) this.#searched.add(module);
     const importsOf = (module: Module): Module[] =>
-      Object.keys(module.object.facts.imports).flatMap((specifier) => targetOf(modules, module, specifier) ?? []);
-    await Promise.all(nodesInCycles(modules.values(), importsOf).map((module) => this.#addChecks(module)));
+      Object.keys(module.object.facts.imports)
+        .flatMap((specifier) => targetOf(modules, module, specifier) ?? [])
+        .filter((target) => fresh.has(target));
+    const checks = nodesInCycles(fresh, importsOf).map((module) => this.#addChecks(module));
+    this.#checked = Promise.all([this.#checked, ...checks]);
+    await this.#checked;
   }
 
-  readonly #addChecks = memoize(async (module: Module): Promise<void> => {
+  async #addChecks(module: Module): Promise<void> {
     module.inCycle = true;
     module.object = await this.#compile(module.ref, { checksImports: true });
-  });
+  }
 
   /** What a file's source shows, without resolving its imports. Gives nothing if it does not compile. */
   async scan(ref: ModuleRef): Promise<ObjectFacts | undefined> {
@@ -111,7 +126,7 @@ export class Graph {
 
   async #load(ref: ModuleRef): Promise<Module> {
     const path = this.#pathOf(ref) + (ref.query ?? "");
-    const links = { imports: new Map(), requires: new Map(), workers: [], absent: [] };
+    const links = { imports: new Map(), requires: new Map(), workers: [], dependencies: [], absent: [] };
     const module: Module = {
       ref,
       path,
@@ -135,6 +150,8 @@ export class Graph {
       );
     }
     if (module.errors.length > 0) module.object = brokenObject(module);
+    module.dependencies = dependenciesOf(module);
+    this.#loaded.set(moduleKey(ref), module);
     return module;
   }
 
@@ -165,18 +182,20 @@ export class Graph {
     const object = await this.#store.get(source, recipe);
     const precompiled = recipe.isOwn && ref.as === undefined && (await precompiler?.emit(ref, source.bytes));
     if (precompiled) return this.#store.get(source, recipe, precompiled);
-    const { needsProgram, features } = object.facts;
+    const { needsProgram, needsTsc, features } = object.facts;
     const seesConstEnum = features?.enumCandidates.some((name) => this.#constEnums.includes(name));
     const need = needsProgram ?? (seesConstEnum ? "an ambient const enum" : undefined);
-    const goesThroughTsc = recipe.kind.startsWith("ts") && (need !== undefined || compiler === "tsc");
-    if (!goesThroughTsc) return object;
-    if (compiler === "fast")
-      throw new BuildError({ message: `--compiler fast cannot compile ${need}: use --compiler auto` });
-    return this.#store.get(source, recipe, await this.#toolchain.emit(ref));
+    if (!recipe.kind.startsWith("ts")) return object;
+    if (compiler === "fast" && (need ?? needsTsc) !== undefined)
+      throw new BuildError({ message: `--compiler fast cannot compile ${need ?? needsTsc}: use --compiler auto` });
+    if (need === undefined && compiler !== "tsc") return object;
+    // A const enum may be declared in anything that a test imports.
+    const restsOnTests = Boolean(seesConstEnum) || compiler === "tsc";
+    return this.#store.get(source, recipe, await this.#toolchain.emit(ref, restsOnTests));
   }
 }
 
-export function dependenciesOf({ imports, requires, workers }: Module): ModuleRef[] {
+function dependenciesOf({ imports, requires, workers }: Module): ModuleRef[] {
   return [
     ...[...imports.values(), ...requires.values()].flatMap((edge) => ("to" in edge ? [edge.to] : [])),
     ...workers,

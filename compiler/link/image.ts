@@ -4,10 +4,9 @@ import type { PartImage, ProgramImage } from "../../runtime/protocol/parts.ts";
 import { hashOf } from "../cache/hash.ts";
 import { asciiJson, type ModuleObject } from "../compile/object.ts";
 import { relativePath } from "../disk/paths.ts";
-import { lazy, memoize } from "../memoize.ts";
 import { type Modules, valueExports } from "./exports.ts";
-import { interopLinks } from "./interop.ts";
-import { type Edge, type Module, moduleKey } from "./module.ts";
+import { interopLinks, type Standing, standings } from "./interop.ts";
+import { type Edge, type Module, moduleKey, type ModuleRef } from "./module.ts";
 
 export interface LinkedModules {
   /** Changes whenever the bytes would. */
@@ -27,64 +26,75 @@ export function linkModules(
   root: string,
   replacements = new Map<Module, ModuleObject>(),
 ): LinkedModules {
-  const entries: Entry[] = [];
-  for (const modules of sets) entries.push(...entriesOf(modules, root, replacements, entries.length));
-  const byModule = lazy(() => new Map(entries.map((entry) => [entry.module, entry])));
-  const byPath = (link: unknown): unknown => (typeof link === "number" ? entries[link]!.module.path : link);
-  return {
-    hash: hashOf(entries.map(({ head, object }) => head + object.key).join()),
-    digestOf: memoize((module: Module) => {
-      const { links, object } = byModule().get(module)!;
-      return hashOf(
-        JSON.stringify(links, (_, value) => byPath(value)),
-        object.key,
+  const entries = new Map<Module, Entry>();
+  for (const modules of sets) {
+    const standingOf = standings(modules);
+    for (const module of modules.values())
+      entries.set(
+        module,
+        entryOf(modules, module, standingOf(module), replacements.get(module) ?? module.object, root),
       );
-    }),
-    bytes: () => [
-      Buffer.from("[\n"),
-      ...entries.flatMap(({ head, object }, index) => [Buffer.from(`${index > 0 ? "},\n" : ""}${head}`), object.body]),
-      Buffer.from(entries.length > 0 ? "}]" : "]"),
-    ],
+  }
+  const digestOf = (module: Module): string => entries.get(module)!.digest;
+  return {
+    hash: hashOf(sets.map((modules) => [...modules.values()].map(digestOf).join("")).join()),
+    digestOf,
+    bytes() {
+      const pieces: Buffer[] = [];
+      for (const modules of sets) {
+        const indexes = new Map([...modules.keys()].map((key, index) => [key, pieces.length / 2 + index]));
+        for (const module of modules.values()) {
+          const { links, object } = entries.get(module)!;
+          const head = openObject({
+            path: module.path,
+            ...tablesOf(module, (ref) => indexes.get(moduleKey(ref))!, root),
+            ...links,
+          });
+          pieces.push(Buffer.from(`${pieces.length > 0 ? "},\n" : ""}${head},`), object.body);
+        }
+      }
+      return [Buffer.from("[\n"), ...pieces, Buffer.from(pieces.length > 0 ? "}]" : "]")];
+    },
   };
 }
 
+/** All that linking finds out about a module, but for the places of others. */
 interface Entry {
-  module: Module;
-  links: Partial<ModuleImage>;
-  /** The text of `links`, which the object's body follows. */
-  head: string;
+  standing: Standing;
   object: ModuleObject;
+  links: Partial<ModuleImage>;
+  digest: string;
 }
 
-function entriesOf(
-  modules: Modules,
-  root: string,
-  replacements: Map<Module, ModuleObject>,
-  firstIndex: number,
-): Entry[] {
-  const indexes = new Map([...modules.keys()].map((key, index) => [key, firstIndex + index]));
+/** Most packages that reach a module link it alike. */
+const latestEntries = new WeakMap<Module, Entry>();
+
+function entryOf(modules: Modules, module: Module, standing: Standing, object: ModuleObject, root: string): Entry {
+  const latest = latestEntries.get(module);
+  if (latest?.standing === standing && latest.object === object) return latest;
+  const links: Partial<ModuleImage> = {
+    absent: module.absent.length > 0 ? module.absent : undefined,
+    inCycle: module.inCycle,
+    namesTypeScript: module.namesTypeScript,
+    ...valueExports(modules, module),
+    ...interopLinks(modules, module, standing),
+  };
+  const tables = tablesOf(module, (ref) => `${ref.as}:${modules.get(moduleKey(ref))!.path}`, root);
+  const entry = { standing, object, links, digest: hashOf(JSON.stringify([module.path, tables, links, object.key])) };
+  latestEntries.set(module, entry);
+  return entry;
+}
+
+function tablesOf(module: Module, linkTo: (ref: ModuleRef) => Link, root: string): Partial<ModuleImage> {
   const linkOf = (edge: Edge): Link => {
-    if ("to" in edge) return indexes.get(moduleKey(edge.to))!;
+    if ("to" in edge) return linkTo(edge.to);
     return "builtin" in edge
       ? edge.builtin
       : { external: edge.external, path: edge.file && relativePath(root, edge.file) };
   };
   const table = (edges: Map<string, Edge>): Record<string, Link> | undefined =>
     edges.size === 0 ? undefined : Object.fromEntries([...edges].map(([specifier, edge]) => [specifier, linkOf(edge)]));
-  const interopOf = interopLinks(modules);
-  return [...modules.values()].map((module) => {
-    const links: Partial<ModuleImage> = {
-      path: module.path,
-      imports: table(module.imports),
-      requires: table(module.requires),
-      absent: module.absent.length > 0 ? module.absent : undefined,
-      inCycle: module.inCycle,
-      namesTypeScript: module.namesTypeScript,
-      ...valueExports(modules, module),
-      ...interopOf(module),
-    };
-    return { module, links, head: `${openObject(links)},`, object: replacements.get(module) ?? module.object };
-  });
+  return { imports: table(module.imports), requires: table(module.requires) };
 }
 
 /** A program whose modules are still text. */

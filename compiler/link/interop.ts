@@ -3,9 +3,10 @@ import type { ModuleImage } from "../../runtime/protocol/image.ts";
 import { importedNames, isEsExport, type Modules, targetOf } from "./exports.ts";
 import type { Module } from "./module.ts";
 
-type InteropLinks = Pick<ModuleImage, "strict" | "doubtful" | "names">;
+/** How a module stands to Node's rules, which depends on what else is linked. */
+export type Standing = "strict" | "imported strictly" | "lenient";
 
-export function interopLinks(modules: Modules): (module: Module) => InteropLinks {
+export function standings(modules: Modules): (module: Module) => Standing {
   const all = [...modules.values()];
   // A bundler takes in the dependencies too.
   const hasBundler = all.some((module) => module.isForBundler);
@@ -15,15 +16,24 @@ export function interopLinks(modules: Modules): (module: Module) => InteropLinks
     all.filter(isStrict).flatMap((module) => [...module.imports.keys()].map((name) => targetOf(modules, module, name))),
   );
   return (module) => {
-    if (module.object.facts.format === "cjs")
-      return importedStrictly.has(module) ? { names: detectedNames(modules, module) } : {};
-    if (module.object.facts.format !== "esm" || !(module.isOwn || isStrict(module))) return {};
-    const unused = isStrict(module) ? (module.object.facts.unusedImports ?? []) : [];
-    const doubtful = [...importedNames(module), ...unused].filter(
-      ([specifier, name]) => !isEsExport(modules, targetOf(modules, module, specifier), name),
-    );
-    return { strict: isStrict(module) || undefined, doubtful: doubtful.length > 0 ? doubtful : undefined };
+    if (module.object.facts.format === "cjs") return importedStrictly.has(module) ? "imported strictly" : "lenient";
+    return isStrict(module) ? "strict" : "lenient";
   };
+}
+
+export function interopLinks(
+  modules: Modules,
+  module: Module,
+  standing: Standing,
+): Pick<ModuleImage, "strict" | "doubtful" | "names"> {
+  if (standing === "imported strictly") return { names: detectedNames(modules, module) };
+  const isStrict = standing === "strict";
+  if (module.object.facts.format !== "esm" || !(module.isOwn || isStrict)) return {};
+  const unused = isStrict ? (module.object.facts.unusedImports ?? []) : [];
+  const doubtful = [...importedNames(module), ...unused].filter(
+    ([specifier, name]) => !isEsExport(modules, targetOf(modules, module, specifier), name),
+  );
+  return { strict: isStrict || undefined, doubtful: doubtful.length > 0 ? doubtful : undefined };
 }
 
 /** Nothing if we cannot tell what Node would find. */

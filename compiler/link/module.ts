@@ -29,6 +29,8 @@ export interface Module {
   imports: Map<string, Edge>;
   requires: Map<string, Edge>;
   workers: ModuleRef[];
+  /** All that those three lead to. */
+  dependencies: ModuleRef[];
   /** Whether it names a TypeScript file that it does not import. */
   namesTypeScript?: true;
   /** Packages that it may ask for, and that are not installed. */

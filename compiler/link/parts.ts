@@ -1,6 +1,7 @@
 // Links the files of other runners into programs, and gives each file a key of its own.
 import type { Part, PartError, PartImage } from "../../runtime/protocol/parts.ts";
 import { cacheKey } from "../cache/cache.ts";
+import { hashOf } from "../cache/hash.ts";
 import { withoutRoot } from "../compat/rules.ts";
 import type { PartSpec, ProgramSpec } from "../compat/suite.ts";
 import type { ModuleObject } from "../compile/object.ts";
@@ -12,7 +13,7 @@ import { isSourceFileName } from "../project/file-names.ts";
 import { type Code, codeOf } from "./code.ts";
 import { instrumentFiles, sourcesOf } from "./counters.ts";
 import { type Modules, targetOf } from "./exports.ts";
-import { dependenciesOf, type Graph } from "./graph.ts";
+import { type Graph } from "./graph.ts";
 import { type LinkedProgram, linkModules } from "./image.ts";
 import { type Module, moduleKey } from "./module.ts";
 
@@ -42,7 +43,7 @@ export interface LinkedParts {
   summaries: Part[];
   modules: Module[];
   /** Those that are not a runner's own. */
-  usersModules: Module[];
+  usersModules(): Module[];
   testFiles: Set<string>;
   errors: Diagnostic[];
   codeOf(name: string): Code;
@@ -68,28 +69,22 @@ export async function linkParts(inputs: ProgramInput[], linking: Linking): Promi
     const { runner, config, env, rules } = withoutRoot(spec, root);
     const program = { runner, root: relativePath(root, spec.root), config, env, rules, coverage };
     const programKey = cacheKey("program", program);
+    const engineOf = memoize((files) => {
+      const reached = reach(engineModules ?? modules, JSON.parse(files));
+      return { reached: new Set(reached), digest: hashOf(reached.map(linked.digestOf).join("")) };
+    });
     for (const part of input.parts) {
       const image = imageOf(part, input, programs.length, root);
       images.push(image);
       codes.set(image.name, () => {
         const own = reach(modules, [part.file ?? [], ...Object.values(part.spec.roles ?? {})].flat());
-        const engine = reach(engineModules ?? modules, Object.values(part.spec.engine ?? {}).flat());
-        const { summary, spec: partSpec, errors } = part;
-        const key = cacheKey(
-          "part",
-          programKey,
-          summary,
-          partSpec.settings,
-          partSpec.roles,
-          errors,
-          [...own, ...engine].map(linked.digestOf),
-        );
+        const engine = engineOf(JSON.stringify(Object.values(part.spec.engine ?? {}).flat()));
         // What a runner's own code could load unseen, it does not.
-        const runners = new Set(engine);
-        return codeOf(
-          key,
-          own.filter((module) => !runners.has(module)),
-        );
+        const users = own.filter((module) => !engine.reached.has(module));
+        const digest = hashOf(users.map(linked.digestOf).join(""));
+        const { summary, errors } = part;
+        const { settings, roles } = part.spec;
+        return codeOf(cacheKey("part", programKey, summary, settings, roles, errors, engine.digest, digest), users);
       });
     }
     programs.push({ ...program, modules: linked });
@@ -107,7 +102,7 @@ export async function linkParts(inputs: ProgramInput[], linking: Linking): Promi
     images,
     summaries: tests.map(({ summary }) => summary).sort(byName),
     modules: inputs.flatMap(({ modules, engineModules }) => [...modules.values(), ...(engineModules?.values() ?? [])]),
-    usersModules: inputs.flatMap(usersModulesOf),
+    usersModules: () => inputs.flatMap(usersModulesOf),
     testFiles: new Set(tests.map(({ file }) => file!)),
     errors: all.flatMap(({ file, errors }) => errors.map((error) => ({ file, ...error }))),
     codeOf: memoize((name) => codes.get(name)!()),
@@ -166,7 +161,7 @@ function imageOf(
 /** The modules that some files lead to, among those of their program. */
 export function reach(modules: Modules, files: string[]): Module[] {
   const reached = new Set(files.map((file) => modules.get(file)!));
-  for (const module of reached) for (const ref of dependenciesOf(module)) reached.add(modules.get(moduleKey(ref))!);
+  for (const module of reached) for (const ref of module.dependencies) reached.add(modules.get(moduleKey(ref))!);
   return [...reached];
 }
 

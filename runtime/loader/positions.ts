@@ -31,7 +31,7 @@ export function placeOf(site: NodeJS.CallSite): Place | undefined {
   if (!script) return undefined;
   const { module } = script;
   const line = site.getLineNumber() ?? 1;
-  const indent = line === 1 ? script.headLength : 0;
+  const indent = line === 1 ? script.headLength + (module.indent ?? 0) : 0;
   const column = Math.max(0, (site.getColumnNumber() ?? 1) - 1 - indent);
   if (module.mappings === undefined) return { module, line, column: column + 1 };
   script.map ??= new TraceMap({ version: 3, names: [], sources: [""], mappings: module.mappings });

@@ -3,7 +3,7 @@ import { importHook, type ModuleImage } from "../protocol/image.ts";
 
 let program: ModuleImage | undefined;
 
-export function setProgram(image: ModuleImage): void {
+export function setProgram(image: ModuleImage | undefined): void {
   program = image;
 }
 

@@ -19,6 +19,8 @@ export interface ModuleImage {
   format: "esm" | "cjs" | "json" | "text" | "bytes" | "broken";
   code: string;
   mappings?: string;
+  /** How much of the code's first line is a wrapper that the mappings know nothing of. */
+  indent?: number;
   /** Kept for the project's own files, to show the lines around a failure. */
   source?: string;
   imports?: Record<string, Link>;

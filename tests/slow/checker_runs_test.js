@@ -1,10 +1,10 @@
 // How often a type checker is started, and with what.
 import assert from "node:assert/strict";
-import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Sandbox } from "../support/sandbox.js";
-import { need } from "../support/tools.js";
+import { need, toolsModules } from "../support/tools.js";
 
 const spy = `const children = require("node:child_process");
 const { spawn } = children;
@@ -79,4 +79,26 @@ export async function TestDenoGetsBoundedCommandLines(t) {
   const lengths = await checkerRuns(sandbox, 1);
   assert.equal(lengths.length, 2);
   assert.ok(Math.max(...lengths) < 110_000);
+}
+
+/** TypeScript 7 refuses `module Name {}`, and 5 takes it. */
+export async function TestDisagreementIsRemembered(t) {
+  need(t, "libraries");
+  await t.parallel();
+  const disputed = testFile("declare module Old { type A = 1 }");
+  const sandbox = new Sandbox(t, {
+    "package.json": '{ "name": "p", "type": "module", "devDependencies": { "typescript": "5" } }',
+    "tsconfig.json": tsconfig(true),
+    "a/a_test.ts": disputed,
+    "b/b_test.ts": testFile(""),
+    "node_modules/@types/node/index.d.ts": "",
+  });
+  symlinkSync(join(toolsModules, "typescript"), sandbox.path("node_modules/typescript"));
+  assert.equal((await checkerRuns(sandbox, 0)).length, 4);
+  sandbox.write({ "b/b_test.ts": testFile("// edited") });
+  assert.equal((await checkerRuns(sandbox, 0)).length, 1, "after an edit elsewhere");
+  sandbox.write({ "a/a_test.ts": `${disputed}\n// edited` });
+  assert.equal((await checkerRuns(sandbox, 0)).length, 2, "after an edit to the file");
+  sandbox.write({ "a/a_test.ts": `${disputed}\nexport const wrong: string = 1;` });
+  await checkerRuns(sandbox, 1);
 }

@@ -1,4 +1,4 @@
-// Turns the statements of a large ES module into a function's body, in place. No line moves and no variable is renamed.
+// Turns the statements of an ES module into a function's body, in place. No line moves and no variable is renamed.
 import MagicString from "magic-string";
 import type { ExportDefaultDeclaration, Node, ParseResult } from "oxc-parser";
 import { anonymousDefault, importHook } from "../../runtime/protocol/image.ts";
@@ -20,7 +20,8 @@ interface LocalExport {
   local: string;
 }
 
-export function toBody(code: string, { program, module }: ParseResult): Body {
+/** `mayAssign` is false if nothing assigns to an export. */
+export function toBody(code: string, { program, module }: ParseResult, mayAssign: boolean): Body {
   const edits = new MagicString(code);
   const exports = program.body.flatMap(localExports);
   const byLocal = groupBy(exports, ({ local }) => local);
@@ -32,7 +33,8 @@ export function toBody(code: string, { program, module }: ParseResult): Body {
     edits.update(start, start + importHook.length, importHook);
 
   const constants = new Set(program.body.map(declarationIn).filter(isConstant).flatMap(declaredNames));
-  const changing = watchAssignments(program, edits, (name) => byLocal.has(name) && !constants.has(name));
+  const isWatched = (name: string): boolean => byLocal.has(name) && !constants.has(name);
+  const changing = mayAssign ? watchAssignments(program, edits, isWatched) : new Set<string>();
   const publish = (local: string): string => (changing.has(local) ? `${updaterOf(local)}();` : send(local));
 
   const hoisted: string[] = [];
@@ -45,8 +47,7 @@ export function toBody(code: string, { program, module }: ParseResult): Body {
     else if (calls) edits.appendLeft(statement.end, `;${calls}`);
   }
   const updaters = [...changing].map((local) => updater(local, send(local)));
-  // With an `eval` in sight the variables live on the heap. So many would not fit in a frame of the stack.
-  const ending = `\n;() => eval("");${updaters.join("")}`;
+  const ending = updaters.length > 0 ? `\n;${updaters.join("")}` : "";
   return { hoisted: hoisted.join(""), code: edits.toString() + ending, names: exports.map(({ name }) => name) };
 }
 
@@ -109,7 +110,7 @@ function watchAssignments(program: Node, edits: MagicString, isWatched: (name: s
   return changing;
 }
 
-function assignedNames(node: Node, above: Node[]): string[] {
+export function assignedNames(node: Node, above: Node[]): string[] {
   if (node.type === "AssignmentExpression") return patternNames(node.left);
   if (node.type === "UpdateExpression") return patternNames(node.argument);
   if (node.type === "ForInStatement" || node.type === "ForOfStatement")

@@ -1,10 +1,12 @@
-// Rollup needs several hundred times a module's size in memory. A large module is given the same two formats here.
-import type { Node } from "oxc-parser";
+// Rollup's two formats, made in place: for a large module, as Rollup needs several hundred times its size in memory,
+// and for a simple one, on which a whole build would be wasted.
+import type { Node, ParseResult } from "oxc-parser";
 import { importHook } from "../../runtime/protocol/image.ts";
 import { groupBy } from "../group-by.ts";
+import { type Body, exportHook, toBody } from "./direct-body.ts";
 import type { Emitted } from "./emitted.ts";
-import { type Body, exportHook, toBody } from "./large-body.ts";
 import type { CommonJsStyle, Converted } from "./rollup.ts";
+import { type SimpleModule } from "./simple.ts";
 import { awaitsAtTopLevel, importedName, keyName, parse } from "./syntax.ts";
 
 /** One value that is taken from another module. The name "*" stands for its namespace. */
@@ -19,29 +21,57 @@ interface Analysis {
   links: Omit<Converted, "emitted">;
   taken: Taken[];
   body: Body;
-  topLevelAwait: boolean;
 }
 
 const quote = JSON.stringify;
 
-export function largeToSystem({ code, maps }: Emitted): Converted & { topLevelAwait: boolean } {
-  const { links, taken, body, topLevelAwait } = analyse(code);
+export interface System extends Converted {
+  topLevelAwait: boolean;
+  /** How much of the first line is the wrapper's, where no map says so. */
+  indent?: number;
+}
+
+export function largeToSystem(emitted: Emitted): System {
+  const parsed = parse(emitted.code, "js", "module");
+  return systemOf(emitted, parsed, analyseLarge(emitted.code, parsed), awaitsAtTopLevel(parsed.program));
+}
+
+export function simpleToSystem(emitted: Emitted, { parsed, names }: SimpleModule): System {
+  const body = toBody(emitted.code, parsed, false);
+  // As Rollup does, this leaves out the imports that nothing uses.
+  const isUsed = ({ local }: Taken): boolean => local === undefined || names.has(local);
+  return systemOf(emitted, parsed, analyse(parsed, body, isUsed), false);
+}
+
+function systemOf({ maps }: Emitted, { module }: ParseResult, analysis: Analysis, topLevelAwait: boolean): System {
+  const { links, taken, body } = analysis;
   const bySpecifier = groupBy(taken, ({ specifier }) => specifier);
   const specifiers = Object.keys(links.imports);
   const setters = specifiers.map((specifier) =>
     setterOf(bySpecifier.get(specifier) ?? [], links.stars.includes(specifier)),
   );
   const variables = taken.flatMap(({ local }) => (local ? `var ${local};` : []));
-  const execute = `${topLevelAwait ? "async " : ""}function* () { ${twoSteps(body)} }`;
-  const wrapper = `function $link$(${exportHook}, ${importHook}) { "use strict"; const $run$ = ${execute};
-      ${variables.join("")}
-      return { setters: [${setters.join()}], execute: $run$ };
-    }
-    var $own$ = new Set(${quote(links.stars.length > 0 ? ["default", ...links.names] : [])});
-    var $others$ = (from) => Object.fromEntries(Object.entries(from).filter(([name]) => !$own$.has(name)));
-    return [${quote(specifiers)}, (send, context) =>
-      $link$(send, Object.assign((...all) => context.import(...all), { meta: context.meta }))];`;
-  return { ...links, emitted: { code: wrapper, maps }, topLevelAwait };
+  const usesContext = module.dynamicImports.length + module.importMetas.length > 0;
+  const head = `function $link$(${exportHook}, ${importHook}) { "use strict"; return { execute: ${topLevelAwait ? "async " : ""}function* () { ${firstStep}`;
+  const code = [
+    `${head}${secondStep(body)} },`,
+    `setters: [${setters.join()}] }; ${variables.join("")} }`,
+    ...(links.stars.length > 0 ? [starHelper(links.names)] : []),
+    `return [${quote(specifiers)}, ${usesContext ? linkWithContext : "$link$"}];`,
+  ].join("\n");
+  return { ...links, emitted: { code, maps }, topLevelAwait, indent: head.length };
+}
+
+const linkWithContext =
+  "(send, context) => $link$(send, Object.assign((...all) => context.import(...all), { meta: context.meta }))";
+
+function starHelper(names: string[]): string {
+  return `function $others$(from) {
+  const own = ${quote(Object.fromEntries(["default", ...names].map((name) => [name, 0])))};
+  const others = { __proto__: null };
+  for (const name in from) if (own[name] !== 0) others[name] = from[name];
+  return others;
+}`;
 }
 
 /** All that it passes on goes in one call, so that no importer sees a mix of old and new. */
@@ -55,7 +85,7 @@ function setterOf(taken: Taken[], isStar: boolean): string {
 }
 
 export function largeToCommonJs({ code, maps }: Emitted, { rawNamespaces, hasExports }: CommonJsStyle): Converted {
-  const { links, taken, body } = analyse(code);
+  const { links, taken, body } = analyseLarge(code, parse(code, "js", "module"));
   const specifiers = Object.keys(links.imports);
   const moduleOf = (specifier: string): string => `$modules$[${specifiers.indexOf(specifier)}]`;
   const getters = taken.map(({ specifier, name, local, exportedAs }) => {
@@ -67,7 +97,7 @@ export function largeToCommonJs({ code, maps }: Emitted, { rawNamespaces, hasExp
   const stars = links.stars.map((specifier) => `$copy$(exports, ${moduleOf(specifier)});`);
   // Only `with` makes an import live without knowing which names refer to it.
   const scope = taken.some(({ local }) => local) ? "with ($imports$) " : "";
-  const generator = `function* () { "use strict"; ${twoSteps(body)} }`;
+  const generator = `function* () { "use strict"; ${firstStep}${secondStep(body)} }`;
   const wrapper = `var $imports$ = { __proto__: null }; ${scope}var $steps$ = ${generator}();
     ${commonJsHelpers}
     ${hasExports ? 'Object.defineProperty(exports, "__esModule", { value: true });' : ""}
@@ -97,17 +127,23 @@ const commonJsHelpers = `
       return $namespaces$.get(from);
     }`;
 
-/** A generator's body, whose first step exports the functions. The module starts on its first line. */
-function twoSteps({ hoisted, code }: Body): string {
-  return `$hoist$(); yield; ${code}\nfunction $hoist$() { ${hoisted} }`;
+/** A module is a generator, whose first step exports its functions. Its code starts on the first line. */
+const firstStep = "$hoist$(); yield; ";
+
+function secondStep({ hoisted, code }: Body): string {
+  return `${code}\nfunction $hoist$() { ${hoisted} }`;
 }
 
-function analyse(code: string): Analysis {
-  const parsed = parse(code, "js", "module");
-  const statements = parsed.program.body;
-  const imported = statements.flatMap(takenBy);
+function analyseLarge(code: string, parsed: ParseResult): Analysis {
+  const body = toBody(code, parsed, true);
+  // With an `eval` in sight the variables live on the heap. So many would not fit in a frame of the stack.
+  return analyse(parsed, { ...body, code: `${body.code}\n;() => eval("");` }, () => true);
+}
+
+function analyse({ program }: ParseResult, body: Body, isUsed: (entry: Taken) => boolean): Analysis {
+  const statements = program.body;
+  const imported = statements.flatMap(takenBy).filter(isUsed);
   const taken = [...imported, ...passedOn(statements, imported)];
-  const body = toBody(code, parsed);
   const names = new Set([...body.names, ...taken.flatMap(({ exportedAs }) => exportedAs ?? [])]);
   const links: Analysis["links"] = { imports: {}, types: {}, names: [...names], stars: [] };
   for (const statement of statements) {
@@ -119,7 +155,7 @@ function analyse(code: string): Analysis {
     if (statement.type === "ExportAllDeclaration" && !statement.exported) links.stars.push(specifier);
   }
   for (const { specifier, name } of imported) links.imports[specifier]!.push(name);
-  return { links, taken, body, topLevelAwait: awaitsAtTopLevel(parsed.program) };
+  return { links, taken, body };
 }
 
 function takenBy(statement: Node): Taken[] {
