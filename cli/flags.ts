@@ -18,6 +18,11 @@ const buildFlags = {
   cover: { help: "Measure the statement coverage of each package" },
 };
 
+const testOnlyFlags = {
+  update: { help: "Write the snapshots of other runners' files" },
+  "no-reuse": { help: "Start a new process for each package, and for each file of another runner" },
+};
+
 const buildOnlyFlags = {
   o: { value: "DIR|FILE.mjs", help: "Where the binaries go (.tsgo/bin)" },
   conditions: { value: "NAME", repeats: true, help: "A condition for exports and imports; repeat for more" },
@@ -49,7 +54,7 @@ const coverageFlags = {
 /** Each command's flags, under the headings that its help shows. */
 export const commandFlags = {
   test: {
-    "Tests:": { ...binaryFlags, update: { help: "Write the snapshots of other runners' files" } },
+    "Tests:": { ...binaryFlags, ...testOnlyFlags },
     "Building:": { ...buildFlags, watch: { help: "Keep running, and rerun the packages that a change reaches" } },
     "Machines:": machineFlags,
     "Reports:": { ...reportFlags, coverprofile: coverageFlags.coverprofile },
@@ -65,7 +70,7 @@ export type CommandName = keyof typeof commandFlags;
 type Name =
   | keyof (typeof binaryFlags & typeof buildFlags & typeof machineFlags & typeof reportFlags & typeof coverageFlags)
   | "watch"
-  | "update"
+  | keyof typeof testOnlyFlags
   | keyof typeof buildOnlyFlags;
 type Repeating = "runtime-arg" | "host" | "conditions";
 

@@ -1,41 +1,13 @@
 // The harness of a package that has files of other runners.
-import { denoEngine } from "./dialects/deno/engine.ts";
-import { jestEngine } from "./dialects/jest/engine.ts";
-import { mochaEngine } from "./dialects/mocha/engine.ts";
-import { nodeTestEngine } from "./dialects/node-test/engine.ts";
-import { vitestEngine } from "./dialects/vitest/engine.ts";
-import { type Edition, enter } from "./entry.ts";
-import type { Engine } from "./harness/parts/engine.ts";
-import { partSuite } from "./harness/parts/part-suite.ts";
+import { compatEdition } from "./compat-edition.ts";
+import { enter } from "./entry.ts";
 import type { Container } from "./host/container.ts";
 import { isHostedByBench } from "./host/deno-internals.ts";
 import { setInterval } from "./host/originals.ts";
-import { layout } from "./loader/layout.ts";
-import type { DividedImage, Runner } from "./protocol/parts.ts";
-import { superviseParts } from "./supervisor/by-hand/parts.ts";
-
-const engines: Record<Runner, Engine> = {
-  deno: denoEngine,
-  "node:test": nodeTestEngine,
-  vitest: vitestEngine,
-  jest: jestEngine,
-  mocha: mochaEngine,
-};
+import type { DividedImage } from "./protocol/parts.ts";
 
 export default function main(image: DividedImage, given: Container): unknown {
-  const edition: Edition = {
-    narrow(_, driver) {
-      const part = image.parts.find(({ name }) => name === driver.part);
-      if (part) layout.program = { index: part.program, rules: image.programs[part.program]!.rules };
-      if (!layout.program) return image;
-      const { modules, coverage } = image.programs[layout.program.index]!;
-      return { ...image, modules, coverage };
-    },
-    prepare: (_, driver) =>
-      driver.part === undefined ? undefined : (session) => async () => partSuite(image, driver, session, engines),
-    supervise: (invocation) => superviseParts(invocation, image),
-  };
-  const result = enter(image, given, edition);
+  const result = enter(image, given, compatEdition(image));
   // `deno bench` would go on to its own report as soon as the binary had loaded.
   return isHostedByBench() ? new Promise(() => setInterval(() => {}, 2 ** 30)) : result;
 }

@@ -4,7 +4,7 @@ import { goDialect } from "./dialects/go/dialect.ts";
 import { provideTesting } from "./dialects/go/testing-module.ts";
 import type { Dialect } from "./harness/dialect.ts";
 import { framedOutlet } from "./harness/framed-outlet.ts";
-import { type Assignment, Harness } from "./harness/harness.ts";
+import { type Assignment, Harness, type Recycler } from "./harness/harness.ts";
 import type { Session } from "./harness/scheduler/session.ts";
 import { loadSuite, type Suite } from "./harness/scheduler/suite.ts";
 import { installStackMapping } from "./harness/wording/stack.ts";
@@ -45,12 +45,17 @@ const flagTable = {
   help: { alias: "h", help: "Show this help" },
 };
 
-export function enter(image: Image, given: Container, edition?: Edition): unknown {
+/** What is done once in a process. */
+export function takeOver(given: Container): void {
   Object.assign(container, given);
   // `using`, as the compilers lower it, needs these on runtimes that lack them.
   for (const name of ["dispose", "asyncDispose"])
     (Symbol as unknown as Record<string, symbol>)[name] ??= Symbol.for(`Symbol.${name}`);
   installStackMapping();
+}
+
+export function enter(image: Image, given: Container, edition?: Edition): unknown {
+  takeOver(given);
   const childNote = takeChildNote();
   if (childNote) return runChild(childNote, image, edition);
   try {
@@ -64,7 +69,8 @@ export function enter(image: Image, given: Container, edition?: Edition): unknow
   return undefined;
 }
 
-function start(image: Image, edition: Edition | undefined): Promise<never> {
+/** Settles only if the process can run another unit, which takes a recycler. */
+export function start(image: Image, edition: Edition | undefined, recycler?: Recycler): Promise<void> {
   const argv = process.argv.slice(2);
   const take = (prefix: string): string | undefined =>
     argv[0]?.startsWith(prefix) ? argv.shift()!.slice(prefix.length) : undefined;
@@ -91,7 +97,14 @@ function start(image: Image, edition: Edition | undefined): Promise<never> {
   const narrowed = edition?.narrow(image, driver!) ?? image;
   registerModules(narrowed.modules);
   const prepare = edition?.prepare(image, driver!) ?? ((session) => prepareOwnTests(image, session));
-  return new Harness({ image: narrowed, options, driver: driver ?? {}, prepare, outlet }).run();
+  return new Harness({
+    image: narrowed,
+    options,
+    driver: driver ?? {},
+    prepare,
+    outlet,
+    recycler,
+  }).run();
 }
 
 function prepareOwnTests({ testFiles }: Image, session: Session): () => Promise<Suite> {

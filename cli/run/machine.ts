@@ -7,6 +7,8 @@ export interface Program {
   file: string;
   /** Whether it runs once for each of several files. */
   hasParts: boolean;
+  /** Whether its process may be one that has run another unit, and may go on to more. */
+  isResident: boolean;
   /** The folder to run in, on this machine. */
   dir: string;
   /** Where artifacts go, on this machine. */
@@ -20,5 +22,7 @@ export interface Machine {
   /** Whether a launch may wait in a queue, and may land on another computer each time. */
   isScheduler?: boolean;
   launch(program: Program): Launch;
+  /** Whether the next unit is best run by a process that may run others too. */
+  prefersResident?(hasMoreWork: boolean): boolean;
   close?(): Promise<void>;
 }

@@ -12,7 +12,7 @@ import { closeAccount, isReplayable, joinInputs, openAccount } from "../inputs/a
 import type { CoverageProfile } from "../report/lcov.ts";
 import type { Machine, Program } from "./machine.ts";
 import { anchorFiles } from "./preloads.ts";
-import type { QuickStart } from "./quick-start.ts";
+import type { HarnessKind, QuickStart } from "./quick-start.ts";
 import type { LastWords, Recording, ResultCache } from "./result-cache.ts";
 import type { RunOptions } from "./run-options.ts";
 import { defaultRuntime, type Runtime, runtimeArguments } from "./runtime.ts";
@@ -27,7 +27,9 @@ export interface Shared {
   results: ResultCache;
   coverage: CoverageProfile | undefined;
   setups: Setups;
-  quickStartOf(runtime: Runtime, hasParts: boolean): QuickStart;
+  quickStartOf(runtime: Runtime, harness: HarnessKind): QuickStart;
+  /** Whether any unit has yet to start. */
+  hasWaitingWork(): boolean;
 }
 
 /** Runs what is left of a package. Gives the cause if the machine was lost before the verdict. */
@@ -35,6 +37,11 @@ export type RunOn = (machine: Machine) => Promise<string | undefined>;
 
 export function timingKey(packageName: string, partName?: string): string {
   return cacheKey("timing", packageName, partName);
+}
+
+/** Marks a package with a unit that has passed, and that must run each time all the same. */
+export function neverCachedKey(packageName: string): string {
+  return cacheKey("never cached", packageName);
 }
 
 /** One package of a run, or one unit of a package with parts: from its binary to its events, by a replay or on a machine. */
@@ -84,15 +91,29 @@ export class PackageJob {
     this.#job.readsDriver = source !== undefined || hasParts;
     this.#job.onEnd = (end) => this.#hear(task, end);
     const file = lazy(task.file);
-    const isPlainNode = source && runtime.kind === "node" && runtimeArgs.length === 0;
-    const quickStart = isPlainNode ? quickStartOf(runtime, hasParts) : undefined;
-    const dir = source?.dir ?? process.cwd();
+    const isPlainNode = source !== undefined && runtime.kind === "node" && runtimeArgs.length === 0;
+    // What the runtime loads by itself, as by a preload, cannot be loaded afresh.
+    const mayShare = options.reuses && isPlainNode && isReplayable(account);
+    const quickStartFor = (isResident: boolean): QuickStart | undefined => {
+      const ownHarness = hasParts ? "compat" : "plain";
+      return isPlainNode ? quickStartOf(runtime, isResident ? "resident" : ownHarness) : undefined;
+    };
+    const programFor = (isResident: boolean): Program => ({
+      runtime,
+      runtimeArgs: quickStartFor(isResident)?.args ?? runtimeArgs,
+      file: file(),
+      hasParts,
+      isResident,
+      dir: source?.dir ?? process.cwd(),
+      outputdir,
+    });
     return async (machine) => {
       if (key !== undefined) this.#recording ??= results.record(key);
-      const program = { runtime, runtimeArgs: quickStart?.args ?? runtimeArgs, file: file(), hasParts, dir, outputdir };
-      const ofSetups = await this.#awaitSetups(part?.setups ?? [], machine, program);
-      const lost = this.supervisor.verdict ? undefined : await this.#launch(machine, program, task.warnings.splice(0));
-      quickStart?.store();
+      const ofSetups = await this.#awaitSetups(part?.setups ?? [], machine, () => programFor(false));
+      const isResident = mayShare && Boolean(machine.prefersResident?.(this.#shared.hasWaitingWork()));
+      const warnings = task.warnings.splice(0);
+      const lost = this.supervisor.verdict ? undefined : await this.#launch(machine, programFor(isResident), warnings);
+      quickStartFor(isResident)?.store();
       const seen = joinInputs([this.supervisor.cleanEnd?.Inputs, ...ofSetups]);
       if (lost === undefined) this.#remember(task, closeAccount(account, seen, runtime));
       return lost;
@@ -100,13 +121,13 @@ export class PackageJob {
   }
 
   /** Gives what they have used. If they do not come up, the unit has its verdict. */
-  async #awaitSetups(names: string[], machine: Machine, program: Program): Promise<(Inputs | undefined)[]> {
+  async #awaitSetups(names: string[], machine: Machine, program: () => Program): Promise<(Inputs | undefined)[]> {
     // A scheduler may place each process on another computer, so there a file runs its setups itself.
     if (names.length === 0 || machine.isScheduler) return [];
     const { provisions, inputs, failure } = await this.#shared.setups.provide(
       names,
       this.#job,
-      machine.launch(program),
+      machine.launch(program()),
       machine.name,
     );
     this.#job.driver!.provisions = provisions;
@@ -150,6 +171,7 @@ export class PackageJob {
     task.onInputs?.(inputs);
     if (verdict?.Action !== "pass") return;
     if (cleanEnd && !stopKind) recording?.store(inputs, cleanEnd);
+    if (recording && !isReplayable(inputs)) this.#shared.cache.putJson(neverCachedKey(task.name), true);
     if (!verdict.NoTests && !verdict.Listed) this.#shared.cache.putJson(timingKey(task.name, task.part?.name), elapsed);
   }
 }

@@ -8,6 +8,8 @@ import { builtPath } from "../../compiler/installation.ts";
 import { reapedFolder } from "../../runtime/supervisor/reaper.ts";
 import type { Runtime } from "./runtime.ts";
 
+export type HarnessKind = "plain" | "compat" | "resident";
+
 let files = 0;
 
 export class QuickStart {
@@ -16,9 +18,9 @@ export class QuickStart {
   readonly #path = join(reapedFolder(), `harness-${++files}.code`);
   #isStored = false;
 
-  constructor(cache: Cache, { identity }: Runtime, hasParts: boolean) {
+  constructor(cache: Cache, { identity }: Runtime, harness: HarnessKind) {
     this.#cache = cache;
-    this.#key = cacheKey("harness-code", identity, hasParts, process.env.NODE_OPTIONS);
+    this.#key = cacheKey("harness-code", identity, harness, process.env.NODE_OPTIONS);
     const code = cache.get(this.#key);
     this.#isStored = code !== undefined;
     if (code) writeFileSync(this.#path, code);

@@ -18,6 +18,8 @@ export interface RunOptions {
   /** Whether the user has said so, and not left it to us. */
   hasGivenSlots: boolean;
   updatesSnapshots: boolean;
+  /** Whether packages and files of other runners may follow each other in one process. */
+  reuses: boolean;
   /** Missing if each package takes its default. */
   runtime?: Runtime;
   runtimeArgs: string[];
@@ -57,6 +59,7 @@ export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
     args: rest,
     slots: options.bench && !isLeftToScheduler ? 1 : slots,
     hasGivenSlots: given.p !== undefined,
+    reuses: given["no-reuse"] !== "true" && !options.bench,
     updatesSnapshots: given.update === "true",
     runtime: given.runtime === undefined ? undefined : findRuntime(given.runtime),
     runtimeArgs,

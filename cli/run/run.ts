@@ -13,9 +13,9 @@ import { Report, type Setting } from "../report/report.ts";
 import { Entry, type Unit } from "./entry.ts";
 import type { Machine } from "./machine.ts";
 import { machinesOf } from "./machines.ts";
-import { type Shared, timingKey } from "./package-job.ts";
+import { neverCachedKey, type Shared, timingKey } from "./package-job.ts";
 import { Queue } from "./queue.ts";
-import { QuickStart } from "./quick-start.ts";
+import { type HarnessKind, QuickStart } from "./quick-start.ts";
 import { ResultCache } from "./result-cache.ts";
 import type { RunOptions } from "./run-options.ts";
 import type { Runtime } from "./runtime.ts";
@@ -79,9 +79,18 @@ export class Run {
     return this.#allDone.promise;
   }
 
-  /** Across machines the longest go first, so that none is left to run alone at the end. */
+  /**
+   * Across machines the longest go first, so that none is left to run alone at the end. Here, those that are sure to
+   * run do so while the others are found in the cache.
+   */
   inStartingOrder<Item>(items: Item[], nameOf: (item: Item) => string): Item[] {
-    return items.toSorted((a, b) => this.#priority(timingKey(nameOf(b))) - this.#priority(timingKey(nameOf(a))));
+    const { isRemote, slots } = this.#options;
+    const priorityOf = memoize((name): number =>
+      isRemote
+        ? this.#priority(timingKey(name))
+        : Number(slots > 1 && this.#cache.get(neverCachedKey(name)) !== undefined),
+    );
+    return items.toSorted((a, b) => priorityOf(nameOf(b)) - priorityOf(nameOf(a)));
   }
 
   submit(task: Task): void {
@@ -127,7 +136,7 @@ export class Run {
     const cache = this.#cache;
     const flags = withSeed(options.flags);
     const quickStarts = memoize((runtime: Runtime) =>
-      memoize((hasParts: boolean) => new QuickStart(cache, runtime, hasParts)),
+      memoize((harness: HarnessKind) => new QuickStart(cache, runtime, harness)),
     );
     const shared: Shared = {
       options,
@@ -136,7 +145,8 @@ export class Run {
       results: new ResultCache(cache, options),
       coverage: this.#coverage,
       setups: this.#setups,
-      quickStartOf: (runtime, hasParts) => quickStarts(runtime)(hasParts),
+      hasWaitingWork: () => this.#units.some(({ state }) => state === "waiting"),
+      quickStartOf: (runtime, harness) => quickStarts(runtime)(harness),
     };
     const ofRun = { Shard: flags.shard, Stream: randomUUID(), StreamPackages: packages.length };
     const emit = (event: Event): void => {

@@ -2,12 +2,7 @@
 import type { ChildProcess } from "node:child_process";
 import { builtPath } from "../../compiler/installation.ts";
 import { spawnBinary, spawnGroup } from "../../runtime/supervisor/process-group.ts";
-
-/** What a spare process reads from its stdin, in place of a working folder and arguments. */
-export interface Assignment {
-  cwd: string;
-  args: string[];
-}
+import type { Assignment } from "./assignment.ts";
 
 const starter = [process.execPath, builtPath("start-binary.cjs")];
 let spare: ChildProcess | undefined;

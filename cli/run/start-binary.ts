@@ -1,11 +1,14 @@
-// Runs as `node start-binary.cjs CODE BINARY ARGS...`, and does what the binary's last line would. CODE holds the
-// harness as V8 compiled it, or is written at exit if it is missing.
+// Runs as `node start-binary.cjs [--stay] CODE BINARY ARGS...`, and does what the binary's last line would. CODE holds
+// the harness as V8 compiled it, or is written at exit if it is missing. With --stay, the resident harness takes the
+// place of the binary's own, and more units may follow.
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { Script } from "node:vm";
 import { splitBinary } from "../../compiler/link/layout.ts";
+import type { Container } from "../../runtime/host/container.ts";
+import { readLine } from "../../runtime/host/descriptors.ts";
 import { type Entry, harnessName } from "../../runtime/protocol/image.ts";
-import type { Assignment } from "./spare.ts";
+import { type Assignment, assignmentsDescriptor, stayFlag } from "./assignment.ts";
 
 // A spare has no arguments, and waits for its assignment.
 if (process.argv.length === 2) {
@@ -17,14 +20,18 @@ if (process.argv.length === 2) {
   process.argv.push(...args);
 }
 
-const [, codePath] = process.argv.splice(1, 2) as [string, string];
-const binaryPath = process.argv[1]!;
-const { harness, image } = splitBinary(readFileSync(binaryPath));
-const cachedData = existsSync(codePath) ? readFileSync(codePath) : undefined;
-const script = new Script(harness, { filename: harnessName, cachedData });
+const mayStay = process.argv[2] === stayFlag;
+const codePath = process.argv.splice(1, mayStay ? 3 : 2).at(-1)!;
 const { pid } = process;
 // Tests may replace these.
-const [write, rename] = [writeFileSync, renameSync];
+const [read, write, rename] = [readFileSync, writeFileSync, renameSync];
+const { parse } = JSON;
+
+const { harness: ownHarness, image } = splitBinary(read(process.argv[1]!));
+const harness = mayStay ? read(new URL("resident-harness.js", import.meta.url), "latin1") : ownHarness;
+const cachedData = existsSync(codePath) ? read(codePath) : undefined;
+const script = new Script(harness, { filename: harnessName, cachedData });
+let current = { path: process.argv[1]!, image: parse(image) };
 
 function saveCode(): void {
   try {
@@ -35,8 +42,20 @@ function saveCode(): void {
   }
 }
 
-(script.runInThisContext() as Entry)(JSON.parse(image), {
-  url: pathToFileURL(binaryPath).href,
+const next: Container["next"] = () => {
+  const line = readLine(assignmentsDescriptor);
+  if (line === undefined) return undefined;
+  const {
+    cwd,
+    args: [path, ...args],
+  } = parse(line) as Assignment;
+  if (path !== current.path) current = { path: path!, image: parse(splitBinary(read(path!)).image) };
+  return { image: current.image, url: pathToFileURL(current.path).href, args, cwd };
+};
+
+(script.runInThisContext() as Entry)(current.image, {
+  url: pathToFileURL(current.path).href,
   import: (specifier, isJson) => (isJson ? import(specifier, { with: { type: "json" } }) : import(specifier)),
+  next: mayStay ? next : undefined,
   beforeExit: cachedData ? undefined : saveCode,
 });

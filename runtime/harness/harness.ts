@@ -36,7 +36,20 @@ export interface Assignment {
   /** Called before the guards are up. What it gives is called to find the tests. */
   prepare(session: Session): () => Promise<Suite>;
   outlet: Outlet;
+  recycler?: Recycler;
 }
+
+/** Lets one process run several units: packages, or their parts. */
+export interface Recycler {
+  /** Called when the guards are up, before any code under test. */
+  begin(isPart: boolean): Promise<void>;
+  /** Cancels what an exit would. Gives false if any other work is pending. */
+  settle(): Promise<boolean>;
+  /** Puts the process back as it was. Returns false if there is any doubt of that. */
+  restore(): boolean;
+}
+
+let isWatchingResources = false;
 
 export class Harness {
   readonly #image: Image;
@@ -45,9 +58,11 @@ export class Harness {
   readonly #outlet: Outlet;
   readonly #session: Session;
   readonly #run: PackageRun;
+  readonly #recycler: Recycler | undefined;
   #isFinishing = false;
 
-  constructor({ image, options, driver, prepare, outlet }: Assignment) {
+  constructor({ image, options, driver, prepare, outlet, recycler }: Assignment) {
+    this.#recycler = recycler;
     this.#image = image;
     this.#driver = driver;
     this.#prepare = prepare;
@@ -56,7 +71,8 @@ export class Harness {
     this.#run = new PackageRun(this.#session, driver.progress);
   }
 
-  async run(): Promise<never> {
+  /** Ends the process, unless that can run another unit. */
+  async run(): Promise<void> {
     const session = this.#session;
     const stopUnheard = (): void => session.stop({ kind: "interrupt", message: "the reader of the output has gone" });
     openChannel(this.#outlet, { onClose: () => setImmediate(stopUnheard), onDelay: postponeLimits });
@@ -68,6 +84,7 @@ export class Harness {
       if (this.#image.coverage) prepareCounters();
       const load = this.#prepare(session);
       this.#installGuards();
+      if (this.#recycler) await this.#recycler.begin(this.#driver.part !== undefined);
       await this.#run.run(load);
       session.packageLimit?.stop();
       // Another runner has its own rule for what is left open.
@@ -75,11 +92,17 @@ export class Harness {
     } catch (error) {
       session.failPackage("the harness failed:", describeThrown(error));
     }
-    return this.#finish();
+    const mayStay = this.#recycler && !session.stopReason && (await this.#recycler.settle()) && !session.stopReason;
+    const { code, stays } = this.#conclude(mayStay ? this.#recycler : undefined);
+    if (!stays) leave(code);
   }
 
-  /** Ends the process now, with all said that there is to say. */
   #finish(): never {
+    return leave(this.#conclude(undefined).code);
+  }
+
+  /** Says all that there is to say. */
+  #conclude(recycler: Recycler | undefined): { code: number; stays: boolean | undefined } {
     const session = this.#session;
     if (this.#isFinishing) throw new Unwind(undefined, "an exit while exiting");
     this.#isFinishing = true;
@@ -97,10 +120,12 @@ export class Harness {
     const Inputs = this.#driver.trackInputs ? collectedInputs() : undefined;
     const Coverage = this.#image.coverage && withCounts(this.#image.coverage, this.#image.dir);
     const EmptyFiles = this.#run.emptyFiles;
-    const code = this.#outlet.end({ Action: "end", ExitCode: this.#exitCode(), Fields, Inputs, EmptyFiles, Coverage });
-    container.beforeExit?.();
-    unguardExits();
-    return exit(code);
+    const ExitCode = this.#exitCode();
+    const Stays = recycler?.restore() || undefined;
+    return {
+      code: this.#outlet.end({ Action: "end", ExitCode, Fields, Inputs, EmptyFiles, Coverage, Stays }),
+      stays: Stays,
+    };
   }
 
   #exitCode(): number {
@@ -130,8 +155,9 @@ export class Harness {
   #installGuards(): void {
     const session = this.#session;
     captureOutput(session);
-    trackResources();
-    if (this.#driver.trackInputs) trackInputs();
+    if (!isWatchingResources) trackResources();
+    if (!isWatchingResources && (this.#driver.trackInputs || this.#recycler)) trackInputs();
+    isWatchingResources = true;
     catchStrays(session);
     guardExits(session, this.#run, () => this.#finish());
     handleSignals(session, () => this.#finish());
@@ -179,4 +205,10 @@ export class Harness {
       sendWarning(`temporary files were left: ${(error as Error).message}`);
     }
   }
+}
+
+export function leave(code: number): never {
+  container.beforeExit?.();
+  unguardExits();
+  return exit(code);
 }

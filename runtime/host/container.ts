@@ -6,6 +6,8 @@ export interface Container {
   url: string;
   /** The runtime's `import()`, which code that is started from V8's code cache cannot use itself. */
   import(specifier: string, isJson?: boolean): Promise<unknown>;
+  /** Set if the process may run another unit after this one. Waits for that, and gives nothing if there is none. */
+  next?(): { image: unknown; url: string; args: string[]; cwd: string } | undefined;
   /** Called once the report is complete. */
   beforeExit?(): void;
 }

@@ -30,13 +30,22 @@ export function writeAll(descriptor: number, data: string | Uint8Array): boolean
 }
 
 export function readAll(descriptor: number): string {
+  return readUntil(descriptor, () => false);
+}
+
+/** For a writer that sends one line and then waits. Gives nothing once it has closed its end. */
+export function readLine(descriptor: number): string | undefined {
+  return readUntil(descriptor, (piece) => piece.at(-1) === 0x0a) || undefined;
+}
+
+function readUntil(descriptor: number, isLast: (piece: Buffer) => boolean): string {
   const pieces: Buffer[] = [];
   for (;;) {
-    const piece = Buffer.allocUnsafe(1 << 16);
+    const room = Buffer.allocUnsafe(1 << 16);
     try {
-      const length = readSync(descriptor, piece, 0, piece.length, null);
-      if (length === 0) return Buffer.concat(pieces).toString();
-      pieces.push(piece.subarray(0, length));
+      const piece = room.subarray(0, readSync(descriptor, room, 0, room.length, null));
+      pieces.push(piece);
+      if (piece.length === 0 || isLast(piece)) return Buffer.concat(pieces).toString();
     } catch (error) {
       if (!waitsOut(error)) throw error;
     }

@@ -5,6 +5,9 @@ export type Around = (call: (args: unknown[]) => any, args: any[], receiver: any
 
 const promisified = Symbol.for("nodejs.util.promisify.custom");
 
+/** Lets whoever looks for changes tell our patches from a test's. */
+export const patching = { around: (_owner: object, _key: string, patch: () => void): void => patch() };
+
 /** Puts `around` in front of a function or a class. Its name, length and other properties still show. */
 export function wrap(original: Function, around: Around): Function {
   return new Proxy(withPromisifiedWrapped(original, around), {
@@ -29,8 +32,10 @@ export function intercept(owner: Patchable | undefined, key: string, around: Aro
   const original: unknown = owner?.[key];
   if (!owner || typeof original !== "function") return;
   const wrapper = wrap(original, around);
-  if (!Reflect.set(owner, key, wrapper))
-    Reflect.defineProperty(owner, key, { value: wrapper, configurable: true, writable: true });
+  patching.around(owner, key, () => {
+    if (!Reflect.set(owner, key, wrapper))
+      Reflect.defineProperty(owner, key, { value: wrapper, configurable: true, writable: true });
+  });
 }
 
 /** Looks at each call, and lets it go ahead unchanged. */
@@ -66,20 +71,18 @@ export function replaceMember(owner: Patchable, key: string, change: (value: unk
   const descriptor = Object.getOwnPropertyDescriptor(owner, key);
   if (!descriptor?.get || !descriptor.configurable) {
     const changed = change(owner[key]);
-    if (changed !== owner[key]) Reflect.set(owner, key, changed);
+    if (changed !== owner[key]) patching.around(owner, key, () => Reflect.set(owner, key, changed));
     return;
   }
   const { get, enumerable } = descriptor;
   const settle = (value: unknown): void => {
     Object.defineProperty(owner, key, { value, configurable: true, writable: true, enumerable });
   };
-  Object.defineProperty(owner, key, {
-    set: settle,
-    get() {
-      settle(change(get.call(owner)));
-      return owner[key];
-    },
-  });
+  const getChanged = (): unknown => {
+    settle(change(get.call(owner)));
+    return owner[key];
+  };
+  patching.around(owner, key, () => Object.defineProperty(owner, key, { get: getChanged, set: settle }));
 }
 
 /** Like `intercept`, without loading what stands behind a getter. */
@@ -104,11 +107,11 @@ export function whenLoaded(name: string, patch: (module: Patchable) => void): vo
   patches.set(name, [...(patches.get(name) ?? []), patch]);
 }
 
-let onLoad: ((name: string) => void) | undefined;
+const listeners: ((name: string, module: Patchable) => void)[] = [];
 
-/** Hears of each built-in that a test asks for, by its name without `node:`. */
-export function whenAnyLoaded(listener: (name: string) => void): void {
-  onLoad = listener;
+/** Hears of each built-in that a test asks for, by its name without `node:`, once it has our patches. */
+export function whenAnyLoaded(listener: (name: string, module: Patchable) => void): void {
+  listeners.push(listener);
 }
 
 /** Gives a built-in module to the code under test. */
@@ -118,8 +121,8 @@ export function loadBuiltin(specifier: string): unknown {
   const name = specifier.replace(/^node:/, "");
   const pending = patches.get(name) ?? [];
   patches.delete(name);
-  onLoad?.(name);
   for (const dependency of builtOn[name] ?? []) loadBuiltin(`node:${dependency}`);
   for (const patch of pending) patch(module as Patchable);
+  for (const listener of listeners) listener(name, module as Patchable);
   return module;
 }

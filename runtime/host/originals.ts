@@ -49,7 +49,7 @@ export const { inspect } = builtin("util");
 export const cwd: () => string = process.cwd.bind(process);
 export const chdir: (dir: string) => void = process.chdir.bind(process);
 export const exit: (code: number) => never = process.exit.bind(process);
-export const nextTick: (callback: () => void) => void = process.nextTick.bind(process);
+export const nextTick: (callback: () => void, ...args: unknown[]) => void = process.nextTick.bind(process);
 export const kill: (pid: number, signal: string | number) => void = process.kill.bind(process);
 /** Node loads this class on first use, which a package without `t.signal` can skip. */
 const abortController = Object.getOwnPropertyDescriptor(globalThis, "AbortController")!;

@@ -6,6 +6,7 @@ let made = false;
 
 export function useScratchFolder(given: string): void {
   folder = given;
+  made = false;
 }
 
 /** The one folder that holds all of this process's temporary files. */

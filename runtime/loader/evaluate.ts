@@ -6,7 +6,9 @@ import { fileOf } from "./layout.ts";
 import { registerScript } from "./positions.ts";
 import { revealImports } from "./program.ts";
 
-const { runInContext, runInThisContext, constants } = builtin("vm");
+const { Script, constants } = builtin("vm");
+/** By file name. A process that runs several files evaluates the same code again and again. */
+const compiled = new Map<string, { head: string; body: string; script: InstanceType<typeof Script> }>();
 
 /** Values that some modules get in place of a global. */
 export const standIns: { Deno?: unknown } = {};
@@ -28,10 +30,14 @@ export function compileModuleCode(
   registerScript(filename, image, head.length);
   // This serves an import() that is hidden in eval or new Function.
   const importModuleDynamically = runtimeName === "node" ? constants.USE_MAIN_CONTEXT_DEFAULT_LOADER : undefined;
-  const code = `${head}${revealImports(image, scope[importHook])}\n})`;
-  const options = { filename, importModuleDynamically };
+  const body = revealImports(image, scope[importHook]);
   try {
-    const wrapper = (realm ? runInContext(code, realm, options) : runInThisContext(code, options)) as () => unknown;
+    let known = compiled.get(filename);
+    if (known?.head !== head || known.body !== body) {
+      known = { head, body, script: new Script(`${head}${body}\n})`, { filename, importModuleDynamically }) };
+      compiled.set(filename, known);
+    }
+    const wrapper = (realm ? known.script.runInContext(realm) : known.script.runInThisContext()) as () => unknown;
     return (receiver) => Reflect.apply(wrapper, receiver, Object.values(variables));
   } catch (error) {
     throw new SyntaxError(

@@ -29,6 +29,12 @@ const undeclared = new Map<ModuleRecord, () => void>();
 const builtinRecords: ModuleRecord[] = [];
 const facades = new WeakMap<ModuleRecord, object>();
 
+export function forgetImports(): void {
+  records.clear();
+  undeclared.clear();
+  builtinRecords.length = 0;
+}
+
 /** Loads a module and gives its exports: the namespace, or for CommonJS `module.exports`. */
 export async function loadModule(image: ModuleImage): Promise<{ exports: unknown }> {
   if (image.format !== "esm") return { exports: requireTarget(image) };

@@ -29,7 +29,10 @@ function isSameModule(a: ModuleImage, b: ModuleImage): boolean {
   return a.path === b.path && (a.format === b.format || (isCode(a) && isCode(b)));
 }
 
+/** They take the place of any earlier ones. */
 export function registerModules(images: ModuleImage[]): void {
+  modules.length = 0;
+  byFilename = undefined;
   for (const image of images) modules.push(image);
 }
 

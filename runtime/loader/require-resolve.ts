@@ -12,6 +12,10 @@ import { builtinNamed, isImage, isProvided, linkedTarget, type Target, unlinkedT
 const madeByUs = new WeakSet<CommonJsModule>();
 const firstAnswers = new Map<string, ModuleImage>();
 
+export function forgetAnswers(): void {
+  firstAnswers.clear();
+}
+
 /** Marks a module that is not in the binary, and that should find the project's TypeScript all the same. */
 export function asksThroughUs(module: CommonJsModule): CommonJsModule {
   madeByUs.add(module);

@@ -37,6 +37,13 @@ function mainModule(): CommonJsModule {
   return main;
 }
 
+export function forgetRequires(): void {
+  const { _cache: cache } = moduleClass();
+  for (const filename of Object.keys(cache)) if (cache[filename] !== process.mainModule) delete cache[filename];
+  hasRun.clear();
+  main = undefined;
+}
+
 /** Leads the other ways of getting a module through us. */
 export function redirectRequires(): void {
   whenLoaded("module", (module) => {

@@ -16,6 +16,10 @@ export function provideModule(specifier: string, exports: object): void {
   provided.set(specifier, exports);
 }
 
+export function forgetProvided(): void {
+  provided.clear();
+}
+
 export function isProvided(specifier: string): boolean {
   return provided.has(specifier);
 }

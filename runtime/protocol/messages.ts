@@ -28,6 +28,8 @@ export interface EndMessage {
   /** What to add to the package's verdict. */
   Fields: Partial<Event>;
   Inputs?: Inputs;
+  /** The process does not exit: it is as it was, and waits for another unit. */
+  Stays?: boolean;
   /** The selected test files in which no test was found, by path from the project root. */
   EmptyFiles?: string[];
   /** Istanbul's file coverage, by path from the project root. */

@@ -8,10 +8,14 @@ import { reapedFolder, reapGroup } from "./reaper.ts";
 
 let launches = 0;
 
+export function newScratchPath(): string {
+  return join(reapedFolder(), String(++launches));
+}
+
 /** Runs `command`, a runtime and a binary, on this machine in a process group of its own. */
 export function localLaunch(command: string[], cwd: string, spawn: typeof spawnBinary = spawnBinary): Launch {
   return ({ args, input, token }, listener) => {
-    const scratch = join(reapedFolder(), String(++launches));
+    const scratch = newScratchPath();
     const child = spawn([...command, scratchFlag + scratch, ...args], cwd, input);
     const decoder = new FrameDecoder<Message>(token, listener);
     child.stdout?.on("data", (chunk: Buffer) => decoder.push(chunk));

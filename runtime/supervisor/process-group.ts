@@ -9,11 +9,16 @@ const quietTime = 100;
 const mostQuietChecks = 20;
 
 /** Starts a command in a process group of its own. */
-export function spawnGroup(command: string[], cwd: string, stdin: "ignore" | "pipe" = "ignore"): ChildProcess {
+export function spawnGroup(
+  command: string[],
+  cwd: string,
+  stdin: "ignore" | "pipe" = "ignore",
+  more: "pipe"[] = [],
+): ChildProcess {
   // One pipe for both streams keeps what is written to stderr in order with the events.
   const hasShell = !isWindows && builtin("fs").existsSync("/bin/sh");
   const [program, ...args] = hasShell ? ["/bin/sh", "-c", 'exec "$@" 2>&1', "tsgo", ...command] : command;
-  const stdio: StdioOptions = [stdin, "pipe", hasShell ? "ignore" : "pipe"];
+  const stdio: StdioOptions = [stdin, "pipe", hasShell ? "ignore" : "pipe", ...more];
   const child = builtin("child_process").spawn(program!, args, { cwd, detached: !isWindows, stdio });
   // Its exit says all that there is to say of a child that did not read.
   child.stdin?.on("error", () => {});

@@ -5,7 +5,7 @@ import { trackingProxy } from "../../harness/inputs/environment.ts";
 import { unnoticed } from "../../harness/inputs/ledger.ts";
 import type { Engine, LoadedPart } from "../../harness/parts/engine.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
-import type { Patchable } from "../../host/intercept.ts";
+import { loadBuiltin, type Patchable } from "../../host/intercept.ts";
 import { builtin, Error, getBuiltinModule, parseJson, process } from "../../host/originals.ts";
 import { readEnv } from "../../host/platform.ts";
 import { loadModule } from "../../loader/import.ts";
@@ -22,6 +22,7 @@ export const jestEngine: Engine = {
   async run(file: FileRun, part: JestPart): Promise<void> {
     process.env.NODE_ENV ??= "test";
     process.env.JEST_WORKER_ID = "1";
+    offerGracefulQueue();
     const globalConfig = globalConfigOf(part);
     const environment = await newEnvironment(part, globalConfig);
     const sandbox = new Sandbox(environment, part.config.project, globalConfig, part.module);
@@ -46,6 +47,13 @@ export const jestEngine: Engine = {
     return () => call("teardown");
   },
 };
+
+/** Jest loads graceful-fs, which would put one there that cannot be deleted, and so retire the process. */
+function offerGracefulQueue(): void {
+  const queue = { value: [], configurable: true };
+  for (const owner of [loadBuiltin("node:fs"), globalThis])
+    Object.defineProperty(owner, Symbol.for("graceful-fs.queue"), queue);
+}
 
 function defaultOf(exports: any): any {
   return exports.default ?? exports;

@@ -4,7 +4,7 @@ import type { Engine, LoadedPart } from "../../harness/parts/engine.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import { Unwind } from "../../harness/scheduler/owner.ts";
 import { pendingExitCode, setPendingExitCode } from "../../host/exit-code.ts";
-import { Error, process } from "../../host/originals.ts";
+import { Error, process, Promise } from "../../host/originals.ts";
 import { loadAsMain, loadModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
 import { provideModule } from "../../loader/target.ts";
@@ -35,8 +35,10 @@ export const nodeTestEngine: Engine = {
     } catch (error) {
       if (!Unwind.is(error)) file.root.failBy(error);
     }
-    await root.finish();
+    await root.childrenEnded();
+    // Under --test-force-exit, only a file that has yet to declare a test is waited for.
     if (!part.config.exits) await file.waitUntilIdle();
+    else if (!root.hasChildren) await Promise.race([root.firstChild.promise, file.waitUntilIdle()]);
     await root.finish();
     assertions.save();
     const code = pendingExitCode();

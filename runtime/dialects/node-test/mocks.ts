@@ -1,4 +1,5 @@
 // The runtime's own mocks, but for `mock.module`, which must reach our loader.
+import { noteDoubt } from "../../harness/reuse/doubts.ts";
 import { callerPlace } from "../../harness/wording/stack.ts";
 import { afterCall, type Patchable } from "../../host/intercept.ts";
 import { Error, getBuiltinModule } from "../../host/originals.ts";
@@ -22,6 +23,8 @@ const replacements = new Map<string, string>();
 let made = 0;
 
 export function newTracker(): Tracker {
+  // Its timers reach into Node where we cannot look.
+  noteDoubt();
   const { mock } = getBuiltinModule("node:test") as Patchable;
   const tracker: Patchable = mock.constructor === Object ? Object.create(mock) : new mock.constructor();
   const restorers: (() => void)[] = [];

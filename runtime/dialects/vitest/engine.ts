@@ -29,10 +29,10 @@ export const vitestEngine: Engine = {
     process.exit = (code = process.exitCode ?? 0) => {
       throw new Error(`process.exit unexpectedly called with "${code}"`);
     };
-    const vitest = (await loadModule(part.role("vitest")[0]!)).exports as Patchable;
+    const vitest = await loadVitest(part);
     const environment = await setUpEnvironment(part, worker);
     offerBuiltins();
-    Object.defineProperty(globalThis, "__vitest_index__", { value: vitest });
+    Object.defineProperty(globalThis, "__vitest_index__", { value: vitest, configurable: true });
     if (config.chaiConfig) Object.assign(vitest.chai.config, config.chaiConfig);
     await engine("setupCommonEnv")(config);
     vitest.expect.setState({ environment: worker.environment.name });
@@ -75,6 +75,18 @@ export const vitestEngine: Engine = {
     };
   },
 };
+
+/** It keeps its matchers in globals that cannot be deleted, and that the next file of this process would find. */
+async function loadVitest(part: VitestPart): Promise<Patchable> {
+  const { defineProperty } = Object;
+  Object.defineProperty = (target, key, descriptor) =>
+    defineProperty(target, key, target === globalThis ? { ...descriptor, configurable: true } : descriptor);
+  try {
+    return (await loadModule(part.role("vitest")[0]!)).exports as Patchable;
+  } finally {
+    Object.defineProperty = defineProperty;
+  }
+}
 
 /** Takes the place of Vitest's tracing, whose last argument is the work. */
 function callLast(...args: unknown[]): unknown {

@@ -2,7 +2,7 @@ import { process } from "../../host/originals.ts";
 
 const kept = new Map<string, (...args: any[]) => void>();
 
-/** Adds a listener to `process` that a test's `removeAllListeners` does not take away. */
+/** Adds a listener to `process` that a test's `removeAllListeners` does not take away. It replaces our earlier one. */
 export function keepListener(event: string, listener: (...args: any[]) => void): void {
   if (kept.size === 0) {
     const { removeAllListeners } = process;
@@ -12,6 +12,12 @@ export function keepListener(event: string, listener: (...args: any[]) => void):
       return result;
     };
   }
+  const earlier = kept.get(event);
   kept.set(event, listener);
   process.on(event, listener);
+  if (earlier) process.off(event, earlier);
+}
+
+export function isKeptListener(event: string | symbol, listener: unknown): boolean {
+  return kept.get(event as string) === listener;
 }

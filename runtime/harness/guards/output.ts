@@ -10,7 +10,7 @@ type Stream = "stdout" | "stderr";
 
 const streams: Stream[] = ["stdout", "stderr"];
 const largestMessage = 1 << 18;
-let session: Session;
+let session: Session | undefined;
 /** Decoders keep the start of a character that is split between two writes. */
 const decoders: Partial<Record<Stream, InstanceType<typeof TextDecoder>>> = {};
 
@@ -20,11 +20,15 @@ function decode(stream: Stream, data: string | NodeJS.ArrayBufferView): string {
   return decoders[stream].decode(data as Uint8Array, { stream: true });
 }
 
+export function forgetOutput(): void {
+  for (const stream of streams) delete decoders[stream];
+}
+
 function emit(stream: Stream, data: string | NodeJS.ArrayBufferView): void {
   const text = decode(stream, data);
   const test = currentTest();
   if (stream === "stdout" && test?.captureStdout) return test.captureStdout(text);
-  const Test = session.speaker?.() ?? (test?.state.phase === "ended" ? undefined : test?.name);
+  const Test = session!.speaker?.() ?? (test?.state.phase === "ended" ? undefined : test?.name);
   for (let start = 0; start < text.length;) {
     const splitsPair = /[\ud800-\udbff]/.test(text[start + largestMessage - 1] ?? "");
     const end = start + largestMessage + (splitsPair ? 1 : 0);
@@ -34,7 +38,9 @@ function emit(stream: Stream, data: string | NodeJS.ArrayBufferView): void {
 }
 
 export function captureOutput(given: Session): void {
+  const isInstalled = session !== undefined;
   session = given;
+  if (isInstalled) return;
   for (const stream of streams) captureProcessStream(stream);
   // Node's console writes to those streams. The others write natively.
   if (runtimeName !== "node") captureConsole();
@@ -74,7 +80,7 @@ function redirect(name: Stream, stream: NodeJS.WriteStream): NodeJS.WriteStream 
     const isEncoded = typeof chunk === "string" && typeof encoding === "string" && !/^(utf-?8)?$/i.test(encoding);
     emit(name, isEncoded ? Buffer.from(chunk, encoding as BufferEncoding) : chunk);
     const callback = callbackIn(rest);
-    if (callback) nextTick(callback);
+    if (callback) nextTick(callback, null);
     return true;
   };
   // A test that closes the stream would close our channel with it.

@@ -1,6 +1,6 @@
 // Keeps a list of what tests have open: timers, servers and child processes.
 import { afterCall, beforeCall, intercept, type Patchable, whenLoaded } from "../../host/intercept.ts";
-import { kill, now } from "../../host/originals.ts";
+import { clearTimeout, kill, now } from "../../host/originals.ts";
 import { deno, isWindows } from "../../host/platform.ts";
 import { currentTest } from "../scheduler/owner.ts";
 import { rememberThrower } from "./strays.ts";
@@ -35,6 +35,16 @@ function addressOf(server: Patchable): string | undefined {
 
 export function trackedResources(): Resource[] {
   return [...resources.values()];
+}
+
+/** Cancels the timers, as an exit would. Returns false if anything else is left. */
+export function releaseResources(): boolean {
+  for (const [key, { isTimer }] of resources) {
+    if (!isTimer) return false;
+    clearTimeout(key as NodeJS.Timeout);
+    resources.delete(key);
+  }
+  return true;
 }
 
 export function trackResources(): void {

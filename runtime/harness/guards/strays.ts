@@ -29,6 +29,8 @@ export function catchStrays(session: Session): void {
 type Blame = (error: unknown, label: string, owner: Test | undefined) => void;
 
 function blameStray(session: Session, error: unknown, label: string, owner: Test | undefined): void {
+  // With a process of its own, the file that left this would have exited by now.
+  if (owner && owner.session !== session) return;
   if (session.onStray) return session.onStray(error, label);
   if (Unwind.is(error)) {
     // Its verdict is recorded. The body that it was meant to end is waiting for something else.

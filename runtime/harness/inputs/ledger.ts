@@ -89,6 +89,16 @@ function pathText(target: unknown): string | undefined {
   return typeof href === "string" ? fileURLToPath(new URL(href)) : undefined;
 }
 
+/** What first made the run reach beyond all that we can see, if anything has. */
+export function firstUntracked(): string | undefined {
+  return untracked ?? firstDiskUse();
+}
+
+export function forgetInputs(): void {
+  for (const collection of [env, files, written, privatePaths]) collection.clear();
+  wholeEnv = false;
+}
+
 export function collectedInputs(): Inputs {
   for (const path of filesFromDisk) if (isAbsolute(path)) noteFile("read", path);
   return {
@@ -97,6 +107,6 @@ export function collectedInputs(): Inputs {
     files: [...files.values()],
     written: [...written],
     runtimeArgs,
-    untracked: untracked ?? firstDiskUse(),
+    untracked: firstUntracked(),
   };
 }

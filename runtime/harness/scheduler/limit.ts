@@ -116,6 +116,12 @@ function expire(limits: Limit[], expiry: Expiry): void {
   reschedule();
 }
 
+/** For a process that goes on to another run, whose supervisor knows of no deadline yet. */
+export function forgetLimits(): void {
+  running.clear();
+  announcedDue = undefined;
+}
+
 /** Ends the waits that can never end. Returns false if there are none. */
 export function expireStuck(): boolean {
   const stuck = [...running].filter((limit) => !limit.isOverall);

@@ -108,3 +108,7 @@ export function framesOf(error: unknown): { text: string; place?: Place }[] {
     return [{ text: `${before}${module?.path ?? file}:${line}:${column}${after}`, place }];
   });
 }
+
+export function forgetHelpers(): void {
+  helpers.clear();
+}

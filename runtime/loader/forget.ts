@@ -1,0 +1,23 @@
+import { filesFromDisk } from "./disk-use.ts";
+import { standIns } from "./evaluate.ts";
+import { forgetImports } from "./import.ts";
+import { layout } from "./layout.ts";
+import { setProgram } from "./program.ts";
+import { forgetAnswers } from "./require-resolve.ts";
+import { forgetRequires } from "./require.ts";
+import { seams } from "./seams.ts";
+import { forgetProvided } from "./target.ts";
+
+/** After this, every module is evaluated afresh. Only its compiled code is kept. */
+export function forgetModules(): void {
+  forgetImports();
+  forgetRequires();
+  forgetAnswers();
+  forgetProvided();
+  setProgram(undefined);
+  filesFromDisk.clear();
+  standIns.Deno = undefined;
+  layout.program = undefined;
+  seams.onFound = undefined;
+  seams.replacementOf = undefined;
+}

@@ -1,0 +1,98 @@
+// Whatever a file does to its process, the next gets the verdict that it would get in a process of its own.
+import assert from "node:assert/strict";
+import { rmSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { parseEvents } from "../support/events.js";
+import { pollutions } from "../support/pollutions.js";
+import { Sandbox } from "../support/sandbox.js";
+import { need, toolsModules } from "../support/tools.js";
+
+const registered = (header, call) => ({
+  path: (name) => `${name}.test.js`,
+  text: (body) => `${header}\n${call}("runs", async () => { ${body} });`,
+});
+
+const dialects = {
+  tsgo: { path: (name) => `${name}/a_test.js`, text: (body) => `export async function TestRuns() { ${body} }` },
+  "node:test": registered('import { test } from "node:test";', "test"),
+  vitest: registered('import { test } from "vitest";', "test"),
+  jest: registered("", "test"),
+  mocha: registered("", "it"),
+};
+
+const names = Object.keys(pollutions);
+
+/** Each pollution comes once alone, and some again in random company. A file that looks for them follows each. */
+function randomSteps(seed) {
+  const [order] = fc.sample(fc.shuffledSubarray(names, { minLength: names.length }), { seed, numRuns: 1 });
+  const mixtures = fc.sample(fc.shuffledSubarray(names, { minLength: 2, maxLength: 4 }), { seed, numRuns: 5 });
+  // Two of these would take the same socket.
+  return [...order.map((name) => [name]), ...mixtures.map((mixture) => mixture.filter((name) => name !== "server"))];
+}
+
+function projectOf(runner, steps) {
+  const { path, text } = dialects[runner];
+  const isLibrary = ["vitest", "jest", "mocha"].includes(runner);
+  const manifest = {
+    type: "module",
+    ...(isLibrary && { devDependencies: { [runner]: "*" } }),
+    ...(runner === "mocha" && { mocha: { spec: "*.test.js" } }),
+  };
+  const files = { "package.json": JSON.stringify(manifest), "shared.js": "export default { list: [] };" };
+  const add = (name, statements) => {
+    const up = runner === "tsgo" ? ".." : ".";
+    // Reading `process.pid` would retire the process of a package.
+    const body = [`console.log("started at", performance.timeOrigin)`, ...statements].join(";\n");
+    files[path(name)] = `import shared from "${up}/shared.js";
+      const load = (name) => process.getBuiltinModule(name);
+      ${text(body)}`;
+  };
+  steps.forEach((step, index) => {
+    const stem = `${String(index).padStart(3, "0")}-${step.join("-")}`;
+    const changes = step.map((name) => pollutions[name].change);
+    const looks = step.map((name) => `if (!(${pollutions[name].isClean})) throw new Error("${name} has leaked")`);
+    add(`${stem}-changes`, changes);
+    add(`${stem}-looks`, looks);
+  });
+  return files;
+}
+
+export async function checkReuse(t, runner, seed) {
+  const hasLibraries = runner !== "tsgo" && runner !== "node:test";
+  if (hasLibraries) need(t, "libraries");
+  const steps = randomSteps(seed);
+  const sandbox = new Sandbox(t, projectOf(runner, steps));
+  if (hasLibraries) symlinkSync(toolsModules, sandbox.path("node_modules"));
+  const run = async (...flags) => {
+    const command = ["tsgo", "test", "--compat", "--json", "--count", "1", "-p", "1", ...flags];
+    const events = parseEvents((await sandbox.run(command, { limit: 400_000 })).stdout);
+    await sandbox.assertNothingLeft();
+    rmSync(join(sandbox.base, "socket"));
+    const verdicts = events.filter(({ Action, Test }) => Test && ["pass", "fail"].includes(Action));
+    return {
+      verdicts: verdicts.map(({ Package, Test, Action }) => `${Package} ${Test}: ${Action}`).sort(),
+      processes: new Set(events.flatMap(({ Output = "" }) => /^started at (.*)/.exec(Output)?.[1] ?? [])).size,
+    };
+  };
+  const reused = await run();
+  const isolated = await run("--no-reuse");
+  assert.deepEqual(reused.verdicts, isolated.verdicts);
+  assert.deepEqual(
+    isolated.verdicts.filter((line) => /-looks.*: fail$/.test(line)),
+    [],
+  );
+  assert.equal(isolated.processes, 2 * steps.length);
+  assert.ok(reused.processes < steps.length, `${reused.processes} processes ran ${2 * steps.length} files`);
+}
+
+/** Shows that each look would find its pollution. */
+export async function checkPollutions(t) {
+  const load = "const load = (name) => process.getBuiltinModule(name), shared = { list: [] };";
+  const sandbox = new Sandbox(t);
+  for (const [name, { change, isClean }] of Object.entries(pollutions)) {
+    const wait = name === "threadPool" ? "while (!globalThis.late) await load('timers/promises').setTimeout(5);" : "";
+    const code = `${load} ${change}; ${wait} process.exit((${isClean}) ? 1 : 0);`;
+    await sandbox.expect(0, [process.execPath, "--input-type=module", "-e", code]);
+  }
+}

@@ -1,0 +1,75 @@
+// Ways in which a test can change its process. `change` makes the change, and `isClean` is true until it has been made.
+// Both may use `load`, which gives a built-in module, and `shared`, a module of the project.
+const sleep = "new Promise((resolve) => setTimeout(resolve, 40))";
+const member = (path, value = "1") => ({ change: `${path} = ${value}`, isClean: `${path} === undefined` });
+const replaced = (path) => ({
+  change: `{ const real = ${path}; ${path} = Object.assign(function (...all) { return real.apply(this, all); }, { isFake: true }); }`,
+  isClean: `!${path}.isFake`,
+});
+const setting = (change, read, value) => ({ change, isClean: `${read} !== ${value}` });
+/** For work that is left to end after its file, and that then sets a global. */
+const late = (start) => ({
+  change: start.replace("LATER", "() => { globalThis.late = 1; }"),
+  isClean: `(await ${sleep}, globalThis.late === undefined)`,
+});
+
+export const pollutions = {
+  global: member("globalThis.leaked"),
+  lockedGlobal: { change: 'Object.defineProperty(globalThis, "locked", { value: 1 })', isClean: "!globalThis.locked" },
+  symbolGlobal: member('globalThis[Symbol.for("leaked")]'),
+  deletedGlobal: { change: "delete globalThis.escape", isClean: 'typeof escape === "function"' },
+  lazyGlobal: setting("globalThis.Headers = 1", "globalThis.Headers", 1),
+  lazyPrototype: member("Response.prototype.leaked"),
+  prototype: member("Array.prototype.leaked"),
+  method: replaced("String.prototype.padEnd"),
+  hiddenPrototype: member("Object.getPrototypeOf([].values()).leaked"),
+  frozen: { change: "Object.freeze(Math)", isClean: "!Object.isFrozen(Math)" },
+  random: replaced("Math.random"),
+  timers: replaced("globalThis.setInterval"),
+  stackLimit: setting("Error.stackTraceLimit = 3", "Error.stackTraceLimit", 3),
+  console: replaced("console.info"),
+  stdout: replaced("process.stdout.write"),
+  moduleState: { change: "shared.list.push(1)", isClean: "shared.list.length === 0" },
+  requireCache: member('load("module")._cache["/leaked.js"]', "{}"),
+  requireHook: member('load("module")._extensions[".leaked"]', "() => {}"),
+  builtinMember: replaced('load("fs").statSync'),
+  builtinNested: member('load("util").inspect.styles.leaked'),
+  builtinClass: replaced('load("events").prototype.setMaxListeners'),
+  builtinAccessor: setting('load("events").defaultMaxListeners = 77', 'load("events").defaultMaxListeners', 77),
+  builtinSetting: setting(
+    'load("stream").setDefaultHighWaterMark(true, 77)',
+    'load("stream").getDefaultHighWaterMark(true)',
+    77,
+  ),
+  dnsOrder: setting(
+    'load("dns").setDefaultResultOrder("ipv4first")',
+    'load("dns").getDefaultResultOrder()',
+    '"ipv4first"',
+  ),
+  agent: setting('load("http").globalAgent.maxSockets = 77', 'load("http").globalAgent.maxSockets', 77),
+  channel: {
+    change: 'load("diagnostics_channel").subscribe("leaked", () => {})',
+    isClean: '!load("diagnostics_channel").hasSubscribers("leaked")',
+  },
+  variable: member("process.env.LEAKED"),
+  deletedVariable: { change: "delete process.env.SANDBOX", isClean: "process.env.SANDBOX !== undefined" },
+  timeZone: setting('process.env.TZ = "Asia/Kathmandu"', "new Date(1e12).getTimezoneOffset()", -345),
+  folder: setting('process.chdir("/")', "process.cwd()", '"/"'),
+  umask: setting("process.umask(0o17)", "process.umask(0o22)", 0o17),
+  title: setting('process.title = "leaked"', "process.title", '"leaked"'),
+  argv: { change: 'process.argv.push("leaked")', isClean: '!process.argv.includes("leaked")' },
+  listener: { change: 'process.on("leaked", () => {})', isClean: 'process.listenerCount("leaked") === 0' },
+  mark: { change: 'performance.mark("leaked")', isClean: 'performance.getEntriesByName("leaked").length === 0' },
+  timer: late("setTimeout(LATER, 20).unref()"),
+  interval: late("setInterval(LATER, 10).unref()"),
+  timerPromise: late('void load("timers/promises").setTimeout(20, 0, { ref: false }).then(LATER)'),
+  abortTimer: late('(shared.signal = AbortSignal.timeout(20)).addEventListener("abort", LATER)'),
+  threadPool: late('load("crypto").pbkdf2("a", "b", 100_000, 32, "sha256", LATER)'),
+  server: {
+    change: 'load("net").createServer().listen(`${process.env.TMPDIR}/../socket`).unref()',
+    isClean: `await new Promise((resolve) => {
+      const socket = load("net").connect(\`\${process.env.TMPDIR}/../socket\`, () => resolve(!socket.destroy()));
+      socket.on("error", () => resolve(true));
+    })`,
+  },
+};
