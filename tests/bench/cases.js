@@ -48,6 +48,25 @@ async function warm(sandbox) {
   ];
 }
 
+async function folder(sandbox) {
+  const project = new Project(sandbox, "folder", typeScriptProject("vitest", 1, { files: 100 }), true);
+  const vitest = (...args) => tool("vitest", ...args);
+  await sleep(2000);
+  await project.time(tsgo("--compat"));
+  const built = await medians({
+    ours: () => project.time(tsgo("--compat", "--count", "1")),
+    vitest: () => project.time(vitest("run", "--no-isolate", "--pool=threads")),
+  });
+  const edited = await medians({
+    ours: () => project.edit().time(tsgo("--compat")),
+    vitest: () => project.edit().time(vitest("related", "--run", "pkg0/cart1.ts")),
+  });
+  return [
+    row("100 Vitest files, `--count 1`", built.ours, "tuned Vitest", built.vitest),
+    row("100 Vitest files, one edit", edited.ours, "`vitest related`", edited.vitest),
+  ];
+}
+
 async function watch(sandbox) {
   const { ours, go } = await warmPair(sandbox);
   const child = spawn("tsgo", ["test", "--watch"], {
@@ -88,7 +107,8 @@ async function startup(sandbox) {
 
 async function libraries(sandbox) {
   const [many, one] = [20, 1].map(
-    (count) => new Project(sandbox, `libraries-${count}`, typeScriptProject("tsgo", count, true), true),
+    (count) =>
+      new Project(sandbox, `libraries-${count}`, typeScriptProject("tsgo", count, { importsLibraries: true }), true),
   );
   const build = (project) => () => project.emptyCache().time(["tsgo", "build"]);
   const built = await medians({ many: build(many), one: build(one) }, 3);
@@ -200,7 +220,7 @@ async function peers(sandbox) {
 
 /** The tables of docs/speed.md, and the cases that fill each. */
 export const tables = {
-  "Against Go and tuned Vitest": { cold, warm, watch, subtests },
+  "Against Go and tuned Vitest": { cold, warm, folder, watch, subtests },
   "Against other runners": { peers },
   "Start-up and scale": { startup, libraries, scale, hosts },
   "The benchmark timer": { timer },

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { appendFileSync, rmSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { peakMemoryKiB } from "../support/processes.js";
 import { toolsModules } from "../support/tools.js";
 import { writeFiles } from "./workload.js";
@@ -33,8 +33,16 @@ export class Project {
     if (hasLibraries) symlinkSync(toolsModules, join(this.dir, "node_modules"));
   }
 
-  /** Runs a command that must succeed, with its output read through a pipe. Gives the seconds that it took. */
-  async time(command, onStart) {
+  /** For a project that is there already, and that needs the user's environment. */
+  static at(sandbox, dir) {
+    const project = new Project(sandbox, "own", {});
+    const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
+    const PATH = [join(dir, "node_modules/.bin"), project.env.PATH].join(delimiter);
+    return Object.assign(project, { dir, env: { ...env, PATH, TSGO_CACHE: project.env.TSGO_CACHE }, mayFail: true });
+  }
+
+  /** Runs a command with its output read through a pipe. */
+  async run(command, onStart) {
     const start = performance.now();
     const child = spawn(command[0], command.slice(1), {
       cwd: this.dir,
@@ -45,14 +53,18 @@ export class Project {
     for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (last = chunk));
     onStart?.(child);
     const [code] = await once(child, "close");
-    assert.equal(code, 0, `${command.join(" ")}\n${last}`);
-    return (performance.now() - start) / 1000;
+    assert.ok(code === 0 || this.mayFail, `${command.join(" ")}\n${last}`);
+    return { seconds: (performance.now() - start) / 1000, code };
+  }
+
+  async time(command) {
+    return (await this.run(command)).seconds;
   }
 
   /** The peak resident memory of a command's own process, in MB. */
   async memory(command) {
     let peak = 0;
-    await this.time(command, (child) => {
+    await this.run(command, (child) => {
       const sample = () => (peak = peakMemoryKiB(child.pid) ?? peak);
       const timer = setInterval(sample, 10);
       child.on("exit", () => clearInterval(timer));

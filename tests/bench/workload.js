@@ -50,7 +50,7 @@ export const manifests = {
   }),
 };
 
-export function typeScriptProject(runner, packages, importsLibraries = false) {
+export function typeScriptProject(runner, packages, { importsLibraries = false, files: count = filesPerPackage } = {}) {
   const files = {
     ...manifests,
     "common/money.ts": [
@@ -59,7 +59,7 @@ export function typeScriptProject(runner, packages, importsLibraries = false) {
     ].join("\n\n"),
   };
   for (const p of range(packages)) {
-    for (const f of range(filesPerPackage)) {
+    for (const f of range(count)) {
       const totals = range(testsPerFile).map(
         (n) =>
           `export function total${n}(count: number): number {\n  const lines: Line[] = [];\n` +
