@@ -8,6 +8,12 @@ import { repo } from "../support/tools.js";
 
 const stored = join(repo, "tests/stored");
 
+/** Format 2 has the same tests, and a file of node:test. */
+const endings = {
+  "format-1": /^2 passed, 3 failed, 1 skipped\n$/m,
+  "format-2": /b\.test\.js\/a_group\/fails: b\.test\.js:5: .*1 == 2\n\n3 passed, 4 failed, 1 skipped\n$/,
+};
+
 export async function TestStoredFormats(t) {
   await t.parallel();
   for (const format of readdirSync(stored)) {
@@ -22,7 +28,7 @@ export async function TestStoredFormats(t) {
         const { stdout } = await new Sandbox(t).expect(1, ["tsgo", ...args]);
         assert.match(stdout, /^ {4}--- FAIL: TestGroup\/fails .*\n {8}a_test\.ts:\d+: read: fixture$/m);
         assert.match(stdout, /^--- FAIL: TestCrashes .*\n.*killed by SIGKILL/m);
-        assert.match(stdout, /^2 passed, 3 failed, 1 skipped\n$/m);
+        assert.match(stdout, endings[format]);
       });
     }
   }
