@@ -138,7 +138,7 @@ export class Build {
     );
     const [first] = affected as [Package];
     if (likely.length > 0 || !first.sources) return likely;
-    if (!this.#claimsOf(first.project).passedOver.has(error)) return [first];
+    if (!this.#claimsOf(first.project).configurations.passedOver.has(error)) return [first];
     this.notices.push(...errors.map((found) => ({ ...found, message: found.message.split("\n")[0]! })));
     return [];
   }

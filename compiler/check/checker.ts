@@ -104,11 +104,8 @@ export class Checker {
   }
 
   async #checkPending(requests: Request[]): Promise<void> {
-    const first = firstChoice(
-      requests.flatMap(({ roots }) => roots),
-      this.#context,
-      this.#settings,
-    );
+    const allRoots = requests.flatMap(({ roots }) => roots);
+    const first = firstChoice(allRoots, this.#context, this.#settings);
     const choicesOf = memoize((request: Request) =>
       choicesFrom(first, this.#settings, {
         remembered: this.#passes.choiceOf(request.key),
@@ -117,21 +114,21 @@ export class Checker {
       }),
     );
     for (let failing = requests; failing.length > 0;) {
-      const next = failing.map((request) => ({
-        request,
-        choice: choicesOf(request).next().value as Choice | undefined,
-      }));
+      const nextChoices = new Map(
+        failing.map((request) => [request, choicesOf(request).next().value as Choice | undefined]),
+      );
+      const byChoice = groupBy(failing, (request) => JSON.stringify([nextChoices.get(request), request.missesDeno]));
       failing = [];
-      for (const group of groupBy(next, ({ request, choice }) =>
-        JSON.stringify([choice, request.missesDeno]),
-      ).values()) {
-        const alike = group.map(({ request }) => request);
-        const { choice } = group[0]!;
-        const failed = choice ? await this.#attempt(this.#methodFor(choice, alike[0]!), alike) : alike;
-        if (choice && !this.#listOnly) failing.push(...failed);
-        else for (const { resolve, verdict } of failed) resolve(this.#listOnly ? { ...verdict, errors: [] } : verdict);
-      }
+      for (const alike of byChoice.values()) failing.push(...(await this.#try(nextChoices.get(alike[0]!), alike)));
     }
+  }
+
+  /** Returns the requests that may go on to another choice, and settles the others. */
+  async #try(choice: Choice | undefined, requests: Request[]): Promise<Request[]> {
+    const failed = choice ? await this.#attempt(this.#methodFor(choice, requests[0]!), requests) : requests;
+    if (choice && !this.#listOnly) return failed;
+    for (const { resolve, verdict } of failed) resolve(this.#listOnly ? { ...verdict, errors: [] } : verdict);
+    return [];
   }
 
   #methodFor(choice: Choice, { missesDeno }: Request): Attempt {

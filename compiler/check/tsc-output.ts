@@ -75,7 +75,7 @@ function noteFile({ imports }: TscReport, { head, details }: Paragraph, cwd: str
   }
 }
 
-export function reachOf(report: TscReport, roots: string[]): Set<string> {
+export function reachOf(report: Pick<TscReport, "imports">, roots: string[]): Set<string> {
   const reached = new Set(roots);
   for (const file of reached) for (const imported of report.imports.get(file) ?? []) reached.add(imported);
   return reached;

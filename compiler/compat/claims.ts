@@ -1,33 +1,19 @@
 // Whose each file is: ours, another runner's, or nobody's.
 import { basename, dirname, resolve } from "node:path";
 import { Names } from "../../runtime/protocol/names.ts";
-import type { Runner } from "../../runtime/protocol/parts.ts";
 import { findDenoRoot } from "../deno/workspace.ts";
-import { BuildError, type Diagnostic } from "../diagnostic.ts";
+import type { Diagnostic } from "../diagnostic.ts";
 import { kindAt } from "../disk/files.ts";
-import { ancestors, isWithin } from "../disk/paths.ts";
 import { memoize } from "../memoize.ts";
 import type { Package } from "../project/discover.ts";
 import { isDenoBenchName, isTestFileName, mayBeTestFile } from "../project/file-names.ts";
 import type { JsonFile } from "../project/json-file.ts";
 import { fileCandidates } from "../resolve/candidates.ts";
+import { Configurations, type Configured } from "./configurations.ts";
 import { denoSuite, isDenoTestPath } from "./deno.ts";
-import { jestSuites } from "./jest.ts";
-import { mochaSuites } from "./mocha.ts";
-import { nodeTestSuites } from "./node-test.ts";
 import type { Signs } from "./read-signs.ts";
-import type { FileSpec, Suite, SuiteContext, SuiteFinder } from "./suite.ts";
-import { vitestSuites } from "./vitest.ts";
+import type { FileSpec, Suite, SuiteContext } from "./suite.ts";
 
-type Configured = Exclude<Runner, "deno">;
-
-/** For a file that shows no sign of its runner, the first whose configuration takes it. */
-const finders: Record<Configured, SuiteFinder> = {
-  vitest: vitestSuites,
-  jest: jestSuites,
-  mocha: mochaSuites,
-  "node:test": nodeTestSuites,
-};
 export const runnerBySpecifier: Record<string, Configured> = {
   vitest: "vitest",
   "@jest/globals": "jest",
@@ -52,12 +38,12 @@ export interface Claimed {
 }
 
 export class Claims {
-  /** The errors of configurations that a nearer one has made needless for some file. */
-  readonly passedOver = new Set<unknown>();
+  readonly configurations: Configurations;
   readonly #context: SuiteContext;
 
   constructor(context: SuiteContext) {
     this.#context = context;
+    this.configurations = new Configurations(context);
   }
 
   /** `wantsBenchmarks` keeps the files that hold only those. */
@@ -73,7 +59,7 @@ export class Claims {
         claimed.notices.push(owner);
         continue;
       }
-      if (await this.#isExcludedFromAbove(file, owner, pkg)) {
+      if (await this.configurations.isExcludedFrom(pkg.namedFolder, file, owner)) {
         const message = "left out, as the configuration further out excludes it: name the folder to run its own suite";
         if (!claimed.notices.some(({ file: noted }) => noted === pkg.dir))
           claimed.notices.push({ file: pkg.dir, message });
@@ -88,17 +74,6 @@ export class Claims {
       }
     }
     return claimed;
-  }
-
-  /** Whether a suite further in takes the file, which its runner would leave out in the folder that was named. */
-  async #isExcludedFromAbove(file: string, owner: Suite[], { namedFolder }: Package): Promise<boolean> {
-    const [first] = owner;
-    if (!first?.excludes) return false;
-    for (const folder of this.#foldersAbove(namedFolder)) {
-      const suites = await this.#suitesAt(`${first.runner}\0${folder}`).catch(() => []);
-      if (suites.length > 0) return suites.every((suite) => !owner.includes(suite) && suite.excludes!(file));
-    }
-    return false;
   }
 
   /** A file with tests of both kinds can follow only one set of rules, and must not lose the others in silence. */
@@ -120,7 +95,7 @@ export class Claims {
     const denoRoot = findDenoRoot(project, pkg.dir);
     const configured = denoRoot
       ? [this.#denoSuite(denoRoot)].filter((suite) => suite.includes(file))
-      : await this.#configuredFor(file);
+      : await this.configurations.suitesTaking(file);
     const isInPlainSight = !pkg.passedOver!.has(file);
     const name = basename(file);
     if (configured.length === 0 && !(isInPlainSight && (mayBeTestFile(project.root, file) || isDenoBenchName(name))))
@@ -139,7 +114,7 @@ export class Claims {
     const isDenos = runner === undefined || runner === "node:test";
     if (denoRoot && isDenos) return configured;
     if (runner !== undefined) {
-      const ofRunner = await this.#configuredFor(file, runner);
+      const ofRunner = await this.configurations.suitesTaking(file, runner);
       const isMissed = ofRunner.length === 0 && signs.registers && mayBeOurs && runner === "node:test";
       return isMissed ? { file, message: "left out: the project's test script does not name it" } : ofRunner;
     }
@@ -147,14 +122,10 @@ export class Claims {
     if (usesDeno && (isDenoTestPath(project, file) || isDenoBenchName(name))) return [this.#denoSuite(undefined)];
     if (configured.length > 0) return configured;
     if (!signs.callsGlobals) return mayBeOurs ? "ours" : [];
-    const hasRunner = await this.#hasRunnerFor(file);
-    return hasRunner
-      ? []
-      : {
-          file,
-          message:
-            "left out: it calls describe, it or test, and the project has no Vitest, Jest or Mocha: install its runner",
-        };
+    if (await this.configurations.hasAnyFor(file)) return [];
+    const message =
+      "left out: it calls describe, it or test, and the project has no Vitest, Jest or Mocha: install its runner";
+    return { file, message };
   }
 
   /** The runner that a file imports, itself or through the helpers beside it. */
@@ -176,77 +147,6 @@ export class Claims {
     }
     return undefined;
   }
-
-  /**
-   * The suites that take a file. The nearest configuration counts, unless one further out has several projects: then
-   * that is how the project runs its tests.
-   */
-  async #configuredFor(file: string, only?: Configured): Promise<Suite[]> {
-    const folders = this.#foldersAbove(dirname(file));
-    const configurations = await this.#configurationsAbove(`${only ?? ""}\0${dirname(file)}`);
-    const taking = configurations.filter((suites) => suites.some((suite) => suite.includes(file)));
-    const chosen = taking.findLast((suites) => suites.length > 1) ?? taking[0] ?? [];
-    if (configurations.length > 0 || !only) return chosen.filter((suite) => suite.includes(file));
-    const home = folders.find((folder) => this.#context.project.packageJsonIn(folder)) ?? this.#context.project.root;
-    return (await this.#suitesAt(`${only}\0${home}\0needed`)).filter((suite) => suite.includes(file));
-  }
-
-  /** Nearest first. The key is a runner, or nothing for any, and a folder. */
-  readonly #configurationsAbove = memoize(async (key): Promise<Suite[][]> => {
-    const [only, start] = key.split("\0") as [Configured | "", string];
-    const configurations: Suite[][] = [];
-    for (const folder of this.#foldersAbove(start)) {
-      const hasNearer = configurations.length > 0;
-      for (const runner of only ? [only] : (Object.keys(finders) as Configured[])) {
-        if (await this.#isProjectOfOuter(runner, folder)) continue;
-        const suites = await this.#suitesAt(`${runner}\0${folder}`).catch((error) => this.#passOver(error, hasNearer));
-        if (suites.length > 0) configurations.push(suites);
-      }
-    }
-    return configurations;
-  });
-
-  /** Then its configuration has been read already, and may make no sense alone. */
-  async #isProjectOfOuter(runner: Configured, folder: string): Promise<boolean> {
-    for (const outer of this.#foldersAbove(folder).slice(1)) {
-      const suites = await this.#suitesAt(`${runner}\0${outer}`).catch(() => []);
-      if (suites.length > 1 && suites.some(({ root }) => root === folder)) return true;
-    }
-    return false;
-  }
-
-  /** One that cannot be read may be only a base for those further in. */
-  #passOver(error: unknown, hasNearer: boolean): Suite[] {
-    if (!hasNearer || !(error instanceof BuildError)) throw error;
-    this.passedOver.add(error);
-    return [];
-  }
-
-  async #hasRunnerFor(file: string): Promise<boolean> {
-    const keys = this.#foldersAbove(dirname(file)).flatMap((folder) =>
-      Object.keys(finders).map((runner) => `${runner}\0${folder}`),
-    );
-    return (
-      await Promise.all(
-        keys.map((key) =>
-          this.#suitesAt(key).then(
-            ({ length }) => length > 0,
-            () => true,
-          ),
-        ),
-      )
-    ).includes(true);
-  }
-
-  /** Nearest first. */
-  readonly #foldersAbove = memoize((folder): string[] =>
-    ancestors(folder).filter((above) => isWithin(this.#context.project.root, above)),
-  );
-
-  readonly #suitesAt = memoize((key): Promise<Suite[]> => {
-    const [runner, folder, isNeeded] = key.split("\0") as [Configured, string, string?];
-    return finders[runner](folder, this.#context, isNeeded !== undefined);
-  });
 
   readonly #denoSuite = memoize((config: JsonFile | undefined): Suite => denoSuite(this.#context.project, config));
 }

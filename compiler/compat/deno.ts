@@ -8,8 +8,11 @@ import { isDenoBenchName, isTestFileName } from "../project/file-names.ts";
 import { globMatcher, globsIn } from "../project/globs.ts";
 import type { JsonFile } from "../project/json-file.ts";
 import type { Project } from "../project/project.ts";
+import type { Rules } from "./rules.ts";
 import { testCommands, valuesOf } from "./scripts.ts";
 import type { ProgramSpec, Suite } from "./suite.ts";
+
+const rules: Rules = { printsAsDeno: true };
 
 export function isDenoTestPath(project: Project, file: string): boolean {
   return isTestFileName(basename(file)) || `/${relativePath(project.root, file)}`.includes("/__tests__/");
@@ -36,7 +39,7 @@ export function denoSuite(project: Project, config: JsonFile | undefined): Suite
       sanitizeOps: setting("sanitizeOps"),
       sanitizeResources: setting("sanitizeResources"),
     };
-    return { runner: "deno", root, config: denoConfig, env: command?.env };
+    return { runner: "deno", root, rules, config: denoConfig, env: command?.env };
   });
   const isBenchmark = (file: string): boolean => isDenoBenchName(basename(file));
   return {

@@ -24,6 +24,7 @@ export async function mochaSuites(folder: string, context: SuiteContext, isNeede
   const hasFixtures = require.some((file) => /mochaGlobal(Setup|Teardown)/.test(project.files.text(file) ?? ""));
   const lane = answer.isParallel && !hasFixtures ? undefined : { name: "mocha", isDefault: !hasFixtures };
   const refusals = builtInInterfaces.includes(options.ui) ? [] : [refusal(`the interface "${options.ui}"`, "mocha")];
+  if (answer.refused !== undefined) refusals.push(refusal(answer.refused, "mocha"));
   const included = new Set(files);
   const suite: Suite = {
     runner: "mocha",

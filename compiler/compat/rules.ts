@@ -17,6 +17,8 @@ export interface Rules {
   mocks?: MockStyle;
   /** Whether the project's ES modules become CommonJS. */
   isCommonJs?: boolean;
+  /** Whether a test that compares the text of a function expects it as Deno prints it. */
+  printsAsDeno?: boolean;
   options?: EmitOptions;
   aliases?: Alias[];
   /** Whether they hold for dependencies too. */

@@ -15,7 +15,7 @@ import { ReassignedImport } from "./rollup.ts";
 import { readSource, type Source } from "./source.ts";
 import { type Language, parse, parseWithoutTables } from "./syntax.ts";
 import { tableFunctions } from "./tables.ts";
-import { type Format } from "./touch-up.ts";
+import type { Format } from "./touch-up.ts";
 import { toCommonJsByTsc, transformByTsc } from "./transpile.ts";
 
 /** Gives an object as the cache stores it. `fromProgram` is what the tsc front end made of the file. */

@@ -6,7 +6,7 @@ import { groupBy } from "../group-by.ts";
 import { type Body, exportHook, toBody } from "./direct-body.ts";
 import type { Emitted } from "./emitted.ts";
 import type { CommonJsStyle, Converted } from "./rollup.ts";
-import { type SimpleModule } from "./simple.ts";
+import type { SimpleModule } from "./simple.ts";
 import { awaitsAtTopLevel, importedName, keyName, parse } from "./syntax.ts";
 
 /** One value that is taken from another module. The name "*" stands for its namespace. */

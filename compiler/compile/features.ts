@@ -14,6 +14,8 @@ export interface Features {
   /** Whether it uses `module`, `exports`, `export =` or `import = require`. */
   usesCommonJs?: boolean;
   hasTailCalls?: boolean;
+  /** Whether a string looks like the text of a function, which depends on the compiler. */
+  quotesFunction?: boolean;
   usesDenoTest?: boolean;
   usesDeno?: boolean;
   /** Whether it asks if there is a `Deno`, and so must be told the truth. */
@@ -59,6 +61,7 @@ export function findFeatures({ program, module }: ParseResult, topLevelNames: Se
     if (needsLowering(node)) features.needsLowering = true;
     if (awaits(node) && isTopLevel(above)) features.hasTopLevelAwait = true;
     if (isCommonJsSyntax(node)) features.usesCommonJs = true;
+    if (quotesFunction(node)) features.quotesFunction = true;
     if (isTypeofDeno(node)) features.sniffsDeno = true;
     if (node.type === "ExpressionStatement" && startsWithRegistrar(node.expression)) features.registersTests = true;
     if (node.type === "CallExpression") features.foreignGlobal ??= undeclaredRegistrar(node, above, scope);
@@ -86,6 +89,11 @@ function isCommonJsSyntax(node: Node): boolean {
   if (node.type === "BinaryExpression")
     return [node.left, node.right].some((side) => dottedName(side) === "require.main");
   return node.type === "TSExportAssignment" || node.type === "TSExternalModuleReference";
+}
+
+function quotesFunction(node: Node): boolean {
+  const text = node.type === "TemplateElement" ? node.value.raw : node.type === "Literal" && node.raw;
+  return typeof text === "string" && /\)=>|\bfunction\*?( \w+)?\([^()]*\) \{/.test(text);
 }
 
 function isTypeofDeno(node: Node): boolean {

@@ -1,8 +1,8 @@
 // The reference front end: TypeScript 6 through @rollup/plugin-typescript, one program for a tsconfig.
-import { requireCompiled } from "../cache/compiled-code.ts";
 import { join, parse } from "node:path";
 import type { Plugin, PluginContext, SourceDescription } from "rollup";
 import type { Program } from "typescript";
+import { requireCompiled } from "../cache/compiled-code.ts";
 import { BuildError } from "../diagnostic.ts";
 import { requireOwn } from "../installation.ts";
 import { lazy } from "../memoize.ts";

@@ -18,3 +18,9 @@ export function readCheckOutput(output: string): Diagnostic[] {
     message: `error ${code}: ${message}`,
   }));
 }
+
+/** Other failures, such as a syntax error, have their place in the message. */
+export function fileOfError({ file, message }: Diagnostic): string | undefined {
+  const url = /^\s+at (file:\S+):\d+:\d+$/m.exec(message)?.[1];
+  return file ?? (url && fileURLToPath(url));
+}

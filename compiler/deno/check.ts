@@ -2,12 +2,15 @@
 import { mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { groupsToCheckApart, type Sharer } from "../check/interference.ts";
+import { reachOf } from "../check/tsc-output.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import type { Files } from "../disk/files.ts";
 import { isInNodeModules } from "../disk/paths.ts";
 import { testingTypes } from "../installation.ts";
 import { runTool, type ToolResult } from "../tools.ts";
-import { readCheckOutput } from "./check-output.ts";
+import { fileOfError, readCheckOutput } from "./check-output.ts";
+import type { RemoteModule } from "./remote.ts";
 import type { DenoWorkspace } from "./workspace.ts";
 
 /** The most characters of file names on one command line. */
@@ -15,7 +18,12 @@ const longestBatch = process.platform === "win32" ? 24_000 : 100_000;
 
 type RunDeno = (command: string, args: string[]) => Promise<ToolResult>;
 
-/** Checks groups of files together, and in smaller sets only to learn which have errors. */
+interface Share extends Sharer {
+  roots: string[];
+  errors: Diagnostic[];
+}
+
+/** Checks groups of files together, and in smaller sets only after a failure. */
 export async function checkWithDeno(
   deno: string,
   workspace: DenoWorkspace,
@@ -32,19 +40,34 @@ export async function checkWithDeno(
 
   const together = await check(run, groups.flat());
   if (together.length === 0) return groups.map(() => []);
+  const graph = await importsAmongSources(run, groups.flat(), folder);
   // --watch follows the files that were read, and an edit to any of these may mend the failure.
-  for (const source of await sourcesReached(run, groups.flat(), folder)) files.read(source);
-  return shareOut(together, groups, run);
+  for (const source of graph.keys()) files.read(source);
+  const shares = groups.map((roots): Share => ({
+    roots,
+    view: reachOf({ imports: graph }, roots),
+    allowsJs: true,
+    errors: [],
+  }));
+  await shareOut(together, shares, run, files);
+  return shares.map(({ errors }) => errors);
 }
 
-/** Halves the groups until each has its own errors. */
-async function shareOut(errors: Diagnostic[], groups: string[][], run: RunDeno): Promise<Diagnostic[][]> {
-  if (errors.length === 0 || groups.length === 1) return groups.map(() => errors);
-  const middle = groups.length >> 1;
-  const results: Diagnostic[][] = [];
-  for (const half of [groups.slice(0, middle), groups.slice(middle)])
-    results.push(...(await shareOut(await check(run, half.flat()), half, run)));
-  return results;
+/** Gives each the errors in the files that it reaches. One error may hide others, so the rest are checked again. */
+async function shareOut(errors: Diagnostic[], shares: Share[], run: RunDeno, files: Files): Promise<void> {
+  if (errors.length === 0) return;
+  if (shares.length === 1) return void (shares[0]!.errors = errors);
+  const apart = groupsToCheckApart(shares, files);
+  const misled = new Set(apart.flat());
+  const sound = shares.filter((share) => !misled.has(share));
+  for (const share of sound) share.errors = errors.filter((error) => share.view.has(fileOfError(error) ?? ""));
+  const parts = [...apart, sound.filter((share) => share.errors.length === 0)];
+  const hasProgressed = parts.every(({ length }) => length < shares.length);
+  const middle = shares.length >> 1;
+  for (const part of hasProgressed ? parts : [shares.slice(0, middle), shares.slice(middle)]) {
+    const roots = part.flatMap((share) => share.roots);
+    await shareOut(await check(run, roots), part, run, files);
+  }
 }
 
 /** Deno takes a member's options from where each argument lies, so one entry file cannot stand for the roots. */
@@ -71,14 +94,23 @@ function inBatches(args: string[]): string[][] {
   return batches;
 }
 
-async function sourcesReached(run: RunDeno, roots: string[], folder: string): Promise<string[]> {
+/** Each of the project's files that the roots reach, with those that it imports. */
+async function importsAmongSources(run: RunDeno, roots: string[], folder: string): Promise<Map<string, string[]>> {
   const entry = join(folder, "entry.ts");
   writeFileSync(entry, roots.map((root) => `import ${JSON.stringify(urlOf(root))};`).join("\n"));
   const { code, stdout } = await run("info", ["--json", entry]);
-  if (code !== 0) return [];
-  const { modules } = JSON.parse(stdout) as { modules: { specifier: string }[] };
-  const paths = modules.flatMap(({ specifier }) => (specifier.startsWith("file:") ? fileURLToPath(specifier) : []));
-  return paths.filter((path) => !path.startsWith(folder) && !isInNodeModules(path));
+  const modules = code === 0 ? (JSON.parse(stdout) as { modules: RemoteModule[] }).modules : [];
+  const sourcesAt = (url = ""): string[] => {
+    const paths = url.startsWith("file:") ? [fileURLToPath(url)] : [];
+    return paths.filter((path) => !path.startsWith(folder) && !isInNodeModules(path));
+  };
+  const imports = new Map<string, string[]>();
+  for (const { specifier, dependencies = [], typesDependency } of modules) {
+    const targets = [typesDependency?.dependency, ...dependencies.flatMap((found) => [found.code, found.type])];
+    const imported = targets.flatMap((target) => sourcesAt(target?.specifier));
+    for (const source of sourcesAt(specifier)) imports.set(source, imported);
+  }
+  return imports;
 }
 
 function urlOf(path: string): string {

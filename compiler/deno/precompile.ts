@@ -1,4 +1,4 @@
-// `"jsx": "precompile"` is Deno's own transform, so Deno does it.
+// Deno compiles what only it can: `"jsx": "precompile"`, and a file that must have the very text that it would print.
 import { mkdtempSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { extname, join } from "node:path";
 import { type Cache, cacheKey } from "../cache/cache.ts";
@@ -24,10 +24,15 @@ export class Precompiler {
   }
 
   /** Gives nothing for a file that is not to be precompiled, or if no Deno is there to do it. */
-  async emit({ file, extension = extname(file) }: Located, source: Buffer): Promise<Emitted | undefined> {
-    if (extension !== ".tsx" && extension !== ".jsx") return undefined;
+  async emit(
+    { file, extension = extname(file) }: Located,
+    source: Buffer,
+    needsText: boolean,
+  ): Promise<Emitted | undefined> {
+    const isJsx = extension === ".tsx" || extension === ".jsx";
+    if (!isJsx && !(needsText && extension === ".ts")) return undefined;
     const options = this.#workspace.compilerOptions(this.#workspace.memberOf(file));
-    const deno = options.jsx === "precompile" ? await this.#capableDeno() : undefined;
+    const deno = needsText || options.jsx === "precompile" ? await this.#capableDeno() : undefined;
     if (deno === undefined) return undefined;
     const key = cacheKey("precompiled", deno, statSync(deno).mtimeMs, options, extension, source.toString());
     const known = this.#cache.getJson<Emitted>(key);
@@ -55,9 +60,11 @@ export class Precompiler {
     if (code !== 0) throw new BuildError({ message: `Deno cannot precompile this file: ${stderr.trim()}` });
     const read = (output: string): string => readFileSync(join(folder, output), "utf8");
     const { mappings, names } = JSON.parse(read("out.js.map")) as Emitted["maps"][number];
-    // Deno leaves in syntax that the other runtimes may lack, such as `using`.
+    const emitted = { code: read("out.js"), maps: [{ mappings, names }] };
+    // Deno leaves in syntax that the other runtimes may lack, but lowering that prints the whole file anew.
+    if (name.endsWith(".ts") && !/\busing \S+ (=|of) /.test(emitted.code)) return emitted;
     const { transformFast } = await import("../compile/fast.ts");
-    const lowered = transformFast(read("out.js"), "js", true, {});
-    return { code: lowered.code, maps: [...lowered.maps, { mappings, names }] };
+    const lowered = transformFast(emitted.code, "js", true, {});
+    return { code: lowered.code, maps: [...lowered.maps, ...emitted.maps] };
   }
 }

@@ -11,7 +11,12 @@ export interface RemoteModule {
   mediaType?: string;
   error?: string;
   npmPackage?: string;
-  dependencies?: { specifier: string; code?: { specifier?: string } }[];
+  dependencies?: { specifier: string; code?: Resolved; type?: Resolved }[];
+  typesDependency?: { dependency?: Resolved };
+}
+
+interface Resolved {
+  specifier?: string;
 }
 
 export interface NpmPackage {

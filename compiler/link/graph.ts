@@ -178,11 +178,13 @@ export class Graph {
   async #compile(ref: ModuleRef, variant: Pick<Recipe, "coverAs" | "checksImports"> = {}): Promise<ModuleObject> {
     const source = this.#sourceOf(ref);
     const recipe = { ...recipeFor(ref, this.#toolchain), ...variant };
-    const { compiler, precompiler } = this.#toolchain;
+    const { compiler, precompiler, rules } = this.#toolchain;
     const object = await this.#store.get(source, recipe);
-    const precompiled = recipe.isOwn && ref.as === undefined && (await precompiler?.emit(ref, source.bytes));
-    if (precompiled) return this.#store.get(source, recipe, precompiled);
     const { needsProgram, needsTsc, features } = object.facts;
+    const needsDenosText = Boolean(rules?.printsAsDeno && recipe.isTest && features?.quotesFunction);
+    const isOwnCode = recipe.isOwn && ref.as === undefined;
+    const precompiled = isOwnCode && (await precompiler?.emit(ref, source.bytes, needsDenosText));
+    if (precompiled) return this.#store.get(source, recipe, precompiled);
     const seesConstEnum = features?.enumCandidates.some((name) => this.#constEnums.includes(name));
     const need = needsProgram ?? (seesConstEnum ? "an ambient const enum" : undefined);
     if (!recipe.kind.startsWith("ts")) return object;

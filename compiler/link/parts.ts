@@ -13,7 +13,7 @@ import { isSourceFileName } from "../project/file-names.ts";
 import { type Code, codeOf } from "./code.ts";
 import { instrumentFiles, sourcesOf } from "./counters.ts";
 import { type Modules, targetOf } from "./exports.ts";
-import { type Graph } from "./graph.ts";
+import type { Graph } from "./graph.ts";
 import { type LinkedProgram, linkModules } from "./image.ts";
 import { type Module, moduleKey } from "./module.ts";
 

@@ -81,6 +81,21 @@ export async function TestDenoGetsBoundedCommandLines(t) {
   assert.ok(Math.max(...lengths) < 110_000);
 }
 
+export async function TestDenoErrorsAreSharedOutByImports(t) {
+  need(t, "deno");
+  await t.parallel();
+  const sandbox = new Sandbox(t, {
+    "deno.json": "{}",
+    "shared.ts": "export const wrong: string = 1;",
+    ...filesOf(8, (n) => [`p${n}/a_test.ts`, testFile(n % 2 ? 'import type {} from "../shared.ts";' : "")]),
+  });
+  assert.equal((await checkerRuns(sandbox, 1)).length, 2);
+  const { stdout } = await sandbox.expect(1, ["tsgo", "test"]);
+  assert.deepEqual(stdout.match(/(?<=^FAIL\t.*)p\d/gm), ["p1", "p3", "p5", "p7"]);
+  sandbox.write({ "shared.ts": "export const = ;", "p0/a_test.ts": testFile("export const hidden: string = 1;") });
+  assert.equal((await checkerRuns(sandbox, 1)).length, 3, "with an error that a syntax error hides");
+}
+
 /** TypeScript 7 refuses `module Name {}`, and 5 takes it. */
 export async function TestDisagreementIsRemembered(t) {
   need(t, "libraries");

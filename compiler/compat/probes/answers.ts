@@ -43,6 +43,8 @@ export interface MochaAnswer {
   /** Those that `--file` names. */
   first: string[];
   isParallel: boolean;
+  /** What its compiler does that ours does not. */
+  refused?: string;
 }
 
 export interface VitestProject {

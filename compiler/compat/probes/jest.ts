@@ -4,6 +4,7 @@ import { availableParallelism } from "node:os";
 import { dirname, join, relative, resolve } from "node:path";
 import type { EmitOptions } from "../../compile/recipe.ts";
 import type { Foreign, JestAnswer, JestProject, Question } from "./answers.ts";
+import { otherBabelPlugin } from "./babel.ts";
 
 const ofGlobal =
   "testTimeout maxConcurrency expand randomize waitForUnhandledRejections globalSetup globalTeardown rootDir".split(
@@ -13,8 +14,6 @@ const ofGlobal =
 const leftOut = "cacheDirectory cwd id transform runner testRunner testEnvironment haste coverageDirectory".split(" ");
 const plainCompilers = /node_modules[\\/](esbuild-jest|@sucrase[\\/]jest-plugin)[\\/]/;
 const plainResolvers = /node_modules[\\/](ts-jest-resolver|jest-ts-webcompat-resolver|@nx[\\/]jest)[\\/]/;
-const plainBabel =
-  /node_modules[\\/]@babel[\\/](preset-(env|typescript|react)|plugin-(transform|proposal|syntax)-[\w-]+)[\\/]|babel-plugin-transform-typescript-metadata/;
 
 export async function probeJest({ installed, args }: Question): Promise<JestAnswer> {
   const within = (from: NodeJS.Require, name: string): NodeJS.Require =>
@@ -74,7 +73,10 @@ function describeProject(config: Foreign, fromConfig: NodeJS.Require): JestProje
 function readTransformer(path: string, given: Foreign, config: Foreign, project: JestProject): string | undefined {
   if (/[\\/]ts-jest[\\/]/.test(path))
     return readTsJest({ ...config.globals?.["ts-jest"], ...given }, config.rootDir, project);
-  if (/[\\/]babel-jest[\\/]/.test(path)) return otherBabelPlugin(path, given, config.rootDir);
+  if (/[\\/]babel-jest[\\/]/.test(path)) {
+    const { excludeJestPreset: _, ...options } = given;
+    return otherBabelPlugin(path, config.rootDir, options);
+  }
   if (/[\\/]@swc[\\/]jest[\\/]/.test(path)) return readSwc(given, config.rootDir, project);
   return plainCompilers.test(path) ? undefined : `the transformer ${relative(config.rootDir, path)}`;
 }
@@ -110,15 +112,6 @@ function readSwc(given: Foreign, rootDir: string, project: JestProject): string 
   );
   const [plugin] = jsc.experimental?.plugins ?? [];
   return plugin && `the SWC plugin "${plugin[0]}"`;
-}
-
-function otherBabelPlugin(transformer: string, given: Foreign, rootDir: string): string | undefined {
-  const { loadPartialConfig } = createRequire(transformer)("@babel/core");
-  const { excludeJestPreset: _, ...options } = given;
-  const loaded = loadPartialConfig({ ...options, cwd: rootDir, filename: join(rootDir, "index.ts") });
-  const items: Foreign[] = [...(loaded?.options.presets ?? []), ...(loaded?.options.plugins ?? [])];
-  const other = items.find(({ file }) => !plainBabel.test(file?.resolved ?? ""));
-  return other && `the Babel plugin or preset "${other.file?.request ?? "(inline)"}"`;
 }
 
 function tryResolve(require: NodeJS.Require, name: string): string | undefined {

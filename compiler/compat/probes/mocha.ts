@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import type { Foreign, MochaAnswer, Question } from "./answers.ts";
+import { otherBabelPlugin } from "./babel.ts";
 
 /** The options that decide a verdict. */
 const passedOn = `timeout retries ui grep fgrep invert bail global check-leaks async-only allow-uncaught forbid-only
@@ -32,6 +33,9 @@ export async function probeMocha({ installed, args }: Question): Promise<MochaAn
     files: [...new Set(collect(load("collect-files"), { ...search, spec: spec.length > 0 ? spec : ["./test"] }))],
     first: list("file").map((file) => resolve(file)),
     isParallel: Boolean(given.parallel),
+    refused: list("require").includes("@babel/register")
+      ? otherBabelPlugin(resolve("package.json"), process.cwd())
+      : undefined,
   };
 }
 

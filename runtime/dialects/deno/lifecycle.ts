@@ -9,27 +9,35 @@ import type { Definition } from "./definitions.ts";
 
 type EventName = "load" | "beforeunload" | "unload";
 
+interface ListenerOptions {
+  once?: boolean;
+  signal?: AbortSignal;
+}
+
 export class Lifecycle {
   readonly #file: FileRun;
   /** The runtime does not get these: it would call them once our report has ended. */
-  readonly #listeners = new Map<string, Set<Patchable>>(
-    ["load", "beforeunload", "unload"].map((name) => [name, new Set()]),
+  readonly #listeners = new Map<string, Map<Patchable, ListenerOptions>>(
+    ["load", "beforeunload", "unload"].map((name) => [name, new Map()]),
   );
   /** The tests and steps that are running. */
   readonly #running = new Set<Definition>();
 
   constructor(file: FileRun) {
     this.#file = file;
-    intercept(
-      globalThis,
-      "addEventListener",
-      (call, args) => void (this.#listeners.get(args[0])?.add(args[1]) ?? call(args)),
-    );
-    intercept(
-      globalThis,
-      "removeEventListener",
-      (call, args) => void (this.#listeners.get(args[0])?.delete(args[1]) ?? call(args)),
-    );
+    intercept(globalThis, "addEventListener", (call, args) => {
+      const [name, listener, options] = args;
+      return void (this.#listeners.get(name)?.set(listener, options ?? {}) ?? call(args));
+    });
+    intercept(globalThis, "removeEventListener", (call, args) => {
+      const [name, listener] = args;
+      return void (this.#listeners.get(name)?.delete(listener) ?? call(args));
+    });
+    intercept(globalThis, "dispatchEvent", (call, args) => {
+      const [event] = args;
+      if (this.#listeners.has(event?.type)) this.#notify(this.#take(event.type), event);
+      return call(args);
+    });
     process.exit = this.#exit;
     if (deno) deno.exit = this.#exit;
   }
@@ -38,15 +46,24 @@ export class Lifecycle {
     const scope = globalThis as Patchable;
     const handler = scope[`on${name}`] as Patchable | undefined;
     if (handler) scope[`on${name}`] = null;
-    for (const listener of [...this.#listeners.get(name)!, handler].filter(
-      (entry) => entry !== null && entry !== undefined,
-    )) {
+    this.#notify([...this.#take(name), handler], new Event(name, { cancelable: name === "beforeunload" }));
+  }
+
+  /** The listeners that the next event of this name is to reach. */
+  #take(name: string): Patchable[] {
+    const listeners = this.#listeners.get(name)!;
+    const due = [...listeners].filter(([, { signal }]) => !signal?.aborted);
+    for (const [listener, { once }] of due) if (once) listeners.delete(listener);
+    return due.map(([listener]) => listener);
+  }
+
+  #notify(listeners: (Patchable | undefined)[], event: Event): void {
+    for (const listener of listeners) {
       try {
-        const event = new Event(name, { cancelable: name === "beforeunload" });
         if (typeof listener === "function") listener.call(globalThis, event);
-        else listener.handleEvent(event);
+        else listener?.handleEvent(event);
       } catch (error) {
-        this.#file.root.failBy(error, `a listener for ${name} failed`);
+        this.#file.root.failBy(error, `a listener for ${event.type} failed`);
       }
     }
   }

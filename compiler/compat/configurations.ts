@@ -1,0 +1,112 @@
+// The configurations of Vitest, Jest, Mocha and node:test in a project, and which of them takes a file.
+import { dirname } from "node:path";
+import type { Runner } from "../../runtime/protocol/parts.ts";
+import { BuildError } from "../diagnostic.ts";
+import { ancestors, isWithin } from "../disk/paths.ts";
+import { memoize } from "../memoize.ts";
+import { jestSuites } from "./jest.ts";
+import { mochaSuites } from "./mocha.ts";
+import { nodeTestSuites } from "./node-test.ts";
+import type { Suite, SuiteContext, SuiteFinder } from "./suite.ts";
+import { vitestSuites } from "./vitest.ts";
+
+export type Configured = Exclude<Runner, "deno">;
+
+/** For a file that shows no sign of its runner, the first whose configuration takes it. */
+const finders: Record<Configured, SuiteFinder> = {
+  vitest: vitestSuites,
+  jest: jestSuites,
+  mocha: mochaSuites,
+  "node:test": nodeTestSuites,
+};
+const allRunners = Object.keys(finders) as Configured[];
+
+export class Configurations {
+  /** The errors of those that a nearer one has made needless for some file. */
+  readonly passedOver = new Set<unknown>();
+  readonly #context: SuiteContext;
+
+  constructor(context: SuiteContext) {
+    this.#context = context;
+  }
+
+  /**
+   * The nearest configuration counts, unless one further out has several projects: then that is how the project runs
+   * its tests. A runner that is named and has no configuration follows its defaults.
+   */
+  async suitesTaking(file: string, only?: Configured): Promise<Suite[]> {
+    const { project } = this.#context;
+    const takes = (suite: Suite): boolean => suite.includes(file);
+    const configurations = await this.#above(dirname(file))(only);
+    if (configurations.length === 0 && only) {
+      const home = this.#foldersAbove(dirname(file)).find((folder) => project.packageJsonIn(folder)) ?? project.root;
+      return (await this.#defaultsAt(home)(only)).filter(takes);
+    }
+    const taking = configurations.filter((suites) => suites.some(takes));
+    const chosen = taking.findLast((suites) => suites.length > 1) ?? taking[0] ?? [];
+    return chosen.filter(takes);
+  }
+
+  /** Whether suites further in take the file, which their runner would leave out in the folder that was named. */
+  async isExcludedFrom(namedFolder: string, file: string, taking: Suite[]): Promise<boolean> {
+    const [first] = taking;
+    if (!first?.excludes) return false;
+    for (const folder of this.#foldersAbove(namedFolder)) {
+      const suites = await this.#suitesAt(folder)(first.runner as Configured).catch(() => []);
+      if (suites.length > 0) return suites.every((suite) => !taking.includes(suite) && suite.excludes!(file));
+    }
+    return false;
+  }
+
+  /** One that cannot be read counts too. */
+  async hasAnyFor(file: string): Promise<boolean> {
+    const found = await Promise.allSettled(
+      this.#foldersAbove(dirname(file)).flatMap((folder) => allRunners.map((runner) => this.#suitesAt(folder)(runner))),
+    );
+    return found.some((result) => result.status === "rejected" || result.value.length > 0);
+  }
+
+  /** Those of one runner or of all, nearest first. */
+  readonly #above = memoize((start) => memoize((only: Configured | undefined) => this.#findAbove(start, only)));
+
+  async #findAbove(start: string, only: Configured | undefined): Promise<Suite[][]> {
+    const configurations: Suite[][] = [];
+    for (const folder of this.#foldersAbove(start)) {
+      const hasNearer = configurations.length > 0;
+      for (const runner of only ? [only] : allRunners) {
+        if (await this.#isProjectOfOuter(runner, folder)) continue;
+        const suites = await this.#suitesAt(folder)(runner).catch((error) => this.#passOver(error, hasNearer));
+        if (suites.length > 0) configurations.push(suites);
+      }
+    }
+    return configurations;
+  }
+
+  /** Then its configuration has been read already, and may make no sense alone. */
+  async #isProjectOfOuter(runner: Configured, folder: string): Promise<boolean> {
+    for (const outer of this.#foldersAbove(folder).slice(1)) {
+      const suites = await this.#suitesAt(outer)(runner).catch(() => []);
+      if (suites.length > 1 && suites.some(({ root }) => root === folder)) return true;
+    }
+    return false;
+  }
+
+  /** One that cannot be read may be only a base for those further in. */
+  #passOver(error: unknown, hasNearer: boolean): Suite[] {
+    if (!hasNearer || !(error instanceof BuildError)) throw error;
+    this.passedOver.add(error);
+    return [];
+  }
+
+  /** Nearest first. */
+  readonly #foldersAbove = memoize((folder): string[] =>
+    ancestors(folder).filter((above) => isWithin(this.#context.project.root, above)),
+  );
+
+  readonly #suitesAt = memoize((folder) =>
+    memoize((runner: Configured) => finders[runner](folder, this.#context, false)),
+  );
+  readonly #defaultsAt = memoize((folder) =>
+    memoize((runner: Configured) => finders[runner](folder, this.#context, true)),
+  );
+}
