@@ -61,6 +61,11 @@ export function* choicesFrom(first: Choice, settings: CheckSettings, learnt: Lea
     yield { ...first, nodeTypes: first.nodeTypes ? undefined : "oldest" };
     quickErrors.add(errors());
   }
+  // What the code lacks may be a built-in that only the newest Node has.
+  if (!hasNodeTypes && !wereOptionsRefused() && quickErrors.size === 1) {
+    yield { ...first, nodeTypes: "newest" };
+    quickErrors.add(errors());
+  }
   const needsTypes = !hasNodeTypes && (quickErrors.size > 1 || wereOptionsRefused());
   const lendings: Choice["nodeTypes"][] = needsTypes ? ["oldest", "newest"] : [undefined];
 

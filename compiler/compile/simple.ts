@@ -9,6 +9,9 @@ export interface SimpleModule {
   names: Set<string>;
 }
 
+/** Rollup finds out whether a deeper one can be compiled at all. */
+const deepestTree = 500;
+
 /** Its links never change, and it asks nothing of its loader while it runs. */
 export function asSimpleModule(code: string): SimpleModule | undefined {
   const parsed = parseStrictly(code);
@@ -23,6 +26,7 @@ export function asSimpleModule(code: string): SimpleModule | undefined {
   let isSimple = true;
   walk(program, (node, above) => {
     if (node.type === "Identifier") names.add(node.name);
+    else if (above.length > deepestTree) isSimple = false;
     else if (awaits(node) && !above.some(isFunction)) isSimple = false;
     else if (assignedNames(node, above).some((name) => linked.has(name))) isSimple = false;
     return isSimple && node.type !== "ImportDeclaration";

@@ -109,7 +109,7 @@ export async function TestDisagreementIsRemembered(t) {
     "node_modules/@types/node/index.d.ts": "",
   });
   symlinkSync(join(toolsModules, "typescript"), sandbox.path("node_modules/typescript"));
-  assert.equal((await checkerRuns(sandbox, 0)).length, 4);
+  assert.equal((await checkerRuns(sandbox, 0)).length, 3);
   sandbox.write({ "b/b_test.ts": testFile("// edited") });
   assert.equal((await checkerRuns(sandbox, 0)).length, 1, "after an edit elsewhere");
   sandbox.write({ "a/a_test.ts": `${disputed}\n// edited` });

@@ -13,6 +13,7 @@ import type { Recycler } from "../harness.ts";
 import { words } from "../inputs/classes.ts";
 import { firstUntracked, forgetInputs, unnoticed } from "../inputs/ledger.ts";
 import { forgetLimits } from "../scheduler/limit.ts";
+import { nextTurn } from "../scheduler/waiting.ts";
 import { forgetHelpers } from "../wording/stack.ts";
 import { Baseline } from "./baseline.ts";
 import { doubtOnReadingPid, isInDoubt, noteDoubt, watchBuiltin, watchForDoubts } from "./doubts.ts";
@@ -78,6 +79,8 @@ export class Recycling implements Recycler {
     const timer = setTimeout(() => isIdle.resolve(false), settlingTime).unref();
     const result = await isIdle.promise;
     clearTimeout(timer);
+    // The runtime says again that it is idle only if it has had work since, and the next unit may bring none.
+    await nextTurn();
     return result;
   }
 
