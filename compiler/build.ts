@@ -115,8 +115,8 @@ export class Build {
   );
 
   readonly #claimsOf = memoize((project: Project): Claims => {
-    const { cache, check, tempDir } = this.#options;
-    return new Claims({ project, cache, check, tempDir, signsOf: this.#signsOf(project) });
+    const { cache, tempDir } = this.#options;
+    return new Claims({ project, cache, tempDir, signsOf: this.#signsOf(project) });
   });
 
   /** Gives the package's files of other runners, and leaves it the rest as its test files. */

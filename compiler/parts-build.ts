@@ -121,7 +121,8 @@ export class PartsBuild {
     if (isDenos) part.summary.setsPermissions = own().some((module) => this.#mentionsPermissions(module)) || undefined;
     // Only under Deno is a module that does not build sure to be loaded.
     const certain = (isDenos ? own() : [modules.get(file)!]).flatMap(({ errors }) => errors);
-    part.errors.push(...(spec.isTypesOnly ? [] : certain.slice(0, mostErrors)));
+    if (spec.isTypesOnly) part.typeTests = await this.#typeTestsOf(file);
+    else part.errors.push(...certain.slice(0, mostErrors));
     const candidates = lazy(() => new Set(own().flatMap(({ object }) => object.facts.features?.enumCandidates ?? [])));
     const isTyped = (path: string): boolean => isTypeScriptFileName(path) || Boolean(checker.optionsOf(path).checkJs);
     const hasTypes = isTyped(file) || own().some(({ ref }) => isTyped(ref.file));
@@ -129,8 +130,15 @@ export class PartsBuild {
     if (part.errors.length > 0 || !hasTypes || !(wantsErrors || (candidates().size > 0 && !checker.deno))) return [];
     const { errors, constEnums } = await check(!wantsErrors);
     const isFatal = errors.length > 0 && (spec.checksTypes || (!checker.deno && checker.isIncluded(file)));
-    (isFatal ? part.errors : excused).push(...errors.slice(0, mostErrors));
+    // A type test whose error was left out would pass.
+    (isFatal ? part.errors : excused).push(...(spec.isTypesOnly ? errors : errors.slice(0, mostErrors)));
     return constEnums.filter((name) => candidates().has(name));
+  }
+
+  async #typeTestsOf(file: string): Promise<PartInput["typeTests"]> {
+    const { outlineOf } = await import("./compat/outline.ts");
+    const tests = outlineOf(file, this.#plan.package.project.files.text(file) ?? "");
+    return { tests, wereChecked: this.#options.check };
   }
 
   #mentionsPermissions({ ref }: Module): boolean {

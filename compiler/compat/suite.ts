@@ -60,8 +60,6 @@ export interface FileSpec extends PartSpec {
 export interface SuiteContext {
   project: Project;
   cache: Cache;
-  /** Whether the types are checked in this build. */
-  check: boolean;
   tempDir(): string;
   signsOf(file: string): Promise<Signs>;
 }

@@ -61,7 +61,7 @@ function rulesOf({ aliases, conditions, jsx, root }: VitestProject, { project }:
   return { mocks: "vitest", aliases, conditions, options: jsx, mockFolders, unlinked };
 }
 
-function suiteOf(found: VitestProject, common: FileSpec, { project, check }: SuiteContext): Suite {
+function suiteOf(found: VitestProject, common: FileSpec, { project }: SuiteContext): Suite {
   const { dir, exclude, typeTests } = found;
   const { resolved } = found.config;
   const textOf = (file: string): string => project.files.text(file) ?? "";
@@ -84,8 +84,7 @@ function suiteOf(found: VitestProject, common: FileSpec, { project, check }: Sui
     includes: (file) => runs(file) || isTypeTest(file),
     excludes: (file) => isAnyFile(file) && !isKept(file),
     specOf(file) {
-      if (!runs(file))
-        return { program: common.program, settings: { wasChecked: check }, checksTypes: true, isTypesOnly: true };
+      if (!runs(file)) return { program: common.program, checksTypes: true, isTypesOnly: true };
       const settings = settingsIn(textOf(file), found.environment);
       const { library, problem } = libraryOf(settings.environment, found.root, common.engine!.vitest![0]!);
       return {

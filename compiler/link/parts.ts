@@ -18,7 +18,7 @@ import { type LinkedProgram, linkModules } from "./image.ts";
 import { type Module, moduleKey } from "./module.ts";
 
 /** A test file or a global setup, with what its check has found. */
-export interface PartInput {
+export interface PartInput extends Pick<PartImage, "typeTests"> {
   summary: Part;
   /** A global setup has none. */
   file?: string;
@@ -82,9 +82,9 @@ export async function linkParts(inputs: ProgramInput[], linking: Linking): Promi
         // What a runner's own code could load unseen, it does not.
         const users = own.filter((module) => !engine.reached.has(module));
         const digest = hashOf(users.map(linked.digestOf).join(""));
-        const { summary, errors } = part;
-        const { settings, roles } = part.spec;
-        return codeOf(cacheKey("part", programKey, summary, settings, roles, errors, engine.digest, digest), users);
+        // The places of its modules change with the other files, and the digests stand for them.
+        const unplaced = { ...image, program: undefined, module: undefined, roles: part.spec.roles };
+        return codeOf(cacheKey("part", programKey, unplaced, engine.digest, digest), users);
       });
     }
     programs.push({ ...program, modules: linked });
@@ -133,7 +133,7 @@ function indexIn(modules: Modules, file: string): number {
 }
 
 function imageOf(
-  { summary, file, spec, errors }: PartInput,
+  { summary, file, spec, errors, typeTests }: PartInput,
   { modules, engineModules }: ProgramInput,
   program: number,
   root: string,
@@ -155,6 +155,7 @@ function imageOf(
     roles: Object.fromEntries([...table(spec.roles, own), ...table(spec.engine, engine)]),
     settings: withoutRoot(spec.settings, root),
     errors: errors.length > 0 ? errors.map(describe) : undefined,
+    typeTests,
   };
 }
 

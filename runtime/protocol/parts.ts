@@ -41,6 +41,27 @@ export interface PartImage extends Part {
   settings?: unknown;
   /** What keeps it from running, such as type errors. */
   errors?: PartError[];
+  /** Set for a file that has only types to test, and is never loaded. Each test has the errors on its lines. */
+  typeTests?: { tests: DeclaredTest[]; wereChecked: boolean };
+}
+
+/** A test or a group, as a source file shows it. */
+export interface DeclaredTest {
+  title: string;
+  isGroup?: boolean;
+  isSkipped?: boolean;
+  firstLine: number;
+  lastLine: number;
+  children: DeclaredTest[];
+}
+
+/** The test that holds a line, after those that it is in. */
+export function testsHolding<Test extends Pick<DeclaredTest, "firstLine" | "lastLine"> & { children: Test[] }>(
+  tests: Test[],
+  line: number,
+): Test[] {
+  const test = tests.find(({ firstLine, lastLine }) => firstLine <= line && line <= lastLine);
+  return test ? [test, ...testsHolding(test.children, line)] : [];
 }
 
 export interface PartError {

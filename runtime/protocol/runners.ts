@@ -49,6 +49,4 @@ export interface VitestSettings {
   environment: string;
   environmentOptions?: Resolved;
   tags?: string[];
-  /** For a file that is only type-checked: whether it was. */
-  wasChecked?: boolean;
 }

@@ -14,8 +14,6 @@ import { engineOf, installWorker, offerBuiltins, type VitestPart } from "./worke
 
 export const vitestEngine: Engine = {
   async run(file: FileRun, part: VitestPart): Promise<void> {
-    const { wasChecked, tags } = part.settings;
-    if (wasChecked !== undefined) return reportTypes(file, wasChecked);
     const modules = new Modules(part);
     const worker = installWorker(part, modules);
     const { config } = worker;
@@ -44,7 +42,7 @@ export const vitestEngine: Engine = {
     const runner = Object.assign(new (engine("TestRunner"))(config), { importFile, trace: callLast });
     runner.__setTraces?.({ $: callLast });
     const finish = followTasks(runner, file, engine("getFn"));
-    await engine("startTests")([{ filepath: fileOf(part.module), fileTags: tags }], runner);
+    await engine("startTests")([{ filepath: fileOf(part.module), fileTags: part.settings.tags }], runner);
     finish();
     vitest.vi.restoreAllMocks();
     await worker.cleanUp();
@@ -91,12 +89,6 @@ async function loadVitest(part: VitestPart): Promise<Patchable> {
 /** Takes the place of Vitest's tracing, whose last argument is the work. */
 function callLast(...args: unknown[]): unknown {
   return (args.at(-1) as (span: object) => unknown)({ setAttribute() {}, setAttributes() {}, addEvent() {} });
-}
-
-/** A file of type tests gets here only if it has no type errors. */
-function reportTypes({ root }: FileRun, wasChecked: boolean): void {
-  const mirror = root.plan("(types)");
-  if (mirror.isWanted) (wasChecked ? mirror.start() : mirror.skip("the types were not checked")).end();
 }
 
 async function setUpEnvironment(part: LoadedPart<VitestConfig, VitestSettings>, worker: Patchable): Promise<Patchable> {

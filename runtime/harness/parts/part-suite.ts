@@ -2,19 +2,11 @@
 import { deferred } from "../../host/deferred.ts";
 import { chdir, clearInterval, Error, mkdirSync, process, setInterval } from "../../host/originals.ts";
 import { layout, locate } from "../../loader/layout.ts";
-import type { Place } from "../../loader/positions.ts";
 import { watchReach } from "../../loader/reach.ts";
-import { allModules, moduleAt } from "../../loader/registry.ts";
+import { moduleAt } from "../../loader/registry.ts";
 import { formatDuration } from "../../protocol/duration.ts";
 import type { Driver } from "../../protocol/messages.ts";
-import {
-  type DividedImage,
-  type PartError,
-  type PartImage,
-  type Provision,
-  type Runner,
-  withRoot,
-} from "../../protocol/parts.ts";
+import { type DividedImage, type PartImage, type Provision, type Runner, withRoot } from "../../protocol/parts.ts";
 import { send } from "../channel.ts";
 import type { Case, Wrapper } from "../dialect.ts";
 import { collectedInputs, unnoticed } from "../inputs/ledger.ts";
@@ -24,6 +16,7 @@ import type { Suite } from "../scheduler/suite.ts";
 import { callBounded, neverSettles } from "../scheduler/waiting.ts";
 import type { Engine, LoadedPart } from "./engine.ts";
 import { FileRun } from "./file-run.ts";
+import { describePartError, reportTypeTests } from "./type-tests.ts";
 
 interface Context {
   image: DividedImage;
@@ -91,20 +84,16 @@ function load(part: PartImage, { image, driver, provided }: Context): LoadedPart
 
 function caseOf(part: PartImage, context: Context, emptyFiles: string[]): Case {
   const body = async (test: Test): Promise<void> => {
-    if (part.errors) return part.errors.forEach((error) => failBy(error, test));
-    const loaded = load(part, context);
     const file = new FileRun(test, part.isBenchmark);
-    await file.follow(() => context.engine.run(file, loaded));
-    if (!file.hasTests) emptyFiles.push(loaded.module.path);
+    if (part.errors && !part.typeTests) return part.errors.forEach((error) => file.root.fail(describePartError(error)));
+    const loaded = load(part, context);
+    const { path } = loaded.module;
+    await file.follow(async () =>
+      part.typeTests ? reportTypeTests(file.root, path, part) : context.engine.run(file, loaded),
+    );
+    if (!file.hasTests) emptyFiles.push(path);
   };
   return { name: part.name, isBenchmark: part.isBenchmark, isPart: true, body };
-}
-
-function failBy({ message, path, line, column = 1 }: PartError, test: Test): void {
-  const module = allModules().find((candidate) => candidate.path === path);
-  const place: Place | undefined = module && line !== undefined ? { module, line, column } : undefined;
-  const where = place || path === undefined ? "" : `${path}${line === undefined ? "" : `:${line}`}: `;
-  test.failWith(where + message, place);
 }
 
 async function setUp(part: PartImage, context: Context): Promise<() => Promise<void>> {
