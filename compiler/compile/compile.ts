@@ -1,7 +1,9 @@
 // From a source file's bytes to its object.
 import type { ParseResult } from "oxc-parser";
+import type { ImportBinding } from "../../runtime/protocol/image.ts";
 import { decodeText } from "../disk/text.ts";
 import { parseJson } from "../project/json-file.ts";
+import { alignLines } from "./align.ts";
 import { instrument } from "./coverage.ts";
 import { type Emitted, mappingsOf } from "./emitted.ts";
 import { transformFast } from "./fast.ts";
@@ -74,6 +76,16 @@ async function compileCode(
   const isJestScript = format !== "system" && recipe.mocks?.endsWith("jest");
   if (isJestScript) loadable.emitted = hoistInScript(loadable.emitted);
 
+  const mapped = {
+    code: loadable.emitted.code,
+    mappings: mappingsOf(loadable.emitted),
+    indent: loadable.image?.indent,
+  };
+  // A test that quotes a function expects the text that a compiler prints.
+  const keepsLines = recipe.isOwn && !isLarge && !features!.quotesFunction;
+  const traits = { isPrinted: lang.startsWith("ts"), hasDecorators: Boolean(features?.hasDecorators) };
+  const placed = keepsLines ? alignLines(mapped, traits) : mapped;
+
   const facts = { ...source.facts, ...loadable.facts, coverage: counted?.coverage };
   return encodeObject(facts, {
     ...loadable.image,
@@ -81,8 +93,9 @@ async function compileCode(
     needsDeno: needsDeno(features) || undefined,
     hidesImport: facts.hidesImport,
     hoists: hoists || undefined,
-    code: loadable.emitted.code + tableCode,
-    mappings: mappingsOf(loadable.emitted),
+    ...placed,
+    code: placed.code + tableCode,
+    aliases: recipe.isOwn ? lostNames(source, format) : undefined,
     source: recipe.isOwn ? original : undefined,
   });
 }
@@ -137,6 +150,12 @@ function formatOf({ hasImportMeta, recipe, facts: { features } }: Source, isModu
   const needsEsModule = recipe.format === "module" || hasImportMeta || features?.hasTopLevelAwait;
   if (needsEsModule || !features) return "system";
   return recipe.format === "commonjs" || features.usesCommonJs ? "commonjs" : "system";
+}
+
+/** The imports that may not go by their own names once compiled. */
+function lostNames({ importBindings }: Source, format: Format): ImportBinding[] | undefined {
+  const lost = importBindings.filter(([local, , name]) => format !== "system" || local !== name);
+  return lost.length > 0 ? lost : undefined;
 }
 
 function needsDeno(features: Features | undefined): boolean | undefined {

@@ -1,5 +1,6 @@
 // What a module imports and exports, from the parser's summary, which costs far less to read than the tree.
 import type { ParseResult } from "oxc-parser";
+import type { ImportBinding } from "../../runtime/protocol/image.ts";
 import type { ImportedName, ObjectFacts } from "./object.ts";
 import type { References } from "./references.ts";
 
@@ -26,11 +27,19 @@ export function reexportsOf({ module }: ParseResult): ObjectFacts["reexports"] {
 }
 
 /** The names in the import statements, used or not. */
-export function namedImports({ module }: ParseResult): ImportedName[] {
+export function namedImports(parsed: ParseResult): ImportedName[] {
+  const named = importBindings(parsed).filter(([, , name]) => name !== "*");
+  return named.map(([, specifier, name]) => [specifier, name]);
+}
+
+export function importBindings({ module }: ParseResult): ImportBinding[] {
   return module.staticImports.flatMap(({ moduleRequest, entries }) =>
     entries
-      .filter(({ importName, isType }) => importName.kind !== "NamespaceObject" && !isType)
-      .map(({ importName }): ImportedName => [moduleRequest.value, importName.name ?? "default"]),
+      .filter(({ isType }) => !isType)
+      .map(({ localName, importName }): ImportBinding => {
+        const name = importName.kind === "NamespaceObject" ? "*" : (importName.name ?? "default");
+        return [localName.value, moduleRequest.value, name];
+      }),
   );
 }
 

@@ -1,5 +1,6 @@
 // What is read from a source file before it is compiled.
 import type { ParseResult } from "oxc-parser";
+import type { ImportBinding } from "../../runtime/protocol/image.ts";
 import { findExports } from "./declarations.ts";
 import { throwSyntaxErrors } from "./fast.ts";
 import { findFeatures } from "./features.ts";
@@ -7,7 +8,7 @@ import { findIgnoreHints, type IgnoreHints } from "./ignore-hints.ts";
 import { lexicalExports } from "./lexical-exports.ts";
 import { checkCodeSize } from "./limits.ts";
 import { findMocked } from "./mocks.ts";
-import { namedImports, namespaceSpecifiers, reexportsOf, staticSpecifiers } from "./module-record.ts";
+import { importBindings, namedImports, namespaceSpecifiers, reexportsOf, staticSpecifiers } from "./module-record.ts";
 import { findNearMisses } from "./near-misses.ts";
 import { emptyFacts, type ImportedName, type ObjectFacts } from "./object.ts";
 import type { Recipe } from "./recipe.ts";
@@ -29,6 +30,7 @@ export interface Source extends Omit<Outline, "parsed"> {
   hasModuleSyntax: boolean;
   hasImportMeta: boolean;
   namespaces: string[];
+  importBindings: ImportBinding[];
   /** The imported names, unless the compiler takes out those that are unused. */
   keptImports: ImportedName[];
   /** The exports that cannot be read before their declaration has run. */
@@ -81,6 +83,7 @@ export function readSource(original: string, lang: Language, recipe: Recipe): So
     hasModuleSyntax: parsed.module.hasModuleSyntax,
     hasImportMeta: parsed.module.importMetas.length > 0,
     namespaces: namespaceSpecifiers(parsed),
+    importBindings: recipe.isOwn ? importBindings(parsed) : [],
     keptImports: lang.startsWith("js") || recipe.options.verbatimModuleSyntax ? namedImports(parsed) : [],
     lexical: isPlainDependency && !recipe.checksImports ? [] : lexicalExports(parsed.program),
     hints: recipe.coverAs === undefined ? undefined : findIgnoreHints(parsed, text),

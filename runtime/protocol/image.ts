@@ -1,5 +1,6 @@
 // The data that the linker puts in a binary and the harness reads. Paths are relative to the project root.
 import type { Container } from "../host/container.ts";
+import type { Focus } from "./focus.ts";
 
 /** A package that is found on the target machine. `path` is where it was at build time. */
 export interface ExternalLink {
@@ -13,6 +14,9 @@ export type Link = number | string | ExternalLink;
 /** Why a module is broken: bad syntax, or a file that is missing for an `import` or a `require`. */
 export type Fault = "syntax" | "import" | "require";
 
+/** The name "*" stands for a namespace. */
+export type ImportBinding = [local: string, specifier: string, name: string];
+
 export interface ModuleImage {
   path: string;
   /** `esm` is Rollup's system format. A `broken` module throws its code as a message when it is loaded. */
@@ -23,6 +27,8 @@ export interface ModuleImage {
   indent?: number;
   /** Kept for the project's own files, to show the lines around a failure. */
   source?: string;
+  /** For a debugger: the imports that the code may know by other names. */
+  aliases?: ImportBinding[];
   imports?: Record<string, Link>;
   requires?: Record<string, Link>;
   /** Packages that it may ask for, and that were not installed when it was linked. */
@@ -71,6 +77,8 @@ export interface TestFileImage {
   declarations: Declaration[];
   /** A test file's path narrows a package to that file's tests; the others still load, for TestMain. */
   deselected?: boolean;
+  /** Set if only these of its tests are selected. */
+  focus?: Focus[];
 }
 
 export interface EmbeddedFile {

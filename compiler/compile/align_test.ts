@@ -1,0 +1,134 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
+import type { T } from "tsgo/testing";
+import type { ModuleImage } from "../../runtime/protocol/image.ts";
+import { positionAt } from "../diagnostic.ts";
+import { alignLines } from "./align.ts";
+import { compileObject } from "./compile.ts";
+import { mappingsOf } from "./emitted.ts";
+import { transformFast } from "./fast.ts";
+import { decodeObject } from "./object.ts";
+import type { Recipe } from "./recipe.ts";
+import { toCommonJs } from "./rollup.ts";
+import { parse } from "./syntax.ts";
+
+/** Each `here(N)` stands on line N. */
+const typeScript = `import { a,
+  b } from "a";
+interface Gone {
+  field: string;
+}
+export function f(x: Gone): unknown {
+  // A comment, (with what looks like code;
+  const { p, q } = { p: here(8), q: { r: here(8), s: 2 } };
+  if (p)
+    here(10);
+  else
+    here(12);
+  const text = \`one
+two \${here(14)} (
+\`;
+  return a
+    .map(here(17))
+    .filter(
+      "a, b", /* c */
+      here(20),
+    );
+}
+
+export class C {
+  static field = here(25);
+
+  constructor(private readonly part: Gone) {
+    here(28);
+  }
+}
+here(31, b);
+`;
+
+const decorated = `import { one, two } from "a";
+export class C {
+  @one()
+  @two()
+  @one()
+  first(@two() x: string) { here(6); }
+  @one()
+  @two()
+  @one()
+  second(@two() x: string) { here(10); }
+}
+`;
+
+const withoutSemicolons = `import a from "a"
+import {
+  b,
+} from "b"
+export let n = here(5)
+export function f() {
+  n++ // counts
+  return here(8, a, b)
+}
+/* a
+comment */
+here(12)
+`;
+
+async function imageOf(code: string, given: Partial<Recipe>): Promise<ModuleImage> {
+  const recipe: Recipe = { kind: "ts", format: "detect", isOwn: true, isTest: false, options: {}, ...given };
+  return JSON.parse(`{${decodeObject("", await compileObject(Buffer.from(code), recipe)).body}}`);
+}
+
+export async function TestCodeIsOnTheLinesOfItsSource(t: T): Promise<void> {
+  const legacy = { options: { experimentalDecorators: true } };
+  const cases: [string, string, Partial<Recipe>][] = [
+    ["in place", typeScript, {}],
+    ["by Rollup", `${typeScript}import.meta;`, {}],
+    ["with CRLF", typeScript.replaceAll("\n", "\r\n"), {}],
+    ["as CommonJS", typeScript, { format: "commonjs" }],
+    ["as ts-jest's", `${typeScript}jest.mock("a", () => {\nreturn {};\n});`, { format: "commonjs", mocks: "ts-jest" }],
+    ["with a hoisted mock", `${typeScript}vi.mock("a", () => {\nreturn {};\n});`, { mocks: "vitest" }],
+    ["with decorators", decorated, legacy],
+    ["with decorators, as CommonJS", decorated, { ...legacy, format: "commonjs" }],
+    ["JavaScript", withoutSemicolons, { kind: "js" }],
+    ["JavaScript with CRLF", withoutSemicolons.replaceAll("\n", "\r\n"), { kind: "js" }],
+  ];
+  for (const [name, source, recipe] of cases) {
+    await t.run(name, async () => {
+      const { code, mappings, indent = 0 } = await imageOf(source, recipe);
+      const map = new TraceMap({ version: 3, names: [], sources: [""], mappings: mappings! });
+      const calls = [...code.matchAll(/here\((\d+)/g)];
+      assert.equal(calls.length, source.split("here(").length - 1);
+      for (const { index, 1: want } of calls) {
+        const { line, column } = positionAt(code, index);
+        assert.equal(line, Number(want), code);
+        const mapped = originalPositionFor(map, { line, column: column - 1 - (line === 1 ? indent : 0) });
+        assert.ok(source.split("\n")[mapped.line! - 1]!.startsWith(`here(${want}`, mapped.column!));
+      }
+    });
+  }
+}
+
+function treeOf(code: string): string {
+  const { program, errors } = parse(code, "js", "commonjs");
+  assert.deepEqual(errors, []);
+  return JSON.stringify(program.body, (key, value) => {
+    if (key === "start" || key === "end") return undefined;
+    return typeof value === "bigint" ? String(value) : value;
+  });
+}
+
+/** Our own sources, as they are and with a line break at each space that allows one. */
+export async function TestAligningKeepsTheMeaning(): Promise<void> {
+  for (const name of readdirSync(".").filter((file) => file.endsWith(".ts"))) {
+    const source = readFileSync(name, "utf8");
+    const spread = source.replace(/^(?!.*[/"'`]).*$/gm, (line) => line.replace(/(?<=[,(]|&&|\|\|) /g, "\n\n"));
+    for (const text of [source, spread]) {
+      const style = { rawNamespaces: [], hoisted: [], hasExports: true };
+      const { emitted } = await toCommonJs(transformFast(text, "ts", true, {}), style);
+      const input = { code: emitted.code, mappings: mappingsOf(emitted) };
+      const { code } = alignLines(input, { isPrinted: true, hasDecorators: false });
+      assert.equal(treeOf(code), treeOf(input.code), name);
+    }
+  }
+}
