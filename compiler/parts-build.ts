@@ -4,6 +4,7 @@ import type { CheckResult } from "./check/context.ts";
 import type { ForeignFile } from "./compat/claims.ts";
 import type { PartSpec, ProgramSpec } from "./compat/suite.ts";
 import type { Diagnostic } from "./diagnostic.ts";
+import { relativePath } from "./disk/paths.ts";
 import { groupBy } from "./group-by.ts";
 import type { Modules } from "./link/exports.ts";
 import type { Graph, Graphs } from "./link/graph.ts";
@@ -47,17 +48,18 @@ export class PartsBuild {
   async compile(): Promise<void> {
     const { files } = this.#plan;
     const setups = new Map(files.flatMap(({ spec }) => spec.setups ?? []).map((setup) => [setup.name, setup]));
-    const tests = files.map(({ name, file, isBenchmark, spec }): PartInput => {
+    const tests = files.map(({ name, file, isBenchmark, spec, focus }): PartInput => {
       const { lane, nodeFlags = [], setups: needed = [] } = spec;
       const unlessEmpty = (list: string[]): string[] | undefined => (list.length > 0 ? list : undefined);
       const summary: Part = {
         name,
+        path: relativePath(this.#plan.package.project.root, file),
         isBenchmark,
         lane,
         nodeFlags: unlessEmpty(nodeFlags),
         setups: unlessEmpty(needed.map((setup) => setup.name)),
       };
-      return { summary, file, spec, errors: (spec.refusals ?? []).map((message) => ({ message })) };
+      return { summary, file, spec, focus, errors: (spec.refusals ?? []).map((message) => ({ message })) };
     });
     const others = [...setups.values()].map((spec): PartInput => ({ summary: { name: spec.name }, spec, errors: [] }));
     for (const [spec, parts] of groupBy([...tests, ...others], (part) => part.spec.program))
@@ -136,8 +138,8 @@ export class PartsBuild {
   }
 
   async #typeTestsOf(file: string): Promise<PartInput["typeTests"]> {
-    const { outlineOf } = await import("./compat/outline.ts");
-    const tests = outlineOf(file, this.#plan.package.project.files.text(file) ?? "");
+    const { declaredTests } = await import("./declared-tests.ts");
+    const tests = declaredTests(file, this.#plan.package.project.files.text(file) ?? "");
     return { tests, wereChecked: this.#options.check };
   }
 

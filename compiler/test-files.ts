@@ -1,6 +1,7 @@
 // Which of a package's test files are ours to run.
 import { realpathSync } from "node:fs";
 import { basename } from "node:path";
+import type { Focus } from "../runtime/protocol/focus.ts";
 import { kindOfName } from "../runtime/protocol/naming.ts";
 import type { Export } from "./compile/declarations.ts";
 import type { Diagnostic } from "./diagnostic.ts";
@@ -30,9 +31,17 @@ export async function chooseTestFiles(pkg: Package, graph: Graph): Promise<TestF
       continue;
     }
     const isRepeated = chosen.entries.some((entry) => entry.file === file);
-    if (!isRepeated) chosen.entries.push({ file, isSelected });
+    if (!isRepeated) chosen.entries.push({ file, isSelected, focus: await focusIn(pkg, path, true) });
   }
   return chosen;
+}
+
+/** Gives nothing unless the patterns have named lines of the file. */
+export async function focusIn(pkg: Package, file: string, isOurs: boolean): Promise<Focus[] | undefined> {
+  const lines = pkg.selectedFiles?.get(file);
+  if (!lines) return undefined;
+  const { focusOn } = await import("./declared-tests.ts");
+  return focusOn(lines, file, pkg.project.files.text(file) ?? "", isOurs);
 }
 
 /** Notices about the files that hold tests of ours under a name that keeps them from running. */

@@ -25,6 +25,8 @@ export function unmetPatterns({ patterns, packages, targets }: Selected, emptyFi
     const isOursWithTests = (file: string): boolean => ours.has(realPathOf(file)) && !empty.has(realPathOf(file));
     if (files.some(isOursWithTests)) return [];
     if (files.length === 0) return `no test files match ${pattern}: ${namingRule}${hintOfDepth(pattern)}`;
+    if (/:\d+$/.test(pattern))
+      return `no tests match ${pattern}: the test there did not run under that title, so select it with --run`;
     return `no tests match ${pattern}: a test is an exported function named TestXxx, or a call of Deno.test`;
   });
 }

@@ -1,5 +1,6 @@
 // Whose each file is: ours, another runner's, or nobody's.
 import { basename, dirname, resolve } from "node:path";
+import type { Focus } from "../../runtime/protocol/focus.ts";
 import { Names } from "../../runtime/protocol/names.ts";
 import { findDenoRoot } from "../deno/workspace.ts";
 import type { Diagnostic } from "../diagnostic.ts";
@@ -9,6 +10,7 @@ import type { Package } from "../project/discover.ts";
 import { isDenoBenchName, isTestFileName, mayBeTestFile } from "../project/file-names.ts";
 import type { JsonFile } from "../project/json-file.ts";
 import { fileCandidates } from "../resolve/candidates.ts";
+import { focusIn } from "../test-files.ts";
 import { Configurations, type Configured } from "./configurations.ts";
 import { denoSuite, isDenoTestPath } from "./deno.ts";
 import type { Signs } from "./read-signs.ts";
@@ -28,6 +30,7 @@ export interface ForeignFile {
   file: string;
   isBenchmark: boolean | undefined;
   spec: FileSpec;
+  focus: Focus[] | undefined;
 }
 
 export interface Claimed {
@@ -70,7 +73,8 @@ export class Claims {
         if (isBenchmark && !wantsBenchmarks) continue;
         const project = owner.length > 1 ? `@${(suite.name ?? "").replaceAll("/", "_")}` : "";
         const name = names.unique("", basename(file) + project);
-        claimed.foreign.push({ name, file, isBenchmark, spec: await this.#specOf(file, suite) });
+        const focus = await focusIn(pkg, file, false);
+        claimed.foreign.push({ name, file, isBenchmark, focus, spec: await this.#specOf(file, suite) });
       }
     }
     return claimed;

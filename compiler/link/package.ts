@@ -28,7 +28,7 @@ export interface Binary {
   bytes(): Buffer;
 }
 
-export interface TestEntry {
+export interface TestEntry extends Pick<TestFileImage, "focus"> {
   file: string;
   isSelected: boolean;
 }
@@ -105,7 +105,7 @@ function describeTestFiles(
   const keys = [...modules.keys()];
   const places = new Map<string, string>();
   const duplicates: Diagnostic[] = [];
-  const testFiles = entries.map(({ file, isSelected }): TestFileImage => {
+  const testFiles = entries.map(({ file, isSelected, focus }): TestFileImage => {
     const module = modules.get(file)!;
     const declarations = declarationsOf(modules, module).map(({ name, line, arity, output, isFunction }) => {
       const earlier = places.get(name);
@@ -117,7 +117,7 @@ function describeTestFiles(
       else if (isFunction) places.set(name, `${relativePath(pkg.project.root, file)}:${line}`);
       return { name, line, arity, output };
     });
-    return { module: keys.indexOf(file), declarations, deselected: !isSelected || undefined };
+    return { module: keys.indexOf(file), declarations, deselected: !isSelected || undefined, focus };
   });
   failOn(duplicates);
   return testFiles;

@@ -18,7 +18,7 @@ import { type LinkedProgram, linkModules } from "./image.ts";
 import { type Module, moduleKey } from "./module.ts";
 
 /** A test file or a global setup, with what its check has found. */
-export interface PartInput extends Pick<PartImage, "typeTests"> {
+export interface PartInput extends Pick<PartImage, "typeTests" | "focus"> {
   summary: Part;
   /** A global setup has none. */
   file?: string;
@@ -133,7 +133,7 @@ function indexIn(modules: Modules, file: string): number {
 }
 
 function imageOf(
-  { summary, file, spec, errors, typeTests }: PartInput,
+  { summary, file, spec, errors, typeTests, focus }: PartInput,
   { modules, engineModules }: ProgramInput,
   program: number,
   root: string,
@@ -156,6 +156,7 @@ function imageOf(
     settings: withoutRoot(spec.settings, root),
     errors: errors.length > 0 ? errors.map(describe) : undefined,
     typeTests,
+    focus,
   };
 }
 

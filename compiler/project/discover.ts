@@ -20,8 +20,8 @@ export interface Package {
   testFiles: string[];
   /** Files that are named much like test files. A folder that has only these is listed too, for the notice. */
   lookalikes: string[];
-  /** Set when the patterns named only some of the test files. */
-  selectedFiles?: Set<string>;
+  /** Set when the patterns named only some of the test files: each with its lines, unless it was named whole. */
+  selectedFiles?: Map<string, number[] | undefined>;
   /** The files that each pattern has selected here, and that may be test files. */
   filesByPattern: Map<string, string[]>;
   /** Under `--compat`: all its source files, among which other runners choose by their own rules. */
@@ -43,7 +43,7 @@ export function discover(files: Files, patterns: string[], cwd: string, compatFl
   };
 
   for (const pattern of patterns.length > 0 ? patterns : ["./..."]) {
-    const { folder, file, isRecursive } = readPattern(pattern, cwd, folderNamed);
+    const { folder, file, line, isRecursive } = readPattern(pattern, cwd, folderNamed);
     const project = isWithin(home.root, folder) ? home : projectAt(findRoot(files, folder) ?? folder);
     const exclusions = new Exclusions(project, folder);
     const compatIn = (dir: string): boolean | undefined => compatFlag ?? compatSetting(project, dir);
@@ -69,7 +69,7 @@ export function discover(files: Files, patterns: string[], cwd: string, compatFl
         testFiles: union(earlier?.testFiles, testFiles).sort(),
         lookalikes: union(earlier?.lookalikes, lookalikes),
         sources: sources && union(earlier?.sources, sources).sort(),
-        selectedFiles: isNarrowed ? new Set([...(earlier?.selectedFiles ?? []), file]) : undefined,
+        selectedFiles: isNarrowed ? alsoSelecting(earlier?.selectedFiles, file, line) : undefined,
         filesByPattern: new Map(earlier?.filesByPattern).set(
           pattern,
           file === undefined ? (sources ?? testFiles) : [file],
@@ -120,6 +120,15 @@ function compatSetting(project: Project, dir: string): boolean | undefined {
     if (error instanceof BuildError) return undefined;
     throw error;
   }
+}
+
+function alsoSelecting(
+  earlier: Package["selectedFiles"],
+  file: string,
+  line: number | undefined,
+): Package["selectedFiles"] {
+  const lines = earlier?.has(file) ? earlier.get(file) : [];
+  return new Map(earlier).set(file, lines && line !== undefined ? [...lines, line] : undefined);
 }
 
 function union(earlier: string[] = [], later: string[]): string[] {

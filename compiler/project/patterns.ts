@@ -11,11 +11,16 @@ export interface Scope {
   folder: string;
   /** Set if the pattern names one file. */
   file?: string;
+  line?: number;
   isRecursive: boolean;
 }
 
 /** `folderNamed` gives the folder of a package's name, which is tried where there is no such path. */
 export function readPattern(pattern: string, cwd: string, folderNamed: (name: string) => string | undefined): Scope {
+  // Editors add a column, too.
+  const [, place, line] = /^(.+?):(\d+)(:\d+)?$/.exec(pattern) ?? [];
+  if (place !== undefined && !kindAt(resolve(cwd, pattern)) && kindAt(resolve(cwd, place)) === "file")
+    return { ...readPattern(place, cwd, folderNamed), line: Number(line) };
   const isRecursive = /(^|[\\/])\.\.\.$/.test(pattern);
   const stem = isRecursive ? pattern.slice(0, -"...".length) : pattern;
   const asPath = resolve(cwd, stem);

@@ -2,7 +2,7 @@
 export class UsageError extends Error {}
 
 export interface Flag {
-  /** The value's name in the help. A flag without one is a switch. */
+  /** The value's name in the help. A flag without one is a switch, and one with "[=" takes none after a space. */
   value?: string;
   /** The value that the flag takes when none follows it. */
   implied?: string;
@@ -19,7 +19,7 @@ export interface Arguments {
 }
 
 const endsOfFlags = new Set(["--", "-args", "--args"]);
-const looksLikePath = /^\.{0,2}\/|\/\.\.\.$|\.[cm]?[jt]sx?$/;
+const looksLikePath = /^\.{0,2}\/|\/\.\.\.$|\.[cm]?[jt]sx?(:\d+)*$/;
 
 /** Reads `--run X`, `--run=X`, `-run X` and `-test.run X` alike. */
 export function splitArguments(args: string[], table: Record<string, Flag>, helpCommand: string): Arguments {
@@ -54,8 +54,8 @@ export function splitArguments(args: string[], table: Record<string, Flag>, help
 }
 
 /** A flag whose value is optional leaves other flags and paths alone. */
-function isValueOf({ implied }: Flag, next: string): boolean {
-  return implied === undefined || !(next.startsWith("-") || looksLikePath.test(next));
+function isValueOf({ implied, value }: Flag, next: string): boolean {
+  return implied === undefined || !(value!.startsWith("[=") || next.startsWith("-") || looksLikePath.test(next));
 }
 
 function switchValue(name: string, value = "true"): string {

@@ -1,5 +1,6 @@
 // Files that were written for other runners, as a binary holds them. Each is a part of its package: one top-level
 // test, which runs in a process of its own.
+import type { Focus } from "./focus.ts";
 import type { FileCounts, Image, ModuleImage } from "./image.ts";
 
 export type Runner = "deno" | "node:test" | "vitest" | "jest" | "mocha";
@@ -7,6 +8,8 @@ export type Runner = "deno" | "node:test" | "vitest" | "jest" | "mocha";
 /** What a supervisor knows of a part. */
 export interface Part {
   name: string;
+  /** Its file, from the project root. */
+  path?: string;
   isBenchmark?: boolean;
   /** Its runner does not run two files of one lane at once. */
   lane?: Lane;
@@ -41,6 +44,8 @@ export interface PartImage extends Part {
   settings?: unknown;
   /** What keeps it from running, such as type errors. */
   errors?: PartError[];
+  /** Set if only these of its tests are selected. */
+  focus?: Focus[];
   /** Set for a file that has only types to test, and is never loaded. Each test has the errors on its lines. */
   typeTests?: { tests: DeclaredTest[]; wereChecked: boolean };
 }

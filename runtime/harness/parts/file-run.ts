@@ -2,6 +2,7 @@ import { deferred } from "../../host/deferred.ts";
 import { builtin, clearInterval, Error, Promise, setInterval } from "../../host/originals.ts";
 import { formatDuration } from "../../protocol/duration.ts";
 import type { Event } from "../../protocol/events.ts";
+import type { PartImage } from "../../protocol/parts.ts";
 import { describeLeftovers, drainAndWarn } from "../guards/leftovers.ts";
 import { type Expiry, Limit } from "../scheduler/limit.ts";
 import { Unwind } from "../scheduler/owner.ts";
@@ -17,8 +18,10 @@ export class FileRun implements MirrorHost {
   readonly test: Test;
   readonly root: Mirror;
   readonly isBenchmark: boolean | undefined;
+  readonly focus: PartImage["focus"];
   isCut = false;
   hasTests = false;
+  hasMetFocus = false;
   /** Told when the file is cut short, so that the engine can go straight to its hooks. */
   readonly onCut = new Set<(reason: Error) => void>();
   /** What an error that nothing has caught means. Unless the engine says otherwise, it fails the file. */
@@ -30,9 +33,10 @@ export class FileRun implements MirrorHost {
   #mayIdle = false;
   #isOver = false;
 
-  constructor(test: Test, isBenchmark: boolean | undefined) {
+  constructor(test: Test, { isBenchmark, focus }: PartImage) {
     this.test = test;
     this.isBenchmark = isBenchmark;
+    this.focus = focus;
     this.root = new Mirror(this, test.name);
   }
 

@@ -2,6 +2,7 @@ import { now } from "../../host/originals.ts";
 import type { Place } from "../../loader/positions.ts";
 import { seconds } from "../../protocol/duration.ts";
 import { type Event, parentName } from "../../protocol/events.ts";
+import { type Focus, matchFocus } from "../../protocol/focus.ts";
 import { Names } from "../../protocol/names.ts";
 import { selects } from "../../protocol/shares.ts";
 import { send } from "../channel.ts";
@@ -16,7 +17,10 @@ export interface MirrorHost {
   readonly isBenchmark: boolean | undefined;
   /** Once the file is cut short, nothing more starts. */
   readonly isCut: boolean;
+  readonly focus: Focus[] | undefined;
   hasTests: boolean;
+  /** Whether a test in focus has started. */
+  hasMetFocus: boolean;
   /** Something has started or ended. */
   onStep(): void;
 }
@@ -29,6 +33,8 @@ export interface MirrorOptions {
 /** A file, a group or a test that another runner's engine runs. It only reports what it is told. */
 export class Mirror {
   readonly name: string;
+  /** As its author has written it. */
+  readonly title: string;
   readonly parent: Mirror | undefined;
   readonly isGroup: boolean;
   /** Those that are running. */
@@ -43,9 +49,10 @@ export class Mirror {
   #isSkipped = false;
   #startedAt = 0;
 
-  constructor(host: MirrorHost, name: string, parent?: Mirror, { isGroup = false, place }: MirrorOptions = {}) {
+  constructor(host: MirrorHost, title: string, parent?: Mirror, { isGroup = false, place }: MirrorOptions = {}) {
     this.#host = host;
-    this.name = name;
+    this.title = title;
+    this.name = parent ? parent.#names.unique(`${parent.name}/`, title) : title;
     this.parent = parent;
     this.isGroup = isGroup || !parent;
     this.#place = place;
@@ -55,13 +62,19 @@ export class Mirror {
   /** Names a child. Children must be planned in the same order whatever is selected, so that their names hold. */
   plan(title: string, options: MirrorOptions = {}): Mirror {
     this.#host.hasTests ||= !options.isGroup;
-    return new Mirror(this.#host, this.#names.unique(`${this.name}/`, title), this, options);
+    return new Mirror(this.#host, title, this, options);
   }
 
   /** Whether the engine is to run it. */
   get isWanted(): boolean {
-    const { test, isCut, isBenchmark } = this.#host;
-    return !isCut && !test.session.startsNoMore && selects(test.session.options, this.name, isBenchmark);
+    const { test, isCut, isBenchmark, focus } = this.#host;
+    const isInFocus = !focus || this.#focusMatches().some((match) => match !== "none");
+    return !isCut && !test.session.startsNoMore && isInFocus && selects(test.session.options, this.name, isBenchmark);
+  }
+
+  #focusMatches(): ReturnType<typeof matchFocus>[] {
+    const belowFile = (): Mirror[] => lineageOf<Mirror>(this).toReversed().slice(1);
+    return this.#host.focus?.map((focus) => matchFocus(focus, belowFile())) ?? [];
   }
 
   start(): this {
@@ -70,6 +83,7 @@ export class Mirror {
     this.phase = "running";
     this.#startedAt = now();
     parent!.children.add(this);
+    this.#host.hasMetFocus ||= this.#focusMatches().includes("whole");
     const Parent = parentName({ Test: name }) === parent!.name ? undefined : parent!.name;
     send({ Action: "run", Test: name, Parent, Group: this.isGroup || undefined });
     this.#host.onStep();

@@ -84,14 +84,14 @@ function load(part: PartImage, { image, driver, provided }: Context): LoadedPart
 
 function caseOf(part: PartImage, context: Context, emptyFiles: string[]): Case {
   const body = async (test: Test): Promise<void> => {
-    const file = new FileRun(test, part.isBenchmark);
+    const file = new FileRun(test, part);
     if (part.errors && !part.typeTests) return part.errors.forEach((error) => file.root.fail(describePartError(error)));
     const loaded = load(part, context);
     const { path } = loaded.module;
     await file.follow(async () =>
       part.typeTests ? reportTypeTests(file.root, path, part) : context.engine.run(file, loaded),
     );
-    if (!file.hasTests) emptyFiles.push(path);
+    if (!file.hasTests || (part.focus && !file.hasMetFocus)) emptyFiles.push(path);
   };
   return { name: part.name, isBenchmark: part.isBenchmark, isPart: true, body };
 }

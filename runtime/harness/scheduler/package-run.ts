@@ -5,7 +5,7 @@ import type { Event } from "../../protocol/events.ts";
 import type { Progress } from "../../protocol/messages.ts";
 import { send } from "../channel.ts";
 import type { Case, Wrapper } from "../dialect.ts";
-import { sendWarning } from "../wording/log.ts";
+import { excerptAt, sendWarning } from "../wording/log.ts";
 import { describeThrown } from "../wording/thrown.ts";
 import { describeValue } from "../wording/value.ts";
 import type { Limit } from "./limit.ts";
@@ -76,8 +76,9 @@ export class PackageRun {
 
   #list(cases: Case[], pattern: RegExp): void {
     this.fields.Listed = true;
-    for (const { name } of cases)
-      if (pattern.test(name)) send({ Action: "output", Output: `${name}\n`, Role: "result" });
+    for (const { name, place } of cases)
+      if (pattern.test(name))
+        send({ Action: "output", Output: `${name}\n`, Role: "result", Source: excerptAt(place, 0) });
   }
 
   async #runWrapped(wrapper: Wrapper, plan: Plan): Promise<void> {

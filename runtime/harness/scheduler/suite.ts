@@ -1,5 +1,6 @@
 import { loadModule } from "../../loader/import.ts";
 import { moduleAt } from "../../loader/registry.ts";
+import { matchFocus } from "../../protocol/focus.ts";
 import type { TestFileImage } from "../../protocol/image.ts";
 import { Names } from "../../protocol/names.ts";
 import type { Case, Collector, Findings, Wrapper } from "../dialect.ts";
@@ -20,11 +21,15 @@ export async function loadSuite(images: TestFileImage[], collectors: Collector[]
     for (const collector of collectors) collector.beforeLoad?.(file);
     const { exports } = await loadModule(file.module);
     const found = collectors.map((collector) => collector.afterLoad(file, exports));
-    if (file.deselected) for (const findings of found) findings.cases = [];
-    else if (found.every(({ cases }) => cases.length === 0)) emptyFiles.push(file.module.path);
+    for (const findings of found) findings.cases = findings.cases.filter(({ name }) => isSelected(name, image));
+    if (!file.deselected && found.every(({ cases }) => cases.length === 0)) emptyFiles.push(file.module.path);
     all.push(...found);
   }
   return { cases: withDistinctNames(all), wrapper: all.find(({ wrapper }) => wrapper)?.wrapper, emptyFiles };
+}
+
+function isSelected(title: string, { deselected, focus }: TestFileImage): boolean {
+  return !deselected && (focus?.some((one) => matchFocus(one, [{ title }]) === "whole") ?? true);
 }
 
 function withDistinctNames(all: Findings[]): Case[] {

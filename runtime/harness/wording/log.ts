@@ -5,7 +5,7 @@ import type { SourceExcerpt } from "../../protocol/events.ts";
 import { excerptOf } from "../../protocol/excerpt.ts";
 import type { TestMessage } from "../../protocol/messages.ts";
 import { send } from "../channel.ts";
-import type { Line } from "./diff.ts";
+import type { Line } from "./changed-lines.ts";
 import { callerPlace } from "./stack.ts";
 import { type Description, textLines } from "./thrown.ts";
 
@@ -19,7 +19,7 @@ export function sendLog(test: string | undefined, { place, lines }: Description,
   joinedByRole(laidOut).forEach(({ text, role }, index) => {
     const message: TestMessage = { Action: "output", Test: test, Output: text, OutputType: undefined, Role: role };
     if (isError) message.OutputType = index === 0 ? "error" : "error-continue";
-    if (message.OutputType === "error") message.Source = excerptAt(place);
+    if (message.OutputType === "error") message.Source = excerptAt(place, 2);
     send(message);
   });
 }
@@ -55,7 +55,9 @@ export function placePrefix(place: Place | undefined): string {
   return place ? `${placeText(place)}: ` : "";
 }
 
-function excerptAt(place: Place | undefined): SourceExcerpt | undefined {
+export function excerptAt(place: Place | undefined, neighbours: number): SourceExcerpt | undefined {
   const source = place?.module.source;
-  return place && source !== undefined ? excerptOf(place.module.path, source, place.line, place.column, 2) : undefined;
+  return place && source !== undefined
+    ? excerptOf(place.module.path, source, place.line, place.column, neighbours)
+    : undefined;
 }

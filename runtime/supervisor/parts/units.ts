@@ -1,5 +1,6 @@
 // A package with parts runs as several units: its own tests, and each part.
 import type { Event } from "../../protocol/events.ts";
+import { excerptOf } from "../../protocol/excerpt.ts";
 import type { FlagValues, Options } from "../../protocol/flags.ts";
 import type { Division, Part } from "../../protocol/parts.ts";
 import { isInShard, selects, shuffled } from "../../protocol/shares.ts";
@@ -18,8 +19,12 @@ export function planUnits(packageName: string, { parts, hasOwnTests }: Division,
   const { list, shuffle } = options;
   const own = hasOwnTests ? [undefined] : [];
   if (list) {
-    const Output = parts.flatMap(({ name }) => (list.test(name) ? `${name}\n` : [])).join("");
-    const announce = (transcript: Transcript): void => transcript.record({ Action: "output", Output, Role: "result" });
+    const announce = (transcript: Transcript): void => {
+      for (const { name, path } of parts.filter((part) => list.test(part.name))) {
+        const Source = path === undefined ? undefined : excerptOf(path, "", 1, 1, 0);
+        transcript.record({ Action: "output", Output: `${name}\n`, Role: "result", Source });
+      }
+    };
     return { units: own, fields: { Listed: true }, announce };
   }
   const selected = parts.filter(({ name, isBenchmark }) => selects(options, name, isBenchmark));

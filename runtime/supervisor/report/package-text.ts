@@ -81,7 +81,7 @@ export class PackageText {
   #output(event: Event): void {
     const block = (event.Test === undefined ? undefined : this.#blocks.get(event.Test)) ?? this.#package;
     const text = this.#options.paint(event.Role && roleStyles[event.Role], event.Output ?? "");
-    if (event.Source) this.#dueExcerpt = { source: event.Source, block };
+    if (event.Source && event.OutputType) this.#dueExcerpt = { source: event.Source, block };
     if (alwaysShown.has(event.Role)) return this.#print(text);
     if (this.#options.verbose && event.Test !== this.#lastSpeaker && event.Test !== undefined) {
       this.#printLine(`=== NAME  ${event.Test}\n`);

@@ -1,24 +1,37 @@
-// The tests that a file of another runner declares, as far as its source shows them.
-import type { CallExpression, Node } from "oxc-parser";
+// The tests that a file declares by calls, as far as its source shows them.
+import type { CallExpression, Node, ParseResult } from "oxc-parser";
 import type { DeclaredTest } from "../../runtime/protocol/parts.ts";
-import { isFunction, keyName, parseFile, stringValue, walk } from "../compile/syntax.ts";
+import { escapeRegex } from "../../runtime/protocol/regex.ts";
 import { lineFinder } from "../diagnostic.ts";
+import { isFunction, keyName, stringValue, walk } from "./syntax.ts";
 
 const groupName = /^[xf]?(describe|suite|context)$/;
 /** The last is for what `test.extend` has made. */
 const testName = /^[xf]?(it|test|specify|step|bench)$|[a-z](Test|It)$/;
 const skipping = /^(skip|todo|skipIf|runIf)$/;
+/** What `each` fills in. */
+const placeholder = /%[a-zA-Z#$%]|\$[\w.#]+/;
 
-export function outlineOf(file: string, text: string): DeclaredTest[] {
+export interface OutlinedTest extends DeclaredTest {
+  /** An expression for every title that it may have when it runs. */
+  titlePattern: string;
+  /** Whether a function that is no test's own declares it. */
+  isInHelper?: boolean;
+  children: OutlinedTest[];
+}
+
+export function outlineOf({ program }: ParseResult, text: string): OutlinedTest[] {
   const lineAt = lineFinder(text);
-  const outermost: DeclaredTest[] = [];
-  const declaredBy = new Map<Node, DeclaredTest>();
-  walk(parseFile(file, text).program, (node, above) => {
+  const outermost: OutlinedTest[] = [];
+  const declaredBy = new Map<Node, OutlinedTest>();
+  walk(program, (node, above) => {
     if (node.type !== "CallExpression" || !declaresTest(node)) return;
     const names = namesIn(node.callee);
     const title = titleOf(node);
-    const test: DeclaredTest = {
+    const test: OutlinedTest = {
       title: stringValue(title) ?? (title ? text.slice(title.start, title.end).replace(/^`|`$/g, "") : ""),
+      titlePattern: patternOf(title, names.includes("each") || names.includes("for")),
+      isInHelper: above.some((outer, index) => isFunction(outer) && !isCallback(above[index - 1]!)) || undefined,
       isGroup: names.some((name) => groupName.test(name)) || undefined,
       isSkipped: names.some((name) => skipping.test(name)) || undefined,
       firstLine: lineAt(node.start),
@@ -51,6 +64,19 @@ function namesIn(callee: Node): string[] {
 function titleOf({ arguments: [first] }: CallExpression): Node | undefined {
   if (first!.type === "ObjectExpression") return memberOf(first!, "name");
   return isFunction(first!) ? (first.id ?? undefined) : first;
+}
+
+/** `parent` holds a function, which it takes as an argument or as a test's `fn`. */
+function isCallback(parent: Node): boolean {
+  return parent.type === "CallExpression" || (parent.type === "Property" && keyName(parent.key) === "fn");
+}
+
+function patternOf(title: Node | undefined, isTemplate: boolean): string {
+  const fixed =
+    title?.type === "TemplateLiteral" ? title.quasis.map(({ value }) => value.cooked ?? "") : [stringValue(title)];
+  if (!fixed.every((text) => text !== undefined)) return "";
+  const pieces = isTemplate ? fixed.flatMap((text) => text.split(placeholder)) : fixed;
+  return `^${pieces.map(escapeRegex).join(".*")}$`;
 }
 
 function memberOf(node: Node, name: string): Node | undefined {
