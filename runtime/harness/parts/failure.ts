@@ -1,4 +1,5 @@
 import { builtin } from "../../host/originals.ts";
+import { changedLines, type Line } from "../wording/changed-lines.ts";
 import { describeThrown, type Description } from "../wording/thrown.ts";
 
 const { stripVTControlCharacters } = builtin("util");
@@ -10,5 +11,25 @@ export function describeFailure(thrown: unknown, label?: string): Description {
   const kept = lines.filter(({ text, role }) => role !== "stack" || !runnerFrame.test(text));
   for (const line of kept) line.text = stripVTControlCharacters(line.text);
   if (label) kept[0]!.text = `${label}: ${kept[0]!.text}`;
-  return { place, lines: kept };
+  return { place, lines: withMarkedDiff(kept) };
+}
+
+/** Vitest and Jest draw a diff of their own, under a header, and show what differs in a line by colours alone. */
+function withMarkedDiff(lines: Line[]): Line[] {
+  const header = lines.findIndex(
+    ({ text }, index) => /^- (Expected|Snapshot)/.test(text) && lines[index + 1]?.text.startsWith("+ Received"),
+  );
+  if (header < 0) return lines;
+  const marked = lines.slice(0, header + 2);
+  let next = marked.length;
+  const take = (sign: string): string[] => {
+    const texts: string[] = [];
+    while (`${lines[next]?.text} `.startsWith(`${sign} `)) texts.push(lines[next++]!.text.slice(2));
+    return texts;
+  };
+  while (next < lines.length) {
+    const changed = changedLines(take("-"), take("+"));
+    marked.push(...(changed.length > 0 ? changed : [lines[next++]!]));
+  }
+  return marked;
 }

@@ -1,11 +1,6 @@
 import { diffArrays } from "diff/lib/diff/array.js";
-import type { Role } from "../../protocol/events.ts";
+import { changedLines, type Line } from "./changed-lines.ts";
 import { safeInspect, shorten } from "./value.ts";
-
-export interface Line {
-  text: string;
-  role?: Role;
-}
 
 const context = 3;
 const mostLines = 120;
@@ -31,12 +26,12 @@ export function diffLines(expected: string[], actual: string[]): Line[] {
   if (!changes.some((change) => change.added || change.removed)) return [];
   const lines = changes.flatMap(({ value, added, removed }, index): Line[] => {
     if (!added && !removed) return unchanged(value, index > 0, index < changes.length - 1);
-    const other = changes[added ? index - 1 : index + 1];
-    const counterparts = other?.added || other?.removed ? other.value : [];
-    return value.map((text, row) => ({
-      text: `${added ? "+" : "-"} ${aroundDifference(text, counterparts[row])}`,
-      role: added ? "added" : "removed",
-    }));
+    if (added && changes[index - 1]?.removed) return [];
+    const gone = removed ? value : [];
+    const come = changes.slice(index, index + 2).find((change) => change.added)?.value ?? [];
+    const cut = (texts: string[], others: string[]): string[] =>
+      texts.map((text, row) => aroundDifference(text, others[row]));
+    return changedLines(cut(gone, come), cut(come, gone));
   });
   const rest = lines.length > mostLines ? [{ text: `… ${lines.length - mostLines} more lines` }] : [];
   return [

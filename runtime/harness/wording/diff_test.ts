@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { diffLines, diffValues, type Line } from "./diff.ts";
+import type { Line } from "./changed-lines.ts";
+import { diffLines, diffValues } from "./diff.ts";
 
 const body = (diff: Line[]) => diff.slice(3).map(({ text }) => text);
 

@@ -1,5 +1,6 @@
 import type { Place } from "../../loader/positions.ts";
-import { diffValues, type Line } from "./diff.ts";
+import type { Line } from "./changed-lines.ts";
+import { diffValues } from "./diff.ts";
 import { framesOf } from "./stack.ts";
 import { errorHeadline, isError, safeInspect, safeProperty, shorten } from "./value.ts";
 
