@@ -5,7 +5,7 @@ import { deepestIndent } from "../../runtime/supervisor/report/package-text.ts";
 import { rerunCommand } from "../../runtime/supervisor/report/rerun.ts";
 import type { Tally } from "../../runtime/supervisor/report/tally.ts";
 import type { PageData, PageNode } from "./page/data.ts";
-import { descendants, failsItself, plainOutput, type ResultNode } from "./tree.ts";
+import { descendants, failsItself, isCounted, plainOutput, type ResultNode } from "./tree.ts";
 
 const longestOutput = 200_000;
 const remarks = {
@@ -75,6 +75,7 @@ function pageNode(node: ResultNode, pkg: ResultNode, origin: number): PageNode {
     output:
       text.length > longestOutput ? `${text.slice(0, longestOutput / 2)}\n…\n${text.slice(-longestOutput / 2)}` : text,
     failsItself: failsItself(node) || undefined,
+    isCounted: (node !== pkg && isCounted(node)) || undefined,
     rerun: failed ? rerunCommand(pkg.rerun ?? {}, node === pkg ? undefined : node.name) : undefined,
     children: [],
   };

@@ -33,7 +33,9 @@ export async function TestHtmlReportWorksOfflineWithManyTests(t) {
     await page.goto(pathToFileURL(sandbox.path(file)).href);
 
     assert.equal(await page.title(), "tsgo: 10002 passed, 2 failed");
-    assert.deepEqual(await page.locator("h2").allTextContents(), ["Failures (1)", "Timeline", "Tests"]);
+    assert.deepEqual(await page.locator("h2").allTextContents(), ["Failures", "Timeline", "Tests"]);
+    const account = "2 tests failed, 1 of them only through the subtests shown here.";
+    assert.equal(await page.locator("#failures .found").textContent(), account);
     assert.ok((await page.locator("#failures pre").textContent()).includes(markup));
     assert.equal(await page.locator("img").count(), 0);
 
@@ -48,6 +50,11 @@ export async function TestHtmlReportWorksOfflineWithManyTests(t) {
     assert.ok((await page.locator("*").count()) < 3000, "it draws only what is in view");
     await page.getByLabel("Search").fill("said 9876.");
     assert.deepEqual(await page.locator("#tests .name").allTextContents(), ["p/a TestMany/case_9876"]);
+    await page.getByLabel("Search").fill("");
+    for (const [verdict, count] of Object.entries({ pass: 10_002, fail: 2 })) {
+      await page.getByLabel("Verdict").selectOption(verdict);
+      assert.equal(await page.locator("#tests .found").textContent(), `${count} found`);
+    }
     assert.deepEqual(trouble, []);
   }
 }

@@ -13,6 +13,8 @@ export interface PageNode {
   output: string;
   /** Whether it failed other than through a subtest. */
   failsItself?: boolean;
+  /** Whether it is in the counts. A package is not, nor a group that only holds tests. */
+  isCounted?: boolean;
   rerun?: string;
   children: PageNode[];
 }

@@ -32,10 +32,25 @@ function branch(node: PageNode, label: string, isOpen = false): Node {
   });
 }
 
+function count(number: number, noun: string): string {
+  return `${number} ${noun}${number === 1 ? "" : "s"}`;
+}
+
+/** Says how the failures that are shown come to the count in the header. */
+function accountOf(failed: Located[]): string {
+  const tests = failed.filter(({ node }) => node.isCounted);
+  const parents = tests.filter(({ node }) => !node.failsItself).length;
+  const packages = failed.filter(({ node }) => !node.isCounted && node.failsItself).length;
+  const ofParents = parents > 0 ? `, ${parents} of them only through the subtests shown here` : "";
+  const ofPackages = packages > 0 ? ` ${count(packages, "package")} failed outside any test.` : "";
+  return `${count(tests.length, "test")} failed${ofParents}.${ofPackages}`;
+}
+
 export function failuresSection(packages: PageNode[]): Node[] {
-  const failures = flatten(packages).filter(({ node, isSuperseded }) => node.failsItself && !isSuperseded);
+  const failed = flatten(packages).filter(({ node, isSuperseded }) => node.verdict === "fail" && !isSuperseded);
+  const failures = failed.filter(({ node }) => node.failsItself);
   if (failures.length === 0) return [];
-  const section = make("section", "", make("h2", "", `Failures (${failures.length})`));
+  const section = make("section", "", make("h2", "", "Failures"), make("p", "found", accountOf(failed)));
   section.id = "failures";
   appendPaged(
     section,
@@ -66,9 +81,10 @@ export function testsSection(packages: PageNode[]): Node {
     list.replaceChildren();
     if (query === "" && verdict.value === "all")
       return appendPaged(list, failuresFirst(packages), (pkg) => branch(pkg, pkg.name, pkg.verdict === "fail"));
-    const found = all.filter(
-      ({ node, text }) => text.includes(query) && (verdict.value === "all" || node.verdict === verdict.value),
-    );
+    // By verdict, it finds as many as the header counts.
+    const hasVerdict = ({ node, isSuperseded }: Located): boolean =>
+      verdict.value === "all" || (node.verdict === verdict.value && Boolean(node.isCounted) && !isSuperseded);
+    const found = all.filter((located) => located.text.includes(query) && hasVerdict(located));
     list.append(make("p", "found", `${found.length} found`));
     appendPaged(list, found, ({ node, label }) => branch(node, label));
   };
