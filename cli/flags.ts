@@ -1,4 +1,5 @@
 import type { Flag } from "../runtime/protocol/arguments.ts";
+import { debugFlags } from "../runtime/protocol/debugging.ts";
 import { binaryFlags } from "../runtime/protocol/flags.ts";
 
 export interface CliFlag extends Flag {
@@ -54,13 +55,17 @@ const coverageFlags = {
 /** Each command's flags, under the headings that its help shows. */
 export const commandFlags = {
   test: {
-    "Tests:": { ...binaryFlags, ...testOnlyFlags },
+    "Tests:": { ...binaryFlags, ...testOnlyFlags, ...debugFlags },
     "Building:": { ...buildFlags, watch: { help: "Keep running, and rerun the packages that a change reaches" } },
     "Machines:": machineFlags,
     "Reports:": { ...reportFlags, coverprofile: coverageFlags.coverprofile },
   },
   build: { "Building:": { ...buildFlags, ...buildOnlyFlags } },
-  run: { "Tests:": binaryFlags, "Machines:": machineFlags, "Reports:": { ...reportFlags, ...coverageFlags } },
+  run: {
+    "Tests:": { ...binaryFlags, ...debugFlags },
+    "Machines:": machineFlags,
+    "Reports:": { ...reportFlags, ...coverageFlags },
+  },
   report: { "Reports:": { verbose: binaryFlags.verbose, json: binaryFlags.json, ...reportFlags } },
   clean: {},
 } satisfies Record<string, Record<string, Record<string, CliFlag>>>;
@@ -70,6 +75,7 @@ export type CommandName = keyof typeof commandFlags;
 type Name =
   | keyof (typeof binaryFlags & typeof buildFlags & typeof machineFlags & typeof reportFlags & typeof coverageFlags)
   | "watch"
+  | keyof typeof debugFlags
   | keyof typeof testOnlyFlags
   | keyof typeof buildOnlyFlags;
 type Repeating = "runtime-arg" | "host" | "conditions";

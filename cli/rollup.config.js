@@ -40,6 +40,10 @@ const compiled = await rollup({
 });
 await compiled.write({ dir: stage, preserveModules: true, importAttributesKey: "with", preserveModulesRoot: "." });
 
+/** A source map whose only source is on its ignore list, so that a debugger steps over all of a harness. */
+const ignoringMap = { version: 3, sources: ["tsgo:harness"], ignoreList: [0], mappings: "AAAA" };
+const hiddenFromDebuggers = `//# sourceMappingURL=data:application/json;base64,${btoa(JSON.stringify(ignoringMap))}\n`;
+
 /** Engines scan ASCII fastest. An expression is minified, because every run of a binary parses it. */
 const polish = (kind) => ({
   name: "polish",
@@ -52,7 +56,7 @@ const polish = (kind) => ({
               "",
             )
           : chunk.code;
-      chunk.code = code.replace(
+      chunk.code = (chunk.fileName.endsWith("harness.js") ? hiddenFromDebuggers + code : code).replace(
         /[\u0080-\uffff]/g,
         (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
       );

@@ -9,6 +9,7 @@ import type { Session } from "./harness/scheduler/session.ts";
 import { loadSuite, type Suite } from "./harness/scheduler/suite.ts";
 import { installStackMapping } from "./harness/wording/stack.ts";
 import { type Container, container } from "./host/container.ts";
+import { debugging, findDebugger, handOverInspector, takeInspectorFlags } from "./host/debugger.ts";
 import { readAll, writeAll } from "./host/descriptors.ts";
 import { exit, parseJson, process } from "./host/originals.ts";
 import { deno } from "./host/platform.ts";
@@ -21,6 +22,7 @@ import { installLoader } from "./loader/install.ts";
 import { layout } from "./loader/layout.ts";
 import { moduleNamed, registerModules } from "./loader/registry.ts";
 import { splitArguments, UsageError } from "./protocol/arguments.ts";
+import { debugFlags, debuggingOf } from "./protocol/debugging.ts";
 import { binaryFlags, type FlagValues, parseOptions, withSeed } from "./protocol/flags.ts";
 import type { Image } from "./protocol/image.ts";
 import { type Driver, driverFlag, driverOnStdin, scratchFlag } from "./protocol/messages.ts";
@@ -41,6 +43,7 @@ export interface Edition {
 
 const flagTable = {
   ...binaryFlags,
+  ...debugFlags,
   "pass-with-no-tests": { help: "Exit with 0 when --run selects no test" },
   help: { alias: "h", help: "Show this help" },
 };
@@ -77,7 +80,8 @@ export function start(image: Image, edition: Edition | undefined, recycler?: Rec
   const scratch = take(scratchFlag);
   const driverText = take(driverFlag);
   const parsed = splitArguments(argv, flagTable, "FILE");
-  const { help, "pass-with-no-tests": passWithNoTests, ...given } = Object.fromEntries(parsed.flags);
+  const all = Object.fromEntries(parsed.flags);
+  const { help, "pass-with-no-tests": passWithNoTests, inspect: _, "inspect-brk": __, ...given } = all;
   if (help) {
     writeAll(1, helpText(image.package, flagTable));
     exit(0);
@@ -88,10 +92,12 @@ export function start(image: Image, edition: Edition | undefined, recycler?: Rec
   process.argv.splice(2, Infinity, ...args);
   if (deno) Reflect.defineProperty(deno, "args", { value: args });
   if (scratch !== undefined) useScratchFolder(scratch);
-  const invocation = { image, flags, options, args, passWithNoTests: passWithNoTests === "true" };
-  if (driverText === undefined && edition) return edition.supervise(invocation);
-  if (driverText === undefined && needsSupervisor(invocation)) return superviseSelf(invocation);
+  const invocation: Invocation = { image, flags, options, args, passWithNoTests: passWithNoTests === "true" };
   const driver = driverText === undefined ? undefined : readDriver(driverText);
+  if (!driver && edition) return edition.supervise({ ...invocation, debugging: debuggingOf(all, handOverInspector()) });
+  noteDebugger(driver);
+  invocation.debugging = debugging.isOn ? undefined : debuggingOf(all, []);
+  if (!driver && needsSupervisor(invocation)) return superviseSelf(invocation);
   const outlet = driver ? framedOutlet(driver.token) : reportInProcess(invocation);
   provideTesting(options);
   const narrowed = edition?.narrow(image, driver!) ?? image;
@@ -105,6 +111,12 @@ export function start(image: Image, edition: Edition | undefined, recycler?: Rec
     outlet,
     recycler,
   }).run();
+}
+
+function noteDebugger(driver: Driver | undefined): void {
+  debugging.isOn = driver?.debug !== undefined || findDebugger(driver !== undefined);
+  debugging.breaks = driver?.debug === "breaks";
+  if (debugging.isOn) takeInspectorFlags();
 }
 
 function prepareOwnTests({ testFiles }: Image, session: Session): () => Promise<Suite> {

@@ -30,6 +30,8 @@ export interface Shared {
   quickStartOf(runtime: Runtime, harness: HarnessKind): QuickStart;
   /** Whether any unit has yet to start. */
   hasWaitingWork(): boolean;
+  /** Prints a line at once, outside any package. */
+  warn(line: string): void;
 }
 
 /** Runs what is left of a package. Gives the cause if the machine was lost before the verdict. */
@@ -57,7 +59,15 @@ export class PackageJob {
     this.#root = root;
     this.#shared = shared;
     this.#emit = emit;
-    this.#job = { package: name, flags: shared.flags, args: shared.options.args, startFields };
+    const { args, debugging } = shared.options;
+    const show = (text: string): void => shared.warn(text.trimEnd());
+    this.#job = {
+      package: name,
+      flags: shared.flags,
+      args,
+      startFields,
+      debugger: debugging && { ...debugging, show },
+    };
     this.supervisor = new Supervisor(this.#job, (event) => {
       this.#recording?.add(event);
       emit(event);
@@ -73,7 +83,8 @@ export class PackageJob {
     // Another host has other files.
     const givenArgs = options.hosts.length > 0 ? options.runtimeArgs : anchorFiles(runtime.kind, options.runtimeArgs);
     const binaryArgs = runtimeArguments(runtime, header, givenArgs);
-    const runtimeArgs = part ? partArguments(runtime.kind, binaryArgs, part) : binaryArgs;
+    const setupArgs = part ? partArguments(runtime.kind, binaryArgs, part) : binaryArgs;
+    const runtimeArgs = [...setupArgs, ...(options.debugging?.args ?? [])];
     const account = openAccount(task, runtime, runtimeArgs);
     const key = isReplayable(account) ? results.keyOf(task, runtime, runtimeArgs) : undefined;
     if (key !== undefined && this.#replay(task, key)) return undefined;
@@ -109,7 +120,9 @@ export class PackageJob {
     });
     return async (machine) => {
       if (key !== undefined) this.#recording ??= results.record(key);
-      const ofSetups = await this.#awaitSetups(part?.setups ?? [], machine, () => programFor(false));
+      // A global setup stays up, and would keep the inspector's port from the files.
+      const ofSetup = (): Program => ({ ...programFor(false), ...(options.debugging && { runtimeArgs: setupArgs }) });
+      const ofSetups = await this.#awaitSetups(part?.setups ?? [], machine, ofSetup);
       const isResident = mayShare && Boolean(machine.prefersResident?.(this.#shared.hasWaitingWork()));
       const warnings = task.warnings.splice(0);
       const lost = this.supervisor.verdict ? undefined : await this.#launch(machine, programFor(isResident), warnings);

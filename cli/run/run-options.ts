@@ -1,6 +1,8 @@
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
+import { handOverInspector, opensInspector } from "../../runtime/host/debugger.ts";
 import { parseInteger, UsageError } from "../../runtime/protocol/arguments.ts";
+import { type Debugging, debuggingOf } from "../../runtime/protocol/debugging.ts";
 import { binaryFlags, type FlagValues, type Options, parseOptions } from "../../runtime/protocol/flags.ts";
 import type { Invocation } from "../flags.ts";
 import { splitCommand } from "../launchers/command.ts";
@@ -22,7 +24,9 @@ export interface RunOptions {
   reuses: boolean;
   /** Missing if each package takes its default. */
   runtime?: Runtime;
+  /** Without those that open an inspector. */
   runtimeArgs: string[];
+  debugging?: Debugging;
   hosts: string[];
   ssh: string[];
   launcher?: string[];
@@ -50,6 +54,7 @@ export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
     throw new UsageError("--update writes in the checkout, so it cannot be used with --host or --launcher");
   const slots = given.p === undefined ? availableParallelism() : parseInteger("-p", given.p, 1);
   const runtimeArgs = given["runtime-arg"] ?? [];
+  const debugging = debuggingOf(given, [...handOverInspector(), ...runtimeArgs]);
   const findRuntime = isRemote ? remoteRuntime : localRuntime;
   // Benchmarks must have a machine to themselves. A scheduler sees to that itself.
   const isLeftToScheduler = given.launcher !== undefined && given.p !== undefined;
@@ -57,12 +62,13 @@ export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
     flags,
     options,
     args: rest,
-    slots: options.bench && !isLeftToScheduler ? 1 : slots,
+    slots: debugging || (options.bench && !isLeftToScheduler) ? 1 : slots,
     hasGivenSlots: given.p !== undefined,
     reuses: given["no-reuse"] !== "true" && !options.bench,
     updatesSnapshots: given.update === "true",
     runtime: given.runtime === undefined ? undefined : findRuntime(given.runtime),
-    runtimeArgs,
+    runtimeArgs: runtimeArgs.filter((arg) => !opensInspector(arg)),
+    debugging,
     hosts,
     ssh: hosts.length > 0 ? splitCommand("--ssh", given.ssh ?? "ssh") : [],
     launcher: given.launcher === undefined ? undefined : splitCommand("--launcher", given.launcher),

@@ -1,5 +1,6 @@
 // Runs a package's tests in this process, and says what happens through the channel.
 import { container } from "../host/container.ts";
+import { closeInspector, debugging } from "../host/debugger.ts";
 import { pendingExitCode } from "../host/exit-code.ts";
 import { chdir, exit, process, setImmediate } from "../host/originals.ts";
 import { removeScratchFolder } from "../host/scratch.ts";
@@ -10,7 +11,7 @@ import type { Options } from "../protocol/flags.ts";
 import type { Image } from "../protocol/image.ts";
 import type { Driver, Outlet } from "../protocol/messages.ts";
 import { interruptedExitCode } from "../protocol/stopping.ts";
-import { openChannel } from "./channel.ts";
+import { openChannel, send } from "./channel.ts";
 import { prepareCounters, withCounts } from "./coverage.ts";
 import { guardExits, unguardExits } from "./guards/exits.ts";
 import { drainAndWarn, endLeftovers } from "./guards/leftovers.ts";
@@ -76,6 +77,7 @@ export class Harness {
     const session = this.#session;
     const stopUnheard = (): void => session.stop({ kind: "interrupt", message: "the reader of the output has gone" });
     openChannel(this.#outlet, { onClose: () => setImmediate(stopUnheard), onDelay: postponeLimits });
+    if (debugging.isOn) send({ Action: "debugged" });
     try {
       this.#startPackageClock();
       const problem = enterLayout(this.#image, this.#driver.checkout);
@@ -209,6 +211,7 @@ export class Harness {
 
 export function leave(code: number): never {
   container.beforeExit?.();
+  if (debugging.isOn) closeInspector();
   unguardExits();
   return exit(code);
 }

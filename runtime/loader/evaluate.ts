@@ -1,14 +1,17 @@
-import type { Context } from "node:vm";
+import type { Context, Script } from "node:vm";
+import { debugging } from "../host/debugger.ts";
 import { builtin } from "../host/originals.ts";
 import { runtimeName } from "../host/platform.ts";
 import { importHook, type ModuleImage } from "../protocol/image.ts";
+import { Aliases, debugHead, debugTail } from "./debug-script.ts";
 import { fileOf } from "./layout.ts";
 import { registerScript } from "./positions.ts";
 import { revealImports } from "./program.ts";
+import { allModules } from "./registry.ts";
 
-const { Script, constants } = builtin("vm");
+const vm = { Script: builtin("vm").Script, constants: builtin("vm").constants };
 /** By file name. A process that runs several files evaluates the same code again and again. */
-const compiled = new Map<string, { head: string; body: string; script: InstanceType<typeof Script> }>();
+const compiled = new Map<string, { head: string; body: string; script: Script }>();
 
 /** Values that some modules get in place of a global. */
 export const standIns: { Deno?: unknown } = {};
@@ -25,23 +28,47 @@ export function compileModuleCode(
   realm?: Context,
 ): (receiver?: unknown) => unknown {
   const variables = image.needsDeno && standIns.Deno ? { ...scope, Deno: standIns.Deno } : scope;
-  const filename = fileOf(image);
   const head = `(function (${Object.keys(variables).join(", ")}) { `;
-  registerScript(filename, image, head.length);
-  // This serves an import() that is hidden in eval or new Function.
-  const importModuleDynamically = runtimeName === "node" ? constants.USE_MAIN_CONTEXT_DEFAULT_LOADER : undefined;
   const body = revealImports(image, scope[importHook]);
-  try {
-    let known = compiled.get(filename);
-    if (known?.head !== head || known.body !== body) {
-      known = { head, body, script: new Script(`${head}${body}\n})`, { filename, importModuleDynamically }) };
-      compiled.set(filename, known);
-    }
-    const wrapper = (realm ? known.script.runInContext(realm) : known.script.runInThisContext()) as () => unknown;
+  const evaluate = (script: Script): Function => (realm ? script.runInContext(realm) : script.runInThisContext());
+  if (!debugging.isOn) {
+    const wrapper = evaluate(scriptOf(image, head, body, ""));
     return (receiver) => Reflect.apply(wrapper, receiver, Object.values(variables));
+  }
+  if (debugging.breaks && image.source !== undefined) showOwnModules(image);
+  const aliases = new Aliases(image, scope.require);
+  const wholeHead = debugHead(image, head);
+  const wrapper: Function = evaluate(scriptOf(image, wholeHead, body, debugTail(image, wholeHead)))(aliases.scope);
+  return (receiver) => aliases.follow(Reflect.apply(wrapper, receiver, Object.values(variables)));
+}
+
+function scriptOf(image: ModuleImage, head: string, body: string, tail: string): Script {
+  const filename = fileOf(image);
+  registerScript(filename, image, head.length);
+  const known = compiled.get(filename);
+  if (known?.head === head && known.body === body) return known.script;
+  // This serves an import() that is hidden in eval or new Function.
+  const importModuleDynamically = runtimeName === "node" ? vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER : undefined;
+  try {
+    const script = new vm.Script(`${head}${body}\n})${tail}`, { filename, importModuleDynamically });
+    compiled.set(filename, { head, body, script });
+    return script;
   } catch (error) {
     throw new SyntaxError(
       `${image.path} has syntax that this version of ${runtimeName} does not accept: ${(error as Error).message}`,
     );
+  }
+}
+
+/** A debugger's user is about to set breakpoints. These scripts only make a function, which nothing calls. */
+function showOwnModules(besides: ModuleImage): void {
+  const head = "(function () { (function () { ";
+  const isCode = ({ format }: ModuleImage): boolean => format === "esm" || format === "cjs";
+  for (const image of allModules().filter((module) => module.source !== undefined && isCode(module))) {
+    try {
+      if (image !== besides) scriptOf(image, head, image.code, debugTail(image, head)).runInThisContext();
+    } catch {
+      // It fails when it is loaded, if it ever is.
+    }
   }
 }

@@ -50,8 +50,16 @@ export type ControlMessage =
   | { Action: "plan"; Tests: string[]; ReadsDriver?: boolean }
   /** The harness has heard a signal and is winding down. */
   | { Action: "stopping" }
+  /** A debugger may pause the harness at any moment, so it keeps no deadline from here on. */
+  | { Action: "debugged" }
   | ReadyMessage
   | EndMessage;
+
+const controlActions = new Set(["deadline", "plan", "stopping", "debugged", "ready", "end"]);
+
+export function isControlMessage(message: TestMessage | ControlMessage): message is ControlMessage {
+  return controlActions.has(message.Action);
+}
 
 /** `At` is in ms on the binary's own clock. */
 export type Message = (TestMessage | ControlMessage) & { At?: number };
@@ -98,6 +106,8 @@ export interface Driver {
   /** By name, from the global setups that run elsewhere. The part runs any other itself. */
   provisions?: Record<string, Provision>;
   updatesSnapshots?: boolean;
+  /** Set if the process has been started for a debugger. */
+  debug?: "runs" | "breaks";
 }
 
 export const driverFlag = "--tsgo-driver=";

@@ -41,6 +41,8 @@ export class Attempt {
 
   /** Hears that a global setup is up. */
   onReady: ((message: ReadyMessage) => void) | undefined;
+  /** Takes what the runtime prints before the harness first speaks, such as the address of its inspector. */
+  onPreamble: ((text: string) => void) | undefined;
 
   constructor(launch: Launch, start: Start, transcript: Transcript, limits: Limits) {
     this.#limits = limits;
@@ -81,6 +83,12 @@ export class Attempt {
     this.#launched.kill();
   }
 
+  /** From here on, only a process that does not answer a request to stop is killed. */
+  expectDebugger(): void {
+    this.#deadline.dispose();
+    this.#backstop.dispose();
+  }
+
   #killBlocked(limit: string): void {
     this.#found.blockedPast ??= limit;
     this.#launched.kill();
@@ -97,6 +105,8 @@ export class Attempt {
         return this.#deadline.set((message.In ?? Infinity) + deadlineSlack);
       case "stopping":
         return this.#answer.set(Infinity);
+      case "debugged":
+        return this.expectDebugger();
       case "ready":
         return this.onReady?.(message);
       case "plan":
@@ -116,6 +126,7 @@ export class Attempt {
   /** Output that bypassed the harness can be placed only when one test alone is running. */
   #takeRaw(text: string): void {
     if (text === "") return;
+    if (this.onPreamble && this.#firstHeardAt === undefined) return this.onPreamble(text);
     const running = this.#transcript.running();
     this.#transcript.record({
       Action: "output",

@@ -13,7 +13,7 @@ export interface Job {
   flags: FlagValues;
   /** What follows `--`. */
   args: string[];
-  driver?: Omit<Driver, "token" | "progress">;
+  driver?: Omit<Driver, "token" | "progress" | "debug">;
   /** Set if the binary is known to take a long driver on its stdin. */
   readsDriver?: boolean;
   /** Added to the `start` event. */
@@ -21,6 +21,8 @@ export interface Job {
   /** Hears what the binary said last. */
   onEnd?: (end: EndMessage) => void;
   onReady?: (ready: ReadyMessage) => void;
+  /** Set if each process is started for a debugger. What the runtime says of that must be shown at once. */
+  debugger?: { breaks: boolean; show(text: string): void };
 }
 
 /** Sees a package through to its verdict, in as many processes as that takes. */
@@ -68,6 +70,8 @@ export class Supervisor {
       const limits = { start: where.mayQueue ? Infinity : timeout, whole: 2 * timeout + 20 * grace };
       this.#attempt = new Attempt(launch, start, this.transcript, limits);
       this.#attempt.onReady = this.#job.onReady;
+      this.#attempt.onPreamble = this.#job.debugger?.show;
+      if (this.#job.debugger) this.#attempt.expectDebugger();
       const result = await this.#attempt.result;
       this.#attempt = undefined;
       this.elapsed += result.elapsed ?? 0;
@@ -118,8 +122,12 @@ export class Supervisor {
   }
 
   #nextStart(): Start | undefined {
-    const driver = { ...this.#job.driver, progress: this.#isResumed ? this.#progress() : undefined };
-    const args = [...flagsToArguments(this.#job.flags), "--", ...this.#job.args];
+    const progress = this.#isResumed ? this.#progress() : undefined;
+    const debug = this.#job.debugger && (this.#job.debugger.breaks ? "breaks" : "runs");
+    const driver = { ...this.#job.driver, progress, debug } satisfies Partial<Driver>;
+    // A stored binary may know nothing of debuggers.
+    const flags = debug ? { ...this.#job.flags, timeout: "0", "test-timeout": "0" } : this.#job.flags;
+    const args = [...flagsToArguments(flags), "--", ...this.#job.args];
     return startOf(driver, args, this.#readsDriver || Boolean(this.#job.readsDriver));
   }
 

@@ -4,6 +4,7 @@ import type { FileRun } from "../../harness/parts/file-run.ts";
 import type { Mirror } from "../../harness/parts/mirror.ts";
 import { lineageOf } from "../../harness/scheduler/running-test.ts";
 import { callerPlace } from "../../harness/wording/stack.ts";
+import { debugging } from "../../host/debugger.ts";
 import { clearTimeout, Error, now, Promise, setTimeout } from "../../host/originals.ts";
 import { type Definition, type Hooks, runInOrder } from "./definitions.ts";
 import type { Lifecycle } from "./lifecycle.ts";
@@ -78,7 +79,7 @@ async function runAttempt({ mirror, definition }: Planned, setting: TestSetting)
 }
 
 async function withTimeout(timeout: number | undefined, run: () => Promise<void>): Promise<void> {
-  if (!timeout) return run();
+  if (!timeout || debugging.isOn) return run();
   const error = new Error(`Test did not complete within ${timeout}ms: raise its timeout option`);
   const start = now();
   let timer: NodeJS.Timeout | undefined;

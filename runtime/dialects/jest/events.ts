@@ -4,10 +4,14 @@ import type { FileRun } from "../../harness/parts/file-run.ts";
 import type { Mirror } from "../../harness/parts/mirror.ts";
 import { isThenable } from "../../harness/scheduler/waiting.ts";
 import { describeValue, isError } from "../../harness/wording/value.ts";
+import { debugging } from "../../host/debugger.ts";
 import type { Patchable } from "../../host/intercept.ts";
 
 /** A test or a describe block. */
 type Entry = Patchable;
+
+/** Circus has no way to say that there is no limit. */
+const longestTimer = 2 ** 31 - 1;
 
 export class CircusEvents {
   readonly #file: FileRun;
@@ -26,6 +30,7 @@ export class CircusEvents {
   readonly handle = (event: Patchable, state: Patchable): void => {
     const { test, hook, describeBlock } = event;
     this.#state = state;
+    if (debugging.isOn && /^(hook|test_fn)_start$/.test(event.name)) (hook ?? test).timeout = longestTimer;
     switch (event.name) {
       case "run_start":
         this.#plan(state.rootDescribeBlock, this.#file.root);

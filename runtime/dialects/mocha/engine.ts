@@ -3,6 +3,7 @@ import type { Engine, LoadedPart } from "../../harness/parts/engine.ts";
 import { describeFailure } from "../../harness/parts/failure.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import type { Mirror } from "../../harness/parts/mirror.ts";
+import { debugging } from "../../host/debugger.ts";
 import { afterCall, beforeCall, intercept, type Patchable } from "../../host/intercept.ts";
 import { process, Promise } from "../../host/originals.ts";
 import { loadModule } from "../../loader/import.ts";
@@ -28,6 +29,8 @@ export const mochaEngine: Engine = {
     afterCall(Mocha.Runnable.prototype, "timeout", (_, args, runnable) => {
       if (args.length > 0 && runnable.callback) file.current.allow(runnable.timeout());
     });
+    if (debugging.isOn)
+      intercept(Mocha.Runnable.prototype, "timeout", (call, args) => (args.length > 0 ? call([0]) : 0));
     const { onStray } = file;
     file.keepAlive();
     const failures = await new Promise<number>((resolve) => follow(mocha.run(resolve), file, mirrors));

@@ -1,5 +1,6 @@
 // How node:test reads its arguments, and calls the function of a test or a hook.
 import { isThenable } from "../../harness/scheduler/waiting.ts";
+import { debugging } from "../../host/debugger.ts";
 import { deferred } from "../../host/deferred.ts";
 import { clearTimeout, Error, Promise, setTimeout } from "../../host/originals.ts";
 
@@ -54,7 +55,7 @@ export function within(
 ): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   return new Promise<void>((resolve, reject) => {
-    if (timeout !== undefined && timeout !== Infinity)
+    if (timeout !== undefined && timeout !== Infinity && !debugging.isOn)
       timer = setTimeout(() => reject(new Timeout(`test timed out after ${timeout}ms`)), timeout).unref();
     signal?.addEventListener("abort", () => reject(signal.reason));
     run().then(() => resolve(), reject);

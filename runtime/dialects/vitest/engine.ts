@@ -1,14 +1,15 @@
 // A file as Vitest would run it, through the project's own Vitest. We stand in for its worker and its module runner.
 import type { Engine, LoadedPart } from "../../harness/parts/engine.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
+import { debugging } from "../../host/debugger.ts";
 import type { Patchable } from "../../host/intercept.ts";
 import { builtin, Error, process } from "../../host/originals.ts";
 import { loadModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
-import { moduleNamed } from "../../loader/registry.ts";
+import { allModules, moduleNamed } from "../../loader/registry.ts";
 import { provideModule } from "../../loader/target.ts";
 import type { VitestConfig, VitestSettings } from "../../protocol/runners.ts";
-import { Modules } from "./modules.ts";
+import { isVitests, Modules } from "./modules.ts";
 import { followTasks } from "./tasks.ts";
 import { engineOf, installWorker, offerBuiltins, type VitestPart } from "./worker.ts";
 
@@ -27,6 +28,7 @@ export const vitestEngine: Engine = {
     process.exit = (code = process.exitCode ?? 0) => {
       throw new Error(`process.exit unexpectedly called with "${code}"`);
     };
+    if (debugging.isOn) suspendTimeouts();
     const vitest = await loadVitest(part);
     const environment = await setUpEnvironment(part, worker);
     offerBuiltins();
@@ -84,6 +86,12 @@ async function loadVitest(part: VitestPart): Promise<Patchable> {
   } finally {
     Object.defineProperty = defineProperty;
   }
+}
+
+/** A test may give a limit of its own, which no option overrides. Each goes through this one function. */
+function suspendTimeouts(): void {
+  for (const module of allModules().filter(isVitests))
+    module.code = module.code.replace(/function withTimeout\(fn, timeout\b.*\{/, "$& timeout = 0;");
 }
 
 /** Takes the place of Vitest's tracing, whose last argument is the work. */

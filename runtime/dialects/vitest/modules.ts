@@ -138,7 +138,7 @@ export class Modules implements StepwiseHost {
   }
 }
 
-function isVitests({ path }: ModuleImage): boolean {
+export function isVitests({ path }: ModuleImage): boolean {
   return /node_modules\/@?vitest\//.test(path);
 }
 

@@ -12,7 +12,10 @@ const mostNamed = 10;
 
 /** Lets pending work end, so that a late error still fails the package, and names what stays open. */
 export async function drainAndWarn(): Promise<void> {
-  const { ended } = await callBounded(() => deferred().promise, drainTime(), "the wait for pending work");
+  const never = (): Promise<void> => deferred().promise;
+  const { ended } = await callBounded(never, drainTime(), "the wait for pending work", (limit) =>
+    limit.holdUnderDebugger(),
+  );
   // Bun goes idle before it reports a rejection that the last timer left.
   await nextTurn();
   const isStillBusy = ended === "timeout";

@@ -1,5 +1,6 @@
 // Every wait for the code under test has a Limit. They share one timer, which never keeps the process alive, so
 // an empty event loop shows that a wait can never end.
+import { debugging } from "../../host/debugger.ts";
 import { clearTimeout, now, setTimeout } from "../../host/originals.ts";
 import { send } from "../channel.ts";
 
@@ -21,6 +22,8 @@ export class Limit {
   readonly isOverall: boolean;
   readonly onExpiry: (expiry: Expiry) => void;
   length: number;
+  /** The time that a debugger's user takes is not the test's. */
+  #isSuspended = debugging.isOn;
   #usedBefore = 0;
   #startedAt = 0;
 
@@ -33,11 +36,11 @@ export class Limit {
 
   /** When the limit expires, if it is running. */
   get due(): number {
-    return this.#startedAt + this.length - this.#usedBefore;
+    return this.#isSuspended ? Infinity : this.#startedAt + this.length - this.#usedBefore;
   }
 
   get remaining(): number {
-    return this.length - this.#used;
+    return this.#isSuspended ? Infinity : this.length - this.#used;
   }
 
   get #used(): number {
@@ -61,6 +64,12 @@ export class Limit {
   setLength(length: number, label: string): void {
     this.length = length;
     this.label = label;
+    reschedule();
+  }
+
+  /** For a wait that fails nothing when it expires. */
+  holdUnderDebugger(): void {
+    this.#isSuspended = false;
     reschedule();
   }
 

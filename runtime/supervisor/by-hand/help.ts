@@ -2,7 +2,7 @@ import type { Flag } from "../../protocol/arguments.ts";
 
 export function helpText(packageName: string, flags: Record<string, Flag>): string {
   const rows = Object.entries(flags).map(([name, { alias, value, help }]) => {
-    const spelling = `${alias ? `-${alias}, ` : ""}--${name}${value ? ` ${value}` : ""}`;
+    const spelling = `${alias ? `-${alias}, ` : ""}--${name}${value?.replace(/^(?!\[=)/, " ") ?? ""}`;
     return `  ${spelling.padEnd(26)}${help}\n`;
   });
   return (

@@ -5,13 +5,14 @@ import { runtimeName } from "../../host/platform.ts";
 import { UsageError } from "../../protocol/arguments.ts";
 import { type DividedImage, type Part, partArguments, withBinary } from "../../protocol/parts.ts";
 import { interruptedExitCode, Interrupts, type StopKind, stopSignals, takesOver } from "../../protocol/stopping.ts";
+import type { Launch } from "../launcher.ts";
 import { localLaunch } from "../local.ts";
 import { Joiner } from "../parts/joiner.ts";
 import { Setups } from "../parts/setups.ts";
 import { flagsForPart, planUnits } from "../parts/units.ts";
 import { type Job, Supervisor } from "../supervisor.ts";
 import { LoneReport } from "./report.ts";
-import { type Invocation, maySpawn, ownRuntimeArguments, startFields } from "./run.ts";
+import { debuggerOf, type Invocation, maySpawn, ownRuntimeArguments, startFields } from "./run.ts";
 
 interface Unit {
   part: Part | undefined;
@@ -55,7 +56,7 @@ class LoneRun {
     this.#waiting.push(...plan.units.map((part) => this.#unitOf(part, joiner)));
     const interrupts = new Interrupts({ stop: (kind) => this.#stop(kind), kill: () => this.#kill() });
     process.on(stopSignals.interrupt, interrupts.hear).on(stopSignals.terminate, interrupts.hear);
-    const slots = options.bench ? 1 : builtin("os").availableParallelism();
+    const slots = options.bench || this.#invocation.debugging ? 1 : builtin("os").availableParallelism();
     await Promise.all(Array.from({ length: slots }, () => this.#work()));
     joiner.close(plan.fields, await this.#setups.end());
     return exit(this.#report.end(interrupts.hasHeardOne ? interruptedExitCode : 0));
@@ -69,6 +70,7 @@ class LoneRun {
       args,
       driver: { part: part?.name },
       readsDriver: true,
+      debugger: debuggerOf(this.#invocation),
       onEnd: ({ Coverage }) => joiner.addCoverage(Coverage),
     };
     return { part, job, supervisor: new Supervisor(job, joiner.add(part?.name)) };
@@ -88,13 +90,19 @@ class LoneRun {
   }
 
   async #runUnit({ part, job, supervisor }: Unit): Promise<void> {
-    const runtimeArgs = part ? partArguments(runtimeName, ownRuntimeArguments(), part) : ownRuntimeArguments();
-    const launch = localLaunch([process.execPath, ...withBinary(runtimeArgs, binaryPath())], cwd());
-    const { provisions, failure } = await this.#setups.provide(part?.setups ?? [], job, launch);
+    const launchWith = (args: string[]): Launch => {
+      const runtimeArgs = part ? partArguments(runtimeName, args, part) : args;
+      return localLaunch([process.execPath, ...withBinary(runtimeArgs, binaryPath())], cwd());
+    };
+    const { provisions, failure } = await this.#setups.provide(
+      part?.setups ?? [],
+      job,
+      launchWith(ownRuntimeArguments()),
+    );
     if (this.#stopKind) return supervisor.drop(this.#stopKind);
     if (failure !== undefined) return supervisor.abandon("fail", failure);
     job.driver!.provisions = provisions;
-    const lost = await supervisor.run(launch);
+    const lost = await supervisor.run(launchWith(ownRuntimeArguments(this.#invocation.debugging)));
     if (lost !== undefined) supervisor.abandon("fail", `cannot start the runtime: ${lost}`);
   }
 

@@ -1,16 +1,20 @@
 // A binary that someone has started without tsgo.
 import { binaryPath, container } from "../../host/container.ts";
+import { debugging } from "../../host/debugger.ts";
+import { writeAll } from "../../host/descriptors.ts";
 import { cwd, exit, process } from "../../host/originals.ts";
 import { deno, permitted, runtimeName, stdoutIsTerminal } from "../../host/platform.ts";
+import { UsageError } from "../../protocol/arguments.ts";
+import type { Debugging } from "../../protocol/debugging.ts";
 import type { Event } from "../../protocol/events.ts";
 import type { FlagValues, Options } from "../../protocol/flags.ts";
 import type { Image } from "../../protocol/image.ts";
-import type { Outlet } from "../../protocol/messages.ts";
+import { isControlMessage, type Outlet } from "../../protocol/messages.ts";
 import { interruptedExitCode, Interrupts, stopSignals } from "../../protocol/stopping.ts";
 import { conclude } from "../conclusion.ts";
 import { localLaunch } from "../local.ts";
 import { rerunFields } from "../report/rerun.ts";
-import { Supervisor } from "../supervisor.ts";
+import { type Job, Supervisor } from "../supervisor.ts";
 import { Transcript } from "../transcript.ts";
 import { LoneReport } from "./report.ts";
 import { WatchdogThread } from "./watchdog-thread.ts";
@@ -22,14 +26,19 @@ export interface Invocation {
   /** What follows `--`. */
   args: string[];
   passWithNoTests: boolean;
+  /** Set if its tests are to run in processes that are started for a debugger. */
+  debugging?: Debugging;
 }
 
 /**
  * Only another process can end an endless loop, survive a crash, keep stray writes out of the JSON, or hear a signal
  * during a benchmark. That doubles the start-up, so it is done when one of those is asked for, or when a person may
- * press Ctrl-C.
+ * press Ctrl-C. A debugger that has this process must find the tests in it.
  */
-export function needsSupervisor({ flags, options }: Invocation): boolean {
+export function needsSupervisor({ flags, options, debugging: asked }: Invocation): boolean {
+  if (asked && !maySpawn())
+    throw new UsageError("--inspect starts another process: run this binary from a file, with `deno run -A`");
+  if (asked || debugging.isOn) return !debugging.isOn;
   return maySpawn() && (hasLimit(flags) || options.json || options.bench !== undefined || stdoutIsTerminal());
 }
 
@@ -38,8 +47,12 @@ export function maySpawn(): boolean {
 }
 
 /** What goes between this runtime and the binary, to start it again. */
-export function ownRuntimeArguments(): string[] {
-  return deno ? ["run", "-A", "--no-config"] : process.execArgv;
+export function ownRuntimeArguments(forDebugger?: Debugging): string[] {
+  return [...(deno ? ["run", "-A", "--no-config"] : process.execArgv), ...(forDebugger?.args ?? [])];
+}
+
+export function debuggerOf({ debugging: asked }: Invocation): Job["debugger"] {
+  return asked && { breaks: asked.breaks, show: (text) => void writeAll(2, text) };
 }
 
 function hasLimit(flags: FlagValues): boolean {
@@ -59,14 +72,21 @@ export function startFields({ flags, args }: Invocation): Partial<Event> {
 export async function superviseSelf(invocation: Invocation): Promise<never> {
   const { image, flags, options, args } = invocation;
   const report = new LoneReport(flags, options, invocation.passWithNoTests);
-  const job = { package: image.package, flags, args, startFields: startFields(invocation) };
+  const job: Job = {
+    package: image.package,
+    flags,
+    args,
+    startFields: startFields(invocation),
+    debugger: debuggerOf(invocation),
+  };
   const supervisor = new Supervisor(job, (event) => {
     report.add(event);
     if (report.isReaderGone) supervisor.stop("terminate");
   });
   const interrupts = new Interrupts(supervisor);
   process.on(stopSignals.interrupt, interrupts.hear).on(stopSignals.terminate, interrupts.hear);
-  const lost = await supervisor.run(localLaunch([process.execPath, ...ownRuntimeArguments(), binaryPath()], cwd()));
+  const command = [process.execPath, ...ownRuntimeArguments(invocation.debugging), binaryPath()];
+  const lost = await supervisor.run(localLaunch(command, cwd()));
   if (lost !== undefined) supervisor.abandon("fail", `cannot start the runtime: ${lost}`);
   const code = interrupts.hasHeardOne ? interruptedExitCode : (supervisor.cleanEnd?.ExitCode ?? 0);
   return exit(report.end(code));
@@ -77,13 +97,12 @@ export function reportInProcess(invocation: Invocation): Outlet {
   const { image, flags, options } = invocation;
   const report = new LoneReport(flags, options, invocation.passWithNoTests);
   const transcript = new Transcript(image.package, report.add);
-  const watchdog = hasLimit(flags) ? new WatchdogThread(image.package, transcript, options) : undefined;
+  const watchdog =
+    hasLimit(flags) && !debugging.isOn ? new WatchdogThread(image.package, transcript, options) : undefined;
   transcript.start(startFields(invocation));
   return {
     write(message) {
-      const { Action } = message;
-      const isControl = Action === "deadline" || Action === "plan" || Action === "stopping" || Action === "ready";
-      if (!isControl) transcript.record(message);
+      if (!isControlMessage(message)) transcript.record(message);
       watchdog?.update(message);
       return !report.isReaderGone;
     },

@@ -30,7 +30,8 @@ class SetupProcess {
     const driver = { ...job.driver, part: name };
     this.#name = name;
     this.ready = ready.promise;
-    this.#supervisor = new Supervisor({ ...job, flags, driver, onEnd: undefined, onReady: ready.resolve }, (event) => {
+    const own: Job = { ...job, flags, driver, onEnd: undefined, onReady: ready.resolve, debugger: undefined };
+    this.#supervisor = new Supervisor(own, (event) => {
       if (event.OutputType !== "frame") this.#output += event.Output ?? "";
     });
     this.#ended = this.#supervisor.run(launch, { mayQueue: true }).then((lost) => {
