@@ -68,6 +68,7 @@ export interface Setting {
 
 /** Gives the events of a run to each report that was asked for. */
 export class Report {
+  isDropped = false;
   readonly #options: ReportOptions;
   readonly #setting: Setting;
   readonly #tally = new Tally();
@@ -99,7 +100,14 @@ export class Report {
     this.#stillFailing = [...this.#tally.failedPackages];
   }
 
+  /** For a run that is of no use any more. Nothing more is shown, and no file is written. */
+  drop(): void {
+    this.isDropped = true;
+    this.#progress?.stop();
+  }
+
   add(given: Event): void {
+    if (this.isDropped) return;
     this.#count(given);
     if (isPackageVerdict(given)) this.#packagesLeft--;
     const isLast = isPackageVerdict(given) && this.#packagesLeft === 0;
@@ -117,6 +125,7 @@ export class Report {
 
   /** Writes what remains, and gives the exit code. `given` are problems that have already failed a package. */
   async finish(given: string[]): Promise<number> {
+    if (this.isDropped) return 1;
     const { json, junit, html, isListing } = this.#options;
     const tally = this.#tally;
     const { errors, warnings } = this.#shortfall();

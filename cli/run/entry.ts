@@ -2,6 +2,7 @@
 import type { Event } from "../../runtime/protocol/events.ts";
 import { parseOptions } from "../../runtime/protocol/flags.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
+import type { Part } from "../../runtime/protocol/parts.ts";
 import { Joiner } from "../../runtime/supervisor/parts/joiner.ts";
 import { planUnits } from "../../runtime/supervisor/parts/units.ts";
 import { joinInputs } from "../inputs/account.ts";
@@ -19,6 +20,8 @@ export interface EntrySetting {
   root: string;
   startFields: Partial<Event>;
   usesSetups: boolean | undefined;
+  /** The top-level tests that failed the last time, under --watch. */
+  failed: Set<string>;
   shared: Shared;
   emit(event: Event): void;
   /** Hears that a unit has a test that has failed for good. */
@@ -44,12 +47,19 @@ export class Entry {
     return this.units.every(({ state }) => state === "done");
   }
 
+  /** Of a part, or else of the package's own tests. */
+  hasFailedBefore(part: Part | undefined): boolean {
+    const { failed } = this.#setting;
+    return part ? failed.has(part.name) : failed.size > 0;
+  }
+
   /** Gives each unit with its task. */
   divide(task: Task): [Unit, Task][] {
     const { name, startFields, shared, emit } = this.#setting;
     const { division } = task.header;
     if (!division) return [[this.units[0]!, task]];
     const plan = planUnits(name, division, parseOptions(shared.flags));
+    plan.units.sort((a, b) => Number(this.hasFailedBefore(b)) - Number(this.hasFailedBefore(a)));
     const joiner = new Joiner(name, startFields, emit);
     joiner.onStart = () => {
       for (const Output of task.warnings) joiner.transcript.record({ Action: "output", Output, Role: "warning" });

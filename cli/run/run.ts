@@ -7,6 +7,7 @@ import { withSeed } from "../../runtime/protocol/flags.ts";
 import { interruptedExitCode, Interrupts, type StopKind, takesOver } from "../../runtime/protocol/stopping.ts";
 import { Setups } from "../../runtime/supervisor/parts/setups.ts";
 import { rerunFields } from "../../runtime/supervisor/report/rerun.ts";
+import type { Failure } from "../../runtime/supervisor/report/tally.ts";
 import { stdout } from "../output.ts";
 import { CoverageProfile } from "../report/lcov.ts";
 import { Report, type Setting } from "../report/report.ts";
@@ -33,6 +34,10 @@ export interface PlannedPackage {
 /** What a command adds to the report's setting, and a listener for every event. */
 export interface RunSetting extends Pick<Setting, "earlier" | "unmetPatterns"> {
   onEvent?(event: Event): void;
+  /** Drops the run: its tests wind down, and nothing more is reported. */
+  signal?: AbortSignal;
+  /** By package. These run first. */
+  failedBefore?: Map<string, Failure[]>;
 }
 
 const defaultTimeout = "10m";
@@ -68,6 +73,10 @@ export class Run {
     );
     for (const signal of stoppingSignals) process.on(signal, this.#interrupts.hear);
     stdout.onClose = () => this.#stop("terminate");
+    setting.signal?.addEventListener("abort", () => {
+      this.#report.drop();
+      this.#stop("interrupt");
+    });
   }
 
   get isStopping(): boolean {
@@ -121,7 +130,7 @@ export class Run {
     await this.done;
     const problems = await this.#setups.end();
     await Promise.all((await this.#machines).map((machine) => machine.close?.()));
-    this.#coverage?.write(this.#options.coverprofile!);
+    if (!this.#report.isDropped) this.#coverage?.write(this.#options.coverprofile!);
     const isInterrupted = this.#interrupts.hasHeardOne;
     const code = await this.#report.finish(isInterrupted ? [...problems, "interrupted"] : problems);
     // Until now, because a signal that nobody hears would end us before the reports are written.
@@ -131,7 +140,7 @@ export class Run {
     return isReaderGone ? brokenPipeExitCode : code;
   }
 
-  #addEntries(packages: PlannedPackage[], { onEvent }: RunSetting): void {
+  #addEntries(packages: PlannedPackage[], { onEvent, failedBefore }: RunSetting): void {
     const options = this.#options;
     const cache = this.#cache;
     const flags = withSeed(options.flags);
@@ -146,6 +155,7 @@ export class Run {
       coverage: this.#coverage,
       setups: this.#setups,
       hasWaitingWork: () => this.#units.some(({ state }) => state === "waiting"),
+      warn: (line) => this.#report.warn(line),
       quickStartOf: (runtime, harness) => quickStarts(runtime)(harness),
     };
     const ofRun = { Shard: flags.shard, Stream: randomUUID(), StreamPackages: packages.length };
@@ -156,7 +166,8 @@ export class Run {
     const onFailure = (unit: Unit): void => this.#failFast(unit);
     for (const { name, root, command, usesSetups } of packages) {
       const startFields = { ...rerunFields([...command, ...options.rerunFlags], flags, options.args), ...ofRun };
-      this.#entries.set(name, new Entry({ name, root, startFields, usesSetups, shared, emit, onFailure }));
+      const failed = new Set(failedBefore?.get(name)?.map(({ test = "" }) => test.split("/")[0]!));
+      this.#entries.set(name, new Entry({ name, root, startFields, usesSetups, failed, shared, emit, onFailure }));
     }
   }
 
@@ -169,7 +180,9 @@ export class Run {
     if (!runOn) return this.#finished(unit);
     const lane = task.part?.lane;
     this.#queue.add({
-      priority: this.#priority(timingKey(task.name, task.part?.name)),
+      priority: unit.entry.hasFailedBefore(task.part)
+        ? Infinity
+        : this.#priority(timingKey(task.name, task.part?.name)),
       lane: lane?.isDefault && this.#options.hasGivenSlots ? undefined : lane?.name,
       run: async (machine) => {
         unit.state = "running";

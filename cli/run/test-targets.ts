@@ -25,14 +25,16 @@ export interface TestSetting extends RunSetting {
 
 /** Runs each package as soon as it is built and checked, while the next ones compile. */
 export async function testTargets(
-  targets: Buildable[],
+  given: Buildable[],
   buildOptions: BuildOptions,
   runOptions: RunOptions,
   setting: TestSetting,
 ): Promise<number> {
   const { cache } = buildOptions;
-  const { emptyFiles, onInputs } = setting;
+  const { emptyFiles, onInputs, failedBefore } = setting;
   const tsgo = ownCommand();
+  const hasFailed = ({ package: pkg }: Buildable): number => Number(Boolean(failedBefore?.get(pkg.name)?.length));
+  const targets = given.toSorted((a, b) => hasFailed(b) - hasFailed(a));
   const planned = targets.map(({ package: pkg, usesSetups }) => ({ ...plan(pkg, tsgo, buildOptions), usesSetups }));
   const run = new Run(planned, runOptions, cache, setting);
   const placed: string[] = [];

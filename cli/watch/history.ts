@@ -3,6 +3,7 @@ import type { BuildResult } from "../../compiler/build.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 import { type Event, isPackageVerdict } from "../../runtime/protocol/events.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
+import { type Failure, Tally } from "../../runtime/supervisor/report/tally.ts";
 import { Reach } from "./reach.ts";
 
 /** Of what a package prints. Its errors and verdicts are all kept. */
@@ -36,6 +37,12 @@ export class LastRun {
     const isPlainOutput = event.Action === "output" && !event.OutputType;
     if (isPlainOutput) this.#outputLength += event.Output?.length ?? 0;
     if (!isPlainOutput || this.#outputLength <= mostOutput) this.events.push(event);
+  }
+
+  get failures(): Failure[] {
+    const tally = new Tally();
+    for (const event of this.events) tally.add(event);
+    return tally.failures;
   }
 
   setInputs(inputs: Inputs): void {

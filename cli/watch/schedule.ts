@@ -1,7 +1,9 @@
 // Which packages a round must run.
 import { relative } from "node:path";
 import type { BuildResult } from "../../compiler/build.ts";
+import { kindAt } from "../../compiler/disk/files.ts";
 import type { Package } from "../../compiler/project/discover.ts";
+import type { Failure } from "../../runtime/supervisor/report/tally.ts";
 import type { Change, Changes } from "./changes.ts";
 import { type LastRun, outcomeOf } from "./history.ts";
 
@@ -18,6 +20,8 @@ export class Schedule {
   readonly lastRuns = new Map<string, LastRun>();
   /** The files that any build has read. A change to one shows in the binaries. */
   readonly builtFiles = new Set<string>();
+  /** By package name, from its last whole run. */
+  readonly failures = new Map<string, Failure[]>();
   /** Files that have been found to change whenever tests run. */
   readonly #restless = new Set<string>();
   readonly #warn: (text: string) => void;
@@ -29,8 +33,32 @@ export class Schedule {
     this.#warn = warn;
   }
 
-  noteRound(runs: LastRun[]): void {
-    this.#lastRound = runs;
+  /** A package that a dropped round has cut short is as one that has never run. */
+  noteRound(runs: Map<string, LastRun>, wasDropped: boolean): void {
+    this.#lastRound = [...runs.values()];
+    for (const [name, run] of runs) {
+      if (run.isWhole) this.failures.set(name, run.failures);
+      else if (wasDropped) this.lastRuns.delete(name);
+    }
+  }
+
+  hasFailed(packageName: string): boolean {
+    return Boolean(this.failures.get(packageName)?.length);
+  }
+
+  /** Returns whether there was any to forget. */
+  forgetAllBut(built: Built[]): boolean {
+    const names = new Set(built.map((entry) => entry.package.name));
+    const gone = [...this.lastRuns.keys()].filter((name) => !names.has(name));
+    for (const name of gone) this.lastRuns.delete(name);
+    for (const name of this.failures.keys()) if (!names.has(name)) this.failures.delete(name);
+    return gone.length > 0;
+  }
+
+  /** Whether a change to this file can make a package due. */
+  dependsOn(path: string): boolean {
+    if (this.builtFiles.has(path)) return true;
+    return kindAt(path) === "file" && [...this.lastRuns.values()].some(({ reach }) => reach.includes(path, false));
   }
 
   due(packages: Built[], changes: Changes): Built[] {

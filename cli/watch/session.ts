@@ -16,14 +16,19 @@ import { prepareSpare } from "../run/spare.ts";
 import { testTargets } from "../run/test-targets.ts";
 import { type Selected, unmetPatterns } from "../run/unmet-patterns.ts";
 import { Changes } from "./changes.ts";
+import { Controls, type Request } from "./controls.ts";
 import { LastRun } from "./history.ts";
+import { Round } from "./round.ts";
 import { type Built, Schedule } from "./schedule.ts";
+import { hasTerminal } from "./terminal.ts";
 import { TreeWatcher } from "./tree-watcher.ts";
 
 /** An editor's save is often several events. */
 const settleTime = 3;
 /** What reads our output, such as `tee`, writes its file a moment after the round. */
 const afterglow = 100;
+/** A test that writes in a source file would otherwise never get to its verdict. */
+const mostDrops = 3;
 
 interface Snapshot extends Selected {
   built: Built[];
@@ -48,7 +53,15 @@ class WatchSession {
   });
   /** Since the last build began. */
   readonly #changedUnderBuild = new Set<string>();
+  /** Since the last round was shown. */
+  readonly #unannounced = new Set<string>();
+  /** Only on a terminal. */
+  #controls: Controls | undefined;
+  #running: Round | undefined;
+  #dropsInARow = 0;
   #isLeaving = false;
+  /** That of the last round, unless that was cut short. */
+  #exitCode = interruptedExitCode;
   /** Whether the last line on the screen is that of a run. */
   #hasReport = false;
   #lastNotices = new Set<string>();
@@ -63,26 +76,56 @@ class WatchSession {
   async loop(): Promise<number> {
     // A bad pattern is a mistake now, though later it may be a folder that is being moved.
     discover(new Files(), this.#patterns, process.cwd(), this.#buildOptions.compat);
-    const leave = (): void => {
-      this.#isLeaving = true;
-      this.#wake.resolve();
-    };
-    process.on("SIGINT", leave).on("SIGTERM", leave);
+    const interrupt = (): void => this.#leave(interruptedExitCode);
+    process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
+    if (hasTerminal() && !this.#runOptions.report.json) this.#controls = this.#newControls();
     this.#watcher.addTree(findRoot(new Files(), process.cwd()) ?? process.cwd(), Infinity);
     while (!this.#isLeaving && !stdout.isClosed) {
       this.#wake = deferred();
-      const hasSpoken = await this.#round();
-      if (hasSpoken && !this.#isLeaving) printError("Watching for changes. Ctrl-C to stop.");
+      const hasSpoken = !this.#controls?.isPrompting && (await this.#round());
+      if (hasSpoken && !this.#isLeaving) this.#announceWaiting();
       if (!this.#runOptions.isRemote) prepareSpare();
       await this.#wake.promise;
       await setTimeout(settleTime);
     }
-    return interruptedExitCode;
+    return this.#isLeaving ? this.#exitCode : interruptedExitCode;
+  }
+
+  #newControls(): Controls {
+    return new Controls({
+      isRemote: this.#runOptions.isRemote,
+      failures: () => [...this.#schedule.failures.values()].flat(),
+      startAfresh: () => {
+        this.#running?.drop();
+        this.#wake.resolve();
+      },
+      quit: () => {
+        this.#running?.drop();
+        this.#leave(this.#exitCode);
+      },
+    });
+  }
+
+  #leave(exitCode: number): void {
+    this.#isLeaving = true;
+    this.#exitCode = exitCode;
+    this.#wake.resolve();
+  }
+
+  #announceWaiting(): void {
+    if (this.#controls) this.#controls.announceWaiting();
+    else printError("Watching for changes. Ctrl-C to stop.");
+  }
+
+  #announceRound(): void {
+    this.#controls?.announceRound([...this.#unannounced].filter((path) => this.#schedule.dependsOn(path)));
   }
 
   #noteChange(path: string): void {
     this.#changes.add(path);
     this.#changedUnderBuild.add(path);
+    if (this.#controls) this.#unannounced.add(path);
+    if (this.#controls && this.#dropsInARow < mostDrops && this.#running?.isOutdatedBy(path)) this.#running.drop();
     this.#wake.resolve();
   }
 
@@ -98,20 +141,42 @@ class WatchSession {
     this.#changedUnderBuild.clear();
     const snapshot = await this.#build(files);
     this.#watchSources(files, snapshot instanceof Error ? [] : snapshot.packages);
-    if (this.#isLeaving || (await this.#isOutdated(files))) return false;
+    if ((await this.#isOutdated(files)) || this.#isLeaving || this.#controls?.isPrompting) return false;
     if (snapshot instanceof Error) {
+      this.#announceRound();
       printError(snapshot instanceof BuildError ? buildErrorText(snapshot) : `tsgo: ${snapshot.message}`);
       this.#schedule.lastRuns.clear();
       this.#hasReport = false;
+      this.#exitCode = 1;
       return true;
     }
-    const hasLostPackage = this.#forgetAllBut(snapshot.built);
-    const due = this.#schedule.due(snapshot.built, this.#changes);
-    const hasNotice = this.#printNewNotices(snapshot.notices);
-    if (due.length === 0 && this.#hasReport && !hasLostPackage && !hasNotice) return false;
-    await this.#test(due, snapshot);
-    this.#hasReport = true;
-    return true;
+    const narrowing = this.#controls?.narrowing;
+    const selected = snapshot.built.filter((built) => narrowing?.packages?.has(built.package.name) ?? true);
+    const hasLostPackage = this.#schedule.forgetAllBut(selected);
+    const request = this.#takeRequest();
+    const due = this.#schedule.due(selected, this.#changes);
+    const notices = this.#newAmong(snapshot.notices);
+    if (due.length === 0 && this.#hasReport && !hasLostPackage && notices.length === 0) return false;
+    this.#announceRound();
+    printNotices(notices, this.#runOptions.report.json);
+    const round = new Round(files, this.#runOptions, narrowing, request);
+    await this.#test(round, due, snapshot);
+    this.#hasReport = !round.signal.aborted;
+    this.#dropsInARow = this.#hasReport ? 0 : this.#dropsInARow + 1;
+    if (this.#hasReport) this.#controls?.widenIfMended();
+    return this.#hasReport;
+  }
+
+  /** Makes the packages due that a key has asked for. */
+  #takeRequest(): Request | undefined {
+    const request = this.#controls?.request;
+    if (!request) return undefined;
+    this.#controls!.request = undefined;
+    const { lastRuns } = this.#schedule;
+    const failing = [...lastRuns.keys()].filter((name) => this.#schedule.hasFailed(name));
+    if (request === "update" && failing.length > 0) for (const name of failing) lastRuns.delete(name);
+    else lastRuns.clear();
+    return request;
   }
 
   async #build(files: Files): Promise<Snapshot | BuildError | PatternError> {
@@ -151,24 +216,13 @@ class WatchSession {
     return [...this.#changedUnderBuild].some((path) => files.hasSeen(path) || /\.[mc]?[jt]sx?$/.test(path));
   }
 
-  /** Returns whether there were any. */
-  #printNewNotices(notices: Diagnostic[]): boolean {
+  #newAmong(notices: Diagnostic[]): Diagnostic[] {
     const fresh = notices.filter((notice) => !this.#lastNotices.has(JSON.stringify(notice)));
     this.#lastNotices = new Set(notices.map((notice) => JSON.stringify(notice)));
-    printNotices(fresh, this.#runOptions.report.json);
-    return fresh.length > 0;
+    return fresh;
   }
 
-  /** Returns whether there was any to forget. */
-  #forgetAllBut(built: Built[]): boolean {
-    const { lastRuns } = this.#schedule;
-    const names = new Set(built.map((entry) => entry.package.name));
-    const gone = [...lastRuns.keys()].filter((name) => !names.has(name));
-    for (const name of gone) lastRuns.delete(name);
-    return gone.length > 0;
-  }
-
-  async #test(due: Built[], snapshot: Snapshot): Promise<void> {
+  async #test(round: Round, due: Built[], snapshot: Snapshot): Promise<void> {
     const { lastRuns } = this.#schedule;
     const runs = new Map(due.map(({ package: pkg, result }) => [pkg.name, new LastRun(pkg, result)]));
     const earlier = new Map(
@@ -185,14 +239,21 @@ class WatchSession {
     }));
     const startedAt = Date.now();
     this.#changes.testsWriteUntil = Infinity;
-    await testTargets(targets, this.#buildOptions, this.#runOptions, {
+    this.#unannounced.clear();
+    this.#running = round;
+    this.#exitCode = interruptedExitCode;
+    const code = await testTargets(targets, this.#buildOptions, round.options, {
       earlier,
+      signal: round.signal,
+      failedBefore: this.#controls && new Map(this.#schedule.failures),
       emptyFiles: this.#emptyFiles,
       unmetPatterns: () => unmetPatterns(snapshot, this.#emptyFiles),
       onEvent: (event) => runs.get(event.Package ?? event.ImportPath ?? "")?.add(event),
       onInputs: ({ name }, inputs) => runs.get(name)?.setInputs(inputs),
     });
-    this.#schedule.noteRound([...runs.values()]);
+    this.#running = undefined;
+    if (!this.#isLeaving && !round.signal.aborted) this.#exitCode = code;
+    this.#schedule.noteRound(runs, round.signal.aborted);
     this.#watchInputs([...runs.values()], startedAt);
     await eventsDelivered();
     this.#changes.testsWriteUntil = performance.now() + afterglow;
