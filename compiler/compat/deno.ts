@@ -31,7 +31,7 @@ export function denoSuite(project: Project, config: JsonFile | undefined): Suite
       (dir) => (config && findDenoRoot(project, dir) === config && project.denoConfigIn(dir)) || [],
     ),
   );
-  const filterOf = memoize((kind) => memoize((own: JsonFile) => fileFilter(own, kind)));
+  const filterOf = memoize((kind) => memoize((own: JsonFile) => fileFilter(own, kind, kind === "test" && ignoredByTask.length > 0)));
   const programOf = memoize((nearest: JsonFile | undefined): ProgramSpec => {
     const setting = (name: string): true | undefined =>
       (nearest?.value("test", name) ?? config?.value("test", name)) === true || undefined;
@@ -64,11 +64,11 @@ export function denoSuite(project: Project, config: JsonFile | undefined): Suite
   };
 }
 
-function fileFilter(config: JsonFile, kind: string): (file: string) => boolean {
+/** Deno's `--ignore` takes the place of all that a config excludes. */
+function fileFilter(config: JsonFile, kind: string, hasIgnoreFlag: boolean): (file: string) => boolean {
   const folder = dirname(config.path);
-  const isExcluded = globMatcher(
-    globsIn(folder, [...(config.strings("exclude") ?? []), ...(config.strings(kind, "exclude") ?? [])]),
-  );
+  const excluded = [...(config.strings("exclude") ?? []), ...(config.strings(kind, "exclude") ?? [])];
+  const isExcluded = globMatcher(globsIn(folder, hasIgnoreFlag ? [] : excluded));
   const include = config.strings(kind, "include");
   const isIncluded = include ? globMatcher(globsIn(folder, include)) : () => true;
   return (file) => isIncluded(file) && !isExcluded(file);

@@ -49,7 +49,7 @@ function readDeno(text) {
       .slice(1)
       .map((entry) => ({
         file: basename(/^name="(.*?)"/.exec(suite)[1]),
-        name: /^name="(.*?)"/.exec(entry)[1].replaceAll("&gt;", " "),
+        name: /^name="(.*?)"/s.exec(entry)[1].replaceAll("&gt;", " "),
         verdict: (/<(failure|error)/.test(entry) && "fail") || (entry.includes("<skipped") ? "skip" : "pass"),
       })),
   );
