@@ -65,6 +65,10 @@ export function findReferences(parsed: ParseResult, text: string, isOwn = false)
     if (requireNames.has(callee) || makesRequire(call.callee)) {
       const specifier = readRequest(call, argument);
       if (specifier !== undefined) found.requires.push({ specifier, isOptional: above.some(mayNotRun) });
+    } else if (/[rR]equire\.call$/.test(callee) && dottedName(argument) === "module") {
+      // Testing Library hides its `require` from bundlers so.
+      const specifier = stringValue(call.arguments[1]);
+      if (specifier !== undefined) found.requires.push({ specifier, isOptional: true });
     } else if (callee === "require.resolve" && !mayStartWorkers) {
       const specifier = stringValue(argument);
       if (specifier?.startsWith(".")) found.requires.push({ specifier, isOptional: true });

@@ -1,7 +1,8 @@
 // From what a `require` is given to a file name: the linker's answer first, then the compiler's or the runtime's.
 import type { Around } from "../host/intercept.ts";
+import { builtin, dirname, join, realpathSync } from "../host/originals.ts";
 import type { ModuleImage } from "../protocol/image.ts";
-import { noteDiskUse } from "./disk-use.ts";
+import { filesFromDisk, noteDiskUse } from "./disk-use.ts";
 import { findExternal } from "./externals.ts";
 import { fileOf } from "./layout.ts";
 import type { CommonJsModule } from "./module-class.ts";
@@ -9,6 +10,7 @@ import { isAskingRuntime, refuseDownload, resolveOnDisk, resolveOrThrow } from "
 import { moduleNamed } from "./registry.ts";
 import { builtinNamed, isImage, isProvided, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
 
+const { statSync } = builtin("fs");
 const madeByUs = new WeakSet<CommonJsModule>();
 const firstAnswers = new Map<string, ModuleImage>();
 
@@ -41,9 +43,24 @@ export const resolveFilename: Around = (call, args) => {
 export function resolveForUser(specifier: string, importer: string, options?: { paths?: string[] }): string {
   const linked = options ? undefined : linkedTarget(moduleNamed(importer), specifier, "require");
   if (isImage(linked)) return fileOf(linked);
+  const named = options ? undefined : fileNamedBy(specifier, importer);
+  if (named !== undefined) return named;
   noteDiskUse("require.resolve");
   if (options || resolveOnDisk(specifier, importer)) return resolveOrThrow(specifier, importer, options);
   return filenameOf(targetOf(specifier, importer)) ?? resolveOrThrow(specifier, importer);
+}
+
+/** A relative path to a file needs no search, so the answer rests on that file alone. */
+function fileNamedBy(specifier: string, importer: string): string | undefined {
+  if (!/^\.\.?\/.*\.\w+$/.test(specifier)) return undefined;
+  const path = join(dirname(importer), specifier);
+  try {
+    if (!statSync(path).isFile() || realpathSync(path) !== path) return undefined;
+  } catch {
+    return undefined;
+  }
+  filesFromDisk.add(path);
+  return path;
 }
 
 function targetOf(request: string, importer: string): Target | undefined {

@@ -1,4 +1,5 @@
 // CommonJS inside Jest's environment: a registry for Jest's own modules, and one with mocks for all others.
+import { harmlessly } from "../../harness/inputs/ledger.ts";
 import type { Patchable } from "../../host/intercept.ts";
 import { dirname, Error, resolve } from "../../host/originals.ts";
 import { noteDiskUse } from "../../loader/disk-use.ts";
@@ -6,7 +7,7 @@ import { loadingError } from "../../loader/errors.ts";
 import { compileModuleCode } from "../../loader/evaluate.ts";
 import { keyOf, requireEsModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
-import { nativeRequire, nodeModulesAbove } from "../../loader/native.ts";
+import { nativeRequire, nodeModulesAbove, resolveOnDisk } from "../../loader/native.ts";
 import { requireFor, requireTarget } from "../../loader/require.ts";
 import { builtinNamed, isImage, linkedTarget, linkOf, type Target, unlinkedTarget } from "../../loader/target.ts";
 import { importHook, type ModuleImage } from "../../protocol/image.ts";
@@ -111,12 +112,8 @@ export class InternalModules extends Registry {
   protected override resolve(specifier: string, importer: ModuleImage, options: object | undefined): string {
     const isForOutside = options !== undefined && Symbol.for("jest-resolve-outside-vm-option") in options;
     if (isForOutside) return onDisk + specifier;
-    try {
-      return nativeRequire(fileOf(importer)).resolve(specifier);
-    } catch {
-      // Away from the checkout nothing is written, so the path is never used.
-      return specifier;
-    }
+    // Jest wants these paths for the frames that it shows and the snapshots that it writes, which need a checkout.
+    return harmlessly(() => resolveOnDisk(specifier, fileOf(importer))) ?? specifier;
   }
 }
 

@@ -37,6 +37,16 @@ export function unnoticed<Result>(read: () => Result): Result {
   }
 }
 
+/** For a use of what cannot be tracked, where no verdict can depend on the outcome. */
+export function harmlessly<Result>(use: () => Result): Result {
+  const before = untracked;
+  try {
+    return use();
+  } finally {
+    untracked = before;
+  }
+}
+
 export function notePrivatePath(made: unknown): void {
   const path = absolutePath(made);
   if (path !== undefined) privatePaths.add(resolve(path));

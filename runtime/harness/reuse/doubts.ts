@@ -4,7 +4,8 @@ import { process } from "../../host/originals.ts";
 import { words } from "../inputs/classes.ts";
 
 /** Loading one of these is no doubt by itself. Where using one can leave anything, that is watched or tracked. */
-const knownBuiltins = words(`assert async_hooks buffer child_process console constants crypto dns events fs http https
+const knownBuiltins =
+  words(`assert async_hooks buffer child_process console constants crypto diagnostics_channel dns events fs http http2 https
   module net os path perf_hooks process punycode querystring readline stream string_decoder timers tls tty url util v8
   vm worker_threads zlib`);
 /** The names that Node gives to functions which change a setting of the whole process. */
@@ -49,6 +50,7 @@ export function watchForDoubts(): void {
   doubtCalls(AbortSignal, "timeout");
   doubtCalls(Object.getPrototypeOf(performance), "mark measure setResourceTimingBufferSize addEventListener");
   doubtCalls(PerformanceObserver.prototype, "observe");
+  whenLoaded("diagnostics_channel", ({ Channel }) => doubtCalls(Channel.prototype, "subscribe bindStore"));
   whenLoaded("perf_hooks", (module) => doubtCalls(module, "monitorEventLoopDelay"));
   // What is told not to hold the process is not among its active resources.
   whenLoaded("net", ({ Socket }) => doubtCalls(Socket.prototype, "unref"));
