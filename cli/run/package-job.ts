@@ -37,6 +37,9 @@ export interface Shared {
 /** Runs what is left of a package. Gives the cause if the machine was lost before the verdict. */
 export type RunOn = (machine: Machine) => Promise<string | undefined>;
 
+/** In ms. */
+const timingGrain = 100;
+
 export function timingKey(packageName: string, partName?: string): string {
   return cacheKey("timing", packageName, partName);
 }
@@ -76,7 +79,7 @@ export class PackageJob {
 
   /** Replays the package's result if that is cached, and otherwise gives the way to run it. */
   prepare(task: Task): RunOn | undefined {
-    const { options, flags, results, quickStartOf } = this.#shared;
+    const { options, flags, cache, results, quickStartOf } = this.#shared;
     const { source, header, part } = task;
     const hasParts = header.division !== undefined;
     const runtime = options.runtime ?? defaultRuntime(header, options.isRemote);
@@ -105,6 +108,8 @@ export class PackageJob {
     const isPlainNode = source !== undefined && runtime.kind === "node" && runtimeArgs.length === 0;
     // What the runtime loads by itself, as by a preload, cannot be loaded afresh.
     const mayShare = options.reuses && isPlainNode && isReplayable(account);
+    // A unit that has retired one process would only retire another, which is slower to start than a plain one.
+    const retiresKey = lazy(() => cacheKey("retires", source!.binary.codeOf(part?.name).key, flags.run, flags.skip));
     const quickStartFor = (isResident: boolean): QuickStart | undefined => {
       const ownHarness = hasParts ? "compat" : "plain";
       return isPlainNode ? quickStartOf(runtime, isResident ? "resident" : ownHarness) : undefined;
@@ -123,11 +128,14 @@ export class PackageJob {
       // A global setup stays up, and would keep the inspector's port from the files.
       const ofSetup = (): Program => ({ ...programFor(false), ...(options.debugging && { runtimeArgs: setupArgs }) });
       const ofSetups = await this.#awaitSetups(part?.setups ?? [], machine, ofSetup);
-      const isResident = mayShare && Boolean(machine.prefersResident?.(this.#shared.hasWaitingWork()));
+      const isResident =
+        mayShare && !cache.get(retiresKey()) && Boolean(machine.prefersResident?.(this.#shared.hasWaitingWork()));
       const warnings = task.warnings.splice(0);
       const lost = this.supervisor.verdict ? undefined : await this.#launch(machine, programFor(isResident), warnings);
       quickStartFor(isResident)?.store();
-      const seen = joinInputs([this.supervisor.cleanEnd?.Inputs, ...ofSetups]);
+      const { cleanEnd, verdict } = this.supervisor;
+      if (isResident && verdict?.Action === "pass" && !cleanEnd?.Stays) cache.putJson(retiresKey(), true);
+      const seen = joinInputs([cleanEnd?.Inputs, ...ofSetups]);
       if (lost === undefined) this.#remember(task, closeAccount(account, seen, runtime));
       return lost;
     };
@@ -184,7 +192,16 @@ export class PackageJob {
     task.onInputs?.(inputs);
     if (verdict?.Action !== "pass") return;
     if (cleanEnd && !stopKind) recording?.store(inputs, cleanEnd);
-    if (recording && !isReplayable(inputs)) this.#shared.cache.putJson(neverCachedKey(task.name), true);
-    if (!verdict.NoTests && !verdict.Listed) this.#shared.cache.putJson(timingKey(task.name, task.part?.name), elapsed);
+    const { cache } = this.#shared;
+    const isNewlyUncached = recording && !isReplayable(inputs) && !cache.get(neverCachedKey(task.name));
+    if (isNewlyUncached) cache.putJson(neverCachedKey(task.name), true);
+    if (!verdict.NoTests && !verdict.Listed) this.#keepTiming(timingKey(task.name, task.part?.name), elapsed);
+  }
+
+  /** To replace a file takes longer than many a unit, so only a real change is written. */
+  #keepTiming(key: string, elapsed: number): void {
+    const known = this.#shared.cache.getJson<number>(key);
+    if (known === undefined || Math.abs(elapsed - known) > Math.max(timingGrain, known / 10))
+      this.#shared.cache.putJson(key, elapsed);
   }
 }

@@ -28,7 +28,7 @@ export class QuickStart {
 
   /** What goes before the binary's path. */
   get args(): string[] {
-    return [builtPath("start-binary.cjs"), this.#path];
+    return [builtPath("start-binary.cjs"), this.#path, this.#cache.folder];
   }
 
   /** Keeps the code that the first binary has left. */

@@ -1,6 +1,6 @@
-// Runs as `node start-binary.cjs [--stay] CODE BINARY ARGS...`, and does what the binary's last line would. CODE holds
-// the harness as V8 compiled it, or is written at exit if it is missing. With --stay, the resident harness takes the
-// place of the binary's own, and more units may follow.
+// Runs as `node start-binary.cjs [--stay] CODE CACHE BINARY ARGS...`, and does what the binary's last line would. CODE
+// holds the harness as V8 compiled it, or is written at exit if it is missing. With --stay, the resident harness takes
+// the place of the binary's own, and more units may follow.
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { Script } from "node:vm";
@@ -9,6 +9,7 @@ import type { Container } from "../../runtime/host/container.ts";
 import { readLine } from "../../runtime/host/descriptors.ts";
 import { type Entry, harnessName } from "../../runtime/protocol/image.ts";
 import { type Assignment, assignmentsDescriptor, stayFlag } from "./assignment.ts";
+import { DependencyCode } from "./dependency-code.ts";
 
 // A spare has no arguments, and waits for its assignment.
 if (process.argv.length === 2) {
@@ -21,7 +22,8 @@ if (process.argv.length === 2) {
 }
 
 const mayStay = process.argv[2] === stayFlag;
-const codePath = process.argv.splice(1, mayStay ? 3 : 2).at(-1)!;
+const [codePath, cacheFolder] = process.argv.splice(1, mayStay ? 4 : 3).slice(-2) as [string, string];
+const dependencies = new DependencyCode(cacheFolder);
 const { pid } = process;
 // Tests may replace these.
 const [read, write, rename] = [readFileSync, writeFileSync, renameSync];
@@ -34,6 +36,8 @@ const script = new Script(harness, { filename: harnessName, cachedData });
 let current = { path: process.argv[1]!, image: parse(image) };
 
 function saveCode(): void {
+  dependencies.save();
+  if (cachedData) return;
   try {
     write(`${codePath}.${pid}`, script.createCachedData());
     rename(`${codePath}.${pid}`, codePath);
@@ -57,5 +61,6 @@ const next: Container["next"] = () => {
   url: pathToFileURL(current.path).href,
   import: (specifier, isJson) => (isJson ? import(specifier, { with: { type: "json" } }) : import(specifier)),
   next: mayStay ? next : undefined,
-  beforeExit: cachedData ? undefined : saveCode,
+  compileDependency: dependencies.compile,
+  beforeExit: saveCode,
 });

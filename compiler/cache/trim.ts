@@ -2,6 +2,8 @@ import { appendFileSync, readdirSync, readFileSync, rmSync, statSync, writeFileS
 import { join } from "node:path";
 
 const defaultLimitMiB = 1024;
+/** A file among the entries, with a line for the size of each addition. */
+export const ledgerName = "size";
 
 function sizeLimit(): number {
   const given = Number(process.env.TSGO_CACHE_MIB);
@@ -10,7 +12,7 @@ function sizeLimit(): number {
 
 /** Keeps a running total, so that the folder is measured only when it may be over its limit. */
 export function noteGrowth(folder: string, bytes: number): void {
-  const ledger = join(folder, "size");
+  const ledger = join(folder, ledgerName);
   appendFileSync(ledger, `${bytes}\n`);
   const amounts = readFileSync(ledger, "utf8").trim().split("\n").map(Number);
   const total = amounts.reduce((sum, amount) => sum + amount, 0);
@@ -23,7 +25,7 @@ export function noteGrowth(folder: string, bytes: number): void {
 function trim(folder: string): number {
   const entries = readdirSync(folder, { recursive: true, encoding: "utf8" }).flatMap((name) => {
     const stats = statSync(join(folder, name), { throwIfNoEntry: false });
-    return stats?.isFile() && name !== "size"
+    return stats?.isFile() && name !== ledgerName
       ? [{ path: join(folder, name), size: stats.size, usedAt: stats.mtimeMs }]
       : [];
   });

@@ -1,3 +1,4 @@
+import type { Script, ScriptOptions } from "node:vm";
 import { fileURLToPath } from "./originals.ts";
 
 /** What the file around the harness gives it. */
@@ -8,6 +9,8 @@ export interface Container {
   import(specifier: string, isJson?: boolean): Promise<unknown>;
   /** Set if the process may run another unit after this one. Waits for that, and gives nothing if there is none. */
   next?(): { image: unknown; url: string; args: string[]; cwd: string } | undefined;
+  /** Takes the code from a cache if it can. Such code cannot call `import()`. */
+  compileDependency?(text: string, options: ScriptOptions): Script;
   /** Called once the report is complete. */
   beforeExit?(): void;
 }

@@ -1,4 +1,5 @@
-import type { Context, Script } from "node:vm";
+import type { Context, Script, ScriptOptions } from "node:vm";
+import { container } from "../host/container.ts";
 import { debugging } from "../host/debugger.ts";
 import { builtin } from "../host/originals.ts";
 import { runtimeName } from "../host/platform.ts";
@@ -7,9 +8,10 @@ import { Aliases, debugHead, debugTail } from "./debug-script.ts";
 import { fileOf } from "./layout.ts";
 import { registerScript } from "./positions.ts";
 import { revealImports } from "./program.ts";
-import { allModules } from "./registry.ts";
+import { allModules, anyHidesImport } from "./registry.ts";
 
-const vm = { Script: builtin("vm").Script, constants: builtin("vm").constants };
+const { Script: ScriptClass, constants } = builtin("vm");
+const newScript = (text: string, options: ScriptOptions): Script => new ScriptClass(text, options);
 /** By file name. A process that runs several files evaluates the same code again and again. */
 const compiled = new Map<string, { head: string; body: string; script: Script }>();
 
@@ -48,9 +50,11 @@ function scriptOf(image: ModuleImage, head: string, body: string, tail: string):
   const known = compiled.get(filename);
   if (known?.head === head && known.body === body) return known.script;
   // This serves an import() that is hidden in eval or new Function.
-  const importModuleDynamically = runtimeName === "node" ? vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER : undefined;
+  const importModuleDynamically = runtimeName === "node" ? constants.USE_MAIN_CONTEXT_DEFAULT_LOADER : undefined;
+  const mayBeCached = image.source === undefined && !debugging.isOn && !anyHidesImport();
+  const compile = (mayBeCached && container.compileDependency) || newScript;
   try {
-    const script = new vm.Script(`${head}${body}\n})${tail}`, { filename, importModuleDynamically });
+    const script = compile(`${head}${body}\n})${tail}`, { filename, importModuleDynamically });
     compiled.set(filename, { head, body, script });
     return script;
   } catch (error) {

@@ -4,6 +4,12 @@ import { seams } from "./seams.ts";
 
 const modules: ModuleImage[] = [];
 let byFilename: Map<string, ModuleImage> | undefined;
+let hidesImport = false;
+
+/** Whether any module has an `import()` in text, which another may evaluate. */
+export function anyHidesImport(): boolean {
+  return hidesImport;
+}
 
 export function allModules(): readonly ModuleImage[] {
   return modules;
@@ -34,6 +40,7 @@ export function registerModules(images: ModuleImage[]): void {
   modules.length = 0;
   byFilename = undefined;
   for (const image of images) modules.push(image);
+  hidesImport = images.some((image) => image.hidesImport);
 }
 
 /** Adds modules that were compiled after the binary was linked. Those that it has are kept, but for `outdated`. */

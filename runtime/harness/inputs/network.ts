@@ -28,13 +28,11 @@ export function trackNetwork(): void {
   for (const name of runtimeName === "node" ? [] : ["http", "https", "http2", "tls"])
     whenLoaded(name, (module) => untrackCalls(module, ["request", "get", "connect", "ClientRequest"], "a connection"));
   intercept(globalThis, "fetch", trackFetch);
-  for (const name of ["WebSocket", "WebSocketStream", "WebTransport", "EventSource"]) {
-    interceptLazily(
-      globalThis,
-      name,
-      observing(([url]) => noteUrl(url)),
-    );
-  }
+  const clients = ["WebSocket", "WebSocketStream", "WebTransport", "EventSource"].filter((name) => name in globalThis);
+  const noteClient = observing(([url]) => noteUrl(url));
+  // Node loads its whole HTTP client at the first look at one of these.
+  if (runtimeName !== "node") for (const name of clients) interceptLazily(globalThis, name, noteClient);
+  else if (clients.length > 0) loadBuiltin("node:net");
 }
 
 function noteSocket(args: any[]): void {

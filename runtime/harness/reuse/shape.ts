@@ -19,6 +19,7 @@ export class Shape {
   readonly contents: unknown[] | undefined;
   readonly #isExtensible: boolean;
   readonly #ignores: Ignores;
+  readonly #startsAsFunction: boolean;
 
   constructor(object: object, ignores: Ignores) {
     this.object = object;
@@ -28,13 +29,23 @@ export class Shape {
     this.keys = this.#currentKeys();
     this.descriptors = this.keys.map((key) => getOwnPropertyDescriptor(object, key)!);
     this.contents = contentsOf(object);
+    const hasValue = (key: Key, index: number): boolean =>
+      this.keys[index] === key && "value" in this.descriptors[index]!;
+    this.#startsAsFunction = typeof object === "function" && hasValue("length", 0) && hasValue("name", 1);
   }
 
   /** A test may have replaced any method, so this loops by index until the prototypes are known to be whole. */
   isIntact(): boolean {
     const { object, keys, descriptors, contents } = this;
     if (getPrototypeOf(object) !== this.prototype || isExtensible(object) !== this.#isExtensible) return false;
-    for (let index = 0; index < keys.length; index++)
+    // Most keys are the `length` and `name` of a function, whose values are far quicker to get than their descriptors.
+    const isPlain = this.#startsAsFunction;
+    if (
+      isPlain &&
+      !(is((object as Function).length, descriptors[0]!.value) && is((object as Function).name, descriptors[1]!.value))
+    )
+      return false;
+    for (let index = isPlain ? 2 : 0; index < keys.length; index++)
       if (!isSame(getOwnPropertyDescriptor(object, keys[index]!), descriptors[index])) return false;
     if (ownKeys(object).length !== keys.length && this.#currentKeys().length !== keys.length) return false;
     if (!contents) return true;
