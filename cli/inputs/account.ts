@@ -12,10 +12,21 @@ import { startUpInputs } from "./start-up.ts";
 export function openAccount({ source, part }: Task, runtime: Runtime, runtimeArgs: string[]): Inputs {
   if (!source) return { env: [], wholeEnv: false, files: [], untracked: "a run away from the checkout" };
   const codes = codesOf(source, part);
-  const inputs = startUpInputs(runtime, runtimeArgs, source.dir);
+  const inputs = { ...startUpOf(source, runtime, runtimeArgs) };
   if (runtime.kind === "bun" && codes.some(({ usesBun }) => usesBun)) inputs.untracked ??= "Bun's own API";
   if (codes.some(({ hidesImport }) => hidesImport)) inputs.untracked ??= "an import() in evaluated code";
   return inputs;
+}
+
+/** The units of one build of a package mostly start alike. */
+const startUps = new WeakMap<object, Map<string, Inputs>>();
+
+function startUpOf(source: NonNullable<Task["source"]>, runtime: Runtime, runtimeArgs: string[]): Inputs {
+  const known = startUps.get(source) ?? new Map<string, Inputs>();
+  const key = JSON.stringify(runtimeArgs);
+  startUps.set(source, known);
+  if (!known.has(key)) known.set(key, startUpInputs(runtime, runtimeArgs, source.dir));
+  return known.get(key)!;
 }
 
 /** The code that a unit runs: its own, and that of its global setups. */

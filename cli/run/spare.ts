@@ -1,11 +1,18 @@
-// Under --watch, one Node process is started ahead of the next change, so that the run need not wait for it.
+// One Node process is started ahead of its unit, so that the run need not wait for it.
 import type { ChildProcess } from "node:child_process";
 import { builtPath } from "../../compiler/installation.ts";
 import { spawnBinary, spawnGroup } from "../../runtime/supervisor/process-group.ts";
 import type { Assignment } from "./assignment.ts";
+import type { RunOptions } from "./run-options.ts";
 
 const starter = [process.execPath, builtPath("start-binary.cjs")];
 let spare: ChildProcess | undefined;
+
+/** A preload would run in the spare before that has its folder, or for nothing. */
+export function mayUseSpare({ isRemote, runtime, runtimeArgs, debugging }: RunOptions): boolean {
+  const isOwnRuntime = runtime === undefined || runtime.path === process.execPath;
+  return isOwnRuntime && !isRemote && runtimeArgs.length === 0 && !debugging && !process.env.NODE_OPTIONS;
+}
 
 /** It ends by itself if our pipe closes before it has an assignment. */
 export function prepareSpare(): void {

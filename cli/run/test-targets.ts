@@ -13,6 +13,7 @@ import { ownCommand, shellPathOf } from "../own-command.ts";
 import { placeBinary } from "./binary-file.ts";
 import type { RunOptions } from "./run-options.ts";
 import { type PlannedPackage, Run, type RunSetting } from "./run.ts";
+import { mayUseSpare, prepareSpare } from "./spare.ts";
 import type { Task } from "./task.ts";
 
 type Buildable = Pick<Target, "package" | "usesSetups" | "compile">;
@@ -68,17 +69,23 @@ export async function testTargets(
 async function buildAll(
   targets: Buildable[],
   run: Run,
-  { options }: RunOptions,
+  runOptions: RunOptions,
   submit: (pkg: Package, result: BuildResult) => void,
 ): Promise<void> {
+  const { options } = runOptions;
   const held: Promise<[Package, BuildResult]>[] = [];
+  const unchecked = new Set<Package>();
   for (const { package: pkg, compile } of run.inStartingOrder(targets, (target) => target.package.name)) {
     if (run.isStopping) break;
     const { result } = await compile();
+    unchecked.add(pkg);
+    void result.then(() => unchecked.delete(pkg));
     // A benchmark must not share the machine with the compiler.
     if (options.bench) held.push(result.then((built) => [pkg, built]));
     else void result.then((built) => submit(pkg, built));
   }
+  // After an edit, one package is left waiting for its check. Its process can start meanwhile.
+  setImmediate(() => unchecked.size === 1 && mayUseSpare(runOptions) && prepareSpare());
   const unlessInterrupted = await Promise.race([Promise.all(held), run.done]);
   for (const [pkg, built] of unlessInterrupted ?? []) submit(pkg, built);
 }

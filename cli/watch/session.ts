@@ -12,7 +12,7 @@ import { interruptedExitCode } from "../../runtime/protocol/stopping.ts";
 import { buildErrorText, printNotices } from "../diagnostics.ts";
 import { printError, stdout } from "../output.ts";
 import type { RunOptions } from "../run/run-options.ts";
-import { prepareSpare } from "../run/spare.ts";
+import { mayUseSpare, prepareSpare } from "../run/spare.ts";
 import { testTargets } from "../run/test-targets.ts";
 import { type Selected, unmetPatterns } from "../run/unmet-patterns.ts";
 import { Changes } from "./changes.ts";
@@ -84,7 +84,7 @@ class WatchSession {
       this.#wake = deferred();
       const hasSpoken = !this.#controls?.isPrompting && (await this.#round());
       if (hasSpoken && !this.#isLeaving) this.#announceWaiting();
-      if (!this.#runOptions.isRemote) prepareSpare();
+      if (mayUseSpare(this.#runOptions)) prepareSpare();
       await this.#wake.promise;
       await setTimeout(settleTime);
     }

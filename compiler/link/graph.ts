@@ -7,6 +7,7 @@ import { withoutCacheNote } from "../deno/remote.ts";
 import { BuildError, diagnosticsOf } from "../diagnostic.ts";
 import type { Content } from "../disk/files.ts";
 import { relativePath } from "../disk/paths.ts";
+import { memoize } from "../memoize.ts";
 import type { Toolchain } from "../toolchain.ts";
 import { assetCode, isAsset } from "./assets.ts";
 import { nodesInCycles } from "./cycles.ts";
@@ -106,7 +107,7 @@ export class Graph {
   async scan(ref: ModuleRef): Promise<ObjectFacts | undefined> {
     const source = this.#toolchain.project.files.read(ref.file);
     if (!source) return undefined;
-    const recipe = recipeFor(ref, this.#toolchain);
+    const recipe = this.#recipeOf(ref);
     try {
       const object = await this.#store.get(source, recipe);
       return object.facts;
@@ -140,7 +141,7 @@ export class Graph {
     };
     try {
       module.object = await this.#compile(ref);
-      module.isDeclaredModule = recipeFor(ref, this.#toolchain).format === "module";
+      module.isDeclaredModule = this.#recipeOf(ref).format === "module";
       module.isForBundler = module.isOwn && this.#toolchain.isForBundler(ref.file);
       const { resolver, project, rules } = this.#toolchain;
       await resolveEdges(module, { resolver, files: project.files, external: this.#external, rules });
@@ -154,6 +155,8 @@ export class Graph {
     this.#loaded.set(moduleKey(ref), module);
     return module;
   }
+
+  readonly #recipeOf = memoize((ref: ModuleRef): Recipe => recipeFor(ref, this.#toolchain));
 
   #pathOf({ file, url, alias }: ModuleRef): string {
     if (url !== undefined) return url;
@@ -177,7 +180,7 @@ export class Graph {
 
   async #compile(ref: ModuleRef, variant: Pick<Recipe, "coverAs" | "checksImports"> = {}): Promise<ModuleObject> {
     const source = this.#sourceOf(ref);
-    const recipe = { ...recipeFor(ref, this.#toolchain), ...variant };
+    const recipe = { ...this.#recipeOf(ref), ...variant };
     const { compiler, precompiler, rules } = this.#toolchain;
     const object = await this.#store.get(source, recipe);
     const { needsProgram, needsTsc, features } = object.facts;

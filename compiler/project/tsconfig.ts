@@ -64,20 +64,25 @@ export class TsConfigs {
   }
 
   /** The TypeScript files that `files` and `include` name. */
-  readonly includedFiles = memoize((config: TsConfig): string[] => {
+  readonly includedFiles = memoize((config: TsConfig): string[] => this.#included(config, isTypeScriptFileName));
+  readonly #includedDeclarations = memoize((config: TsConfig): string[] =>
+    this.#included(config, isDeclarationFileName).filter(isDeclarationFileName),
+  );
+
+  /** Globs are slow, so `hasName` sifts first what `include` may name. */
+  #included(config: TsConfig, hasName: (path: string) => boolean): string[] {
     const enters = (path: string, name: string): boolean => mayHoldSources(name) && path !== config.options.outDir;
     const folders = new Set(includeGlobs(config).map((glob) => splitGlob(glob).folder));
-    const found = [...folders].flatMap((path) =>
-      kindAt(path) === "file" ? [path] : inOrderOfTsc(walkFiles(this.#project.files, path, enters)),
-    );
-    const matching = found.filter((path) => isTypeScriptFileName(path) && this.#matcher(config)(path));
+    const below = (path: string): string[] =>
+      kindAt(path) === "file" ? [path] : walkFiles(this.#project.files, path, enters);
+    const found = [...folders].flatMap((path) => inOrderOfTsc(below(path).filter(hasName)));
     const listed = (config.files ?? []).filter(kindAt);
-    return [...new Set([...listed, ...matching])];
-  });
+    return [...new Set([...listed, ...found.filter(this.#matcher(config))])];
+  }
 
   /** The declaration files that apply without being imported. With no tsconfig, those near the given folders. */
   ambientFiles(config: TsConfig, near: string[]): string[] {
-    if (config.path !== undefined) return this.includedFiles(config).filter(isDeclarationFileName);
+    if (config.path !== undefined) return this.#includedDeclarations(config);
     const { files, root } = this.#project;
     const beside = [...new Set([root, ...near])].flatMap((folder) =>
       walkFiles(files, folder, (_, name) => /^(@?types|typings)$/.test(name)),
