@@ -59,7 +59,7 @@ export class Entry {
     const { division } = task.header;
     if (!division) return [[this.units[0]!, task]];
     const plan = planUnits(name, division, parseOptions(shared.flags));
-    plan.units.sort((a, b) => Number(this.hasFailedBefore(b)) - Number(this.hasFailedBefore(a)));
+    const parts = [true, false].flatMap((failed) => plan.units.filter((part) => this.hasFailedBefore(part) === failed));
     const joiner = new Joiner(name, startFields, emit);
     joiner.onStart = () => {
       for (const Output of task.warnings) joiner.transcript.record({ Action: "output", Output, Role: "warning" });
@@ -75,8 +75,8 @@ export class Entry {
       onInputs: task.onInputs && ((used) => inputs.push(used)),
       onCoverage: (coverage) => joiner.addCoverage(coverage),
     };
-    this.units = plan.units.map((part) => this.#newUnit(joiner.add(part?.name)));
-    return plan.units.map((part, index) => [this.units[index]!, { ...common, part, warnings: [] }]);
+    this.units = parts.map((part) => this.#newUnit(joiner.add(part?.name)));
+    return parts.map((part, index) => [this.units[index]!, { ...common, part, warnings: [] }]);
   }
 
   #newUnit(sink: (event: Event) => void): Unit {

@@ -36,8 +36,7 @@ function makeVisible(text: string): string {
 
 /** Gives nothing for lines that have too little in common for marks to help. */
 function marksOf(before: string, after: string): [string, string] | undefined {
-  const changes = diffArrays([...before], [...after], { maxEditLength: mostEdits });
-  if (!changes) return undefined;
+  const changes = changesBetween([...before], [...after]);
   const marks: [string, string] = ["", ""];
   let alike = 0;
   changes.forEach(({ value, added, removed }, index) => {
@@ -49,7 +48,23 @@ function marksOf(before: string, after: string): [string, string] | undefined {
     if (!removed) marks[1] += piece;
   });
   const shorter = Math.min(before.trim().length, after.trim().length);
-  return 2 * alike >= shorter ? [marks[0].trimEnd(), marks[1].trimEnd()] : undefined;
+  return alike > 0 && 2 * alike >= shorter ? [marks[0].trimEnd(), marks[1].trimEnd()] : undefined;
+}
+
+/** The ends that are alike are set aside first, or a diff could take them for part of a change. */
+function changesBetween(before: string[], after: string[]): { value: string[]; added?: boolean; removed?: boolean }[] {
+  const shorter = Math.min(before.length, after.length);
+  let head = 0;
+  let tail = 0;
+  while (head < shorter && before[head] === after[head]) head++;
+  while (head + tail < shorter && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  const gone = before.slice(head, before.length - tail);
+  const come = after.slice(head, after.length - tail);
+  const middle = diffArrays(gone, come, { maxEditLength: mostEdits }) ?? [
+    { value: gone, removed: true },
+    { value: come, added: true },
+  ];
+  return [{ value: before.slice(0, head) }, ...middle, { value: before.slice(before.length - tail) }];
 }
 
 /** In a terminal's cells. */

@@ -25,8 +25,9 @@ export function TestFarContextIsFolded(): void {
 
 export function TestALongLineShowsWhereItDiffers(): void {
   const padding = "x".repeat(1000);
-  const [removed, added] = body(diffLines([`${padding}old${padding}`], [`${padding}new${padding}`]));
+  const [removed, marks, added] = body(diffLines([`${padding}old${padding}`], [`${padding}new${padding}`]));
   assert.match(removed!, /^- …x{50}oldx+…/);
+  assert.match(marks!, /^\? {52}\^{3}$/);
   assert.match(added!, /^\+ …x{50}newx+…/);
 }
 
