@@ -1,5 +1,5 @@
 // The configurations of Vitest, Jest, Mocha and node:test in a project, and which of them takes a file.
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import type { Runner } from "../../runtime/protocol/parts.ts";
 import { BuildError } from "../diagnostic.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
@@ -7,6 +7,7 @@ import { memoize } from "../memoize.ts";
 import { jestSuites } from "./jest.ts";
 import { mochaSuites } from "./mocha.ts";
 import { nodeTestSuites } from "./node-test.ts";
+import { testCommands, valuesOf } from "./scripts.ts";
 import type { Suite, SuiteContext, SuiteFinder } from "./suite.ts";
 import { vitestSuites } from "./vitest.ts";
 
@@ -87,9 +88,17 @@ export class Configurations {
     for (const outer of this.#foldersAbove(folder).slice(1)) {
       const suites = await this.#suitesAt(outer)(runner).catch(() => []);
       if (suites.length > 1 && suites.some(({ root }) => root === folder)) return true;
+      if (suites.length > 0 && this.#configFoldersNamedIn(outer).includes(folder)) return true;
     }
     return false;
   }
+
+  /** Those that its test script names. */
+  readonly #configFoldersNamedIn = memoize((folder): string[] =>
+    testCommands(this.#context.project.packageJsonIn(folder))
+      .flatMap(({ words }) => valuesOf(words, "--config", "-c"))
+      .map((path) => dirname(resolve(folder, path))),
+  );
 
   /** One that cannot be read may be only a base for those further in. */
   #passOver(error: unknown, hasNearer: boolean): Suite[] {

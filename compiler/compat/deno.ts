@@ -31,7 +31,9 @@ export function denoSuite(project: Project, config: JsonFile | undefined): Suite
       (dir) => (config && findDenoRoot(project, dir) === config && project.denoConfigIn(dir)) || [],
     ),
   );
-  const filterOf = memoize((kind) => memoize((own: JsonFile) => fileFilter(own, kind, kind === "test" && ignoredByTask.length > 0)));
+  const filterOf = memoize((kind) =>
+    memoize((own: JsonFile) => fileFilter(own, kind, kind === "test" && ignoredByTask.length > 0)),
+  );
   const programOf = memoize((nearest: JsonFile | undefined): ProgramSpec => {
     const setting = (name: string): true | undefined =>
       (nearest?.value("test", name) ?? config?.value("test", name)) === true || undefined;

@@ -10,6 +10,7 @@ import { builtPath } from "../installation.ts";
 import type { Project } from "../project/project.ts";
 import { findInstalled } from "../resolve/node-resolver.ts";
 import { runTool, scriptCommand } from "../tools.ts";
+import { pnpMapFiles, pnpPackageFolder } from "../yarn/pnp.ts";
 import type { ProbedRunner, Question, Reading, Reply } from "./probes/answers.ts";
 import type { Command } from "./scripts.ts";
 import { runnerNames, type SuiteContext } from "./suite.ts";
@@ -23,7 +24,11 @@ export function usesRunner(runner: ProbedRunner, configName: RegExp, folder: str
   const dependsOnIt = ["devDependencies", "dependencies"].some((kind) => manifest?.value(kind, runner) !== undefined);
   const isConfigured =
     manifest?.value(runner) !== undefined || project.files.list(folder).some(({ name }) => configName.test(name));
-  return isConfigured || (dependsOnIt && findInstalled(folder, runner) !== undefined);
+  return isConfigured || (dependsOnIt && folderOf(runner, folder) !== undefined);
+}
+
+function folderOf(runner: ProbedRunner, from: string): string | undefined {
+  return pnpPackageFolder(from, runner) ?? findInstalled(from, runner);
 }
 
 export async function askRunner<Answer>(
@@ -32,7 +37,7 @@ export async function askRunner<Answer>(
   command: Command | undefined,
   { project, cache, tempDir }: SuiteContext,
 ): Promise<Reply<Answer>> {
-  const installed = findInstalled(folder, runner);
+  const installed = folderOf(runner, folder);
   if (installed === undefined)
     throw new BuildError({
       file: folder,
@@ -44,9 +49,8 @@ export async function askRunner<Answer>(
     args: command?.words ?? [],
     env: command?.env ?? {},
   };
-  const marks = ancestors(folder).flatMap((dir) =>
-    installMarks.map((name) => changeTime(join(dir, "node_modules", name))),
-  );
+  const markFiles = ancestors(folder).flatMap((dir) => installMarks.map((name) => join(dir, "node_modules", name)));
+  const marks = [...markFiles, ...pnpMapFiles(folder)].map(changeTime);
   const version = project.files.hash(join(question.installed, "package.json"));
   const key = cacheKey("probe", question, folder, version, marks, process.version);
   const known = cache.getJson<Reply<Answer> & { state: string }>(key);

@@ -46,12 +46,21 @@ function describeProject(config: Foreign, fromConfig: NodeJS.Require): JestProje
   const fromRoot = createRequire(join(config.rootDir, "package.json"));
   const environmentFile = (name: string): string | undefined =>
     [fromRoot, fromConfig].map((from) => tryResolve(from, `jest-environment-${name}`)).find(Boolean);
+  const knownEnvironment = /[\\/]jest-environment-(node|jsdom)[\\/]build[\\/]/.exec(config.testEnvironment);
+  // It is jsdom's with some of Node's globals, and without the condition "browser".
+  const isFixedJsdom = /[\\/]jest-fixed-jsdom[\\/]index\.js$/.test(config.testEnvironment);
   const project: JestProject = {
-    config: Object.fromEntries(Object.entries(config).filter(([name]) => !leftOut.includes(name))),
-    environment:
-      /[\\/]jest-environment-(node|jsdom)[\\/]build[\\/]/.exec(config.testEnvironment)?.[1] ??
-      relative(config.rootDir, config.testEnvironment),
-    environments: { node: environmentFile("node"), jsdom: environmentFile("jsdom") },
+    config: {
+      ...Object.fromEntries(Object.entries(config).filter(([name]) => !leftOut.includes(name))),
+      ...(isFixedJsdom && {
+        testEnvironmentOptions: { ...config.testEnvironmentOptions, customExportConditions: [""] },
+      }),
+    },
+    environment: knownEnvironment?.[1] ?? (isFixedJsdom ? "jsdom" : relative(config.rootDir, config.testEnvironment)),
+    environments: {
+      node: environmentFile("node"),
+      jsdom: isFixedJsdom ? config.testEnvironment : environmentFile("jsdom"),
+    },
     transformers: [],
     usesTsJest: false,
     checksTypes: false,
