@@ -1,4 +1,5 @@
 // What tests leave open: it is waited for, named and ended.
+import { debugging } from "../../host/debugger.ts";
 import { deferred } from "../../host/deferred.ts";
 import { now, process } from "../../host/originals.ts";
 import { callBounded, nextTurn } from "../scheduler/waiting.ts";
@@ -24,7 +25,8 @@ export async function drainAndWarn(): Promise<void> {
   for (const { owner = "the package", describe } of leftovers.slice(0, mostNamed))
     sendWarning(`${owner} left ${describe()} open: close it in a cleanup`);
   if (leftovers.length > mostNamed) sendWarning(`and ${leftovers.length - mostNamed} more were left open`);
-  if (isStillBusy && leftovers.length === 0)
+  // On Bun, a debugger's own connection keeps the event loop going.
+  if (isStillBusy && leftovers.length === 0 && !debugging.isOn)
     sendWarning(`the package left ${describeUntracked()} open: close it in a cleanup`);
 }
 
