@@ -27,7 +27,8 @@ export class DependencyCode {
   readonly compile = (text: string, options: ScriptOptions): Script => {
     if (text.length < smallestScript) return new ScriptClass(text, options);
     this.#hash ??= loadHash();
-    const key = this.#hash(`${version} ${arch} ${this.#hash(text)}`);
+    // An older V8 takes the file's name from the code.
+    const key = this.#hash(`${version} ${arch} ${options.filename} ${this.#hash(text)}`);
     const path = `${this.#folder}/${key[0]}/${key}`;
     const cachedData = this.#find(path);
     const script = new ScriptClass(text, { ...options, cachedData });

@@ -1,21 +1,17 @@
-import { join } from "node:path";
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
 import { lazy } from "../../compiler/memoize.ts";
 import type { Event } from "../../runtime/protocol/events.ts";
 import type { FlagValues } from "../../runtime/protocol/flags.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
-import { partArguments } from "../../runtime/protocol/parts.ts";
 import type { Setups } from "../../runtime/supervisor/parts/setups.ts";
 import { flagsForPart } from "../../runtime/supervisor/parts/units.ts";
 import { type Job, Supervisor } from "../../runtime/supervisor/supervisor.ts";
 import { closeAccount, isReplayable, joinInputs, openAccount } from "../inputs/account.ts";
 import type { CoverageProfile } from "../report/lcov.ts";
 import type { Machine, Program } from "./machine.ts";
-import { anchorFiles } from "./preloads.ts";
-import type { HarnessKind, QuickStart } from "./quick-start.ts";
+import { Programs, type QuickStarts } from "./programs.ts";
 import type { LastWords, Recording, ResultCache } from "./result-cache.ts";
 import type { RunOptions } from "./run-options.ts";
-import { defaultRuntime, type Runtime, runtimeArguments } from "./runtime.ts";
 import type { Task } from "./task.ts";
 
 /** What the packages of a run share. */
@@ -27,7 +23,7 @@ export interface Shared {
   results: ResultCache;
   coverage: CoverageProfile | undefined;
   setups: Setups;
-  quickStartOf(runtime: Runtime, harness: HarnessKind): QuickStart;
+  quickStartOf: QuickStarts;
   /** Whether any unit has yet to start. */
   hasWaitingWork(): boolean;
   /** Prints a line at once, outside any package. */
@@ -81,18 +77,12 @@ export class PackageJob {
   prepare(task: Task): RunOn | undefined {
     const { options, flags, cache, results, quickStartOf } = this.#shared;
     const { source, header, part } = task;
-    const hasParts = header.division !== undefined;
-    const runtime = options.runtime ?? defaultRuntime(header, options.isRemote);
-    // Another host has other files.
-    const givenArgs = options.hosts.length > 0 ? options.runtimeArgs : anchorFiles(runtime.kind, options.runtimeArgs);
-    const binaryArgs = runtimeArguments(runtime, header, givenArgs);
-    const setupArgs = part ? partArguments(runtime.kind, binaryArgs, part) : binaryArgs;
-    const runtimeArgs = [...setupArgs, ...(options.debugging?.args ?? [])];
+    const programs = new Programs(task, this.#root, options, quickStartOf);
+    const { runtime, runtimeArgs, outputdir } = programs;
     const account = openAccount(task, runtime, runtimeArgs);
     const key = isReplayable(account) ? results.keyOf(task, runtime, runtimeArgs) : undefined;
     if (key !== undefined && this.#replay(task, key)) return undefined;
 
-    const outputdir = flags.outputdir ?? join(this.#root, ".tsgo");
     const trackInputs = key !== undefined || task.onInputs !== undefined;
     this.#job.flags = { ...(part ? flagsForPart(flags) : flags), outputdir };
     this.#job.driver = {
@@ -102,37 +92,22 @@ export class PackageJob {
       updatesSnapshots: options.updatesSnapshots || undefined,
     };
     // One that runs in its checkout has only just been built.
-    this.#job.readsDriver = source !== undefined || hasParts;
+    this.#job.readsDriver = source !== undefined || header.division !== undefined;
     this.#job.onEnd = (end) => this.#hear(task, end);
-    const file = lazy(task.file);
-    const isPlainNode = source !== undefined && runtime.kind === "node" && runtimeArgs.length === 0;
     // What the runtime loads by itself, as by a preload, cannot be loaded afresh.
-    const mayShare = options.reuses && isPlainNode && isReplayable(account);
+    const mayShare = options.reuses && programs.isPlainNode && isReplayable(account);
     // A unit that has retired one process would only retire another, which is slower to start than a plain one.
     const retiresKey = lazy(() => cacheKey("retires", source!.binary.codeOf(part?.name).key, flags.run, flags.skip));
-    const quickStartFor = (isResident: boolean): QuickStart | undefined => {
-      const ownHarness = hasParts ? "compat" : "plain";
-      return isPlainNode ? quickStartOf(runtime, isResident ? "resident" : ownHarness) : undefined;
-    };
-    const programFor = (isResident: boolean): Program => ({
-      runtime,
-      runtimeArgs: quickStartFor(isResident)?.args ?? runtimeArgs,
-      file: file(),
-      hasParts,
-      isResident,
-      dir: source?.dir ?? process.cwd(),
-      outputdir,
-    });
     return async (machine) => {
       if (key !== undefined) this.#recording ??= results.record(key);
-      // A global setup stays up, and would keep the inspector's port from the files.
-      const ofSetup = (): Program => ({ ...programFor(false), ...(options.debugging && { runtimeArgs: setupArgs }) });
-      const ofSetups = await this.#awaitSetups(part?.setups ?? [], machine, ofSetup);
+      const ofSetups = await this.#awaitSetups(part?.setups ?? [], machine, programs);
       const isResident =
         mayShare && !cache.get(retiresKey()) && Boolean(machine.prefersResident?.(this.#shared.hasWaitingWork()));
       const warnings = task.warnings.splice(0);
-      const lost = this.supervisor.verdict ? undefined : await this.#launch(machine, programFor(isResident), warnings);
-      quickStartFor(isResident)?.store();
+      const lost = this.supervisor.verdict
+        ? undefined
+        : await this.#launch(machine, programs.forTests(isResident), warnings);
+      programs.quickStart(isResident)?.store();
       const { cleanEnd, verdict } = this.supervisor;
       if (isResident && verdict?.Action === "pass" && !cleanEnd?.Stays) cache.putJson(retiresKey(), true);
       const seen = joinInputs([cleanEnd?.Inputs, ...ofSetups]);
@@ -142,13 +117,13 @@ export class PackageJob {
   }
 
   /** Gives what they have used. If they do not come up, the unit has its verdict. */
-  async #awaitSetups(names: string[], machine: Machine, program: () => Program): Promise<(Inputs | undefined)[]> {
+  async #awaitSetups(names: string[], machine: Machine, programs: Programs): Promise<(Inputs | undefined)[]> {
     // A scheduler may place each process on another computer, so there a file runs its setups itself.
     if (names.length === 0 || machine.isScheduler) return [];
     const { provisions, inputs, failure } = await this.#shared.setups.provide(
       names,
       this.#job,
-      machine.launch(program()),
+      machine.launch(programs.forSetup()),
       machine.name,
     );
     this.#job.driver!.provisions = provisions;

@@ -42,8 +42,11 @@ export class Schedule {
     }
   }
 
-  hasFailed(packageName: string): boolean {
-    return Boolean(this.failures.get(packageName)?.length);
+  /** With none failing, that means all. */
+  makeDue(which: "all" | "failing"): void {
+    const names = [...this.lastRuns.keys()];
+    const failing = names.filter((name) => this.failures.get(name)?.length);
+    for (const name of which === "failing" && failing.length > 0 ? failing : names) this.lastRuns.delete(name);
   }
 
   /** Returns whether there was any to forget. */

@@ -1,11 +1,10 @@
 import { dirname, join } from "node:path";
 import { setImmediate, setTimeout } from "node:timers/promises";
-import { Build, type BuildOptions } from "../../compiler/build.ts";
+import type { BuildOptions } from "../../compiler/build.ts";
 import { BuildError, type Diagnostic } from "../../compiler/diagnostic.ts";
 import { Files } from "../../compiler/disk/files.ts";
 import { isInNodeModules, isWithin } from "../../compiler/disk/paths.ts";
 import { discover, type Package } from "../../compiler/project/discover.ts";
-import { PatternError } from "../../compiler/project/patterns.ts";
 import { findRoot } from "../../compiler/project/project.ts";
 import { deferred } from "../../runtime/host/deferred.ts";
 import { interruptedExitCode } from "../../runtime/protocol/stopping.ts";
@@ -14,12 +13,13 @@ import { printError, stdout } from "../output.ts";
 import type { RunOptions } from "../run/run-options.ts";
 import { mayUseSpare, prepareSpare } from "../run/spare.ts";
 import { testTargets } from "../run/test-targets.ts";
-import { type Selected, unmetPatterns } from "../run/unmet-patterns.ts";
+import { unmetPatterns } from "../run/unmet-patterns.ts";
 import { Changes } from "./changes.ts";
 import { Controls, type Request } from "./controls.ts";
 import { LastRun } from "./history.ts";
 import { Round } from "./round.ts";
 import { type Built, Schedule } from "./schedule.ts";
+import { type Snapshot, takeSnapshot } from "./snapshot.ts";
 import { hasTerminal } from "./terminal.ts";
 import { TreeWatcher } from "./tree-watcher.ts";
 
@@ -29,11 +29,6 @@ const settleTime = 3;
 const afterglow = 100;
 /** A test that writes in a source file would otherwise never get to its verdict. */
 const mostDrops = 3;
-
-interface Snapshot extends Selected {
-  built: Built[];
-  notices: Diagnostic[];
-}
 
 export function watch(patterns: string[], buildOptions: BuildOptions, runOptions: RunOptions): Promise<number> {
   return new WatchSession(patterns, buildOptions, runOptions).loop();
@@ -139,7 +134,7 @@ class WatchSession {
   async #round(): Promise<boolean> {
     const files = new Files();
     this.#changedUnderBuild.clear();
-    const snapshot = await this.#build(files);
+    const snapshot = await takeSnapshot(files, this.#patterns, this.#buildOptions);
     this.#watchSources(files, snapshot instanceof Error ? [] : snapshot.packages);
     if ((await this.#isOutdated(files)) || this.#isLeaving || this.#controls?.isPrompting) return false;
     if (snapshot instanceof Error) {
@@ -172,28 +167,8 @@ class WatchSession {
     const request = this.#controls?.request;
     if (!request) return undefined;
     this.#controls!.request = undefined;
-    const { lastRuns } = this.#schedule;
-    const failing = [...lastRuns.keys()].filter((name) => this.#schedule.hasFailed(name));
-    if (request === "update" && failing.length > 0) for (const name of failing) lastRuns.delete(name);
-    else lastRuns.clear();
+    this.#schedule.makeDue(request === "update" ? "failing" : "all");
     return request;
-  }
-
-  async #build(files: Files): Promise<Snapshot | BuildError | PatternError> {
-    try {
-      const build = new Build(this.#buildOptions);
-      const packages = discover(files, this.#patterns, process.cwd(), this.#buildOptions.compat);
-      const targets = await build.start(packages);
-      const pending: Promise<Built>[] = [];
-      for (const target of targets) {
-        const { result } = await target.compile();
-        pending.push(result.then((known) => ({ package: target.package, result: known })));
-      }
-      return { patterns: this.#patterns, packages, targets, built: await Promise.all(pending), notices: build.notices };
-    } catch (error) {
-      if (error instanceof BuildError || error instanceof PatternError) return error;
-      throw error;
-    }
   }
 
   #watchSources(files: Files, packages: Package[]): void {

@@ -1,10 +1,8 @@
-import { realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
+import { dirname, isAbsolute, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { aliased, type Rules } from "../compat/rules.ts";
 import type { DenoResolver } from "../deno/resolver.ts";
-import { kindAt } from "../disk/files.ts";
 import { ancestors, isInNodeModules, isWithin } from "../disk/paths.ts";
 import { installDir } from "../installation.ts";
 import { memoize } from "../memoize.ts";
@@ -16,6 +14,7 @@ import type { TsConfigs } from "../project/tsconfig.ts";
 import { isUnderPnp } from "../yarn/pnp.ts";
 import { aliasCandidates, type Paths, pathsOf, rootDirCandidates } from "./aliases.ts";
 import { fileCandidates, type Preference } from "./candidates.ts";
+import { fileFor, firstListed } from "./listed-files.ts";
 import {
   conditionNames,
   type Conditions,
@@ -204,7 +203,7 @@ export class Resolver {
       .filter(({ options: { outDir } }) => outDir !== undefined && !isWithin(outDir, folder));
     const sources = builders.flatMap((builder) => sourcePaths(path, builder));
     const suffixes = config.options.moduleSuffixes;
-    return this.#firstListed([
+    return firstListed(this.#project, [
       ...sources.flatMap((source) => fileCandidates(source, "ts", suffixes)),
       ...fileCandidates(path, prefers, suffixes),
     ]);
@@ -237,40 +236,11 @@ export class Resolver {
   #withSuffix(file: string, { config }: Search): string {
     const suffixes = config?.options.moduleSuffixes;
     if (!suffixes || !isTypeScriptFileName(file)) return file;
-    return this.#firstListed(fileCandidates(file, "ts", suffixes)) ?? file;
+    return firstListed(this.#project, fileCandidates(file, "ts", suffixes)) ?? file;
   }
 
-  /** Files are found in the build's own listings, which saves loading the resolver and lets names hold `#` and `?`. */
   #fileFor(path: string, { prefers, config }: Search): string | undefined {
-    // From JavaScript, what Node itself would find comes first.
-    const preferences: Preference[] = prefers === "js" ? ["node", "js"] : [prefers];
-    for (const preference of preferences) {
-      for (const spelling of this.#spellingsOf(path)) {
-        const file = this.#firstListed(fileCandidates(spelling, preference, config?.options.moduleSuffixes));
-        if (file !== undefined) return file;
-      }
-    }
-    // The last try is for a file system that ignores case.
-    return kindAt(path) === "file" ? realpathSync.native(path) : undefined;
-  }
-
-  /** The path as a file, and then as a folder. A manifest is read only if it comes to that. */
-  *#spellingsOf(path: string): Generator<string> {
-    if (!path.endsWith(sep)) yield path;
-    const main = this.#project.packageJsonIn(resolve(path))?.value("main");
-    if (typeof main === "string" && main !== "") yield* [resolve(path, main), resolve(path, main, "index")];
-    yield join(path, "index");
-  }
-
-  /** The real path of the first candidate that is a file. */
-  #firstListed(candidates: string[]): string | undefined {
-    const { files } = this.#project;
-    for (const candidate of candidates) {
-      const entry = files.entry(dirname(candidate), basename(candidate));
-      if (entry?.isFile()) return join(files.realFolder(dirname(candidate)), entry.name);
-      if (entry?.isSymbolicLink() && kindAt(candidate) === "file") return realpathSync(candidate);
-    }
-    return undefined;
+    return fileFor(this.#project, path, prefers, config?.options.moduleSuffixes);
   }
 }
 

@@ -1,0 +1,65 @@
+// The ways in which one unit's binary can be started.
+import { join } from "node:path";
+import { lazy } from "../../compiler/memoize.ts";
+import { partArguments } from "../../runtime/protocol/parts.ts";
+import type { Program } from "./machine.ts";
+import { anchorFiles } from "./preloads.ts";
+import type { HarnessKind, QuickStart } from "./quick-start.ts";
+import type { RunOptions } from "./run-options.ts";
+import { defaultRuntime, type Runtime, runtimeArguments } from "./runtime.ts";
+import type { Task } from "./task.ts";
+
+export type QuickStarts = (runtime: Runtime, harness: HarnessKind) => QuickStart;
+
+export class Programs {
+  readonly runtime: Runtime;
+  readonly runtimeArgs: string[];
+  readonly outputdir: string;
+  /** Only such a process can start quickly, or run several units. */
+  readonly isPlainNode: boolean;
+  readonly #task: Task;
+  readonly #quickStarts: QuickStarts;
+  readonly #withoutDebugger: string[];
+  readonly #file = lazy(() => this.#task.file());
+
+  constructor(task: Task, root: string, options: RunOptions, quickStarts: QuickStarts) {
+    const { header, part, source } = task;
+    const runtime = options.runtime ?? defaultRuntime(header, options.isRemote);
+    // Another host has other files.
+    const given = options.hosts.length > 0 ? options.runtimeArgs : anchorFiles(runtime.kind, options.runtimeArgs);
+    const ofBinary = runtimeArguments(runtime, header, given);
+    this.#task = task;
+    this.#quickStarts = quickStarts;
+    this.#withoutDebugger = part ? partArguments(runtime.kind, ofBinary, part) : ofBinary;
+    this.runtime = runtime;
+    this.runtimeArgs = [...this.#withoutDebugger, ...(options.debugging?.args ?? [])];
+    this.outputdir = options.flags.outputdir ?? join(root, ".tsgo");
+    this.isPlainNode = source !== undefined && runtime.kind === "node" && this.runtimeArgs.length === 0;
+  }
+
+  forTests(isResident: boolean): Program {
+    return this.#program(isResident, this.runtimeArgs);
+  }
+
+  /** A global setup stays up, and would keep the inspector's port from the files. */
+  forSetup(): Program {
+    return this.#program(false, this.#withoutDebugger);
+  }
+
+  quickStart(isResident: boolean): QuickStart | undefined {
+    const ownHarness = this.#task.header.division ? "compat" : "plain";
+    return this.isPlainNode ? this.#quickStarts(this.runtime, isResident ? "resident" : ownHarness) : undefined;
+  }
+
+  #program(isResident: boolean, runtimeArgs: string[]): Program {
+    return {
+      runtime: this.runtime,
+      runtimeArgs: this.quickStart(isResident)?.args ?? runtimeArgs,
+      file: this.#file(),
+      hasParts: this.#task.header.division !== undefined,
+      isResident,
+      dir: this.#task.source?.dir ?? process.cwd(),
+      outputdir: this.outputdir,
+    };
+  }
+}

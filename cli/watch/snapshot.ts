@@ -1,0 +1,35 @@
+// A whole build, before any of it runs.
+import { Build, type BuildOptions } from "../../compiler/build.ts";
+import { BuildError, type Diagnostic } from "../../compiler/diagnostic.ts";
+import type { Files } from "../../compiler/disk/files.ts";
+import { discover } from "../../compiler/project/discover.ts";
+import { PatternError } from "../../compiler/project/patterns.ts";
+import type { Selected } from "../run/unmet-patterns.ts";
+import type { Built } from "./schedule.ts";
+
+export interface Snapshot extends Selected {
+  built: Built[];
+  notices: Diagnostic[];
+}
+
+/** Gives the error, if one keeps any package from being built: the next save may mend it. */
+export async function takeSnapshot(
+  files: Files,
+  patterns: string[],
+  options: BuildOptions,
+): Promise<Snapshot | BuildError | PatternError> {
+  try {
+    const build = new Build(options);
+    const packages = discover(files, patterns, process.cwd(), options.compat);
+    const targets = await build.start(packages);
+    const pending: Promise<Built>[] = [];
+    for (const target of targets) {
+      const { result } = await target.compile();
+      pending.push(result.then((known) => ({ package: target.package, result: known })));
+    }
+    return { patterns, packages, targets, built: await Promise.all(pending), notices: build.notices };
+  } catch (error) {
+    if (error instanceof BuildError || error instanceof PatternError) return error;
+    throw error;
+  }
+}
