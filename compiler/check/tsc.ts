@@ -55,7 +55,7 @@ export async function runTsc(
   const { code, stdout, stderr } = await runTool(
     [...command, "-p", tsconfig, "--pretty", "false", "--explainFiles", "--traceResolution"],
     cwd,
-    { GOGC: "800" },
+    { env: { GOGC: "800" }, stdoutFile: join(folder, "output.txt") },
   );
   rmSync(folder, { recursive: true, force: true });
   const report = readTscOutput(stdout, cwd, tsconfig);
