@@ -91,7 +91,8 @@ function caseOf(part: PartImage, context: Context, emptyFiles: string[]): Case {
     await file.follow(async () =>
       part.typeTests ? reportTypeTests(file.root, path, part) : context.engine.run(file, loaded),
     );
-    if (!file.hasTests || (part.focus && !file.hasMetFocus)) emptyFiles.push(path);
+    const hasRunAny = part.focus ? file.hasMetFocus : file.hasTests;
+    if (!hasRunAny && !file.root.hasFailed) emptyFiles.push(path);
   };
   return { name: part.name, isBenchmark: part.isBenchmark, isPart: true, body };
 }
