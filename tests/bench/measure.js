@@ -34,10 +34,10 @@ export class Project {
   }
 
   /** For a project that is there already, and that needs the user's environment. */
-  static at(sandbox, dir) {
+  static at(sandbox, dir, binDir) {
     const project = new Project(sandbox, "own", {});
     const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
-    const PATH = [join(dir, "node_modules/.bin"), project.env.PATH].join(delimiter);
+    const PATH = [binDir, project.env.PATH].join(delimiter);
     return Object.assign(project, { dir, env: { ...env, PATH, TSGO_CACHE: project.env.TSGO_CACHE }, mayFail: true });
   }
 

@@ -1,6 +1,6 @@
 // Compares tsgo with the runner of any project.
 import { appendFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
-import { join, relative } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { medians, Project } from "./measure.js";
 
 /** How each runs everything, runs it without isolation, and runs what an edit to a file has touched. */
@@ -15,6 +15,12 @@ const runners = {
   deno: { all: ["deno", "test", "-A", "--parallel"] },
   node: { all: ["node", "--test"] },
 };
+
+/** A folder with no manifest is part of the project around it. */
+function rootOf(dir) {
+  const hasManifest = ["package.json", "deno.json", "deno.jsonc"].some((name) => existsSync(join(dir, name)));
+  return hasManifest || dirname(dir) === dir ? dir : rootOf(dirname(dir));
+}
 
 function runnerOf(dir) {
   const path = join(dir, "package.json");
@@ -34,8 +40,9 @@ function editor(file) {
 
 /** `patterns` are added to tsgo's commands, and `theirArgs` to the runner's. */
 export async function compareIn(sandbox, dir, { cases, edit, runs, patterns, theirArgs }) {
-  const project = Project.at(sandbox, dir);
-  const { all, unisolated = all, related = () => all } = runnerOf(dir);
+  const root = rootOf(dir);
+  const project = Project.at(sandbox, dir, join(root, "node_modules/.bin"));
+  const { all, unisolated = all, related = () => all } = runnerOf(root);
   const ours = (...flags) => ["tsgo", "test", "--compat", ...flags, ...patterns];
   const rows = [];
   const compare = async (name, ourCommand, theirCommand, before = {}) => {
