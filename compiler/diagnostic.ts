@@ -41,8 +41,14 @@ export function positionAt(text: string, offset: number): { line: number; column
   return { line, column: Math.max(0, offset) - lineStart + 1 };
 }
 
+export function lineEndsOf(code: string): number[] {
+  const ends: number[] = [];
+  for (let end = code.indexOf("\n"); end >= 0; end = code.indexOf("\n", end + 1)) ends.push(end);
+  return ends;
+}
+
 /** For many offsets in one text, where `positionAt` would read it again for each. */
 export function lineFinder(text: string): (offset: number) => number {
-  const lineEnds = lazy(() => Array.from(text.matchAll(/\n/g), ({ index }) => index));
+  const lineEnds = lazy(() => lineEndsOf(text));
   return (offset) => countWhile(lineEnds(), (end) => end < offset) + 1;
 }

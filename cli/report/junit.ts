@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
+import { unicodeEscape } from "../../runtime/protocol/unicode-escape.ts";
 import { descendants, isCounted, plainOutput, type ResultNode } from "./tree.ts";
 
 type Attributes = Record<string, string | number | undefined>;
@@ -12,10 +13,7 @@ function escape(text: string): string {
   const kept =
     text.length > longestText ? `${text.slice(0, longestText / 2)}\n…\n${text.slice(-longestText / 2)}` : text;
   return kept
-    .replace(
-      /[^\t\n\r\u0020-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu,
-      (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-    )
+    .replace(/[^\t\n\r\u0020-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu, unicodeEscape)
     .replace(/[&<>"\r]/g, (character) => entities[character]!);
 }
 

@@ -4,7 +4,7 @@ import type { Tally } from "../../runtime/supervisor/report/tally.ts";
 import { stdout } from "../output.ts";
 
 const redrawInterval = 100;
-const eraseLine = "\r\x1b[K";
+export const eraseLine = "\r\x1b[K";
 // With wrapping off, wide characters cannot push the line onto a second row that would then not be erased.
 const [wrapOff, wrapOn] = ["\x1b[?7l", "\x1b[?7h"];
 

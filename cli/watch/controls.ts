@@ -6,6 +6,7 @@ import { exactFilter, parseFilter } from "../../runtime/protocol/filter.ts";
 import { palette } from "../../runtime/supervisor/report/palette.ts";
 import type { Failure } from "../../runtime/supervisor/report/tally.ts";
 import { stdout } from "../output.ts";
+import { eraseLine } from "../report/progress.ts";
 import { readKeys } from "./terminal.ts";
 
 /** The tests that rounds are limited to, until another key says otherwise. */
@@ -35,7 +36,6 @@ const help = `  a  run all tests
   h  show this help
   q  quit`;
 const cleanScreen = "\x1b[H\x1b[2J";
-const cleanLine = "\r\x1b[K";
 const mostNamed = 3;
 /** They all go on one command line. */
 const longestFilter = 8000;
@@ -127,12 +127,12 @@ export class Controls {
   }
 
   #showPrompt(): void {
-    stdout.write(`${cleanLine}Filter by name (/ for subtests, Esc to go back): ${this.#typed}`);
+    stdout.write(`${eraseLine}Filter by name (/ for subtests, Esc to go back): ${this.#typed}`);
   }
 
   #closePrompt(): void {
     this.#typed = undefined;
-    stdout.write(cleanLine);
+    stdout.write(eraseLine);
     this.#watched.startAfresh();
   }
 
@@ -143,6 +143,6 @@ export class Controls {
   }
 
   #say(text: string): void {
-    stdout.write(`${cleanLine}${text}\n`);
+    stdout.write(`${eraseLine}${text}\n`);
   }
 }

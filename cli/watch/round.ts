@@ -33,7 +33,7 @@ export class Round {
 
   /** Whether the file is one of its sources, and is no longer what was built. An update writes in those itself. */
   isOutdatedBy(path: string): boolean {
-    if (this.options.updatesSnapshots || !this.#files.pathsRead.includes(path)) return false;
+    if (this.options.updatesSnapshots || !this.#files.hasRead(path)) return false;
     return this.#files.hash(path) !== new Files().hash(path);
   }
 }

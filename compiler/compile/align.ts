@@ -1,7 +1,9 @@
 // Puts compiled code on the lines of its source. Call sites, profiles and breakpoints then need no source map.
 import { decode, encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
+import type { Span } from "oxc-parser";
 import { countWhile } from "../bisect.ts";
-import { LineBreaks, type Span } from "./line-breaks.ts";
+import { lineEndsOf } from "../diagnostic.ts";
+import { LineBreaks } from "./line-breaks.ts";
 
 /** Code as a module's image has it. */
 export interface Mapped {
@@ -41,12 +43,6 @@ export function alignLines(input: Mapped, traits: Traits): Mapped {
   const ofSource = traits.hasDecorators ? marks.filter(({ offset }) => !breaks.isInDecoration(offset)) : marks;
   const edits = editsFor(anchorsAmong(ofSource), lineEnds, breaks);
   return edits.length === 0 ? input : applyEdits(code, marks, edits);
-}
-
-function lineEndsOf(code: string): number[] {
-  const ends: number[] = [];
-  for (let end = code.indexOf("\n"); end >= 0; end = code.indexOf("\n", end + 1)) ends.push(end);
-  return ends;
 }
 
 function marksOf(mappings: string, lineEnds: number[], indent: number): Mark[] {

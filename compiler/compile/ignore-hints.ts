@@ -1,12 +1,7 @@
 // The comments with which Istanbul, c8, Vitest's v8 and node:test leave code out of coverage. They are read from the
 // source, because a compiler may drop a comment along with a type.
-import type { Comment, Node, ParseResult } from "oxc-parser";
+import type { Comment, Node, ParseResult, Span } from "oxc-parser";
 import { walk } from "./syntax.ts";
-
-export interface Span {
-  start: number;
-  end: number;
-}
 
 export interface IgnoreHints {
   /** Whatever starts in one of these is not counted. */

@@ -1,4 +1,5 @@
 import type { ModuleImage } from "../../runtime/protocol/image.ts";
+import { unicodeEscape } from "../../runtime/protocol/unicode-escape.ts";
 import type { DetectedNames } from "./commonjs-names.ts";
 import type { Export } from "./declarations.ts";
 import type { Features } from "./features.ts";
@@ -55,10 +56,7 @@ export interface ModuleObject {
 
 /** JSON that is also JavaScript of one byte a character, which engines scan fastest. */
 export function asciiJson(value: unknown): string {
-  return JSON.stringify(value).replace(
-    /[\u007f-\uffff]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return JSON.stringify(value).replace(/[\u007f-\uffff]/g, unicodeEscape);
 }
 
 export function encodeObject(facts: ObjectFacts, image: Partial<ModuleImage>): Buffer {

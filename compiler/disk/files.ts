@@ -95,9 +95,13 @@ export class Files {
     return [...this.#contents.keys()];
   }
 
+  hasRead(path: string): boolean {
+    return this.#contents.has(path);
+  }
+
   /** Whether this build has read the file, or listed the folder. */
   hasSeen(path: string): boolean {
-    return this.#contents.has(path) || this.#listings.has(path);
+    return this.hasRead(path) || this.#listings.has(path);
   }
 
   /** Whether a path has changed during the build, so that what was read from it may be a mix of old and new. */

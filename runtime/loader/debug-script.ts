@@ -1,5 +1,4 @@
 // What a module's script gains while a debugger may be attached.
-import { debugging } from "../host/debugger.ts";
 import { Buffer, stringifyJson } from "../host/originals.ts";
 import type { ModuleImage } from "../protocol/image.ts";
 import type { Registration } from "./es-module.ts";
@@ -12,9 +11,7 @@ const pause = "debugger;";
 const usedByCompilers = /^(Object|Promise|Symbol|Reflect|require|module|exports)$/;
 
 /** Takes the place of a script's head. The script then gives a function, which takes the `Aliases`' scope. */
-export function debugHead(image: ModuleImage, head: string): string {
-  const pauses = debugging.breaks && image.source !== undefined;
-  if (pauses) debugging.breaks = false;
+export function debugHead(head: string, pauses: boolean): string {
   return `${pauses ? pause : ""}(function ($scope$) { with ($scope$) return ${head}`;
 }
 

@@ -37,9 +37,13 @@ export function compileModuleCode(
     const wrapper = evaluate(scriptOf(image, head, body, ""));
     return (receiver) => Reflect.apply(wrapper, receiver, Object.values(variables));
   }
-  if (debugging.breaks && image.source !== undefined) showOwnModules(image);
+  const pauses = debugging.breaks && image.source !== undefined;
+  if (pauses) {
+    debugging.breaks = false;
+    showOwnModules(image);
+  }
   const aliases = new Aliases(image, scope.require);
-  const wholeHead = debugHead(image, head);
+  const wholeHead = debugHead(head, pauses);
   const wrapper: Function = evaluate(scriptOf(image, wholeHead, body, debugTail(image, wholeHead)))(aliases.scope);
   return (receiver) => aliases.follow(Reflect.apply(wrapper, receiver, Object.values(variables)));
 }

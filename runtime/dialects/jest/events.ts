@@ -2,6 +2,7 @@
 import { describeFailure } from "../../harness/parts/failure.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import type { Mirror } from "../../harness/parts/mirror.ts";
+import { longestTimer } from "../../harness/scheduler/limit.ts";
 import { isThenable } from "../../harness/scheduler/waiting.ts";
 import { describeValue, isError } from "../../harness/wording/value.ts";
 import { debugging } from "../../host/debugger.ts";
@@ -9,9 +10,6 @@ import type { Patchable } from "../../host/intercept.ts";
 
 /** A test or a describe block. */
 type Entry = Patchable;
-
-/** Circus has no way to say that there is no limit. */
-const longestTimer = 2 ** 31 - 1;
 
 export class CircusEvents {
   readonly #file: FileRun;
@@ -30,6 +28,7 @@ export class CircusEvents {
   readonly handle = (event: Patchable, state: Patchable): void => {
     const { test, hook, describeBlock } = event;
     this.#state = state;
+    // Circus has no way to say that there is no limit.
     if (debugging.isOn && /^(hook|test_fn)_start$/.test(event.name)) (hook ?? test).timeout = longestTimer;
     switch (event.name) {
       case "run_start":

@@ -1,6 +1,8 @@
 import { builtin } from "../../host/originals.ts";
+import { allModules } from "../../loader/registry.ts";
+import type { PartError } from "../../protocol/parts.ts";
 import { changedLines, type Line } from "../wording/changed-lines.ts";
-import { describeThrown, type Description } from "../wording/thrown.ts";
+import { describeThrown, type Description, textLines } from "../wording/thrown.ts";
 
 const { stripVTControlCharacters } = builtin("util");
 const runnerFrame = /node_modules\/(@?vitest|@?jest|expect|mocha|chai|tinyspy)[/-]/;
@@ -12,6 +14,13 @@ export function describeFailure(thrown: unknown, label?: string): Description {
   for (const line of kept) line.text = stripVTControlCharacters(line.text);
   if (label) kept[0]!.text = `${label}: ${kept[0]!.text}`;
   return { place, lines: withMarkedDiff(kept) };
+}
+
+export function describePartError({ message, path, line, column = 1 }: PartError): Description {
+  const module = allModules().find((candidate) => candidate.path === path);
+  if (module && line !== undefined) return { place: { module, line, column }, lines: textLines(message) };
+  const where = path === undefined ? "" : `${path}${line === undefined ? "" : `:${line}`}: `;
+  return { lines: textLines(where + message) };
 }
 
 /** Vitest and Jest draw a diff of their own, under a header, and show what differs in a line by colours alone. */

@@ -15,8 +15,9 @@ import type { Session } from "../scheduler/session.ts";
 import type { Suite } from "../scheduler/suite.ts";
 import { callBounded, neverSettles } from "../scheduler/waiting.ts";
 import type { Engine, LoadedPart } from "./engine.ts";
+import { describePartError } from "./failure.ts";
 import { FileRun } from "./file-run.ts";
-import { describePartError, reportTypeTests } from "./type-tests.ts";
+import { reportTypeTests } from "./type-tests.ts";
 
 interface Context {
   image: DividedImage;

@@ -1,7 +1,6 @@
 // A file whose tests are judged by the type check alone.
-import { allModules } from "../../loader/registry.ts";
 import { type DeclaredTest, type PartError, type PartImage, testsHolding } from "../../protocol/parts.ts";
-import { type Description, textLines } from "../wording/thrown.ts";
+import { describePartError } from "./failure.ts";
 import type { Mirror } from "./mirror.ts";
 
 export function reportTypeTests(root: Mirror, path: string, { typeTests, errors = [] }: PartImage): void {
@@ -27,10 +26,3 @@ export function reportTypeTests(root: Mirror, path: string, { typeTests, errors 
 }
 
 const wholeFile: DeclaredTest = { title: "(types)", firstLine: 0, lastLine: 0, children: [] };
-
-export function describePartError({ message, path, line, column = 1 }: PartError): Description {
-  const module = allModules().find((candidate) => candidate.path === path);
-  if (module && line !== undefined) return { place: { module, line, column }, lines: textLines(message) };
-  const where = path === undefined ? "" : `${path}${line === undefined ? "" : `:${line}`}: `;
-  return { lines: textLines(where + message) };
-}

@@ -8,7 +8,7 @@ import { send } from "../channel.ts";
 export type Expiry = "timeout" | "stuck";
 
 const running = new Set<Limit>();
-const longestTimer = 2 ** 31 - 1;
+export const longestTimer = 2 ** 31 - 1;
 /** The supervisor allows more slack than this, so smaller changes of deadline need not be told. */
 const announceTolerance = 500;
 let timer: NodeJS.Timeout | undefined;

@@ -1,6 +1,7 @@
 // Shows where two lines differ, in plain text, so that every report has it.
 import { diffArrays } from "diff/lib/diff/array.js";
 import type { Role } from "../../protocol/events.ts";
+import { unicodeEscape } from "../../protocol/unicode-escape.ts";
 
 export interface Line {
   text: string;
@@ -30,8 +31,7 @@ export function changedLines(removed: string[], added: string[]): Line[] {
 }
 
 function makeVisible(text: string): string {
-  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return text.replace(invisible, (character) => pictures[character] ?? escape(character));
+  return text.replace(invisible, (character) => pictures[character] ?? unicodeEscape(character));
 }
 
 /** Gives nothing for lines that have too little in common for marks to help. */

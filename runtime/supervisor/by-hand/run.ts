@@ -38,7 +38,8 @@ export interface Invocation {
 export function needsSupervisor({ flags, options, debugging: asked }: Invocation): boolean {
   if (asked && !maySpawn())
     throw new UsageError("--inspect starts another process: run this binary from a file, with `deno run -A`");
-  if (asked || debugging.isOn) return !debugging.isOn;
+  if (debugging.isOn) return false;
+  if (asked) return true;
   return maySpawn() && (hasLimit(flags) || options.json || options.bench !== undefined || stdoutIsTerminal());
 }
 
