@@ -16,7 +16,7 @@ export function buildOptionsOf(
   const cache = new Cache();
   return {
     cache,
-    objects: new ObjectStore(cache),
+    objects: new ObjectStore(cache, reapedFolder),
     compiler: (flags.compiler ?? "auto") as CompilerChoice,
     tsconfig: flags.tsconfig === undefined ? undefined : findTsConfig(flags.tsconfig),
     check: flags["no-check"] !== "true",

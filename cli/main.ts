@@ -1,3 +1,4 @@
+import { compileOrder, objectCommandName } from "../compiler/compile/apart.ts";
 import { BuildError } from "../compiler/diagnostic.ts";
 import { PatternError } from "../compiler/project/patterns.ts";
 import { importOwnEsModules } from "../compiler/yarn/pnp.ts";
@@ -32,6 +33,10 @@ function exit(code: number): never {
 async function run(args: string[]): Promise<number> {
   anchorOptionVariables();
   await importOwnEsModules();
+  if (args[0] === objectCommandName) {
+    stdout.write(await compileOrder());
+    return 0;
+  }
   return args[0] === compileCommandName ? compileForBinary(args.slice(1)) : runCommandLine(args);
 }
 

@@ -40,6 +40,11 @@ export function checkCodeSize(length: number, isCovered: boolean): void {
   throw new BuildError({ message: `${has}, too much for a heap of ${inMiB(heap)}: split it, or set ${setting}` });
 }
 
+export function outOfMemory(): BuildError {
+  const remedy = "split it, or raise the heap with NODE_OPTIONS=--max-old-space-size=MB";
+  return new BuildError({ message: `the compiler was killed on this file, as when memory runs out: ${remedy}` });
+}
+
 export function tooDeep(): BuildError {
   const remedy = "break up its deepest nesting, or its longest chain of operators, calls or else-ifs";
   return new BuildError({ message: `this file nests too deeply to compile: ${remedy}` });

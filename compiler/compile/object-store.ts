@@ -1,4 +1,5 @@
 import { type Cache, cacheKey } from "../cache/cache.ts";
+import { compileApart, isHuge } from "./apart.ts";
 import type { Emitted } from "./emitted.ts";
 import { decodeObject, type ModuleObject } from "./object.ts";
 import type { Recipe } from "./recipe.ts";
@@ -6,11 +7,13 @@ import type { Recipe } from "./recipe.ts";
 /** Objects by the content that made them: from memory, else from the cache, else compiled. */
 export class ObjectStore {
   readonly #cache: Cache;
+  readonly #tempDir: () => string;
   #current = new Map<string, Promise<ModuleObject>>();
   #previous = new Map<string, Promise<ModuleObject>>();
 
-  constructor(cache: Cache) {
+  constructor(cache: Cache, tempDir: () => string) {
     this.#cache = cache;
+    this.#tempDir = tempDir;
   }
 
   get(source: { bytes: Buffer; hash: string }, recipe: Recipe, fromProgram?: Emitted): Promise<ModuleObject> {
@@ -30,10 +33,15 @@ export class ObjectStore {
   async #load(key: string, bytes: Buffer, recipe: Recipe, fromProgram: Emitted | undefined): Promise<ModuleObject> {
     let entry = this.#cache.get(key);
     if (!entry) {
-      const { compileObject } = await import("./compile.ts");
-      entry = await compileObject(bytes, recipe, fromProgram);
+      entry = await this.#compile(bytes, recipe, fromProgram);
       this.#cache.put(key, entry);
     }
     return decodeObject(key, entry);
+  }
+
+  async #compile(bytes: Buffer, recipe: Recipe, fromProgram: Emitted | undefined): Promise<Buffer> {
+    if (isHuge(bytes, recipe)) return compileApart(bytes, { recipe, fromProgram }, this.#tempDir());
+    const { compileObject } = await import("./compile.ts");
+    return compileObject(bytes, recipe, fromProgram);
   }
 }
