@@ -21,6 +21,9 @@ export interface CachedResult {
   end: LastWords;
 }
 
+/** By key, as JSON: the passes of files that cannot be cached, for as long as --watch sees nothing that reaches them. */
+export type StandingPasses = Map<string, string>;
+
 export interface Recording {
   add(event: Event): void;
   /** Stores a pass, if all that it depended on is known. */
@@ -33,8 +36,10 @@ const eventOverhead = 100;
 export class ResultCache {
   readonly #cache: Cache;
   readonly #options: RunOptions;
+  readonly #standing: StandingPasses | undefined;
 
-  constructor(cache: Cache, options: RunOptions) {
+  constructor(cache: Cache, options: RunOptions, standing: StandingPasses | undefined) {
+    this.#standing = standing;
     this.#cache = cache;
     this.#options = options;
   }
@@ -54,7 +59,8 @@ export class ResultCache {
 
   /** The events are as of now, and say that they are a replay. */
   find(key: string): CachedResult | undefined {
-    const result = this.#cache.getJson<CachedResult>(key);
+    const standing = this.#standing?.get(key);
+    const result = standing ? (JSON.parse(standing) as CachedResult) : this.#cache.getJson<CachedResult>(key);
     if (!result || result.fingerprint !== fingerprintInputs(result.inputs)) return undefined;
     const Time = timestamp();
     for (const event of result.events) event.Time = Time;
@@ -67,7 +73,7 @@ export class ResultCache {
     return result;
   }
 
-  record(key: string): Recording {
+  record(key: string, { part }: Task): Recording {
     const startedAt = Date.now();
     let events: Event[] | undefined = [];
     let size = 0;
@@ -78,9 +84,13 @@ export class ResultCache {
         events?.push({ ...event, Time: "" });
       },
       store: (inputs, { Coverage, EmptyFiles }) => {
-        const fingerprint = events && isReplayable(inputs) ? fingerprintInputs(inputs, startedAt) : undefined;
+        const standing = part && this.#standing;
+        const isKept = isReplayable(inputs) || standing !== undefined;
+        const fingerprint = events && isKept ? fingerprintInputs(inputs, startedAt) : undefined;
         if (!events || fingerprint === undefined) return;
-        this.#cache.putJson(key, { inputs, fingerprint, events, end: { Coverage, EmptyFiles } } satisfies CachedResult);
+        const result: CachedResult = { inputs, fingerprint, events, end: { Coverage, EmptyFiles } };
+        if (isReplayable(inputs)) this.#cache.putJson(key, result);
+        else standing!.set(key, JSON.stringify(result));
       },
     };
   }
