@@ -99,7 +99,7 @@ export class PackageJob {
     // A unit that has retired one process would only retire another, which is slower to start than a plain one.
     const retiresKey = lazy(() => cacheKey("retires", source!.binary.codeOf(part?.name).key, flags.run, flags.skip));
     return async (machine) => {
-      if (key !== undefined) this.#recording ??= results.record(key, task);
+      if (key !== undefined) this.#recording ??= results.record(key);
       const ofSetups = await this.#awaitSetups(part?.setups ?? [], machine, programs);
       const isResident =
         mayShare && !cache.get(retiresKey()) && Boolean(machine.prefersResident?.(this.#shared.hasWaitingWork()));

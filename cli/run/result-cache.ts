@@ -21,9 +21,6 @@ export interface CachedResult {
   end: LastWords;
 }
 
-/** By key, as JSON: the passes of files that cannot be cached, for as long as --watch sees nothing that reaches them. */
-export type StandingPasses = Map<string, string>;
-
 export interface Recording {
   add(event: Event): void;
   /** Stores a pass, if all that it depended on is known. */
@@ -36,10 +33,8 @@ const eventOverhead = 100;
 export class ResultCache {
   readonly #cache: Cache;
   readonly #options: RunOptions;
-  readonly #standing: StandingPasses | undefined;
 
-  constructor(cache: Cache, options: RunOptions, standing: StandingPasses | undefined) {
-    this.#standing = standing;
+  constructor(cache: Cache, options: RunOptions) {
     this.#cache = cache;
     this.#options = options;
   }
@@ -59,8 +54,7 @@ export class ResultCache {
 
   /** The events are as of now, and say that they are a replay. */
   find(key: string): CachedResult | undefined {
-    const standing = this.#standing?.get(key);
-    const result = standing ? (JSON.parse(standing) as CachedResult) : this.#cache.getJson<CachedResult>(key);
+    const result = this.#cache.getJson<CachedResult>(key);
     if (!result || result.fingerprint !== fingerprintInputs(result.inputs)) return undefined;
     const Time = timestamp();
     for (const event of result.events) event.Time = Time;
@@ -73,7 +67,7 @@ export class ResultCache {
     return result;
   }
 
-  record(key: string, { part }: Task): Recording {
+  record(key: string): Recording {
     const startedAt = Date.now();
     let events: Event[] | undefined = [];
     let size = 0;
@@ -84,13 +78,9 @@ export class ResultCache {
         events?.push({ ...event, Time: "" });
       },
       store: (inputs, { Coverage, EmptyFiles }) => {
-        const standing = part && this.#standing;
-        const isKept = isReplayable(inputs) || standing !== undefined;
-        const fingerprint = events && isKept ? fingerprintInputs(inputs, startedAt) : undefined;
+        const fingerprint = events && isReplayable(inputs) ? fingerprintInputs(inputs, startedAt) : undefined;
         if (!events || fingerprint === undefined) return;
-        const result: CachedResult = { inputs, fingerprint, events, end: { Coverage, EmptyFiles } };
-        if (isReplayable(inputs)) this.#cache.putJson(key, result);
-        else standing!.set(key, JSON.stringify(result));
+        this.#cache.putJson(key, { inputs, fingerprint, events, end: { Coverage, EmptyFiles } } satisfies CachedResult);
       },
     };
   }

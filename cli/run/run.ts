@@ -17,7 +17,7 @@ import { machinesOf } from "./machines.ts";
 import { neverCachedKey, type Shared, timingKey } from "./package-job.ts";
 import { Queue } from "./queue.ts";
 import { type HarnessKind, QuickStart } from "./quick-start.ts";
-import { ResultCache, type StandingPasses } from "./result-cache.ts";
+import { ResultCache } from "./result-cache.ts";
 import type { RunOptions } from "./run-options.ts";
 import type { Runtime } from "./runtime.ts";
 import type { Task } from "./task.ts";
@@ -38,7 +38,6 @@ export interface RunSetting extends Pick<Setting, "earlier" | "unmetPatterns"> {
   signal?: AbortSignal;
   /** By package. These run first. */
   failedBefore?: Map<string, Failure[]>;
-  standing?: StandingPasses;
 }
 
 const defaultTimeout = "10m";
@@ -141,7 +140,7 @@ export class Run {
     return isReaderGone ? brokenPipeExitCode : code;
   }
 
-  #addEntries(packages: PlannedPackage[], { onEvent, failedBefore, standing }: RunSetting): void {
+  #addEntries(packages: PlannedPackage[], { onEvent, failedBefore }: RunSetting): void {
     const options = this.#options;
     const cache = this.#cache;
     const flags = withSeed(options.flags);
@@ -152,7 +151,7 @@ export class Run {
       options,
       flags: { timeout: defaultTimeout, ...flags },
       cache,
-      results: new ResultCache(cache, options, standing),
+      results: new ResultCache(cache, options),
       coverage: this.#coverage,
       setups: this.#setups,
       hasWaitingWork: () => this.#units.some(({ state }) => state === "waiting"),

@@ -4,7 +4,6 @@ import type { BuildResult } from "../../compiler/build.ts";
 import { kindAt } from "../../compiler/disk/files.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 import type { Failure } from "../../runtime/supervisor/report/tally.ts";
-import type { StandingPasses } from "../run/result-cache.ts";
 import type { Change, Changes } from "./changes.ts";
 import { type LastRun, outcomeOf } from "./history.ts";
 
@@ -23,8 +22,6 @@ export class Schedule {
   readonly builtFiles = new Set<string>();
   /** By package name, from its last whole run. */
   readonly failures = new Map<string, Failure[]>();
-  /** They last while nothing but test files is edited. */
-  readonly standing: StandingPasses = new Map();
   /** Files that have been found to change whenever tests run. */
   readonly #restless = new Set<string>();
   readonly #warn: (text: string) => void;
@@ -47,7 +44,6 @@ export class Schedule {
 
   /** With none failing, that means all. */
   makeDue(which: "all" | "failing"): void {
-    this.standing.clear();
     const names = [...this.lastRuns.keys()];
     const failing = names.filter((name) => this.failures.get(name)?.length);
     for (const name of which === "failing" && failing.length > 0 ? failing : names) this.lastRuns.delete(name);
@@ -68,14 +64,12 @@ export class Schedule {
     return kindAt(path) === "file" && [...this.lastRuns.values()].some(({ reach }) => reach.includes(path, false));
   }
 
-  due(packages: Built[], changes: Changes, testFiles: Set<string>): Built[] {
+  due(packages: Built[], changes: Changes): Built[] {
     const changed = changes.take((change) => this.#mayBeEcho(change));
-    const mayReachOthers = ({ path }: Change): boolean => this.builtFiles.has(path) && !testFiles.has(path);
     const lastOf = (built: Built): LastRun | undefined => this.lastRuns.get(built.package.name);
     const rebuilt = packages.filter((built) => lastOf(built)?.outcome !== outcomeOf(built.result));
     const causes = new Map(packages.map((built) => [built, this.#reaching(lastOf(built), changed)]));
     const allCauses = [...causes.values()].flat();
-    if (allCauses.length > 0 || changed.some(mayReachOthers)) this.standing.clear();
     if (rebuilt.length === 0 && allCauses.length === 0) return [];
     const isEcho = rebuilt.length === 0 && allCauses.every((change) => this.#mayBeEcho(change));
     this.#echoes = isEcho ? this.#echoes + 1 : 0;

@@ -149,8 +149,7 @@ class WatchSession {
     const selected = snapshot.built.filter((built) => narrowing?.packages?.has(built.package.name) ?? true);
     const hasLostPackage = this.#schedule.forgetAllBut(selected);
     const request = this.#takeRequest();
-    const testFiles = new Set(snapshot.targets.flatMap((target) => target.testFiles));
-    const due = this.#schedule.due(selected, this.#changes, testFiles);
+    const due = this.#schedule.due(selected, this.#changes);
     const notices = this.#newAmong(snapshot.notices);
     if (due.length === 0 && this.#hasReport && !hasLostPackage && notices.length === 0) return false;
     this.#announceRound();
@@ -222,7 +221,6 @@ class WatchSession {
       earlier,
       signal: round.signal,
       failedBefore: this.#controls && new Map(this.#schedule.failures),
-      standing: this.#schedule.standing,
       emptyFiles: this.#emptyFiles,
       unmetPatterns: () => unmetPatterns(snapshot, this.#emptyFiles),
       onEvent: (event) => runs.get(event.Package ?? event.ImportPath ?? "")?.add(event),

@@ -150,25 +150,3 @@ export async function TestWatchFollowsAChildProcessButNotForEver(t) {
   await shows(/^0 passed, 1 failed$/m);
   await stop();
 }
-
-export async function TestWatchSparesUncachedFilesWhileOnlyTestsChange(t) {
-  await t.parallel();
-  const quick = (title) => `import { test } from "node:test"; import "./value.js"; test("${title}", () => {});`;
-  const files = {
-    "package.json": '{ "name": "p", "type": "module" }',
-    "value.js": "export default 1;",
-    "quick.test.js": quick("first"),
-    "slow.test.js": `import { execSync } from "node:child_process"; import { test } from "node:test";
-      test("starts a child", () => void execSync('echo ran >> "$SANDBOX/runs"'));`,
-  };
-  const { sandbox, shows, stop } = startWatching(t, files, "--compat", "-v");
-  const runs = () => sandbox.read("../runs").split("\n").length - 1;
-  await shows(/first/);
-  sandbox.write({ "quick.test.js": quick("second") });
-  assert.match(await shows(/second/), /2 passed, 0 failed/);
-  assert.equal(runs(), 1);
-  sandbox.write({ "value.js": "export default 2;" });
-  await shows(/second/);
-  assert.equal(runs(), 2);
-  await stop();
-}
