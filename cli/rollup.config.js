@@ -20,6 +20,8 @@ rmSync("dist", { recursive: true, force: true });
 const bundles = [
   { source: "runtime/main", file: "harness.js", kind: "expression" },
   { source: "runtime/compat-main", file: "compat-harness.js", kind: "expression" },
+  { source: "runtime/extended-main", file: "extended-harness.js", kind: "expression" },
+  { source: "runtime/extended-compat-main", file: "extended-compat-harness.js", kind: "expression" },
   { source: "runtime/resident-main", file: "resident-harness.js", kind: "expression" },
   { source: "cli/launchers/far/main", file: "far-side.js", kind: "expression" },
   { source: "cli/report/page/main", file: "report-page.js", kind: "expression" },

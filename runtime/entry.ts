@@ -41,6 +41,19 @@ export interface Edition {
   supervise(invocation: Invocation): Promise<never>;
 }
 
+/** What a binary with fuzz tests or virtual time adds. No other binary carries that code. */
+export interface Extras {
+  /** More members of "tsgo/testing". */
+  testing: object;
+  /** Called when the guards are up, before any test file loads. */
+  beforeLoad(image: Image): void;
+}
+
+interface Additions {
+  edition?: Edition;
+  extras?: Extras;
+}
+
 const flagTable = {
   ...binaryFlags,
   ...debugFlags,
@@ -57,13 +70,13 @@ export function takeOver(given: Container): void {
   installStackMapping();
 }
 
-export function enter(image: Image, given: Container, edition?: Edition): unknown {
+export function enter(image: Image, given: Container, additions: Additions = {}): unknown {
   takeOver(given);
   const childNote = takeChildNote();
-  if (childNote) return runChild(childNote, image, edition);
+  if (childNote) return runChild(childNote, image, additions);
   try {
     // The run is not returned: a runtime takes a top-level await that outlives the event loop for an error.
-    void start(image, edition);
+    void start(image, additions);
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     writeAll(2, `${error.message}\n`);
@@ -73,7 +86,7 @@ export function enter(image: Image, given: Container, edition?: Edition): unknow
 }
 
 /** Settles only if the process can run another unit, which takes a recycler. */
-export function start(image: Image, edition: Edition | undefined, recycler?: Recycler): Promise<void> {
+export function start(image: Image, { edition, extras }: Additions, recycler?: Recycler): Promise<void> {
   const argv = process.argv.slice(2);
   const take = (prefix: string): string | undefined =>
     argv[0]?.startsWith(prefix) ? argv.shift()!.slice(prefix.length) : undefined;
@@ -99,10 +112,10 @@ export function start(image: Image, edition: Edition | undefined, recycler?: Rec
   invocation.debugging = debugging.isOn ? undefined : debuggingOf(all, []);
   if (!driver && needsSupervisor(invocation)) return superviseSelf(invocation);
   const outlet = driver ? framedOutlet(driver.token) : reportInProcess(invocation);
-  provideTesting(options);
+  provideTesting(options, extras?.testing);
   const narrowed = edition?.narrow(image, driver!) ?? image;
   registerModules(narrowed.modules);
-  const prepare = edition?.prepare(image, driver!) ?? ((session) => prepareOwnTests(image, session));
+  const prepare = edition?.prepare(image, driver!) ?? ((session) => prepareOwnTests(image, session, extras));
   return new Harness({
     image: narrowed,
     options,
@@ -119,19 +132,22 @@ function noteDebugger(driver: Driver | undefined): void {
   if (debugging.isOn) takeInspectorFlags();
 }
 
-function prepareOwnTests({ testFiles }: Image, session: Session): () => Promise<Suite> {
+function prepareOwnTests(image: Image, session: Session, extras: Extras | undefined): () => Promise<Suite> {
   const collectors = dialects.map((dialect) => dialect(session));
-  return () => loadSuite(testFiles, collectors);
+  return () => {
+    extras?.beforeLoad(image);
+    return loadSuite(image.testFiles, collectors);
+  };
 }
 
 function readDriver(given: string): Driver {
   return parseJson(given === driverOnStdin ? readAll(0) : given) as Driver;
 }
 
-function runChild(note: ChildNote, whole: Image, edition: Edition | undefined): unknown {
+function runChild(note: ChildNote, whole: Image, { edition, extras }: Additions): unknown {
   Object.assign(layout, note.layout);
   registerModules((edition?.narrow(whole, {}) ?? whole).modules);
-  provideTesting(parseOptions({}));
+  provideTesting(parseOptions({}), extras?.testing);
   installLoader();
   const image = moduleNamed(note.filename) ?? findModule(note.filename, note.filename, "import")!;
   return note.isFork ? runFork(image) : loadAsMain(image);

@@ -6,3 +6,4 @@ function outsideBinary() {
 exports.short = outsideBinary;
 exports.verbose = outsideBinary;
 exports.testing = { short: outsideBinary, verbose: outsideBinary };
+exports.synctest = { test: outsideBinary, wait: outsideBinary };

@@ -74,6 +74,17 @@ export interface B extends TB {
   keep<Value>(value: Value): Value;
 }
 
+/** What a fuzz test can be given. */
+export type FuzzValue = string | Uint8Array | number | bigint | boolean;
+
+/** The argument of a `FuzzXxx` function. */
+export interface F extends TB {
+  /** Adds a seed. The first fixes the types of the arguments. */
+  add(...values: FuzzValue[]): void;
+  /** Runs `fn` on each seed and stored input, and under `--fuzz` on new ones. The test waits for it, awaited or not. */
+  fuzz<Values extends FuzzValue[]>(fn: (t: T, ...values: Values) => unknown): Promise<void>;
+}
+
 /** The argument of `TestMain`. */
 export interface M {
   /** Runs the package's tests and gives the exit code. */
@@ -86,3 +97,14 @@ export function short(): boolean;
 export function verbose(): boolean;
 /** The same two functions, for those who prefer `import { testing }`. */
 export const testing: { short: typeof short; verbose: typeof verbose };
+
+/** Virtual time, as in Go's `testing/synctest`. */
+export const synctest: {
+  /**
+   * Runs `fn` in a bubble with a clock of its own. That starts at 2000-01-01T00:00:00Z, and jumps to the next timer
+   * whenever nothing in the bubble can go on. Must be awaited.
+   */
+  test(t: T, fn: (t: T) => unknown): Promise<void>;
+  /** Settles when nothing else in the bubble can go on, without moving its clock. */
+  wait(): Promise<void>;
+};

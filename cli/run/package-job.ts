@@ -94,8 +94,9 @@ export class PackageJob {
     // One that runs in its checkout has only just been built.
     this.#job.readsDriver = source !== undefined || header.division !== undefined;
     this.#job.onEnd = (end) => this.#hear(task, end);
+    const needsOwnHarness = header.extended && !part;
     // What the runtime loads by itself, as by a preload, cannot be loaded afresh.
-    const mayShare = options.reuses && programs.isPlainNode && isReplayable(account);
+    const mayShare = options.reuses && programs.isPlainNode && isReplayable(account) && !needsOwnHarness;
     // A unit that has retired one process would only retire another, which is slower to start than a plain one.
     const retiresKey = lazy(() => cacheKey("retires", source!.binary.codeOf(part?.name).key, flags.run, flags.skip));
     return async (machine) => {

@@ -1,5 +1,6 @@
 // The ways in which one unit's binary can be started.
 import { join } from "node:path";
+import { harnessOf } from "../../compiler/link/binary.ts";
 import { lazy } from "../../compiler/memoize.ts";
 import { partArguments } from "../../runtime/protocol/parts.ts";
 import type { Program } from "./machine.ts";
@@ -47,7 +48,7 @@ export class Programs {
   }
 
   quickStart(isResident: boolean): QuickStart | undefined {
-    const ownHarness = this.#task.header.division ? "compat" : "plain";
+    const ownHarness = harnessOf(this.#task.header);
     return this.isPlainNode ? this.#quickStarts(this.runtime, isResident ? "resident" : ownHarness) : undefined;
   }
 

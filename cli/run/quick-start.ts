@@ -4,11 +4,11 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
 import { readBytes } from "../../compiler/disk/files.ts";
-import { builtPath } from "../../compiler/installation.ts";
+import { builtPath, type HarnessFile } from "../../compiler/installation.ts";
 import { reapedFolder } from "../../runtime/supervisor/reaper.ts";
 import type { Runtime } from "./runtime.ts";
 
-export type HarnessKind = "plain" | "compat" | "resident";
+export type HarnessKind = HarnessFile | "resident";
 
 let files = 0;
 

@@ -6,7 +6,7 @@ import type { Part } from "../../runtime/protocol/parts.ts";
 /** A package's binary, ready to run. */
 export interface Task {
   name: string;
-  header: Pick<Header, "deno" | "division">;
+  header: Pick<Header, "deno" | "division" | "extended">;
   /** Gives the binary's path. It is not called if the result is cached. */
   file(): string;
   /** Set if only this part of it is to run. */

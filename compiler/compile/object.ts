@@ -43,6 +43,7 @@ export interface ObjectFacts extends Pick<
   /** Why TypeScript has compiled it, in place of oxc. */
   needsTsc?: string;
   usesBun?: boolean;
+  mentionsSynctest?: boolean;
   hidesImport?: boolean;
   coverage?: Coverage;
 }

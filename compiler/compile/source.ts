@@ -7,6 +7,7 @@ import { findFeatures } from "./features.ts";
 import { findIgnoreHints, type IgnoreHints } from "./ignore-hints.ts";
 import { lexicalExports } from "./lexical-exports.ts";
 import { checkCodeSize } from "./limits.ts";
+import { mentions } from "./mentions.ts";
 import { findMocked } from "./mocks.ts";
 import { importBindings, namedImports, namespaceSpecifiers, reexportsOf, staticSpecifiers } from "./module-record.ts";
 import { findNearMisses } from "./near-misses.ts";
@@ -62,6 +63,7 @@ export function readSource(original: string, lang: Language, recipe: Recipe): So
     offsets: firstOffsets([...inStatements, ...references.specifiers]),
     reexports: reexportsOf(parsed),
     usesBun: usesBun(parsed, original) || undefined,
+    mentionsSynctest: mentions(parsed, original, /\bsynctest\b/g) || undefined,
     hidesImport: hidesImport(parsed, original, tableFunctions(original, tables)) || undefined,
   };
   if (!isPlainDependency) {

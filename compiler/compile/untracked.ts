@@ -1,19 +1,13 @@
 // Ways for code to reach the outside that the harness cannot watch. A miss here would let a stale result stand.
 import type { Node, ParseResult } from "oxc-parser";
-import { countWhile } from "../bisect.ts";
+import { mentions } from "./mentions.ts";
 import { keyName, someNode } from "./syntax.ts";
 
 const importCall = /\bimport\s*\(/;
 const evaluatorCall = /\b(eval|Function)\s*\(/;
 
-/** Any mention outside a comment counts, since a string can name it too: `globalThis["Bun"]`. */
-export function usesBun({ comments }: ParseResult, text: string): boolean {
-  const isInComment = (offset: number): boolean => {
-    const earlier = countWhile(comments, ({ start }) => start <= offset);
-    return offset < (comments[earlier - 1]?.end ?? 0);
-  };
-  for (const mention of text.matchAll(/\bBun\b/g)) if (!isInComment(mention.index)) return true;
-  return false;
+export function usesBun(parsed: ParseResult, text: string): boolean {
+  return mentions(parsed, text, /\bBun\b/g);
 }
 
 /** Whether the module both evaluates text, and has text with an `import()` in it. `tables` are not in the tree. */

@@ -3,7 +3,7 @@ import { closeSync, openSync, readSync } from "node:fs";
 import type { Division } from "../../runtime/protocol/parts.ts";
 import { hashOf } from "../cache/hash.ts";
 import { asciiJson } from "../compile/object.ts";
-import { builtFile } from "../installation.ts";
+import { builtFile, type HarnessFile } from "../installation.ts";
 import { joinParts } from "./layout.ts";
 
 /** The newest that we read. Only a binary with parts has format 2, which an older tsgo would take for an empty one. */
@@ -20,14 +20,20 @@ export interface Header {
   deno?: string[];
   cover?: boolean;
   division?: Division;
+  /** Whether its harness has fuzzing and virtual time. */
+  extended?: boolean;
 }
 
 // The parenthesis closes at the very end, so a file that is cut short is a syntax error, never an empty pass.
 export const opening = "#!/usr/bin/env node\n( // tsgo-binary ";
 
+export function harnessOf({ extended, division }: Pick<Header, "extended" | "division">): HarnessFile {
+  return `${extended ? "extended-" : ""}${division ? "compat-" : ""}harness.js`;
+}
+
 export function assembleBinary(header: Omit<Header, "format" | "sha256">, image: Buffer[]): Buffer {
   const hasParts = header.division !== undefined;
-  const rest = joinParts(builtFile(hasParts ? "compat-harness.js" : "harness.js"), image, hasParts);
+  const rest = joinParts(builtFile(harnessOf(header)), image, hasParts);
   const whole: Header = { format: hasParts ? 2 : 1, ...header, sha256: hashOf(...rest) };
   return Buffer.concat([Buffer.from(`${opening}${asciiJson(whole)}\n`), ...rest]);
 }

@@ -13,6 +13,7 @@ import { declarationsOf, missingImports, type Modules } from "./exports.ts";
 import type { Graph } from "./graph.ts";
 import { ignoredIn } from "./ignored.ts";
 import { imageBytes, linkModules } from "./image.ts";
+import type { Module } from "./module.ts";
 import type { LinkedParts } from "./parts.ts";
 
 export interface Binary {
@@ -74,6 +75,7 @@ export async function linkPackage(
     dir: relativePath(root, pkg.dir),
     testFiles,
     coverage: instrumented?.coverage,
+    usesSynctest: usesSynctest([...modules.values()]) || undefined,
   };
   const traits = { package: pkg.name, deno: input.denoFlags, cover: input.cover || undefined };
   const ownKey = cacheKey(
@@ -85,7 +87,7 @@ export async function linkPackage(
   );
   const key = parts ? cacheKey("binary", ownKey, parts.hash) : ownKey;
   const division = parts && { parts: parts.summaries, hasOwnTests: testFiles.length > 0 };
-  const header = { ...traits, id: key, division };
+  const header = { ...traits, id: key, division, extended: rest.usesSynctest };
   const all = [...modules.values(), ...(parts?.modules ?? [])];
   return {
     key,
@@ -96,6 +98,13 @@ export async function linkPackage(
     bytes: () =>
       assembleBinary(header, imageBytes(linked, { ...rest, parts: parts?.images, files }, parts?.programs ?? [])),
   };
+}
+
+/** The two may be in different modules, as when a helper passes on all that "tsgo/testing" exports. */
+function usesSynctest(modules: Module[]): boolean {
+  const loadsTesting = ({ imports, requires }: Module): boolean =>
+    imports.has("tsgo/testing") || requires.has("tsgo/testing");
+  return modules.some(({ object }) => object.facts.mentionsSynctest) && modules.some(loadsTesting);
 }
 
 function describeTestFiles(

@@ -8,6 +8,7 @@ interface DenoGlobal extends Record<string, unknown> {
 }
 
 export const deno = (globalThis as { Deno?: DenoGlobal }).Deno;
+export const bun = (globalThis as { Bun?: Record<string, unknown> }).Bun;
 export const runtimeName = findRuntimeName();
 export const isWindows = process.platform === "win32";
 

@@ -105,6 +105,7 @@ export interface Image {
   files: EmbeddedFile[];
   /** Istanbul's empty file coverage by path, in a binary built with `--cover`. */
   coverage?: Record<string, FileCounts>;
+  usesSynctest?: boolean;
 }
 
 /** What compiled CommonJS calls in place of `import(`. It has the same length, so no column moves. */

@@ -20,6 +20,10 @@ export class Common implements TB {
     this.#test = test;
   }
 
+  static testOf(handle: unknown): Test | undefined {
+    return typeof handle === "object" && handle !== null && #test in handle ? handle.#test : undefined;
+  }
+
   get name(): string {
     return this.#test.name;
   }

@@ -2,7 +2,7 @@ import { provideModule } from "../../loader/target.ts";
 import type { Options } from "../../protocol/flags.ts";
 
 /** Gives "tsgo/testing" its values, in the main thread or a worker. */
-export function provideTesting({ short, verbose, json }: Options): void {
+export function provideTesting({ short, verbose, json }: Options, more?: object): void {
   const testing = { short: () => short, verbose: () => verbose || json };
-  provideModule("tsgo/testing", { ...testing, testing });
+  provideModule("tsgo/testing", { ...testing, ...more, testing });
 }

@@ -131,8 +131,22 @@ export function forgetLimits(): void {
   announcedDue = undefined;
 }
 
+const stuckListeners = new Set<() => void>();
+
+/** For a wait inside another, which can say better why it is stuck. Gives the way to stop listening. */
+export function onStuck(listener: () => void): () => void {
+  stuckListeners.add(listener);
+  return () => stuckListeners.delete(listener);
+}
+
 /** Ends the waits that can never end. Returns false if there are none. */
 export function expireStuck(): boolean {
+  const [innermost] = stuckListeners;
+  if (innermost) {
+    stuckListeners.delete(innermost);
+    innermost();
+    return true;
+  }
   const stuck = [...running].filter((limit) => !limit.isOverall);
   expire(stuck, "stuck");
   return stuck.length > 0;
