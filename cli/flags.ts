@@ -26,11 +26,12 @@ const testOnlyFlags = {
 
 const buildOnlyFlags = {
   o: { value: "DIR|FILE.mjs", help: "Where the binaries go (.tsgo/bin)" },
+  fuzz: { help: "Add the coverage that guides the binary's own --fuzz" },
   conditions: { value: "NAME", repeats: true, help: "A condition for exports and imports; repeat for more" },
 };
 
 const machineFlags = {
-  p: { value: "N", help: "How many binaries run at once, on each host (the CPU count)" },
+  p: { value: "N", help: "How many binaries run at once, or workers of --fuzz, on each host (the CPU count)" },
   runtime: {
     value: "node|deno|bun|PATH",
     help: "What runs the binaries (the one running tsgo; Deno in a Deno project)",

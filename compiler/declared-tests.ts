@@ -1,9 +1,10 @@
 // What a test file's source shows of its tests. This is loaded only when it is needed, as it needs the parser.
 import type { ParseResult } from "oxc-parser";
 import type { Focus } from "../runtime/protocol/focus.ts";
-import { kindOfName } from "../runtime/protocol/naming.ts";
+import { isFuzzName, kindOfName } from "../runtime/protocol/naming.ts";
 import { type DeclaredTest, testsHolding } from "../runtime/protocol/parts.ts";
 import { escapeRegex } from "../runtime/protocol/regex.ts";
+import { ourTypeNames, takesF } from "./compile/handles.ts";
 import { type OutlinedTest, outlineOf } from "./compile/outline.ts";
 import { parseFile } from "./compile/syntax.ts";
 import { readTopLevel } from "./compile/top-level.ts";
@@ -29,9 +30,11 @@ export function focusOn(lines: number[], file: string, text: string, isOurs: boo
 function exportedTests({ program }: ParseResult, text: string): OutlinedTest[] {
   const lineAt = lineFinder(text);
   const { bindings, exported } = readTopLevel(program);
+  const typeNames = ourTypeNames(program.body);
   return exported.flatMap(([title, local]) => {
     const binding = typeof local === "string" ? bindings.get(local) : local;
-    if (!binding || title === "TestMain" || kindOfName(title) === undefined) return [];
+    const isTest = kindOfName(title) !== undefined || (isFuzzName(title) && takesF(binding?.value, typeNames));
+    if (!binding || title === "TestMain" || !isTest) return [];
     const { start, value } = binding;
     const titlePattern = `^${escapeRegex(title)}$`;
     return { title, titlePattern, firstLine: lineAt(start), lastLine: lineAt(value?.end ?? start), children: [] };

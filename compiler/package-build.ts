@@ -1,4 +1,5 @@
 // Takes one package from its test files to its binary.
+import type { Cache } from "./cache/cache.ts";
 import type { CheckResult } from "./check/context.ts";
 import { type Diagnostic, diagnosticsOf, failOn } from "./diagnostic.ts";
 import { isMissingModule } from "./link/edges.ts";
@@ -16,6 +17,9 @@ import type { Toolchain } from "./toolchain.ts";
 export interface PackageOptions {
   check: boolean;
   cover: boolean;
+  /** A package with a fuzz test that matches is built to fuzz under coverage. */
+  fuzz?: RegExp;
+  cache: Cache;
   /** Whether files that hold only benchmarks are built. */
   benchmarks: boolean;
   /** Whether the binaries must run away from the checkout. */
@@ -64,7 +68,7 @@ export class PackageBuild {
 
   async #finish(firstModules: Modules, own: Module[]): Promise<Binary> {
     const { package: pkg, toolchain, graphs, entries, parts, warnings } = this.#plan;
-    const { ships, cover } = this.#options;
+    const { ships, cover, fuzz, cache } = this.#options;
     // A missing module is reported later, beside the type errors.
     failOn(own.flatMap(({ errors }) => errors).filter((error) => !isMissingModule(error)));
 
@@ -83,7 +87,18 @@ export class PackageBuild {
       warnings,
     );
     const denoFlags = toolchain.deno?.unstableFlags;
-    const input = { package: pkg, graph, entries, modules, fixtures, cover, denoFlags, parts: linkedParts };
+    const input = {
+      package: pkg,
+      graph,
+      entries,
+      modules,
+      fixtures,
+      cover,
+      fuzz,
+      cache,
+      denoFlags,
+      parts: linkedParts,
+    };
     const binary = await linkPackage(input, warnings, shippingWarnings);
     if (ships)
       warnings.push(

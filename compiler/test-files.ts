@@ -48,7 +48,7 @@ export async function focusIn(pkg: Package, file: string, isOurs: boolean): Prom
 export async function misnamedFiles(pkg: Package, graphOf: () => Graph): Promise<Diagnostic[]> {
   // Only a speed filter.
   const mayHoldTests = (file: string): boolean =>
-    /\b(Test|Benchmark|Example)|\bDeno\b/.test(pkg.project.files.text(file) ?? "");
+    /\b(Test|Benchmark|Fuzz|Example)|\bDeno\b/.test(pkg.project.files.text(file) ?? "");
   const notices: Diagnostic[] = [];
   for (const file of pkg.lookalikes.filter(mayHoldTests)) {
     const facts = await graphOf().scan({ file });

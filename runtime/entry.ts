@@ -1,8 +1,7 @@
 // The start of every binary. It chooses which program this process is: a supervisor, a harness, or a child of a test.
 import { denoDialect } from "./dialects/deno/dialect.ts";
-import { goDialect } from "./dialects/go/dialect.ts";
+import { type FuzzRunner, goDialect } from "./dialects/go/dialect.ts";
 import { provideTesting } from "./dialects/go/testing-module.ts";
-import type { Dialect } from "./harness/dialect.ts";
 import { framedOutlet } from "./harness/framed-outlet.ts";
 import { type Assignment, Harness, type Recycler } from "./harness/harness.ts";
 import type { Session } from "./harness/scheduler/session.ts";
@@ -21,16 +20,14 @@ import { loadAsMain } from "./loader/import.ts";
 import { installLoader } from "./loader/install.ts";
 import { layout } from "./loader/layout.ts";
 import { moduleNamed, registerModules } from "./loader/registry.ts";
-import { splitArguments, UsageError } from "./protocol/arguments.ts";
+import { parseInteger, splitArguments, UsageError } from "./protocol/arguments.ts";
 import { debugFlags, debuggingOf } from "./protocol/debugging.ts";
 import { binaryFlags, type FlagValues, parseOptions, withSeed } from "./protocol/flags.ts";
+import { chooseFuzzTest } from "./protocol/fuzzing.ts";
 import type { Image } from "./protocol/image.ts";
 import { type Driver, driverFlag, driverOnStdin, scratchFlag } from "./protocol/messages.ts";
 import { helpText } from "./supervisor/by-hand/help.ts";
 import { type Invocation, needsSupervisor, reportInProcess, superviseSelf } from "./supervisor/by-hand/run.ts";
-
-/** In a file that mixes them, their tests run in this order. */
-const dialects: Dialect[] = [goDialect, denoDialect];
 
 /** What a binary with files of other runners adds. No other binary carries that code. */
 export interface Edition {
@@ -46,7 +43,9 @@ export interface Extras {
   /** More members of "tsgo/testing". */
   testing: object;
   /** Called when the guards are up, before any test file loads. */
-  beforeLoad(image: Image): void;
+  beforeLoad(image: Image, driver: Partial<Driver>): void;
+  fuzzRunner(image: Image, driver: Partial<Driver>): FuzzRunner;
+  fuzzByHand(invocation: Invocation, test: string, workers: number | undefined): Invocation["fuzzing"];
 }
 
 interface Additions {
@@ -57,6 +56,7 @@ interface Additions {
 const flagTable = {
   ...binaryFlags,
   ...debugFlags,
+  p: { value: "N", help: "How many workers --fuzz starts (the CPU count)" },
   "pass-with-no-tests": { help: "Exit with 0 when --run selects no test" },
   help: { alias: "h", help: "Show this help" },
 };
@@ -94,7 +94,7 @@ export function start(image: Image, { edition, extras }: Additions, recycler?: R
   const driverText = take(driverFlag);
   const parsed = splitArguments(argv, flagTable, "FILE");
   const all = Object.fromEntries(parsed.flags);
-  const { help, "pass-with-no-tests": passWithNoTests, inspect: _, "inspect-brk": __, ...given } = all;
+  const { help, p: workers, "pass-with-no-tests": passWithNoTests, inspect: _, "inspect-brk": __, ...given } = all;
   if (help) {
     writeAll(1, helpText(image.package, flagTable));
     exit(0);
@@ -107,7 +107,12 @@ export function start(image: Image, { edition, extras }: Additions, recycler?: R
   if (scratch !== undefined) useScratchFolder(scratch);
   const invocation: Invocation = { image, flags, options, args, passWithNoTests: passWithNoTests === "true" };
   const driver = driverText === undefined ? undefined : readDriver(driverText);
-  if (!driver && edition) return edition.supervise({ ...invocation, debugging: debuggingOf(all, handOverInspector()) });
+  if (!driver && options.fuzz && !options.list) {
+    const { name } = chooseFuzzTest(options.fuzz, image.fuzzTests?.map((test) => ({ name: test })) ?? []);
+    invocation.fuzzing = extras!.fuzzByHand(invocation, name, workers ? parseInteger("-p", workers, 1) : undefined);
+  }
+  if (!driver && edition && !invocation.fuzzing)
+    return edition.supervise({ ...invocation, debugging: debuggingOf(all, handOverInspector()) });
   noteDebugger(driver);
   invocation.debugging = debugging.isOn ? undefined : debuggingOf(all, []);
   if (!driver && needsSupervisor(invocation)) return superviseSelf(invocation);
@@ -115,7 +120,8 @@ export function start(image: Image, { edition, extras }: Additions, recycler?: R
   provideTesting(options, extras?.testing);
   const narrowed = edition?.narrow(image, driver!) ?? image;
   registerModules(narrowed.modules);
-  const prepare = edition?.prepare(image, driver!) ?? ((session) => prepareOwnTests(image, session, extras));
+  const prepare =
+    edition?.prepare(image, driver!) ?? ((session) => prepareOwnTests(image, driver ?? {}, session, extras));
   return new Harness({
     image: narrowed,
     options,
@@ -132,10 +138,16 @@ function noteDebugger(driver: Driver | undefined): void {
   if (debugging.isOn) takeInspectorFlags();
 }
 
-function prepareOwnTests(image: Image, session: Session, extras: Extras | undefined): () => Promise<Suite> {
-  const collectors = dialects.map((dialect) => dialect(session));
+function prepareOwnTests(
+  image: Image,
+  driver: Partial<Driver>,
+  session: Session,
+  extras?: Extras,
+): () => Promise<Suite> {
+  // In a file that mixes them, their tests run in this order.
+  const collectors = [goDialect(session, extras?.fuzzRunner(image, driver)), denoDialect(session)];
   return () => {
-    extras?.beforeLoad(image);
+    extras?.beforeLoad(image, driver);
     return loadSuite(image.testFiles, collectors);
   };
 }

@@ -19,6 +19,7 @@ export async function build({ flags, positionals, rest }: Invocation): Promise<n
     throw new UsageError("build takes nothing after --: give those arguments to the binary when you run it");
   exitOnInterrupt();
   const options = buildOptionsOf(flags, true, conditionsForBuild(flags.conditions ?? []), true);
+  if (flags.fuzz === "true") options.fuzz = /^/;
   const packages = discover(new Files(), positionals, process.cwd(), options.compat);
   const builder = new Build(options);
   const targets = await builder.start(packages);

@@ -8,6 +8,7 @@ import { comparePackageNames } from "../../compiler/project/discover.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { type Invocation, wantsCoverage } from "../flags.ts";
 import { ownCommand, shellPathOf } from "../own-command.ts";
+import { chooseFuzzPackage } from "../run/fuzzing.ts";
 import { readRunOptions } from "../run/run-options.ts";
 import { Run } from "../run/run.ts";
 
@@ -36,10 +37,12 @@ export async function run(invocation: Invocation): Promise<number> {
   if (uncovered)
     throw new UsageError(`${uncovered.path} does not measure coverage: build it with \`tsgo build --cover\``);
 
+  const { fuzz } = options.options;
+  const chosen = fuzz ? chooseFuzzPackage(fuzz, binaries) : binaries;
   const root = process.cwd();
   const tsgo = ownCommand();
   const whole = new Run(
-    binaries.map(({ name, path, header }) => ({
+    chosen.map(({ name, path, header }) => ({
       name,
       root,
       command: [...tsgo, "run", shellPathOf(path)],
@@ -48,8 +51,8 @@ export async function run(invocation: Invocation): Promise<number> {
     options,
     new Cache(),
   );
-  for (const { name, path, header, problem } of binaries) {
-    if (header) whole.submit({ name, header, file: () => path, warnings: [] });
+  for (const { name, path, header, problem } of chosen) {
+    if (header) whole.submit({ name, header, dir: root, file: () => path, warnings: [] });
     else whole.refuse(name, `${path} ${problem}`);
   }
   return whole.finish();

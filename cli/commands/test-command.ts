@@ -5,6 +5,7 @@ import { buildOptionsOf } from "../build-options.ts";
 import { conditionsForTest } from "../conditions.ts";
 import { printNotices } from "../diagnostics.ts";
 import type { Invocation } from "../flags.ts";
+import { chooseFuzzTarget } from "../run/fuzzing.ts";
 import { readRunOptions } from "../run/run-options.ts";
 import { testTargets } from "../run/test-targets.ts";
 import { unmetPatterns } from "../run/unmet-patterns.ts";
@@ -13,6 +14,8 @@ import { exitOnInterrupt } from "../signals.ts";
 export async function test(invocation: Invocation): Promise<number> {
   const runOptions = readRunOptions(invocation);
   const buildOptions = buildOptionsOf(invocation.flags, runOptions.isRemote, conditionsForTest(runOptions));
+  const { fuzz } = runOptions.options;
+  buildOptions.fuzz = fuzz;
   if (invocation.flags.watch === "true")
     return (await import("../watch/session.ts")).watch(invocation.positionals, buildOptions, runOptions);
   const keepOnInterrupt = exitOnInterrupt();
@@ -21,9 +24,10 @@ export async function test(invocation: Invocation): Promise<number> {
   const packages = discover(new Files(), patterns, process.cwd(), buildOptions.compat);
   const targets = await build.start(packages);
   printNotices(build.notices, runOptions.report.json);
+  const chosen = fuzz ? await chooseFuzzTarget(fuzz, targets) : targets;
   keepOnInterrupt();
   const emptyFiles = new Map<string, string[]>();
-  return testTargets(targets, buildOptions, runOptions, {
+  return testTargets(chosen, buildOptions, runOptions, {
     emptyFiles,
     unmetPatterns: () => unmetPatterns({ patterns, packages, targets }, emptyFiles),
   });

@@ -57,7 +57,8 @@ export class Entry {
   divide(task: Task): [Unit, Task][] {
     const { name, startFields, shared, emit } = this.#setting;
     const { division } = task.header;
-    if (!division) return [[this.units[0]!, task]];
+    // Its own tests come first in the process that fuzzes. The files of other runners would only compete with it.
+    if (!division || shared.options.options.fuzz) return [[this.units[0]!, task]];
     const plan = planUnits(name, division, parseOptions(shared.flags));
     const parts = [true, false].flatMap((failed) => plan.units.filter((part) => this.hasFailedBefore(part) === failed));
     const joiner = new Joiner(name, startFields, emit);

@@ -8,6 +8,7 @@ import { flagsForPart } from "../../runtime/supervisor/parts/units.ts";
 import { type Job, Supervisor } from "../../runtime/supervisor/supervisor.ts";
 import { closeAccount, isReplayable, joinInputs, openAccount } from "../inputs/account.ts";
 import type { CoverageProfile } from "../report/lcov.ts";
+import { fuzzingOf } from "./fuzzing.ts";
 import type { Machine, Program } from "./machine.ts";
 import { Programs, type QuickStarts } from "./programs.ts";
 import type { LastWords, Recording, ResultCache } from "./result-cache.ts";
@@ -93,6 +94,7 @@ export class PackageJob {
     };
     // One that runs in its checkout has only just been built.
     this.#job.readsDriver = source !== undefined || header.division !== undefined;
+    if (options.options.fuzz) this.#job.fuzzing = fuzzingOf(task, options, runtimeArgs, cache);
     this.#job.onEnd = (end) => this.#hear(task, end);
     const needsOwnHarness = header.extended && !part;
     // What the runtime loads by itself, as by a preload, cannot be loaded afresh.

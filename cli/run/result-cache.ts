@@ -43,7 +43,12 @@ export class ResultCache {
   keyOf({ source, part, warnings }: Task, runtime: Runtime, runtimeArgs: string[]): string | undefined {
     const { flags, options, args, updatesSnapshots } = this.#options;
     const isRefused =
-      flags.count !== undefined || flags.shuffle === "on" || options.bench || options.list || updatesSnapshots;
+      flags.count !== undefined ||
+      flags.shuffle === "on" ||
+      options.bench ||
+      options.fuzz ||
+      options.list ||
+      updatesSnapshots;
     if (!source || isRefused) return undefined;
     // A test can tell only that one of these two is on.
     const effective = Object.entries({ ...flags, json: undefined, verbose: options.verbose || options.json }).sort();

@@ -55,6 +55,8 @@ export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
   const slots = given.p === undefined ? availableParallelism() : parseInteger("-p", given.p, 1);
   const runtimeArgs = given["runtime-arg"] ?? [];
   const debugging = debuggingOf(given, [...handOverInspector(), ...runtimeArgs]);
+  if (options.fuzz && (debugging || given.watch === "true"))
+    throw new UsageError("--fuzz cannot be used with --watch or a debugger: use those on the input that it stores");
   const findRuntime = isRemote ? remoteRuntime : localRuntime;
   // Benchmarks must have a machine to themselves. A scheduler sees to that itself.
   const isLeftToScheduler = given.launcher !== undefined && given.p !== undefined;

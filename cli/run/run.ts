@@ -131,7 +131,8 @@ export class Run {
     const problems = await this.#setups.end();
     await Promise.all((await this.#machines).map((machine) => machine.close?.()));
     if (!this.#report.isDropped) this.#coverage?.write(this.#options.coverprofile!);
-    const isInterrupted = this.#interrupts.hasHeardOne;
+    const hasFuzzed = this.#units.some(({ job }) => job.supervisor.hasFuzzedToTheEnd);
+    const isInterrupted = this.#interrupts.hasHeardOne && !hasFuzzed;
     const code = await this.#report.finish(isInterrupted ? [...problems, "interrupted"] : problems);
     // Until now, because a signal that nobody hears would end us before the reports are written.
     for (const signal of stoppingSignals) process.off(signal, this.#interrupts.hear);
@@ -149,7 +150,7 @@ export class Run {
     );
     const shared: Shared = {
       options,
-      flags: { timeout: defaultTimeout, ...flags },
+      flags: { timeout: options.options.fuzz ? "0" : defaultTimeout, ...flags },
       cache,
       results: new ResultCache(cache, options),
       coverage: this.#coverage,

@@ -6,7 +6,9 @@ import type { Part } from "../../runtime/protocol/parts.ts";
 /** A package's binary, ready to run. */
 export interface Task {
   name: string;
-  header: Pick<Header, "deno" | "division" | "extended">;
+  header: Pick<Header, "deno" | "division" | "extended" | "fuzzTests">;
+  /** Its folder on this machine, or for a stored binary the working folder. */
+  dir: string;
   /** Gives the binary's path. It is not called if the result is cached. */
   file(): string;
   /** Set if only this part of it is to run. */

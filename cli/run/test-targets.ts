@@ -53,6 +53,7 @@ export async function testTargets(
       name,
       warnings,
       header: binary.header,
+      dir: pkg.dir,
       file: lazy(() => place(binary)),
       onInputs: onInputs && ((inputs) => onInputs(pkg, inputs)),
       onEmptyFiles: (paths) => emptyFiles.set(name, [...(emptyFiles.get(name) ?? []), ...paths]),

@@ -1,8 +1,9 @@
-// The functions of a source file that are named like tests, benchmarks or examples.
+// The functions of a source file that are named like tests, benchmarks, fuzz tests or examples.
 import type { Comment, Node, ParseResult } from "oxc-parser";
 import type { Declaration } from "../../runtime/protocol/image.ts";
-import { kindOfName } from "../../runtime/protocol/naming.ts";
+import { isFuzzName, kindOfName } from "../../runtime/protocol/naming.ts";
 import { lineFinder } from "../diagnostic.ts";
+import { ourTypeNames, takesF } from "./handles.ts";
 import { expectedOutput, hasOutputComment } from "./output-comment.ts";
 import { dottedName, isFunction } from "./syntax.ts";
 import type { Binding, TopLevel } from "./top-level.ts";
@@ -19,7 +20,11 @@ const notFunctions =
   /^(Class(Declaration|Expression)|Literal|TemplateLiteral|ObjectExpression|ArrayExpression|NewExpression|TSEnumDeclaration|TSModuleDeclaration)$/;
 
 /** In source order. */
-export function findExports({ comments }: ParseResult, text: string, { bindings, exported }: TopLevel): Export[] {
+export function findExports(
+  { comments, program }: ParseResult,
+  text: string,
+  { bindings, exported }: TopLevel,
+): Export[] {
   const lineAt = lineFinder(text);
   const describe = ([name, { start, value, from }]: [string, Binding]): Export => ({
     name,
@@ -31,7 +36,8 @@ export function findExports({ comments }: ParseResult, text: string, { bindings,
   const candidates: [string, Binding][] = [];
   for (const [name, local] of exported) {
     const binding = typeof local === "string" ? bindings.get(local) : local;
-    const isNamedLikeOurs = name === "*" || kindOfName(name) !== undefined;
+    const mayBeFuzzTest = isFuzzName(name) && (binding?.from || takesF(binding?.value, ourTypeNames(program.body)));
+    const isNamedLikeOurs = name === "*" || kindOfName(name) !== undefined || mayBeFuzzTest;
     const mayBeFunction = !notFunctions.test(binding?.value?.type ?? "");
     if (binding && isNamedLikeOurs && mayBeFunction) candidates.push([name, binding]);
   }

@@ -1,9 +1,10 @@
 // The functions of a test file that look like tests, and that do not run.
 import type { ArrowFunctionExpression, Function as FunctionNode, Node, ParseResult } from "oxc-parser";
-import { kindOfName } from "../../runtime/protocol/naming.ts";
+import { isFuzzName, kindOfName } from "../../runtime/protocol/naming.ts";
 import { lineFinder } from "../diagnostic.ts";
+import { annotationOf, methodCalledOn, ourTypeNames, properNames, takesF, typeOfParameter } from "./handles.ts";
 import { hasOutputComment } from "./output-comment.ts";
-import { dottedName, importedName, isFunction, isKeyOf, keyName, someNode, walk } from "./syntax.ts";
+import { dottedName, isFunction, isKeyOf, someNode, walk } from "./syntax.ts";
 import { propertiesOf, type TopLevel } from "./top-level.ts";
 
 export interface NearMiss {
@@ -22,15 +23,9 @@ interface Candidate {
   fn: AnyFunction;
 }
 
-/** What a function that takes each of our types should be named. */
-const properNames = new Map([
-  ["T", "TestXxx"],
-  ["B", "BenchmarkXxx"],
-  ["M", "TestMain"],
-]);
-
-const testLikeName = /^_*(tests?|Tests?|bench(mark)?|Bench(mark)?)([^a-z]|$)|^(Test|TEST|Benchmark)|.(Test|_test)$/;
-const verdictMethods = /^(errorf?|fatalf?|fail|failNow|run|loop)$/;
+const testLikeName =
+  /^_*(tests?|Tests?|bench(mark)?|Bench(mark)?|fuzz)([^a-z]|$)|^(Test|TEST|Benchmark)|.(Test|_test)$/;
+const verdictMethods = /^(errorf?|fatalf?|fail|failNow|run|loop|fuzz)$/;
 
 export function findNearMisses(parsed: ParseResult, text: string, topLevel: TopLevel): NearMiss[] {
   const lineAt = lineFinder(text);
@@ -77,8 +72,9 @@ function whyIgnored(
   const name = isNamedExport ? exportedAs : (local ?? "");
   const kind = kindOfName(name);
   const isExample = /^_*example/i.test(name) && hasOutputComment(fn, comments);
-  if (kind === "example" && !isExample) return undefined;
-  if (kind) return exportedAs ? "it is in the default export: export it by name" : "it is not exported";
+  const isFuzzTest = isFuzzName(name) && takesF(fn, typeNames);
+  if ((kind === "example" && !isExample) || (isFuzzTest && isNamedExport)) return undefined;
+  if (kind || isFuzzTest) return exportedAs ? "it is in the default export: export it by name" : "it is not exported";
 
   const properName = isExample ? "ExampleXxx" : intendedName(name, fn, exportedAs !== undefined, typeNames);
   if (properName === undefined) return undefined;
@@ -100,8 +96,9 @@ function intendedName(
   if (!param) return isExported && /^test[A-Z_]/.test(name) && !givesValue(fn) ? "TestXxx" : undefined;
 
   const handle = dottedName(param);
-  const annotation = "typeAnnotation" in param ? param.typeAnnotation?.typeAnnotation : undefined;
-  const type = annotation ? ourTypeOf(annotation, typeNames) : handle?.toUpperCase();
+  const annotation = annotationOf(param);
+  const typeByName = /^[tbm]$/i.test(handle ?? "") ? handle!.toUpperCase() : undefined;
+  const type = annotation ? typeOfParameter(param, typeNames) : typeByName;
   const properName = properNames.get(type ?? "");
   if (properName === undefined || givesValue(fn, handle)) return undefined;
   const calls = (method: RegExp): boolean => someNode(fn, (node) => method.test(methodCalledOn(handle, node) ?? ""));
@@ -110,39 +107,6 @@ function intendedName(
   // Under any other name it must judge something: a function that only prepares is a helper.
   const asserts = annotation !== undefined && someNode(fn, isAssertion);
   return calls(verdictMethods) || asserts || name === "" ? properName : undefined;
-}
-
-/** How the file may spell each of our types: `T`, an alias, or `testing.T`. */
-function ourTypeNames(statements: Node[]): Map<string, string> {
-  const names = new Map<string, string>();
-  for (const statement of statements) {
-    if (statement.type !== "ImportDeclaration" || statement.source.value !== "tsgo/testing") continue;
-    for (const specifier of statement.specifiers) {
-      const { name } = specifier.local;
-      names.set(name, importedName(specifier));
-      for (const type of properNames.keys()) names.set(`${name}.${type}`, type);
-    }
-  }
-  for (const statement of statements) {
-    if (statement.type !== "TSTypeAliasDeclaration") continue;
-    const type = ourTypeOf(statement.typeAnnotation, names);
-    if (type !== undefined) names.set(statement.id.name, type);
-  }
-  return names;
-}
-
-function ourTypeOf(type: Node, names: Map<string, string>): string | undefined {
-  if (type.type === "TSImportType")
-    return type.source.value === "tsgo/testing" ? dottedName(type.qualifier) : undefined;
-  if (type.type !== "TSTypeReference") return undefined;
-  const { typeName } = type;
-  const isQualified = typeName.type === "TSQualifiedName";
-  return names.get(isQualified ? `${keyName(typeName.left)}.${typeName.right.name}` : keyName(typeName));
-}
-
-function methodCalledOn(handle: string | undefined, node: Node): string | undefined {
-  if (node.type !== "CallExpression" || node.callee.type !== "MemberExpression") return undefined;
-  return dottedName(node.callee.object) === handle ? keyName(node.callee.property) : undefined;
 }
 
 function isAssertion(node: Node): boolean {

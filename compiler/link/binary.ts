@@ -22,6 +22,7 @@ export interface Header {
   division?: Division;
   /** Whether its harness has fuzzing and virtual time. */
   extended?: boolean;
+  fuzzTests?: string[];
 }
 
 // The parenthesis closes at the very end, so a file that is cut short is a syntax error, never an empty pass.

@@ -1,5 +1,6 @@
 // What can be known of modules' exports before they run.
 import type { Declaration, ModuleImage } from "../../runtime/protocol/image.ts";
+import { isFuzzName } from "../../runtime/protocol/naming.ts";
 import type { Export } from "../compile/declarations.ts";
 import type { ImportedName, ObjectFacts } from "../compile/object.ts";
 import type { Diagnostic } from "../diagnostic.ts";
@@ -107,6 +108,8 @@ export function declarationsOf(modules: Modules, module: Module, seen: Module[] 
   const found = exports.flatMap(({ from, ...own }): TestDeclaration[] => {
     if (!from) return [own];
     const theirs = declarationsFrom(from.specifier);
+    const isHelper = isFuzzName(own.name) && !(isFuzzName(from.name) && theirs.has(from.name));
+    if (isHelper) return [];
     if (own.name !== "*") return [{ ...theirs.get(from.name), ...own }];
     return [...theirs.values()]
       .filter(({ name }) => !ownNames.has(name))

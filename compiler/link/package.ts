@@ -1,6 +1,8 @@
 // From a package's modules to its binary.
+import { isSelected } from "../../runtime/protocol/focus.ts";
 import type { Image, TestFileImage } from "../../runtime/protocol/image.ts";
-import { cacheKey } from "../cache/cache.ts";
+import { isFuzzName } from "../../runtime/protocol/naming.ts";
+import { type Cache, cacheKey } from "../cache/cache.ts";
 import { hashOf } from "../cache/hash.ts";
 import { type Diagnostic, failOn } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
@@ -42,6 +44,9 @@ export interface LinkInput {
   modules: Modules;
   fixtures: Fixture[];
   cover: boolean;
+  /** Set if the binary is to fuzz under coverage, should it have a fuzz test that matches. */
+  fuzz: RegExp | undefined;
+  cache: Cache;
   denoFlags: string[] | undefined;
   parts: LinkedParts | undefined;
 }
@@ -70,12 +75,18 @@ export async function linkPackage(
     input.cover && testFiles.length > 0 ? await instrumentFiles(counted, input, warnings) : undefined;
   const linked = linkModules([modules], root, instrumented?.replacements);
   const files = fixtures.map((fixture) => readFixture(fixture, root));
+  const fuzzTests = fuzzTestsOf(testFiles);
+  const probed = fuzzTests?.some((name) => input.fuzz?.test(name))
+    ? (await import("../fuzz/probed.ts")).probeModules([...modules.values()], input.cache, warnings)
+    : undefined;
   const rest: Omit<Image, "modules" | "files"> = {
     package: pkg.name,
     dir: relativePath(root, pkg.dir),
     testFiles,
     coverage: instrumented?.coverage,
     usesSynctest: usesSynctest([...modules.values()]) || undefined,
+    fuzzTests,
+    probed,
   };
   const traits = { package: pkg.name, deno: input.denoFlags, cover: input.cover || undefined };
   const ownKey = cacheKey(
@@ -87,7 +98,8 @@ export async function linkPackage(
   );
   const key = parts ? cacheKey("binary", ownKey, parts.hash) : ownKey;
   const division = parts && { parts: parts.summaries, hasOwnTests: testFiles.length > 0 };
-  const header = { ...traits, id: key, division, extended: rest.usesSynctest };
+  const hasFuzzTests = testFiles.some(({ declarations }) => declarations.some(({ name }) => isFuzzName(name)));
+  const header = { ...traits, id: key, division, extended: rest.usesSynctest || hasFuzzTests || undefined, fuzzTests };
   const all = [...modules.values(), ...(parts?.modules ?? [])];
   return {
     key,
@@ -98,6 +110,15 @@ export async function linkPackage(
     bytes: () =>
       assembleBinary(header, imageBytes(linked, { ...rest, parts: parts?.images, files }, parts?.programs ?? [])),
   };
+}
+
+function fuzzTestsOf(testFiles: TestFileImage[]): string[] | undefined {
+  const names = testFiles.flatMap((file) =>
+    file.declarations
+      .filter(({ name, arity = 1 }) => isFuzzName(name) && arity <= 1 && isSelected(name, file))
+      .map(({ name }) => name),
+  );
+  return names.length > 0 ? names : undefined;
 }
 
 /** The two may be in different modules, as when a helper passes on all that "tsgo/testing" exports. */
@@ -114,7 +135,7 @@ function describeTestFiles(
   const keys = [...modules.keys()];
   const places = new Map<string, string>();
   const duplicates: Diagnostic[] = [];
-  const testFiles = entries.map(({ file, isSelected, focus }): TestFileImage => {
+  const testFiles = entries.map(({ file, isSelected: isWanted, focus }): TestFileImage => {
     const module = modules.get(file)!;
     const declarations = declarationsOf(modules, module).map(({ name, line, arity, output, isFunction }) => {
       const earlier = places.get(name);
@@ -126,7 +147,7 @@ function describeTestFiles(
       else if (isFunction) places.set(name, `${relativePath(pkg.project.root, file)}:${line}`);
       return { name, line, arity, output };
     });
-    return { module: keys.indexOf(file), declarations, deselected: !isSelected || undefined, focus };
+    return { module: keys.indexOf(file), declarations, deselected: !isWanted || undefined, focus };
   });
   failOn(duplicates);
   return testFiles;

@@ -27,6 +27,8 @@ export interface Findings {
 export interface Case extends TestSpec {
   /** Runs after the other tests, and keeps its place under `--shuffle`. */
   runsLast?: boolean;
+  /** Runs once, after all else, and only if that has passed. */
+  isFinale?: boolean;
   /** Overrides `--retries`. */
   retries?: number;
   /** How many more times it runs in each round. */

@@ -21,11 +21,23 @@ export const binaryFlags = {
   shard: { value: "K/N", help: "Run the Kth of N stable shares of the top-level tests" },
   bench: { value: "REGEX", help: "Run the benchmarks that match" },
   benchtime: { value: "DURATION|Nx", help: "How long, or how many turns, each benchmark runs (1s)" },
+  fuzz: { value: "REGEX", help: "After the tests, fuzz the one fuzz test that matches" },
+  fuzztime: { value: "DURATION|Nx", help: "How long, or for how many inputs, to fuzz (until it fails, or Ctrl-C)" },
+  fuzzminimizetime: {
+    value: "DURATION|Nx",
+    help: "The same for making a failing input smaller (1m); 0 for not at all",
+  },
   artifacts: { help: "Keep what tests write in t.artifactDir() (on; --artifacts=false discards it)" },
   outputdir: { value: "DIR", help: "Where the _artifacts folder goes (.tsgo)" },
 } satisfies Record<string, Flag>;
 
 export type FlagValues = Partial<Record<keyof typeof binaryFlags, string>>;
+
+/** It is used up when either is. */
+export interface Budget {
+  milliseconds: number;
+  executions: number;
+}
 
 /** Times are in ms, and Infinity where there is no limit. */
 export interface Options {
@@ -46,6 +58,9 @@ export interface Options {
   shard?: { index: number; total: number };
   bench?: Filter;
   benchtime: { milliseconds: number } | { turns: number };
+  fuzz?: RegExp;
+  fuzztime: Budget;
+  fuzzminimizetime: Budget;
   artifacts: boolean;
   outputdir?: string;
 }
@@ -71,6 +86,9 @@ export function parseOptions(values: FlagValues): Options {
     shard: values.shard === undefined ? undefined : parseShard(values.shard),
     bench: filter("bench"),
     benchtime: parseBenchtime(values.benchtime ?? "1s"),
+    fuzz: values.fuzz ? parseRegex("--fuzz", values.fuzz) : undefined,
+    fuzztime: parseBudget("--fuzztime", values.fuzztime ?? "0", Infinity),
+    fuzzminimizetime: parseBudget("--fuzzminimizetime", values.fuzzminimizetime ?? "1m", 0),
     artifacts: values.artifacts !== "false",
     outputdir: values.outputdir,
   };
@@ -109,4 +127,12 @@ function parseBenchtime(text: string): Options["benchtime"] {
   const milliseconds = parseDuration(text);
   if (milliseconds) return { milliseconds };
   throw new UsageError(`bad --benchtime "${text}": give a duration such as 2s, or a count such as 100x`);
+}
+
+/** `zero` is the time that a duration of 0 stands for. */
+function parseBudget(flag: string, text: string, zero: number): Budget {
+  if (/^\d+x$/.test(text)) return { milliseconds: Infinity, executions: Number.parseInt(text) };
+  const milliseconds = parseDuration(text);
+  if (milliseconds !== undefined) return { milliseconds: milliseconds || zero, executions: Infinity };
+  throw new UsageError(`bad ${flag} "${text}": give a duration such as 30s, or a count such as 1000x`);
 }

@@ -22,3 +22,8 @@ export function matchFocus({ titles, isLoose }: Focus, lineage: Titled[]): "whol
   }
   return level === titles.length ? "whole" : "partial";
 }
+
+/** For a top-level test of one of our files. */
+export function isSelected(title: string, { deselected, focus }: { deselected?: boolean; focus?: Focus[] }): boolean {
+  return !deselected && (focus?.some((one) => matchFocus(one, [{ title }]) === "whole") ?? true);
+}

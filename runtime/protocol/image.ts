@@ -1,6 +1,7 @@
 // The data that the linker puts in a binary and the harness reads. Paths are relative to the project root.
 import type { Container } from "../host/container.ts";
 import type { Focus } from "./focus.ts";
+import type { Probed } from "./fuzzing.ts";
 
 /** A package that is found on the target machine. `path` is where it was at build time. */
 export interface ExternalLink {
@@ -106,6 +107,10 @@ export interface Image {
   /** Istanbul's empty file coverage by path, in a binary built with `--cover`. */
   coverage?: Record<string, FileCounts>;
   usesSynctest?: boolean;
+  /** The names of the fuzz tests that are selected. */
+  fuzzTests?: string[];
+  /** In a binary that was built for `--fuzz`. */
+  probed?: Probed;
 }
 
 /** What compiled CommonJS calls in place of `import(`. It has the same length, so no column moves. */

@@ -1,6 +1,7 @@
 // What a binary and its supervisor say to each other. Stored binaries speak this too, so it is part of the
 // binary format: add to it, and change nothing.
 import type { Event } from "./events.ts";
+import type { FuzzOrder, InputMessage } from "./fuzzing.ts";
 import type { FileCounts } from "./image.ts";
 import type { Provision } from "./parts.ts";
 
@@ -53,9 +54,10 @@ export type ControlMessage =
   /** A debugger may pause the harness at any moment, so it keeps no deadline from here on. */
   | { Action: "debugged" }
   | ReadyMessage
+  | InputMessage
   | EndMessage;
 
-const controlActions = new Set(["deadline", "plan", "stopping", "debugged", "ready", "end"]);
+const controlActions = new Set(["deadline", "plan", "stopping", "debugged", "ready", "input", "end"]);
 
 export function isControlMessage(message: TestMessage | ControlMessage): message is ControlMessage {
   return controlActions.has(message.Action);
@@ -84,6 +86,7 @@ export interface Progress {
   elapsed: number;
   /** Run one test at a time, to find which of several killed the process. */
   serial: boolean;
+  hasFailed?: boolean;
 }
 
 /** Where the sources are, under `tsgo test`. */
@@ -108,6 +111,10 @@ export interface Driver {
   updatesSnapshots?: boolean;
   /** Set if the process has been started for a debugger. */
   debug?: "runs" | "breaks";
+  /** Given with `--fuzz`. */
+  fuzz?: FuzzOrder;
+  /** Set if a binary that fuzzes has started this process, to run inputs. */
+  fuzzWorker?: { isProbed: boolean };
 }
 
 export const driverFlag = "--tsgo-driver=";

@@ -12,3 +12,8 @@ export function kindOfName(name: string): FunctionKind | undefined {
 export function isBenchmarkName(name: string): boolean {
   return kindOfName(name) === "benchmark" || /^([^/]*[._])?bench\.[mc]?[jt]sx?(\/|$)/.test(name);
 }
+
+/** Such a function is a fuzz test only if it also takes an `F`. */
+export function isFuzzName(name: string): boolean {
+  return name.startsWith("Fuzz") && !isLowerCase(/^Fuzz(.?)/su.exec(name)![1]!);
+}

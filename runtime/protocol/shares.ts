@@ -1,13 +1,23 @@
 // Which top-level tests a run takes, and in which order. A harness and a supervisor must agree on that.
 import { matchFilter } from "./filter.ts";
 import type { Options } from "./flags.ts";
+import { isFuzzName } from "./naming.ts";
 
 /** Whether `--run` (or `--bench`) and `--skip` let a test of this full name run. */
-export function selects({ run, bench, skip }: Options, name: string, isBenchmark = false): boolean {
+export function selects(options: Options, name: string, isBenchmark = false): boolean {
+  if (isFuzzed(options, name)) return true;
+  const { run, bench, skip } = options;
   const filter = isBenchmark ? bench : run;
   const isAskedFor = filter ? matchFilter(filter, name) !== "none" : !isBenchmark;
   const isLeftOut = skip !== undefined && matchFilter(skip, name) === "whole";
   return isAskedFor && !isLeftOut;
+}
+
+/** Whether this is the test that `--fuzz` names, or a subtest of it. No other filter applies to those. */
+export function isFuzzed({ fuzz }: Options, name: string): boolean {
+  if (!fuzz) return false;
+  const [topLevel] = name.split("/") as [string];
+  return isFuzzName(topLevel) && fuzz.test(topLevel);
 }
 
 export function isInShard({ shard }: Options, packageName: string, name: string): boolean {

@@ -1,4 +1,5 @@
 import { now, TextDecoder } from "../host/originals.ts";
+import type { InputMessage } from "../protocol/fuzzing.ts";
 import { deadlineSlack, type EndMessage, type Message, type ReadyMessage } from "../protocol/messages.ts";
 import type { StopKind } from "../protocol/stopping.ts";
 import type { Exit, Launch, Launched, Start } from "./launcher.ts";
@@ -41,6 +42,7 @@ export class Attempt {
 
   /** Hears that a global setup is up. */
   onReady: ((message: ReadyMessage) => void) | undefined;
+  onInput: ((message: InputMessage) => void) | undefined;
   /** Takes what the runtime prints before the harness first speaks, such as the address of its inspector. */
   onPreamble: ((text: string) => void) | undefined;
 
@@ -109,6 +111,8 @@ export class Attempt {
         return this.expectDebugger();
       case "ready":
         return this.onReady?.(message);
+      case "input":
+        return this.onInput?.(message);
       case "plan":
         this.#found.plan = message;
         return;

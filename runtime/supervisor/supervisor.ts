@@ -1,5 +1,6 @@
 import type { Event, EventSink, Verdict } from "../protocol/events.ts";
 import { flagsToArguments, type FlagValues, type Options, parseOptions } from "../protocol/flags.ts";
+import type { FuzzOrder, InputMessage } from "../protocol/fuzzing.ts";
 import type { Driver, EndMessage, Progress, ReadyMessage } from "../protocol/messages.ts";
 import { type StopKind, takesOver } from "../protocol/stopping.ts";
 import { Attempt, type AttemptResult } from "./attempt.ts";
@@ -13,7 +14,7 @@ export interface Job {
   flags: FlagValues;
   /** What follows `--`. */
   args: string[];
-  driver?: Omit<Driver, "token" | "progress" | "debug">;
+  driver?: Omit<Driver, "token" | "progress" | "debug" | "fuzz">;
   /** Set if the binary is known to take a long driver on its stdin. */
   readsDriver?: boolean;
   /** Added to the `start` event. */
@@ -21,6 +22,8 @@ export interface Job {
   /** Hears what the binary said last. */
   onEnd?: (end: EndMessage) => void;
   onReady?: (ready: ReadyMessage) => void;
+  /** Set under `--fuzz`. */
+  fuzzing?: { order: FuzzOrder; keep(input: InputMessage, transcript: Transcript): void };
   /** Set if each process is started for a debugger. What the runtime says of that must be shown at once. */
   debugger?: { breaks: boolean; show(text: string): void };
 }
@@ -58,6 +61,11 @@ export class Supervisor {
     return this.#stopKind;
   }
 
+  /** Ctrl-C is the usual way to end fuzzing, and is then no interruption. */
+  get hasFuzzedToTheEnd(): boolean {
+    return this.#job.fuzzing !== undefined && this.verdict !== undefined && !this.verdict.Interrupted;
+  }
+
   /** Runs what is left of the package. Returns the cause if the machine was lost before the verdict. */
   async run(launch: Launch, where: { host?: string; mayQueue?: boolean } = {}): Promise<string | undefined> {
     this.transcript.host = where.host;
@@ -70,6 +78,7 @@ export class Supervisor {
       const limits = { start: where.mayQueue ? Infinity : timeout, whole: 2 * timeout + 20 * grace };
       this.#attempt = new Attempt(launch, start, this.transcript, limits);
       this.#attempt.onReady = this.#job.onReady;
+      this.#attempt.onInput = (input) => this.#job.fuzzing?.keep(input, this.transcript);
       this.#attempt.onPreamble = this.#job.debugger?.show;
       if (this.#job.debugger) this.#attempt.expectDebugger();
       const result = await this.#attempt.result;
@@ -124,11 +133,12 @@ export class Supervisor {
   #nextStart(): Start | undefined {
     const progress = this.#isResumed ? this.#progress() : undefined;
     const debug = this.#job.debugger && (this.#job.debugger.breaks ? "breaks" : "runs");
-    const driver = { ...this.#job.driver, progress, debug } satisfies Partial<Driver>;
+    const fuzz = this.#job.fuzzing?.order;
+    const driver = { ...this.#job.driver, progress, debug, fuzz } satisfies Partial<Driver>;
     // A stored binary may know nothing of debuggers.
     const flags = debug ? { ...this.#job.flags, timeout: "0", "test-timeout": "0" } : this.#job.flags;
     const args = [...flagsToArguments(flags), "--", ...this.#job.args];
-    return startOf(driver, args, this.#readsDriver || Boolean(this.#job.readsDriver));
+    return startOf(driver, args, this.#readsDriver || Boolean(this.#job.readsDriver || fuzz));
   }
 
   #progress(): Progress {
@@ -137,6 +147,7 @@ export class Supervisor {
       attempts: [...this.#attempts],
       elapsed: this.elapsed,
       serial: this.#isSerial,
+      hasFailed: this.transcript.failed,
     };
   }
 

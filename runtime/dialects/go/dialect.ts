@@ -1,11 +1,13 @@
-// Go's way: exported functions named TestXxx, BenchmarkXxx and ExampleXxx, and TestMain around them.
+// Go's way: exported functions named TestXxx, BenchmarkXxx, FuzzXxx and ExampleXxx, and TestMain around them.
 import type { Case, Collector, Findings, TestFile, Wrapper } from "../../harness/dialect.ts";
+import type { Test } from "../../harness/scheduler/running-test.ts";
 import type { Session } from "../../harness/scheduler/session.ts";
 import { placeText, sendWarning } from "../../harness/wording/log.ts";
 import type { Place } from "../../loader/positions.ts";
 import type { Declaration } from "../../protocol/image.ts";
-import { kindOfName } from "../../protocol/naming.ts";
-import type { M } from "../../testing.cjs";
+import { isFuzzName, kindOfName } from "../../protocol/naming.ts";
+import { isFuzzed } from "../../protocol/shares.ts";
+import type { F, M } from "../../testing.cjs";
 import { runBenchmark } from "./benchmark.ts";
 import { runExample } from "./example.ts";
 import { TestHandle } from "./t.ts";
@@ -14,7 +16,12 @@ interface Exported extends Declaration {
   fn: (argument?: unknown) => unknown;
 }
 
-export function goDialect(session: Session): Collector {
+/** Only a binary that has fuzz tests carries the code that runs them. */
+export type FuzzRunner = (test: Test, fn: (f: F) => unknown) => unknown;
+
+const limitSetBy = "--test-timeout or t.setTimeout";
+
+export function goDialect(session: Session, runFuzzTest: FuzzRunner | undefined): Collector {
   const places = new Map<string, Place>();
 
   /** Says why, if a function cannot be a test. */
@@ -29,6 +36,11 @@ export function goDialect(session: Session): Collector {
     return !earlier && !needsMore;
   }
 
+  function fuzzCase({ name, fn }: Exported, place: Place): Case {
+    const when = isFuzzed(session.options, name) ? { isFinale: true, retries: 0 } : { runsLast: true };
+    return { name, place, limitSetBy, ...when, body: (test) => runFuzzTest!(test, fn) };
+  }
+
   return {
     afterLoad(file, exports) {
       const functions = exportedFunctions(file, exports);
@@ -37,6 +49,7 @@ export function goDialect(session: Session): Collector {
         const place = { module: file.module, line: exported.line, column: 1 };
         if (!isUsable(exported, place)) continue;
         if (exported.name === "TestMain") findings.wrapper = wrapperOf(exported);
+        else if (isFuzzName(exported.name)) findings.cases.push(fuzzCase(exported, place));
         else findings.cases.push(...casesOf(exported, place));
       }
       return findings;
@@ -67,7 +80,7 @@ function wrapperOf({ name, fn }: Exported): Wrapper {
 
 /** An example without an Output comment gives none: it is only compiled. */
 function casesOf({ name, output, fn }: Exported, place: Place): Case[] {
-  const common = { name, place, limitSetBy: "--test-timeout or t.setTimeout" };
+  const common = { name, place, limitSetBy };
   switch (kindOfName(name)) {
     case "test":
       return [{ ...common, body: (test) => fn(new TestHandle(test)) }];

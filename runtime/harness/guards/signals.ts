@@ -18,7 +18,8 @@ const { existsSync, readFileSync } = builtin("fs");
 export function handleSignals(session: Session, giveUp: () => void): void {
   const stop = (kind: StopKind): void => {
     send({ Action: "stopping" });
-    session.stop(reasons[kind]);
+    if (kind === "interrupt" && session.onInterrupt) session.onInterrupt();
+    else session.stop(reasons[kind]);
   };
   const interrupts = new Interrupts({ stop, kill: giveUp });
   session.polls.add(() => {

@@ -64,7 +64,7 @@ export class PackageRun {
     const { list, shard, shuffle } = this.#session.options;
     if (list) return this.#list(cases, list);
     const plan = makePlan(cases, this.#session);
-    const names = [...plan.tests, ...plan.benchmarks].map(({ name }) => name);
+    const names = [...plan.tests, ...plan.benchmarks, ...plan.finale].map(({ name }) => name);
     if (plan.otherShards > 0) this.fields.OtherShards = plan.otherShards;
     if (shard && names.length === 0) return;
     send({ Action: "plan", Tests: names, ReadsDriver: true });

@@ -5,6 +5,7 @@ import type { Session } from "./session.ts";
 export interface Plan {
   tests: Case[];
   benchmarks: Case[];
+  finale: Case[];
   /** How many selected tests belong to other shards. */
   otherShards: number;
 }
@@ -13,7 +14,7 @@ export interface Plan {
 export function makePlan(cases: Case[], session: Session): Plan {
   const { options, packageName } = session;
   const { shuffle } = options;
-  const selected = cases.filter(({ name, isBenchmark }) => selects(options, name, isBenchmark));
+  const selected = cases.filter(({ name, isBenchmark, isFinale }) => !isFinale && selects(options, name, isBenchmark));
   const mine = selected.filter(({ name }) => isInShard(options, packageName, name));
   const tests = mine.filter(({ isBenchmark, runsLast }) => !isBenchmark && !runsLast);
   const last = mine.filter(({ runsLast }) => runsLast);
@@ -21,6 +22,7 @@ export function makePlan(cases: Case[], session: Session): Plan {
   return {
     tests: [...shuffled(tests, shuffle), ...last],
     benchmarks: shuffled(benchmarks, shuffle),
+    finale: cases.filter(({ isFinale }) => isFinale),
     otherShards: selected.length - mine.length,
   };
 }

@@ -11,7 +11,7 @@ import { isSuperseded } from "./verdict.ts";
 
 /** Runs a plan `--count` times, less what an earlier process has done. */
 export async function runPlan(
-  { tests, benchmarks }: Plan,
+  { tests, benchmarks, finale }: Plan,
   session: Session,
   progress: Progress | undefined,
 ): Promise<void> {
@@ -50,9 +50,10 @@ export async function runPlan(
   const repeated = (entry: Case, times: number): Case[] => Array.from({ length: times }, () => entry);
   const round = tests.flatMap((entry) => repeated(entry, 1 + (entry.repeats ?? 0)));
   for (let left = count; left > 0 && !session.stopReason && !session.startsNoMore; left--) await runRound(round);
-  if (session.failed || session.stopReason || benchmarks.length === 0) return;
-  printBenchmarkHeader(session.packageName);
+  if (session.failed || session.stopReason) return;
+  if (benchmarks.length > 0) printBenchmarkHeader(session.packageName);
   await runRound(benchmarks.flatMap((entry) => repeated(entry, count)));
+  if (!session.failed && !progress?.hasFailed) await runRound(finale);
 }
 
 /** Runs a top-level test, and again while it fails and has retries left. */

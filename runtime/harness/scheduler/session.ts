@@ -37,6 +37,8 @@ export class Session {
 
   /** Set while another runner's rules decide what a stray error means. */
   onStray: ((error: unknown, label: string) => void) | undefined;
+  /** Set while Ctrl-C is the proper way to end what is running, and so fails nothing. */
+  onInterrupt: (() => void) | undefined;
   /** Names the test that output belongs to, while another runner's engine runs the tests. */
   speaker: (() => string) | undefined;
 

@@ -1,6 +1,6 @@
 import { loadModule } from "../../loader/import.ts";
 import { moduleAt } from "../../loader/registry.ts";
-import { matchFocus } from "../../protocol/focus.ts";
+import { isSelected } from "../../protocol/focus.ts";
 import type { TestFileImage } from "../../protocol/image.ts";
 import { Names } from "../../protocol/names.ts";
 import type { Case, Collector, Findings, Wrapper } from "../dialect.ts";
@@ -26,10 +26,6 @@ export async function loadSuite(images: TestFileImage[], collectors: Collector[]
     all.push(...found);
   }
   return { cases: withDistinctNames(all), wrapper: all.find(({ wrapper }) => wrapper)?.wrapper, emptyFiles };
-}
-
-function isSelected(title: string, { deselected, focus }: TestFileImage): boolean {
-  return !deselected && (focus?.some((one) => matchFocus(one, [{ title }]) === "whole") ?? true);
 }
 
 function withDistinctNames(all: Findings[]): Case[] {

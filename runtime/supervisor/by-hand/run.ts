@@ -28,6 +28,7 @@ export interface Invocation {
   passWithNoTests: boolean;
   /** Set if its tests are to run in processes that are started for a debugger. */
   debugging?: Debugging;
+  fuzzing?: Job["fuzzing"];
 }
 
 /**
@@ -35,7 +36,8 @@ export interface Invocation {
  * during a benchmark. That doubles the start-up, so it is done when one of those is asked for, or when a person may
  * press Ctrl-C. A debugger that has this process must find the tests in it.
  */
-export function needsSupervisor({ flags, options, debugging: asked }: Invocation): boolean {
+export function needsSupervisor({ flags, options, debugging: asked, fuzzing }: Invocation): boolean {
+  if (fuzzing) return true;
   if (asked && !maySpawn())
     throw new UsageError("--inspect starts another process: run this binary from a file, with `deno run -A`");
   if (debugging.isOn) return false;
@@ -79,6 +81,7 @@ export async function superviseSelf(invocation: Invocation): Promise<never> {
     args,
     startFields: startFields(invocation),
     debugger: debuggerOf(invocation),
+    fuzzing: invocation.fuzzing,
   };
   const supervisor = new Supervisor(job, (event) => {
     report.add(event);
@@ -89,7 +92,8 @@ export async function superviseSelf(invocation: Invocation): Promise<never> {
   const command = [process.execPath, ...ownRuntimeArguments(invocation.debugging), binaryPath()];
   const lost = await supervisor.run(localLaunch(command, cwd()));
   if (lost !== undefined) supervisor.abandon("fail", `cannot start the runtime: ${lost}`);
-  const code = interrupts.hasHeardOne ? interruptedExitCode : (supervisor.cleanEnd?.ExitCode ?? 0);
+  const isInterrupted = interrupts.hasHeardOne && !supervisor.hasFuzzedToTheEnd;
+  const code = isInterrupted ? interruptedExitCode : (supervisor.cleanEnd?.ExitCode ?? 0);
   return exit(report.end(code));
 }
 

@@ -1,0 +1,46 @@
+// What the command line does for `--fuzz`.
+import { join } from "node:path";
+import type { Target } from "../../compiler/build.ts";
+import type { Cache } from "../../compiler/cache/cache.ts";
+import { hashOf } from "../../compiler/cache/hash.ts";
+import type { Header } from "../../compiler/link/binary.ts";
+import { chooseFuzzTest } from "../../runtime/protocol/fuzzing.ts";
+import { FuzzStore } from "../../runtime/supervisor/fuzz-store.ts";
+import type { Job } from "../../runtime/supervisor/supervisor.ts";
+import type { RunOptions } from "./run-options.ts";
+import type { Task } from "./task.ts";
+
+interface Candidate {
+  name: string;
+  /** Missing if it cannot be run. */
+  header?: Pick<Header, "fuzzTests">;
+}
+
+/** Gives the one package that has the test. If none is known to, it gives those that might but cannot be run. */
+export function chooseFuzzPackage<Item extends Candidate>(pattern: RegExp, packages: Item[]): Item[] {
+  const tests = packages.flatMap((owner) =>
+    (owner.header?.fuzzTests ?? []).map((name) => ({ name, label: `${name} of ${owner.name}`, owner })),
+  );
+  const broken = packages.filter(({ header }) => !header);
+  if (broken.length > 0 && !tests.some(({ name }) => pattern.test(name))) return broken;
+  return [chooseFuzzTest(pattern, tests).owner];
+}
+
+export async function chooseFuzzTarget(pattern: RegExp, targets: Target[]): Promise<Target[]> {
+  const compiled = [];
+  for (const target of targets) compiled.push({ target, ...(await target.compile()) });
+  const candidates = compiled.map(async ({ target, result }) => {
+    const built = await result;
+    const header = "binary" in built ? built.binary.header : undefined;
+    return { name: target.package.name, header, target: { ...target, compile: async () => ({ result }) } };
+  });
+  return chooseFuzzPackage(pattern, await Promise.all(candidates)).map(({ target }) => target);
+}
+
+export function fuzzingOf(task: Task, options: RunOptions, runtimeArgs: string[], cache: Cache): Job["fuzzing"] {
+  const test = task.header.fuzzTests!.find((name) => options.options.fuzz!.test(name))!;
+  // Not by tsgo's build, as other keys are: a corpus takes hours to make again.
+  const store = new FuzzStore(test, task.dir, join(cache.folder, "fuzz", hashOf(`${task.dir}\0${task.name}\0${test}`)));
+  const workers = options.hasGivenSlots ? options.slots : undefined;
+  return { order: { runtimeArgs, workers, corpus: store.readCorpus() }, keep: store.keep };
+}

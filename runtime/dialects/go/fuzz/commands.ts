@@ -1,0 +1,27 @@
+// What a coordinator asks of a worker, and what that answers. Inputs are as in a stored file.
+import type { Recipe } from "./mutator.ts";
+import type { Feature } from "./probes.ts";
+
+export type Command =
+  /** Run the mutants of a recipe, up to the first that is interesting. `seen` is what other workers have reached. */
+  | { kind: "mutate"; recipe: Recipe; count: number; seen: Feature[] }
+  /** Run one input, and say what it reaches. */
+  | { kind: "measure"; input: string }
+  /** Run one input with its logs, and wait `linger` ms for a stray error. */
+  | { kind: "try"; input: string; linger: number };
+
+export interface Discovery {
+  input: string;
+  features: Feature[];
+  hints: Recipe["hints"];
+}
+
+export interface Reply {
+  Action: "reply";
+  executions: number;
+  discovery?: Discovery;
+  /** Without an `input`, nothing has told which one it was. */
+  failure?: { input?: string };
+  /** The fuzz test itself or its package has failed, so this worker can judge no more inputs. */
+  isSpent?: boolean;
+}

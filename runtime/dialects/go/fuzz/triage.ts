@@ -1,0 +1,88 @@
+// From a worker's failure to the one small input that causes it. All this runs on the code without probes, as the
+// stored input later will.
+import { now } from "../../../host/originals.ts";
+import type { Budget } from "../../../protocol/flags.ts";
+import type { Crew } from "./crew.ts";
+import { formatInput, parseInput } from "./input-file.ts";
+import { minimise } from "./minimise.ts";
+import type { Kind } from "./values.ts";
+import type { Answer, WorkerProcess } from "./worker-process.ts";
+
+export interface Failure {
+  answer: Answer;
+  /** The inputs that may have caused it, in the order in which they ran. */
+  suspects: Iterable<string>;
+}
+
+export interface Finding {
+  /** Missing if no single input could be blamed. */
+  input?: string;
+  answer: Answer;
+  /** Whether it has failed again in a new process. */
+  isConfirmed: boolean;
+}
+
+/** In ms: how long a stray error is waited for, and an endless loop while many inputs are tried. */
+const lingers = [0, 20, 1000];
+const briefLimit = 500;
+
+export class Triage {
+  readonly #crew: Crew;
+  readonly #kinds: Kind[];
+  #worker: WorkerProcess | undefined;
+  #linger = 0;
+  #limit: number;
+
+  constructor(crew: Crew, kinds: Kind[]) {
+    this.#crew = crew;
+    this.#kinds = kinds;
+    this.#limit = crew.limit;
+  }
+
+  /** Gives the failure that a new process repeats, or else the one that was seen. */
+  async identify({ answer, suspects }: Failure): Promise<Finding> {
+    const known = answer.failure!.input;
+    if (answer.hasTimedOut) this.#limit = Math.min(briefLimit, this.#limit);
+    for (const linger of known === undefined ? [0] : lingers) {
+      this.#linger = linger;
+      for (const input of known === undefined ? suspects : [known]) {
+        const again = await this.#try(input);
+        if (!again) break;
+        if (again.failure) return { input, answer: again.hasTimedOut ? answer : again, isConfirmed: true };
+      }
+    }
+    return { input: known, answer, isConfirmed: false };
+  }
+
+  async minimise(finding: Finding, budget: Budget): Promise<Finding> {
+    const end = now() + budget.milliseconds;
+    let tries = 0;
+    const smallest = await minimise(parseInput(finding.input!, this.#kinds), async (input) => {
+      const answer = now() < end && tries++ < budget.executions ? await this.#try(formatInput(input)) : undefined;
+      return answer && answer.failure !== undefined;
+    });
+    const input = formatInput(smallest);
+    if (input === finding.input) return finding;
+    // An earlier input may have left this worker in a state in which anything fails.
+    this.#dismissWorker();
+    this.#limit = this.#crew.limit;
+    const answer = await this.#try(input);
+    return answer?.failure ? { input, answer, isConfirmed: true } : finding;
+  }
+
+  /** Gives nothing if the run is stopping, or no worker can be had. */
+  async #try(input: string): Promise<Answer | undefined> {
+    if (this.#crew.isDisbanded) return undefined;
+    this.#worker ??= this.#crew.start(false);
+    if ((await this.#worker.started).failure) return undefined;
+    const linger = this.#linger;
+    const answer = await this.#worker.ask({ kind: "try", input, linger }, this.#limit + linger);
+    if (answer.death !== undefined || answer.isSpent) this.#dismissWorker();
+    return this.#crew.isDisbanded ? undefined : answer;
+  }
+
+  #dismissWorker(): void {
+    if (this.#worker) void this.#crew.dismiss(this.#worker);
+    this.#worker = undefined;
+  }
+}
