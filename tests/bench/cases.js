@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startHosts } from "../support/sshd.js";
 import { findTool, toolsModules } from "../support/tools.js";
+import { fuzz } from "./fuzzing.js";
 import { medians, Project } from "./measure.js";
 import { goModule, goProject, manifests, typeScriptProject } from "./workload.js";
 
@@ -223,5 +224,6 @@ export const tables = {
   "Against Go and tuned Vitest": { cold, warm, folder, watch, subtests },
   "Against other runners": { peers },
   "Start-up and scale": { startup, libraries, scale, hosts },
+  Fuzzing: { fuzz },
   "The benchmark timer": { timer },
 };

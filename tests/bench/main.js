@@ -87,7 +87,7 @@ function formatTable(rows) {
 }
 
 function cellsOf({ name, ours, peer, theirs, unit }) {
-  const figure = (value) => `${Number(value.toPrecision(3))} ${unit}`;
+  const figure = (value) => (value === Infinity ? "not found" : `${Number(value.toPrecision(3))} ${unit}`);
   if (peer === undefined) return [name, figure(ours)];
   return [name, figure(ours), peer, figure(theirs), (ours / theirs).toFixed(2)];
 }

@@ -41,7 +41,7 @@ export class Project {
     return Object.assign(project, { dir, env: { ...env, PATH, TSGO_CACHE: project.env.TSGO_CACHE }, mayFail: true });
   }
 
-  /** Runs a command with its output read through a pipe. */
+  /** Runs a command with its output read through a pipe, and gives the end of that. */
   async run(command, onStart) {
     const start = performance.now();
     const child = spawn(command[0], command.slice(1), {
@@ -49,12 +49,15 @@ export class Project {
       env: this.env,
       stdio: ["ignore", "pipe", "pipe"],
     });
-    let last = "";
-    for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (last = chunk));
+    let last = [];
+    for (const stream of [child.stdout, child.stderr])
+      stream.on("data", (chunk) => (last = [...last.slice(-200), chunk]));
     onStart?.(child);
     const [code] = await once(child, "close");
-    assert.ok(code === 0 || this.mayFail, `${command.join(" ")}\n${last}`);
-    return { seconds: (performance.now() - start) / 1000, code };
+    const seconds = (performance.now() - start) / 1000;
+    const output = last.join("");
+    assert.ok(code === 0 || this.mayFail, `${command.join(" ")}\n${output.slice(-10_000)}`);
+    return { seconds, code, output };
   }
 
   async time(command) {

@@ -71,6 +71,7 @@ export class Campaign {
       return await this.#search.run(workers, seeds.map(formatInput), cached);
     } finally {
       clearInterval(ticker);
+      for (const worker of workers) void this.#crew.dismiss(worker);
       this.#progress.sayCounts();
     }
   }

@@ -4,7 +4,7 @@ import type { Feature } from "./probes.ts";
 
 export type Command =
   /** Run the mutants of a recipe, up to the first that is interesting. `seen` is what other workers have reached. */
-  | { kind: "mutate"; recipe: Recipe; count: number; seen: Feature[] }
+  | { kind: "mutate"; recipe: Recipe; count: number; seen: Feature[]; wantsStep: boolean }
   /** Run one input, and say what it reaches. */
   | { kind: "measure"; input: string }
   /** Run one input with its logs, and wait `linger` ms for a stray error. */
@@ -19,9 +19,12 @@ export interface Discovery {
 export interface Reply {
   Action: "reply";
   executions: number;
+  milliseconds?: number;
   discovery?: Discovery;
-  /** Without an `input`, nothing has told which one it was. */
-  failure?: { input?: string };
+  /** A mutant that is nothing new, but may be one hint away from something: a changed field spoils its checksum. */
+  step?: Discovery;
+  /** Without an `input`, nothing has told which one it was. A late one came after its call had ended. */
+  failure?: { input?: string; isLate?: boolean };
   /** The fuzz test itself or its package has failed, so this worker can judge no more inputs. */
   isSpent?: boolean;
 }

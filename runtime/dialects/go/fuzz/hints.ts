@@ -29,7 +29,8 @@ export class HintFollower {
     const [found, wanted] = this.#hints[index]!;
     const length = typeof wanted === "number" ? Math.trunc(wanted) + step : -1;
     const mayBeLength = found === sequence.length && length >= 0 && length <= longestSequence;
-    if (mayBeLength && random.oneIn(2)) return sequence.resize(length, anyUnit(sequence, random));
+    // A long input is slow to run and to minimise, so it is the rarer the longer it is.
+    if (mayBeLength && random.oneIn(2 + (length >> 5))) return sequence.resize(length, anyUnit(sequence, random));
     const key = 3 * index + 1 + step;
     this.#spellings[key] ??= spellingsOf(found, wanted, step, sequence.isText);
     this.#swap(this.#spellings[key], random);

@@ -6,6 +6,8 @@ type Fails = (input: Input) => Promise<boolean | undefined>;
 /** Yields candidates, and is told of each whether it has been taken. */
 type Search<Item> = Generator<Item, void, boolean>;
 
+/** A long input from which no large piece can go mostly needs its length. */
+const mostPieces = 256;
 const zero = "0".charCodeAt(0);
 
 export async function minimise(original: Input, fails: Fails): Promise<Input> {
@@ -37,7 +39,8 @@ function* candidatesFor(value: Value): Search<Value> {
 /** Cuts ever smaller pieces out, and then, as Go does, makes a `0` of each item that does not matter. */
 function* shorter<Item>(original: Item[], plain: Item, join: (items: Item[]) => Value): Search<Value> {
   let items = original;
-  for (let size = items.length; size > 0; size = size > 4 ? size >> 1 : size - 1) {
+  const isWorthTrying = (size: number): boolean => size > items.length / mostPieces;
+  for (let size = items.length; isWorthTrying(size); size = size > 4 ? size >> 1 : size - 1) {
     for (let end = items.length; end >= size;) {
       const candidate = items.toSpliced(end - size, size);
       const isTaken = yield join(candidate);
@@ -45,9 +48,13 @@ function* shorter<Item>(original: Item[], plain: Item, join: (items: Item[]) => 
       end -= isTaken || size > 4 ? size : 1;
     }
   }
-  for (const index of items.keys()) {
-    const candidate = items.with(index, plain);
-    if (items[index] !== plain && (yield join(candidate))) items = candidate;
+  const spans: [start: number, end: number][] = [[0, items.length]];
+  for (const [start, end] of spans) {
+    if (items.slice(start, end).every((item) => item === plain)) continue;
+    const candidate = items.slice().fill(plain, start, end);
+    const middle = (start + end) >> 1;
+    if (yield join(candidate)) items = candidate;
+    else if (middle > start) spans.push([start, middle], [middle, end]);
   }
 }
 

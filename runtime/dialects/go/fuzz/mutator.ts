@@ -24,6 +24,8 @@ interface Slot {
 
 /** Makes mutants of one input. The same recipe gives the same ones, so those of a worker that has died can be told. */
 export class Mutator {
+  /** The latest mutant that differs from its parent by one hint. */
+  hinted: Input | undefined;
   readonly #random: Random;
   readonly #slots: Slot[];
   readonly #hasHints: boolean;
@@ -44,9 +46,15 @@ export class Mutator {
     const random = this.#random;
     const slots = this.#slots;
     for (const slot of slots) slot.reset();
-    for (let left = 1 << random.below(random.oneIn(2) ? 1 : 4); left > 0; left--)
-      random.pick(slots).change(this.#hasHints && random.oneIn(3));
-    return slots.map((slot) => slot.value());
+    const changes = 1 << random.below(random.oneIn(2) ? 1 : 4);
+    let followsHint = false;
+    for (let left = changes; left > 0; left--) {
+      followsHint = this.#hasHints && random.oneIn(3);
+      random.pick(slots).change(followsHint);
+    }
+    const mutant = slots.map((slot) => slot.value());
+    if (changes === 1 && followsHint) this.hinted = mutant;
+    return mutant;
   }
 }
 

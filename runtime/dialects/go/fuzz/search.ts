@@ -1,7 +1,8 @@
 // Keeps the workers busy with mutants until one fails, or it is time to stop.
+import { deferred } from "../../../host/deferred.ts";
 import { now, Promise } from "../../../host/originals.ts";
 import type { Budget } from "../../../protocol/flags.ts";
-import { Corpus } from "./corpus.ts";
+import { Corpus, type Parent } from "./corpus.ts";
 import type { Crew } from "./crew.ts";
 import { formatInput } from "./input-file.ts";
 import { Mutator, type Recipe } from "./mutator.ts";
@@ -27,6 +28,9 @@ const smallestBatch = 16;
 export class Search {
   readonly #setting: Setting;
   readonly #corpus = new Corpus();
+  /** How many of the corpus's features each worker has heard of. */
+  readonly #featuresTold = new Map<WorkerProcess, number>();
+  readonly #hasFailed = deferred();
   readonly #end: number;
   /** How many more executions may be asked for. */
   #unclaimed: number;
@@ -54,11 +58,17 @@ export class Search {
     progress.baseline.total = waiting.length;
     progress.sayBaseline();
     const isSeed = new Set(seeds);
-    await Promise.all(workers.map((worker) => this.#measure(worker, waiting, isSeed)));
+    await this.#untilFailure(workers.map((worker) => this.#measure(worker, waiting, isSeed)));
     if (!this.#goesOn) return this.#failure;
     progress.sayBaseline(`, now fuzzing with ${workers.length} workers`);
-    await Promise.all(workers.map((worker) => this.#mutate(worker, workers)));
+    // Two batches for each, so that one is always waiting.
+    await this.#untilFailure([...workers, ...workers].map((worker) => this.#mutate(worker)));
     return this.#failure;
+  }
+
+  /** The other workers may be in the middle of inputs that take long. */
+  #untilFailure(work: Promise<void>[]): Promise<unknown> {
+    return Promise.race([Promise.all(work), this.#hasFailed.promise]);
   }
 
   async #measure(worker: WorkerProcess, waiting: string[], seeds: Set<string>): Promise<void> {
@@ -74,37 +84,40 @@ export class Search {
     }
   }
 
-  async #mutate(worker: WorkerProcess, all: WorkerProcess[]): Promise<void> {
+  async #mutate(worker: WorkerProcess): Promise<void> {
+    while (this.#goesOn) {
+      const parent = this.#corpus.nextParent();
+      const size = Math.max(smallestBatch, Math.round(parent.rate * batchTime));
+      const { executions, milliseconds = 0, discovery, step } = await this.#runBatch(worker, parent, size, true);
+      parent.spent += milliseconds;
+      if (!discovery) parent.rate = executions / Math.max(milliseconds, 0.1);
+      if (step && this.#goesOn) await this.#runBatch(worker, step, Math.max(smallestBatch, size >> 3), false);
+    }
+  }
+
+  async #runBatch(worker: WorkerProcess, parent: Parent, size: number, wantsStep: boolean): Promise<Answer> {
     const { crew, progress, onInteresting } = this.#setting;
     const corpus = this.#corpus;
-    let featuresTold = 0;
-    let size = smallestBatch;
-    while (this.#goesOn) {
-      const recipe = corpus.nextRecipe();
-      const count = Math.min(size, this.#unclaimed);
-      const seen = corpus.features.slice(featuresTold);
-      const start = now();
-      featuresTold = corpus.features.length;
-      this.#unclaimed -= count;
-      const answer = await worker.ask({ kind: "mutate", recipe, count, seen }, crew.limit);
-      const elapsed = now() - start;
-      this.#unclaimed += count - answer.executions;
-      this.#note(answer, this.#mutantsOf(recipe, count));
-      corpus.charge(recipe, elapsed);
-      if (!answer.discovery) {
-        size = Math.max(smallestBatch, Math.min(4 * size, Math.round((answer.executions * batchTime) / elapsed)));
-      } else if (!answer.failure && corpus.add(answer.discovery)) {
-        progress.interesting++;
-        onInteresting(answer.discovery.input);
-      }
+    const recipe = corpus.recipeFor(parent);
+    const count = Math.min(size, this.#unclaimed);
+    const seen = corpus.features.slice(this.#featuresTold.get(worker));
+    this.#featuresTold.set(worker, corpus.features.length);
+    this.#unclaimed -= count;
+    const answer = await worker.ask({ kind: "mutate", recipe, count, seen, wantsStep }, crew.limit);
+    this.#unclaimed += count - answer.executions;
+    this.#note(answer, this.#mutantsOf(recipe, count));
+    if (answer.discovery && !answer.failure && corpus.add(answer.discovery)) {
+      progress.interesting++;
+      onInteresting(answer.discovery.input);
     }
-    // Another may be in the middle of an input that takes long.
-    if (this.#failure) for (const other of all) void crew.dismiss(other);
+    return answer;
   }
 
   #note(answer: Answer, suspects: Iterable<string>): void {
     this.#setting.progress.executions += answer.executions;
-    if (answer.failure && !this.#isStopped) this.#failure ??= { answer, suspects };
+    if (!answer.failure || this.#isStopped || this.#failure) return;
+    this.#failure = { answer, suspects };
+    this.#hasFailed.resolve();
   }
 
   *#mutantsOf(recipe: Recipe, count: number): Iterable<string> {

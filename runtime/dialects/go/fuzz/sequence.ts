@@ -50,11 +50,17 @@ export class Sequence {
 
   /** Looks from `start` to the end, and then from the beginning. */
   find(sought: Units, start: number): number {
+    const end = this.length - sought.length + 1;
+    const at = this.#findBetween(sought, start, end);
+    return at >= 0 ? at : this.#findBetween(sought, 0, Math.min(start, end));
+  }
+
+  #findBetween(sought: Units, start: number, end: number): number {
     const { units } = this;
-    const places = this.length - sought.length + 1;
-    for (let tried = 0; tried < places; tried++) {
-      const at = (start + tried) % places;
-      let matched = 0;
+    const first = sought[0];
+    for (let at = start; at < end; at++) {
+      if (units[at] !== first) continue;
+      let matched = 1;
       while (matched < sought.length && units[at + matched] === sought[matched]) matched++;
       if (matched === sought.length) return at;
     }

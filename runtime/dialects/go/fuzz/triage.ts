@@ -23,7 +23,7 @@ export interface Finding {
 }
 
 /** In ms: how long a stray error is waited for, and an endless loop while many inputs are tried. */
-const lingers = [0, 20, 1000];
+const lingers = [30, 1100];
 const briefLimit = 500;
 
 export class Triage {
@@ -41,9 +41,9 @@ export class Triage {
 
   /** Gives the failure that a new process repeats, or else the one that was seen. */
   async identify({ answer, suspects }: Failure): Promise<Finding> {
-    const known = answer.failure!.input;
+    const { input: known, isLate } = answer.failure!;
     if (answer.hasTimedOut) this.#limit = Math.min(briefLimit, this.#limit);
-    for (const linger of known === undefined ? [0] : lingers) {
+    for (const linger of isLate ? lingers : [0]) {
       this.#linger = linger;
       for (const input of known === undefined ? suspects : [known]) {
         const again = await this.#try(input);
@@ -77,7 +77,9 @@ export class Triage {
     if ((await this.#worker.started).failure) return undefined;
     const linger = this.#linger;
     const answer = await this.#worker.ask({ kind: "try", input, linger }, this.#limit + linger);
-    if (answer.death !== undefined || answer.isSpent) this.#dismissWorker();
+    const isOthersFailure = (answer.failure?.input ?? input) !== input;
+    if (answer.death !== undefined || answer.isSpent || isOthersFailure) this.#dismissWorker();
+    if (isOthersFailure) return this.#try(input);
     return this.#crew.isDisbanded ? undefined : answer;
   }
 

@@ -19,7 +19,7 @@ export interface Bench {
   session: Session;
   /** Whether only failures are reported. */
   isQuiet: boolean;
-  onFailure(input: Input): void;
+  onFailure(input: Input, isLate: boolean): void;
 }
 
 const ignore = (): void => {};
@@ -64,8 +64,9 @@ export class Trial extends TestRecord<Trial> implements Test {
 
   /** A failure counts against the input however late it comes. */
   override fail(description?: Description): void {
-    this.#bench.onFailure(this.#input);
-    if (this.state.phase !== "ended") super.fail(description);
+    const isLate = this.state.phase === "ended";
+    this.#bench.onFailure(this.#input, isLate);
+    if (!isLate) super.fail(description);
     else if (description) sendLog(this.name, description, true);
   }
 

@@ -1,7 +1,7 @@
 // A coordinator's hold on one worker. Only another process can survive an input that crashes or never returns.
 import type { ChildProcess } from "node:child_process";
 import { binaryPath } from "../../../host/container.ts";
-import { type Deferred, deferred } from "../../../host/deferred.ts";
+import { deferred } from "../../../host/deferred.ts";
 import { residentMemory } from "../../../host/memory.ts";
 import {
   builtin,
@@ -48,11 +48,11 @@ export class WorkerProcess {
   /** Settles when it is ready for commands, or has died. */
   readonly started: Promise<Answer>;
   readonly #child: ChildProcess;
-  #pending: Deferred<Answer> | undefined;
+  /** A second command may be waiting, so that the worker is never idle. */
+  readonly #pending: { resolve(answer: Answer): void; limit: number }[] = [];
   readonly #output: TestMessage[] = [];
-  #isClosing = false;
+  #closingDeadline = Infinity;
   #deadline = Infinity;
-  #limit = Infinity;
   #killedFor: Pick<Answer, "death" | "hasTimedOut"> | undefined;
   #lastAnswer: Answer | undefined;
 
@@ -69,13 +69,13 @@ export class WorkerProcess {
     const decoder = new FrameDecoder<Message | Reply>(token, {
       message: (message) => this.#hear(message),
       raw: (bytes) => this.#keep({ Action: "output", Output: bytes.toString() }),
-      damaged: () => this.kill({ death: "the worker sent a damaged message" }),
+      damaged: () => this.#kill({ death: "the worker sent a damaged message" }),
     });
     const watch = setInterval(() => this.#check(), checkInterval);
     const end = (death: string, isClean = false): void => {
       clearInterval(watch);
       this.#lastAnswer ??= { executions: 0, output: [], failure: isClean ? undefined : {}, death, ...this.#killedFor };
-      this.#answer(this.#lastAnswer);
+      while (this.#pending.length > 0) this.#answer(this.#lastAnswer);
     };
     this.#child = child;
     this.started = this.#expect(Infinity);
@@ -87,7 +87,7 @@ export class WorkerProcess {
       // What it wrote last is read first. A child of its own may keep the pipes open for ever.
       const finish = (): void => {
         for (const stream of child.stdio) stream?.destroy();
-        end(describeExit(code, signal), code === 0 && this.#isClosing);
+        end(describeExit(code, signal), code === 0 && this.#closingDeadline < Infinity);
       };
       child.once("close", finish);
       setTimeout(finish, 100).unref();
@@ -100,37 +100,32 @@ export class WorkerProcess {
   }
 
   /** Lets it run its cleanups and TestMain's teardown. The answer has a failure unless all that went well. */
-  close(limit: number): Promise<Answer> {
-    this.#isClosing = true;
+  close(grace: number): Promise<Answer> {
+    this.#closingDeadline = now() + grace;
     this.#child.stdin!.end();
-    return this.#expect(limit);
+    return this.#expect(Infinity);
   }
 
-  kill(cause: Pick<Answer, "death" | "hasTimedOut"> = {}): void {
+  #kill(cause: Pick<Answer, "death" | "hasTimedOut">): void {
     this.#killedFor ??= cause;
     if (!this.#lastAnswer) this.#child.kill("SIGKILL");
   }
 
   #expect(limit: number): Promise<Answer> {
-    const earlier = this.#pending;
-    this.#pending = deferred();
-    const { promise } = this.#pending;
-    if (earlier) void promise.then(earlier.resolve);
-    this.#limit = limit;
-    this.#deadline = now() + limit;
+    const { promise, resolve } = deferred<Answer>();
+    if (this.#pending.push({ resolve, limit }) === 1) this.#deadline = now() + limit;
     if (this.#lastAnswer) this.#answer(this.#lastAnswer);
     return promise;
   }
 
   #answer(answer: Omit<Answer, "output">): void {
-    this.#deadline = Infinity;
-    this.#pending?.resolve({ ...answer, output: this.#output.splice(0) });
-    this.#pending = undefined;
+    this.#pending.shift()?.resolve({ ...answer, output: this.#output.splice(0) });
+    this.#deadline = now() + (this.#pending[0]?.limit ?? Infinity);
   }
 
   #hear(message: Message | Reply): void {
     if (message.Action === "output") this.#keep({ ...message, At: undefined } as TestMessage);
-    else if (message.Action === "reply" && !this.#isClosing) this.#answer(message);
+    else if (message.Action === "reply") this.#answer(message);
   }
 
   #keep(message: TestMessage): void {
@@ -138,10 +133,14 @@ export class WorkerProcess {
   }
 
   #check(): void {
-    if (now() > this.#deadline)
-      this.kill({ death: `timed out after ${formatDuration(this.#limit)}, as by an endless loop`, hasTimedOut: true });
-    else if (residentMemory(this.#child.pid) > mostMemory)
-      this.kill({ death: `ran out of memory: the process grew past ${mostMemory / 2 ** 30} GiB` });
+    if (now() > this.#deadline) {
+      const death = `timed out after ${formatDuration(this.#pending[0]!.limit)}, as by an endless loop`;
+      this.#kill({ death, hasTimedOut: true });
+    } else if (now() > this.#closingDeadline) {
+      this.#kill({ death: "it did not end within the grace period", hasTimedOut: true });
+    } else if (residentMemory(this.#child.pid) > mostMemory) {
+      this.#kill({ death: `ran out of memory: the process grew past ${mostMemory / 2 ** 30} GiB` });
+    }
   }
 }
 
