@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import type { F } from "tsgo/testing";
 import { shellCommand } from "../../runtime/protocol/shell.ts";
 import { splitCommand } from "./command.ts";
 
@@ -16,4 +17,12 @@ export function TestWhatNeedsAShellIsRefused(): void {
   assert.throws(() => splitCommand("--ssh", "node | cat"), /no shell runs it/);
   assert.throws(() => splitCommand("--ssh", ""), /--ssh needs a command/);
   assert.throws(() => splitCommand("--ssh", "./no-such-program"), /cannot find the command/);
+}
+
+export function FuzzCommand(f: F): void {
+  f.add("-o 'a b' \\$x");
+  f.fuzz((_, word: string) => {
+    const words = [process.execPath, word];
+    assert.deepEqual(splitCommand("--ssh", shellCommand(words)), words);
+  });
 }

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import type { T } from "tsgo/testing";
+import type { F, T } from "tsgo/testing";
+import { BuildError } from "../diagnostic.ts";
 import { Files } from "../disk/files.ts";
 import { JsonFile, parseJson } from "./json-file.ts";
 
@@ -33,4 +34,15 @@ export function TestCommentsAndTrailingCommasChangeNothing(): void {
     assert.equal(JSON.stringify(parseJson("f", `// a\n[${json}, /* b */]`, true)), `[${json}]`);
   });
   fc.assert(property, { seed: 1 });
+}
+
+export function FuzzJson(f: F): void {
+  f.add('{ "a": [1, "b",], /* c */ }', true);
+  f.fuzz((_, text: string, allowsComments: boolean) => {
+    try {
+      parseJson("tsconfig.json", text, allowsComments);
+    } catch (error) {
+      if (!(error instanceof BuildError)) throw error;
+    }
+  });
 }

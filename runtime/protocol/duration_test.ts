@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import type { T } from "tsgo/testing";
+import type { F, T } from "tsgo/testing";
 import { formatDuration, parseDuration } from "./duration.ts";
 
 export async function TestParseDuration(t: T): Promise<void> {
@@ -33,4 +33,14 @@ export function TestPartsAddUp(): void {
     assert.equal(parseDuration(text), total);
   });
   fc.assert(property, { seed: 5 });
+}
+
+export function FuzzDuration(f: F): void {
+  f.add("1h2m3.5s");
+  f.fuzz((_, text: string) => {
+    const length = parseDuration(text);
+    if (length === undefined) return;
+    const again = parseDuration(formatDuration(length)) ?? Number.NaN;
+    assert.ok(Math.abs(again - length) <= 1 + length / 1e9, `${text} is shown as ${formatDuration(length)}`);
+  });
 }

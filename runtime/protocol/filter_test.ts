@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import type { T } from "tsgo/testing";
+import type { F, T } from "tsgo/testing";
 import { UsageError } from "./arguments.ts";
 import { exactFilter, matchFilter, parseFilter, rewriteName } from "./filter.ts";
 
@@ -54,4 +54,17 @@ export function TestAnyPatternIsParsedOrRefused(): void {
     }
   });
   fc.assert(property, { seed: 7, numRuns: 500 });
+}
+
+export function FuzzFilter(f: F): void {
+  f.add("Test(A|B)/[a/]b|(?i)c");
+  f.fuzz((_, text: string) => {
+    const name = rewriteName(text);
+    assert.equal(matchFilter(parseFilter("--run", exactFilter(name)), name), "whole");
+    try {
+      parseFilter("--run", text);
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+    }
+  });
 }

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import type { F } from "tsgo/testing";
 import { encodeFrames, FrameDecoder } from "./frames.ts";
 
 const token = "tsgo123";
@@ -49,4 +50,26 @@ export function TestAFrameThatIsCutShortIsDropped(): void {
 export function TestDamageIsReported(): void {
   const decoded = decode([Buffer.from(`\x1e${token}.{"Act\n`), ...framesOf({ next: true })]);
   assert.deepEqual(decoded, { messages: [{ next: true }], raw: "", damaged: 1 });
+}
+
+export function FuzzFrames(f: F): void {
+  f.add(Uint8Array.of(0x1e, 0x74, 0x0a), "text", 3);
+  f.fuzz((t, noise: Uint8Array, text: string, size: number) => {
+    // A test cannot know the token.
+    const token = "unguessable";
+    if (Buffer.from(noise).includes(token)) t.skip();
+    const frames = encodeFrames(token, { text }).map((frame) => Buffer.from(frame));
+    const stream = Buffer.concat([noise, ...frames, noise]);
+    const messages: unknown[] = [];
+    const raw: Buffer[] = [];
+    const decoder = new FrameDecoder(token, {
+      message: (message) => messages.push(message),
+      raw: (bytes) => raw.push(bytes),
+      damaged: t.fail,
+    });
+    const step = size >= 1 ? Math.floor(size) : 1;
+    for (let start = 0; start < stream.length; start += step) decoder.push(stream.subarray(start, start + step));
+    decoder.end();
+    assert.deepEqual([messages, Buffer.concat(raw)], [[{ text }], Buffer.concat([noise, noise])]);
+  });
 }

@@ -33,14 +33,23 @@ const files = {
       mark("ready");
       while (b.loop()) b.keep(Math.random());
     }`,
+  "fuzz/a_test.js": `
+    import { appendFileSync } from "node:fs";
+    const mark = (name) => appendFileSync(process.env.SANDBOX + "/p/" + name, "x");
+    export async function TestMain(m) { await m.run(); mark("torn-down"); }
+    export function FuzzForever(f) {
+      f.cleanup(() => mark("cleaned"));
+      f.add(0);
+      f.fuzz((t, count) => t.tempDir() && count === 1 && mark("ready"));
+    }`,
   "b/a_test.js": "export function TestQueued() {}",
 };
 
 /** Starts a command, and returns once TestWaits is waiting. */
-export async function startWaiting(t, command) {
+export async function startWaiting(t, command, built = "./a") {
   const sandbox = new Sandbox(t, files);
   const runsBinary = command[0] !== "tsgo";
-  if (runsBinary) await sandbox.expect(0, ["tsgo", "build", "./a", "-o", "x.test.mjs"]);
+  if (runsBinary) await sandbox.expect(0, ["tsgo", "build", built, "-o", "x.test.mjs"]);
   const running = sandbox.start(command);
   const marked = (name) =>
     until(
@@ -81,6 +90,22 @@ export async function runSignalCases(t, runtime) {
       );
       if (command[0] === "tsgo") assert.match(sandbox.read("junit.xml"), /name="TestWaits"/);
       await marked("torn-down");
+      await sandbox.assertNothingLeft();
+    });
+  }
+
+  const fuzzing = ["--fuzz", "Forever", "-p", "2"];
+  for (const [name, command] of [
+    ["tsgo test", cli("./fuzz", ...fuzzing)],
+    ["a binary", [...byHand(runtime), "x.test.mjs", "--json", ...fuzzing]],
+  ]) {
+    await check(`Ctrl-C ends the fuzzing of ${name} as a pass, and each worker tears down`, async (t) => {
+      const { sandbox, child, done } = await startWaiting(t, command, "./fuzz");
+      child.kill("SIGINT");
+      const { code, stdout } = await done;
+      assert.equal(code, 0, stdout);
+      assert.equal(verdictsOf(parseEvents(stdout), "FuzzForever")[0].Action, "pass");
+      assert.deepEqual([sandbox.read("cleaned"), sandbox.read("torn-down")], ["xxx", "xxx"]);
       await sandbox.assertNothingLeft();
     });
   }

@@ -1,6 +1,6 @@
 // What users have stored with a release must open whole in every later one.
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
+import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { runParallel } from "../support/parallel.js";
 import { Sandbox } from "../support/sandbox.js";
@@ -16,7 +16,7 @@ const endings = {
 
 export async function TestStoredFormats(t) {
   await t.parallel();
-  for (const format of readdirSync(stored)) {
+  for (const format of Object.keys(endings)) {
     const binary = join(stored, format, "stored.test.mjs");
     const commands = {
       "its binary runs": ["run", binary],
@@ -32,4 +32,19 @@ export async function TestStoredFormats(t) {
       });
     }
   }
+}
+
+export async function TestStoredFuzzInput(t) {
+  await t.parallel();
+  const sandbox = new Sandbox(t, {
+    "a_test.js": String.raw`import assert from "node:assert/strict";
+      export function FuzzStored(f) {
+        const values = ["é\n\"\u{1f600}\ud800", Uint8Array.of(0, 92, 255), -0, NaN, 1e21, -5n, 2n ** 70n, true];
+        f.add(...values);
+        f.fuzz((t, ...given) => assert.deepEqual(given, values));
+      }`,
+  });
+  cpSync(join(stored, "fuzz-v1"), sandbox.path("testdata/fuzz/FuzzStored"), { recursive: true });
+  const { stdout } = await sandbox.expect(0, ["tsgo", "test", "-v"]);
+  assert.match(stdout, /PASS: FuzzStored\/every-type/);
 }

@@ -145,3 +145,20 @@ export async function TestSshCleansUpOnASignal(t) {
     });
   }
 }
+
+export async function TestSshBringsAFindingBack(t) {
+  await t.parallel();
+  const { sandbox, flags, finish } = await setUp(t, {
+    "far/a_test.js": `export function FuzzFar(f) {
+      f.add("");
+      f.fuzz((t, text) => text === process.env.HOST && t.fatal("found"));
+    }`,
+  });
+  const command = ["tsgo", "test", "--fuzz", "Far", "--fuzztime", "2m", ...flags("one")];
+  const { stdout } = await sandbox.expect(1, command);
+  const [, path] = /Failing input written to (far\/testdata\/fuzz\/FuzzFar\/\w+)/.exec(stdout);
+  assert.equal(sandbox.read(path), 'go test fuzz v1\nstring("one")\n');
+  const again = await sandbox.expect(1, ["sh", "-c", /rerun: (.*)/.exec(stdout)[1]]);
+  assert.match(again.stdout, /FAIL: FuzzFar\/\w+ .*\n.*found/);
+  await finish();
+}

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import type { T } from "tsgo/testing";
+import type { F, T } from "tsgo/testing";
 import { sprintf } from "./sprintf.ts";
 
 export async function TestSprintf(t: T): Promise<void> {
@@ -57,4 +57,12 @@ export function TestPaddedIntegersReadBack(): void {
     },
   );
   fc.assert(property, { seed: 11 });
+}
+
+export function FuzzSprintf(f: F): void {
+  f.add("%-8.3f %q %#x %c", 1.5, "text", 7n);
+  f.fuzz((_, format: string, ...values: [number, string, bigint]) => {
+    assert.equal(typeof sprintf(format, values), "string");
+    assert.equal(sprintf(format.replaceAll("%", "%%"), []), format);
+  });
 }
