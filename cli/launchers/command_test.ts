@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { homedir } from "node:os";
 import fc from "fast-check";
 import type { F } from "tsgo/testing";
 import { shellCommand } from "../../runtime/protocol/shell.ts";
@@ -22,7 +23,7 @@ export function TestWhatNeedsAShellIsRefused(): void {
 export function FuzzCommand(f: F): void {
   f.add("-o 'a b' \\$x");
   f.fuzz((_, word: string) => {
-    const words = [process.execPath, word];
-    assert.deepEqual(splitCommand("--ssh", shellCommand(words)), words);
+    const [, read] = splitCommand("--ssh", shellCommand([process.execPath, word]));
+    assert.equal(read, word.startsWith("~/") ? homedir() + word.slice(1) : word);
   });
 }

@@ -1,5 +1,8 @@
 const units: Record<string, number> = { ns: 1e-6, us: 1e-3, µs: 1e-3, ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 
+/** The most that Go's durations hold, about 292 years. */
+const longest = Math.floor(2 ** 63 / 1e6);
+
 /** Reads one of Go's durations, such as `1m30s`, as milliseconds. */
 export function parseDuration(text: string): number | undefined {
   if (text === "0") return 0;
@@ -8,7 +11,7 @@ export function parseDuration(text: string): number | undefined {
     total += Number(amount) * units[unit]!;
     return "";
   });
-  return text !== "" && rest === "" ? total : undefined;
+  return text !== "" && rest === "" ? Math.min(total, longest) : undefined;
 }
 
 export function formatDuration(milliseconds: number): string {
