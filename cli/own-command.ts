@@ -1,24 +1,26 @@
 // How a person's shell can start this very tsgo, for the commands that we print.
-import { realpathSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { kindAt, readBytes } from "../compiler/disk/files.ts";
+import { join } from "node:path";
+import { readBytes, realPathOf } from "../compiler/disk/files.ts";
 import { ancestors, relativePath } from "../compiler/disk/paths.ts";
 import { cliPath } from "../compiler/installation.ts";
-import { findOnPath, scriptCommand } from "../compiler/tools.ts";
+import { scriptCommand } from "../compiler/tools.ts";
+import { runtimeName } from "../runtime/host/platform.ts";
+import { findCommand, pathFolders } from "../runtime/host/programs.ts";
 
 /** Another package has a `tsgo` too. */
 const names = ["tsgo", "tsgo-test"];
 
 export function ownCommand(): string[] {
   // A package manager adds these to the PATH for its scripts alone.
-  const shellPath = (process.env.PATH ?? "")
-    .split(delimiter)
-    .filter((folder) => !/node_modules[\\/]\.bin$/.test(folder));
+  const shellPath = pathFolders().filter((folder) => !/node_modules[\\/]\.bin$/.test(folder));
   const global = names.find((name) => leadsToUs(shellPath, name));
   if (global !== undefined) return [global];
   const projectBins = ancestors(shellFolder()).map((folder) => join(folder, "node_modules", ".bin"));
   const local = names.find((name) => leadsToUs(projectBins, name));
-  return local !== undefined && findOnPath("npx") ? ["npx", local] : scriptCommand(cliPath);
+  if (local !== undefined && findCommand("npx")) return ["npx", local];
+  // PowerShell takes a path in quotes for a string, and Node's has a space on Windows.
+  const isOnPath = realPathOf(findCommand(runtimeName, shellPath) ?? "") === realPathOf(process.execPath);
+  return scriptCommand(cliPath).with(0, isOnPath ? runtimeName : process.execPath);
 }
 
 /** A path as that shell would write it. */
@@ -29,14 +31,13 @@ export function shellPathOf(path: string): string {
 
 /** A package manager runs a script in its project's folder, wherever the person stands. */
 function shellFolder(): string {
-  return process.env.INIT_CWD ?? process.cwd();
+  return realPathOf(process.env.INIT_CWD ?? process.cwd());
 }
 
 /** Whether the first command of this name is a link to us, or a package manager's script that starts us. */
 function leadsToUs(folders: string[], name: string): boolean {
-  const command = folders.map((folder) => join(folder, name)).find((path) => kindAt(path) === "file");
+  const command = findCommand(name, folders);
   if (command === undefined) return false;
-  return (
-    realpathSync(command) === cliPath || Boolean(readBytes(command)?.subarray(0, 4096).includes("/tsgo/dist/tsgo.cjs"))
-  );
+  const opening = readBytes(command)?.toString("latin1", 0, 4096) ?? "";
+  return realPathOf(command) === cliPath || /[\\/]tsgo[\\/]dist[\\/]tsgo\.cjs/.test(opening);
 }

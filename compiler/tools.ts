@@ -1,25 +1,11 @@
 import { spawn } from "node:child_process";
-import { accessSync, closeSync, constants, openSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { kindAt, readBytes } from "./disk/files.ts";
-
-export function findOnPath(name: string, moreFolders: string[] = []): string | undefined {
-  const names = process.platform === "win32" ? [`${name}.exe`, name] : [name];
-  const folders = [...(process.env.PATH ?? "").split(delimiter).filter(Boolean), ...moreFolders];
-  return folders.flatMap((folder) => names.map((file) => join(folder, file))).find(isExecutable);
-}
-
-export function isExecutable(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return kindAt(path) === "file";
-  } catch {
-    return false;
-  }
-}
+import { closeSync, openSync } from "node:fs";
+import { findProgram, isBatchFile } from "../runtime/host/programs.ts";
+import { readBytes } from "./disk/files.ts";
 
 export function findDeno(): string | undefined {
-  return process.versions.deno ? process.execPath : findOnPath("deno");
+  const path = process.versions.deno ? process.execPath : findProgram("deno");
+  return path === undefined || isBatchFile(path) ? undefined : path;
 }
 
 /** The command that runs a CommonJS script on the runtime that is running us. */

@@ -1,6 +1,7 @@
 import { homedir } from "node:os";
 import { requireOwn } from "../../compiler/installation.ts";
-import { findOnPath, isExecutable } from "../../compiler/tools.ts";
+import { findProgram, isBatchFile } from "../../runtime/host/programs.ts";
+import { escapeCharacter } from "../../runtime/host/shell.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 
 /** Splits a flag's command into words as a shell would, but runs no shell and expands no variable. */
@@ -8,7 +9,7 @@ export function splitCommand(flag: string, text: string): string[] {
   const { parse } = requireOwn("shell-quote") as typeof import("shell-quote");
   let parsed: ReturnType<typeof parse>;
   try {
-    parsed = parse(text, (name) => `$${name}`);
+    parsed = parse(text, (name) => `$${name}`, { escape: escapeCharacter });
   } catch {
     throw new UsageError(`bad ${flag} "${text}": check its quotes`);
   }
@@ -19,10 +20,12 @@ export function splitCommand(flag: string, text: string): string[] {
       `bad ${flag} "${text}": no shell runs it, so quote its special characters or put it in a script`,
     );
   });
-  const [program] = words;
-  if (program === undefined) throw new UsageError(`${flag} needs a command`);
-  if (!(/[\\/]/.test(program) ? isExecutable(program) : findOnPath(program))) {
-    throw new UsageError(`cannot find the command "${program}" of ${flag}: install it, or give its path`);
-  }
-  return words;
+  const [name, ...args] = words;
+  if (name === undefined) throw new UsageError(`${flag} needs a command`);
+  const program = findProgram(name);
+  if (program === undefined)
+    throw new UsageError(`cannot find the command "${name}" of ${flag}: install it, or give its path`);
+  if (isBatchFile(program))
+    throw new UsageError(`${flag} cannot run the batch file ${program}: give the program that it starts`);
+  return [program, ...args];
 }

@@ -2,14 +2,14 @@ import assert from "node:assert/strict";
 import { homedir } from "node:os";
 import fc from "fast-check";
 import type { F } from "tsgo/testing";
-import { shellCommand } from "../../runtime/protocol/shell.ts";
+import { posixCommand } from "../../runtime/host/shell.ts";
 import { splitCommand } from "./command.ts";
 
 export function TestQuotedWordsComeBackAsTheyWere(): void {
   const word = fc.string({ unit: fc.constantFrom(..."ab '\"$*#;|\\é\n") });
   const property = fc.property(fc.array(word), (args) => {
     const words = [process.execPath, ...args];
-    assert.deepEqual(splitCommand("--launcher", shellCommand(words)), words);
+    assert.deepEqual(splitCommand("--launcher", posixCommand(words)), words);
   });
   fc.assert(property, { seed: 20 });
 }
@@ -23,7 +23,7 @@ export function TestWhatNeedsAShellIsRefused(): void {
 export function FuzzCommand(f: F): void {
   f.add("-o 'a b' \\$x");
   f.fuzz((_, word: string) => {
-    const [, read] = splitCommand("--ssh", shellCommand([process.execPath, word]));
+    const [, read] = splitCommand("--ssh", posixCommand([process.execPath, word]));
     assert.equal(read, word.startsWith("~/") ? homedir() + word.slice(1) : word);
   });
 }

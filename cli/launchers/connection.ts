@@ -2,6 +2,7 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { builtFile } from "../../compiler/installation.ts";
+import { apart } from "../../runtime/host/processes.ts";
 import { FrameDecoder } from "../../runtime/protocol/frames.ts";
 import type { Exit } from "../../runtime/supervisor/launcher.ts";
 import { groupExit, killGroup } from "../../runtime/supervisor/process-group.ts";
@@ -49,7 +50,7 @@ export class Connection {
       raw: complain,
       damaged: () => this.abort("its output was damaged on the way"),
     });
-    const child = spawn(program!, args, { detached: true });
+    const child = spawn(program!, args, { ...apart, stdio: "pipe" });
     this.#child = child;
     child.stdout.on("data", (chunk: Buffer) => {
       decoder.push(chunk);

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { shellCommand } from "../../runtime/protocol/shell.ts";
+import { posixCommand } from "../../runtime/host/shell.ts";
 import type { Machine } from "../run/machine.ts";
 import { Connection, farSideCommand } from "./connection.ts";
 import { RemoteBinary } from "./remote-binary.ts";
@@ -33,7 +33,7 @@ export async function sshMachine(ssh: string[], host: string): Promise<Machine> 
     launch: (program) => (start, listener) => {
       const { runtime } = program;
       if (!connections.has(runtime.path)) {
-        const command = [...login, shellCommand(farSideCommand(runtime))];
+        const command = [...login, posixCommand(farSideCommand(runtime))];
         connections.set(runtime.path, new Connection(command, runtime, connectTime));
       }
       // The name that the user gave says more than the one that the host has for itself.

@@ -4,8 +4,9 @@ import { basename, join, resolve } from "node:path";
 import { ancestors } from "../../compiler/disk/paths.ts";
 import type { Header } from "../../compiler/link/binary.ts";
 import { memoize } from "../../compiler/memoize.ts";
-import { findDeno, findOnPath, isExecutable } from "../../compiler/tools.ts";
+import { findDeno } from "../../compiler/tools.ts";
 import { runtimeName } from "../../runtime/host/platform.ts";
+import { findProgram, isBatchFile, pathFolders } from "../../runtime/host/programs.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 
 export interface Runtime {
@@ -36,9 +37,11 @@ function kindOfVersion(printed: string): Runtime["kind"] | undefined {
 export function localRuntime(given: string): Runtime {
   if (given === runtimeName) return describe(process.execPath);
   const projectBins = ancestors(process.cwd()).map((folder) => join(folder, "node_modules", ".bin"));
-  const path = /[\\/]/.test(given) ? resolve(given) : findOnPath(given, projectBins);
-  if (path === undefined || !isExecutable(path))
+  const path = findProgram(/[\\/]/.test(given) ? resolve(given) : given, [...pathFolders(), ...projectBins]);
+  if (path === undefined)
     throw new UsageError(`cannot find the runtime "${given}": install it, or give its path to --runtime`);
+  if (isBatchFile(path))
+    throw new UsageError(`--runtime cannot run the batch file ${path}: give the path of the .exe that it starts`);
   return describe(path);
 }
 

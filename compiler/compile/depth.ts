@@ -1,5 +1,6 @@
 // oxc recurses in native code, where running out of stack ends the process. So a child tries doubtful code first.
 import { spawnSync } from "node:child_process";
+import { evalArguments, hasCrashed } from "../../runtime/host/processes.ts";
 import { requireOwn } from "../installation.ts";
 import { tooDeep } from "./limits.ts";
 import { matchEnd } from "./sticky.ts";
@@ -39,12 +40,6 @@ export function checkDepth(text: string, lang: string): void {
     const [text, name] = [require("node:fs").readFileSync(0, "utf8"), "module.${lang}"];
     require(${JSON.stringify(requireOwn.resolve("oxc-parser"))}).parseSync(name, text);
     require(${JSON.stringify(requireOwn.resolve("oxc-transform"))}).transformSync(name, text);`;
-  const { signal } = spawnSync(process.execPath, evalArguments(script), { input: text, stdio: ["pipe"] });
-  const hasCrashed = signal !== null && ["SIGSEGV", "SIGBUS", "SIGILL", "SIGABRT", "SIGTRAP"].includes(signal);
-  if (hasCrashed) throw tooDeep();
-}
-
-function evalArguments(script: string): string[] {
-  if (process.versions.deno) return ["eval", "--no-config", "--ext=cjs", script];
-  return process.versions.bun ? ["--no-install", "-e", script] : ["-e", script];
+  const trial = spawnSync(process.execPath, evalArguments(script), { input: text, stdio: ["pipe"] });
+  if (hasCrashed(trial)) throw tooDeep();
 }

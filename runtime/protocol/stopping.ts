@@ -49,7 +49,10 @@ export class Interrupts {
   };
 }
 
-/** A file beside a binary's scratch folder that holds a StopKind. Code that holds the event loop hears no signal. */
+/**
+ * A file beside a binary's scratch folder that holds a StopKind. Windows has no signals, and code that holds the event
+ * loop hears none.
+ */
 export function stopFileOf(scratch: string): string {
   return `${scratch}.stop`;
 }

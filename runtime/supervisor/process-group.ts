@@ -1,6 +1,6 @@
 import type { ChildProcess, StdioOptions } from "node:child_process";
-import { builtin, clearInterval, kill, Promise, setInterval, writeFileSync } from "../host/originals.ts";
-import { isWindows } from "../host/platform.ts";
+import { builtin, clearInterval, Promise, setInterval, writeFileSync } from "../host/originals.ts";
+import { alert, apart, hasShell, killSurvivors, killTree, unusedStream } from "../host/processes.ts";
 import { stopFileOf, type StopKind, stopSignals } from "../protocol/stopping.ts";
 import type { Exit } from "./launcher.ts";
 
@@ -16,19 +16,21 @@ export function spawnGroup(
   more: "pipe"[] = [],
 ): ChildProcess {
   // One pipe for both streams keeps what is written to stderr in order with the events.
-  const hasShell = !isWindows && builtin("fs").existsSync("/bin/sh");
-  const [program, ...args] = hasShell ? ["/bin/sh", "-c", 'exec "$@" 2>&1', "tsgo", ...command] : command;
-  const stdio: StdioOptions = [stdin, "pipe", hasShell ? "ignore" : "pipe", ...more];
-  const child = builtin("child_process").spawn(program!, args, { cwd, detached: !isWindows, stdio });
+  const joinsStreams = hasShell();
+  const [program, ...args] = joinsStreams ? ["/bin/sh", "-c", 'exec "$@" 2>&1', "tsgo", ...command] : command;
+  const unused = unusedStream();
+  const stdio: StdioOptions = [stdin === "ignore" ? unused : stdin, "pipe", joinsStreams ? unused : "pipe", ...more];
+  const child = builtin("child_process").spawn(program!, args, { ...apart, cwd, stdio });
   // Its exit says all that there is to say of a child that did not read.
   child.stdin?.on("error", () => {});
+  if (stdin === "ignore") child.stdin?.end();
   return child;
 }
 
 /** Starts a binary, with `input` as all of its stdin. */
 export function spawnBinary(command: string[], cwd: string, input: string | undefined): ChildProcess {
   const child = spawnGroup(command, cwd, input === undefined ? "ignore" : "pipe");
-  child.stdin?.end(input);
+  if (input !== undefined) child.stdin?.end(input);
   return child;
 }
 
@@ -37,28 +39,22 @@ export function stopBinary(child: ChildProcess, scratch: string, kind: StopKind)
   try {
     writeFileSync(stopFileOf(scratch), kind);
   } catch {
-    // The signal is enough for all but a benchmark.
+    // Where there are signals, one is enough for all but a benchmark.
   }
   // After `child.kill`, Deno reports the signal as the cause of any exit.
-  const isRunning = child.pid !== undefined && child.exitCode === null && child.signalCode === null;
-  if (isRunning) signal(child.pid!, isWindows ? "SIGTERM" : stopSignals[kind]);
+  if (isRunning(child)) alert(child.pid!, stopSignals[kind]);
 }
 
-function signal(pid: number, name: string): void {
-  try {
-    kill(pid, name);
-  } catch {
-    // It has just ended.
-  }
+function isRunning({ pid, exitCode, signalCode }: ChildProcess): boolean {
+  return pid !== undefined && exitCode === null && signalCode === null;
 }
 
-export function killGroup({ pid }: ChildProcess): void {
-  if (pid === undefined) return;
-  if (isWindows) builtin("child_process").spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"]);
-  else signal(-pid, "SIGKILL");
+export function killGroup(child: ChildProcess): void {
+  if (isRunning(child)) killTree(child.pid!, true);
+  else if (child.pid !== undefined) killSurvivors(child.pid);
 }
 
-/** Waits for a detached child to end, ends the rest of its group, and reads its output to the end. */
+/** Waits for a child to end, ends the rest of its group, and reads its output to the end. */
 export function groupExit(child: ChildProcess): Promise<Exit> {
   return new Promise((resolve) => {
     let heard = true;
@@ -79,7 +75,7 @@ export function groupExit(child: ChildProcess): Promise<Exit> {
     });
     child.once("close", (code, signal) => end({ code, signal }));
     child.once("exit", (code, signal) => {
-      killGroup(child);
+      killSurvivors(child.pid!);
       heard = true;
       timer = setInterval(() => {
         if (!heard || ++checks > mostQuietChecks) end({ code, signal });

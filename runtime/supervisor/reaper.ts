@@ -1,31 +1,11 @@
-// If we are killed, nothing in this process can clean up, and a binary in an endless loop cannot notice. So a
-// shell holds a pipe from us, and when the pipe closes it ends the groups and removes the folder that we named.
+// If we are killed, nothing in this process can clean up, and a binary in an endless loop cannot notice. So
+// another process holds a pipe from us, and when the pipe closes it ends the groups and removes the folder that we named.
 import type { ChildProcess } from "node:child_process";
 import { removeFolder } from "../host/folders.ts";
-import { builtin, join, mkdirSync, process, random, realpathSync } from "../host/originals.ts";
-import { isWindows, systemTempDir } from "../host/platform.ts";
+import { join, mkdirSync, process, random, realpathSync } from "../host/originals.ts";
+import { systemTempDir } from "../host/platform.ts";
+import { startReaper } from "../host/reaper.ts";
 
-const script = `
-trap '' INT HUP TERM
-groups=
-while read -r line; do
-  [ "$line" = done ] && exit
-  groups=$line
-done
-for group in $groups; do [ "\${group%!}" = "$group" ] && kill -TERM "$group"; done
-groups=$(echo "$groups" | tr -d !)
-for tick in $(seq 50); do
-  alive=
-  for group in $groups; do kill -0 "$group" && alive=1; done
-  [ -z "$alive" ] && break
-  sleep 0.2
-done
-for group in $groups; do kill -KILL "-$group"; done
-chmod -R u+rwx "$1"
-rm -rf "$1"
-`;
-
-/** A `!` marks one that is not to be signalled, only waited for. */
 const groups = new Set<string>();
 let folder: string | undefined;
 let reaper: ChildProcess | undefined;
@@ -35,7 +15,7 @@ export function reapedFolder(): string {
   if (folder !== undefined) return folder;
   // The reaper starts first, so that there is no moment at which a kill would leave the folder behind.
   const made = join(realpathSync(systemTempDir()), `tsgo-${random().toString(36).slice(2, 10)}`);
-  if (!isWindows) reaper = startReaper(made);
+  reaper = startReaper(made);
   try {
     mkdirSync(made, { mode: 0o700 });
   } catch (error) {
@@ -49,18 +29,6 @@ export function reapedFolder(): string {
     reaper?.stdin?.write("done\n");
   });
   return made;
-}
-
-function startReaper(folderToRemove: string): ChildProcess {
-  const shell = builtin("child_process").spawn("/bin/sh", ["-c", script, "tsgo-reaper", folderToRemove], {
-    stdio: ["pipe", "ignore", "ignore"],
-    detached: true,
-    cwd: "/",
-  });
-  for (const emitter of [shell, shell.stdin]) emitter?.on("error", () => {});
-  shell.unref();
-  (shell.stdin as { unref?(): void } | null)?.unref?.();
-  return shell;
 }
 
 /**

@@ -4,7 +4,7 @@ const inBinary = ["runtime/supervisor", "runtime/dialects/*", "runtime/harness",
 
 const mayImport = {
   cli: ["compiler", "runtime/supervisor", ...ground],
-  compiler: ["runtime/protocol"],
+  compiler: ground,
   "runtime/main.ts": ["runtime/entry.ts"],
   "runtime/compat-main.ts": ["runtime/entry.ts", "runtime/compat-edition.ts", ...inBinary],
   "runtime/resident-main.ts": ["runtime/entry.ts", "runtime/compat-edition.ts", ...inBinary],

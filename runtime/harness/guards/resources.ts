@@ -1,7 +1,8 @@
 // Keeps a list of what tests have open: timers, servers and child processes.
 import { afterCall, beforeCall, intercept, type Patchable, whenLoaded } from "../../host/intercept.ts";
-import { clearTimeout, kill, now } from "../../host/originals.ts";
-import { deno, isWindows } from "../../host/platform.ts";
+import { clearTimeout, now } from "../../host/originals.ts";
+import { deno } from "../../host/platform.ts";
+import { killTree } from "../../host/processes.ts";
 import { currentTest } from "../scheduler/owner.ts";
 import { rememberThrower } from "./strays.ts";
 
@@ -106,7 +107,7 @@ function trackChild(child: Patchable, isDetached: boolean): void {
   if (child.pid === undefined || resources.has(child)) return;
   track(child, {
     describe: () => (child.killed ? undefined : `a child process (${child.spawnfile}, pid ${child.pid})`),
-    end: () => kill(isDetached && !isWindows ? -child.pid : child.pid, "SIGKILL"),
+    end: () => killTree(child.pid, isDetached),
   });
   child.once("exit", () => resources.delete(child));
 }

@@ -1,7 +1,8 @@
 import { builtin } from "../../host/originals.ts";
-import { isWindows, permitted } from "../../host/platform.ts";
+import { permitted } from "../../host/platform.ts";
 import { scratchFolderIfAny } from "../../host/scratch.ts";
-import { Interrupts, stopFileOf, type StopKind, stopSignals } from "../../protocol/stopping.ts";
+import { canHear, pollUnlessSignalled } from "../../host/signals.ts";
+import { Interrupts, stopFileOf, type StopKind, stopSignals, takesOver } from "../../protocol/stopping.ts";
 import { send } from "../channel.ts";
 import type { Session, StopReason } from "../scheduler/session.ts";
 import { keepListener } from "./listeners.ts";
@@ -16,18 +17,21 @@ const { existsSync, readFileSync } = builtin("fs");
 
 /** The first signal winds the run down. A second calls `giveUp`. */
 export function handleSignals(session: Session, giveUp: () => void): void {
+  let heard: StopKind | undefined;
   const stop = (kind: StopKind): void => {
+    heard = kind;
     send({ Action: "stopping" });
     if (kind === "interrupt" && session.onInterrupt) session.onInterrupt();
     else session.stop(reasons[kind]);
   };
   const interrupts = new Interrupts({ stop, kill: giveUp });
-  session.polls.add(() => {
-    const kind = session.stopReason ? undefined : readStopFile();
-    if (kind) stop(kind);
-  });
+  const lookForStopFile = (): void => {
+    const kind = readStopFile();
+    if (kind && takesOver(kind, heard)) stop(kind);
+  };
+  session.polls.add(lookForStopFile);
+  pollUnlessSignalled(lookForStopFile);
   onSignal(stopSignals.interrupt, interrupts.hear);
-  if (isWindows) return;
   onSignal(stopSignals.terminate, interrupts.hear);
   if (session.options.failfast) onSignal(stopSignals.cancel, () => stop("cancel"));
 }
@@ -41,6 +45,7 @@ function readStopFile(): StopKind | undefined {
 }
 
 function onSignal(signal: string, listener: (signal: string) => void): void {
+  if (!canHear(signal)) return;
   keepListener(signal, (name?: string) => {
     // A test that tries its own handler with process.emit passes no name.
     if (name === signal) listener(signal);

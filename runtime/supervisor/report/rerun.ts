@@ -1,9 +1,9 @@
 // The command that makes a failure happen again.
+import { localCommand, localPattern } from "../../host/shell.ts";
 import type { Event } from "../../protocol/events.ts";
 import { exactFilter } from "../../protocol/filter.ts";
 import { flagsToArguments, type FlagValues } from "../../protocol/flags.ts";
 import { isBenchmarkName } from "../../protocol/naming.ts";
-import { shellCommand } from "../../protocol/shell.ts";
 
 export type RerunFields = Pick<Event, "Command" | "Args" | "Shuffle">;
 
@@ -19,7 +19,7 @@ export function rerunFields(command: string[], flags: FlagValues, args: string[]
   const repeated: FlagValues = Object.fromEntries(names.map((name) => [name, flags[name]]));
   if (repeated.count === "1") repeated.count = undefined;
   const short = flags.short === "true" ? ["--short"] : [];
-  const Command = shellCommand([...command, ...flagsToArguments(repeated), ...short]);
+  const Command = localCommand([...command, ...flagsToArguments(repeated), ...short]);
   return { Command, Args: args.length > 0 ? args : undefined, Shuffle };
 }
 
@@ -28,10 +28,10 @@ export function rerunCommand({ Command, Args, Shuffle }: RerunFields, test?: str
   if (!Command) return undefined;
   const filter = test === undefined || Shuffle !== undefined ? [] : filterFlags(test);
   const words = [...filter, ...(Args ? ["--", ...Args] : [])];
-  return words.length > 0 ? `${Command} ${shellCommand(words)}` : Command;
+  return words.length > 0 ? `${Command} ${localCommand(words)}` : Command;
 }
 
 function filterFlags(test: string): string[] {
-  const filter = exactFilter(test);
+  const filter = localPattern(exactFilter(test));
   return isBenchmarkName(test) ? ["--run", "^$", "--bench", filter] : ["--run", filter];
 }
