@@ -1,4 +1,4 @@
-import { isAbsolute, relative } from "node:path";
+import { isAbsolute } from "node:path";
 import type { BuildError, Diagnostic } from "../compiler/diagnostic.ts";
 import { readBytes } from "../compiler/disk/files.ts";
 import { relativePath } from "../compiler/disk/paths.ts";
@@ -13,7 +13,7 @@ import { printError } from "./output.ts";
 const mostErrors = 20;
 
 function headline({ file, line, column, message }: Diagnostic): string {
-  const place = [file && isAbsolute(file) ? relative(process.cwd(), file) || "." : file, line, column].filter(
+  const place = [file && isAbsolute(file) ? relativePath(process.cwd(), file) : file, line, column].filter(
     (part) => part !== undefined,
   );
   return `${place.length > 0 ? `${place.join(":")}: ` : ""}${message}\n`;

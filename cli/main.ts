@@ -2,6 +2,7 @@ import { compileOrder, objectCommandName } from "../compiler/compile/apart.ts";
 import { BuildError } from "../compiler/diagnostic.ts";
 import { PatternError } from "../compiler/project/patterns.ts";
 import { importOwnEsModules } from "../compiler/yarn/pnp.ts";
+import { enterRealFolder } from "../runtime/host/paths.ts";
 import { UsageError } from "../runtime/protocol/arguments.ts";
 import { runCommandLine } from "./command-line.ts";
 import { compileCommandName, compileForBinary } from "./commands/compile.ts";
@@ -31,6 +32,7 @@ function exit(code: number): never {
 }
 
 async function run(args: string[]): Promise<number> {
+  enterRealFolder();
   anchorOptionVariables();
   await importOwnEsModules();
   if (args[0] === objectCommandName) {

@@ -1,10 +1,10 @@
 // Which of a package's test files are ours to run.
-import { realpathSync } from "node:fs";
 import { basename } from "node:path";
 import type { Focus } from "../runtime/protocol/focus.ts";
 import { kindOfName } from "../runtime/protocol/naming.ts";
 import type { Export } from "./compile/declarations.ts";
 import type { Diagnostic } from "./diagnostic.ts";
+import { realPathOf } from "./disk/files.ts";
 import { foreignSign, hasOurTests, mayBeForeign } from "./link/foreign.ts";
 import type { Graph } from "./link/graph.ts";
 import { isImportedByTests } from "./link/importers.ts";
@@ -22,7 +22,7 @@ export async function chooseTestFiles(pkg: Package, graph: Graph): Promise<TestF
   const chosen: TestFiles = { entries: [], notices: [] };
   for (const path of pkg.testFiles) {
     const isLink = files.entry(pkg.dir, basename(path))?.isSymbolicLink();
-    const file = isLink ? realpathSync(path) : path;
+    const file = isLink ? realPathOf(path) : path;
     const isSelected = pkg.selectedFiles?.has(path) ?? true;
     const facts = mayBeForeign(files.text(file) ?? "") ? await graph.scan({ file }) : undefined;
     const sign = facts && foreignSign(facts);

@@ -1,7 +1,8 @@
-import { mkdirSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import type { CoverageMap, FileCoverageData } from "istanbul-lib-coverage";
 import { requireOwn } from "../../compiler/installation.ts";
+import { withSlashes } from "../../runtime/host/paths.ts";
 import type { EndMessage } from "../../runtime/protocol/messages.ts";
 
 /** The coverage of every package, merged by Istanbul. */
@@ -26,5 +27,8 @@ export class CoverageProfile {
     create("lcovonly", { file: basename(path), projectRoot: process.cwd() }).execute(
       createContext({ dir: dirname(path), coverageMap: this.#map, defaultSummarizer: "flat" }),
     );
+    // Istanbul writes this system's separators, and those who read the file match its paths against git's.
+    const text = readFileSync(path, "utf8");
+    writeFileSync(path, text.replace(/^SF:.*/gm, withSlashes));
   }
 }

@@ -1,5 +1,5 @@
 // What the keys of --watch have asked for, and the lines that say so.
-import { relative } from "node:path";
+import { relativePath } from "../../compiler/disk/paths.ts";
 import { wantsColour } from "../../runtime/host/platform.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { exactFilter, parseFilter } from "../../runtime/protocol/filter.ts";
@@ -58,7 +58,7 @@ export class Controls {
   }
 
   announceRound(changed: string[]): void {
-    const names = changed.slice(0, mostNamed).map((path) => relative(process.cwd(), path).replace(/\p{Cc}/gu, " "));
+    const names = changed.slice(0, mostNamed).map((path) => relativePath(process.cwd(), path).replace(/\p{Cc}/gu, " "));
     const more = changed.length > mostNamed ? ` and ${changed.length - mostNamed} more` : "";
     stdout.write(cleanScreen);
     if (names.length > 0) this.#say(this.#paint("cyan", `Changed: ${names.join(", ")}${more}`));

@@ -1,7 +1,7 @@
 // Which packages a round must run.
-import { relative } from "node:path";
 import type { BuildResult } from "../../compiler/build.ts";
 import { kindAt } from "../../compiler/disk/files.ts";
+import { relativePath } from "../../compiler/disk/paths.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 import type { Failure } from "../../runtime/supervisor/report/tally.ts";
 import type { Change, Changes } from "./changes.ts";
@@ -96,7 +96,7 @@ export class Schedule {
     const paths = [...new Set(changes.map(({ path }) => path))];
     for (const path of paths) this.#restless.add(path);
     this.#echoes = 0;
-    const name = relative(process.cwd(), paths[0]!);
+    const name = relativePath(process.cwd(), paths[0]!);
     this.#warn(`${name} changes in every run, so a test seems to write it: save it again to rerun its tests`);
     return [];
   }

@@ -1,8 +1,7 @@
-import { realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { kindAt } from "../disk/files.ts";
+import { kindAt, realPathOf } from "../disk/files.ts";
 import { isInNodeModules, isWithin } from "../disk/paths.ts";
 import { type Conditions, type Mode, type NodeResolver, packageNameOf } from "../resolve/node-resolver.ts";
 import type { Located, Resolution } from "../resolve/resolution.ts";
@@ -45,7 +44,7 @@ export class DenoResolver {
     if (url.startsWith("node:") || url.startsWith("data:")) return { kind: "builtin", name: url };
     if (!url.startsWith("file:")) return this.#fetched(url, mode);
     const file = fileURLToPath(url);
-    if (kindAt(file) === "file") return { kind: "file", file: realpathSync(file) };
+    if (kindAt(file) === "file") return { kind: "file", file: realPathOf(file) };
     return specifier.startsWith(".")
       ? undefined
       : { kind: "missing", reason: `it maps to ${file}, which does not exist` };
@@ -77,7 +76,7 @@ export class DenoResolver {
     if (name === undefined) return undefined;
     const packages = [...this.#remote.npmPackages.values()];
     const owner = packages.find(
-      ({ localPath }) => localPath !== undefined && isWithin(realpathSync(localPath), importer.file),
+      ({ localPath }) => localPath !== undefined && isWithin(realPathOf(localPath), importer.file),
     );
     const direct = owner?.dependencies.flatMap((id) => this.#remote.npmPackages.get(id) ?? []) ?? [];
     const target = [...(owner ? [owner] : []), ...direct, ...packages].find((candidate) => candidate.name === name);
@@ -89,7 +88,7 @@ export class DenoResolver {
   #inPackage({ name, version, localPath }: NpmPackage, subpath: string, mode: Mode): Resolution {
     if (localPath === undefined)
       return { kind: "missing", reason: "this Deno does not say where npm packages are: upgrade it" };
-    const folder = realpathSync(localPath);
+    const folder = realPathOf(localPath);
     const { path, error } = this.#node.resolveInPackage(folder, name, subpath, mode, this.#conditions[mode]);
     if (path === undefined) return { kind: "missing", reason: error ?? "no such file in the package" };
     const alias = isInNodeModules(folder)

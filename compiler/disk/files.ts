@@ -22,7 +22,7 @@ export function kindAt(path: string): "file" | "folder" | undefined {
   }
 }
 
-/** The path itself, if nothing is there. */
+/** Without links, and in the disk's own case, which only the system's function gives. If nothing is there, the path. */
 export function realPathOf(path: string): string {
   try {
     return realpathSync.native(path);
@@ -64,7 +64,7 @@ export class Files {
     return this.#listings.get(folder)!;
   }
 
-  readonly realFolder = memoize((folder): string => realpathSync.native(folder));
+  readonly realFolder = memoize(realPathOf);
   readonly linkTarget = memoize((path): string => readlinkSync(path));
   readonly #entries = memoize((folder) => new Map(this.list(folder).map((entry) => [entry.name, entry])));
 

@@ -1,4 +1,5 @@
 import { dirname, isAbsolute, relative, sep } from "node:path";
+import { withSlashes } from "../../runtime/host/paths.ts";
 
 /** The folder, then each one above it. */
 export function ancestors(folder: string): string[] {
@@ -8,7 +9,7 @@ export function ancestors(folder: string): string[] {
 
 export function relativePath(from: string, to: string): string {
   const path = to.startsWith(from + sep) ? to.slice(from.length + 1) : relative(from, to);
-  return (sep === "/" ? path : path.replaceAll(sep, "/")) || ".";
+  return withSlashes(path) || ".";
 }
 
 export function isWithin(folder: string, path: string): boolean {

@@ -1,8 +1,8 @@
-import { readFileSync, realpathSync, statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { EmbeddedFile } from "../../runtime/protocol/image.ts";
 import { BuildError, type Diagnostic } from "../diagnostic.ts";
-import { type Files, kindAt } from "../disk/files.ts";
+import { type Files, kindAt, realPathOf } from "../disk/files.ts";
 import { relativePath } from "../disk/paths.ts";
 import type { Package } from "../project/discover.ts";
 import { globMatcher, splitGlob } from "../project/globs.ts";
@@ -57,7 +57,7 @@ function listBelow(files: Files, path: string, enters: (name: string) => boolean
     return [{ file: path, size, executable: (mode & 0o100) !== 0 || undefined }];
   }
   if (kind === undefined) return [];
-  const real = realpathSync(path);
+  const real = realPathOf(path);
   if (above.some((folder) => folder === real || folder.startsWith(join(real, "/")))) return [];
   const inner = files
     .list(path)

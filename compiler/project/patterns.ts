@@ -1,7 +1,6 @@
 // What a pattern on the command line names.
-import { realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { kindAt } from "../disk/files.ts";
+import { kindAt, realPathOf } from "../disk/files.ts";
 import { isBinaryFile } from "../link/binary.ts";
 
 /** A pattern that names nothing. */
@@ -26,13 +25,13 @@ export function readPattern(pattern: string, cwd: string, folderNamed: (name: st
   const asPath = resolve(cwd, stem);
   const path = kindAt(asPath) ? asPath : (folderNamed(stem.replace(/\/$/, "")) ?? asPath);
   const kind = kindAt(path);
-  if (kind === "folder") return { folder: realpathSync(path), isRecursive };
+  if (kind === "folder") return { folder: realPathOf(path), isRecursive };
   if (kind === undefined || isRecursive) {
     throw new PatternError(
       `no folder or test file matches ${pattern}: give a package's name, or a path such as ./db, ./api/... or ./db/db_test.ts`,
     );
   }
   if (isBinaryFile(path)) throw new PatternError(`${pattern} is a built binary: use \`tsgo run\``);
-  const folder = realpathSync(dirname(path));
+  const folder = realPathOf(dirname(path));
   return { folder, file: join(folder, basename(path)), isRecursive };
 }

@@ -1,8 +1,8 @@
 // From a path to a file. They are found in the build's own listings, which saves loading the resolver and lets names
 // hold `#` and `?`.
-import { realpathSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { kindAt } from "../disk/files.ts";
+import { usuallyIgnoresCase } from "../../runtime/host/platform.ts";
+import { kindAt, realPathOf } from "../disk/files.ts";
 import type { Project } from "../project/project.ts";
 import { fileCandidates, type Preference } from "./candidates.ts";
 
@@ -17,7 +17,9 @@ export function fileFor(project: Project, path: string, prefers: Preference, suf
     }
   }
   // The last try is for a file system that ignores case.
-  return kindAt(path) === "file" ? realpathSync.native(path) : undefined;
+  const candidates = usuallyIgnoresCase ? [path, ...fileCandidates(path, prefers, suffixes)] : [path];
+  const file = candidates.find((candidate) => kindAt(candidate) === "file");
+  return file && realPathOf(file);
 }
 
 /** The path as a file, and then as a folder. A manifest is read only if it comes to that. */
@@ -33,7 +35,7 @@ export function firstListed({ files }: Project, candidates: string[]): string | 
   for (const candidate of candidates) {
     const entry = files.entry(dirname(candidate), basename(candidate));
     if (entry?.isFile()) return join(files.realFolder(dirname(candidate)), entry.name);
-    if (entry?.isSymbolicLink() && kindAt(candidate) === "file") return realpathSync(candidate);
+    if (entry?.isSymbolicLink() && kindAt(candidate) === "file") return realPathOf(candidate);
   }
   return undefined;
 }

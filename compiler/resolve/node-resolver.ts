@@ -1,7 +1,7 @@
-import { realpathSync } from "node:fs";
 import { join } from "node:path";
 import type { NapiResolveOptions, ResolverFactory } from "oxc-resolver";
-import { kindAt } from "../disk/files.ts";
+import { usuallyIgnoresCase } from "../../runtime/host/platform.ts";
+import { kindAt, realPathOf } from "../disk/files.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
 import { requireOwn } from "../installation.ts";
 import { lazy } from "../memoize.ts";
@@ -37,8 +37,10 @@ export class NodeResolver {
   resolve(folder: string, specifier: string, mode: Mode, conditions: string[] = []): Found {
     // The resolver would take `name/folder/.` for a file.
     const request = specifier.replace(/\/\.{1,2}$/, "$&/");
-    const found = this.#resolverFor(mode, "node", conditions).sync(folder, request);
-    return found.path === undefined ? this.#resolverFor(mode, "js", conditions).sync(folder, request) : found;
+    const asNode = this.#resolverFor(mode, "node", conditions).sync(folder, request);
+    const found = asNode.path === undefined ? this.#resolverFor(mode, "js", conditions).sync(folder, request) : asNode;
+    // It keeps the specifier's spelling, and each spelling would be another module.
+    return usuallyIgnoresCase && found.path !== undefined ? { path: realPathOf(found.path) } : found;
   }
 
   #resolverFor(mode: Mode, prefers: Preference, conditions: string[]): ResolverFactory {
@@ -63,7 +65,7 @@ export class NodeResolver {
     const name = packageNameOf(specifier) ?? "";
     const installed = findInstalled(folder, name);
     return name && installed
-      ? this.resolveInPackage(realpathSync(installed), name, specifier.slice(name.length), mode, conditions)
+      ? this.resolveInPackage(realPathOf(installed), name, specifier.slice(name.length), mode, conditions)
       : result;
   }
 

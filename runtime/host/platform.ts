@@ -11,6 +11,8 @@ export const deno = (globalThis as { Deno?: DenoGlobal }).Deno;
 export const bun = (globalThis as { Bun?: Record<string, unknown> }).Bun;
 export const runtimeName = findRuntimeName();
 export const isWindows = process.platform === "win32";
+/** Whether a disk of this system takes names that differ in case for one, unless it was made otherwise. */
+export const usuallyIgnoresCase = isWindows || process.platform === "darwin";
 
 function findRuntimeName(): "node" | "deno" | "bun" {
   if (deno) return "deno";

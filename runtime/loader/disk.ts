@@ -1,5 +1,6 @@
 // Finds what the linker could not: computed specifiers and addons.
 import { dirname, fileURLToPath, join, pathToFileURL, resolve, URL } from "../host/originals.ts";
+import { isWindowsPath } from "../host/paths.ts";
 import { assetQuery, type ModuleImage } from "../protocol/image.ts";
 import { filesFromDisk, noteDiskUse } from "./disk-use.ts";
 import { compileLate } from "./late.ts";
@@ -12,7 +13,8 @@ const compiledPaths = new Map<string, string | undefined>();
 
 /** The absolute path or URL that a specifier names, unless it names a package. */
 export function pathOf(specifier: string, importer: string, mode: Mode): string | undefined {
-  if (!/^(\.{1,2}(\/|$)|\/|file:|https?:|[A-Za-z]:\\)/.test(specifier)) return undefined;
+  if (isWindowsPath(specifier)) return resolve(dirname(importer), specifier);
+  if (!/^(\.{1,2}(\/|$)|\/|file:|https?:)/.test(specifier)) return undefined;
   if (mode === "require" && !isRemote(importer)) return resolve(dirname(importer), specifier);
   const url = new URL(specifier, isRemote(importer) ? importer : pathToFileURL(importer));
   return url.protocol === "file:" ? fileURLToPath(url) : url.href;

@@ -1,5 +1,6 @@
 // Keeps the inputs that a binary sends while it fuzzes.
 import { builtin, cwd, join, mkdirSync, readdirSync, relative, writeFileSync } from "../host/originals.ts";
+import { withSlashes } from "../host/paths.ts";
 import { type InputMessage, storedInputsFolder } from "../protocol/fuzzing.ts";
 import type { Transcript } from "./transcript.ts";
 
@@ -36,7 +37,7 @@ export class FuzzStore {
     try {
       mkdirSync(folder, { recursive: true });
       writeFileSync(path, Text);
-      say(`Failing input written to ${relative(cwd(), path)}`);
+      say(`Failing input written to ${withSlashes(relative(cwd(), path))}`);
     } catch (error) {
       say(`The failing input could not be written (${(error as Error).message}). Save this as ${path}:\n${Text}`);
     }
