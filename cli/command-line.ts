@@ -34,6 +34,7 @@ const commands: Record<CommandName, Command> = {
     examples: [
       ["$0 build -o out", "Every package, into out/"],
       ["$0 build ./db -o db.test.mjs", "One package, to one file"],
+      ["$0 build --exe -o tests --target linux-arm64", "For a machine that has no runtime"],
     ],
     run: build,
   },

@@ -25,9 +25,15 @@ const testOnlyFlags = {
 };
 
 const buildOnlyFlags = {
-  o: { value: "DIR|FILE.mjs", help: "Where the binaries go (.tsgo/bin)" },
+  o: { value: "DIR|FILE", help: "Where the binaries go (.tsgo/bin)" },
   fuzz: { help: "Add the coverage that guides the binary's own --fuzz" },
   conditions: { value: "NAME", repeats: true, help: "A condition for exports and imports; repeat for more" },
+};
+
+const executableFlags = {
+  exe: { help: "Write one native executable, with all the packages and a runtime, to -o" },
+  target: { value: "OS-ARCH", help: "Its system: linux, win or darwin, on x64 or arm64 (this machine's)" },
+  runtime: { value: "node|bun|PATH", help: "The runtime whose version it holds (the one running tsgo)" },
 };
 
 const machineFlags = {
@@ -61,7 +67,7 @@ export const commandFlags = {
     "Machines:": machineFlags,
     "Reports:": { ...reportFlags, coverprofile: coverageFlags.coverprofile },
   },
-  build: { "Building:": { ...buildFlags, ...buildOnlyFlags } },
+  build: { "Building:": { ...buildFlags, ...buildOnlyFlags }, "Executables:": executableFlags },
   run: {
     "Tests:": { ...binaryFlags, ...debugFlags },
     "Machines:": machineFlags,
@@ -78,7 +84,8 @@ type Name =
   | "watch"
   | keyof typeof debugFlags
   | keyof typeof testOnlyFlags
-  | keyof typeof buildOnlyFlags;
+  | keyof typeof buildOnlyFlags
+  | keyof typeof executableFlags;
 type Repeating = "runtime-arg" | "host" | "conditions";
 
 /** A command's arguments. A switch that is on has the value "true". */

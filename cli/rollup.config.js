@@ -23,6 +23,7 @@ const bundles = [
   { source: "runtime/extended-main", file: "extended-harness.js", kind: "expression" },
   { source: "runtime/extended-compat-main", file: "extended-compat-harness.js", kind: "expression" },
   { source: "runtime/resident-main", file: "resident-harness.js", kind: "expression" },
+  { source: "runtime/executable-main", file: "executable.js", kind: "expression" },
   { source: "cli/launchers/far/main", file: "far-side.js", kind: "expression" },
   { source: "cli/report/page/main", file: "report-page.js", kind: "expression" },
   { source: "cli/run/start-binary", file: "start-binary.cjs", kind: "commonjs" },

@@ -9,7 +9,7 @@ import type { Engine } from "./harness/parts/engine.ts";
 import { partSuite } from "./harness/parts/part-suite.ts";
 import { layout } from "./loader/layout.ts";
 import type { DividedImage, Runner } from "./protocol/parts.ts";
-import { superviseParts } from "./supervisor/by-hand/parts.ts";
+import { superviseParts } from "./supervisor/by-hand/lone-run.ts";
 
 const engines: Record<Runner, Engine> = {
   deno: denoEngine,

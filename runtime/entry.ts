@@ -9,8 +9,8 @@ import { loadSuite, type Suite } from "./harness/scheduler/suite.ts";
 import { installStackMapping } from "./harness/wording/stack.ts";
 import { type Container, container } from "./host/container.ts";
 import { debugging, findDebugger, handOverInspector, takeInspectorFlags } from "./host/debugger.ts";
-import { readAll, writeAll } from "./host/descriptors.ts";
-import { exit, parseJson, process } from "./host/originals.ts";
+import { readAll } from "./host/descriptors.ts";
+import { parseJson, process } from "./host/originals.ts";
 import { deno } from "./host/platform.ts";
 import { useScratchFolder } from "./host/scratch.ts";
 import { type ChildNote, takeChildNote } from "./loader/children.ts";
@@ -20,13 +20,12 @@ import { loadAsMain } from "./loader/import.ts";
 import { installLoader } from "./loader/install.ts";
 import { layout } from "./loader/layout.ts";
 import { moduleNamed, registerModules } from "./loader/registry.ts";
-import { parseInteger, splitArguments, UsageError } from "./protocol/arguments.ts";
-import { debugFlags, debuggingOf } from "./protocol/debugging.ts";
-import { binaryFlags, type FlagValues, parseOptions, withSeed } from "./protocol/flags.ts";
+import { debuggingOf } from "./protocol/debugging.ts";
+import { parseOptions } from "./protocol/flags.ts";
 import { chooseFuzzTest } from "./protocol/fuzzing.ts";
 import type { Image } from "./protocol/image.ts";
 import { type Driver, driverFlag, driverOnStdin, scratchFlag } from "./protocol/messages.ts";
-import { helpText } from "./supervisor/by-hand/help.ts";
+import { explainMisuse, readRequest } from "./supervisor/by-hand/request.ts";
 import { type Invocation, needsSupervisor, reportInProcess, superviseSelf } from "./supervisor/by-hand/run.ts";
 
 /** What a binary with files of other runners adds. No other binary carries that code. */
@@ -45,21 +44,13 @@ export interface Extras {
   /** Called when the guards are up, before any test file loads. */
   beforeLoad(image: Image, driver: Partial<Driver>): void;
   fuzzRunner(image: Image, driver: Partial<Driver>): FuzzRunner;
-  fuzzByHand(invocation: Invocation, test: string, workers: number | undefined): Invocation["fuzzing"];
+  fuzzByHand(invocation: Invocation, test: string): Invocation["fuzzing"];
 }
 
 interface Additions {
   edition?: Edition;
   extras?: Extras;
 }
-
-const flagTable = {
-  ...binaryFlags,
-  ...debugFlags,
-  p: { value: "N", help: "How many workers --fuzz starts (the CPU count)" },
-  "pass-with-no-tests": { help: "Exit with 0 when --run selects no test" },
-  help: { alias: "h", help: "Show this help" },
-};
 
 /** What is done once in a process. */
 export function takeOver(given: Container): void {
@@ -78,9 +69,7 @@ export function enter(image: Image, given: Container, additions: Additions = {})
     // The run is not returned: a runtime takes a top-level await that outlives the event loop for an error.
     void start(image, additions);
   } catch (error) {
-    if (!(error instanceof UsageError)) throw error;
-    writeAll(2, `${error.message}\n`);
-    exit(2);
+    explainMisuse(error);
   }
   return undefined;
 }
@@ -92,29 +81,24 @@ export function start(image: Image, { edition, extras }: Additions, recycler?: R
     argv[0]?.startsWith(prefix) ? argv.shift()!.slice(prefix.length) : undefined;
   const scratch = take(scratchFlag);
   const driverText = take(driverFlag);
-  const parsed = splitArguments(argv, flagTable, "FILE");
-  const all = Object.fromEntries(parsed.flags);
-  const { help, p: workers, "pass-with-no-tests": passWithNoTests, inspect: _, "inspect-brk": __, ...given } = all;
-  if (help) {
-    writeAll(1, helpText(image.package, flagTable));
-    exit(0);
-  }
-  const flags: FlagValues = withSeed(given);
-  const options = parseOptions(flags);
-  const args = [...parsed.positionals, ...parsed.rest];
+  const request = readRequest(argv, {
+    heading: `The tests of ${image.package}. Run this file with node, deno run or bun.`,
+    examples: ["node FILE -v --run 'TestStore/insert'", "deno run -A FILE --json > report.json"],
+  });
+  const { options, args, inspectFlags } = request;
   process.argv.splice(2, Infinity, ...args);
   if (deno) Reflect.defineProperty(deno, "args", { value: args });
   if (scratch !== undefined) useScratchFolder(scratch);
-  const invocation: Invocation = { image, flags, options, args, passWithNoTests: passWithNoTests === "true" };
+  const invocation: Invocation = { ...request, package: image.package };
   const driver = driverText === undefined ? undefined : readDriver(driverText);
   if (!driver && options.fuzz && !options.list) {
     const { name } = chooseFuzzTest(options.fuzz, image.fuzzTests?.map((test) => ({ name: test })) ?? []);
-    invocation.fuzzing = extras!.fuzzByHand(invocation, name, workers ? parseInteger("-p", workers, 1) : undefined);
+    invocation.fuzzing = extras!.fuzzByHand(invocation, name);
   }
   if (!driver && edition && !invocation.fuzzing)
-    return edition.supervise({ ...invocation, debugging: debuggingOf(all, handOverInspector()) });
+    return edition.supervise({ ...invocation, debugging: debuggingOf(inspectFlags, handOverInspector()) });
   noteDebugger(driver);
-  invocation.debugging = debugging.isOn ? undefined : debuggingOf(all, []);
+  invocation.debugging = debugging.isOn ? undefined : debuggingOf(inspectFlags, []);
   if (!driver && needsSupervisor(invocation)) return superviseSelf(invocation);
   const outlet = driver ? framedOutlet(driver.token) : reportInProcess(invocation);
   provideTesting(options, extras?.testing);

@@ -1,14 +1,23 @@
 import { existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { dirname, join, relative, resolve } from "node:path";
-import { Build } from "../../compiler/build.ts";
+import { basename, dirname, join, resolve } from "node:path";
+import { Build, type Target } from "../../compiler/build.ts";
+import type { Cache } from "../../compiler/cache/cache.ts";
 import { Files, kindAt } from "../../compiler/disk/files.ts";
+import { isWithin, relativePath } from "../../compiler/disk/paths.ts";
 import { isBinaryFile } from "../../compiler/link/binary.ts";
+import type { Binary } from "../../compiler/link/package.ts";
 import { discover, type Package } from "../../compiler/project/discover.ts";
 import { makeIgnoredFolder } from "../../runtime/host/folders.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { buildOptionsOf } from "../build-options.ts";
 import { conditionsForBuild } from "../conditions.ts";
 import { buildFailureEvents, printNotices, warningText } from "../diagnostics.ts";
+import {
+  type ExecutableOptions,
+  executableOf,
+  readExecutableOptions,
+  remainingStep,
+} from "../executable/executable.ts";
 import type { Invocation } from "../flags.ts";
 import { printError, stdout } from "../output.ts";
 import { unmetPatterns } from "../run/unmet-patterns.ts";
@@ -18,6 +27,7 @@ export async function build({ flags, positionals, rest }: Invocation): Promise<n
   if (rest.length > 0)
     throw new UsageError("build takes nothing after --: give those arguments to the binary when you run it");
   exitOnInterrupt();
+  const executable = readExecutableOptions(flags);
   const options = buildOptionsOf(flags, true, conditionsForBuild(flags.conditions ?? []), true);
   if (flags.fuzz === "true") options.fuzz = /^/;
   const packages = discover(new Files(), positionals, process.cwd(), options.compat);
@@ -26,39 +36,68 @@ export async function build({ flags, positionals, rest }: Invocation): Promise<n
   printNotices(builder.notices);
   const unmet = unmetPatterns({ patterns: positionals, packages, targets }, new Map());
   for (const problem of unmet) printError(`tsgo: ${problem}`);
-  const outputs = outputPaths(
-    flags.o,
-    targets.map((target) => target.package),
-  );
+  const isSound = executable
+    ? await writeExecutable(targets, executable, options.cache, unmet.length > 0)
+    : await writeBinaries(targets, flags.o);
+  options.cache.trim();
+  return isSound && unmet.length === 0 ? 0 : 1;
+}
 
+/** Gives each package's binary in turn, or nothing for one that has none, after printing its warnings and errors. */
+async function* binariesOf(targets: Target[]): AsyncGenerator<[index: number, binary: Binary | undefined]> {
   const results = [];
   for (const target of targets) results.push((await target.compile()).result);
   const warned = new Set<string>();
-  let code = unmet.length > 0 ? 1 : 0;
   for (const [index, { package: pkg }] of targets.entries()) {
     const result = await results[index]!;
     for (const warning of result.warnings.map((diagnostic) => warningText(diagnostic).trimEnd())) {
       if (!warned.has(warning)) printError(warning);
       warned.add(warning);
     }
-    const output = outputs[index]!;
     const errors = "errors" in result ? result.errors : result.binary.partErrors;
     if (errors.length > 0) {
       const lines = buildFailureEvents(pkg.name, errors, pkg.project.root).map(({ Output = "" }) => Output);
       printError(lines.join("").trimEnd());
-      code = 1;
     }
-    if ("errors" in result) {
-      removeStale(output);
+    yield [index, "binary" in result ? result.binary : undefined];
+  }
+}
+
+function builtCleanly(binary: Binary | undefined): boolean {
+  return binary?.partErrors.length === 0;
+}
+
+async function writeBinaries(targets: Target[], output: string | undefined): Promise<boolean> {
+  const packages = targets.map((target) => target.package);
+  const paths = outputPaths(output, packages);
+  let isSound = true;
+  for await (const [index, binary] of binariesOf(targets)) {
+    isSound &&= builtCleanly(binary);
+    if (!binary) {
+      removeStale(paths[index]!);
       continue;
     }
-    if (flags.o === undefined) makeIgnoredFolder(join(pkg.project.root, ".tsgo"));
-    writeBinary(output, result.binary.bytes());
-    const shown = relative(process.cwd(), output);
-    stdout.write(`${shown.startsWith("..") ? output : shown}\n`);
+    if (output === undefined) makeIgnoredFolder(join(packages[index]!.project.root, ".tsgo"));
+    writeOutput(paths[index]!, binary.bytes());
   }
-  options.cache.trim();
-  return code;
+  return isSound;
+}
+
+/** One that lacked a package would pass without it, and so would the one from an earlier build. */
+async function writeExecutable(
+  targets: Target[],
+  options: ExecutableOptions,
+  cache: Cache,
+  lacksPackage: boolean,
+): Promise<boolean> {
+  const binaries: Binary[] = [];
+  for await (const [, binary] of binariesOf(targets)) if (binary) binaries.push(binary);
+  rmSync(options.path, { force: true });
+  if (lacksPackage || binaries.length < targets.length) return false;
+  writeOutput(options.path, await executableOf(binaries, options, cache));
+  const step = remainingStep(options, basename(options.path));
+  if (step !== undefined) printError(`tsgo: ${step}`);
+  return binaries.every(builtCleanly);
 }
 
 function outputPaths(output: string | undefined, packages: Package[]): string[] {
@@ -79,7 +118,7 @@ function outputPaths(output: string | undefined, packages: Package[]): string[] 
   return paths;
 }
 
-function writeBinary(path: string, bytes: Buffer): void {
+function writeOutput(path: string, bytes: Buffer): void {
   const draft = `${path}.${process.pid}.tmp`;
   mkdirSync(dirname(path), { recursive: true });
   try {
@@ -88,6 +127,7 @@ function writeBinary(path: string, bytes: Buffer): void {
   } finally {
     rmSync(draft, { force: true });
   }
+  stdout.write(`${isWithin(process.cwd(), path) ? relativePath(process.cwd(), path) : path}\n`);
 }
 
 /** An older binary of a package that no longer builds would pass for the new one. */

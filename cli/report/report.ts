@@ -11,12 +11,12 @@ import { palette } from "../../runtime/supervisor/report/palette.ts";
 import { noTestsRan, Selection, type Shortfall } from "../../runtime/supervisor/report/selection.ts";
 import { summaryText } from "../../runtime/supervisor/report/summary.ts";
 import { Tally } from "../../runtime/supervisor/report/tally.ts";
+import { TextReport } from "../../runtime/supervisor/report/text.ts";
 import { type Defuser, defuserFor, isUnderActions } from "../../runtime/supervisor/report/workflow-commands.ts";
 import type { Invocation } from "../flags.ts";
 import { printError, stdout } from "../output.ts";
 import { annotate } from "./github.ts";
 import { Progress } from "./progress.ts";
-import { TextReport } from "./text.ts";
 import { ResultTree } from "./tree.ts";
 
 export interface ReportOptions {

@@ -5,8 +5,6 @@ import { isWindows } from "./platform.ts";
 const { accessSync, constants, readFileSync, statSync } = builtin("fs");
 const { basename, delimiter } = builtin("path");
 
-export const programSuffix = isWindows ? ".exe" : "";
-
 export function pathFolders(): string[] {
   return (process.env.PATH ?? "").split(delimiter).filter(Boolean);
 }
@@ -20,6 +18,13 @@ export function findCommand(name: string, folders: string[] = pathFolders()): st
 export function findProgram(name: string, folders?: string[]): string | undefined {
   const command = /[\\/]/.test(name) ? spellingsOf(name).find(isExecutable) : findCommand(name, folders);
   return command !== undefined && isBatchFile(command) ? (programBehind(command) ?? command) : command;
+}
+
+/** The command that starts a program, or a tool that may be a batch file. Its arguments must then be plain words. */
+export function scriptOrProgram(name: string): string[] | undefined {
+  const path = findProgram(name);
+  if (path === undefined) return undefined;
+  return isBatchFile(path) ? [process.env.ComSpec ?? "cmd.exe", "/d", "/c", name] : [path];
 }
 
 /** Only cmd can run one, and it would read our arguments as its own language. */

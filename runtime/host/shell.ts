@@ -38,7 +38,10 @@ export function localPattern(source: string): string {
 export function withPlainCharacters(source: string): string {
   return source.replace(/\\.|["`%!\u201c-\u201e]/gs, (match) => {
     if (/^\\[^$\\]/.test(match)) return match;
-    return `\\u${match.charCodeAt(match.length - 1).toString(16).padStart(4, "0")}`;
+    return `\\u${match
+      .charCodeAt(match.length - 1)
+      .toString(16)
+      .padStart(4, "0")}`;
   });
 }
 

@@ -10,6 +10,8 @@ const mayImport = {
   "runtime/resident-main.ts": ["runtime/entry.ts", "runtime/compat-edition.ts", ...inBinary],
   "runtime/extended-main.ts": ["runtime/entry.ts", "runtime/extras.ts", ...ground],
   "runtime/extended-compat-main.ts": ["runtime/compat-main.ts", "runtime/extras.ts", ...ground],
+  "runtime/executable-main.ts": ["runtime/executable", "runtime/supervisor", ...ground],
+  "runtime/executable": ["runtime/supervisor", ...ground],
   "runtime/extras.ts": ["runtime/entry.ts", ...inBinary],
   "runtime/compat-edition.ts": ["runtime/entry.ts", ...inBinary],
   "runtime/entry.ts": inBinary,

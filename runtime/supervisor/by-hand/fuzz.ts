@@ -5,7 +5,7 @@ import { UsageError } from "../../protocol/arguments.ts";
 import { FuzzStore } from "../fuzz-store.ts";
 import { type Invocation, maySpawn, ownRuntimeArguments } from "./run.ts";
 
-export function fuzzByHand({ image }: Invocation, test: string, workers: number | undefined): Invocation["fuzzing"] {
+export function fuzzByHand({ package: name, slots: workers }: Invocation, test: string): Invocation["fuzzing"] {
   if (!maySpawn())
     throw new UsageError("--fuzz starts other processes: run this binary from a file, with `deno run -A`");
   const corpora = join(cwd(), ".tsgo", "fuzz");
@@ -14,6 +14,6 @@ export function fuzzByHand({ image }: Invocation, test: string, workers: number 
   } catch {
     // It then starts from its seeds each time.
   }
-  const store = new FuzzStore(test, cwd(), join(corpora, safeFolderName(image.package), test));
+  const store = new FuzzStore(test, cwd(), join(corpora, safeFolderName(name), test));
   return { order: { runtimeArgs: ownRuntimeArguments(), workers, corpus: store.readCorpus() }, keep: store.keep };
 }

@@ -2,15 +2,24 @@ import { writeAll } from "../../host/descriptors.ts";
 import { stringifyJson } from "../../host/originals.ts";
 import { wantsColour } from "../../host/platform.ts";
 import { type Event, isPackageVerdict } from "../../protocol/events.ts";
-import type { FlagValues, Options } from "../../protocol/flags.ts";
-import { PackageText } from "../report/package-text.ts";
+import type { Options } from "../../protocol/flags.ts";
+import { PackageText, type TextOptions } from "../report/package-text.ts";
 import { type Paint, palette } from "../report/palette.ts";
 import { Selection, type Shortfall } from "../report/selection.ts";
 import { summaryText } from "../report/summary.ts";
 import { Tally } from "../report/tally.ts";
 import { type Defuser, defuserFor } from "../report/workflow-commands.ts";
+import type { Request } from "./request.ts";
 
-/** The report of one binary that was run by hand. */
+/** How many packages a run has, and what turns their events into text. */
+export interface Contents {
+  packages: number;
+  newText(options: TextOptions, write: (text: string) => void): Pick<PackageText, "add">;
+}
+
+const onePackage: Contents = { packages: 1, newText: (options, write) => new PackageText(options, write) };
+
+/** The report of a run by hand. */
 export class LoneReport {
   isReaderGone = false;
   readonly #options: Options;
@@ -19,22 +28,25 @@ export class LoneReport {
   readonly #selection: Selection;
   readonly #paint: Paint;
   readonly #defuse: Defuser;
-  readonly #text: PackageText;
+  readonly #text: Pick<PackageText, "add">;
+  #packagesLeft: number;
   #shortfall: Shortfall = { errors: [], warnings: [] };
 
-  constructor(flags: FlagValues, options: Options, passWithNoTests: boolean) {
+  constructor({ flags, options, passWithNoTests }: Request, { packages, newText }: Contents = onePackage) {
+    this.#packagesLeft = packages;
     this.#options = options;
     this.#passWithNoTests = passWithNoTests;
     this.#selection = new Selection(flags);
     this.#paint = palette(!options.json && wantsColour());
     this.#defuse = defuserFor(options.json ? "json" : "text");
-    this.#text = new PackageText({ verbose: options.verbose, paint: this.#paint }, (text) => this.#write(text));
+    this.#text = newText({ verbose: options.verbose, paint: this.#paint }, (text) => this.#write(text));
   }
 
   readonly add = (event: Event): void => {
     this.#tally.add(event);
     this.#selection.add(event);
-    if (isPackageVerdict(event)) {
+    if (isPackageVerdict(event)) this.#packagesLeft--;
+    if (isPackageVerdict(event) && this.#packagesLeft === 0) {
       if (!this.#tally.failed) this.#shortfall = this.#findShortfall();
       event.Closing = { Errors: this.#shortfall.errors, Unmatched: this.#shortfall.unmatched };
     }

@@ -7,8 +7,7 @@ import { deno, permitted, runtimeName, stdoutIsTerminal } from "../../host/platf
 import { UsageError } from "../../protocol/arguments.ts";
 import type { Debugging } from "../../protocol/debugging.ts";
 import type { Event } from "../../protocol/events.ts";
-import type { FlagValues, Options } from "../../protocol/flags.ts";
-import type { Image } from "../../protocol/image.ts";
+import type { FlagValues } from "../../protocol/flags.ts";
 import { isControlMessage, type Outlet } from "../../protocol/messages.ts";
 import { interruptedExitCode, Interrupts, stopSignals } from "../../protocol/stopping.ts";
 import { conclude } from "../conclusion.ts";
@@ -17,17 +16,11 @@ import { rerunFields } from "../report/rerun.ts";
 import { type Job, Supervisor } from "../supervisor.ts";
 import { Transcript } from "../transcript.ts";
 import { LoneReport } from "./report.ts";
+import type { Request } from "./request.ts";
 import { WatchdogThread } from "./watchdog-thread.ts";
 
-export interface Invocation {
-  image: Image;
-  flags: FlagValues;
-  options: Options;
-  /** What follows `--`. */
-  args: string[];
-  passWithNoTests: boolean;
-  /** Set if its tests are to run in processes that are started for a debugger. */
-  debugging?: Debugging;
+export interface Invocation extends Request {
+  package: string;
   fuzzing?: Job["fuzzing"];
 }
 
@@ -54,7 +47,7 @@ export function ownRuntimeArguments(forDebugger?: Debugging): string[] {
   return [...(deno ? ["run", "-A", "--no-config"] : process.execArgv), ...(forDebugger?.args ?? [])];
 }
 
-export function debuggerOf({ debugging: asked }: Invocation): Job["debugger"] {
+export function debuggerOf({ debugging: asked }: Request): Job["debugger"] {
   return asked && { breaks: asked.breaks, show: (text) => void writeAll(2, text) };
 }
 
@@ -62,21 +55,23 @@ function hasLimit(flags: FlagValues): boolean {
   return flags.timeout !== undefined || flags["test-timeout"] !== undefined;
 }
 
-function runtimeCommand(): string[] {
-  if (!deno) return [runtimeName, ...process.execArgv];
-  return permitted("run", "read", "write") ? ["deno", "run", "-A"] : ["deno", "run"];
+/** How a person would start this binary again. */
+function ownCommand(): string[] {
+  if (container.executable !== undefined) return [container.executable];
+  if (!deno) return [runtimeName, ...process.execArgv, binaryPath()];
+  return ["deno", "run", ...(permitted("run", "read", "write") ? ["-A"] : []), binaryPath()];
 }
 
-export function startFields({ flags, args }: Invocation): Partial<Event> {
-  return { ...rerunFields([...runtimeCommand(), binaryPath()], flags, args), Shard: flags.shard };
+export function startFields({ flags, args }: Request): Partial<Event> {
+  return { ...rerunFields(ownCommand(), flags, args), Shard: flags.shard };
 }
 
 /** Runs this binary again in a child process, and reports on it. */
 export async function superviseSelf(invocation: Invocation): Promise<never> {
-  const { image, flags, options, args } = invocation;
-  const report = new LoneReport(flags, options, invocation.passWithNoTests);
+  const { flags, args } = invocation;
+  const report = new LoneReport(invocation);
   const job: Job = {
-    package: image.package,
+    package: invocation.package,
     flags,
     args,
     startFields: startFields(invocation),
@@ -99,11 +94,11 @@ export async function superviseSelf(invocation: Invocation): Promise<never> {
 
 /** Starts the report of a harness that runs in this very process. */
 export function reportInProcess(invocation: Invocation): Outlet {
-  const { image, flags, options } = invocation;
-  const report = new LoneReport(flags, options, invocation.passWithNoTests);
-  const transcript = new Transcript(image.package, report.add);
+  const { flags, options } = invocation;
+  const report = new LoneReport(invocation);
+  const transcript = new Transcript(invocation.package, report.add);
   const watchdog =
-    hasLimit(flags) && !debugging.isOn ? new WatchdogThread(image.package, transcript, options) : undefined;
+    hasLimit(flags) && !debugging.isOn ? new WatchdogThread(invocation.package, transcript, options) : undefined;
   transcript.start(startFields(invocation));
   return {
     write(message) {

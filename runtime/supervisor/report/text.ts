@@ -1,5 +1,5 @@
-import { type Event, isPackageVerdict } from "../../runtime/protocol/events.ts";
-import { PackageText, type TextOptions } from "../../runtime/supervisor/report/package-text.ts";
+import { type Event, isPackageVerdict } from "../../protocol/events.ts";
+import { PackageText, type TextOptions } from "./package-text.ts";
 import { Spool } from "./spool.ts";
 
 /** More lines than a small terminal shows. */

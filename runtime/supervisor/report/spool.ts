@@ -1,6 +1,7 @@
-import { appendFileSync, closeSync, openSync, readSync, rmSync } from "node:fs";
-import { join } from "node:path";
-import { reapedFolder } from "../../runtime/supervisor/reaper.ts";
+import { builtin, join } from "../../host/originals.ts";
+import { reapedFolder } from "../reaper.ts";
+
+const { appendFileSync, closeSync, openSync, readSync, rmSync } = builtin("fs");
 
 const heldInMemory = 1 << 20;
 let spools = 0;

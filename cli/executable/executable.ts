@@ -1,0 +1,72 @@
+// `tsgo build --exe`.
+import { resolve } from "node:path";
+import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
+import { hashOf } from "../../compiler/cache/hash.ts";
+import { kindAt, readBytes } from "../../compiler/disk/files.ts";
+import type { Binary } from "../../compiler/link/package.ts";
+import { runtimeName } from "../../runtime/host/platform.ts";
+import { posixCommand } from "../../runtime/host/shell.ts";
+import { UsageError } from "../../runtime/protocol/arguments.ts";
+import { holdsPayload, joinPayload } from "../../runtime/protocol/payload.ts";
+import type { Invocation } from "../flags.ts";
+import { localRuntime, type Runtime } from "../run/runtime.ts";
+import { canSign, packExecutable } from "./pack.ts";
+import { hostName, nameOf, type RuntimeKind, type Target, targetNamed, targetNames, withSuffix } from "./target.ts";
+
+export interface ExecutableOptions {
+  path: string;
+  runtime: Runtime & { kind: RuntimeKind };
+  target: Target;
+}
+
+/** Gives nothing without `--exe`. */
+export function readExecutableOptions(flags: Invocation["flags"]): ExecutableOptions | undefined {
+  if (flags.exe !== "true") {
+    const idle = (["target", "runtime"] as const).find((name) => flags[name] !== undefined);
+    if (idle) throw new UsageError(`--${idle} needs --exe: a plain binary runs on every system and runtime`);
+    return undefined;
+  }
+  const name = flags.target ?? hostName();
+  const target = targetNamed(name);
+  if (!target) throw new UsageError(`cannot build for ${name}: give --target one of ${targetNames.join(", ")}`);
+  const { kind, ...runtime } = localRuntime(flags.runtime ?? (runtimeName === "bun" ? "bun" : "node"));
+  if (kind === "deno") throw new UsageError("--exe cannot hold Deno: give --runtime node or --runtime bun");
+  return { path: outputPath(flags.o, target), runtime: { ...runtime, kind }, target };
+}
+
+function outputPath(given: string | undefined, target: Target): string {
+  if (given === undefined) throw new UsageError("--exe needs a name for the file: add -o FILE");
+  if (/\.[cm]?[jt]s$/.test(given)) throw new UsageError(`-o ${given} is a script's name: choose another for --exe`);
+  const path = resolve(withSuffix(given, target));
+  if (kindAt(path) === "folder" || /[\\/]$/.test(given))
+    throw new UsageError(`-o ${given} is a folder: --exe writes one file, so give its name`);
+  const earlier = readBytes(path);
+  if (earlier?.length && !holdsPayload(earlier))
+    throw new UsageError(`${path} exists and is not a tsgo executable: remove it, or choose another -o`);
+  return path;
+}
+
+export async function executableOf(all: Binary[], options: ExecutableOptions, cache: Cache): Promise<Buffer> {
+  const { runtime, target } = options;
+  const payload = joinPayload(
+    all.map((binary) => {
+      const { package: name, division, fuzzTests } = binary.header;
+      return { package: name, division, fuzzTests, bytes: binary.bytes() };
+    }),
+  );
+  // Each is as large as a runtime, so the latest for these packages takes the place of the one before.
+  const names = all.map(({ header }) => header.package);
+  const key = cacheKey("executable", runtime.identity, nameOf(target), names);
+  const stamp = Buffer.from(hashOf(payload));
+  const kept = cache.get(key);
+  if (kept?.subarray(0, stamp.length).equals(stamp)) return kept.subarray(stamp.length);
+  const bytes = await packExecutable({ kind: runtime.kind, runtimePath: runtime.path, target, payload, cache });
+  cache.put(key, Buffer.concat([stamp, bytes]));
+  return bytes;
+}
+
+/** What the user must still do before the file will start. */
+export function remainingStep({ target }: ExecutableOptions, name: string): string | undefined {
+  if (target.system !== "darwin" || canSign(target)) return undefined;
+  return `macOS starts only signed files: there, run ${posixCommand(["codesign", "--force", "--sign", "-", name])}`;
+}
