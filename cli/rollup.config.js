@@ -79,7 +79,7 @@ const bundledPackages = new Set();
 const noteBundledPackages = {
   name: "note-bundled-packages",
   moduleParsed({ id }) {
-    const folder = /^[^\0].*node_modules\/(@[^/]+\/)?[^/]+/.exec(id)?.[0];
+    const folder = /^[^\0].*node_modules\/(@[^/]+\/)?[^/]+/.exec(id.replaceAll("\\", "/"))?.[0];
     if (folder) bundledPackages.add(folder);
   },
 };

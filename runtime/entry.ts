@@ -12,6 +12,7 @@ import { debugging, findDebugger, handOverInspector, takeInspectorFlags } from "
 import { readAll } from "./host/descriptors.ts";
 import { parseJson, process } from "./host/originals.ts";
 import { deno } from "./host/platform.ts";
+import { makeTitleReadable } from "./host/processes.ts";
 import { useScratchFolder } from "./host/scratch.ts";
 import { type ChildNote, takeChildNote } from "./loader/children.ts";
 import { findModule } from "./loader/disk.ts";
@@ -97,6 +98,7 @@ export function start(image: Image, { edition, extras }: Additions, recycler?: R
   }
   if (!driver && edition && !invocation.fuzzing)
     return edition.supervise({ ...invocation, debugging: debuggingOf(inspectFlags, handOverInspector()) });
+  if (driver) makeTitleReadable();
   noteDebugger(driver);
   invocation.debugging = debugging.isOn ? undefined : debuggingOf(inspectFlags, []);
   if (!driver && needsSupervisor(invocation)) return superviseSelf(invocation);

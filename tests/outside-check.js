@@ -24,7 +24,7 @@ try {
     writeFileSync(join(folder, "a_test.js"), source);
     const { status, stdout, stderr } = spawnSync(process.execPath, [cli, "test", "--count=1"], {
       cwd: folder,
-      env: { TSGO_CACHE: join(folder, ".cache") },
+      env: { TSGO_CACHE: join(folder, ".cache"), TMPDIR: tmpdir() },
       encoding: "utf8",
       timeout: 100_000,
     });

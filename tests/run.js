@@ -10,7 +10,7 @@ const unitTests = ["./cli/...", "./compiler/...", "./runtime/...", "./tests/lint
 const tiers = {
   quick: { patterns: [...unitTests, "./tests/quick"], flags: [] },
   // Each tier fills every core by itself, so they take turns.
-  all: { patterns: [...unitTests, "./tests/quick", "./tests/slow"], flags: ["-p=1"] },
+  all: { patterns: [...unitTests, "./tests/quick", "./tests/slow", "./tests/wine"], flags: ["-p=1"] },
 };
 
 const commonFlags = [

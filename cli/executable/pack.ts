@@ -6,7 +6,7 @@ import { builtFile, ownPackageDir } from "../../compiler/installation.ts";
 import { runTool, scriptCommand } from "../../compiler/tools.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { reapedFolder } from "../../runtime/supervisor/reaper.ts";
-import { fetchRuntime } from "./fetch.ts";
+import { type Fetched, fetchRuntime } from "./fetch.ts";
 import { withProgress } from "./progress.ts";
 import { bunNameOf, hostName, nameOf, type RuntimeKind, type Target, targetNamed, withSuffix } from "./target.ts";
 
@@ -31,7 +31,9 @@ const fuse = "NODE_SEA_FUSE_fce680ab2cc467b6e072b8b5df1996b2";
 const factsExpression = `JSON.stringify({
   version: process.versions.bun ?? process.versions.node,
   path: process.execPath,
-  isShared: Object.entries(process.config.variables).some(([name, is]) => /^node_shared/.test(name) && is === true),
+  isShared:
+    !process.versions.bun &&
+    Object.entries(process.config.variables).some(([name, is]) => /^node_shared/.test(name) && is === true),
 })`;
 
 export async function packExecutable(order: Order): Promise<Buffer> {
@@ -39,10 +41,10 @@ export async function packExecutable(order: Order): Promise<Buffer> {
   const folder = mkdtempSync(join(reapedFolder(), "executable-"));
   const facts = JSON.parse(await run([order.runtimePath, "-p", factsExpression], process.cwd())) as Facts;
   writeFileSync(join(folder, "payload"), payload);
-  const base = await runtimeFor(target, order, facts);
+  const { version, program: base } = await runtimeFor(target, order, facts);
   const output = join(folder, withSuffix("tests", target));
-  const runtime = kind === "node" && facts.isShared ? await placeOwnRuntime(folder, order, facts) : facts.path;
-  await withProgress(`packing ${kind} ${facts.version} for ${nameOf(target)}`, async () => {
+  const runtime = await packerOf(version, folder, order, facts);
+  await withProgress(`packing ${kind} ${version} for ${nameOf(target)}`, async () => {
     await (kind === "node" ? packNode : packBun)({ folder, runtime, base, output, target });
     if (canSign(target)) await run(["codesign", "--force", "--sign", "-", output], folder);
   });
@@ -53,17 +55,20 @@ export function canSign({ system }: Target): boolean {
   return system === "darwin" && hostName().startsWith("darwin");
 }
 
-async function runtimeFor(target: Target, { kind, cache }: Order, { version, path, isShared }: Facts): Promise<Buffer> {
-  const isOwn = nameOf(target) === hostName() && (kind === "bun" || !isShared);
-  return isOwn ? readFileSync(path) : fetchRuntime(kind, version, target, cache);
+async function runtimeFor(target: Target, { kind, cache }: Order, facts: Facts): Promise<Fetched> {
+  const { version, path, isShared } = facts;
+  if (nameOf(target) === hostName() && !isShared) return { version, program: readFileSync(path) };
+  // Not every release of Node has a package for every system.
+  return fetchRuntime(kind, kind === "node" ? [version, version.split(".")[0]!] : [version], target, cache);
 }
 
-/** A distribution's Node may have been built without single executables. */
-async function placeOwnRuntime(folder: string, order: Order, facts: Facts): Promise<string> {
+/** Only the same version writes what the target's runtime reads, and a distribution's Node may be unable to. */
+async function packerOf(version: string, folder: string, { kind, cache }: Order, facts: Facts): Promise<string> {
+  if (version === facts.version && !facts.isShared) return facts.path;
   const host = targetNamed(hostName());
-  if (!host) return facts.path;
-  const path = join(folder, withSuffix("node", host));
-  writeFileSync(path, await runtimeFor(host, order, facts), { mode: 0o755 });
+  if (!host) throw new UsageError(`${kind} ${version} must pack this: give --runtime the path of an official build`);
+  const path = join(folder, withSuffix(kind, host));
+  writeFileSync(path, (await fetchRuntime(kind, [version], host, cache)).program, { mode: 0o755 });
   return path;
 }
 

@@ -1,9 +1,12 @@
 import assert from "node:assert/strict";
+import { resolve } from "node:path";
 import fc from "fast-check";
 import { reachOf, readTscOutput, type TscReport } from "./tsc-output.ts";
 
+const at = (name: string): string => resolve("/p", name);
+
 function read(lines: string[], ending = "\n"): TscReport {
-  return readTscOutput(lines.join(ending), "/p", "/tmp/tsconfig.json");
+  return readTscOutput(lines.join(ending), at("."), at("../tmp/tsconfig.json"));
 }
 
 export function TestErrorsAreToldFromFailures(): void {
@@ -14,7 +17,7 @@ export function TestErrorsAreToldFromFailures(): void {
     "error TS6053: Not found.",
   ]);
   assert.deepEqual(errors, [
-    { code: 2322, file: "/p/a (1).ts", line: 2, column: 3, message: "error TS2322: Bad.\n  Because." },
+    { code: 2322, file: at("a (1).ts"), line: 2, column: 3, message: "error TS2322: Bad.\n  Because." },
   ]);
   assert.deepEqual(failures, [
     { code: 5023, message: "error TS5023: Unknown option." },
@@ -33,8 +36,8 @@ export function TestReachFollowsEveryKindOfReason(): void {
     "alone.ts",
     "   Part of 'files' list in tsconfig.json",
   ]);
-  assert.deepEqual([...reachOf(report, ["/p/a.ts"])], ["/p/a.ts", "/p/b.d.ts", "/p/jsx.d.ts"]);
-  assert.deepEqual(report.imports.get("/p/alone.ts"), []);
+  assert.deepEqual([...reachOf(report, [at("a.ts")])], [at("a.ts"), at("b.d.ts"), at("jsx.d.ts")]);
+  assert.deepEqual(report.imports.get(at("alone.ts")), []);
 }
 
 export function TestAnyImportGraphIsReadBack(): void {
@@ -48,10 +51,8 @@ export function TestAnyImportGraphIsReadBack(): void {
     ]);
     const { imports } = read(lines, ending);
     for (const [file, importers] of entries) {
-      const found = [...imports]
-        .filter(([, imported]) => imported.includes(`/p/${file}`))
-        .map(([importer]) => importer);
-      assert.deepEqual(found.sort(), importers.map((importer) => `/p/${importer}`).sort());
+      const found = [...imports].filter(([, imported]) => imported.includes(at(file))).map(([importer]) => importer);
+      assert.deepEqual(found.sort(), importers.map(at).sort());
     }
   });
   fc.assert(property, { seed: 1, numRuns: 50 });

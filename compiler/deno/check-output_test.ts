@@ -1,14 +1,19 @@
 import assert from "node:assert/strict";
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import fc from "fast-check";
 import type { T } from "tsgo/testing";
 import { readCheckOutput } from "./check-output.ts";
+
+const file = resolve("/p/a b.ts");
+const url = pathToFileURL(file);
 
 export function TestReadCheckOutput(t: T): void {
   const cases = [
     {
       name: "message of two lines",
-      output: "error: TS2322 [ERROR]: Bad.\n  Because.\nconst a: A = b;\n      ^\n    at file:///p/a%20b.ts:3:7\n",
-      want: { file: "/p/a b.ts", line: 3, column: 7, message: "error TS2322: Bad.\n  Because." },
+      output: `error: TS2322 [ERROR]: Bad.\n  Because.\nconst a: A = b;\n      ^\n    at ${url}:3:7\n`,
+      want: { file, line: 3, column: 7, message: "error TS2322: Bad.\n  Because." },
     },
     {
       name: "remote file with no source line",
@@ -24,11 +29,10 @@ export function TestReadCheckOutputFindsEveryError(): void {
   const error = fc.record({ code: fc.nat(), text: fc.string(), line: fc.nat(), column: fc.nat() });
   const property = fc.property(fc.array(error, { minLength: 1 }), (errors) => {
     const printed = errors.map(
-      ({ code, text, line, column }) =>
-        `TS${code} [ERROR]: ${text}\nlet a;\n    ~~\n    at file:///a.ts:${line}:${column}\n`,
+      ({ code, text, line, column }) => `TS${code} [ERROR]: ${text}\nlet a;\n    ~~\n    at ${url}:${line}:${column}\n`,
     );
     const want = errors.map(({ code, text, line, column }) => ({
-      file: "/a.ts",
+      file,
       line,
       column,
       message: `error TS${code}: ${text}`,

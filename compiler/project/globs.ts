@@ -1,5 +1,6 @@
-import { join, posix } from "node:path";
-import { relativePath } from "../disk/paths.ts";
+import { join, parse, posix, resolve } from "node:path";
+import { withSlashes } from "../../runtime/host/paths.ts";
+import { isWithin, relativePath } from "../disk/paths.ts";
 import { requireOwn } from "../installation.ts";
 
 /** A pattern, and the folder that it is relative to. */
@@ -31,17 +32,17 @@ function matcherOf(glob: Glob): (path: string) => boolean {
   // The commonest patterns need no matching, which saves loading picomatch.
   const takesAll = ["", "**", "**/*"].includes(rest);
   const matchesRest = takesAll ? () => true : picomatch()([rest, `${rest}/**`], { dot: true });
-  return (path) => {
-    const way = relativePath(folder, path);
-    const isInFolder = way !== ".." && !way.startsWith("../");
-    return isInFolder && matchesRest(way);
-  };
+  return (path) => isWithin(folder, path) && matchesRest(relativePath(folder, path));
 }
 
 /** Splits off the leading names that hold no wildcard. */
 export function splitGlob({ base, pattern }: Glob): { folder: string; rest: string } {
-  const names = posix.normalize(pattern).replace(/\/$/, "").split("/");
+  const { root } = parse(pattern);
+  const names = posix
+    .normalize(withSlashes(pattern.slice(root.length)))
+    .replace(/\/$/, "")
+    .split("/");
   const firstWild = names.findIndex((name) => /[*?{[]/.test(name));
   const fixed = firstWild < 0 ? names : names.slice(0, firstWild);
-  return { folder: join(pattern.startsWith("/") ? "/" : base, ...fixed), rest: names.slice(fixed.length).join("/") };
+  return { folder: join(resolve(base, root), ...fixed), rest: names.slice(fixed.length).join("/") };
 }

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { resolve } from "node:path";
 import fc from "fast-check";
 import type { T } from "tsgo/testing";
 import { globMatcher, globsIn, splitGlob } from "./globs.ts";
@@ -27,7 +28,7 @@ export function TestSplitGlobStopsAtTheFirstWildcard(): void {
     names,
     (fixed, wild, after) => {
       const { folder, rest } = splitGlob({ base: "/p", pattern: [...fixed, wild, ...after].join("/") });
-      assert.equal(folder, ["/p", ...fixed].join("/"));
+      assert.equal(folder, resolve("/p", ...fixed));
       assert.equal(rest, [wild, ...after].join("/"));
     },
   );

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, normalize } from "node:path";
 import fc from "fast-check";
 import type { T } from "tsgo/testing";
 import { Files } from "../disk/files.ts";
@@ -43,8 +43,11 @@ export function TestAgreesWithTypeScript(t: T): void {
     const configs = configsOf(root, { ...sources, "tsconfig.json": written, "base/one.json": one, "two.json": two });
     const ours = configs.at(path);
     const theirs = ts.parseJsonConfigFileContent(written, ts.sys, root, undefined, path);
-    for (const option of ["strict", "baseUrl", "rootDir"]) assert.equal(ours.options[option], theirs.options[option]);
-    assert.deepEqual(configs.includedFiles(ours).toSorted(), theirs.fileNames.toSorted());
+    // TypeScript has slashes on Windows too.
+    const native = (value: unknown): unknown => (typeof value === "string" ? normalize(value) : value);
+    for (const option of ["strict", "baseUrl", "rootDir"])
+      assert.equal(ours.options[option], native(theirs.options[option]));
+    assert.deepEqual(configs.includedFiles(ours).toSorted(), theirs.fileNames.map(native).toSorted());
   });
   fc.assert(property, { seed: 1, numRuns: 50 });
 }

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { normalize } from "node:path";
 import fc from "fast-check";
 import type { T } from "tsgo/testing";
 import { aliasCandidates, entryPoints, rootDirCandidates } from "./aliases.ts";
@@ -11,7 +12,7 @@ export function TestAliasCandidates(t: T): void {
     { name: "exact before wild", specifier: "@/one", want: ["/one.ts"] },
     { name: "head and tail may not overlap", specifier: "aba", want: [] },
     { name: "inherited name", specifier: "constructor", want: [] },
-    { name: "baseUrl last", specifier: "@/one", baseUrl: "/b", want: ["/one.ts", "/b/@/one"] },
+    { name: "baseUrl last", specifier: "@/one", baseUrl: "/b", want: ["/one.ts", normalize("/b/@/one")] },
   ];
   for (const { name, specifier, baseUrl, want } of cases)
     t.run(name, () => assert.deepEqual(aliasCandidates(specifier, paths, baseUrl), want));
@@ -38,6 +39,7 @@ export function TestEntryPoints(t: T): void {
 }
 
 export function TestRootDirCandidates(): void {
-  assert.deepEqual(rootDirCandidates("/a/b/x", ["/a", "/a/b", "/c"]), ["/a/x", "/c/x"]);
-  assert.deepEqual(rootDirCandidates("/ab/x", ["/a", "/c"]), []);
+  const [a, ab, c] = ["/a", "/a/b", "/c"].map(normalize) as [string, string, string];
+  assert.deepEqual(rootDirCandidates(normalize("/a/b/x"), [a, ab, c]), ["/a/x", "/c/x"].map(normalize));
+  assert.deepEqual(rootDirCandidates(normalize("/ab/x"), [a, c]), []);
 }

@@ -1,6 +1,7 @@
 // Runs an executable's binaries, each from a temporary file.
 import { container } from "../host/container.ts";
 import { join, pathToFileURL, random, writeFileSync } from "../host/originals.ts";
+import { bun } from "../host/platform.ts";
 import { UsageError } from "../protocol/arguments.ts";
 import { debuggingOf } from "../protocol/debugging.ts";
 import { chooseFuzzTest } from "../protocol/fuzzing.ts";
@@ -47,6 +48,7 @@ function unpack({ bytes, ...rest }: Packed, index: number): LoneBinary {
     writeFileSync(path, bytes);
     return { ...rest, path };
   } catch (error) {
-    throw new UsageError(`cannot unpack the tests (${(error as Error).message}): set TMPDIR to a writable folder`);
+    const remedy = `set TMPDIR to a writable folder${bun ? ", and on Linux mount /proc" : ""}`;
+    throw new UsageError(`cannot unpack the tests (${(error as Error).message}): ${remedy}`);
   }
 }

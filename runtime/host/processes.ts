@@ -1,6 +1,6 @@
 // Starting and ending other processes. Windows has neither process groups nor signals.
 import type { SpawnOptions, SpawnSyncReturns } from "node:child_process";
-import { builtin, kill } from "./originals.ts";
+import { builtin, kill, process } from "./originals.ts";
 import { isWindows, runtimeName } from "./platform.ts";
 
 const { existsSync } = builtin("fs");
@@ -15,6 +15,11 @@ const crashSignals = ["SIGSEGV", "SIGBUS", "SIGILL", "SIGABRT", "SIGTRAP"];
  * hidden console: a detached process has none, and each of its children would open a window.
  */
 export const apart: SpawnOptions = isWindows ? { windowsHide: true } : { detached: true };
+
+/** Node aborts if it is asked for the title of a console that has none, as the one from `apart` may not. */
+export function makeTitleReadable(): void {
+  if (isWindows) process.title = runtimeName;
+}
 
 export function hasShell(): boolean {
   return !isWindows && existsSync("/bin/sh");

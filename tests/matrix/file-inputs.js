@@ -50,7 +50,7 @@ function packageFiles([name, expression]) {
 }
 
 export async function checkFileInputs(t, runtime) {
-  need(t, runtime);
+  need(t, "posix", runtime);
   const cacheable = { ...tracked, ...(runtime === "deno" ? denos.tracked : {}) };
   const ways = { ...cacheable, ...untracked, ...(runtime === "deno" ? denos.untracked : {}) };
   const names = Object.keys(ways);

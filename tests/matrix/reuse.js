@@ -63,12 +63,12 @@ export async function checkReuse(t, runner, seed) {
   if (hasLibraries) need(t, "libraries");
   const steps = randomSteps(seed);
   const sandbox = new Sandbox(t, projectOf(runner, steps));
-  if (hasLibraries) symlinkSync(toolsModules, sandbox.path("node_modules"));
+  if (hasLibraries) symlinkSync(toolsModules, sandbox.path("node_modules"), "junction");
   const run = async (...flags) => {
     const command = ["tsgo", "test", "--compat", "--json", "--count", "1", "-p", "1", ...flags];
     const events = parseEvents((await sandbox.run(command, { limit: 400_000 })).stdout);
     await sandbox.assertNothingLeft();
-    rmSync(join(sandbox.base, "socket"));
+    rmSync(join(sandbox.base, "socket"), { force: true });
     const verdicts = events.filter(({ Action, Test }) => Test && ["pass", "fail"].includes(Action));
     return {
       verdicts: verdicts.map(({ Package, Test, Action }) => `${Package} ${Test}: ${Action}`).sort(),

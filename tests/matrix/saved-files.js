@@ -35,7 +35,7 @@ export function assertProjectRan({ stdout }) {
 }
 
 export async function checkOddFolderNames(t, runtime) {
-  need(t, runtime);
+  need(t, "posix", runtime);
   const root = "a b'c #1 100% é";
   const inner = 'd "e" #%41 $(x) (1)';
   const sandbox = new Sandbox(t);

@@ -67,7 +67,7 @@ function assertTornDown(sandbox) {
 export async function runSignalCases(t, runtime) {
   const check = (name, body) =>
     runParallel(t, `${runtime}/${name}`, (t) => {
-      need(t, runtime);
+      need(t, "posix", runtime);
       return body(t);
     });
   const cli = (...args) => ["tsgo", "test", "-p", "1", "--json", "--runtime", findTool(runtime), ...args];

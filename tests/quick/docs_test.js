@@ -17,7 +17,7 @@ export async function TestDocsWorkAsShown(t) {
   const pagesWithCommands = pages.filter((page) => read(page).includes("```console"));
   for (const page of pagesWithCommands) {
     await runParallel(t, page, async (t) => {
-      need(t, "deno");
+      need(t, "posix", "deno");
       const sandbox = new Sandbox(t);
       for (const [, language, body] of read(page).matchAll(/^```(\w+)\n([^]*?)^```/gm)) {
         if (language === "console") await runConsoleBlock(sandbox, body);

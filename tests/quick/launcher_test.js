@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { Sandbox } from "../support/sandbox.js";
-import { findTool } from "../support/tools.js";
+import { findTool, need } from "../support/tools.js";
 
 export async function TestLauncherIsAnyCommandAndACutIsDetected(t) {
+  need(t, "posix");
   await t.parallel();
   const sandbox = new Sandbox(t, { "a_test.js": "export function TestA(t) { t.log(process.env.VIA); }" });
   const flags = ["-v", "--runtime", findTool("node"), "--launcher", "env 'VIA=two words'"];

@@ -1,4 +1,5 @@
 import { runSignalCases, startWaiting } from "../matrix/signals.js";
+import { need } from "../support/tools.js";
 
 export async function TestSignals(t) {
   await t.parallel();
@@ -6,6 +7,7 @@ export async function TestSignals(t) {
 }
 
 export async function TestKillingTheCliEndsAnEndlessLoop(t) {
+  need(t, "posix");
   await t.parallel();
   const { sandbox, child } = await startWaiting(t, ["tsgo", "test", "--", "loop"]);
   child.kill("SIGKILL");

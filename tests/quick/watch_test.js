@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import { renameSync, rmSync } from "node:fs";
 import { Sandbox } from "../support/sandbox.js";
+import { need } from "../support/tools.js";
 import { until } from "../support/until.js";
 
 export async function TestWatchRerunsOnlyWhatAChangeReaches(t) {
+  need(t, "posix");
   await t.parallel();
   const sandbox = new Sandbox(t, {
     "package.json": '{ "name": "p", "type": "module" }',
@@ -54,6 +56,7 @@ export async function TestWatchRerunsOnlyWhatAChangeReaches(t) {
 
 /** Starts --watch. `shows` waits until a round has ended whose output matches, and gives that output. */
 function startWatching(t, files, ...args) {
+  need(t, "posix");
   const sandbox = new Sandbox(t, files);
   const { child, output, done } = sandbox.start(["sh", "-c", 'exec tsgo test --watch "$@" 2>&1', "sh", ...args]);
   let seen = 0;

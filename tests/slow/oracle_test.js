@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { basename, delimiter, dirname, join } from "node:path";
 import { outputOf, parseEvents } from "../support/events.js";
-import { oracles, readReport } from "../support/oracles.js";
+import { marks, oracles, readReport } from "../support/oracles.js";
 import { runParallel } from "../support/parallel.js";
 import { Sandbox } from "../support/sandbox.js";
 import { findTool, need, repo, toolsModules } from "../support/tools.js";
@@ -11,15 +11,6 @@ import { parseTxtar } from "../support/txtar.js";
 
 const folder = join(repo, "tests/oracle");
 const libraries = process.env.TSGO_TEST_RUNNERS ?? toolsModules;
-
-/** `marker(name)` gives a function that adds a line to the list of that name. */
-const marks = {
-  "mark.cjs": `const { appendFileSync } = require("node:fs");
-const folder = process.env.MARKS;
-exports.marker = (name) => (text) => appendFileSync(folder + "/" + name, text + "\\n");
-`,
-  "mark.d.cts": "export function marker(name: string): (text: unknown) => void;\n",
-};
 
 export async function TestOracle(t) {
   await t.parallel();

@@ -72,3 +72,12 @@ export const oracles = {
 export function readReport(runner, path) {
   return oracles[runner].read(readFileSync(path, "utf8"));
 }
+
+/** `marker(name)` gives a function that adds a line to the list of that name. */
+export const marks = {
+  "mark.cjs": `const { appendFileSync } = require("node:fs");
+const folder = process.env.MARKS;
+exports.marker = (name) => (text) => appendFileSync(folder + "/" + name, text + "\\n");
+`,
+  "mark.d.cts": "export function marker(name: string): (text: unknown) => void;\n",
+};

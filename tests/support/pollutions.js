@@ -1,5 +1,7 @@
 // Ways in which a test can change its process. `change` makes the change, and `isClean` is true until it has been made.
 // Both may use `load`, which gives a built-in module, and `shared`, a module of the project.
+import { isWindows } from "./tools.js";
+
 const sleep = "new Promise((resolve) => setTimeout(resolve, 40))";
 const member = (path, value = "1") => ({ change: `${path} = ${value}`, isClean: `${path} === undefined` });
 const replaced = (path) => ({
@@ -12,6 +14,9 @@ const late = (start) => ({
   change: start.replace("LATER", "() => { globalThis.late = 1; }"),
   isClean: `(await ${sleep}, globalThis.late === undefined)`,
 });
+
+/** An expression for a socket of the sandbox's own. On Windows that is a named pipe. */
+const address = `${JSON.stringify(isWindows ? "\\\\.\\pipe\\" : "")} + process.env.SANDBOX + "/socket"`;
 
 export const pollutions = {
   global: member("globalThis.leaked"),
@@ -67,9 +72,9 @@ export const pollutions = {
   abortTimer: late('(shared.signal = AbortSignal.timeout(20)).addEventListener("abort", LATER)'),
   threadPool: late('load("crypto").pbkdf2("a", "b", 100_000, 32, "sha256", LATER)'),
   server: {
-    change: 'load("net").createServer().listen(`${process.env.TMPDIR}/../socket`).unref()',
+    change: `load("net").createServer().listen(${address}).unref()`,
     isClean: `await new Promise((resolve) => {
-      const socket = load("net").connect(\`\${process.env.TMPDIR}/../socket\`, () => resolve(!socket.destroy()));
+      const socket = load("net").connect(${address}, () => resolve(!socket.destroy()));
       socket.on("error", () => resolve(true));
     })`,
   },

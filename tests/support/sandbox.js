@@ -4,26 +4,35 @@ import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { commandLineOf, killIfAlive, processesWith } from "./processes.js";
-import { cli, repo } from "./tools.js";
+import { cli, isWindows, repo } from "./tools.js";
 import { until } from "./until.js";
 
 const longestCommand = 100_000;
 const inheritedNames = /^(PATH|HOME|USER|LANG|npm_config_(?!local_prefix|prefix|global_prefix).*|.*_proxy)$/i;
+const windowsNames = /^(SystemRoot|ComSpec|PATHEXT|USERPROFILE|(LOCAL)?APPDATA)$/i;
+/** Windows starts no script by itself. */
+const windowsCommands = {
+  tsgo: [process.execPath, cli],
+  oxlint: [process.execPath, join(repo, "node_modules/oxlint/bin/oxlint")],
+};
 
 /** A fresh folder outside the checkout, with its own temporary folder, which must be left empty. */
 export class Sandbox {
   constructor(t, files = {}) {
-    this.base = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "tsgo-test-")));
+    this.base = fs.realpathSync.native(fs.mkdtempSync(join(tmpdir(), "tsgo-test-")));
     this.dir = join(this.base, "p");
     this.tmp = join(this.base, "tmp");
     const bin = join(this.base, "bin");
     for (const folder of [this.dir, this.tmp, bin]) fs.mkdirSync(folder);
-    fs.symlinkSync(cli, join(bin, "tsgo"));
-    const inherited = Object.entries(process.env).filter(([name]) => inheritedNames.test(name));
+    if (!isWindows) fs.symlinkSync(cli, join(bin, "tsgo"));
+    const inherited = Object.entries(process.env).filter(
+      ([name]) => inheritedNames.test(name) || windowsNames.test(name),
+    );
     this.env = {
       ...Object.fromEntries(inherited),
       PATH: [bin, dirname(process.execPath), join(repo, "node_modules/.bin"), process.env.PATH].join(delimiter),
       TMPDIR: this.tmp,
+      ...(isWindows && { TEMP: this.tmp, TMP: this.tmp }),
       TSGO_CACHE: process.env.TSGO_TEST_CACHE ?? join(this.base, "cache"),
       TSGO_DEBUG: "1",
       DENO_DIR: join(this.base, "deno"),
@@ -38,6 +47,11 @@ export class Sandbox {
       for (const pid of this.processes()) killIfAlive(pid);
       fs.rmSync(this.base, { recursive: true, force: true, maxRetries: 5 });
     });
+  }
+
+  /** Options for a command that runs npm, which may need any of this machine's variables to reach its registry. */
+  get withNetwork() {
+    return { env: { ...process.env, ...this.env }, limit: 500_000 };
   }
 
   path(name) {
@@ -56,7 +70,8 @@ export class Sandbox {
   }
 
   /** Starts a command. `done` gives its exit and output, and `printed` waits for some of that output. */
-  start([program, ...args], { cwd = this.dir, env, limit = longestCommand } = {}) {
+  start([name, ...given], { cwd = this.dir, env, limit = longestCommand } = {}) {
+    const [program, ...args] = [...((isWindows && windowsCommands[name]) || [name]), ...given];
     const child = spawn(program, args, { cwd, env: { ...this.env, ...env }, stdio: ["ignore", "pipe", "pipe"] });
     const output = { stdout: "", stderr: "" };
     child.stdout.setEncoding("utf8").on("data", (text) => (output.stdout += text));

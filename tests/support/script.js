@@ -6,7 +6,11 @@ import { byHand, findTool, repo, runtimes, toolsModules } from "./tools.js";
 import { parseTxtar } from "./txtar.js";
 
 // `alone` builds a package, and runs its binary in an empty folder while the project is out of reach.
+// `replace` is `sed -i`, which GNU and BSD spell differently.
 const shellFunctions = `
+replace() {
+  LC_ALL=C sed "$1" "$2" > "$SANDBOX/replaced" && cat "$SANDBOX/replaced" > "$2"
+}
 alone() {
   mkdir -p "$SANDBOX/alone"
   package=$1; shift
@@ -38,13 +42,14 @@ export function parseScript(source) {
   };
 }
 
-export async function runScript(t, { steps, files }, { runtime, compiler }) {
-  const sandbox = new Sandbox(t, files);
+/** A variant's `program` is how the sandbox's shell names its runtime. */
+export async function runScript(t, { steps, files }, variant, sandbox = new Sandbox(t, files)) {
+  const { runtime, compiler, program = findTool(runtime) } = variant;
   const env = {
-    RUNTIME: findTool(runtime),
-    BY_HAND: byHand(runtime).join(" "),
+    RUNTIME: program,
+    BY_HAND: byHand(runtime).with(0, program).join(" "),
     BUILD_FLAGS: `--compiler ${compiler}`,
-    FLAGS: `--runtime ${findTool(runtime)} --compiler ${compiler}`,
+    FLAGS: `--runtime ${program} --compiler ${compiler}`,
     NODE24: findTool("node24") ?? "",
     REPO: repo,
     LIBRARIES: toolsModules,

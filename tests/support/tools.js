@@ -6,12 +6,15 @@ export const repo = dirname(dirname(import.meta.dirname));
 export const cli = join(repo, "dist/tsgo.cjs");
 export const toolsModules = join(repo, "tests/tools/node_modules");
 
+export const isWindows = process.platform === "win32";
+
 const folders = [join(repo, "node_modules/.bin"), ...process.env.PATH.split(delimiter), "/usr/sbin"];
 const knownPaths = {
   node: process.execPath,
   node24: join(toolsModules, "node/bin/node"),
   yarn: join(toolsModules, "@yarnpkg/cli-dist/bin/yarn.js"),
   libraries: toolsModules,
+  ...(isWindows && { deno: join(repo, "node_modules/deno/deno.exe"), bun: join(repo, "node_modules/bun/bin/bun.exe") }),
 };
 
 export function findTool(name) {
@@ -19,11 +22,18 @@ export function findTool(name) {
   return candidates.find(existsSync);
 }
 
-/** Says which of these tools are missing, if any is. `root` stands for running as root. */
+/** What a test may need that is no program. */
+const traits = {
+  root: process.getuid?.() === 0,
+  // A shell and its tools, signals, symbolic links, and any character in a file's name.
+  posix: !isWindows,
+};
+
+/** Says which of these tools or traits are missing, if any is. */
 export function describeMissing(...names) {
-  const isPresent = (name) => (name === "root" ? process.getuid() === 0 : findTool(name) !== undefined);
-  const missing = names.filter((name) => !isPresent(name));
+  const missing = names.filter((name) => !(traits[name] ?? findTool(name)));
   if (missing.length === 0) return undefined;
+  if (missing.includes("posix")) return "needs a POSIX system";
   return `needs ${missing.join(", ")}: .ci/run shows how to install them`;
 }
 
