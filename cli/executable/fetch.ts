@@ -65,7 +65,7 @@ async function pack(spec: string): Promise<Buffer | undefined> {
   });
   const [file] = readdirSync(folder);
   if (code === 0 && file !== undefined) return readFileSync(join(folder, file));
-  const cause = /"code": "(\w+)"/.exec(stdout)?.[1] ?? (stderr.trim().split("\n")[0] || "npm failed");
+  const cause = /"code": "(\w+)"/.exec(stdout)?.[1] ?? /^.*error.*/im.exec(stderr)?.[0].trim() ?? "npm failed";
   if (/^(E404|ETARGET)$/.test(cause)) return undefined;
   throw new UsageError(
     `cannot fetch ${spec} (${cause}): check the network and npm's settings with \`npm pack ${spec}\``,

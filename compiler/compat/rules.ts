@@ -1,4 +1,5 @@
 // How another runner would find and compile a project's modules, where that differs from our way.
+import { respellingBelow, withSlashes } from "../../runtime/host/paths.ts";
 import { rootMark } from "../../runtime/protocol/parts.ts";
 import type { EmitOptions, MockStyle } from "../compile/recipe.ts";
 
@@ -38,9 +39,11 @@ export interface Rules {
 }
 
 export function withoutRoot<Value>(value: Value, root: string): Value {
-  const escaped = JSON.stringify(root).slice(1, -1);
+  // On Windows, Jest writes backslashes and Vitest slashes.
+  const json = JSON.stringify(value, respellingBelow(root, withSlashes));
+  const escaped = JSON.stringify(withSlashes(root)).slice(1, -1);
   const isWholeName = (after: string | undefined): boolean => !/[\w.-]/.test(after ?? "");
-  const text = JSON.stringify(value)?.replaceAll(escaped, (found, at: number, whole: string) =>
+  const text = json?.replaceAll(escaped, (found, at: number, whole: string) =>
     isWholeName(whole[at + found.length]) ? rootMark : found,
   );
   return text === undefined ? value : JSON.parse(text);

@@ -1,5 +1,6 @@
 // What a pattern on the command line names.
 import { basename, dirname, join, resolve } from "node:path";
+import { usuallyIgnoresCase } from "../../runtime/host/platform.ts";
 import { kindAt, realPathOf } from "../disk/files.ts";
 import { isBinaryFile } from "../link/binary.ts";
 
@@ -33,5 +34,11 @@ export function readPattern(pattern: string, cwd: string, folderNamed: (name: st
   }
   if (isBinaryFile(path)) throw new PatternError(`${pattern} is a built binary: use \`tsgo run\``);
   const folder = realPathOf(dirname(path));
-  return { folder, file: join(folder, basename(path)), isRecursive };
+  return { folder, file: join(folder, nameOnDisk(path)), isRecursive };
+}
+
+/** Its name in the disk's own case. A link keeps its own name. */
+function nameOnDisk(path: string): string {
+  const [given, real] = [basename(path), basename(realPathOf(path))];
+  return usuallyIgnoresCase && real.toLowerCase() === given.toLowerCase() ? real : given;
 }

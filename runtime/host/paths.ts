@@ -6,6 +6,19 @@ export function withSlashes(path: string): string {
   return sep === "/" ? path : path.replaceAll(sep, "/");
 }
 
+export function withSeparators(path: string): string {
+  return path.replaceAll("/", sep);
+}
+
+/** A replacer or reviver for JSON that respells the paths in a folder. Only Windows needs one. */
+export function respellingBelow(
+  folder: string,
+  respell: (path: string) => string,
+): ((key: string, value: unknown) => unknown) | undefined {
+  if (!isWindows) return undefined;
+  return (_, value) => (typeof value === "string" && value.startsWith(folder) ? respell(value) : value);
+}
+
 /** Whether only Windows would take this for a path: it has a drive, a server or backslashes. It is no URL. */
 export function isWindowsPath(specifier: string): boolean {
   return isWindows && /^([A-Za-z]:[\\/]|\.{0,2}\\)/.test(specifier);

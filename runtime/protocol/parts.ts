@@ -1,5 +1,6 @@
 // Files that were written for other runners, as a binary holds them. Each is a part of its package: one top-level
 // test, which runs in a process of its own.
+import { respellingBelow, withSeparators } from "../host/paths.ts";
 import type { Focus } from "./focus.ts";
 import type { FileCounts, Image, ModuleImage } from "./image.ts";
 
@@ -110,8 +111,10 @@ export const mockPrefix = "$mock:";
 
 /** Puts the project's place on this machine into what the compiler has made portable. */
 export function withRoot<Value>(value: Value, root: string): Value {
+  if (value === undefined) return value;
   const escaped = JSON.stringify(root).slice(1, -1);
-  return value === undefined ? value : JSON.parse(JSON.stringify(value).replaceAll(rootMark, () => escaped));
+  const json = JSON.stringify(value).replaceAll(rootMark, () => escaped);
+  return JSON.parse(json, respellingBelow(root, withSeparators));
 }
 
 /** The arguments that start a part, from those that would start its binary. */

@@ -8,7 +8,7 @@ for (const name of ["stdout", "stderr"]) Object.defineProperty(process, name, { 
 
 // Wine and this process would act on the real ones themselves.
 const { RELAYED_TMPDIR, RELAYED_NODE_OPTIONS, RELAYED_PATH, RELAYED_CWD, ...env } = process.env;
-env.TMPDIR = env.TEMP = env.TMP = resolve(RELAYED_TMPDIR);
+for (const name of ["TMPDIR", "TEMP", "TMP"]) env[name] = resolve(RELAYED_TMPDIR);
 env.NODE_OPTIONS = RELAYED_NODE_OPTIONS || undefined;
 env.PATH = [dirname(process.execPath), RELAYED_PATH ?? [], process.env.PATH].flat().join(";");
 

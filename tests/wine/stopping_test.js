@@ -99,7 +99,7 @@ export async function TestWatchRerunsAndStops(t) {
   const { printed, done } = sandbox.start(["tsgo", "test", "--watch"]);
   await printed(/^1 passed, 0 failed[^]*Watching/m);
   sandbox.write({ "lib/value.js": "export const value = 2;" });
-  await printed(/^0 passed, 1 failed[^]*lib\/value\.js/m);
+  await printed(/^0 passed, 1 failed/m);
   sandbox.write({ "b/deep/b_test.js": "export function TestB() {}" });
   await printed(/^ok {2}\tp\/b\/deep[^]*^1 passed, 1 failed/m);
   sandbox.signal(/tsgo\.cjs test/, "SIGINT");

@@ -79,7 +79,7 @@ export class WineSandbox extends Sandbox {
       node: [...windows, windowsPath(wine.node)],
       tsgo: [...windows, windowsPath(wine.node), windowsPath(wine.cli)],
       "linux-node": [process.execPath],
-      "linux-tsgo": [process.execPath, join(repo, "dist/tsgo.cjs")],
+      "linux-tsgo": ["env", `PATH=${process.env.PATH}`, process.execPath, join(repo, "dist/tsgo.cjs")],
     };
     for (const [name, command] of Object.entries(commands))
       this.#addCommand(name, `exec ${posixCommand(command)} "$@"`);
