@@ -137,6 +137,13 @@ async function scale(sandbox) {
   ];
 }
 
+async function executable(sandbox) {
+  const project = new Project(sandbox, "executable", typeScriptProject("tsgo", 20));
+  const build = ["tsgo", "build", "--exe", "-o", "tests"];
+  const times = await medians({ first: () => project.emptyCache().time(build), again: () => project.time(build) }, 3);
+  return [row("`build --exe`, nothing changed", times.again, "the first build", times.first)];
+}
+
 async function subtests(sandbox) {
   const ours = new Project(sandbox, "subtests", {
     ...manifests,
@@ -223,7 +230,7 @@ async function peers(sandbox) {
 export const tables = {
   "Against Go and tuned Vitest": { cold, warm, folder, watch, subtests },
   "Against other runners": { peers },
-  "Start-up and scale": { startup, libraries, scale, hosts },
+  "Start-up and scale": { startup, libraries, scale, executable, hosts },
   Fuzzing: { fuzz },
   "The benchmark timer": { timer },
 };

@@ -78,8 +78,10 @@ export function TestDocsFitThePage(t) {
 
 export async function TestDocsNameEveryFlag(t) {
   await t.parallel();
-  const { stdout } = await new Sandbox(t).expect(0, ["tsgo", "test", "--help"]);
-  const listed = [...stdout.matchAll(/^ +(?:-\w, )?(--?[\w-]+)/gm)].map(([, flag]) => flag);
+  const sandbox = new Sandbox(t);
+  let help = "";
+  for (const command of ["test", "build"]) help += (await sandbox.expect(0, ["tsgo", command, "--help"])).stdout;
+  const listed = [...help.matchAll(/^ +(?:-\w, )?(--?[\w-]+)/gm)].map(([, flag]) => flag);
   const flags = listed.filter((flag) => flag !== "--help");
   assert.ok(flags.length > 30);
   const reference = read("docs/cli.md");
