@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { assertPackedProjectRan, packedFlags, packedProject } from "../support/packed-project.js";
-import { WineSandbox } from "./wine.js";
+import { wine, WineSandbox } from "./wine.js";
 
 export async function TestBinariesGoEachWay(t) {
   await t.parallel();
@@ -23,7 +23,8 @@ export async function TestBinariesGoEachWay(t) {
 export async function TestAnExecutableFromLinuxRuns(t) {
   await t.parallel();
   const sandbox = new WineSandbox(t, packedProject);
-  const build = ["linux-tsgo", "build", "--exe", "--target", "win-x64", "--cover", "-o", "../far/tests"];
+  const target = ["--target", "win-x64", "--runtime", wine.linuxNode];
+  const build = ["linux-tsgo", "build", "--exe", ...target, "--cover", "-o", "../far/tests"];
   await sandbox.expect(0, build, sandbox.withNetwork);
   const options = { cwd: sandbox.path("../far") };
   const { stdout } = await sandbox.expect(1, ["windows", "tests.exe", ...packedFlags], options);

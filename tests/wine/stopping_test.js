@@ -1,6 +1,7 @@
 // Stopping without signals.
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
+import { commandLineOf } from "../support/processes.js";
 import { until } from "../support/until.js";
 import { WineSandbox } from "./wine.js";
 
@@ -102,6 +103,12 @@ export async function TestWatchRerunsAndStops(t) {
   await printed(/^0 passed, 1 failed/m);
   sandbox.write({ "b/deep/b_test.js": "export function TestB() {}" });
   await printed(/^ok {2}\tp\/b\/deep[^]*^1 passed, 1 failed/m);
+  // Wine deadlocks if a signal comes while it starts a process, and one is started now for the next round.
+  const isSpare = (pid) => commandLineOf(pid).includes("start-binary");
+  await until(
+    () => sandbox.processes().some(isSpare),
+    () => "the spare process",
+  );
   sandbox.signal(/tsgo\.cjs test/, "SIGINT");
   assert.equal((await done).code, 130);
   await sandbox.assertNothingLeft();
