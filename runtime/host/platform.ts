@@ -47,3 +47,8 @@ export function wantsColour(): boolean {
   if (forced !== undefined && forced !== "") return forced !== "0" && forced !== "false";
   return stdoutIsTerminal() && readEnv("TERM") !== "dumb";
 }
+
+/** On Windows, removing TZ leaves the process in the zone that it named. Elsewhere the variable says all. */
+export function lingeringTimeZone(): string | undefined {
+  return isWindows ? new Intl.DateTimeFormat().resolvedOptions().timeZone : undefined;
+}

@@ -4,6 +4,7 @@
 import { deferred } from "../../host/deferred.ts";
 import { loadBuiltin, type Patchable, patching, whenAnyLoaded } from "../../host/intercept.ts";
 import { builtin, clearTimeout, process, setTimeout } from "../../host/originals.ts";
+import { lingeringTimeZone } from "../../host/platform.ts";
 import { forgetModules } from "../../loader/forget.ts";
 import { coverageVariable } from "../../protocol/image.ts";
 import { isKeptListener, keepListener } from "../guards/listeners.ts";
@@ -35,6 +36,7 @@ export class Recycling implements Recycler {
   readonly #baseline = new Baseline({ ignores, partsOf });
   readonly #roots: unknown[];
   readonly #builtins = new Set<object>();
+  readonly #timeZone = lingeringTimeZone();
   #start: { env: Patchable; values: Patchable; listeners: Set<unknown>; resources: string } | undefined;
 
   /** `roots` are objects of our own that a test can reach. */
@@ -106,6 +108,7 @@ export class Recycling implements Recycler {
     if (!this.#baseline.isIntact()) return false;
     process.env = env;
     unnoticed(() => restoreVariables(env, values));
+    if (lingeringTimeZone() !== this.#timeZone) return false;
     const current = otherListeners();
     const hasSameListeners = current.length === listeners.size && current.every((listener) => listeners.has(listener));
     const hasRoom = memoryUsage().heapUsed < largestHeap && firstFreeDescriptor() < mostDescriptors;
