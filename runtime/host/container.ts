@@ -17,6 +17,9 @@ export interface Container {
   beforeExit?(): void;
 }
 
+/** Has the path of a native executable in all the processes that it starts. */
+export const executableVariable = "TSGO_EXECUTABLE";
+
 export const container = {} as Container;
 
 /** The binary's file, or its URL if Deno runs it from a server. */

@@ -1,7 +1,7 @@
 // Packages that are left out of the binary, to be found on the machine that runs it.
-import { binaryPath, container } from "../host/container.ts";
+import { binaryPath, container, executableVariable } from "../host/container.ts";
 import { builtin, join } from "../host/originals.ts";
-import { permitted } from "../host/platform.ts";
+import { permitted, readEnv } from "../host/platform.ts";
 import type { ExternalLink } from "../protocol/image.ts";
 import { noteDiskUse } from "./disk-use.ts";
 import { codedError } from "./errors.ts";
@@ -19,7 +19,8 @@ export function findExternal({ external, path }: ExternalLink): string | undefin
   if (layout.checkout && path !== undefined) return locate(path);
   // The same file as at build time comes first: `require` alone cannot find a package's entry for `import`.
   const inPackage = permitted("read") ? /^(?:.*\/)?node_modules\/(.*)/.exec(path ?? "")?.[1] : undefined;
-  for (const base of [binaryPath(), join(layout.startDir, "index.js")]) {
+  // An executable runs its binaries from a temporary folder.
+  for (const base of [readEnv(executableVariable) ?? binaryPath(), join(layout.startDir, "index.js")]) {
     const sameFiles = inPackage === undefined ? [] : nodeModulesAbove(base).map((folder) => join(folder, inPackage));
     const found = sameFiles.find(existsSync) ?? resolveOnDisk(external, base);
     if (found !== undefined) return found;

@@ -118,6 +118,19 @@ export async function TestExecutable(t) {
   }
 }
 
+export async function TestExecutableFindsAnExternalBesideIt(t) {
+  need(t, "bun");
+  await t.parallel();
+  const sandbox = new Sandbox(t, {
+    "package.json": '{ "tsgo": { "external": ["dep"] } }',
+    "node_modules/dep/index.js": "exports.word = 'found';",
+    "a_test.js": 'import dep from "dep"; export function TestA(t) { t.log(dep.word); }',
+  });
+  await sandbox.expect(0, ["tsgo", "build", "--exe", "-o", "tests", "--runtime", findTool("bun")]);
+  const { stdout } = await sandbox.expect(0, [sandbox.path("tests"), "-v"], { cwd: sandbox.base });
+  assert.match(stdout, /: found$/m);
+}
+
 /** Each format's magic number, and where it says which processor it is for. */
 const formats = {
   linux: { magic: "7f454c46", machine: (file) => file.readUInt16LE(18), x64: 62, arm64: 183 },
