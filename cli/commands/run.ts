@@ -65,7 +65,7 @@ function findBinaries(given: string): string[] {
     throw new UsageError(`no binary or folder at ${given}: \`tsgo build\` prints the paths that it writes`);
   if (kind === "file" && !isBinaryFile(path))
     throw new UsageError(
-      `${given} is not a tsgo binary: build one with \`tsgo build\`, or use \`tsgo test\` on sources`,
+      `${given} is not a tsgo binary: build one with \`tsgo build\` and no --exe, or use \`tsgo test\` on sources`,
     );
   if (kind === "file") return [path];
   const files = new Files();

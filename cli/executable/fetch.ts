@@ -26,8 +26,8 @@ export async function fetchRuntime(
   const name = packageOf(kind, target);
   const versionKey = cacheKey("runtime-version", name, versions);
   const programKey = (version: string): string => cacheKey("runtime", name, version);
-  const keptVersion = cache.getJson<string>(versionKey);
-  const kept = keptVersion && cache.get(programKey(keptVersion));
+  const keptVersion = cache.getJson<string>(versionKey) ?? versions[0]!;
+  const kept = cache.get(programKey(keptVersion));
   if (kept) return { version: keptVersion, program: kept };
   for (const spec of versions.map((version) => `${name}@${version}`)) {
     const tarball = await withProgress(`fetching ${spec} with npm`, () => pack(spec));
