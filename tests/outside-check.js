@@ -22,12 +22,13 @@ try {
   for (const { body, code, count } of cases) {
     const source = `export async function TestIt(t) { ${body} }`;
     writeFileSync(join(folder, "a_test.js"), source);
-    const { status, stdout, stderr } = spawnSync(process.execPath, [cli, "test", "--count=1"], {
+    const { status, stdout, stderr, error } = spawnSync(process.execPath, [cli, "test", "--count=1"], {
       cwd: folder,
       env: { TSGO_CACHE: join(folder, ".cache"), TMPDIR: tmpdir() },
       encoding: "utf8",
       timeout: 100_000,
     });
+    assert.ifError(error);
     const problem = `tsgo cannot be trusted to test itself. For\n${source}\nit exited with ${status}:\n${stdout}${stderr}`;
     assert.equal(status, code, problem);
     assert.ok(stdout.endsWith(`${count}\n`), problem);
