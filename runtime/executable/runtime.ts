@@ -1,7 +1,7 @@
 // The command line of `node` or `bun`, which an executable's runtime no longer reads.
 import { writeAll } from "../host/descriptors.ts";
 import { builtin, exit, getBuiltinModule, process, resolve } from "../host/originals.ts";
-import { runtimeName } from "../host/platform.ts";
+import { bun } from "../host/platform.ts";
 import { relay } from "./relay.ts";
 
 interface Compilable {
@@ -16,7 +16,7 @@ const takesValue = /^(-r|--require|--import|--loader|--experimental-loader|-C|--
 
 export function playRuntime(args: string[]): void {
   if (args.length > 0 && !args[0]!.startsWith("-")) return runScript(args);
-  if (runtimeName === "bun") return relay(args, { BUN_BE_BUN: "1" });
+  if (bun) return relay(args, { BUN_BE_BUN: "1" });
   const { flags, rest } = splitNodeFlags(args.join("\0").replace("--input-type\0", "--input-type=").split("\0"));
   if (flags.length === 0) return playNode(rest);
   // Only a new process can take them. It refuses, by name, the few that it does not take this way.
@@ -52,6 +52,8 @@ function playNode([first = "", ...rest]: string[], isModule = false): void {
 
 function runScript([script, ...args]: string[]): void {
   process.argv = [process.execPath, resolve(script!), ...args];
+  // Bun's runMain does not make it the main module, and a script that asks would do nothing.
+  if (bun) bun.main = Module.createRequire(process.execPath).resolve(process.argv[1]!);
   Module.runMain(process.argv[1]!);
 }
 

@@ -48,6 +48,8 @@ export const packedProject = {
         spawnSync(resolve(process.execPath), ["--no-warnings", script, "word"], { encoding: "utf8" }),
       ])
         assert.deepEqual([result.status, result.stdout], [3, "word\\n"]);
+      writeFileSync(script + ".mjs", "console.log(import.meta.main ?? true);");
+      assert.equal(printed(script + ".mjs"), "true");
       assert.equal(printed("-p", "6 * 7"), "42");
       assert.equal(printed("-e", "console.log(require('node:path').extname('a.b'))"), ".b");
       assert.equal(printed("--input-type=module", "-e", "import os from 'node:os'; console.log(typeof os)"), "object");
