@@ -7,6 +7,7 @@ import { evalArguments, hasShell, unusedStream } from "./processes.ts";
 
 const shellScript = `
 trap '' INT HUP TERM
+PATH=/usr/bin:/bin:$PATH
 groups=
 while read -r line; do
   [ "$line" = done ] && exit

@@ -24,6 +24,14 @@ const waiting = {
     }`,
 };
 
+/** Runtimes are so large that they would crowd each other, and all else, out of the suite's cache. */
+class SandboxWithCache extends Sandbox {
+  constructor(t, files) {
+    super(t, files);
+    this.env.TSGO_CACHE = join(this.base, "cache");
+  }
+}
+
 /** A root with the executable, the C and C++ libraries that it names, and a temporary folder. */
 function makeRoot(sandbox) {
   const root = join(sandbox.base, "root");
@@ -43,7 +51,7 @@ export async function TestExecutable(t) {
   for (const runtime of ["node", "node24", "bun"]) {
     await runParallel(t, runtime, async (t) => {
       need(t, runtime, "root", "chroot", "ldd");
-      const sandbox = new Sandbox(t, { ...packedProject, ...waiting });
+      const sandbox = new SandboxWithCache(t, { ...packedProject, ...waiting });
       const build = ["tsgo", "build", "--exe", "-o", "tests", "--cover", "--fuzz", "--runtime", findTool(runtime)];
       assert.equal((await sandbox.expect(0, build)).stdout, "tests\n");
       const root = makeRoot(sandbox);
@@ -121,7 +129,7 @@ export async function TestExecutable(t) {
 export async function TestExecutableFindsAnExternalBesideIt(t) {
   need(t, "bun");
   await t.parallel();
-  const sandbox = new Sandbox(t, {
+  const sandbox = new SandboxWithCache(t, {
     "package.json": '{ "tsgo": { "external": ["dep"] } }',
     "node_modules/dep/index.js": "exports.word = 'found';",
     "a_test.js": 'import dep from "dep"; export function TestA(t) { t.log(dep.word); }',
@@ -153,7 +161,7 @@ export async function TestExecutableTargets(t) {
     await runParallel(t, `${runtime}/${target}`, async (t) => {
       need(t, runtime, "npm");
       const [system, architecture] = target.split("-");
-      const sandbox = new Sandbox(t, { "a_test.js": "export function TestPackedHere() {}" });
+      const sandbox = new SandboxWithCache(t, { "a_test.js": "export function TestPackedHere() {}" });
       const build = ["tsgo", "build", "--exe", "-o", "tests", "--target", target, "--runtime", findTool(runtime)];
       const { stdout, stderr } = await sandbox.expect(0, build, sandbox.withNetwork);
       const file = readFileSync(sandbox.path(stdout.trim()));
@@ -176,13 +184,13 @@ export async function TestExecutableAsksTheProjectsRegistry(t) {
   need(t, "npm");
   await t.parallel();
   const registry = await startRegistry(t);
-  const sandbox = new Sandbox(t, {
+  const sandbox = new SandboxWithCache(t, {
     "package.json": "{}",
     ".npmrc": `registry=${registry.url}\nnoproxy=127.0.0.1\nfetch-retries=0\nupdate-notifier=false`,
     "a_test.js": "export function TestA() {}",
   });
   const overrides = Object.keys(sandbox.env).filter((name) => /^npm_config_/i.test(name));
-  const env = { ...Object.fromEntries(overrides.map((name) => [name])), TSGO_CACHE: join(sandbox.base, "cache") };
+  const env = Object.fromEntries(overrides.map((name) => [name]));
   const lastLine = async () => {
     const { stderr } = await sandbox.expect(2, ["tsgo", "build", "--exe", "-o", "a", "--target", "win-x64"], { env });
     return stderr.trimEnd().split("\n").at(-1);
