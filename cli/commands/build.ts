@@ -14,9 +14,9 @@ import { conditionsForBuild } from "../conditions.ts";
 import { buildFailureEvents, printNotices, warningText } from "../diagnostics.ts";
 import {
   type ExecutableOptions,
-  executableOf,
   readExecutableOptions,
   remainingStep,
+  updateExecutable,
 } from "../executable/executable.ts";
 import type { Invocation } from "../flags.ts";
 import { printError, stdout } from "../output.ts";
@@ -27,8 +27,8 @@ export async function build({ flags, positionals, rest }: Invocation): Promise<n
   if (rest.length > 0)
     throw new UsageError("build takes nothing after --: give those arguments to the binary when you run it");
   exitOnInterrupt();
-  const executable = readExecutableOptions(flags);
   const options = buildOptionsOf(flags, true, conditionsForBuild(flags.conditions ?? []), true);
+  const executable = readExecutableOptions(flags, options.cache);
   if (flags.fuzz === "true") options.fuzz = /^/;
   const packages = discover(new Files(), positionals, process.cwd(), options.compat);
   const builder = new Build(options);
@@ -79,6 +79,7 @@ async function writeBinaries(targets: Target[], output: string | undefined): Pro
     }
     if (output === undefined) makeIgnoredFolder(join(packages[index]!.project.root, ".tsgo"));
     writeOutput(paths[index]!, binary.bytes());
+    printPath(paths[index]!);
   }
   return isSound;
 }
@@ -92,9 +93,12 @@ async function writeExecutable(
 ): Promise<boolean> {
   const binaries: Binary[] = [];
   for await (const [, binary] of binariesOf(targets)) if (binary) binaries.push(binary);
-  rmSync(options.path, { force: true });
-  if (lacksPackage || binaries.length < targets.length) return false;
-  writeOutput(options.path, await executableOf(binaries, options, cache));
+  if (lacksPackage || binaries.length < targets.length) {
+    rmSync(options.path, { force: true });
+    return false;
+  }
+  await updateExecutable(binaries, options, cache, writeOutput);
+  printPath(options.path);
   const step = remainingStep(options, basename(options.path));
   if (step !== undefined) printError(`tsgo: ${step}`);
   return binaries.every(builtCleanly);
@@ -127,6 +131,9 @@ function writeOutput(path: string, bytes: Buffer): void {
   } finally {
     rmSync(draft, { force: true });
   }
+}
+
+function printPath(path: string): void {
   stdout.write(`${isWithin(process.cwd(), path) ? relativePath(process.cwd(), path) : path}\n`);
 }
 

@@ -1,4 +1,5 @@
 // `tsgo build --exe`.
+import { rmSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
 import { hashOf } from "../../compiler/cache/hash.ts";
@@ -20,7 +21,7 @@ export interface ExecutableOptions {
 }
 
 /** Gives nothing without `--exe`. */
-export function readExecutableOptions(flags: Invocation["flags"]): ExecutableOptions | undefined {
+export function readExecutableOptions(flags: Invocation["flags"], cache: Cache): ExecutableOptions | undefined {
   if (flags.exe !== "true") {
     const idle = (["target", "runtime"] as const).find((name) => flags[name] !== undefined);
     if (idle) throw new UsageError(`--${idle} needs --exe: a plain binary runs on every system and runtime`);
@@ -31,38 +32,60 @@ export function readExecutableOptions(flags: Invocation["flags"]): ExecutableOpt
   if (!target) throw new UsageError(`cannot build for ${name}: give --target one of ${targetNames.join(", ")}`);
   const { kind, ...runtime } = localRuntime(flags.runtime ?? (runtimeName === "bun" ? "bun" : "node"));
   if (kind === "deno") throw new UsageError("--exe cannot hold Deno: give --runtime node or --runtime bun");
-  return { path: outputPath(flags.o, target), runtime: { ...runtime, kind }, target };
+  return { path: outputPath(flags.o, target, cache), runtime: { ...runtime, kind }, target };
 }
 
-function outputPath(given: string | undefined, target: Target): string {
+function outputPath(given: string | undefined, target: Target, cache: Cache): string {
   if (given === undefined) throw new UsageError("--exe needs a name for the file: add -o FILE");
   if (/\.[cm]?[jt]s$/.test(given)) throw new UsageError(`-o ${given} is a script's name: choose another for --exe`);
   const path = resolve(withSuffix(given, target));
   if (kindAt(path) === "folder" || /[\\/]$/.test(given))
     throw new UsageError(`-o ${given} is a folder: --exe writes one file, so give its name`);
+  if (cache.get(fileKey(path))) return path;
   const earlier = readBytes(path);
   if (earlier?.length && !holdsPayload(earlier))
     throw new UsageError(`${path} exists and is not a tsgo executable: remove it, or choose another -o`);
   return path;
 }
 
-export async function executableOf(all: Binary[], options: ExecutableOptions, cache: Cache): Promise<Buffer> {
-  const { runtime, target } = options;
-  const payload = joinPayload(
+/** Leaves a file alone if it is the one that an earlier build wrote from the same payload. */
+export async function updateExecutable(
+  all: Binary[],
+  options: ExecutableOptions,
+  cache: Cache,
+  write: (path: string, bytes: Buffer) => void,
+): Promise<void> {
+  const { path, runtime, target } = options;
+  const payload = payloadOf(all);
+  // Each is as large as a runtime, so the latest for these packages takes the place of the one before.
+  const names = all.map(({ header }) => header.package);
+  const key = cacheKey("executable", runtime.identity, nameOf(target), names);
+  const stamp = Buffer.from(hashOf(key, payload));
+  if (cache.get(fileKey(path))?.equals(stamp)) return;
+  rmSync(path, { force: true });
+  const kept = cache.get(key);
+  if (kept?.subarray(0, stamp.length).equals(stamp)) write(path, kept.subarray(stamp.length));
+  else {
+    const bytes = await packExecutable({ kind: runtime.kind, runtimePath: runtime.path, target, payload, cache });
+    cache.put(key, Buffer.concat([stamp, bytes]));
+    write(path, bytes);
+  }
+  cache.put(fileKey(path), stamp);
+}
+
+function payloadOf(all: Binary[]): Buffer {
+  return joinPayload(
     all.map((binary) => {
       const { package: name, division, fuzzTests } = binary.header;
       return { package: name, division, fuzzTests, bytes: binary.bytes() };
     }),
   );
-  // Each is as large as a runtime, so the latest for these packages takes the place of the one before.
-  const names = all.map(({ header }) => header.package);
-  const key = cacheKey("executable", runtime.identity, nameOf(target), names);
-  const stamp = Buffer.from(hashOf(payload));
-  const kept = cache.get(key);
-  if (kept?.subarray(0, stamp.length).equals(stamp)) return kept.subarray(stamp.length);
-  const bytes = await packExecutable({ kind: runtime.kind, runtimePath: runtime.path, target, payload, cache });
-  cache.put(key, Buffer.concat([stamp, bytes]));
-  return bytes;
+}
+
+/** Changes with the file, which is too large to read for each build. */
+function fileKey(path: string): string {
+  const stats = kindAt(path) && statSync(path);
+  return cacheKey("executable-file", path, stats && [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs]);
 }
 
 /** What the user must still do before the file will start. */

@@ -1,7 +1,17 @@
 // `tsgo build --exe`, on a machine that has nothing else.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs";
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  statSync,
+} from "node:fs";
 import { join } from "node:path";
 import { assertPackedProjectRan, packedFlags, packedProject } from "../support/packed-project.js";
 import { runParallel } from "../support/parallel.js";
@@ -110,9 +120,14 @@ export async function TestExecutable(t) {
 
       await t.run("it is packed again only after a change, and a broken package leaves none", async () => {
         const first = readFileSync(sandbox.path("tests"));
-        rmSync(sandbox.path("tests"));
-        assert.doesNotMatch((await sandbox.expect(0, build)).stderr, /packing/);
-        assert.ok(readFileSync(sandbox.path("tests")).equals(first));
+        const { mtimeMs } = statSync(sandbox.path("tests"));
+        assert.equal((await sandbox.expect(0, build)).stdout, "tests\n");
+        assert.equal(statSync(sandbox.path("tests")).mtimeMs, mtimeMs);
+        for (const spoil of [rmSync, (path) => appendFileSync(path, "more")]) {
+          spoil(sandbox.path("tests"));
+          assert.doesNotMatch((await sandbox.expect(0, build)).stderr, /packing/);
+          assert.ok(readFileSync(sandbox.path("tests")).equals(first));
+        }
         if (runtime === "bun") {
           sandbox.write({ "carried/testdata/word.txt": "changed" });
           await sandbox.expect(0, build);
