@@ -103,7 +103,7 @@ export async function TestWatchRerunsAndStops(t) {
   await printed(/^0 passed, 1 failed/m);
   sandbox.write({ "b/deep/b_test.js": "export function TestB() {}" });
   await printed(/^ok {2}\tp\/b\/deep[^]*^1 passed, 1 failed/m);
-  // Wine deadlocks if a signal comes while it starts a process, and one is started now for the next round.
+  // Wine may hang if a signal comes while it starts a process, and one is started now for the next round.
   const isSpare = (pid) => commandLineOf(pid).includes("start-binary");
   await until(
     () => sandbox.processes().some(isSpare),

@@ -4,7 +4,7 @@ import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { posixCommand } from "../../runtime/host/shell.ts";
-import { commandLineOf } from "../support/processes.js";
+import { commandLineOf, killIfAlive } from "../support/processes.js";
 import { Sandbox } from "../support/sandbox.js";
 import { need, repo } from "../support/tools.js";
 
@@ -89,6 +89,14 @@ export class WineSandbox extends Sandbox {
       "relayed",
       'RELAYED_TMPDIR=$TMPDIR RELAYED_NODE_OPTIONS=$NODE_OPTIONS exec env -u TMPDIR -u NODE_OPTIONS "$@"',
     );
+    const sweeper = setInterval(() => this.#endStrayConsoles(), 1000);
+    t.cleanup(() => clearInterval(sweeper));
+  }
+
+  /** Wine leaves the console of a process that ends while it starts, and that holds the command's output open. */
+  #endStrayConsoles() {
+    const ofWindows = this.processes().filter((pid) => commandLineOf(pid).includes(".exe"));
+    if (ofWindows.every((pid) => commandLineOf(pid).includes("conhost.exe"))) ofWindows.forEach(killIfAlive);
   }
 
   #addCommand(name, script) {
