@@ -18,6 +18,7 @@ interface Builtins {
   util: typeof import("node:util");
   vm: typeof import("node:vm");
   worker_threads: typeof import("node:worker_threads");
+  zlib: typeof import("node:zlib");
 }
 
 export const { process, Promise, Date, Error, URL, TextDecoder } = globalThis;
