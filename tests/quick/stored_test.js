@@ -4,7 +4,7 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { runParallel } from "../support/parallel.js";
 import { Sandbox } from "../support/sandbox.js";
-import { need, repo } from "../support/tools.js";
+import { isWindows, need, repo } from "../support/tools.js";
 
 const stored = join(repo, "tests/stored");
 
@@ -28,7 +28,8 @@ export async function TestStoredFormats(t) {
         if (args.includes("env")) need(t, "posix");
         const { stdout } = await new Sandbox(t).expect(1, ["tsgo", ...args]);
         assert.match(stdout, /^ {4}--- FAIL: TestGroup\/fails .*\n {8}a_test\.ts:\d+: read: fixture$/m);
-        assert.match(stdout, /^--- FAIL: TestCrashes .*\n.*(killed by SIGKILL|exited with code 1)/m);
+        const crash = isWindows && args[0] === "run" ? "exited with code 1" : "killed by SIGKILL";
+        assert.match(stdout, new RegExp(`^--- FAIL: TestCrashes .*\\n.*${crash}`, "m"));
         assert.match(stdout, endings[format]);
       });
     }
