@@ -63,10 +63,12 @@ export async function TestProbedLibrariesStillWork(t) {
       import { z } from "zod";
       export function FuzzLibraries(f) {
         f.add("a");
+        // Zod counts code points, and here those are fewer than the string's length.
+        f.add("😀😀");
         f.fuzz((t, text) => {
           assert.equal(lodash.unescape(lodash.escape(text)), text);
           assert.equal(lodash.template("<%= text %>")({ text }), text);
-          assert.equal(z.object({ text: z.string().max(3) }).safeParse({ text }).success, text.length <= 3);
+          assert.equal(z.object({ text: z.string().max(3) }).safeParse({ text }).success, [...text].length <= 3);
           assert.equal(format(new Date(2000, 0, 1 + (text.length % 28)), "d"), String(1 + (text.length % 28)));
         });
       }`,
