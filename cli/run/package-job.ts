@@ -158,7 +158,7 @@ export class PackageJob {
   }
 
   #hear(task: Task, { Coverage, EmptyFiles = [] }: LastWords): void {
-    this.#shared.coverage?.add(this.#root, Coverage);
+    this.#shared.coverage?.add(task.name, this.#root, Coverage);
     task.onEmptyFiles?.(EmptyFiles);
     task.onCoverage?.(Coverage);
   }

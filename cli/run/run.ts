@@ -38,6 +38,8 @@ export interface RunSetting extends Pick<Setting, "earlier" | "unmetPatterns"> {
   signal?: AbortSignal;
   /** By package. These run first. */
   failedBefore?: Map<string, Failure[]>;
+  /** Has that of the `earlier` packages, and is given this run's. */
+  coverage?: CoverageProfile;
 }
 
 const defaultTimeout = "10m";
@@ -63,7 +65,7 @@ export class Run {
     this.#options = options;
     this.#cache = cache;
     this.#report = new Report(options.report, { ...setting, packages, isLive: true, flags: options.flags });
-    this.#coverage = options.coverprofile === undefined ? undefined : new CoverageProfile();
+    this.#coverage = options.coverprofile === undefined ? undefined : (setting.coverage ?? new CoverageProfile());
     this.#unfinished = packages.length;
     if (packages.length === 0) this.#allDone.resolve();
     this.#addEntries(packages, setting);

@@ -10,6 +10,7 @@ import { deferred } from "../../runtime/host/deferred.ts";
 import { interruptedExitCode } from "../../runtime/protocol/stopping.ts";
 import { buildErrorText, printNotices } from "../diagnostics.ts";
 import { printError, stdout } from "../output.ts";
+import { CoverageProfile } from "../report/lcov.ts";
 import type { RunOptions } from "../run/run-options.ts";
 import { mayUseSpare, prepareSpare } from "../run/spare.ts";
 import { testTargets } from "../run/test-targets.ts";
@@ -41,6 +42,7 @@ class WatchSession {
   readonly #changes = new Changes();
   readonly #schedule = new Schedule((text) => printError(`warning: ${text}`));
   readonly #emptyFiles = new Map<string, string[]>();
+  readonly #coverage = new CoverageProfile();
   readonly #watcher = new TreeWatcher({
     onChange: (path) => this.#noteChange(path),
     onError: (error) => printError(`warning: cannot watch for changes: ${error.message}`),
@@ -203,6 +205,7 @@ class WatchSession {
     const earlier = new Map(
       [...lastRuns].flatMap(([name, { events }]) => (runs.has(name) ? [] : [[name, events] as const])),
     );
+    this.#coverage.forgetAllBut([...earlier.keys()]);
     for (const [name, run] of runs) {
       lastRuns.set(name, run);
       this.#emptyFiles.delete(name);
@@ -219,6 +222,7 @@ class WatchSession {
     this.#exitCode = interruptedExitCode;
     const code = await testTargets(targets, this.#buildOptions, round.options, {
       earlier,
+      coverage: this.#coverage,
       signal: round.signal,
       failedBefore: this.#controls && new Map(this.#schedule.failures),
       emptyFiles: this.#emptyFiles,

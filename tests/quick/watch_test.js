@@ -110,6 +110,26 @@ export async function TestWatchCountsEveryPackage(t) {
   await stop();
 }
 
+export async function TestWatchKeepsTheCoverageOfPackagesThatDidNotRerun(t) {
+  await t.parallel();
+  const calling = (times) => `import { f } from "./f.js"; export function TestF() { ${"f();".repeat(times)} }`;
+  const files = { "package.json": '{ "name": "p", "type": "module" }' };
+  for (const name of ["a", "b"]) {
+    files[`${name}/f.js`] = "export function f() {}";
+    files[`${name}/f_test.js`] = calling(1);
+  }
+  const { sandbox, shows, stop } = startWatching(t, files, "--coverprofile", "lcov.info");
+  const calls = () => sandbox.read("lcov.info").match(/^(SF|FNDA):.*/gm);
+  await shows(/^2 passed/m);
+  sandbox.write({ "b/f_test.js": calling(3) });
+  await shows(/^ok +\tp\/b[^]*^2 passed/m);
+  assert.deepEqual(calls(), ["SF:a/f.js", "FNDA:1,f", "SF:b/f.js", "FNDA:3,f"]);
+  rmSync(sandbox.path("b/f_test.js"));
+  await shows(/^1 passed/m);
+  assert.deepEqual(calls(), ["SF:a/f.js", "FNDA:1,f"]);
+  await stop();
+}
+
 export async function TestWatchLosesNoSaveThatComesDuringARun(t) {
   await t.parallel();
   // The fixture is outside the project, and each run lasts until it has been saved again.
