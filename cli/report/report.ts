@@ -8,7 +8,7 @@ import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { type Closing, type Event, isPackageVerdict } from "../../runtime/protocol/events.ts";
 import type { FlagValues } from "../../runtime/protocol/flags.ts";
 import { palette } from "../../runtime/supervisor/report/palette.ts";
-import { noTestsRan, Selection, type Shortfall } from "../../runtime/supervisor/report/selection.ts";
+import { excused, Selection, type Shortfall } from "../../runtime/supervisor/report/selection.ts";
 import { summaryText } from "../../runtime/supervisor/report/summary.ts";
 import { Tally } from "../../runtime/supervisor/report/tally.ts";
 import { TextReport } from "../../runtime/supervisor/report/text.ts";
@@ -170,7 +170,7 @@ export class Report {
     const hasNoTestFiles = patterns.length > 0 && this.#setting.packages.length === 0;
     const errors = hasNoTestFiles ? patterns : [...patterns, ...selected.errors];
     const failing = this.#stillFailing.length > 0 ? [`still failing: ${this.#stillFailing.join(", ")}`] : [];
-    if (!this.#options.passWithNoTests) return { ...selected, errors: [...errors, ...failing] };
-    return { errors: failing, warnings: [...selected.warnings, ...errors.filter((error) => error !== noTestsRan)] };
+    const found = this.#options.passWithNoTests ? excused({ ...selected, errors }) : { ...selected, errors };
+    return { ...found, errors: [...found.errors, ...failing] };
   }
 }

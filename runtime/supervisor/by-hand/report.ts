@@ -5,7 +5,7 @@ import { type Event, isPackageVerdict } from "../../protocol/events.ts";
 import type { Options } from "../../protocol/flags.ts";
 import { PackageText, type TextOptions } from "../report/package-text.ts";
 import { type Paint, palette } from "../report/palette.ts";
-import { Selection, type Shortfall } from "../report/selection.ts";
+import { excused, Selection, type Shortfall } from "../report/selection.ts";
 import { summaryText } from "../report/summary.ts";
 import { Tally } from "../report/tally.ts";
 import { type Defuser, defuserFor } from "../report/workflow-commands.ts";
@@ -68,7 +68,7 @@ export class LoneReport {
 
   #findShortfall(): Shortfall {
     const found = this.#selection.shortfall();
-    return this.#passWithNoTests ? { errors: [], warnings: [...found.errors, ...found.warnings] } : found;
+    return this.#passWithNoTests ? excused(found) : found;
   }
 
   #write(text: string): void {

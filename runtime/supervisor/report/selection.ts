@@ -15,6 +15,11 @@ export interface Shortfall {
   unmatched?: string;
 }
 
+/** Under `--pass-with-no-tests`. That nothing ran is what the flag expects, and is not worth a warning. */
+export function excused({ errors, warnings }: Shortfall): Shortfall {
+  return { errors: [], warnings: [...warnings, ...errors.filter((error) => error !== noTestsRan)] };
+}
+
 /** Folds a run's events into whether `--run` and `--bench` have selected anything. */
 export class Selection {
   readonly #flags: FlagValues;
