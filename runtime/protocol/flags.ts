@@ -59,6 +59,8 @@ export interface Options {
   bench?: Filter;
   benchtime: { milliseconds: number } | { turns: number };
   fuzz?: RegExp;
+  /** The limit for one input while fuzzing. */
+  inputTimeout: number;
   fuzztime: Budget;
   fuzzminimizetime: Budget;
   artifacts: boolean;
@@ -87,6 +89,7 @@ export function parseOptions(values: FlagValues): Options {
     bench: filter("bench"),
     benchtime: parseBenchtime(values.benchtime ?? "1s"),
     fuzz: values.fuzz ? parseRegex("--fuzz", values.fuzz) : undefined,
+    inputTimeout: parseLimit("--test-timeout", values["test-timeout"] ?? "10s"),
     fuzztime: parseBudget("--fuzztime", values.fuzztime ?? "0", Infinity),
     fuzzminimizetime: parseBudget("--fuzzminimizetime", values.fuzzminimizetime ?? "1m", 0),
     artifacts: values.artifacts !== "false",

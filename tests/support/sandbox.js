@@ -7,7 +7,7 @@ import { commandLineOf, killIfAlive, processesWith } from "./processes.js";
 import { cli, isWindows, repo } from "./tools.js";
 import { until } from "./until.js";
 
-const longestCommand = 100_000;
+const longestCommand = 300_000;
 const inheritedNames = /^(PATH|HOME|USER|LANG|npm_config_(?!local_prefix|prefix|global_prefix).*|.*_proxy)$/i;
 const windowsNames = /^(SystemRoot|ComSpec|PATHEXT|USERPROFILE|(LOCAL)?APPDATA)$/i;
 /** Windows starts no script by itself. */

@@ -4,9 +4,6 @@ import { exactFilter } from "../../../protocol/filter.ts";
 import { flagsToArguments } from "../../../protocol/flags.ts";
 import { type Answer, type Launch, WorkerProcess } from "./worker-process.ts";
 
-/** In ms, as in Go. */
-const longestInput = 10_000;
-
 /** The workers of one fuzz test. */
 export class Crew {
   /** How long one input may take, in ms. */
@@ -17,14 +14,14 @@ export class Crew {
   readonly #endings = new Map<WorkerProcess, Promise<Answer> | undefined>();
 
   constructor({ name, session: { options } }: Test, runtimeArgs: string[]) {
-    const { short, verbose, json, testTimeout, grace } = options;
+    const { short, verbose, json, inputTimeout, grace } = options;
     const flags = {
       run: exactFilter(name),
       short: String(short),
       verbose: String(verbose || json),
       artifacts: "false",
     };
-    this.limit = Math.min(longestInput, testTimeout);
+    this.limit = inputTimeout;
     this.#grace = grace;
     this.#launch = { runtimeArgs, args: [...flagsToArguments(flags), "--", ...process.argv.slice(2)] };
   }

@@ -134,7 +134,8 @@ export class WorkerProcess {
 
   #check(): void {
     if (now() > this.#deadline) {
-      const death = `timed out after ${formatDuration(this.#pending[0]!.limit)}, as by an endless loop`;
+      const limit = formatDuration(this.#pending[0]!.limit);
+      const death = `timed out after ${limit}, as by an endless loop: raise the limit with --test-timeout`;
       this.#kill({ death, hasTimedOut: true });
     } else if (now() > this.#closingDeadline) {
       this.#kill({ death: "it did not end within the grace period", hasTimedOut: true });
