@@ -46,9 +46,13 @@ export class Triage {
     for (const linger of isLate ? lingers : [0]) {
       this.#linger = linger;
       for (const input of known === undefined ? suspects : [known]) {
+        const isFirst = this.#worker === undefined;
         const again = await this.#try(input);
         if (!again) break;
-        if (again.failure) return { input, answer: again.hasTimedOut ? answer : again, isConfirmed: true };
+        if (!again.failure) continue;
+        const alone = isFirst ? again : await this.#tryAlone(input);
+        if (!alone?.failure) return { input, answer, isConfirmed: false };
+        return { input, answer: alone.hasTimedOut ? answer : alone, isConfirmed: true };
       }
     }
     return { input: known, answer, isConfirmed: false };
@@ -63,11 +67,15 @@ export class Triage {
     });
     const input = formatInput(smallest);
     if (input === finding.input) return finding;
-    // An earlier input may have left this worker in a state in which anything fails.
-    this.#dismissWorker();
     this.#limit = this.#crew.limit;
-    const answer = await this.#try(input);
+    const answer = await this.#tryAlone(input);
     return answer?.failure ? { input, answer, isConfirmed: true } : finding;
+  }
+
+  /** An earlier input may have left the worker in a state in which anything fails. */
+  #tryAlone(input: string): Promise<Answer | undefined> {
+    this.#dismissWorker();
+    return this.#try(input);
   }
 
   /** Gives nothing if the run is stopping, or no worker can be had. */
