@@ -1,7 +1,7 @@
 // Changes that follow a comparison: what the code found is looked for in the input, and replaced by what it wanted.
 import { Buffer } from "../../../host/originals.ts";
 import { anyUnit } from "./havoc.ts";
-import type { Hint } from "./probes.ts";
+import { type Hint, longestHint } from "./probes.ts";
 import type { Random } from "./random.ts";
 import { longestSequence, type Sequence, type Units, unitsOf } from "./sequence.ts";
 import type { Value } from "./values.ts";
@@ -43,12 +43,18 @@ export class HintFollower {
     for (let tried = 0; tried < spellings.length; tried++) {
       const [found, wanted] = spellings[(first + tried) % spellings.length]!;
       const at = found.length > 0 ? sequence.find(found, start) : -1;
-      if (at >= 0) return sequence.replace(at, found.length, wanted);
+      if (at >= 0) return sequence.replace(at, extentOf(found, sequence.length - at, random), wanted);
     }
     const [, wanted] = spellings[first]!;
     const at = random.oneIn(2) ? start : random.below(2) * sequence.length;
     sequence.replace(at, random.oneIn(2) ? wanted.length : 0, wanted);
   }
+}
+
+/** How many of the `rest` units the found value takes. If the hint has only its start, that is a guess. */
+function extentOf(found: Units, rest: number, random: Random): number {
+  if (found.length < longestHint) return found.length;
+  return random.oneIn(4) ? rest : found.length + random.below(rest - found.length + 1);
 }
 
 export function wholeNumberOf(value: Value): bigint | undefined {

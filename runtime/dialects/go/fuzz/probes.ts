@@ -10,7 +10,8 @@ export type Feature = [counter: number, bits: number];
 
 const mostHintsOfSite = 3;
 const mostSites = 96;
-const longestHint = 128;
+/** Of a longer value that the code had, a hint keeps the start. */
+export const longestHint = 128;
 
 // Untouched pages of these take no memory.
 const counts = new Uint32Array(counterCount);
@@ -26,19 +27,24 @@ function hit(counter: number): void {
 }
 
 function note(site: number, found: unknown, wanted: unknown): void {
-  if (found === wanted || !isHintable(found) || !isHintable(wanted)) return;
+  if (found === wanted || !isHintable(found) || !isHintable(wanted) || isLong(wanted)) return;
   const latest = hints!.get(site) ?? [];
   hints!.delete(site);
-  hints!.set(site, [...latest.slice(1 - mostHintsOfSite), [detached(found), detached(wanted)]]);
+  hints!.set(site, [...latest.slice(1 - mostHintsOfSite), [excerptOf(found), excerptOf(wanted)]]);
 }
 
 function isHintable(value: unknown): value is Value {
-  if (typeof value === "string" || value instanceof Uint8Array) return value.length <= longestHint;
-  return typeof value === "number" || typeof value === "bigint";
+  const type = typeof value;
+  return type === "string" || type === "number" || type === "bigint" || value instanceof Uint8Array;
 }
 
-function detached(value: Value): Value {
-  return typeof value === "object" ? new Uint8Array(value) : value;
+function isLong(value: Value): boolean {
+  return (typeof value === "string" || typeof value === "object") && value.length > longestHint;
+}
+
+function excerptOf(value: Value): Value {
+  if (typeof value === "string") return value.slice(0, longestHint);
+  return typeof value === "object" ? new Uint8Array(value.subarray(0, longestHint)) : value;
 }
 
 /** For two values, neither of them a literal. */
