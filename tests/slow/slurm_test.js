@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
 import { outputOf, parseEvents, verdictsOf } from "../support/events.js";
 import { marked, waitingPackage } from "../support/far-project.js";
 import { Sandbox } from "../support/sandbox.js";
@@ -6,7 +7,7 @@ import { startSlurm } from "../support/slurm.js";
 import { need } from "../support/tools.js";
 import { until } from "../support/until.js";
 
-/** Not parallel: tsgo must have built and queued its jobs while another job holds the nodes. */
+/** Not parallel: its jobs must end within a short time limit. */
 export async function TestSlurm(t) {
   need(t, "root", "slurmctld", "slurmd", "srun", "munged", "ip");
   const job = (index) => [
@@ -23,10 +24,14 @@ export async function TestSlurm(t) {
     );
 
   await t.run("runs one job for each binary, and does not count time in the queue", async () => {
-    const blocker = sandbox.start([...inside, "srun", "-N2", "sleep", "7"]);
+    const untilReleased = "until test -e released; do sleep 0.1; done";
+    const blocker = sandbox.start([...inside, "srun", "-N2", "sh", "-c", untilReleased]);
     await queueIs("R");
     const running = tsgo("./jobs/...", "-p", "3", "--timeout", "3s");
     await queueIs("PD,PD,PD,R");
+    // Longer than the time limit.
+    await sleep(4000);
+    sandbox.write({ released: "" });
     const { code, stdout, stderr } = await running.done;
     assert.equal(code, 0, stdout + stderr);
     const events = parseEvents(stdout);
