@@ -1,6 +1,6 @@
 // What probed code calls: it counts the branches that an input takes, and on request notes what that is compared with.
 import { type comparers, counterCount, probesVariable } from "../../../protocol/fuzzing.ts";
-import type { Value } from "./values.ts";
+import { kindOf, type Value } from "./values.ts";
 
 /** A value that the code had, and one that would have taken it another way. */
 export type Hint = [found: Value, wanted: Value];
@@ -34,8 +34,7 @@ function note(site: number, found: unknown, wanted: unknown): void {
 }
 
 function isHintable(value: unknown): value is Value {
-  const type = typeof value;
-  return type === "string" || type === "number" || type === "bigint" || value instanceof Uint8Array;
+  return typeof value !== "boolean" && kindOf(value) !== undefined;
 }
 
 function isLong(value: Value): boolean {
