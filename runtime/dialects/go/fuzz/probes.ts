@@ -43,7 +43,9 @@ function isLong(value: Value): boolean {
 
 function excerptOf(value: Value): Value {
   if (typeof value === "string") return value.slice(0, longestHint);
-  return typeof value === "object" ? new Uint8Array(value.subarray(0, longestHint)) : value;
+  if (typeof value !== "object") return value;
+  // Its own subarray() would call the constructor of a subclass.
+  return new Uint8Array(value.buffer, value.byteOffset, Math.min(value.length, longestHint)).slice();
 }
 
 /** For two values, neither of them a literal. */
