@@ -80,10 +80,12 @@ export class Toolchain {
     return this.#effectiveOptions(this.#configOf(file));
   }
 
-  /** Whether one of the project's tsconfigs takes the file in. */
+  /** Whether one of the project's tsconfigs takes the file in. Its globs find JavaScript only if it allows that. */
   isIncluded(file: string): boolean {
     const config = this.#configOf(file);
-    return config.path !== undefined && this.#configs.includes(config, file);
+    if (config.path === undefined || !this.#configs.includes(config, file)) return false;
+    const { allowJs, checkJs } = config.options;
+    return isTypeScriptFileName(file) || Boolean(allowJs ?? (checkJs || config.path.endsWith("jsconfig.json")));
   }
 
   /** Whether a tsconfig says that a bundler, and not Node, links this file. */
