@@ -3,7 +3,7 @@ import type { Conditions } from "../compiler/resolve/node-resolver.ts";
 import type { Environment } from "../compiler/toolchain.ts";
 import { findDeno } from "../compiler/tools.ts";
 import { runtimeName } from "../runtime/host/platform.ts";
-import { flagName, flagValues, splitOptions } from "./inputs/runtime-flags.ts";
+import { flagName, flagValues, splitOptions } from "../runtime/host/runtime-flags.ts";
 import type { RunOptions } from "./run/run-options.ts";
 import type { Runtime } from "./run/runtime.ts";
 

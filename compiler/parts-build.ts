@@ -49,7 +49,7 @@ export class PartsBuild {
     const { files } = this.#plan;
     const setups = new Map(files.flatMap(({ spec }) => spec.setups ?? []).map((setup) => [setup.name, setup]));
     const tests = files.map(({ name, file, isBenchmark, spec, focus }): PartInput => {
-      const { lane, nodeFlags = [], setups: needed = [] } = spec;
+      const { lane, nodeFlags = [], denoFlags = [], setups: needed = [] } = spec;
       const unlessEmpty = (list: string[]): string[] | undefined => (list.length > 0 ? list : undefined);
       const summary: Part = {
         name,
@@ -57,6 +57,7 @@ export class PartsBuild {
         isBenchmark,
         lane,
         nodeFlags: unlessEmpty(nodeFlags),
+        denoFlags: unlessEmpty(denoFlags),
         setups: unlessEmpty(needed.map((setup) => setup.name)),
       };
       return { summary, file, spec, focus, errors: (spec.refusals ?? []).map((message) => ({ message })) };

@@ -1,11 +1,11 @@
 // The one account of what a package's run depends on besides its binary. The result cache asks whether it is whole,
 // and --watch asks which paths are in it.
 import type { Code } from "../../compiler/link/code.ts";
+import { unknownFlag } from "../../runtime/host/runtime-flags.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
 import type { Part } from "../../runtime/protocol/parts.ts";
 import type { Runtime } from "../run/runtime.ts";
 import type { Task } from "../run/task.ts";
-import { unknownFlag } from "./runtime-flags.ts";
 import { startUpInputs } from "./start-up.ts";
 
 /** What is known before the run. */

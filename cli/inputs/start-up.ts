@@ -3,9 +3,9 @@ import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { kindAt, listFolder, readBytes } from "../../compiler/disk/files.ts";
 import { lazy } from "../../compiler/memoize.ts";
+import { splitOptions, unknownFlag, valueOf } from "../../runtime/host/runtime-flags.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
 import type { Runtime } from "../run/runtime.ts";
-import { splitOptions, unknownFlag, valueOf } from "./runtime-flags.ts";
 
 /** Variables that runtimes and the C library read without passing through `process.env`. */
 const ambient =

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { kindAt } from "../../compiler/disk/files.ts";
 import { type Mode, NodeResolver } from "../../compiler/resolve/node-resolver.ts";
 import { runtimeConditions } from "../conditions.ts";
-import { flagName, joinOptions, splitOptions, valueOf } from "../inputs/runtime-flags.ts";
+import { flagName, joinOptions, splitOptions, valueOf } from "../../runtime/host/runtime-flags.ts";
 import type { Runtime } from "./runtime.ts";
 
 /** A flag's value is a plain path, or else a specifier. */

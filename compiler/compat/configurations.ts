@@ -1,5 +1,6 @@
 // The configurations of Vitest, Jest, Mocha and node:test in a project, and which of them takes a file.
 import { dirname, resolve } from "node:path";
+import { flagValues } from "../../runtime/host/runtime-flags.ts";
 import type { Runner } from "../../runtime/protocol/parts.ts";
 import { BuildError } from "../diagnostic.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
@@ -7,7 +8,7 @@ import { memoize } from "../memoize.ts";
 import { jestSuites } from "./jest.ts";
 import { mochaSuites } from "./mocha.ts";
 import { nodeTestSuites } from "./node-test.ts";
-import { testCommands, valuesOf } from "./scripts.ts";
+import { testCommands } from "./scripts.ts";
 import type { Suite, SuiteContext, SuiteFinder } from "./suite.ts";
 import { vitestSuites } from "./vitest.ts";
 
@@ -96,7 +97,7 @@ export class Configurations {
   /** Those that its test script names. */
   readonly #configFoldersNamedIn = memoize((folder): string[] =>
     testCommands(this.#context.project.packageJsonIn(folder))
-      .flatMap(({ words }) => valuesOf(words, "--config", "-c"))
+      .flatMap(({ words }) => flagValues(words, ["--config", "-c"]))
       .map((path) => dirname(resolve(folder, path))),
   );
 

@@ -8,8 +8,9 @@ import { isDenoBenchName, isTestFileName } from "../project/file-names.ts";
 import { globMatcher, globsIn } from "../project/globs.ts";
 import type { JsonFile } from "../project/json-file.ts";
 import type { Project } from "../project/project.ts";
+import { denoStartUp, readDenoWords } from "./deno-flags.ts";
 import type { Rules } from "./rules.ts";
-import { testCommands, valuesOf } from "./scripts.ts";
+import { flagNamed, testCommands } from "./scripts.ts";
 import type { ProgramSpec, Suite } from "./suite.ts";
 
 const rules: Rules = { printsAsDeno: true };
@@ -21,9 +22,13 @@ export function isDenoTestPath(project: Project, file: string): boolean {
 /** Loose files have no config. */
 export function denoSuite(project: Project, config: JsonFile | undefined): Suite {
   const command = testCommands(config).find(({ words }) => words[0] === "deno" && words[1] === "test");
-  const words = command?.words ?? [];
-  const ignoredByTask = valuesOf(words, "--ignore").flatMap((list) => list.split(","));
-  const isIgnored = globMatcher(globsIn(config ? dirname(config.path) : project.root, ignoredByTask));
+  const { flags } = readDenoWords(command?.words.slice(2) ?? []);
+  const has = (name: string): boolean => flagNamed(flags, name) !== undefined;
+  const countOf = (name: string): number | undefined => Number(flagNamed(flags, name)?.value) || undefined;
+  const taskFolder = config ? dirname(config.path) : project.root;
+  const startUp = denoStartUp(taskFolder, flags, config?.path);
+  const ignoredByTask = flags.flatMap(({ name, value = "" }) => (name === "--ignore" ? value.split(",") : []));
+  const isIgnored = globMatcher(globsIn(taskFolder, ignoredByTask));
   // Deno works where it is started, which for a project inside another would be its own folder.
   const root = config && isWithin(project.root, config.path) ? dirname(config.path) : project.root;
   const configsAbove = memoize((folder): JsonFile[] =>
@@ -38,8 +43,10 @@ export function denoSuite(project: Project, config: JsonFile | undefined): Suite
     const setting = (name: string): true | undefined =>
       (nearest?.value("test", name) ?? config?.value("test", name)) === true || undefined;
     const denoConfig: DenoConfig = {
-      sanitizeOps: setting("sanitizeOps"),
-      sanitizeResources: setting("sanitizeResources"),
+      sanitizeOps: has("--sanitize-ops") || setting("sanitizeOps"),
+      sanitizeResources: has("--sanitize-resources") || setting("sanitizeResources"),
+      retry: countOf("--retry"),
+      repeats: countOf("--repeats"),
     };
     return { runner: "deno", root, rules, config: denoConfig, env: command?.env };
   });
@@ -57,12 +64,13 @@ export function denoSuite(project: Project, config: JsonFile | undefined): Suite
         configsAbove(dirname(file)).every((own) => filterOf(isBenchmark(file) ? "bench" : "test")(own)(file))
       );
     },
-    specOf: (file) => ({
-      program: programOf(configsAbove(dirname(file))[0]),
-      checksTypes: !words.includes("--no-check"),
-      lane: words.includes("--parallel") ? undefined : { name: "deno", isDefault: true },
-      fixtures: [join(dirname(file), "__snapshots__")],
-    }),
+    specOf: (file) =>
+      startUp.applyTo({
+        program: programOf(configsAbove(dirname(file))[0]),
+        checksTypes: !has("--no-check"),
+        lane: has("--parallel") ? undefined : { name: "deno", isDefault: true },
+        fixtures: [join(dirname(file), "__snapshots__")],
+      }),
   };
 }
 

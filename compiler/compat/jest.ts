@@ -5,10 +5,12 @@ import { walkFiles } from "../disk/files.ts";
 import { isWithin, relativePath } from "../disk/paths.ts";
 import { requireOwn } from "../installation.ts";
 import { lazy, memoize } from "../memoize.ts";
+import { nodeFlagsOf, nodeStartUp } from "./node-flags.ts";
 import { askRunner, usesRunner } from "./probe.ts";
 import type { JestAnswer, JestProject } from "./probes/answers.ts";
 import type { Rules } from "./rules.ts";
-import { commandFor, testCommands } from "./scripts.ts";
+import { commandFor, type Flag, testCommands } from "./scripts.ts";
+import type { StartUp } from "./start-up.ts";
 import { type FileSpec, type ProgramSpec, refusal, type Suite, type SuiteContext } from "./suite.ts";
 
 /** Jest needs these only to write inline snapshots and to compile, so they stay on the disk. */
@@ -22,6 +24,7 @@ interface Shared {
   answer: JestAnswer;
   env: Record<string, string>;
   loadsEsModules: boolean;
+  startUp: StartUp;
 }
 
 export async function jestSuites(folder: string, context: SuiteContext, isNeeded: boolean): Promise<Suite[]> {
@@ -29,13 +32,20 @@ export async function jestSuites(folder: string, context: SuiteContext, isNeeded
   const command = commandFor(/^jest$/, testCommands(project.packageJsonIn(folder)));
   if (!command && !isNeeded && !usesRunner("jest", /^jest\.config\.\w+$/, folder, project)) return [];
   const { answer, env } = await askRunner<JestAnswer>("jest", folder, command, context);
-  const nodeFlags = [...(command?.nodeFlags ?? []), command?.env.NODE_OPTIONS, process.env.NODE_OPTIONS].join(" ");
-  const shared = { folder, answer, env, loadsEsModules: nodeFlags.includes("--experimental-vm-modules") };
+  const flags = nodeFlagsOf(command?.env, command?.nodeFlags);
+  const loadsEsModules = [...flags, ...nodeFlagsOf(process.env)].some(isForEsModules);
+  const forNode = flags.filter((flag) => !isForEsModules(flag));
+  const shared = { folder, answer, env, loadsEsModules, startUp: nodeStartUp("jest", folder, forNode) };
   return answer.projects.map((found) => suiteOf(found, shared, context));
 }
 
+/** Only Jest's own loader needs Node to have it. */
+function isForEsModules({ name }: Flag): boolean {
+  return name === "--experimental-vm-modules";
+}
+
 function suiteOf(found: JestProject, shared: Shared, context: SuiteContext): Suite {
-  const { folder, answer, env } = shared;
+  const { folder, answer, env, startUp } = shared;
   const { config } = found;
   const { files, root } = context.project;
   const isTest = testMatcher(config);
@@ -78,7 +88,7 @@ function suiteOf(found: JestProject, shared: Shared, context: SuiteContext): Sui
         ? `cannot find jest-environment-${environment}: install it`
         : refusal(`the environment "${environment}"`, "jest");
       const local = [...config.snapshotSerializers, ...[config.snapshotResolver ?? []].flat()];
-      return {
+      return startUp.applyTo({
         program: programOf(environment),
         settings: { pragmas } satisfies JestSettings,
         roles: { setupFiles: config.setupFiles, setupFilesAfterEnv: config.setupFilesAfterEnv, local },
@@ -93,7 +103,7 @@ function suiteOf(found: JestProject, shared: Shared, context: SuiteContext): Sui
         checksTypes: found.checksTypes,
         lane: answer.isSerial ? { name: "jest" } : undefined,
         fixtures: [join(dirname(file), "__snapshots__")],
-      };
+      });
     },
   };
 }

@@ -1,5 +1,6 @@
 // The files that Mocha would run, by its own account.
 import type { MochaConfig } from "../../runtime/protocol/runners.ts";
+import { nodeFlagsOf, nodeStartUp } from "./node-flags.ts";
 import { fileToPreload } from "./preloads.ts";
 import { askRunner, usesRunner } from "./probe.ts";
 import type { MochaAnswer } from "./probes/answers.ts";
@@ -15,7 +16,10 @@ export async function mochaSuites(folder: string, context: SuiteContext, isNeede
   const { answer, env } = await askRunner<MochaAnswer>("mocha", folder, command, context);
   const { options, files, first } = answer;
   const require = answer.require.flatMap((name) => fileToPreload(name, folder) ?? []);
-  const program: ProgramSpec = { runner: "mocha", root: folder, config: { options } satisfies MochaConfig, env };
+  const nodeFlags = nodeFlagsOf(command?.env, [...(command?.nodeFlags ?? []), ...answer.nodeFlags]);
+  const startUp = nodeStartUp("mocha", folder, nodeFlags);
+  const config: MochaConfig = { options };
+  const program: ProgramSpec = { runner: "mocha", root: folder, config, env, rules: startUp.rules };
   // Mocha loads all files into one process. We give each its own, with those others that act on all.
   const signs = await Promise.all(files.map(signsOf));
   const actsOnAll = ({ reachesOthers, registers, callsGlobals }: (typeof signs)[number]): unknown =>
@@ -29,13 +33,17 @@ export async function mochaSuites(folder: string, context: SuiteContext, isNeede
   const suite: Suite = {
     runner: "mocha",
     includes: (file) => included.has(file),
-    specOf: (file) => ({
-      program,
-      lane,
-      refusals,
-      engine: { engine: [answer.engine] },
-      roles: { require, files: files.filter((other) => other === file || shared.has(other) || first.includes(other)) },
-    }),
+    specOf: (file) =>
+      startUp.applyTo({
+        program,
+        lane,
+        refusals,
+        engine: { engine: [answer.engine] },
+        roles: {
+          require,
+          files: files.filter((other) => other === file || shared.has(other) || first.includes(other)),
+        },
+      }),
   };
   return [suite];
 }

@@ -1,21 +1,33 @@
 // The files that `node --test` would run, or a starter of it such as borp.
-import { join, resolve } from "node:path";
+import { join } from "node:path";
+import { anyOf } from "../../runtime/host/runtime-flags.ts";
 import type { NodeTestConfig } from "../../runtime/protocol/runners.ts";
 import { kindAt } from "../disk/files.ts";
+import { relativePath } from "../disk/paths.ts";
 import { patternMatcher } from "./matching.ts";
+import { nodeFlagsOf, nodeStartUp, readNodeWords } from "./node-flags.ts";
 import { fileToPreload } from "./preloads.ts";
-import { type Command, testCommands, valuesOf } from "./scripts.ts";
+import { type Command, flagNamed, readWords, testCommands, type Words } from "./scripts.ts";
 import type { ProgramSpec, Suite, SuiteContext } from "./suite.ts";
 
 const extensions = "{js,cjs,mjs,ts,cts,mts}";
 const defaultPatterns = ["**/*.test", "**/*-test", "**/*_test", "**/test-*", "**/test", "**/test/**/*"].map(
   (stem) => `${stem}.${extensions}`,
 );
-/** The flags whose value may be the next word. */
-const takesValue =
-  /^(-r|-C|-c|-t|--(import|require|loader|experimental-loader|conditions|env-file|reporter|concurrency|timeout|test-(reporter|reporter-destination|concurrency|timeout|name-pattern|skip-pattern)))$/;
-const passedOn =
-  /^--(expose[-_]gc|experimental-(vm-modules|sqlite|websocket|eventsource|webstorage)|no-warnings|no-deprecation|max-old-space-size=.*)$/;
+/** The suite reads these itself. */
+const ofSuite = anyOf("--test-(concurrency|force-exit|global-setup|only|timeout)");
+const takesValueInBorp = anyOf(`-[cirtpX] --(concurrency|ignore|reporter|timeout|pattern|coverage-exclude)
+  --(lines|branches|functions|statements)`);
+/** Of its flags, those that stand for one of Node's. */
+const nodeNamesInBorp: Record<string, string> = {
+  "-c": "--test-concurrency",
+  "--concurrency": "--test-concurrency",
+  "-o": "--test-only",
+  "--only": "--test-only",
+  "-t": "--test-timeout",
+  "--timeout": "--test-timeout",
+  "--expose-gc": "--expose-gc",
+};
 
 function runsNodeTest({ words: [program, ...args] }: Command): boolean {
   return program === "borp" || ((program === "node" || program === "tsx") && args.includes("--test"));
@@ -25,24 +37,25 @@ export async function nodeTestSuites(folder: string, { project }: SuiteContext, 
   const command = testCommands(project.packageJsonIn(folder)).find(runsNodeTest);
   if (!command && !isNeeded) return [];
   const [program, ...words] = command?.words ?? [];
-  const timeout = valuesOf(words, "--test-timeout").map(Number)[0];
+  const given = program === "borp" ? readBorpWords(words) : readNodeWords(words);
+  const flags = [...nodeFlagsOf(command?.env), ...given.flags];
+  const timeout = flagNamed(flags, "--test-timeout")?.value;
   const config: NodeTestConfig = {
-    only: words.includes("--test-only"),
-    exits: words.includes("--test-force-exit"),
-    timeout,
+    only: flagNamed(flags, "--test-only") !== undefined,
+    exits: flagNamed(flags, "--test-force-exit") !== undefined,
+    timeout: timeout === undefined ? undefined : Number(timeout),
   };
-  const conditions = valuesOf(words, "--conditions", "-C");
-  const spec: ProgramSpec = {
-    runner: "node:test",
-    root: folder,
-    config,
-    env: command?.env,
-    rules: conditions.length > 0 ? { conditions } : undefined,
-  };
-  const envFiles = valuesOf(words, "--env-file").map((path) => resolve(folder, path));
-  const preload = valuesOf(words, "--require", "-r", "--import").flatMap((name) => fileToPreload(name, folder) ?? []);
-  const given = words.filter((word, index) => !word.startsWith("-") && !takesValue.test(words[index - 1] ?? ""));
-  const patterns = given.flatMap((word) =>
+  const forNode = flags.filter(({ name }) => !ofSuite.test(name));
+  const startUp = nodeStartUp("node:test", folder, forNode);
+  const spec: ProgramSpec = { runner: "node:test", root: folder, config, env: command?.env, rules: startUp.rules };
+  const setupName = flagNamed(flags, "--test-global-setup")?.value;
+  const setupFile = setupName === undefined ? undefined : fileToPreload(setupName, folder);
+  const setups = [setupFile ?? []].flat().map((file) => ({
+    name: `the global setup ${relativePath(project.root, file)}`,
+    program: spec,
+    roles: { setup: [file] },
+  }));
+  const patterns = given.positionals.flatMap((word) =>
     kindAt(join(folder, word)) === "folder" ? defaultPatterns.map((pattern) => `${word}/${pattern}`) : word,
   );
   // With no script to say otherwise, a file is asked about only because it uses node:test.
@@ -50,18 +63,17 @@ export async function nodeTestSuites(folder: string, { project }: SuiteContext, 
     program === "borp"
       ? [`**/*.test.${extensions}`]
       : [...defaultPatterns, ...(command ? [] : [`**/*.{test,spec}.{tsx,jsx,${extensions}}`])];
-  const isSerial = valuesOf(words, "--test-concurrency", "--concurrency")[0] === "1";
+  const lane = flagNamed(flags, "--test-concurrency")?.value === "1" ? { name: "node:test" } : undefined;
   const suite: Suite = {
     runner: "node:test",
     includes: patternMatcher(folder, patterns.length > 0 ? patterns : fallback),
-    specOf: (file) => ({
-      program: spec,
-      roles: { preload },
-      settings: { envFiles },
-      nodeFlags: words.filter((word) => passedOn.test(word)),
-      lane: isSerial ? { name: "node:test" } : undefined,
-      fixtures: [`${file}.snapshot`],
-    }),
+    specOf: (file) => startUp.applyTo({ program: spec, setups, lane, fixtures: [`${file}.snapshot`] }),
   };
   return [suite];
+}
+
+function readBorpWords(words: string[]): Words {
+  const { flags, positionals } = readWords(words, takesValueInBorp);
+  const known = flags.filter(({ name }) => Object.hasOwn(nodeNamesInBorp, name));
+  return { positionals, flags: known.map(({ name, value }) => ({ name: nodeNamesInBorp[name]!, value })) };
 }

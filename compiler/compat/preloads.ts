@@ -5,11 +5,15 @@ import { NodeResolver } from "../resolve/node-resolver.ts";
 
 /** These only make TypeScript, JSX or its paths loadable, which our compiler has done. */
 const compilers =
-  /^(ts-node|tsx|tsm|jiti|sucrase|esbuild-register|@swc(-node)?\/register|@oxc-node\/core|@babel\/register|tsconfig-paths|source-map-support)(\/|$)/;
+  /^(ts-node|tsx|tsm|jiti|sucrase|esbuild-register|@swc(-node)?\/register|@esbuild-kit|ts-blank-space|tsimp|amaro|@oxc-node\/core|@babel\/register|tsconfig-paths|source-map-support)(\/|$)/;
+
+export function isCompiler(name: string): boolean {
+  return compilers.test(name);
+}
 
 /** Gives nothing for one that we have no need of. */
 export function fileToPreload(name: string, folder: string): string | undefined {
-  if (compilers.test(name)) return undefined;
+  if (isCompiler(name)) return undefined;
   const resolver = new NodeResolver();
   const attempts = [resolve(folder, name), name].flatMap((specifier) => [
     resolver.resolve(folder, specifier, "require"),

@@ -1,5 +1,6 @@
 // How a project starts its runner: the arguments in its test script are configuration too.
 import { basename } from "node:path";
+import { flagName, valueOf } from "../../runtime/host/runtime-flags.ts";
 import { requireOwn } from "../installation.ts";
 import type { JsonFile } from "../project/json-file.ts";
 
@@ -73,10 +74,30 @@ export function commandFor(program: RegExp, commands: Command[]): (Command & { n
   return undefined;
 }
 
-/** The values of a flag, whether they follow a space or "=". */
-export function valuesOf(words: string[], ...names: string[]): string[] {
-  return words.flatMap((word, index) => {
-    const [name, value = words[index + 1]] = word.split(/=(.*)/s, 2);
-    return names.includes(name!) && value !== undefined ? [value] : [];
-  });
+export interface Flag {
+  name: string;
+  value?: string;
+}
+
+export interface Words {
+  flags: Flag[];
+  positionals: string[];
+}
+
+/** `takesValue` matches the flags whose value may be the next word. */
+export function readWords(words: string[], takesValue: RegExp): Words {
+  const read: Words = { flags: [], positionals: [] };
+  const left = [...words];
+  while (left.length > 0) {
+    const word = left.shift()!;
+    const name = flagName(word);
+    if (!word.startsWith("-")) read.positionals.push(word);
+    else if (word.includes("=")) read.flags.push({ name, value: valueOf(word) });
+    else read.flags.push({ name, value: takesValue.test(name) ? left.shift() : undefined });
+  }
+  return read;
+}
+
+export function flagNamed(flags: Flag[], wanted: string): Flag | undefined {
+  return flags.findLast(({ name }) => name === wanted);
 }

@@ -1,5 +1,5 @@
 // What the compiler knows of another runner. Each has a file of this folder, which finds its suites.
-import type { Lane, Runner } from "../../runtime/protocol/parts.ts";
+import type { EnvFile, Lane, Runner } from "../../runtime/protocol/parts.ts";
 import type { Cache } from "../cache/cache.ts";
 import type { Project } from "../project/project.ts";
 import type { Signs } from "./read-signs.ts";
@@ -39,6 +39,7 @@ export interface PartSpec {
   roles?: Record<string, string[]>;
   engine?: Record<string, string[]>;
   settings?: unknown;
+  envFiles?: EnvFile[];
   /** What it needs and we cannot give. */
   refusals?: string[];
 }
@@ -53,6 +54,7 @@ export interface FileSpec extends PartSpec {
   /** Whether it has only types to test, and is never loaded. */
   isTypesOnly?: boolean;
   nodeFlags?: string[];
+  denoFlags?: string[];
   /** Files and folders that a shipped binary needs. */
   fixtures?: string[];
 }

@@ -2,13 +2,16 @@
 import { dirname, join } from "node:path";
 import type { VitestConfig, VitestSettings } from "../../runtime/protocol/runners.ts";
 import { relativePath } from "../disk/paths.ts";
+import { memoize } from "../memoize.ts";
 import { parseJson } from "../project/json-file.ts";
 import { NodeResolver } from "../resolve/node-resolver.ts";
 import { patternMatcher } from "./matching.ts";
+import { nodeFlagsOf, nodeStartUp } from "./node-flags.ts";
 import { askRunner, usesRunner } from "./probe.ts";
 import type { VitestAnswer, VitestProject } from "./probes/answers.ts";
 import type { Rules } from "./rules.ts";
 import { commandFor, testCommands } from "./scripts.ts";
+import type { StartUp } from "./start-up.ts";
 import { type FileSpec, type ProgramSpec, refusal, type Suite, type SuiteContext } from "./suite.ts";
 
 const libraries = ["jsdom", "happy-dom"];
@@ -24,10 +27,13 @@ export async function vitestSuites(folder: string, context: SuiteContext, isNeed
   if (!command && !isNeeded && !usesRunner("vitest", /^vitest\.(config|workspace|projects)\.\w+$/, folder, project))
     return [];
   const { answer, env } = await askRunner<VitestAnswer>("vitest", folder, command, context);
+  const startUpOf = memoize((found: VitestProject) =>
+    nodeStartUp("vitest", folder, nodeFlagsOf(command?.env, [...(command?.nodeFlags ?? []), ...found.nodeFlags])),
+  );
   const programOf = (found: VitestProject): ProgramSpec => {
     const exportNames = Object.fromEntries(Object.entries(answer.engine).map(([role, { name }]) => [role, name]));
     const config: VitestConfig = { ...found.config, exportNames };
-    return { runner: "vitest", root: folder, config, env, rules: rulesOf(found, context) };
+    return { runner: "vitest", root: folder, config, env, rules: rulesOf(found, startUpOf(found), context) };
   };
   const engine = Object.fromEntries(Object.entries(answer.engine).map(([role, { file }]) => [role, [file]]));
   const setupsOf = (found: VitestProject): NonNullable<FileSpec["setups"]> => {
@@ -51,12 +57,17 @@ export async function vitestSuites(folder: string, context: SuiteContext, isNeed
     return {
       ...suite,
       includes: (file) => isNamed(file) && suite.includes(file),
-      specOf: (file) => ({ ...suite.specOf(file), tsconfig: judges.find(({ takes }) => takes(file))?.tsconfig }),
+      specOf(file) {
+        const tsconfig = judges.find(({ takes }) => takes(file))?.tsconfig;
+        return startUpOf(found).applyTo({ ...suite.specOf(file), tsconfig });
+      },
     };
   });
 }
 
-function rulesOf({ aliases, conditions, jsx, root }: VitestProject, { project }: SuiteContext): Rules {
+function rulesOf(found: VitestProject, startUp: StartUp, { project }: SuiteContext): Rules {
+  const { aliases, jsx, root } = found;
+  const conditions = [...found.conditions, ...startUp.conditions];
   const mockFolders = project.files.has(root, "__mocks__") ? [join(root, "__mocks__")] : [];
   return { mocks: "vitest", aliases, conditions, options: jsx, mockFolders, unlinked };
 }
@@ -95,7 +106,6 @@ function suiteOf(found: VitestProject, common: FileSpec, { project }: SuiteConte
         refusals: [...found.refused.map((what) => refusal(what, "vitest")), ...problem],
         checksTypes: isTypeTest(file),
         lane: found.isSerial ? { name: "vitest" } : undefined,
-        nodeFlags: found.nodeFlags,
         fixtures: [join(dirname(file), "__snapshots__")],
       };
     },

@@ -154,6 +154,7 @@ function imageOf(
     module: file === undefined ? undefined : own(file),
     roles: Object.fromEntries([...table(spec.roles, own), ...table(spec.engine, engine)]),
     settings: withoutRoot(spec.settings, root),
+    envFiles: withoutRoot(spec.envFiles, root),
     errors: errors.length > 0 ? errors.map(describe) : undefined,
     typeTests,
     focus,

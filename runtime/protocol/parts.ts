@@ -18,8 +18,9 @@ export interface Part {
   setups?: string[];
   /** Whether it may give a test fewer permissions than Deno has. */
   setsPermissions?: boolean;
-  /** What its runner gives to Node. */
+  /** What its runner gives to Node, or to Deno. */
   nodeFlags?: string[];
+  denoFlags?: string[];
 }
 
 export interface Lane {
@@ -43,12 +44,19 @@ export interface PartImage extends Part {
   roles: Record<string, number[]>;
   /** What its dialect must know of this file alone. */
   settings?: unknown;
+  /** Read before any of its modules loads. */
+  envFiles?: EnvFile[];
   /** What keeps it from running, such as type errors. */
   errors?: PartError[];
   /** Set if only these of its tests are selected. */
   focus?: Focus[];
   /** Set for a file that has only types to test, and is never loaded. Each test has the errors on its lines. */
   typeTests?: { tests: DeclaredTest[]; wereChecked: boolean };
+}
+
+export interface EnvFile {
+  path: string;
+  isOptional: boolean;
 }
 
 /** A test or a group, as a source file shows it. */
@@ -118,10 +126,15 @@ export function withRoot<Value>(value: Value, root: string): Value {
 }
 
 /** The arguments that start a part, from those that would start its binary. */
-export function partArguments(runtime: string, args: string[], { setsPermissions, nodeFlags = [] }: Part): string[] {
+export function partArguments(runtime: string, args: string[], part: Part): string[] {
+  const { setsPermissions, nodeFlags = [], denoFlags = [] } = part;
   if (runtime === "node") return [...nodeFlags, ...args];
+  if (runtime !== "deno") return args;
+  // Deno refuses a flag that is given twice.
+  const nameOf = (flag: string): string => flag.split("=")[0]!;
+  const all = [...args, ...denoFlags.filter((flag) => !args.map(nameOf).includes(nameOf(flag)))];
   // Only Deno's own test and bench commands can take permissions away and give them back.
-  return runtime === "deno" && setsPermissions ? ["bench", "--no-check", ...args.slice(1)] : args;
+  return setsPermissions ? ["bench", "--no-check", ...all.slice(1)] : all;
 }
 
 /** All that goes between a runtime and a binary's own arguments. */

@@ -6,6 +6,8 @@ type Resolved = Record<string, any>;
 export interface DenoConfig {
   sanitizeOps?: boolean;
   sanitizeResources?: boolean;
+  retry?: number;
+  repeats?: number;
 }
 
 export interface NodeTestConfig {
@@ -15,10 +17,6 @@ export interface NodeTestConfig {
   timeout?: number;
   /** `--test-force-exit`. */
   exits?: boolean;
-}
-
-export interface NodeTestSettings {
-  envFiles: string[];
 }
 
 export interface MochaConfig {

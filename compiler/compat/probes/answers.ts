@@ -38,6 +38,7 @@ export interface MochaAnswer {
   engine: string;
   options: Foreign;
   require: string[];
+  nodeFlags: string[];
   /** In order. */
   files: string[];
   /** Those that `--file` names. */

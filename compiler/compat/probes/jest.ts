@@ -7,7 +7,7 @@ import type { Foreign, JestAnswer, JestProject, Question } from "./answers.ts";
 import { otherBabelPlugin } from "./babel.ts";
 
 const ofGlobal =
-  "testTimeout maxConcurrency expand randomize waitForUnhandledRejections globalSetup globalTeardown rootDir".split(
+  "testNamePattern testTimeout maxConcurrency expand randomize waitForUnhandledRejections globalSetup globalTeardown rootDir".split(
     " ",
   );
 /** What differs by machine, and what only Jest's compiler and scheduler need. */

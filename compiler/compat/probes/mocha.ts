@@ -30,6 +30,7 @@ export async function probeMocha({ installed, args }: Question): Promise<MochaAn
     engine: require.resolve(installed),
     options: Object.fromEntries(options),
     require: list("require"),
+    nodeFlags: nodeFlagsIn(given, load("node-flags").isNodeFlag),
     files: [...new Set(collect(load("collect-files"), { ...search, spec: spec.length > 0 ? spec : ["./test"] }))],
     first: list("file").map((file) => resolve(file)),
     isParallel: Boolean(given.parallel),
@@ -37,6 +38,18 @@ export async function probeMocha({ installed, args }: Question): Promise<MochaAn
       ? otherBabelPlugin(resolve("package.json"), process.cwd())
       : undefined,
   };
+}
+
+/** `--node-option` takes the place of those that are given by their own names. */
+function nodeFlagsIn(given: Foreign, isNodeFlag: (name: string) => boolean): string[] {
+  if (given["node-option"]) return given["node-option"].map((option: string) => `--${option}`);
+  const flagOf = (name: string, value: unknown): string => {
+    if (typeof value === "boolean") return value ? `--${name}` : `--no-${name}`;
+    return `--${name}=${value}`;
+  };
+  return Object.keys(given)
+    .filter((name) => isNodeFlag(name))
+    .flatMap((name) => [given[name]].flat().map((value) => flagOf(name.replace(/^v8-/, ""), value)));
 }
 
 function collect(collector: Foreign, search: object): string[] {

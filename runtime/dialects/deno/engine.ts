@@ -38,6 +38,7 @@ export const denoEngine: Engine = {
       file.root.failBy(error, label);
       file.abandon("cancelled by an error that nothing caught");
     };
+    await part.preload();
     await loadModule(part.module);
     lifecycle.dispatch("load");
     const snapshots = new Snapshots(fileOf(part.module), part.writesSnapshots === "all");
@@ -89,6 +90,8 @@ function register(
     sanitizeOps: part.config.sanitizeOps || readEnv("DENO_TEST_SANITIZE_OPS") === "1",
     sanitizeResources: part.config.sanitizeResources || readEnv("DENO_TEST_SANITIZE_RESOURCES") === "1",
     sanitizeExit: true,
+    retry: part.config.retry,
+    repeats: part.config.repeats,
   };
   const add = (given: Definition): void => {
     if (!isOpen) throw nestedTestError();

@@ -20,6 +20,7 @@ type JestPart = LoadedPart<JestConfig, JestSettings>;
 
 export const jestEngine: Engine = {
   async run(file: FileRun, part: JestPart): Promise<void> {
+    await part.preload();
     process.env.NODE_ENV ??= "test";
     process.env.JEST_WORKER_ID = "1";
     offerGracefulQueue();

@@ -12,6 +12,7 @@ import type { MochaConfig } from "../../protocol/runners.ts";
 
 export const mochaEngine: Engine = {
   async run(file: FileRun, part: LoadedPart<MochaConfig>): Promise<void> {
+    await part.preload();
     const { exports } = (await loadModule(part.role("engine")[0]!)) as { exports: Patchable };
     const Mocha = exports.default ?? exports;
     const plugins = await loadPlugins(part);

@@ -4,17 +4,18 @@ import type { Engine, LoadedPart } from "../../harness/parts/engine.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import { Unwind } from "../../harness/scheduler/owner.ts";
 import { pendingExitCode, setPendingExitCode } from "../../host/exit-code.ts";
+import type { Patchable } from "../../host/intercept.ts";
 import { Error, process, Promise } from "../../host/originals.ts";
 import { loadAsMain, loadModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
 import { provideModule } from "../../loader/target.ts";
-import type { NodeTestConfig, NodeTestSettings } from "../../protocol/runners.ts";
+import type { NodeTestConfig } from "../../protocol/runners.ts";
 import { Assertions } from "./assertions.ts";
 import { newTracker } from "./mocks.ts";
 import { currentNode, type HookName, hookNames, type Shared, TestNode } from "./test-node.ts";
 
 export const nodeTestEngine: Engine = {
-  async run(file: FileRun, part: LoadedPart<NodeTestConfig, NodeTestSettings>): Promise<void> {
+  async run(file: FileRun, part: LoadedPart<NodeTestConfig>): Promise<void> {
     const filePath = fileOf(part.module);
     const assertions = new Assertions(filePath, part.writesSnapshots === "all");
     const shared: Shared = { file, filePath, assertions, config: part.config };
@@ -29,8 +30,7 @@ export const nodeTestEngine: Engine = {
       throw new Unwind(undefined, "a call to process.exit");
     };
     try {
-      for (const path of part.settings.envFiles) process.loadEnvFile(path);
-      for (const module of part.role("preload")) await loadModule(module);
+      await part.preload();
       await loadAsMain(part.module);
     } catch (error) {
       if (!Unwind.is(error)) file.root.failBy(error);
@@ -45,6 +45,12 @@ export const nodeTestEngine: Engine = {
     setPendingExitCode(0);
     if (code !== 0) file.root.failWith(`process.exitCode was set to ${code}`);
     if (!file.hasTests && !root.hasChildren && !file.root.hasFailed) endAsScript(file);
+  },
+
+  async setUp(part: LoadedPart): Promise<() => Promise<void>> {
+    const { globalSetup, globalTeardown } = (await loadModule(part.role("setup")[0]!)).exports as Patchable;
+    await globalSetup?.();
+    return async () => globalTeardown?.();
   },
 };
 

@@ -15,6 +15,7 @@ import { engineOf, installWorker, offerBuiltins, type VitestPart } from "./worke
 
 export const vitestEngine: Engine = {
   async run(file: FileRun, part: VitestPart): Promise<void> {
+    await part.preload();
     const modules = new Modules(part);
     const worker = installWorker(part, modules);
     const { config } = worker;

@@ -17,6 +17,8 @@ export interface LoadedPart<Config = any, Settings = any> extends Pick<PartImage
   config: Config;
   settings: Settings;
   role(name: string): ModuleImage[];
+  /** Reads the env files and loads the modules that its runner's process would start with. */
+  preload(): Promise<void>;
   /** The values that global setups have provided. */
   provided: Record<string, unknown>;
   /** Which snapshots may be written: `new` leaves it to the runner's rule for a run without `--update`. */

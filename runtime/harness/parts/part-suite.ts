@@ -1,12 +1,21 @@
 // From a part to the suite that the harness runs: one test, inside the global setups that run nowhere else.
 import { deferred } from "../../host/deferred.ts";
-import { chdir, clearInterval, Error, mkdirSync, process, setInterval } from "../../host/originals.ts";
+import { builtin, chdir, clearInterval, Error, mkdirSync, process, setInterval } from "../../host/originals.ts";
+import { loadModule } from "../../loader/import.ts";
 import { layout, locate } from "../../loader/layout.ts";
 import { watchReach } from "../../loader/reach.ts";
 import { moduleAt } from "../../loader/registry.ts";
 import { formatDuration } from "../../protocol/duration.ts";
+import type { ModuleImage } from "../../protocol/image.ts";
 import type { Driver } from "../../protocol/messages.ts";
-import { type DividedImage, type PartImage, type Provision, type Runner, withRoot } from "../../protocol/parts.ts";
+import {
+  type DividedImage,
+  type EnvFile,
+  type PartImage,
+  type Provision,
+  type Runner,
+  withRoot,
+} from "../../protocol/parts.ts";
 import { send } from "../channel.ts";
 import type { Case, Wrapper } from "../dialect.ts";
 import { collectedInputs, unnoticed } from "../inputs/ledger.ts";
@@ -71,16 +80,27 @@ function load(part: PartImage, { image, driver, provided }: Context): LoadedPart
   const { modules, config } = image.programs[part.program]!;
   // Away from the checkout, a snapshot that was written would be lost.
   const unlessUpdating = layout.checkout ? "new" : "none";
+  const role = (name: string): ModuleImage[] => (part.roles[name] ?? []).map((index) => modules[index]!);
   return {
     name: part.name,
     isBenchmark: part.isBenchmark,
     module: modules[part.module!]!,
     config: withRoot(config, layout.root),
     settings: withRoot(part.settings, layout.root),
-    role: (name) => (part.roles[name] ?? []).map((index) => modules[index]!),
+    role,
+    async preload() {
+      readEnvFiles(withRoot(part.envFiles ?? [], layout.root));
+      for (const module of role("preload")) await loadModule(module);
+    },
     provided,
     writesSnapshots: driver.updatesSnapshots ? "all" : unlessUpdating,
   };
+}
+
+/** A variable that is set keeps its value, so the last file is read first. */
+function readEnvFiles(files: EnvFile[]): void {
+  for (const { path, isOptional } of files.toReversed())
+    if (!isOptional || builtin("fs").existsSync(path)) process.loadEnvFile(path);
 }
 
 function caseOf(part: PartImage, context: Context, emptyFiles: string[]): Case {
@@ -100,7 +120,9 @@ function caseOf(part: PartImage, context: Context, emptyFiles: string[]): Case {
 
 async function setUp(part: PartImage, context: Context): Promise<() => Promise<void>> {
   if (part.errors) throw new Error(part.errors.map(({ message }) => message).join("\n"));
-  return context.engine.setUp!(load(part, context));
+  const loaded = load(part, context);
+  await loaded.preload();
+  return context.engine.setUp!(loaded);
 }
 
 /** For a file on a machine where no setup can stay up for it. */

@@ -1,14 +1,17 @@
 // The flags of each runtime that are known to load nothing and to write nothing. Any other may.
-import type { Runtime } from "../run/runtime.ts";
+import type { runtimeName } from "./platform.ts";
 
-function anyOf(text: string): RegExp {
+type Kind = typeof runtimeName;
+
+/** Matches the whole of any of the expressions, which spaces part. */
+export function anyOf(text: string): RegExp {
   return new RegExp(`^(${text.trim().split(/\s+/).join("|")})$`);
 }
 
 const v8Flags =
   "--expose-gc --max-old-space-size --max-semi-space-size --stack-size --stack-trace-limit --jitless --harmony.*";
 
-const harmless: Record<Runtime["kind"], RegExp> = {
+const harmless: Record<Kind, RegExp> = {
   node: anyOf(`${v8Flags} -C --conditions --disable-proto --disable-warning --disallow-code-generation-from-strings
     --dns-result-order --enable-source-maps --max-http-header-size --no-addons --no-deprecation --no-warnings
     --no-experimental-[a-z-]+ --no-network-family-autoselection --pending-deprecation --preserve-symlinks(-main)?
@@ -27,7 +30,7 @@ const takesValue = anyOf(
 );
 
 /** The first word that is not known to be harmless. */
-export function unknownFlag(kind: Runtime["kind"], words: string[]): string | undefined {
+export function unknownFlag(kind: Kind, words: string[]): string | undefined {
   return words.find((word, index) => {
     if (takesValue.test(words[index - 1] ?? "")) return false;
     const name = flagName(word);

@@ -1,0 +1,69 @@
+// What a runner's process is given as it starts. A flag can decide a verdict, so each is honoured or refused, unless it
+// is known to make no difference here.
+import { resolve } from "node:path";
+import type { EnvFile, Runner } from "../../runtime/protocol/parts.ts";
+import { fileToPreload, isCompiler } from "./preloads.ts";
+import type { Rules } from "./rules.ts";
+import type { Flag } from "./scripts.ts";
+import { type FileSpec, type PartSpec, refusal } from "./suite.ts";
+
+export class StartUp {
+  readonly conditions: string[] = [];
+  readonly #runner: Runner;
+  readonly #folder: string;
+  readonly #passedOn: string[] = [];
+  readonly #preloads: string[] = [];
+  readonly #envFiles: EnvFile[] = [];
+  readonly #refusals: string[] = [];
+
+  /** `folder` is the runner's working folder. */
+  constructor(runner: Runner, folder: string) {
+    this.#runner = runner;
+    this.#folder = folder;
+  }
+
+  /** For a runner that leaves resolving to the runtime. */
+  get rules(): Rules | undefined {
+    return this.conditions.length > 0 ? { conditions: this.conditions } : undefined;
+  }
+
+  passOn(flag: Flag): void {
+    this.#passedOn.push(textOf(flag));
+  }
+
+  preload(name: string): void {
+    const file = fileToPreload(name, this.#folder);
+    if (file !== undefined) this.#preloads.push(file);
+  }
+
+  /** Our loader takes the place of a hook that only compiles, and can run no other. */
+  addLoader(flag: Flag): void {
+    if (!isCompiler(flag.value ?? "")) this.refuse(flag);
+  }
+
+  readEnvFile(path: string, isOptional: boolean): void {
+    this.#envFiles.push({ path: resolve(this.#folder, path), isOptional });
+  }
+
+  refuse(flag: Flag): void {
+    this.#refusals.push(refusal(`the flag ${textOf(flag)}`, this.#runner));
+  }
+
+  applyTo(spec: FileSpec): FileSpec {
+    return {
+      ...this.#withPreloads(spec),
+      [this.#runner === "deno" ? "denoFlags" : "nodeFlags"]: this.#passedOn,
+      refusals: [...(spec.refusals ?? []), ...this.#refusals],
+      setups: spec.setups?.map((setup) => this.#withPreloads(setup)),
+    };
+  }
+
+  #withPreloads<Spec extends PartSpec>(spec: Spec): Spec {
+    const envFiles = this.#envFiles.length > 0 ? this.#envFiles : undefined;
+    return { ...spec, envFiles, roles: { ...spec.roles, preload: this.#preloads } };
+  }
+}
+
+function textOf({ name, value }: Flag): string {
+  return value === undefined ? name : `${name}=${value}`;
+}
