@@ -6,12 +6,10 @@ import { escapeRegex } from "../../../runtime/protocol/regex.ts";
 import type { EmitOptions } from "../../compile/recipe.ts";
 import type { Alias } from "../rules.ts";
 import type { Foreign, Question, VitestAnswer, VitestProject } from "./answers.ts";
+import { pluginJudge } from "./vite-plugins.ts";
 
-/** Vite's and Vitest's own, and those that only compile TypeScript or JSX, or follow a tsconfig's paths. */
-const knownPlugins =
-  /^(vite:|vitest|builtin:|alias$|commonjs$|swc$|unplugin-swc|vite-tsconfig-paths|nx-vite-ts-paths|@tailwindcss\/)/;
 /** What the run decides, what differs from one probe to the next, and what only Vitest's main process needs. */
-const leftOut = ["coverage", "browser", "poolOptions", "maxWorkers", "minWorkers", "deps", "testNamePattern", "bail"];
+const leftOut = ["coverage", "browser", "poolOptions", "maxWorkers", "minWorkers", "deps", "bail"];
 
 export async function probeVitest(
   { installed, args }: Question,
@@ -25,19 +23,20 @@ export async function probeVitest(
   const overrides = { watch: false, run: true, ui: false, api: false, coverage: { enabled: false }, reporters: [{}] };
   const { exclude: cliExclude, ...given } = options;
   const vitest = await createVitest("test", { ...given, cliExclude, ...overrides }, {});
-  const describe = (project: Foreign): VitestProject => {
+  const foreignPluginsOf = pluginJudge(installed);
+  const describe = async (project: Foreign): Promise<VitestProject> => {
     for (const file of project.vite.config.configFileDependencies) addFile(file);
-    return describeProject(project, vitest);
+    return describeProject(project, vitest, await foreignPluginsOf(project.vite.config));
   };
   return {
     filters,
-    root: describe(vitest.getRootProject()),
-    projects: vitest.projects.map(describe),
+    root: await describe(vitest.getRootProject()),
+    projects: await Promise.all(vitest.projects.map(describe)),
     engine: locateEngine(installed),
   };
 }
 
-function describeProject(project: Foreign, vitest: Foreign): VitestProject {
+function describeProject(project: Foreign, vitest: Foreign, foreignPlugins: string[]): VitestProject {
   const { config } = project;
   const vite = project.vite.config;
   const { typecheck } = config;
@@ -70,8 +69,8 @@ function describeProject(project: Foreign, vitest: Foreign): VitestProject {
     isSerial: [config, vitest.config].some(
       ({ fileParallelism, maxWorkers }) => fileParallelism === false || maxWorkers === 1,
     ),
-    nodeFlags: execArgv.filter((flag) => /^--(expose[-_]gc|no-|experimental-|max-)/.test(flag)),
-    refused: refusedIn(config, vite, vitest.config),
+    nodeFlags: execArgv,
+    refused: refusedIn(config, vitest.config, foreignPlugins),
     config: {
       resolved: portable(project.serializedConfig, vite.test ?? {}),
       provide: project.getProvidedContext(),
@@ -91,12 +90,12 @@ function portable(serialized: Foreign, written: Foreign): Foreign {
   const kept = Object.fromEntries(Object.entries(serialized).filter(([name]) => !leftOut.includes(name)));
   const snapshotOptions = { ...serialized.snapshotOptions, updateSnapshot: undefined };
   const sequence = { ...serialized.sequence, seed: written.sequence?.seed };
-  return { ...kept, coverage: {}, browser: {}, snapshotOptions, sequence, allowOnly: written.allowOnly !== false };
+  const testNamePattern = serialized.testNamePattern?.source;
+  const allowOnly = written.allowOnly !== false;
+  return { ...kept, coverage: {}, browser: {}, snapshotOptions, sequence, testNamePattern, allowOnly };
 }
 
-function refusedIn(config: Foreign, vite: Foreign, root: Foreign): string[] {
-  const changesCode = (plugin: Foreign): boolean =>
-    Boolean(plugin.transform || plugin.load || plugin.resolveId) && !knownPlugins.test(plugin.name);
+function refusedIn(config: Foreign, root: Foreign, foreignPlugins: string[]): string[] {
   const options = {
     runner: config.runner,
     snapshotEnvironment: config.snapshotEnvironment,
@@ -105,7 +104,7 @@ function refusedIn(config: Foreign, vite: Foreign, root: Foreign): string[] {
   const hasOwnPool = !/^((vmT|t)hreads|(vmF|f)orks)$/.test(config.pool);
   if (config.browser?.enabled) return ["browser mode"];
   return [
-    ...vite.plugins.filter(changesCode).map(({ name }: Foreign) => `the Vite plugin "${name}"`),
+    ...foreignPlugins,
     ...Object.entries(options).flatMap(([name, value]) => (value ? `the option "${name}"` : [])),
     ...(hasOwnPool ? [`the pool "${config.pool}"`] : []),
   ];
