@@ -129,6 +129,7 @@ function rulesOf(found: JestProject, { loadsEsModules }: Shared, { project }: Su
       pattern: `^.*?(?:${pattern}).*$`,
       replacements: [replacement].flat(),
     })),
+    extensions: found.extensions,
     aliasesAll: true,
     modulePaths: [...otherDirectories.map((name) => resolve(config.rootDir, name)), ...(config.modulePaths ?? [])],
     mockFolders,

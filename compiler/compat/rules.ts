@@ -22,7 +22,9 @@ export interface Rules {
   printsAsDeno?: boolean;
   options?: EmitOptions;
   aliases?: Alias[];
-  /** Whether they hold for dependencies too. */
+  /** Tried in this order on a path, before ours. */
+  extensions?: string[];
+  /** Whether those two hold for dependencies too. */
   aliasesAll?: boolean;
   /** For `exports` and `imports`. One that starts with "!" is taken out. */
   conditions?: string[];

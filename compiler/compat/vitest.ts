@@ -2,6 +2,7 @@
 import { dirname, join } from "node:path";
 import type { VitestConfig, VitestSettings } from "../../runtime/protocol/runners.ts";
 import { relativePath } from "../disk/paths.ts";
+import { stylesheet } from "../link/assets.ts";
 import { memoize } from "../memoize.ts";
 import { parseJson } from "../project/json-file.ts";
 import { NodeResolver } from "../resolve/node-resolver.ts";
@@ -66,10 +67,22 @@ export async function vitestSuites(folder: string, context: SuiteContext, isNeed
 }
 
 function rulesOf(found: VitestProject, startUp: StartUp, { project }: SuiteContext): Rules {
-  const { aliases, jsx, root } = found;
+  const { aliases, extensions, jsx, root } = found;
   const conditions = [...found.conditions, ...startUp.conditions];
   const mockFolders = project.files.has(root, "__mocks__") ? [join(root, "__mocks__")] : [];
-  return { mocks: "vitest", aliases, conditions, options: jsx, mockFolders, unlinked };
+  const transformers = stylesheetRefusals(found);
+  return { mocks: "vitest", aliases, extensions, conditions, options: jsx, mockFolders, unlinked, transformers };
+}
+
+/** Ours are empty. One that Vite has processed would style the document, and have only the classes that it declares. */
+function stylesheetRefusals({ css: { include, exclude } }: VitestProject): Rules["transformers"] {
+  return [
+    ...exclude.map((pattern) => ({ pattern })),
+    ...include.map((pattern) => ({
+      pattern: `^(?=.*${stylesheet.source}).*(?:${pattern})`,
+      refusal: refusal('the option "css"', "vitest"),
+    })),
+  ];
 }
 
 function suiteOf(found: VitestProject, common: FileSpec, { project }: SuiteContext): Suite {

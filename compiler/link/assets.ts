@@ -5,7 +5,7 @@ import { hashOf } from "../cache/hash.ts";
 import { BuildError } from "../diagnostic.ts";
 import type { ModuleRef } from "./module.ts";
 
-const stylesheet = /\.(css|less|sass|scss|styl|stylus|pcss|postcss|sss)$/i;
+export const stylesheet = /\.(css|less|sass|scss|styl|stylus|pcss|postcss|sss)$/i;
 const image = /\.(apng|avif|bmp|cur|gif|ico|jfif|jpe?g|jxl|pjp|pjpeg|png|svg|webp)$/i;
 const media = /\.(aac|flac|m4a|mov|mp3|mp4|ogg|opus|vtt|wav|webm)$/i;
 const fontOrDocument = /\.(eot|otf|ttf|woff2?|pdf|txt|webmanifest)$/i;

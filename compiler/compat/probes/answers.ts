@@ -59,7 +59,10 @@ export interface VitestProject {
   environment: string;
   globalSetup: string[];
   aliases: Alias[];
+  extensions: string[];
   conditions: string[];
+  /** The stylesheets that Vite is to process, as expressions over their paths. */
+  css: { include: string[]; exclude: string[] };
   jsx: EmitOptions;
   isSerial: boolean;
   nodeFlags: string[];
@@ -83,6 +86,7 @@ export interface JestProject {
   environment: string;
   /** The modules of those that we know and that are installed. */
   environments: Record<string, string | undefined>;
+  extensions: string[];
   transformers: { pattern: string; refused?: string }[];
   usesTsJest: boolean;
   checksTypes: boolean;

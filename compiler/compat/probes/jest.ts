@@ -57,6 +57,7 @@ function describeProject(config: Foreign, fromConfig: NodeJS.Require): JestProje
       }),
     },
     environment: knownEnvironment?.[1] ?? (isFixedJsdom ? "jsdom" : relative(config.rootDir, config.testEnvironment)),
+    extensions: extensionsOf(config),
     environments: {
       node: environmentFile("node"),
       jsdom: isFixedJsdom ? config.testEnvironment : environmentFile("jsdom"),
@@ -76,6 +77,13 @@ function describeProject(config: Foreign, fromConfig: NodeJS.Require): JestProje
   for (const [pattern, path, options] of config.transform ?? [])
     project.transformers.push({ pattern, refused: readTransformer(path, options ?? {}, config, project) });
   return project;
+}
+
+/** A file for the platform comes first, as in React Native. */
+function extensionsOf({ moduleFileExtensions, haste }: Foreign): string[] {
+  const platforms = [haste.defaultPlatform ?? [], haste.platforms?.includes("native") ? "native" : []].flat();
+  const prefixes = [...platforms.map((platform) => `.${platform}.`), "."];
+  return prefixes.flatMap((prefix) => moduleFileExtensions.map((extension: string) => prefix + extension));
 }
 
 /** Takes in what a transformer's options say of compiling. Gives what it does besides, if anything. */

@@ -62,9 +62,11 @@ function describeProject(project: Foreign, vitest: Foreign, foreignPlugins: stri
     environment: config.environment,
     globalSetup: config.globalSetup,
     aliases,
+    extensions: vite.resolve.extensions,
     conditions: conditions
       .filter((name) => name !== "module")
       .map((name) => name.replace("development|production", "development")),
+    css: cssOf(config.css),
     jsx,
     isSerial: [config, vitest.config].some(
       ({ fileParallelism, maxWorkers }) => fileParallelism === false || maxWorkers === 1,
@@ -108,6 +110,12 @@ function refusedIn(config: Foreign, root: Foreign, foreignPlugins: string[]): st
     ...Object.entries(options).flatMap(([name, value]) => (value ? `the option "${name}"` : [])),
     ...(hasOwnPool ? [`the pool "${config.pool}"`] : []),
   ];
+}
+
+function cssOf(css: boolean | Foreign): VitestProject["css"] {
+  const sources = (given: RegExp | RegExp[] = []): string[] => [given].flat().map(({ source }) => source);
+  if (typeof css === "boolean") return { include: css ? ["."] : [], exclude: [] };
+  return { include: sources(css.include), exclude: sources(css.exclude) };
 }
 
 function isUsers({ find }: Foreign): boolean {

@@ -69,6 +69,7 @@ export class Modules implements StepwiseHost {
   meta(image: ModuleImage): object {
     return {
       env: metaEnv,
+      glob: refuseGlob,
       vitest: image === this.#part.module ? Reflect.get(globalThis, "__vitest_index__") : undefined,
     };
   }
@@ -136,6 +137,10 @@ export class Modules implements StepwiseHost {
     const named = moduleNamed(from);
     return named && !isVitests(named) ? named : (callerBeyond(isVitests) ?? this.#part.module);
   }
+}
+
+function refuseGlob(): never {
+  throw new Error("import.meta.glob cannot be honoured by tsgo: run this file with Vitest, or import each module");
 }
 
 export function isVitests({ path }: ModuleImage): boolean {
