@@ -33,14 +33,15 @@ export class Cache {
   get(key: string): Buffer | undefined {
     const entry = this.getUnchecked(key);
     if (!entry) return undefined;
-    const content = entry.subarray(hashLength);
-    const isIntact = entry.toString("latin1", 0, hashLength) === hashOf(key, content);
-    return isIntact ? content : undefined;
+    const head = hashOf(entry.subarray(hashLength + key.length)) + key;
+    const isIntact = entry.toString("latin1", 0, head.length) === head;
+    return isIntact ? entry.subarray(head.length) : undefined;
   }
 
+  /** The key is kept beside the checksum and not in it, because one part hashes much faster than two. */
   put(key: string, content: string | Buffer): void {
     const bytes = typeof content === "string" ? Buffer.from(content) : content;
-    this.putUnchecked(key, Buffer.concat([Buffer.from(hashOf(key, bytes)), bytes]));
+    this.putUnchecked(key, Buffer.concat([Buffer.from(hashOf(bytes) + key), bytes]));
   }
 
   getJson<Value>(key: string): Value | undefined {

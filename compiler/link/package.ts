@@ -70,9 +70,9 @@ export async function linkPackage(
   const testFiles = describeTestFiles(input, shippingWarnings);
   for (const { file } of input.entries)
     for (const warning of await ignoredIn(modules.get(file)!, input)) warnings.push(warning);
-  const counted = sourcesOf(pkg).filter((file) => !parts?.testFiles.has(file));
+  const counted = (): string[] => sourcesOf(pkg).filter((file) => !parts?.testFiles.has(file));
   const instrumented =
-    input.cover && testFiles.length > 0 ? await instrumentFiles(counted, input, warnings) : undefined;
+    input.cover && testFiles.length > 0 ? await instrumentFiles(counted(), input, warnings) : undefined;
   const linked = linkModules([modules], root, instrumented?.replacements);
   const files = fixtures.map((fixture) => readFixture(fixture, root));
   const fuzzTests = fuzzTestsOf(testFiles);

@@ -168,18 +168,23 @@ export function reach(modules: Modules, files: string[]): Module[] {
   return [...reached];
 }
 
+/** Other runners keep tests apart from sources, so all that a file reaches is counted, besides its folder. */
+function countedFiles(own: Module[], linking: Linking): string[] {
+  const reached = own
+    .filter(({ ref }) => moduleKey(ref) === ref.file && isSourceFileName(ref.file))
+    .map(({ ref }) => ref.file);
+  return [...new Set([...sourcesOf(linking.package), ...reached])].filter((file) => !linking.isTestCode(file));
+}
+
 async function variantsOf(
   input: ProgramInput,
   linking: Linking,
 ): Promise<{ replacements: Map<Module, ModuleObject>; coverage?: LinkedProgram["coverage"] }> {
   const { modules, graph, spec } = input;
   const own = [...modules.values()].filter(({ isOwn, object }) => isOwn && object.facts.format !== "broken");
-  // Other runners keep tests apart from sources, so all that a file reaches is counted, besides its folder.
-  const reached = own
-    .filter(({ ref }) => moduleKey(ref) === ref.file && isSourceFileName(ref.file))
-    .map(({ ref }) => ref.file);
-  const counted = [...new Set([...sourcesOf(linking.package), ...reached])].filter((file) => !linking.isTestCode(file));
-  const instrumented = linking.cover ? await instrumentFiles(counted, input, linking.warnings) : undefined;
+  const instrumented = linking.cover
+    ? await instrumentFiles(countedFiles(own, linking), input, linking.warnings)
+    : undefined;
   const replacements = instrumented?.replacements ?? new Map<Module, ModuleObject>();
   if (spec.runner !== "vitest") return { replacements, coverage: instrumented?.coverage };
   // Vitest fails a read of a name that a mock lacks.
