@@ -88,7 +88,8 @@ function newParser(): Argv {
 export async function runCommandLine(args: string[]): Promise<number> {
   const [name = "--help", ...commandArgs] = args[0] === "help" ? [...args.slice(1), "--help"] : args;
   if (/^(completion|--get-yargs-completions)$/.test(name)) return describeCommands([name, ...commandArgs]);
-  if (/^--?(h|help|version)$/.test(name)) return describeCommands([name.endsWith("version") ? "--version" : "--help"]);
+  if (/^--?version$/.test(name)) return printVersion();
+  if (/^--?(h|help)$/.test(name)) return describeCommands(["--help"]);
   if (!isCommandName(name)) {
     throw new UsageError(
       `unknown command "${name}": the commands are ${Object.keys(commands).join(", ")}; see \`tsgo --help\``,
@@ -106,6 +107,7 @@ function isCommandName(name: string): name is CommandName {
 
 /** This parser has no commands, because yargs lays out a command's whole help before it runs one. */
 function parseFlags(name: CommandName, given: [string, string][]): Invocation["flags"] {
+  if (given.length === 0) return {};
   const table = flagsOf(name);
   // Quoted, because yargs takes one pair of quotes off a value.
   const parsed = withFlags(newParser(), name).parseSync(
@@ -115,12 +117,21 @@ function parseFlags(name: CommandName, given: [string, string][]): Invocation["f
   return Object.fromEntries(given.map(([key]) => [key, table[key]!.repeats ? values(key) : values(key).at(-1)]));
 }
 
-/** Help, the version, and shell completion. */
+function ownVersion(): string {
+  return (requireOwn("../package.json") as { version: string }).version;
+}
+
+function printVersion(): number {
+  stdout.write(`${ownVersion()}\n`);
+  return 0;
+}
+
+/** Help, and shell completion. */
 async function describeCommands(args: string[]): Promise<number> {
   const parser = newParser()
     .scriptName("tsgo")
     .usage("go test for TypeScript.\n\nUsage: $0 <command> [flags]")
-    .version((requireOwn("../package.json") as { version: string }).version)
+    .version(ownVersion())
     .alias("help", "h")
     .example([...commands.test.examples.slice(0, 2), ...commands.build.examples.slice(0, 1)])
     .epilogue("Every flag works as --run X, --run=X or -run X. `tsgo <command> --help` lists a command's flags.")
