@@ -3,7 +3,8 @@ import type { Script, ScriptOptions } from "node:vm";
 import { ledgerName } from "../../compiler/cache/trim.ts";
 
 // Taken now, because tests may replace these, and the harness must not take the cache for an input of theirs.
-const { pid, version, arch, getBuiltinModule } = process;
+const { pid, version, arch, execArgv, getBuiltinModule } = process;
+const engine = [version, arch, ...execArgv].join(" ");
 const { openSync, closeSync, fstatSync, readSync, writeSync, renameSync } = getBuiltinModule("node:fs");
 const { Script: ScriptClass } = getBuiltinModule("node:vm");
 
@@ -28,7 +29,7 @@ export class DependencyCode {
     if (text.length < smallestScript) return new ScriptClass(text, options);
     this.#hash ??= loadHash();
     // An older V8 takes the file's name from the code.
-    const key = this.#hash(`${version} ${arch} ${options.filename} ${this.#hash(text)}`);
+    const key = this.#hash(`${engine} ${options.filename} ${this.#hash(text)}`);
     const path = `${this.#folder}/${key[0]}/${key}`;
     const cachedData = this.#find(path);
     const script = new ScriptClass(text, { ...options, cachedData });

@@ -10,7 +10,8 @@ import { closeAccount, isReplayable, joinInputs, openAccount } from "../inputs/a
 import type { CoverageProfile } from "../report/lcov.ts";
 import { fuzzingOf } from "./fuzzing.ts";
 import type { Machine, Program } from "./machine.ts";
-import { Programs, type QuickStarts } from "./programs.ts";
+import { Programs } from "./programs.ts";
+import type { QuickStarts } from "./quick-start.ts";
 import type { LastWords, Recording, ResultCache } from "./result-cache.ts";
 import type { RunOptions } from "./run-options.ts";
 import type { Task } from "./task.ts";

@@ -9,10 +9,12 @@ import type { Exit, Launch } from "../../runtime/supervisor/launcher.ts";
 import { newScratchPath } from "../../runtime/supervisor/local.ts";
 import { groupExit, killGroup, spawnGroup, stopBinary } from "../../runtime/supervisor/process-group.ts";
 import { reapGroup } from "../../runtime/supervisor/reaper.ts";
-import { type Assignment, assignmentsDescriptor, stayFlag } from "./assignment.ts";
+import { type Assignment, assignmentsDescriptor } from "./assignment.ts";
 import type { Program } from "./machine.ts";
 
 interface Worker {
+  /** Stands for the arguments that it has started with. */
+  kind: string;
   child: ChildProcess;
   assignments: Writable;
   exited: Promise<Exit>;
@@ -25,7 +27,7 @@ interface Worker {
 const mostRetiredInARow = 6;
 const unitsBetweenTries = 8;
 
-/** For programs that differ only in their binary and its folder. */
+/** For programs of one runtime. */
 export class Pool {
   readonly #idle = new Set<Worker>();
   #retiredInARow = 0;
@@ -89,23 +91,20 @@ export class Pool {
     killGroup(worker.child);
   }
 
-  #assign(
-    { runtime, runtimeArgs: [starter, ...runtimeArgs], dir }: Program,
-    args: string[],
-    input: string | undefined,
-  ): Worker {
-    const [waiting] = this.#idle;
+  #assign({ runtime, runtimeArgs, dir }: Program, args: string[], input: string | undefined): Worker {
+    const kind = JSON.stringify(runtimeArgs);
+    const waiting = [...this.#idle].find((worker) => worker.kind === kind);
     // Only a new process has yet to read its stdin.
     if (waiting && input === undefined) {
       this.#idle.delete(waiting);
       waiting.assignments.write(`${JSON.stringify({ cwd: dir, args } satisfies Assignment)}\n`);
       return waiting;
     }
-    const command = [runtime.path, starter!, stayFlag, ...runtimeArgs, ...args];
+    const command = [runtime.path, ...runtimeArgs, ...args];
     const child = spawnGroup(command, dir, input === undefined ? "ignore" : "pipe", ["pipe"]);
     child.stdin?.end(input);
     const assignments = child.stdio[assignmentsDescriptor] as Writable;
-    const worker: Worker = { child, assignments, exited: reapGroup(child, groupExit(child)) };
+    const worker: Worker = { kind, child, assignments, exited: reapGroup(child, groupExit(child)) };
     // Its exit says all that there is to say of a process that did not read.
     assignments.on("error", () => {});
     child.stdout?.on("data", (chunk: Buffer) => worker.onOutput?.(chunk));

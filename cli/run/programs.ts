@@ -5,12 +5,13 @@ import { lazy } from "../../compiler/memoize.ts";
 import { partArguments } from "../../runtime/protocol/parts.ts";
 import type { Program } from "./machine.ts";
 import { anchorFiles } from "./preloads.ts";
-import type { HarnessKind, QuickStart } from "./quick-start.ts";
+import type { QuickStart, QuickStarts } from "./quick-start.ts";
 import type { RunOptions } from "./run-options.ts";
 import { defaultRuntime, type Runtime, runtimeArguments } from "./runtime.ts";
 import type { Task } from "./task.ts";
 
-export type QuickStarts = (runtime: Runtime, harness: HarnessKind) => QuickStart;
+/** Many test scripts have these, which mean the same for a second file as for the first. */
+const reusableFlags = /^--(max-(old|semi)-space-size|expose-gc|no-warnings|no-deprecation|disable-warning)(=|$)/;
 
 export class Programs {
   readonly runtime: Runtime;
@@ -35,7 +36,8 @@ export class Programs {
     this.runtime = runtime;
     this.runtimeArgs = [...this.#withoutDebugger, ...(options.debugging?.args ?? [])];
     this.outputdir = options.flags.outputdir ?? join(root, ".tsgo");
-    this.isPlainNode = source !== undefined && runtime.kind === "node" && this.runtimeArgs.length === 0;
+    const isPlainFlag = (flag: string): boolean => reusableFlags.test(flag) && !given.includes(flag);
+    this.isPlainNode = source !== undefined && runtime.kind === "node" && this.runtimeArgs.every(isPlainFlag);
   }
 
   forTests(isResident: boolean): Program {
@@ -49,7 +51,8 @@ export class Programs {
 
   quickStart(isResident: boolean): QuickStart | undefined {
     const ownHarness = harnessOf(this.#task.header);
-    return this.isPlainNode ? this.#quickStarts(this.runtime, isResident ? "resident" : ownHarness) : undefined;
+    if (!this.isPlainNode) return undefined;
+    return this.#quickStarts(this.runtime, isResident ? "resident" : ownHarness, this.runtimeArgs);
   }
 
   #program(isResident: boolean, runtimeArgs: string[]): Program {

@@ -16,10 +16,9 @@ import type { Machine } from "./machine.ts";
 import { machinesOf } from "./machines.ts";
 import { neverCachedKey, type Shared, timingKey } from "./package-job.ts";
 import { Queue } from "./queue.ts";
-import { type HarnessKind, QuickStart } from "./quick-start.ts";
+import { quickStartsIn } from "./quick-start.ts";
 import { ResultCache } from "./result-cache.ts";
 import type { RunOptions } from "./run-options.ts";
-import type { Runtime } from "./runtime.ts";
 import type { Task } from "./task.ts";
 
 export interface PlannedPackage {
@@ -147,9 +146,6 @@ export class Run {
     const options = this.#options;
     const cache = this.#cache;
     const flags = withSeed(options.flags);
-    const quickStarts = memoize((runtime: Runtime) =>
-      memoize((harness: HarnessKind) => new QuickStart(cache, runtime, harness)),
-    );
     const shared: Shared = {
       options,
       flags: { timeout: options.options.fuzz ? "0" : defaultTimeout, ...flags },
@@ -159,7 +155,7 @@ export class Run {
       setups: this.#setups,
       hasWaitingWork: () => this.#units.some(({ state }) => state === "waiting"),
       warn: (line) => this.#report.warn(line),
-      quickStartOf: (runtime, harness) => quickStarts(runtime)(harness),
+      quickStartOf: quickStartsIn(cache),
     };
     const ofRun = { Shard: flags.shard, Stream: randomUUID(), StreamPackages: packages.length };
     const emit = (event: Event): void => {
