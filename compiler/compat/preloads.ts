@@ -1,11 +1,12 @@
 // Modules that a runner is told to load before the tests.
 import { resolve } from "node:path";
+import { anyOf } from "../../runtime/host/runtime-flags.ts";
 import { BuildError } from "../diagnostic.ts";
 import { NodeResolver } from "../resolve/node-resolver.ts";
 
 /** These only make TypeScript, JSX or its paths loadable, which our compiler has done. */
-const compilers =
-  /^(ts-node|tsx|tsm|jiti|sucrase|esbuild-register|@swc(-node)?\/register|@esbuild-kit|ts-blank-space|tsimp|amaro|@oxc-node\/core|@babel\/register|tsconfig-paths|source-map-support)(\/|$)/;
+const compilers = anyOf(`(ts-node|tsx|tsm|tsimp|jiti|sucrase|amaro|ts-blank-space|esbuild-register)(/.*)?
+  (@swc(-node)?/register|@esbuild-kit|@oxc-node/core|@babel/register|tsconfig-paths|source-map-support)(/.*)?`);
 
 export function isCompiler(name: string): boolean {
   return compilers.test(name);

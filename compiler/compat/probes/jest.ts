@@ -6,10 +6,8 @@ import type { EmitOptions } from "../../compile/recipe.ts";
 import type { Foreign, JestAnswer, JestProject, Question } from "./answers.ts";
 import { otherBabelPlugin } from "./babel.ts";
 
-const ofGlobal =
-  "testNamePattern testTimeout maxConcurrency expand randomize waitForUnhandledRejections globalSetup globalTeardown rootDir".split(
-    " ",
-  );
+const ofGlobal = `testNamePattern testTimeout maxConcurrency expand randomize waitForUnhandledRejections globalSetup
+  globalTeardown rootDir`.split(/\s+/);
 /** What differs by machine, and what only Jest's compiler and scheduler need. */
 const leftOut = "cacheDirectory cwd id transform runner testRunner testEnvironment haste coverageDirectory".split(" ");
 const plainCompilers = /node_modules[\\/](esbuild-jest|@sucrase[\\/]jest-plugin)[\\/]/;

@@ -7,7 +7,7 @@ import type { Foreign } from "./answers.ts";
 
 /** Vitest's and Rolldown's own, and those that only compile TypeScript or JSX, or follow a tsconfig's paths. */
 const knownPlugins =
-  /^(vitest|builtin:|alias$|commonjs$|vite:react|vite:dts$|swc$|unplugin-swc|vite-tsconfig-paths|nx-vite-ts-paths|@tailwindcss\/)/;
+  /^(vitest(:|$)|builtin:|alias$|commonjs$|vite:react|vite:dts$|swc$|unplugin-swc|vite-tsconfig-paths|nx-vite-ts-paths|@tailwindcss\/)/;
 
 /** `vitest` is the folder of that package. The function gives what to say of each such plugin. */
 export function pluginJudge(vitest: string): (vite: Foreign) => Promise<string[]> {
