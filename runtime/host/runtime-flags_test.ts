@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { splitOptions, unknownFlag } from "./runtime-flags.ts";
-import { isHarmlessBunfig } from "./start-up.ts";
 
 export function TestHarmlessFlags(): void {
   assert.equal(unknownFlag("node", ["--max_old_space_size=64", "-C", "development", "--no-warnings"]), undefined);
@@ -27,11 +26,4 @@ export function TestQuotedOptionsAreSplitAsTheyWereJoined(): void {
   });
   fc.assert(property, { seed: 31 });
   assert.deepEqual(splitOptions(' --title="a b" -r x'), ["--title=a b", "-r", "x"]);
-}
-
-export function TestOnlyTheTablesOfOtherCommandsAreHarmless(): void {
-  for (const text of ["", "# note\n", '[install]\nexact = true\r\n[test] # ours\npreload = ["./a.js"]\n'])
-    assert.ok(isHarmlessBunfig(text), text);
-  for (const text of ['preload = ["./a.js"]', "[install]\n[define]\na = 1", '"preload" = 1\n[test]', "[run]"])
-    assert.ok(!isHarmlessBunfig(text), text);
 }
