@@ -1,5 +1,5 @@
 // The files that a path may mean.
-import { extname, join, sep } from "node:path";
+import { extname } from "node:path";
 
 /** Whose extensions to try: Node's alone, or TypeScript's too, before or after JavaScript's. */
 export type Preference = "node" | "js" | "ts";
@@ -35,12 +35,6 @@ export function fileCandidates(path: string, prefers: Preference, suffixes: stri
   const plain = [...spellings, ...extensions.map((extension) => path + extension)];
   const suffixed = plain.flatMap((file) => suffixes.map((suffix) => withoutExtension(file) + suffix + extname(file)));
   return [...suffixed, ...plain];
-}
-
-/** For another runner's list of extensions, which may have such as ".web.js". */
-export function candidatesWith(path: string, extensions: string[]): string[] {
-  const stems = path.endsWith(sep) ? [join(path, "index")] : [path, join(path, "index")];
-  return [path, ...stems.flatMap((stem) => extensions.map((extension) => stem + extension))];
 }
 
 function withoutExtension(path: string): string {

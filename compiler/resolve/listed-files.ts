@@ -22,6 +22,15 @@ export function fileFor(project: Project, path: string, prefers: Preference, suf
   return file && realPathOf(file);
 }
 
+/** By another runner's list of extensions, which may have such as ".web.js". */
+export function fileWith(project: Project, path: string, extensions: string[]): string | undefined {
+  for (const spelling of spellingsOf(project, path)) {
+    const file = firstListed(project, [spelling, ...extensions.map((extension) => spelling + extension)]);
+    if (file !== undefined) return file;
+  }
+  return undefined;
+}
+
 /** The path as a file, and then as a folder. A manifest is read only if it comes to that. */
 function* spellingsOf(project: Project, path: string): Generator<string> {
   if (!path.endsWith(sep)) yield path;

@@ -13,8 +13,8 @@ import type { TsConfig } from "../project/tsconfig-file.ts";
 import type { TsConfigs } from "../project/tsconfig.ts";
 import { isUnderPnp } from "../yarn/pnp.ts";
 import { aliasCandidates, type Paths, pathsOf, rootDirCandidates } from "./aliases.ts";
-import { candidatesWith, fileCandidates, type Preference } from "./candidates.ts";
-import { fileFor, firstListed } from "./listed-files.ts";
+import { fileCandidates, type Preference } from "./candidates.ts";
+import { fileFor, fileWith, firstListed } from "./listed-files.ts";
 import {
   conditionNames,
   type Conditions,
@@ -242,7 +242,7 @@ export class Resolver {
   #fileFor(path: string, { prefers, config }: Search): string | undefined {
     const { extensions, aliasesAll } = this.#rules;
     const takesExtensions = extensions !== undefined && (aliasesAll || config !== undefined);
-    const ofRunner = takesExtensions ? firstListed(this.#project, candidatesWith(path, extensions)) : undefined;
+    const ofRunner = takesExtensions ? fileWith(this.#project, path, extensions) : undefined;
     return ofRunner ?? fileFor(this.#project, path, prefers, config?.options.moduleSuffixes);
   }
 }
