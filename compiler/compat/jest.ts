@@ -11,7 +11,7 @@ import type { JestAnswer, JestProject } from "./probes/answers.ts";
 import type { Rules } from "./rules.ts";
 import { commandFor, type Flag, testCommands } from "./scripts.ts";
 import type { StartUp } from "./start-up.ts";
-import { type FileSpec, type ProgramSpec, refusal, type Suite, type SuiteContext } from "./suite.ts";
+import { type FileSpec, type ProgramSpec, refusal, setupName, type Suite, type SuiteContext } from "./suite.ts";
 
 /** Jest needs these only to write inline snapshots and to compile, so they stay on the disk. */
 const unlinked = {
@@ -69,7 +69,7 @@ function suiteOf(found: JestProject, shared: Shared, context: SuiteContext): Sui
     };
   });
   const setupsOf = ({ globalSetup, globalTeardown }: Record<string, any>): NonNullable<FileSpec["setups"]> => {
-    const name = `the global setup ${relativePath(root, globalSetup ?? globalTeardown ?? root)}`;
+    const name = setupName(root, [globalSetup ?? globalTeardown ?? root]);
     const roles = { setup: [globalSetup ?? []].flat(), teardown: [globalTeardown ?? []].flat() };
     return (globalSetup ?? globalTeardown) ? [{ name, program: programOf("node"), roles }] : [];
   };

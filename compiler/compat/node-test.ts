@@ -3,12 +3,11 @@ import { join } from "node:path";
 import { anyOf } from "../../runtime/host/runtime-flags.ts";
 import type { NodeTestConfig } from "../../runtime/protocol/runners.ts";
 import { kindAt } from "../disk/files.ts";
-import { relativePath } from "../disk/paths.ts";
 import { patternMatcher } from "./matching.ts";
 import { nodeFlagsOf, nodeStartUp, readNodeWords } from "./node-flags.ts";
 import { fileToPreload } from "./preloads.ts";
 import { type Command, flagNamed, readWords, testCommands, type Words } from "./scripts.ts";
-import type { ProgramSpec, Suite, SuiteContext } from "./suite.ts";
+import { type ProgramSpec, setupName, type Suite, type SuiteContext } from "./suite.ts";
 
 const extensions = "{js,cjs,mjs,ts,cts,mts}";
 const defaultPatterns = ["**/*.test", "**/*-test", "**/*_test", "**/test-*", "**/test", "**/test/**/*"].map(
@@ -48,10 +47,10 @@ export async function nodeTestSuites(folder: string, { project }: SuiteContext, 
   const forNode = flags.filter(({ name }) => !ofSuite.test(name));
   const startUp = nodeStartUp("node:test", folder, forNode);
   const spec: ProgramSpec = { runner: "node:test", root: folder, config, env: command?.env, rules: startUp.rules };
-  const setupName = flagNamed(flags, "--test-global-setup")?.value;
-  const setupFile = setupName === undefined ? undefined : fileToPreload(setupName, folder);
+  const namedSetup = flagNamed(flags, "--test-global-setup")?.value;
+  const setupFile = namedSetup === undefined ? undefined : fileToPreload(namedSetup, folder);
   const setups = [setupFile ?? []].flat().map((file) => ({
-    name: `the global setup ${relativePath(project.root, file)}`,
+    name: setupName(project.root, [file]),
     program: spec,
     roles: { setup: [file] },
   }));

@@ -1,6 +1,7 @@
 // What the compiler knows of another runner. Each has a file of this folder, which finds its suites.
 import type { EnvFile, Lane, Runner } from "../../runtime/protocol/parts.ts";
 import type { Cache } from "../cache/cache.ts";
+import { relativePath } from "../disk/paths.ts";
 import type { Project } from "../project/project.ts";
 import type { Signs } from "./read-signs.ts";
 import type { Rules } from "./rules.ts";
@@ -79,4 +80,9 @@ export const runnerNames: Record<Runner, string> = {
 
 export function refusal(what: string, runner: Runner): string {
   return `${what} cannot be honoured by tsgo: run this file with ${runnerNames[runner]}, or add it to the "exclude" setting`;
+}
+
+/** Setups of one name are one, however many files need them. */
+export function setupName(root: string, files: string[]): string {
+  return `the global setup ${files.map((file) => relativePath(root, file)).join(", ")}`;
 }

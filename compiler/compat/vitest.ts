@@ -13,7 +13,7 @@ import type { VitestAnswer, VitestProject } from "./probes/answers.ts";
 import type { Rules } from "./rules.ts";
 import { commandFor, testCommands } from "./scripts.ts";
 import type { StartUp } from "./start-up.ts";
-import { type FileSpec, type ProgramSpec, refusal, type Suite, type SuiteContext } from "./suite.ts";
+import { type FileSpec, type ProgramSpec, refusal, setupName, type Suite, type SuiteContext } from "./suite.ts";
 
 const libraries = ["jsdom", "happy-dom"];
 /** Vitest loads these only when it is asked to. */
@@ -38,7 +38,7 @@ export async function vitestSuites(folder: string, context: SuiteContext, isNeed
   };
   const engine = Object.fromEntries(Object.entries(answer.engine).map(([role, { file }]) => [role, [file]]));
   const setupsOf = (found: VitestProject): NonNullable<FileSpec["setups"]> => {
-    const name = `the global setup ${found.globalSetup.map((file) => relativePath(project.root, file)).join(", ")}`;
+    const name = setupName(project.root, found.globalSetup);
     return found.globalSetup.length > 0
       ? [{ name, program: programOf(found), roles: { setup: found.globalSetup } }]
       : [];

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { lazy } from "../../memoize.ts";
+import { lazy, memoize } from "../../memoize.ts";
 import type { Foreign } from "./answers.ts";
 
 /** Vitest's and Rolldown's own, and those that only compile TypeScript or JSX, or follow a tsconfig's paths. */
@@ -16,7 +16,7 @@ export function pluginJudge(vitest: string): (vite: Foreign) => Promise<string[]
     const vite = dirname(createRequire(join(vitest, "package.json")).resolve("vite/package.json"));
     return [join(vite, "dist/node"), join(vitest, "dist")].flatMap(scriptsBelow);
   });
-  const isOwn = (name: string): boolean => name.startsWith("vite:") && ownCode().some((text) => quotes(text, name));
+  const isOwn = memoize((name): boolean => name.startsWith("vite:") && ownCode().some((text) => quotes(text, name)));
   const isForeign = ({ name = "", transform, load, resolveId }: Foreign): boolean =>
     Boolean(transform || load || resolveId) && !knownPlugins.test(name) && !isOwn(name);
   return async ({ plugins, root }) => [
