@@ -7,7 +7,7 @@ import { report } from "./commands/report.ts";
 import { run } from "./commands/run.ts";
 import { test } from "./commands/test-command.ts";
 import { type CliFlag, commandFlags, type CommandName, type Invocation } from "./flags.ts";
-import { stdout } from "./output.ts";
+import { stdout } from "./terminal/output.ts";
 
 interface Command {
   usage: string;

@@ -1,14 +1,15 @@
 import { compileOrder, objectCommandName } from "../compiler/compile/apart.ts";
 import { BuildError } from "../compiler/diagnostic.ts";
 import { PatternError } from "../compiler/project/patterns.ts";
-import { importOwnEsModules } from "../compiler/yarn/pnp.ts";
+import { importOwnEsModules } from "../compiler/resolve/yarn/pnp.ts";
 import { enterRealFolder } from "../runtime/host/paths.ts";
 import { UsageError } from "../runtime/protocol/arguments.ts";
 import { runCommandLine } from "./command-line.ts";
-import { compileCommandName, compileForBinary } from "./commands/compile.ts";
-import { buildErrorText } from "./diagnostics.ts";
-import { printError, stdout } from "./output.ts";
-import { anchorOptionVariables } from "./run/preloads.ts";
+import { compileForBinary } from "./commands/compile.ts";
+import { compileCommandName } from "./options/compile-command.ts";
+import { anchorOptionVariables } from "./process/preloads.ts";
+import { buildErrorText } from "./terminal/diagnostics.ts";
+import { printError, stdout } from "./terminal/output.ts";
 
 function explain(error: unknown): number {
   if (error instanceof UsageError || error instanceof PatternError) {

@@ -1,5 +1,6 @@
-import { countWhile } from "./bisect.ts";
-import { lazy } from "./memoize.ts";
+import type { Fault } from "../runtime/protocol/image.ts";
+import { countWhile } from "./util/bisect.ts";
+import { lazy } from "./util/memoize.ts";
 
 export interface Diagnostic {
   message: string;
@@ -7,6 +8,8 @@ export interface Diagnostic {
   file?: string;
   line?: number;
   column?: number;
+  /** Set for a syntax error, and for a module that an `import` or a `require` cannot find. */
+  fault?: Fault;
 }
 
 /** A fault in the user's project, with all that they need to find it. */

@@ -1,10 +1,10 @@
 import { spawn } from "node:child_process";
 import { closeSync, openSync } from "node:fs";
-import { findProgram, isBatchFile } from "../runtime/host/programs.ts";
+import { findTool, isBatchFile } from "../runtime/host/tools.ts";
 import { readBytes } from "./disk/files.ts";
 
 export function findDeno(): string | undefined {
-  const path = process.versions.deno ? process.execPath : findProgram("deno");
+  const path = process.versions.deno ? process.execPath : findTool("deno");
   return path === undefined || isBatchFile(path) ? undefined : path;
 }
 
@@ -33,11 +33,11 @@ interface ToolOptions {
 }
 
 /** Runs a compiler or Deno, and gathers what it prints. */
-export function runTool([program, ...args]: string[], cwd: string, options: ToolOptions = {}): Promise<ToolResult> {
+export function runTool([tool, ...args]: string[], cwd: string, options: ToolOptions = {}): Promise<ToolResult> {
   // Deno's descriptors are not always the system's.
   const file = process.versions.deno ? undefined : options.stdoutFile;
   const descriptor = file === undefined ? undefined : openSync(file, "w");
-  const child = spawn(program!, args, {
+  const child = spawn(tool!, args, {
     cwd,
     env: { ...process.env, NO_COLOR: "1", ...options.env },
     stdio: ["ignore", descriptor ?? "pipe", "pipe"],

@@ -1,4 +1,4 @@
-// The start of every binary. It chooses which program this process is: a supervisor, a harness, or a child of a test.
+// The start of every binary. It chooses what this process is: a supervisor, a harness, or a child of a test.
 import { denoDialect } from "./dialects/deno/dialect.ts";
 import { type FuzzRunner, goDialect } from "./dialects/go/dialect.ts";
 import { provideTesting } from "./dialects/go/testing-module.ts";

@@ -1,17 +1,14 @@
 import { existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { Build, type Target } from "../../compiler/build.ts";
+import { Build, type Target } from "../../compiler/build/build.ts";
 import type { Cache } from "../../compiler/cache/cache.ts";
 import { Files, kindAt } from "../../compiler/disk/files.ts";
 import { isWithin, relativePath } from "../../compiler/disk/paths.ts";
-import { isBinaryFile } from "../../compiler/link/binary.ts";
 import type { Binary } from "../../compiler/link/package.ts";
+import { isBinaryFile } from "../../compiler/project/binary-files.ts";
 import { discover, type Package } from "../../compiler/project/discover.ts";
 import { makeIgnoredFolder } from "../../runtime/host/folders.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
-import { buildOptionsOf } from "../build-options.ts";
-import { conditionsForBuild } from "../conditions.ts";
-import { buildFailureEvents, printNotices, warningText } from "../diagnostics.ts";
 import {
   type ExecutableOptions,
   readExecutableOptions,
@@ -19,9 +16,12 @@ import {
   updateExecutable,
 } from "../executable/executable.ts";
 import type { Invocation } from "../flags.ts";
-import { printError, stdout } from "../output.ts";
+import { buildOptionsOf } from "../options/build-options.ts";
+import { conditionsForBuild } from "../options/conditions.ts";
 import { unmetPatterns } from "../run/unmet-patterns.ts";
-import { exitOnInterrupt } from "../signals.ts";
+import { buildFailureEvents, printNotices, warningText } from "../terminal/diagnostics.ts";
+import { printError, stdout } from "../terminal/output.ts";
+import { exitOnInterrupt } from "../terminal/signals.ts";
 
 export async function build({ flags, positionals, rest }: Invocation): Promise<number> {
   if (rest.length > 0)

@@ -3,14 +3,15 @@ import { resolve } from "node:path";
 import { Cache } from "../../compiler/cache/cache.ts";
 import { Files, kindAt, walkFiles } from "../../compiler/disk/files.ts";
 import { relativePath } from "../../compiler/disk/paths.ts";
-import { formatVersion, type Header, isBinaryFile, opening, readHeader } from "../../compiler/link/binary.ts";
+import { formatVersion, type Header, readHeader } from "../../compiler/link/binary.ts";
+import { isBinaryFile, opening } from "../../compiler/project/binary-files.ts";
 import { comparePackageNames } from "../../compiler/project/discover.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { type Invocation, wantsCoverage } from "../flags.ts";
-import { ownCommand, shellPathOf } from "../own-command.ts";
+import { readRunOptions } from "../options/run-options.ts";
 import { chooseFuzzPackage } from "../run/fuzzing.ts";
-import { readRunOptions } from "../run/run-options.ts";
 import { Run } from "../run/run.ts";
+import { ownCommand, shellPathOf } from "../terminal/own-command.ts";
 
 interface Stored {
   path: string;

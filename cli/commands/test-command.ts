@@ -1,15 +1,15 @@
-import { Build } from "../../compiler/build.ts";
+import { Build } from "../../compiler/build/build.ts";
 import { Files } from "../../compiler/disk/files.ts";
 import { discover } from "../../compiler/project/discover.ts";
-import { buildOptionsOf } from "../build-options.ts";
-import { conditionsForTest } from "../conditions.ts";
-import { printNotices } from "../diagnostics.ts";
 import type { Invocation } from "../flags.ts";
+import { buildOptionsOf } from "../options/build-options.ts";
+import { conditionsForTest } from "../options/conditions.ts";
+import { readRunOptions } from "../options/run-options.ts";
 import { chooseFuzzTarget } from "../run/fuzzing.ts";
-import { readRunOptions } from "../run/run-options.ts";
 import { testTargets } from "../run/test-targets.ts";
 import { unmetPatterns } from "../run/unmet-patterns.ts";
-import { exitOnInterrupt } from "../signals.ts";
+import { printNotices } from "../terminal/diagnostics.ts";
+import { exitOnInterrupt } from "../terminal/signals.ts";
 
 export async function test(invocation: Invocation): Promise<number> {
   const runOptions = readRunOptions(invocation);

@@ -2,15 +2,15 @@
 import { rmSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
-import { hashOf } from "../../compiler/cache/hash.ts";
 import { kindAt, readBytes } from "../../compiler/disk/files.ts";
 import type { Binary } from "../../compiler/link/package.ts";
+import { hashOf } from "../../compiler/util/hash.ts";
 import { runtimeName } from "../../runtime/host/platform.ts";
 import { posixCommand } from "../../runtime/host/shell.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { holdsPayload, joinPayload } from "../../runtime/protocol/payload.ts";
 import type { Invocation } from "../flags.ts";
-import { localRuntime, type Runtime } from "../run/runtime.ts";
+import { localRuntime, type Runtime } from "../process/runtime.ts";
 import { canSign, packExecutable } from "./pack.ts";
 import { hostName, nameOf, type RuntimeKind, type Target, targetNamed, targetNames, withSuffix } from "./target.ts";
 

@@ -5,7 +5,7 @@ import { parseTar } from "nanotar";
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
 import { runTool } from "../../compiler/tools.ts";
 import { builtin } from "../../runtime/host/originals.ts";
-import { scriptOrProgram } from "../../runtime/host/programs.ts";
+import { toolCommand } from "../../runtime/host/tools.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { reapedFolder } from "../../runtime/supervisor/reaper.ts";
 import { withProgress } from "./progress.ts";
@@ -13,7 +13,7 @@ import { packageOf, type RuntimeKind, type Target, withSuffix } from "./target.t
 
 export interface Fetched {
   version: string;
-  program: Buffer;
+  bytes: Buffer;
 }
 
 /** Gives the first of `versions`, each exact or a range, that the registry has. */
@@ -25,15 +25,15 @@ export async function fetchRuntime(
 ): Promise<Fetched> {
   const name = packageOf(kind, target);
   const versionKey = cacheKey("runtime-version", name, versions);
-  const programKey = (version: string): string => cacheKey("runtime", name, version);
+  const runtimeKey = (version: string): string => cacheKey("runtime", name, version);
   const keptVersion = cache.getJson<string>(versionKey) ?? versions[0]!;
-  const kept = cache.get(programKey(keptVersion));
-  if (kept) return { version: keptVersion, program: kept };
+  const kept = cache.get(runtimeKey(keptVersion));
+  if (kept) return { version: keptVersion, bytes: kept };
   for (const spec of versions.map((version) => `${name}@${version}`)) {
     const tarball = await withProgress(`fetching ${spec} with npm`, () => pack(spec));
     if (!tarball) continue;
     const fetched = unpack(tarball, withSuffix(kind, target), spec);
-    cache.put(programKey(fetched.version), fetched.program);
+    cache.put(runtimeKey(fetched.version), fetched.bytes);
     cache.putJson(versionKey, fetched.version);
     return fetched;
   }
@@ -42,7 +42,7 @@ export async function fetchRuntime(
   );
 }
 
-function unpack(tarball: Buffer, programName: string, spec: string): Fetched {
+function unpack(tarball: Buffer, fileName: string, spec: string): Fetched {
   const files = parseTar(builtin("zlib").gunzipSync(tarball));
   const read = (path: string): Buffer => {
     const data = files.find(({ name }) => name === `package/${path}`)?.data;
@@ -51,13 +51,13 @@ function unpack(tarball: Buffer, programName: string, spec: string): Fetched {
   };
   const { version } = JSON.parse(read("package.json").toString()) as { version: string };
   // Some are published as "v20.1.0".
-  return { version: version.replace(/^v/, ""), program: read(`bin/${programName}`) };
+  return { version: version.replace(/^v/, ""), bytes: read(`bin/${fileName}`) };
 }
 
 /** Gives nothing if the registry does not have it. */
 async function pack(spec: string): Promise<Buffer | undefined> {
   const folder = mkdtempSync(join(reapedFolder(), "npm-"));
-  const npm = scriptOrProgram("npm");
+  const npm = toolCommand("npm");
   if (!npm) throw new UsageError(`cannot fetch ${spec}, as npm is not on the PATH: install npm`);
   // In the project's folder, for its .npmrc.
   const { code, stdout, stderr } = await runTool([...npm, "pack", spec, "--json", "--ignore-scripts"], process.cwd(), {

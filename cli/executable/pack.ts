@@ -41,7 +41,7 @@ export async function packExecutable(order: Order): Promise<Buffer> {
   const folder = mkdtempSync(join(reapedFolder(), "executable-"));
   const facts = JSON.parse(await run([order.runtimePath, "-p", factsExpression], process.cwd())) as Facts;
   writeFileSync(join(folder, "payload"), payload);
-  const { version, program: base } = await runtimeFor(target, order, facts);
+  const { version, bytes: base } = await runtimeFor(target, order, facts);
   const output = join(folder, withSuffix("tests", target));
   const runtime = await packerOf(version, folder, order, facts);
   await withProgress(`packing ${kind} ${version} for ${nameOf(target)}`, async () => {
@@ -57,7 +57,7 @@ export function canSign({ system }: Target): boolean {
 
 async function runtimeFor(target: Target, { kind, cache }: Order, facts: Facts): Promise<Fetched> {
   const { version, path, isShared } = facts;
-  if (nameOf(target) === hostName() && !isShared) return { version, program: readFileSync(path) };
+  if (nameOf(target) === hostName() && !isShared) return { version, bytes: readFileSync(path) };
   // Not every release of Node has a package for every system.
   return fetchRuntime(kind, kind === "node" ? [version, version.split(".")[0]!] : [version], target, cache);
 }
@@ -68,7 +68,7 @@ async function packerOf(version: string, folder: string, { kind, cache }: Order,
   const host = targetNamed(hostName());
   if (!host) throw new UsageError(`${kind} ${version} must pack this: give --runtime the path of an official build`);
   const path = join(folder, withSuffix(kind, host));
-  writeFileSync(path, (await fetchRuntime(kind, [version], host, cache)).program, { mode: 0o755 });
+  writeFileSync(path, (await fetchRuntime(kind, [version], host, cache)).bytes, { mode: 0o755 });
   return path;
 }
 

@@ -1,4 +1,4 @@
-import { printError } from "../output.ts";
+import { printError } from "../terminal/output.ts";
 
 /** Says what a slow step is doing. A terminal also sees the seconds pass. */
 export async function withProgress<Result>(step: string, work: () => Promise<Result>): Promise<Result> {

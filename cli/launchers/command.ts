@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
 import { requireOwn } from "../../compiler/installation.ts";
-import { findProgram, isBatchFile } from "../../runtime/host/programs.ts";
 import { escapeCharacter } from "../../runtime/host/shell.ts";
+import { findTool, isBatchFile } from "../../runtime/host/tools.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 
 /** Splits a flag's command into words as a shell would, but runs no shell and expands no variable. */
@@ -22,10 +22,10 @@ export function splitCommand(flag: string, text: string): string[] {
   });
   const [name, ...args] = words;
   if (name === undefined) throw new UsageError(`${flag} needs a command`);
-  const program = findProgram(name);
-  if (program === undefined)
+  const tool = findTool(name);
+  if (tool === undefined)
     throw new UsageError(`cannot find the command "${name}" of ${flag}: install it, or give its path`);
-  if (isBatchFile(program))
-    throw new UsageError(`${flag} cannot run the batch file ${program}: give the program that it starts`);
-  return [program, ...args];
+  if (isBatchFile(tool))
+    throw new UsageError(`${flag} cannot run the batch file ${tool}: give the program that it starts`);
+  return [tool, ...args];
 }

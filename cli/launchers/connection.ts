@@ -8,7 +8,7 @@ import type { Exit } from "../../runtime/supervisor/launcher.ts";
 import { groupExit, killGroup } from "../../runtime/supervisor/process-group.ts";
 import { reapGroup } from "../../runtime/supervisor/reaper.ts";
 import { Watchdog } from "../../runtime/supervisor/watchdog.ts";
-import type { Runtime } from "../run/runtime.ts";
+import type { Runtime } from "../process/runtime.ts";
 import { type Command, type FarMessage, pingInterval } from "./far/protocol.ts";
 
 const longestSilence = 30_000;
@@ -40,7 +40,7 @@ export class Connection {
   #isClosing = false;
 
   /** `answerTime` is how long the far side may take to start, in ms. */
-  constructor([program, ...args]: string[], runtime: Runtime, answerTime: number) {
+  constructor([tool, ...args]: string[], runtime: Runtime, answerTime: number) {
     const token = `tsgo${randomUUID()}`;
     const complain = (bytes: Buffer): void => {
       this.#complaint = (this.#complaint + bytes.toString()).slice(-longestComplaint);
@@ -50,7 +50,7 @@ export class Connection {
       raw: complain,
       damaged: () => this.abort("its output was damaged on the way"),
     });
-    const child = spawn(program!, args, { ...apart, stdio: "pipe" });
+    const child = spawn(tool!, args, { ...apart, stdio: "pipe" });
     this.#child = child;
     child.stdout.on("data", (chunk: Buffer) => {
       decoder.push(chunk);

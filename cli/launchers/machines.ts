@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { posixCommand } from "../../runtime/host/shell.ts";
-import type { Machine } from "../run/machine.ts";
+import type { Machine } from "../process/machine.ts";
 import { Connection, farSideCommand } from "./connection.ts";
 import { RemoteBinary } from "./remote-binary.ts";
 import { sshCommand } from "./ssh-options.ts";
@@ -12,9 +12,9 @@ export function launcherMachine(prefix: string[]): Machine {
   return {
     name: basename(prefix[0]!),
     isScheduler: true,
-    launch: (program) => (start, listener) => {
-      const connection = new Connection([...prefix, ...farSideCommand(program.runtime)], program.runtime, Infinity);
-      const binary = new RemoteBinary(connection, program, start, listener);
+    launch: (spec) => (start, listener) => {
+      const connection = new Connection([...prefix, ...farSideCommand(spec.runtime)], spec.runtime, Infinity);
+      const binary = new RemoteBinary(connection, spec, start, listener);
       return {
         stop: (kind) => binary.stop(kind),
         kill: () => binary.kill(),
@@ -30,14 +30,14 @@ export async function sshMachine(ssh: string[], host: string): Promise<Machine> 
   const connections = new Map<string, Connection>();
   return {
     name: host,
-    launch: (program) => (start, listener) => {
-      const { runtime } = program;
+    launch: (spec) => (start, listener) => {
+      const { runtime } = spec;
       if (!connections.has(runtime.path)) {
         const command = [...login, posixCommand(farSideCommand(runtime))];
         connections.set(runtime.path, new Connection(command, runtime, connectTime));
       }
       // The name that the user gave says more than the one that the host has for itself.
-      return new RemoteBinary(connections.get(runtime.path)!, program, start, { ...listener, placed: () => {} });
+      return new RemoteBinary(connections.get(runtime.path)!, spec, start, { ...listener, placed: () => {} });
     },
     close: async () => void (await Promise.all([...connections.values()].map((connection) => connection.close()))),
   };

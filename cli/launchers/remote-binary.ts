@@ -1,7 +1,7 @@
 import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { hashOf } from "../../compiler/cache/hash.ts";
 import { isWithin } from "../../compiler/disk/paths.ts";
+import { hashOf } from "../../compiler/util/hash.ts";
 import { deferred } from "../../runtime/host/deferred.ts";
 import { makeIgnoredFolder } from "../../runtime/host/folders.ts";
 import { FrameDecoder } from "../../runtime/protocol/frames.ts";
@@ -9,7 +9,7 @@ import type { Message } from "../../runtime/protocol/messages.ts";
 import type { StopKind } from "../../runtime/protocol/stopping.ts";
 import type { Exit, Launched, Listener, Start } from "../../runtime/supervisor/launcher.ts";
 import { Watchdog } from "../../runtime/supervisor/watchdog.ts";
-import type { Program } from "../run/machine.ts";
+import type { LaunchSpec } from "../process/machine.ts";
 import type { Connection, JobMessage } from "./connection.ts";
 
 /** How long the far side has to act on a kill. */
@@ -29,7 +29,7 @@ export class RemoteBinary implements Launched {
 
   constructor(
     connection: Connection,
-    { file, runtimeArgs, outputdir, hasParts: isKept }: Program,
+    { file, runtimeArgs, outputdir, hasParts: isKept }: LaunchSpec,
     { args, input, token }: Start,
     listener: Listener,
   ) {

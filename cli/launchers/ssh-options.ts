@@ -27,12 +27,10 @@ export function overridesFor(settings: string): string[] {
 }
 
 /** The command that runs its next argument on the host. One that is not OpenSSH says nothing, and gets no options. */
-export async function sshCommand([program, ...args]: string[], host: string): Promise<string[]> {
+export async function sshCommand([tool, ...args]: string[], host: string): Promise<string[]> {
   const settings = await new Promise<string>((resolve) => {
-    const query = execFile(program!, [...args, "-G", "--", host], { timeout: longestQuery }, (_, text) =>
-      resolve(text),
-    );
+    const query = execFile(tool!, [...args, "-G", "--", host], { timeout: longestQuery }, (_, text) => resolve(text));
     query.stdin?.end();
   });
-  return [program!, ...args, ...overridesFor(settings), "-T", "--", host];
+  return [tool!, ...args, ...overridesFor(settings), "-T", "--", host];
 }

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { relativePath } from "../../compiler/disk/paths.ts";
 import { writeAll } from "../../runtime/host/descriptors.ts";
 import type { Failure } from "../../runtime/supervisor/report/tally.ts";
-import { stdout } from "../output.ts";
+import { stdout } from "../terminal/output.ts";
 
 const escapeMessage = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent);
 const escapeProperty = (text: string): string => text.replace(/[%\r\n:,]/g, encodeURIComponent);

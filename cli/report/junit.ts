@@ -43,7 +43,7 @@ function testCase(suite: string, name: string, test: ResultNode, earlierAttempts
       trace,
     );
   });
-  const parts = [
+  const pieces = [
     properties && element("properties", {}, properties),
     action === "fail"
       ? element("failure", { message: messageOf(test), type: test.verdict?.TimedOut ? "timeout" : "failure" }, output)
@@ -56,7 +56,7 @@ function testCase(suite: string, name: string, test: ResultNode, earlierAttempts
     ...reruns,
     action !== "fail" && output ? element("system-out", {}, output) : "",
   ];
-  return element("testcase", { classname: suite, name, time: secondsOf(test) }, parts.join(""));
+  return element("testcase", { classname: suite, name, time: secondsOf(test) }, pieces.join(""));
 }
 
 /** GitLab keeps only the first case of a name. A test's own name has no space, so the suffix cannot clash. */

@@ -1,7 +1,7 @@
 import { type Event, isVerdict } from "../../runtime/protocol/events.ts";
 import type { Paint } from "../../runtime/supervisor/report/palette.ts";
 import type { Tally } from "../../runtime/supervisor/report/tally.ts";
-import { stdout } from "../output.ts";
+import { stdout } from "../terminal/output.ts";
 
 const redrawInterval = 100;
 export const eraseLine = "\r\x1b[K";

@@ -14,7 +14,7 @@ import { Tally } from "../../runtime/supervisor/report/tally.ts";
 import { TextReport } from "../../runtime/supervisor/report/text.ts";
 import { type Defuser, defuserFor, isUnderActions } from "../../runtime/supervisor/report/workflow-commands.ts";
 import type { Invocation } from "../flags.ts";
-import { printError, stdout } from "../output.ts";
+import { printError, stdout } from "../terminal/output.ts";
 import { annotate } from "./github.ts";
 import { Progress } from "./progress.ts";
 import { ResultTree } from "./tree.ts";

@@ -1,13 +1,13 @@
 // What the command line does for `--fuzz`.
 import { join } from "node:path";
-import type { Target } from "../../compiler/build.ts";
+import type { Target } from "../../compiler/build/build.ts";
 import type { Cache } from "../../compiler/cache/cache.ts";
-import { hashOf } from "../../compiler/cache/hash.ts";
 import type { Header } from "../../compiler/link/binary.ts";
+import { hashOf } from "../../compiler/util/hash.ts";
 import { chooseFuzzTest } from "../../runtime/protocol/fuzzing.ts";
 import { FuzzStore } from "../../runtime/supervisor/fuzz-store.ts";
 import type { Job } from "../../runtime/supervisor/supervisor.ts";
-import type { RunOptions } from "./run-options.ts";
+import type { RunOptions } from "../options/run-options.ts";
 import type { Task } from "./task.ts";
 
 interface Candidate {

@@ -1,20 +1,20 @@
 import { withBinary } from "../../runtime/protocol/parts.ts";
 import { localLaunch } from "../../runtime/supervisor/local.ts";
-import type { Machine } from "./machine.ts";
-import { Pool } from "./pool.ts";
-import type { RunOptions } from "./run-options.ts";
-import { spawnOrAssign } from "./spare.ts";
+import type { RunOptions } from "../options/run-options.ts";
+import type { Machine } from "../process/machine.ts";
+import { Pool } from "../process/pool.ts";
+import { spawnOrAssign } from "../process/spare.ts";
 
 function thisMachine(): Machine {
   const pool = new Pool();
   return {
-    launch(program) {
-      const { runtime, runtimeArgs, file, dir, isResident } = program;
-      return isResident
-        ? pool.launch(program)
+    launch(spec) {
+      const { runtime, runtimeArgs, file, dir, isReusable } = spec;
+      return isReusable
+        ? pool.launch(spec)
         : localLaunch([runtime.path, ...withBinary(runtimeArgs, file)], dir, spawnOrAssign);
     },
-    prefersResident: (hasMoreWork) => pool.isWorthUsing(hasMoreWork),
+    prefersReusable: (hasMoreWork) => pool.isWorthUsing(hasMoreWork),
     close: () => pool.close(),
   };
 }

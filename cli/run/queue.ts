@@ -1,4 +1,4 @@
-import type { Machine } from "./machine.ts";
+import type { Machine } from "../process/machine.ts";
 
 export interface Work {
   /** Higher goes first. */

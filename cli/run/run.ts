@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Cache } from "../../compiler/cache/cache.ts";
-import { memoize } from "../../compiler/memoize.ts";
+import { memoize } from "../../compiler/util/memoize.ts";
 import { deferred } from "../../runtime/host/deferred.ts";
 import type { Event } from "../../runtime/protocol/events.ts";
 import { withSeed } from "../../runtime/protocol/flags.ts";
@@ -8,18 +8,18 @@ import { interruptedExitCode, Interrupts, type StopKind, takesOver } from "../..
 import { Setups } from "../../runtime/supervisor/parts/setups.ts";
 import { rerunFields } from "../../runtime/supervisor/report/rerun.ts";
 import type { Failure } from "../../runtime/supervisor/report/tally.ts";
-import { stdout } from "../output.ts";
+import type { RunOptions } from "../options/run-options.ts";
+import type { Machine } from "../process/machine.ts";
+import { quickStartsIn } from "../process/quick-start.ts";
 import { CoverageProfile } from "../report/lcov.ts";
 import { Report, type Setting } from "../report/report.ts";
-import { Entry, type Unit } from "./entry.ts";
-import type { Machine } from "./machine.ts";
+import { ResultCache } from "../results/result-cache.ts";
+import { stdout } from "../terminal/output.ts";
 import { machinesOf } from "./machines.ts";
-import { neverCachedKey, type Shared, timingKey } from "./package-job.ts";
 import { Queue } from "./queue.ts";
-import { quickStartsIn } from "./quick-start.ts";
-import { ResultCache } from "./result-cache.ts";
-import type { RunOptions } from "./run-options.ts";
+import { ScheduledPackage, type Unit } from "./scheduled-package.ts";
 import type { Task } from "./task.ts";
+import { neverCachedKey, type Shared, timingKey } from "./unit-job.ts";
 
 export interface PlannedPackage {
   name: string;
@@ -49,7 +49,7 @@ const stoppingSignals = ["SIGINT", "SIGTERM", "SIGHUP"];
 export class Run {
   readonly #options: RunOptions;
   readonly #cache: Cache;
-  readonly #entries = new Map<string, Entry>();
+  readonly #packages = new Map<string, ScheduledPackage>();
   readonly #report: Report;
   readonly #coverage: CoverageProfile | undefined;
   readonly #machines: Promise<Machine[]>;
@@ -67,7 +67,7 @@ export class Run {
     this.#coverage = options.coverprofile === undefined ? undefined : (setting.coverage ?? new CoverageProfile());
     this.#unfinished = packages.length;
     if (packages.length === 0) this.#allDone.resolve();
-    this.#addEntries(packages, setting);
+    this.#addPackages(packages, setting);
     this.#machines = machinesOf(options);
     this.#queue = new Queue(this.#machines, options.slots, ({ name }, cause) =>
       this.#report.warn(`warning: ${name} failed: ${cause}`),
@@ -104,18 +104,18 @@ export class Run {
   }
 
   submit(task: Task): void {
-    const entry = this.#entries.get(task.name)!;
-    if (entry.isDone) return;
-    const units = entry.divide(task);
-    if (units.length === 0) void this.#close(entry);
+    const pkg = this.#packages.get(task.name)!;
+    if (pkg.isDone) return;
+    const units = pkg.divide(task);
+    if (units.length === 0) void this.#close(pkg);
     for (const [unit, ownTask] of units) if (unit.state === "waiting") this.#schedule(unit, ownTask);
   }
 
   failBuild(name: string, events: Event[], warnings: string[]): void {
-    const entry = this.#entries.get(name)!;
-    if (entry.isDone) return;
-    const [unit] = entry.units as [Unit];
-    for (const event of events) entry.emit(event);
+    const pkg = this.#packages.get(name)!;
+    if (pkg.isDone) return;
+    const [unit] = pkg.units as [Unit];
+    for (const event of events) pkg.emit(event);
     for (const warning of warnings) unit.job.supervisor.warn(warning);
     unit.job.supervisor.abandon("fail", undefined, { FailedBuild: name, Elapsed: 0 });
     this.#finished(unit);
@@ -123,7 +123,7 @@ export class Run {
 
   /** Fails a package that cannot be run. */
   refuse(name: string, reason: string): void {
-    for (const unit of this.#entries.get(name)!.units) this.#giveUp(unit, reason);
+    for (const unit of this.#packages.get(name)!.units) this.#giveUp(unit, reason);
   }
 
   /** Waits for every package, ends the report and gives the exit code. */
@@ -142,7 +142,7 @@ export class Run {
     return isReaderGone ? brokenPipeExitCode : code;
   }
 
-  #addEntries(packages: PlannedPackage[], { onEvent, failedBefore }: RunSetting): void {
+  #addPackages(packages: PlannedPackage[], { onEvent, failedBefore }: RunSetting): void {
     const options = this.#options;
     const cache = this.#cache;
     const flags = withSeed(options.flags);
@@ -166,12 +166,15 @@ export class Run {
     for (const { name, root, command, usesSetups } of packages) {
       const startFields = { ...rerunFields([...command, ...options.rerunFlags], flags, options.args), ...ofRun };
       const failed = new Set(failedBefore?.get(name)?.map(({ test = "" }) => test.split("/")[0]!));
-      this.#entries.set(name, new Entry({ name, root, startFields, usesSetups, failed, shared, emit, onFailure }));
+      this.#packages.set(
+        name,
+        new ScheduledPackage({ name, root, startFields, usesSetups, failed, shared, emit, onFailure }),
+      );
     }
   }
 
   get #units(): Unit[] {
-    return [...this.#entries.values()].flatMap(({ units }) => units);
+    return [...this.#packages.values()].flatMap(({ units }) => units);
   }
 
   #schedule(unit: Unit, task: Task): void {
@@ -179,9 +182,7 @@ export class Run {
     if (!runOn) return this.#finished(unit);
     const lane = task.part?.lane;
     this.#queue.add({
-      priority: unit.entry.hasFailedBefore(task.part)
-        ? Infinity
-        : this.#priority(timingKey(task.name, task.part?.name)),
+      priority: unit.pkg.hasFailedBefore(task.part) ? Infinity : this.#priority(timingKey(task.name, task.part?.name)),
       lane: lane?.isDefault && this.#options.hasGivenSlots ? undefined : lane?.name,
       run: async (machine) => {
         unit.state = "running";
@@ -205,15 +206,15 @@ export class Run {
 
   #finished(unit: Unit): void {
     unit.state = "done";
-    if (unit.entry.isDone) void this.#close(unit.entry);
+    if (unit.pkg.isDone) void this.#close(unit.pkg);
     if (unit.job.supervisor.verdict?.Action === "fail") this.#failFast(unit);
   }
 
   /** The last package that needs the global setups waits for their teardown, so that a saved report has its errors. */
-  async #close(entry: Entry): Promise<void> {
+  async #close(pkg: ScheduledPackage): Promise<void> {
     const isLastUser =
-      entry.usesSetups && [...this.#entries.values()].every((other) => !other.usesSetups || other.isDone);
-    entry.close?.(isLastUser ? await this.#setups.end() : []);
+      pkg.usesSetups && [...this.#packages.values()].every((other) => !other.usesSetups || other.isDone);
+    pkg.close?.(isLastUser ? await this.#setups.end() : []);
     if (--this.#unfinished === 0) this.#allDone.resolve();
   }
 

@@ -1,19 +1,19 @@
 // From the compiler's targets to a run of their binaries.
 import { rmSync } from "node:fs";
-import type { BuildOptions, BuildResult, Target } from "../../compiler/build.ts";
+import type { BuildOptions, BuildResult, Target } from "../../compiler/build/build.ts";
 import { cliPath } from "../../compiler/installation.ts";
 import type { Binary } from "../../compiler/link/package.ts";
-import { lazy } from "../../compiler/memoize.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 import { scriptCommand } from "../../compiler/tools.ts";
+import { lazy } from "../../compiler/util/memoize.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
-import { compileArguments } from "../commands/compile.ts";
-import { buildFailureEvents, warningText } from "../diagnostics.ts";
-import { ownCommand, shellPathOf } from "../own-command.ts";
-import { placeBinary } from "./binary-file.ts";
-import type { RunOptions } from "./run-options.ts";
+import { compileArguments } from "../options/compile-command.ts";
+import { mayUseSpare, type RunOptions } from "../options/run-options.ts";
+import { placeBinary } from "../process/binary-file.ts";
+import { prepareSpare } from "../process/spare.ts";
+import { buildFailureEvents, warningText } from "../terminal/diagnostics.ts";
+import { ownCommand, shellPathOf } from "../terminal/own-command.ts";
 import { type PlannedPackage, Run, type RunSetting } from "./run.ts";
-import { mayUseSpare, prepareSpare } from "./spare.ts";
 import type { Task } from "./task.ts";
 
 type Buildable = Pick<Target, "package" | "usesSetups" | "compile">;

@@ -1,6 +1,6 @@
 // Each pattern must select a test. Which files have any is known in the end only from their binaries.
 import { join } from "node:path";
-import type { Target } from "../../compiler/build.ts";
+import type { Target } from "../../compiler/build/build.ts";
 import { realPathOf } from "../../compiler/disk/files.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 

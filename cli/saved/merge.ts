@@ -1,8 +1,8 @@
 // Merges saved streams into one, in which each package has one verdict. What is missing fails in the merged
 // stream itself, so that saving and reporting it again cannot turn it into a pass.
 import { randomUUID } from "node:crypto";
-import { groupBy } from "../../compiler/group-by.ts";
 import { comparePackageNames } from "../../compiler/project/discover.ts";
+import { groupBy } from "../../compiler/util/group-by.ts";
 import { type Event, isVerdict } from "../../runtime/protocol/events.ts";
 import { packageLine } from "../../runtime/supervisor/report/lines.ts";
 import { faultsOfRuns, unmatchedInEveryShard } from "./runs.ts";

@@ -1,5 +1,5 @@
 // What a saved stream shows of each run in it as a whole, which none of its packages shows alone.
-import { groupBy } from "../../compiler/group-by.ts";
+import { groupBy } from "../../compiler/util/group-by.ts";
 import type { SavedStream, Segment } from "./stream.ts";
 
 /** A binary that was run by hand gives its run no id, and is the only package of that run. */

@@ -5,7 +5,7 @@ import { encodingOf } from "../../compiler/disk/text.ts";
 import { isStrings } from "../../compiler/project/json-file.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { type Event, isPackageVerdict } from "../../runtime/protocol/events.ts";
-import { printError } from "../output.ts";
+import { printError } from "../terminal/output.ts";
 
 /** The events of one run of one package. */
 export interface Segment {

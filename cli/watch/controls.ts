@@ -5,8 +5,8 @@ import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { exactFilter, parseFilter } from "../../runtime/protocol/filter.ts";
 import { palette } from "../../runtime/supervisor/report/palette.ts";
 import type { Failure } from "../../runtime/supervisor/report/tally.ts";
-import { stdout } from "../output.ts";
 import { eraseLine } from "../report/progress.ts";
+import { stdout } from "../terminal/output.ts";
 import { readKeys } from "./terminal.ts";
 
 /** The tests that rounds are limited to, until another key says otherwise. */

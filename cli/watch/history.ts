@@ -1,5 +1,5 @@
 // What each package did when it last ran, which decides whether it is due and stands for it while it is not.
-import type { BuildResult } from "../../compiler/build.ts";
+import type { BuildResult } from "../../compiler/build/build.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 import { type Event, isPackageVerdict } from "../../runtime/protocol/events.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";

@@ -14,7 +14,7 @@ function spellingsOf(path: string): string[] {
   return [resolve(path), inRealFolder(path), realPathOf(path)];
 }
 
-/** The account of a package's last run, as --watch asks it. */
+/** The inputs of a package's last run, in the form that --watch needs. */
 export class Reach {
   /** Whether the run reached what we cannot see, such as a child process. */
   readonly isBlind: boolean;

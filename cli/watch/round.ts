@@ -1,7 +1,7 @@
 // One run of the packages that are due, which a save or a key can drop.
 import { Files } from "../../compiler/disk/files.ts";
 import { parseFilter } from "../../runtime/protocol/filter.ts";
-import type { RunOptions } from "../run/run-options.ts";
+import type { RunOptions } from "../options/run-options.ts";
 import type { Narrowing, Request } from "./controls.ts";
 
 export class Round {

@@ -1,5 +1,5 @@
 // Which packages a round must run.
-import type { BuildResult } from "../../compiler/build.ts";
+import type { BuildResult } from "../../compiler/build/build.ts";
 import { kindAt } from "../../compiler/disk/files.ts";
 import { relativePath } from "../../compiler/disk/paths.ts";
 import type { Package } from "../../compiler/project/discover.ts";

@@ -1,5 +1,5 @@
 // A whole build, before any of it runs.
-import { Build, type BuildOptions } from "../../compiler/build.ts";
+import { Build, type BuildOptions } from "../../compiler/build/build.ts";
 import { BuildError, type Diagnostic } from "../../compiler/diagnostic.ts";
 import type { Files } from "../../compiler/disk/files.ts";
 import { discover } from "../../compiler/project/discover.ts";

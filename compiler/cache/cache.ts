@@ -3,14 +3,14 @@ import * as fs from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { buildId } from "../installation.ts";
-import { hashLength, hashOf } from "./hash.ts";
+import { hashLength, hashOf } from "../util/hash.ts";
 import { noteGrowth } from "./trim.ts";
 
 /** An entry's time is its last use, for trimming. It is refreshed no more often than this. */
 const touchInterval = 3_600_000;
 
-export function cacheKey(kind: string, ...parts: unknown[]): string {
-  return hashOf(JSON.stringify([buildId, kind, ...parts]));
+export function cacheKey(kind: string, ...pieces: unknown[]): string {
+  return hashOf(JSON.stringify([buildId, kind, ...pieces]));
 }
 
 function defaultFolder(): string {
@@ -38,7 +38,7 @@ export class Cache {
     return isIntact ? entry.subarray(head.length) : undefined;
   }
 
-  /** The key is kept beside the checksum and not in it, because one part hashes much faster than two. */
+  /** The key is kept beside the checksum and not in it, because one piece hashes much faster than two. */
   put(key: string, content: string | Buffer): void {
     const bytes = typeof content === "string" ? Buffer.from(content) : content;
     this.putUnchecked(key, Buffer.concat([Buffer.from(hashOf(bytes) + key), bytes]));

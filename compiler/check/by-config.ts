@@ -1,15 +1,15 @@
 import { type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
-import { groupBy } from "../group-by.ts";
-import { lazy, memoize } from "../memoize.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
+import { groupBy } from "../util/group-by.ts";
+import { lazy, memoize } from "../util/memoize.ts";
 import { Checker } from "./checker.ts";
 import type { CheckContext, CheckResult, Verdict } from "./context.ts";
 
 /** The files of one group that share a tsconfig. */
-interface Part {
+interface Share {
   config: TsConfig;
   roots: string[];
-  /** The verdicts of all the parts of its group. */
+  /** The verdicts of all the shares of its group. */
   verdicts: Promise<Verdict>[];
 }
 
@@ -40,22 +40,22 @@ function checkRound(
   configOf: (file: string) => TsConfig,
   checkerOf: (config: TsConfig) => Checker,
 ): Promise<Verdict>[] {
-  const parts: Part[] = [];
+  const shares: Share[] = [];
   const verdictsByGroup = groups.map((files) => {
     const verdicts: Promise<Verdict>[] = [];
     try {
-      for (const [config, roots] of groupBy(files, configOf)) parts.push({ config, roots, verdicts });
+      for (const [config, roots] of groupBy(files, configOf)) shares.push({ config, roots, verdicts });
     } catch (error) {
       verdicts.push(failure(error));
     }
     return verdicts;
   });
-  for (const [config, sharing] of groupBy(parts, (part) => part.config)) {
+  for (const [config, sharing] of groupBy(shares, (share) => share.config)) {
     try {
-      const verdicts = checkerOf(config).check(sharing.map((part) => part.roots));
-      sharing.forEach((part, index) => part.verdicts.push(verdicts[index]!));
+      const verdicts = checkerOf(config).check(sharing.map((share) => share.roots));
+      sharing.forEach((share, index) => share.verdicts.push(verdicts[index]!));
     } catch (error) {
-      for (const part of sharing) part.verdicts.push(failure(error));
+      for (const share of sharing) share.verdicts.push(failure(error));
     }
   }
   return verdictsByGroup.map(async (pending) => {

@@ -2,10 +2,10 @@ import { basename, dirname } from "node:path";
 import { cacheKey } from "../cache/cache.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import { isInNodeModules, isWithin } from "../disk/paths.ts";
-import { groupBy } from "../group-by.ts";
-import { memoize } from "../memoize.ts";
 import type { Project } from "../project/project.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
+import { groupBy } from "../util/group-by.ts";
+import { memoize } from "../util/memoize.ts";
 import type { CheckContext, Verdict } from "./context.ts";
 import { groupsToCheckApart, type Sharer } from "./interference.ts";
 import { type Jurisdiction, jurisdictionOf } from "./jurisdiction.ts";
@@ -36,7 +36,7 @@ interface Attempt extends Method {
   leftOut?: Grounds["leftOut"];
 }
 
-/** A request's part in one program. */
+/** A request's share of one program. */
 interface Share extends Sharer {
   request: Request;
   /** The files whose errors are its own. */

@@ -1,11 +1,11 @@
 import type { Dirent } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { hashOf } from "../cache/hash.ts";
 import { kindAt } from "../disk/files.ts";
 import { ancestors, isInNodeModules } from "../disk/paths.ts";
-import { memoize } from "../memoize.ts";
 import type { Project } from "../project/project.ts";
-import { pnpMapFiles } from "../yarn/pnp.ts";
+import { pnpMapFiles } from "../resolve/yarn/pnp.ts";
+import { hashOf } from "../util/hash.ts";
+import { memoize } from "../util/memoize.ts";
 import { fromPortablePath, toPortablePath } from "./settings.ts";
 
 /** All that TypeScript's view of some files rested on. It holds in any checkout. */

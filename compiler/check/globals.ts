@@ -1,6 +1,6 @@
 // What a file declares for files that do not import it.
 import type { Node } from "oxc-parser";
-import { parseFile } from "../compile/syntax.ts";
+import { parseFile } from "../syntax/parse.ts";
 import { isJavaScript, mayAffectGlobals } from "./sources.ts";
 
 const changesModulesOrLibraries = /^\s*declare\s+module\s*["']|<reference\s+lib\b/m;

@@ -1,7 +1,7 @@
 // Packages share a program to save time. That must not change what any of them would be told if it were alone.
 import type { Files } from "../disk/files.ts";
-import { groupBy } from "../group-by.ts";
-import { memoize } from "../memoize.ts";
+import { groupBy } from "../util/group-by.ts";
+import { memoize } from "../util/memoize.ts";
 import { globalNames } from "./globals.ts";
 import { isJavaScript } from "./sources.ts";
 

@@ -1,8 +1,8 @@
 import { BuildError } from "../diagnostic.ts";
 import { isInNodeModules } from "../disk/paths.ts";
-import { memoize } from "../memoize.ts";
 import { isSourceFileName } from "../project/file-names.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
+import { memoize } from "../util/memoize.ts";
 import type { CheckContext } from "./context.ts";
 
 /** Where the type errors of a file are judged, as one tsconfig's program sees it. */

@@ -1,8 +1,8 @@
-// The checks that have passed, each kept while all that it rested on stands. Those of one program share its account
-// of the files, so that a thousand tests do not each list the same thousand files.
+// The checks that have passed. Each is kept until a file that it depended on changes. Those of one program share one
+// list of its files, so that a thousand tests do not each list the same thousand files.
 import { cacheKey } from "../cache/cache.ts";
-import { lazy, memoize } from "../memoize.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
+import { lazy, memoize } from "../util/memoize.ts";
 import type { CheckContext, Verdict } from "./context.ts";
 import type { Fingerprint } from "./fingerprint.ts";
 import type { Jurisdiction } from "./jurisdiction.ts";
@@ -21,7 +21,7 @@ export interface Grounds {
 }
 
 /** One file of a program. Its fingerprint is missing if it changed during the check. */
-interface FileEntry {
+interface CheckedFile {
   path: string;
   fingerprint?: Fingerprint;
   jurisdiction: string;
@@ -29,7 +29,7 @@ interface FileEntry {
   importers: number[];
 }
 
-interface Entry {
+interface StoredPass {
   /** The key of its program's files, and its roots by their places among those. */
   program: string;
   roots: number[];
@@ -73,7 +73,7 @@ export class Passes {
     const { program, places } = this.#keepProgram(report);
     const ofLeftOut = leftOut && fingerprints.take(leftOut.files, leftOut.lookups);
     if ((leftOut && !ofLeftOut) || !roots.every((root) => places.has(root))) return;
-    const entry: Entry = {
+    const entry: StoredPass = {
       program,
       roots: roots.map((root) => places.get(root)!),
       leftOut: ofLeftOut,
@@ -85,13 +85,13 @@ export class Passes {
     cache.putJson(key, entry);
   }
 
-  readonly #entryOf = memoize((key) => this.#context.cache.getJson<Entry>(key));
+  readonly #entryOf = memoize((key) => this.#context.cache.getJson<StoredPass>(key));
 
   readonly #keepProgram = memoize(({ imports, lookups, roots }: TscReport) => {
     const { cache, fingerprints } = this.#context;
     const paths = [...new Set([...imports.keys(), ...roots])];
     const places = new Map(paths.map((path, place) => [path, place]));
-    const files = paths.map((path): FileEntry => ({
+    const files = paths.map((path): CheckedFile => ({
       path: fingerprints.portable(path),
       fingerprint: fingerprints.take([path], lookups.of([path])),
       jurisdiction: this.#jurisdiction(path),
@@ -108,9 +108,9 @@ export class Passes {
   /** The files that have changed, or that lead to one that has. */
   readonly #outdatedIn = memoize((program): Set<number> | undefined => {
     const { cache, fingerprints } = this.#context;
-    const files = cache.getJson<FileEntry[]>(program);
+    const files = cache.getJson<CheckedFile[]>(program);
     if (!files) return undefined;
-    const stands = ({ path, fingerprint, jurisdiction }: FileEntry): boolean =>
+    const stands = ({ path, fingerprint, jurisdiction }: CheckedFile): boolean =>
       fingerprint !== undefined &&
       fingerprints.isCurrent(fingerprint) &&
       jurisdiction === this.#jurisdiction(fingerprints.absolute(path));

@@ -1,7 +1,7 @@
 // The tsconfig that we hand to a type checker, made from the project's own.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { type EmitOptions, emitOptionsOf } from "../compile/recipe.ts";
+import { type EmitOptions, emitOptionsOf } from "../compile/options.ts";
 import { kindAt, realPathOf } from "../disk/files.ts";
 import { ancestors, isWithin, relativePath } from "../disk/paths.ts";
 import { installDir, testingTypes } from "../installation.ts";
@@ -10,7 +10,7 @@ import type { Project } from "../project/project.ts";
 import type { CompilerOptions, TsConfig } from "../project/tsconfig-file.ts";
 import type { Paths } from "../resolve/aliases.ts";
 import type { NodeResolver } from "../resolve/node-resolver.ts";
-import { pnpPackageFolder, pnpTypeNames } from "../yarn/pnp.ts";
+import { pnpPackageFolder, pnpTypeNames } from "../resolve/yarn/pnp.ts";
 
 export interface CheckSettings {
   config: TsConfig;

@@ -1,8 +1,9 @@
 // What the checker must know of a file, and TypeScript's output does not say.
 import type { ImportExpression, Node } from "oxc-parser";
-import { keyName, parseFile, stringValue, walk } from "../compile/syntax.ts";
 import { positionAt } from "../diagnostic.ts";
 import { isDeclarationFileName } from "../project/file-names.ts";
+import { parseFile } from "../syntax/parse.ts";
+import { keyName, stringValue, walk } from "../syntax/tree.ts";
 
 export function isJavaScript(path: string): boolean {
   return /\.[mc]?jsx?$/.test(path);

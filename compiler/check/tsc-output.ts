@@ -1,4 +1,4 @@
-// Reads what `tsc --explainFiles --traceResolution` prints: its errors, and its account of which file imports which.
+// Reads what `tsc --explainFiles --traceResolution` prints: its errors, and its list of which file imports which.
 import { resolve } from "node:path";
 import type { Diagnostic } from "../diagnostic.ts";
 import { type Lookups, readTrace } from "./lookups.ts";

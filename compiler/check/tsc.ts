@@ -2,8 +2,8 @@
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { builtPath, ownPackageDir, requireOwn } from "../installation.ts";
+import { isUnderPnp } from "../resolve/yarn/pnp.ts";
 import { runTool, scriptCommand } from "../tools.ts";
-import { isUnderPnp } from "../yarn/pnp.ts";
 import { writeTsConfig } from "./settings.ts";
 import { readTscOutput, type TscReport } from "./tsc-output.ts";
 

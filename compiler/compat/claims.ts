@@ -2,19 +2,19 @@
 import { basename, dirname, resolve } from "node:path";
 import type { Focus } from "../../runtime/protocol/focus.ts";
 import { Names } from "../../runtime/protocol/names.ts";
-import { findDenoRoot } from "../deno/workspace.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import { kindAt } from "../disk/files.ts";
-import { memoize } from "../memoize.ts";
 import type { Package } from "../project/discover.ts";
 import { isDenoBenchName, isTestFileName, mayBeTestFile } from "../project/file-names.ts";
 import type { JsonFile } from "../project/json-file.ts";
 import { fileCandidates } from "../resolve/candidates.ts";
-import { focusIn } from "../test-files.ts";
+import { findDenoRoot } from "../resolve/deno/workspace.ts";
+import { focusIn } from "../scan/focus.ts";
+import { memoize } from "../util/memoize.ts";
 import { Configurations, type Configured } from "./configurations.ts";
-import { denoSuite, isDenoTestPath } from "./deno.ts";
+import { denoProject, isDenoTestPath } from "./deno/projects.ts";
 import type { Signs } from "./read-signs.ts";
-import type { FileSpec, Suite, SuiteContext } from "./suite.ts";
+import type { FileSpec, RunnerContext, RunnerProject } from "./runner-project.ts";
 
 export const runnerBySpecifier: Record<string, Configured> = {
   vitest: "vitest",
@@ -42,9 +42,9 @@ export interface Claimed {
 
 export class Claims {
   readonly configurations: Configurations;
-  readonly #context: SuiteContext;
+  readonly #context: RunnerContext;
 
-  constructor(context: SuiteContext) {
+  constructor(context: RunnerContext) {
     this.#context = context;
     this.configurations = new Configurations(context);
   }
@@ -68,21 +68,21 @@ export class Claims {
           claimed.notices.push({ file: pkg.dir, message });
         continue;
       }
-      for (const suite of owner) {
-        const isBenchmark = suite.isBenchmark?.(file) || undefined;
+      for (const runnerProject of owner) {
+        const isBenchmark = runnerProject.isBenchmark?.(file) || undefined;
         if (isBenchmark && !wantsBenchmarks) continue;
-        const project = owner.length > 1 ? `@${(suite.name ?? "").replaceAll("/", "_")}` : "";
+        const project = owner.length > 1 ? `@${(runnerProject.name ?? "").replaceAll("/", "_")}` : "";
         const name = names.unique("", basename(file) + project);
         const focus = await focusIn(pkg, file, false);
-        claimed.foreign.push({ name, file, isBenchmark, focus, spec: await this.#specOf(file, suite) });
+        claimed.foreign.push({ name, file, isBenchmark, focus, spec: await this.#specOf(file, runnerProject) });
       }
     }
     return claimed;
   }
 
   /** A file with tests of both kinds can follow only one set of rules, and must not lose the others in silence. */
-  async #specOf(file: string, suite: Suite): Promise<FileSpec> {
-    const spec = suite.specOf(file);
+  async #specOf(file: string, runnerProject: RunnerProject): Promise<FileSpec> {
+    const spec = runnerProject.specOf(file);
     const { exportsTests, specifiers } = await this.#context.signsOf(file);
     if (!exportsTests || !specifiers.includes("tsgo/testing")) return spec;
     return {
@@ -94,12 +94,12 @@ export class Claims {
     };
   }
 
-  async #ownerOf(file: string, pkg: Package): Promise<"ours" | Suite[] | Diagnostic> {
+  async #ownerOf(file: string, pkg: Package): Promise<"ours" | RunnerProject[] | Diagnostic> {
     const { project, signsOf } = this.#context;
     const denoRoot = findDenoRoot(project, pkg.dir);
     const configured = denoRoot
-      ? [this.#denoSuite(denoRoot)].filter((suite) => suite.includes(file))
-      : await this.configurations.suitesTaking(file);
+      ? [this.#denoProject(denoRoot)].filter((runnerProject) => runnerProject.includes(file))
+      : await this.configurations.projectsTaking(file);
     const isInPlainSight = !pkg.passedOver!.has(file);
     const name = basename(file);
     if (configured.length === 0 && !(isInPlainSight && (mayBeTestFile(project.root, file) || isDenoBenchName(name))))
@@ -118,12 +118,12 @@ export class Claims {
     const isDenos = runner === undefined || runner === "node:test";
     if (denoRoot && isDenos) return configured;
     if (runner !== undefined) {
-      const ofRunner = await this.configurations.suitesTaking(file, runner);
+      const ofRunner = await this.configurations.projectsTaking(file, runner);
       const isMissed = ofRunner.length === 0 && signs.registers && mayBeOurs && runner === "node:test";
       return isMissed ? { file, message: "left out: the project's test script does not name it" } : ofRunner;
     }
     const usesDeno = signs.usesDenoTest || (isDenoBenchName(name) && /\bDeno\.bench\b/.test(project.files.text(file)!));
-    if (usesDeno && (isDenoTestPath(project, file) || isDenoBenchName(name))) return [this.#denoSuite(undefined)];
+    if (usesDeno && (isDenoTestPath(project, file) || isDenoBenchName(name))) return [this.#denoProject(undefined)];
     if (configured.length > 0) return configured;
     if (!signs.callsGlobals) return mayBeOurs ? "ours" : [];
     if (await this.configurations.hasAnyFor(file)) return [];
@@ -152,5 +152,7 @@ export class Claims {
     return undefined;
   }
 
-  readonly #denoSuite = memoize((config: JsonFile | undefined): Suite => denoSuite(this.#context.project, config));
+  readonly #denoProject = memoize((config: JsonFile | undefined): RunnerProject =>
+    denoProject(this.#context.project, config),
+  );
 }

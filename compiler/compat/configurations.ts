@@ -4,31 +4,31 @@ import { flagValues } from "../../runtime/host/runtime-flags.ts";
 import type { Runner } from "../../runtime/protocol/parts.ts";
 import { BuildError } from "../diagnostic.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
-import { memoize } from "../memoize.ts";
-import { jestSuites } from "./jest.ts";
-import { mochaSuites } from "./mocha.ts";
-import { nodeTestSuites } from "./node-test.ts";
+import { memoize } from "../util/memoize.ts";
+import { jestProjects } from "./jest/projects.ts";
+import { mochaProjects } from "./mocha/projects.ts";
+import { nodeTestProjects } from "./node-test/projects.ts";
+import type { ProjectFinder, RunnerContext, RunnerProject } from "./runner-project.ts";
 import { testCommands } from "./scripts.ts";
-import type { Suite, SuiteContext, SuiteFinder } from "./suite.ts";
-import { vitestSuites } from "./vitest.ts";
+import { vitestProjects } from "./vitest/projects.ts";
 
 export type Configured = Exclude<Runner, "deno">;
 
 /** For a file that shows no sign of its runner, the first whose configuration takes it. */
-const finders: Record<Configured, SuiteFinder> = {
-  vitest: vitestSuites,
-  jest: jestSuites,
-  mocha: mochaSuites,
-  "node:test": nodeTestSuites,
+const finders: Record<Configured, ProjectFinder> = {
+  vitest: vitestProjects,
+  jest: jestProjects,
+  mocha: mochaProjects,
+  "node:test": nodeTestProjects,
 };
 const allRunners = Object.keys(finders) as Configured[];
 
 export class Configurations {
   /** The errors of those that a nearer one has made needless for some file. */
   readonly passedOver = new Set<unknown>();
-  readonly #context: SuiteContext;
+  readonly #context: RunnerContext;
 
-  constructor(context: SuiteContext) {
+  constructor(context: RunnerContext) {
     this.#context = context;
   }
 
@@ -36,26 +36,29 @@ export class Configurations {
    * The nearest configuration counts, unless one further out has several projects: then that is how the project runs
    * its tests. A runner that is named and has no configuration follows its defaults.
    */
-  async suitesTaking(file: string, only?: Configured): Promise<Suite[]> {
+  async projectsTaking(file: string, only?: Configured): Promise<RunnerProject[]> {
     const { project } = this.#context;
-    const takes = (suite: Suite): boolean => suite.includes(file);
+    const takes = (runnerProject: RunnerProject): boolean => runnerProject.includes(file);
     const configurations = await this.#above(dirname(file))(only);
     if (configurations.length === 0 && only) {
       const home = this.#foldersAbove(dirname(file)).find((folder) => project.packageJsonIn(folder)) ?? project.root;
       return (await this.#defaultsAt(home)(only)).filter(takes);
     }
-    const taking = configurations.filter((suites) => suites.some(takes));
-    const chosen = taking.findLast((suites) => suites.length > 1) ?? taking[0] ?? [];
+    const taking = configurations.filter((runnerProjects) => runnerProjects.some(takes));
+    const chosen = taking.findLast((runnerProjects) => runnerProjects.length > 1) ?? taking[0] ?? [];
     return chosen.filter(takes);
   }
 
-  /** Whether suites further in take the file, which their runner would leave out in the folder that was named. */
-  async isExcludedFrom(namedFolder: string, file: string, taking: Suite[]): Promise<boolean> {
+  /** Whether runner projects further in take the file, which their runner would leave out in the folder that was named. */
+  async isExcludedFrom(namedFolder: string, file: string, taking: RunnerProject[]): Promise<boolean> {
     const [first] = taking;
     if (!first?.excludes) return false;
     for (const folder of this.#foldersAbove(namedFolder)) {
-      const suites = await this.#suitesAt(folder)(first.runner as Configured).catch(() => []);
-      if (suites.length > 0) return suites.every((suite) => !taking.includes(suite) && suite.excludes!(file));
+      const runnerProjects = await this.#projectsAt(folder)(first.runner as Configured).catch(() => []);
+      if (runnerProjects.length > 0)
+        return runnerProjects.every(
+          (runnerProject) => !taking.includes(runnerProject) && runnerProject.excludes!(file),
+        );
     }
     return false;
   }
@@ -63,7 +66,9 @@ export class Configurations {
   /** One that cannot be read counts too. */
   async hasAnyFor(file: string): Promise<boolean> {
     const found = await Promise.allSettled(
-      this.#foldersAbove(dirname(file)).flatMap((folder) => allRunners.map((runner) => this.#suitesAt(folder)(runner))),
+      this.#foldersAbove(dirname(file)).flatMap((folder) =>
+        allRunners.map((runner) => this.#projectsAt(folder)(runner)),
+      ),
     );
     return found.some((result) => result.status === "rejected" || result.value.length > 0);
   }
@@ -71,14 +76,16 @@ export class Configurations {
   /** Those of one runner or of all, nearest first. */
   readonly #above = memoize((start) => memoize((only: Configured | undefined) => this.#findAbove(start, only)));
 
-  async #findAbove(start: string, only: Configured | undefined): Promise<Suite[][]> {
-    const configurations: Suite[][] = [];
+  async #findAbove(start: string, only: Configured | undefined): Promise<RunnerProject[][]> {
+    const configurations: RunnerProject[][] = [];
     for (const folder of this.#foldersAbove(start)) {
       const hasNearer = configurations.length > 0;
       for (const runner of only ? [only] : allRunners) {
         if (await this.#isProjectOfOuter(runner, folder)) continue;
-        const suites = await this.#suitesAt(folder)(runner).catch((error) => this.#passOver(error, hasNearer));
-        if (suites.length > 0) configurations.push(suites);
+        const runnerProjects = await this.#projectsAt(folder)(runner).catch((error) =>
+          this.#passOver(error, hasNearer),
+        );
+        if (runnerProjects.length > 0) configurations.push(runnerProjects);
       }
     }
     return configurations;
@@ -87,9 +94,9 @@ export class Configurations {
   /** Then its configuration has been read already, and may make no sense alone. */
   async #isProjectOfOuter(runner: Configured, folder: string): Promise<boolean> {
     for (const outer of this.#foldersAbove(folder).slice(1)) {
-      const suites = await this.#suitesAt(outer)(runner).catch(() => []);
-      if (suites.length > 1 && suites.some(({ root }) => root === folder)) return true;
-      if (suites.length > 0 && this.#configFoldersNamedIn(outer).includes(folder)) return true;
+      const runnerProjects = await this.#projectsAt(outer)(runner).catch(() => []);
+      if (runnerProjects.length > 1 && runnerProjects.some(({ root }) => root === folder)) return true;
+      if (runnerProjects.length > 0 && this.#configFoldersNamedIn(outer).includes(folder)) return true;
     }
     return false;
   }
@@ -102,7 +109,7 @@ export class Configurations {
   );
 
   /** One that cannot be read may be only a base for those further in. */
-  #passOver(error: unknown, hasNearer: boolean): Suite[] {
+  #passOver(error: unknown, hasNearer: boolean): RunnerProject[] {
     if (!hasNearer || !(error instanceof BuildError)) throw error;
     this.passedOver.add(error);
     return [];
@@ -113,7 +120,7 @@ export class Configurations {
     ancestors(folder).filter((above) => isWithin(this.#context.project.root, above)),
   );
 
-  readonly #suitesAt = memoize((folder) =>
+  readonly #projectsAt = memoize((folder) =>
     memoize((runner: Configured) => finders[runner](folder, this.#context, false)),
   );
   readonly #defaultsAt = memoize((folder) =>

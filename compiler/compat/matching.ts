@@ -1,7 +1,7 @@
 import { isAbsolute } from "node:path";
 import { relativePath } from "../disk/paths.ts";
 import { requireOwn } from "../installation.ts";
-import { lazy } from "../memoize.ts";
+import { lazy } from "../util/memoize.ts";
 
 /** Matches a file as a runner's own globbing would: a pattern that excludes a folder excludes all below it. */
 export function patternMatcher(base: string, include: string[], exclude: string[] = []): (file: string) => boolean {

@@ -1,13 +1,13 @@
 // Without --compat: one notice about the files that were written for other runners.
 import { basename } from "node:path";
 import type { Diagnostic } from "../diagnostic.ts";
-import { mayBeForeign } from "../link/foreign.ts";
 import type { Package } from "../project/discover.ts";
 import { isDenoBenchName } from "../project/file-names.ts";
 import type { Project } from "../project/project.ts";
+import { mayBeForeign } from "../scan/foreign.ts";
 import { runnerBySpecifier } from "./claims.ts";
 import type { Signs } from "./read-signs.ts";
-import { runnerNames } from "./suite.ts";
+import { runnerNames } from "./runner-project.ts";
 
 export class OtherRunners {
   readonly #signsOf: (project: Project) => (file: string) => Promise<Signs>;

@@ -1,11 +1,12 @@
 import type { Node } from "oxc-parser";
-import { findExports } from "../compile/declarations.ts";
-import { findFeatures } from "../compile/features.ts";
-import { staticSpecifiers } from "../compile/module-record.ts";
-import { findReferences } from "../compile/references.ts";
-import { findRunnerUse } from "../compile/runner-use.ts";
-import { dottedName, parseFile, someNode } from "../compile/syntax.ts";
-import { readTopLevel } from "../compile/top-level.ts";
+import { findExports } from "../scan/declarations.ts";
+import { findFeatures } from "../scan/features.ts";
+import { staticSpecifiers } from "../scan/module-record.ts";
+import { findReferences } from "../scan/references.ts";
+import { findRunnerUse } from "../scan/runner-use.ts";
+import { readTopLevel } from "../scan/top-level.ts";
+import { parseFile } from "../syntax/parse.ts";
+import { dottedName, someNode } from "../syntax/tree.ts";
 
 export interface Signs {
   /** All that it imports or requires. */

@@ -1,36 +1,24 @@
 // How another runner would find and compile a project's modules, where that differs from our way.
 import { respellingBelow, withSlashes } from "../../runtime/host/paths.ts";
 import { rootMark } from "../../runtime/protocol/parts.ts";
-import type { EmitOptions, MockStyle } from "../compile/recipe.ts";
-
-export interface Alias {
-  /** A regular expression over the specifier. */
-  pattern: string;
-  flags?: string;
-  /** Each takes the place of what matched, and the first that is found counts. */
-  replacements: string[];
-}
+import type { CompileOptions, CompileRules, EmitOptions } from "../compile/options.ts";
+import type { ResolveRules } from "../resolve/rules.ts";
 
 /** It is JSON, in which `rootMark` stands for the project root. */
-export interface Rules {
+export interface Rules extends ResolveRules, CompileRules {
   /** The runner's, in place of the flag's or the nearest. */
   tsconfig?: string;
-  mocks?: MockStyle;
-  /** Whether the project's ES modules become CommonJS. */
-  isCommonJs?: boolean;
+  /** The format that the runner gives to a project's module, by the format that we would give it. */
+  formats?: Partial<Record<CompileOptions["format"], CompileOptions["format"]>>;
+  /** These override the tsconfig's. */
+  emit?: EmitOptions;
+  /** Whether a whole TypeScript program must leave the import statements, for a later step to convert. */
+  keepsImports?: boolean;
   /** Whether a test that compares the text of a function expects it as Deno prints it. */
   printsAsDeno?: boolean;
-  options?: EmitOptions;
-  aliases?: Alias[];
-  /** Tried in this order on a path, before ours. */
-  extensions?: string[];
-  /** Whether those two hold for dependencies too. */
-  aliasesAll?: boolean;
-  /** For `exports` and `imports`. One that starts with "!" is taken out. */
-  conditions?: string[];
-  /** Where to look for a name that no package has. */
-  modulePaths?: string[];
-  /** The `__mocks__` folders that hold mocks of packages. */
+  /** Whether a missing module fails only once it is loaded, because a mock may stand in for it. */
+  allowsMissingModules?: boolean;
+  /** Set if the runner has `__mocks__` folders. It lists those that hold mocks of packages. */
   mockFolders?: string[];
   /** Whether a package's mock there is used without being asked for, or any module's. */
   mocksUnasked?: "packages" | "all";
@@ -49,14 +37,4 @@ export function withoutRoot<Value>(value: Value, root: string): Value {
     isWholeName(whole[at + found.length]) ? rootMark : found,
   );
   return text === undefined ? value : JSON.parse(text);
-}
-
-/** The specifiers to try in place of one that an alias matches. */
-export function aliased(specifier: string, aliases: Alias[]): string[] | undefined {
-  for (const { pattern, flags, replacements } of aliases) {
-    const expression = new RegExp(pattern, flags);
-    if (expression.test(specifier))
-      return replacements.map((replacement) => specifier.replace(expression, replacement));
-  }
-  return undefined;
 }

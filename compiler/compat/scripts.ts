@@ -7,14 +7,14 @@ import type { JsonFile } from "../project/json-file.ts";
 export interface Command {
   /** The variables that are set for it. */
   env: Record<string, string>;
-  /** The program, without its folder, and then its arguments. */
+  /** The tool, without its folder, and then its arguments. */
   words: string[];
 }
 
 const scriptRunners = /^(npm|pnpm|yarn|bun|deno|node|run-s|run-p|npm-run-all)$/;
-/** Programs that only start the one named after them. */
+/** Tools that only start the one named after them. */
 const starters = /^(npx|pnpx|bunx|pnpm|yarn|exec|cross-env|env|c8|nyc)$/;
-const programs = /^(vitest|jest|_?mocha|borp|node|tsx|deno)$/;
+const tools = /^(vitest|jest|_?mocha|borp|node|tsx|deno)$/;
 
 /** The commands that the script "test" runs, through the scripts that it names. */
 export function testCommands(manifest: JsonFile | undefined): Command[] {
@@ -36,8 +36,8 @@ export function testCommands(manifest: JsonFile | undefined): Command[] {
   return commandsOf("test");
 }
 
-function isDenoTest([program, command]: string[]): boolean {
-  return program === "deno" && command === "test";
+function isDenoTest([tool, command]: string[]): boolean {
+  return tool === "deno" && command === "test";
 }
 
 function splitCommands(text: string): string[][] {
@@ -56,18 +56,18 @@ function commandOf(given: string[]): Command {
   const isAssignment = (word: string): boolean => /^\w+=/.test(word);
   const first = given.findIndex((word) => !isAssignment(word));
   const isStarted = starters.test(nameOf(given[first] ?? ""));
-  const start = isStarted ? given.findIndex((word) => programs.test(nameOf(word))) : first;
+  const start = isStarted ? given.findIndex((word) => tools.test(nameOf(word))) : first;
   if (start < 0) return { env: {}, words: [] };
   const assignments = given.slice(0, start).filter(isAssignment);
   const env = Object.fromEntries(assignments.map((word) => word.split(/=(.*)/s, 2)));
   return { env, words: [nameOf(given[start]!), ...given.slice(start + 1)] };
 }
 
-/** The first that runs this program, perhaps as a script that `node` is given. Its words start after the program. */
-export function commandFor(program: RegExp, commands: Command[]): (Command & { nodeFlags: string[] }) | undefined {
+/** The first that runs this tool, perhaps as a script that `node` is given. Its words start after the tool. */
+export function commandFor(tool: RegExp, commands: Command[]): (Command & { nodeFlags: string[] }) | undefined {
   for (const { env, words } of commands) {
     const at = words.findIndex(
-      (word, index) => (index === 0 || words[0] === "node") && program.test(basename(word).replace(/\.[cm]?js$/, "")),
+      (word, index) => (index === 0 || words[0] === "node") && tool.test(basename(word).replace(/\.[cm]?js$/, "")),
     );
     if (at >= 0) return { env, words: words.slice(at + 1), nodeFlags: words.slice(1, at) };
   }

@@ -4,8 +4,8 @@ import { resolve } from "node:path";
 import type { EnvFile, Runner } from "../../runtime/protocol/parts.ts";
 import { fileToPreload, isCompiler } from "./preloads.ts";
 import type { Rules } from "./rules.ts";
+import { type FileSpec, type PartSpec, refusal } from "./runner-project.ts";
 import type { Flag } from "./scripts.ts";
-import { type FileSpec, type PartSpec, refusal } from "./suite.ts";
 
 export class StartUp {
   readonly conditions: string[] = [];

@@ -1,8 +1,8 @@
 // Puts compiled code on the lines of its source. Call sites, profiles and breakpoints then need no source map.
 import { decode, encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
 import type { Span } from "oxc-parser";
-import { countWhile } from "../bisect.ts";
 import { lineEndsOf } from "../diagnostic.ts";
+import { countWhile } from "../util/bisect.ts";
 import { LineBreaks } from "./line-breaks.ts";
 
 /** Code as a module's image has it. */

@@ -4,14 +4,14 @@ import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import type { T } from "tsgo/testing";
 import type { ModuleImage } from "../../runtime/protocol/image.ts";
 import { positionAt } from "../diagnostic.ts";
+import { mappingsOf } from "../syntax/emitted.ts";
+import { parse } from "../syntax/parse.ts";
 import { alignLines } from "./align.ts";
 import { compileObject } from "./compile.ts";
-import { mappingsOf } from "./emitted.ts";
-import { transformFast } from "./fast.ts";
+import { toCommonJs } from "./formats/rollup.ts";
+import { transformFast } from "./frontends/fast.ts";
 import { decodeObject } from "./object.ts";
-import type { Recipe } from "./recipe.ts";
-import { toCommonJs } from "./rollup.ts";
-import { parse } from "./syntax.ts";
+import type { CompileOptions } from "./options.ts";
 
 /** Each `here(N)` stands on line N. */
 const typeScript = `import { a,
@@ -74,28 +74,32 @@ comment */
 here(12)
 `;
 
-async function imageOf(code: string, given: Partial<Recipe>): Promise<ModuleImage> {
-  const recipe: Recipe = { kind: "ts", format: "detect", isOwn: true, isTest: false, options: {}, ...given };
-  return JSON.parse(`{${decodeObject("", await compileObject(Buffer.from(code), recipe)).body}}`);
+async function imageOf(code: string, given: Partial<CompileOptions>): Promise<ModuleImage> {
+  const options: CompileOptions = { kind: "ts", format: "detect", isOwn: true, isTest: false, emit: {}, ...given };
+  return JSON.parse(`{${decodeObject("", await compileObject(Buffer.from(code), options)).body}}`);
 }
 
 export async function TestCodeIsOnTheLinesOfItsSource(t: T): Promise<void> {
-  const legacy = { options: { experimentalDecorators: true } };
-  const cases: [string, string, Partial<Recipe>][] = [
+  const legacy = { emit: { experimentalDecorators: true } };
+  const cases: [string, string, Partial<CompileOptions>][] = [
     ["in place", typeScript, {}],
     ["by Rollup", `${typeScript}import.meta;`, {}],
     ["with CRLF", typeScript.replaceAll("\n", "\r\n"), {}],
     ["as CommonJS", typeScript, { format: "commonjs" }],
-    ["as ts-jest's", `${typeScript}jest.mock("a", () => {\nreturn {};\n});`, { format: "commonjs", mocks: "ts-jest" }],
-    ["with a hoisted mock", `${typeScript}vi.mock("a", () => {\nreturn {};\n});`, { mocks: "vitest" }],
+    [
+      "as ts-jest's",
+      `${typeScript}jest.mock("a", () => {\nreturn {};\n});`,
+      { format: "commonjs", hoisting: "jest", makesCommonJsByTsc: true },
+    ],
+    ["with a hoisted mock", `${typeScript}vi.mock("a", () => {\nreturn {};\n});`, { hoisting: "vitest" }],
     ["with decorators", decorated, legacy],
     ["with decorators, as CommonJS", decorated, { ...legacy, format: "commonjs" }],
     ["JavaScript", withoutSemicolons, { kind: "js" }],
     ["JavaScript with CRLF", withoutSemicolons.replaceAll("\n", "\r\n"), { kind: "js" }],
   ];
-  for (const [name, source, recipe] of cases) {
+  for (const [name, source, options] of cases) {
     await t.run(name, async () => {
-      const { code, mappings, indent = 0 } = await imageOf(source, recipe);
+      const { code, mappings, indent = 0 } = await imageOf(source, options);
       const map = new TraceMap({ version: 3, names: [], sources: [""], mappings: mappings! });
       const calls = [...code.matchAll(/here\((\d+)/g)];
       assert.equal(calls.length, source.split("here(").length - 1);

@@ -4,22 +4,22 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { BuildError, type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
 import { cliPath } from "../installation.ts";
+import type { Emitted } from "../syntax/emitted.ts";
+import { largeSource, outOfMemory } from "../syntax/limits.ts";
 import { runTool, scriptCommand } from "../tools.ts";
-import type { Emitted } from "./emitted.ts";
-import { largeSource, outOfMemory } from "./limits.ts";
-import type { Recipe } from "./recipe.ts";
+import type { CompileOptions } from "./options.ts";
 
 /** Not for users. */
 export const objectCommandName = "__object";
 
 interface Order {
-  recipe: Recipe;
-  fromProgram: Emitted | undefined;
+  options: CompileOptions;
+  preEmitted: Emitted | undefined;
 }
 
 let lastInLine: Promise<unknown> = Promise.resolve();
 
-export function isHuge(bytes: Buffer, { kind }: Recipe): boolean {
+export function isHuge(bytes: Buffer, { kind }: CompileOptions): boolean {
   const isCode = kind !== "json" && kind !== "text" && kind !== "bytes";
   return isCode && bytes.length >= 4 * largeSource;
 }
@@ -49,9 +49,9 @@ async function runCompiler(bytes: Buffer, order: Order, folder: string): Promise
 /** The other side, which works in its folder. Gives what it has to say: the source's errors, or nothing. */
 export async function compileOrder(): Promise<string> {
   const { compileObject } = await import("./compile.ts");
-  const { recipe, fromProgram } = JSON.parse(readFileSync("order", "utf8")) as Order;
+  const { options, preEmitted } = JSON.parse(readFileSync("order", "utf8")) as Order;
   try {
-    writeFileSync("object", await compileObject(readFileSync("source"), recipe, fromProgram));
+    writeFileSync("object", await compileObject(readFileSync("source"), options, preEmitted));
     return "";
   } catch (error) {
     return JSON.stringify(diagnosticsOf(error));

@@ -3,43 +3,43 @@ import type { ParseResult } from "oxc-parser";
 import type { ImportBinding } from "../../runtime/protocol/image.ts";
 import { decodeText } from "../disk/text.ts";
 import { parseJson } from "../project/json-file.ts";
+import type { Features } from "../scan/features.ts";
+import { type Emitted, mappingsOf } from "../syntax/emitted.ts";
+import { checkFileSize, largeSource, refusalFor } from "../syntax/limits.ts";
+import { type Language, parse, parseWithoutTables } from "../syntax/parse.ts";
+import { tableFunctions } from "../syntax/tables.ts";
 import { alignLines } from "./align.ts";
-import { instrument } from "./coverage.ts";
-import { type Emitted, mappingsOf } from "./emitted.ts";
-import { transformFast } from "./fast.ts";
-import type { Features } from "./features.ts";
-import { convert } from "./formats.ts";
-import { checkFileSize, largeSource, refusalFor } from "./limits.ts";
-import { hoistInModule, hoistInScript } from "./mocks.ts";
+import { instrument } from "./coverage/coverage.ts";
+import { convert } from "./formats/formats.ts";
+import { ReassignedImport } from "./formats/rollup.ts";
+import type { Format } from "./formats/touch-up.ts";
+import { transformFast } from "./frontends/fast.ts";
+import { toCommonJsByTsc, transformByTsc } from "./frontends/transpile.ts";
+import { hoistInModule, hoistInScript } from "./hoist-mocks.ts";
 import { emptyFacts, encodeObject } from "./object.ts";
-import type { Recipe } from "./recipe.ts";
-import { ReassignedImport } from "./rollup.ts";
+import type { CompileOptions } from "./options.ts";
 import { readSource, type Source } from "./source.ts";
-import { type Language, parse, parseWithoutTables } from "./syntax.ts";
-import { tableFunctions } from "./tables.ts";
-import type { Format } from "./touch-up.ts";
-import { toCommonJsByTsc, transformByTsc } from "./transpile.ts";
 
-/** Gives an object as the cache stores it. `fromProgram` is what the tsc front end made of the file. */
-export async function compileObject(bytes: Buffer, recipe: Recipe, fromProgram?: Emitted): Promise<Buffer> {
+/** Gives an object as the cache stores it. `preEmitted` is what another tool has made of the file. */
+export async function compileObject(bytes: Buffer, options: CompileOptions, preEmitted?: Emitted): Promise<Buffer> {
   checkFileSize(bytes.length);
   try {
-    return await compileBytes(bytes, recipe, fromProgram);
+    return await compileBytes(bytes, options, preEmitted);
   } catch (error) {
     // The standard makes it an error only when the assignment runs, which the checks of a cycle provide.
-    if (error instanceof ReassignedImport && !recipe.checksImports)
-      return compileObject(bytes, { ...recipe, checksImports: true }, fromProgram);
+    if (error instanceof ReassignedImport && !options.checksImports)
+      return compileObject(bytes, { ...options, checksImports: true }, preEmitted);
     throw refusalFor(error) ?? error;
   }
 }
 
-async function compileBytes(bytes: Buffer, recipe: Recipe, fromProgram: Emitted | undefined): Promise<Buffer> {
-  const { kind } = recipe;
+async function compileBytes(bytes: Buffer, options: CompileOptions, preEmitted: Emitted | undefined): Promise<Buffer> {
+  const { kind } = options;
   if (kind === "bytes") return encodeObject(emptyFacts(kind), { format: kind, code: bytes.toString("base64") });
   const text = decodeText(bytes);
   if (kind === "json") parseJson("", text, false);
   if (kind === "json" || kind === "text") return encodeObject(emptyFacts(kind), { format: kind, code: text });
-  return compileCode(text, kind, recipe, fromProgram);
+  return compileCode(text, kind, options, preEmitted);
 }
 
 /** JavaScript on its way to a format. */
@@ -55,25 +55,25 @@ interface JavaScript {
 async function compileCode(
   original: string,
   lang: Language,
-  recipe: Recipe,
-  fromProgram: Emitted | undefined,
+  options: CompileOptions,
+  preEmitted: Emitted | undefined,
 ): Promise<Buffer> {
-  const source = readSource(withoutShebang(original), lang, recipe);
+  const source = readSource(withoutShebang(original), lang, options);
   const { features, written } = source.facts;
-  if (lang.startsWith("ts") && !fromProgram) {
-    const needsProgram = programNeed(features!, recipe);
+  if (lang.startsWith("ts") && !preEmitted) {
+    const needsProgram = programNeed(features!, options);
     if (needsProgram !== undefined) return encodeObject({ ...source.facts, needsProgram }, {});
-    source.facts.needsTsc = tscNeed(features!, recipe);
+    source.facts.needsTsc = tscNeed(features!, options);
   }
 
-  const { emitted: javaScript, isModule, tableCode, isLarge } = toJavaScript(source, fromProgram);
-  const counted = recipe.coverAs === undefined ? undefined : instrument(javaScript, recipe.coverAs, isModule, source);
-  const { emitted, format, hoists } = forMocks(counted?.emitted ?? javaScript, formatOf(source, isModule), recipe);
-  const isTestCode = recipe.isTest || written.includes("tsgo/testing");
+  const { emitted: javaScript, isModule, tableCode, isLarge } = toJavaScript(source, preEmitted);
+  const counted = options.coverAs === undefined ? undefined : instrument(javaScript, options.coverAs, isModule, source);
+  const { emitted, format, hoists } = forMocks(counted?.emitted ?? javaScript, formatOf(source, isModule), options);
+  const isTestCode = options.isTest || written.includes("tsgo/testing");
   const keepsTailFrames = isTestCode && Boolean(features?.hasTailCalls);
-  const needs = { format, keepsTailFrames, checksImports: recipe.checksImports };
+  const needs = { format, keepsTailFrames, checksImports: options.checksImports };
   const loadable = await convert(emitted, source, needs, isLarge);
-  const isJestScript = format !== "system" && recipe.mocks?.endsWith("jest");
+  const isJestScript = format !== "system" && options.hoisting === "jest";
   if (isJestScript) loadable.emitted = hoistInScript(loadable.emitted);
 
   const mapped = {
@@ -82,7 +82,7 @@ async function compileCode(
     indent: loadable.image?.indent,
   };
   // A test that quotes a function expects the text that a compiler prints.
-  const keepsLines = recipe.isOwn && !isLarge && !features!.quotesFunction;
+  const keepsLines = options.isOwn && !isLarge && !features!.quotesFunction;
   const traits = { isPrinted: lang.startsWith("ts"), hasDecorators: Boolean(features?.hasDecorators) };
   const placed = keepsLines ? alignLines(mapped, traits) : mapped;
 
@@ -95,8 +95,8 @@ async function compileCode(
     hoists: hoists || undefined,
     ...placed,
     code: placed.code + tableCode,
-    aliases: recipe.isOwn ? lostNames(source, format) : undefined,
-    source: recipe.isOwn ? original : undefined,
+    aliases: options.isOwn ? lostNames(source, format) : undefined,
+    source: options.isOwn ? original : undefined,
   });
 }
 
@@ -104,11 +104,11 @@ async function compileCode(
 function forMocks(
   emitted: Emitted,
   format: Format,
-  recipe: Recipe,
+  options: CompileOptions,
 ): { emitted: Emitted; format: Format; hoists?: boolean } {
-  if (recipe.mocks === "vitest" && format === "system") return { ...hoistInModule(emitted), format };
-  if (recipe.mocks === "ts-jest" && format === "commonjs")
-    return { emitted: toCommonJsByTsc(emitted, recipe.options), format: "script" };
+  if (options.hoisting === "vitest" && format === "system") return { ...hoistInModule(emitted), format };
+  if (options.makesCommonJsByTsc && format === "commonjs")
+    return { emitted: toCommonJsByTsc(emitted, options.emit), format: "script" };
   return { emitted, format };
 }
 
@@ -117,15 +117,15 @@ function withoutShebang(code: string): string {
   return code.replace(/^#!/, "//");
 }
 
-function toJavaScript(source: Source, fromProgram: Emitted | undefined): JavaScript {
-  const { original, text, tables, lang, hasModuleSyntax, recipe } = source;
+function toJavaScript(source: Source, preEmitted: Emitted | undefined): JavaScript {
+  const { original, text, tables, lang, hasModuleSyntax, options } = source;
   const { features } = source.facts;
-  const mustBeModule = recipe.format === "module";
+  const mustBeModule = options.format === "module";
   const isModule = mustBeModule || hasModuleSyntax || Boolean(features?.hasTopLevelAwait);
-  if (fromProgram) return fromTsc(fromProgram, isModule, mustBeModule);
+  if (preEmitted) return fromTsc(preEmitted, isModule, mustBeModule);
   const needsTransform = lang.startsWith("ts") || features?.needsLowering;
   const transform = source.facts.needsTsc === undefined ? transformFast : transformByTsc;
-  const emitted = needsTransform ? transform(text, lang, isModule, recipe.options) : { code: text, maps: [] };
+  const emitted = needsTransform ? transform(text, lang, isModule, options.emit) : { code: text, maps: [] };
   return {
     emitted,
     isModule,
@@ -145,11 +145,11 @@ function fromTsc(emitted: Emitted, wasModule: boolean, mustBeModule: boolean): J
   return { emitted: { ...emitted, code: outline?.text ?? code }, isModule, tableCode, isLarge };
 }
 
-function formatOf({ hasImportMeta, recipe, facts: { features } }: Source, isModule: boolean): Format {
+function formatOf({ hasImportMeta, options, facts: { features } }: Source, isModule: boolean): Format {
   if (!isModule) return "script";
-  const needsEsModule = recipe.format === "module" || hasImportMeta || features?.hasTopLevelAwait;
+  const needsEsModule = options.format === "module" || hasImportMeta || features?.hasTopLevelAwait;
   if (needsEsModule || !features) return "system";
-  return recipe.format === "commonjs" || features.usesCommonJs ? "commonjs" : "system";
+  return options.format === "commonjs" || features.usesCommonJs ? "commonjs" : "system";
 }
 
 /** The imports that may not go by their own names once compiled. */
@@ -162,11 +162,11 @@ function needsDeno(features: Features | undefined): boolean | undefined {
   return features?.usesDenoTest || (features?.usesDeno && !features.sniffsDeno);
 }
 
-function programNeed({ needsProgram, hasDecorators }: Features, { options }: Recipe): string | undefined {
-  const emitsMetadata = hasDecorators && options.experimentalDecorators && options.emitDecoratorMetadata;
+function programNeed({ needsProgram, hasDecorators }: Features, { emit }: CompileOptions): string | undefined {
+  const emitsMetadata = hasDecorators && emit.experimentalDecorators && emit.emitDecoratorMetadata;
   return emitsMetadata ? "emitDecoratorMetadata" : needsProgram;
 }
 
-function tscNeed({ needsTsc, hasDecorators }: Features, { options }: Recipe): string | undefined {
-  return hasDecorators && !options.experimentalDecorators ? "standard decorators" : needsTsc;
+function tscNeed({ needsTsc, hasDecorators }: Features, { emit }: CompileOptions): string | undefined {
+  return hasDecorators && !emit.experimentalDecorators ? "standard decorators" : needsTsc;
 }

@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
 import type { T } from "tsgo/testing";
 import type { ModuleImage } from "../../runtime/protocol/image.ts";
+import { largeSource } from "../syntax/limits.ts";
 import { compileObject } from "./compile.ts";
-import { largeSource } from "./limits.ts";
 import { decodeObject, type ObjectFacts } from "./object.ts";
-import type { Recipe } from "./recipe.ts";
+import type { CompileOptions } from "./options.ts";
 
 async function compile(code: string): Promise<{ facts: ObjectFacts; image: ModuleImage }> {
-  const recipe: Recipe = { kind: "js", format: "detect", isOwn: true, isTest: false, options: {} };
-  const { facts, body } = decodeObject("", await compileObject(Buffer.from(code), recipe));
+  const options: CompileOptions = { kind: "js", format: "detect", isOwn: true, isTest: false, emit: {} };
+  const { facts, body } = decodeObject("", await compileObject(Buffer.from(code), options));
   return { facts, image: JSON.parse(`{${body}}`) };
 }
 

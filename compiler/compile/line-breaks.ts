@@ -1,8 +1,9 @@
 // Where a line break can be added to code, or taken out of it, without changing what the code means.
 import type { Span } from "oxc-parser";
-import { countWhile } from "../bisect.ts";
-import { lazy } from "../memoize.ts";
-import { parse, walk } from "./syntax.ts";
+import { parse } from "../syntax/parse.ts";
+import { walk } from "../syntax/tree.ts";
+import { countWhile } from "../util/bisect.ts";
+import { lazy } from "../util/memoize.ts";
 
 /** The grammar allows no line break after these. */
 const holdsOn = /(?<![\w$])(return|throw|break|continue|yield|async|await|using|accessor)$/;

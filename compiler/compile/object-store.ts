@@ -1,8 +1,8 @@
 import { type Cache, cacheKey } from "../cache/cache.ts";
+import type { Emitted } from "../syntax/emitted.ts";
 import { compileApart, isHuge } from "./apart.ts";
-import type { Emitted } from "./emitted.ts";
 import { decodeObject, type ModuleObject } from "./object.ts";
-import type { Recipe } from "./recipe.ts";
+import type { CompileOptions } from "./options.ts";
 
 /** Objects by the content that made them: from memory, else from the cache, else compiled. */
 export class ObjectStore {
@@ -16,10 +16,10 @@ export class ObjectStore {
     this.#tempDir = tempDir;
   }
 
-  get(source: { bytes: Buffer; hash: string }, recipe: Recipe, fromProgram?: Emitted): Promise<ModuleObject> {
-    const key = cacheKey("object", source.hash, recipe, fromProgram);
+  get(source: { bytes: Buffer; hash: string }, options: CompileOptions, preEmitted?: Emitted): Promise<ModuleObject> {
+    const key = cacheKey("object", source.hash, options, preEmitted);
     const object =
-      this.#current.get(key) ?? this.#previous.get(key) ?? this.#load(key, source.bytes, recipe, fromProgram);
+      this.#current.get(key) ?? this.#previous.get(key) ?? this.#load(key, source.bytes, options, preEmitted);
     this.#current.set(key, object);
     return object;
   }
@@ -30,18 +30,23 @@ export class ObjectStore {
     this.#current = new Map();
   }
 
-  async #load(key: string, bytes: Buffer, recipe: Recipe, fromProgram: Emitted | undefined): Promise<ModuleObject> {
+  async #load(
+    key: string,
+    bytes: Buffer,
+    options: CompileOptions,
+    preEmitted: Emitted | undefined,
+  ): Promise<ModuleObject> {
     let entry = this.#cache.get(key);
     if (!entry) {
-      entry = await this.#compile(bytes, recipe, fromProgram);
+      entry = await this.#compile(bytes, options, preEmitted);
       this.#cache.put(key, entry);
     }
     return decodeObject(key, entry);
   }
 
-  async #compile(bytes: Buffer, recipe: Recipe, fromProgram: Emitted | undefined): Promise<Buffer> {
-    if (isHuge(bytes, recipe)) return compileApart(bytes, { recipe, fromProgram }, this.#tempDir());
+  async #compile(bytes: Buffer, options: CompileOptions, preEmitted: Emitted | undefined): Promise<Buffer> {
+    if (isHuge(bytes, options)) return compileApart(bytes, { options, preEmitted }, this.#tempDir());
     const { compileObject } = await import("./compile.ts");
-    return compileObject(bytes, recipe, fromProgram);
+    return compileObject(bytes, options, preEmitted);
   }
 }

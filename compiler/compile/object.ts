@@ -1,14 +1,13 @@
 import type { ModuleImage } from "../../runtime/protocol/image.ts";
 import { unicodeEscape } from "../../runtime/protocol/unicode-escape.ts";
-import type { DetectedNames } from "./commonjs-names.ts";
-import type { Export } from "./declarations.ts";
-import type { Features } from "./features.ts";
-import type { Coverage } from "./ignored-counters.ts";
-import type { NearMiss } from "./near-misses.ts";
-import type { References } from "./references.ts";
-import type { RunnerUse } from "./runner-use.ts";
-
-export type ImportedName = [specifier: string, name: string];
+import type { Export } from "../scan/declarations.ts";
+import type { Features } from "../scan/features.ts";
+import type { ImportedName, Reexport } from "../scan/module-record.ts";
+import type { NearMiss } from "../scan/near-misses.ts";
+import type { References } from "../scan/references.ts";
+import type { RunnerUse } from "../scan/runner-use.ts";
+import type { Coverage } from "./coverage/ignored-counters.ts";
+import type { DetectedNames } from "./formats/commonjs-names.ts";
 
 /** What the linker needs to know of a compiled module. It holds specifiers, never what they resolve to. */
 export interface ObjectFacts extends Pick<
@@ -28,7 +27,7 @@ export interface ObjectFacts extends Pick<
   names: string[];
   stars: string[];
   /** Names that are only passed on, and so may be types: by specifier, the original and the exported name. */
-  reexports: [specifier: string, original: string, exported: string][];
+  reexports: Reexport[];
   /** For a script. */
   detected?: DetectedNames;
   features?: Features;

@@ -1,31 +1,38 @@
 // What is read from a source file before it is compiled.
 import type { ParseResult } from "oxc-parser";
 import type { ImportBinding } from "../../runtime/protocol/image.ts";
-import { findExports } from "./declarations.ts";
-import { throwSyntaxErrors } from "./fast.ts";
-import { findFeatures } from "./features.ts";
-import { findIgnoreHints, type IgnoreHints } from "./ignore-hints.ts";
-import { lexicalExports } from "./lexical-exports.ts";
-import { checkCodeSize } from "./limits.ts";
-import { mentions } from "./mentions.ts";
-import { findMocked } from "./mocks.ts";
-import { importBindings, namedImports, namespaceSpecifiers, reexportsOf, staticSpecifiers } from "./module-record.ts";
-import { findNearMisses } from "./near-misses.ts";
-import { emptyFacts, type ImportedName, type ObjectFacts } from "./object.ts";
-import type { Recipe } from "./recipe.ts";
-import { findReferences, type References } from "./references.ts";
-import type { CommonJsStyle } from "./rollup.ts";
-import { findRunnerUse } from "./runner-use.ts";
-import { type Language, type Outline, parse, parseWithoutTables } from "./syntax.ts";
-import { lengthOf, tableFunctions } from "./tables.ts";
-import { readTopLevel } from "./top-level.ts";
-import { hidesImport, usesBun } from "./untracked.ts";
+import { findExports } from "../scan/declarations.ts";
+import { findFeatures } from "../scan/features.ts";
+import { lexicalExports } from "../scan/lexical-exports.ts";
+import { mentions } from "../scan/mentions.ts";
+import { findMocked } from "../scan/mock-calls.ts";
+import {
+  importBindings,
+  type ImportedName,
+  namedImports,
+  namespaceSpecifiers,
+  reexportsOf,
+  staticSpecifiers,
+} from "../scan/module-record.ts";
+import { findNearMisses } from "../scan/near-misses.ts";
+import { findReferences, type References } from "../scan/references.ts";
+import { findRunnerUse } from "../scan/runner-use.ts";
+import { readTopLevel } from "../scan/top-level.ts";
+import { hidesImport, usesBun } from "../scan/untracked.ts";
+import { checkCodeSize } from "../syntax/limits.ts";
+import { type Language, type Outline, parse, parseWithoutTables } from "../syntax/parse.ts";
+import { lengthOf, tableFunctions } from "../syntax/tables.ts";
+import { findIgnoreHints, type IgnoreHints } from "./coverage/ignore-hints.ts";
+import type { CommonJsStyle } from "./formats/rollup.ts";
+import { throwSyntaxErrors } from "./frontends/fast.ts";
+import { emptyFacts, type ObjectFacts } from "./object.ts";
+import type { CompileOptions } from "./options.ts";
 
 /** What parsing has shown of a source file. Its tree is not kept, so that a large one is freed before the next step. */
 export interface Source extends Omit<Outline, "parsed"> {
   original: string;
   lang: Language;
-  recipe: Recipe;
+  options: CompileOptions;
   references: References;
   facts: ObjectFacts;
   hasModuleSyntax: boolean;
@@ -41,14 +48,14 @@ export interface Source extends Omit<Outline, "parsed"> {
   style?: CommonJsStyle;
 }
 
-export function readSource(original: string, lang: Language, recipe: Recipe): Source {
-  const { text, tables, parsed } = parseWithoutTables(original, (code) => parseEitherWay(code, lang, recipe));
+export function readSource(original: string, lang: Language, options: CompileOptions): Source {
+  const { text, tables, parsed } = parseWithoutTables(original, (code) => parseEitherWay(code, lang, options));
   throwSyntaxErrors(parsed.errors, text);
-  checkCodeSize(text.length - lengthOf(tables), recipe.coverAs !== undefined);
-  const references = findReferences(parsed, text, recipe.isOwn);
+  checkCodeSize(text.length - lengthOf(tables), options.coverAs !== undefined);
+  const references = findReferences(parsed, text, options.isOwn);
   const written = staticSpecifiers(parsed);
   // The tree of a dependency's JavaScript is mostly never read, which saves much time.
-  const isPlainDependency = !recipe.isOwn && lang === "js";
+  const isPlainDependency = !options.isOwn && lang === "js";
   const inStatements = isPlainDependency ? written : statementSpecifiers(parsed);
   const { requires, dynamicImports, workers, scripts, ownPlace, computed } = references;
   const facts: ObjectFacts = {
@@ -56,7 +63,7 @@ export function readSource(original: string, lang: Language, recipe: Recipe): So
     requires,
     dynamicImports,
     workers,
-    scripts: recipe.isOwn ? [...new Set(scripts)] : [],
+    scripts: options.isOwn ? [...new Set(scripts)] : [],
     ownPlace,
     computed,
     written: [...new Set(written.map(({ value }) => value))],
@@ -71,25 +78,25 @@ export function readSource(original: string, lang: Language, recipe: Recipe): So
     facts.exports = findExports(parsed, text, topLevel);
     facts.features = findFeatures(parsed, new Set(topLevel.bindings.keys()));
     facts.runnerUse = findRunnerUse(parsed, Object.keys(facts.offsets), topLevel);
-    if (recipe.mocks) facts.mocked = findMocked(parsed, text);
-    if (recipe.isTest) facts.nearMisses = findNearMisses(parsed, text, topLevel);
+    if (options.hoisting) facts.mocked = findMocked(parsed, text);
+    if (options.isTest) facts.nearMisses = findNearMisses(parsed, text, topLevel);
   }
   return {
     original,
     text,
     tables,
     lang,
-    recipe,
+    options,
     references,
     facts,
     hasModuleSyntax: parsed.module.hasModuleSyntax,
     hasImportMeta: parsed.module.importMetas.length > 0,
     namespaces: namespaceSpecifiers(parsed),
-    importBindings: recipe.isOwn ? importBindings(parsed) : [],
-    keptImports: lang.startsWith("js") || recipe.options.verbatimModuleSyntax ? namedImports(parsed) : [],
-    lexical: isPlainDependency && !recipe.checksImports ? [] : lexicalExports(parsed.program),
-    hints: recipe.coverAs === undefined ? undefined : findIgnoreHints(parsed, text),
-    style: isPlainDependency ? undefined : commonJsStyle(parsed, recipe),
+    importBindings: options.isOwn ? importBindings(parsed) : [],
+    keptImports: lang.startsWith("js") || options.emit.verbatimModuleSyntax ? namedImports(parsed) : [],
+    lexical: isPlainDependency && !options.checksImports ? [] : lexicalExports(parsed.program),
+    hints: options.coverAs === undefined ? undefined : findIgnoreHints(parsed, text),
+    style: isPlainDependency ? undefined : commonJsStyle(parsed, options),
   };
 }
 
@@ -104,7 +111,7 @@ function firstOffsets(specifiers: References["specifiers"]): ObjectFacts["offset
 }
 
 /** A file that could be either is tried as CommonJS, which allows more, and then as a module. */
-function parseEitherWay(text: string, language: Language, { format, isOwn }: Recipe): ParseResult {
+function parseEitherWay(text: string, language: Language, { format, isOwn }: CompileOptions): ParseResult {
   const lang = language === "js" && isOwn ? "jsx" : language;
   const parsed = parse(text, lang, format === "module" ? "module" : "unambiguous");
   if (parsed.errors.length > 0 && format !== "module") {
@@ -116,7 +123,7 @@ function parseEitherWay(text: string, language: Language, { format, isOwn }: Rec
   return parsed;
 }
 
-function commonJsStyle({ module, program }: ParseResult, { options }: Recipe): CommonJsStyle {
+function commonJsStyle({ module, program }: ParseResult, { emit }: CompileOptions): CommonJsStyle {
   const usesOnlyNamespace = module.staticImports.filter(({ entries }) =>
     entries.every(({ importName }) => importName.kind === "NamespaceObject"),
   );
@@ -127,7 +134,7 @@ function commonJsStyle({ module, program }: ParseResult, { options }: Recipe): C
   );
   return {
     rawNamespaces:
-      options.esModuleInterop === false ? usesOnlyNamespace.map(({ moduleRequest }) => moduleRequest.value) : [],
+      emit.esModuleInterop === false ? usesOnlyNamespace.map(({ moduleRequest }) => moduleRequest.value) : [],
     // Rollup renames what would shadow a name that its own code uses.
     hoisted: hoisted.filter((name) => !/^(require|module|exports|Object|Promise|Symbol)$/.test(name)),
     hasExports: module.staticExports.some(({ entries }) => entries.some(({ isType }) => !isType)),

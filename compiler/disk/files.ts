@@ -1,7 +1,7 @@
 import { type Dirent, lstatSync, readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { hashOf } from "../cache/hash.ts";
-import { memoize } from "../memoize.ts";
+import { hashOf } from "../util/hash.ts";
+import { memoize } from "../util/memoize.ts";
 import { decodeText } from "./text.ts";
 
 export function readBytes(path: string): Buffer | undefined {

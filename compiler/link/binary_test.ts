@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { assembleBinary, opening, readHeader } from "./binary.ts";
-import { joinParts, splitBinary } from "./layout.ts";
+import { opening } from "../project/binary-files.ts";
+import { assembleBinary, readHeader } from "./binary.ts";
+import { joinSections, splitBinary } from "./layout.ts";
 
 export function TestHeaderIsReadBack(): void {
   const property = fc.property(fc.string({ unit: "binary" }), (name) => {
@@ -27,7 +28,7 @@ export function TestOtherTextHasNoHeader(): void {
 
 export function TestSplitUndoesJoin(): void {
   const property = fc.property(fc.string(), fc.array(fc.string()), (harness, pieces) => {
-    const parts = joinParts(
+    const parts = joinSections(
       Buffer.from(harness),
       pieces.map((piece) => Buffer.from(piece)),
     );

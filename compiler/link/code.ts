@@ -1,4 +1,4 @@
-import type { Module } from "./module.ts";
+import type { Module } from "../graph/module.ts";
 
 /** What a run's result depends on, of all that is in a binary. */
 export interface Code {

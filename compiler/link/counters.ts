@@ -3,12 +3,11 @@ import { join } from "node:path";
 import type { FileCounts } from "../../runtime/protocol/image.ts";
 import type { ModuleObject } from "../compile/object.ts";
 import { type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
+import type { Graph } from "../graph/graph.ts";
+import type { Module, Modules } from "../graph/module.ts";
+import { isBinaryFile } from "../project/binary-files.ts";
 import type { Package } from "../project/discover.ts";
 import { isSourceFileName, isTestFileName } from "../project/file-names.ts";
-import { isBinaryFile } from "./binary.ts";
-import type { Modules } from "./exports.ts";
-import type { Graph } from "./graph.ts";
-import type { Module } from "./module.ts";
 
 export interface Instrumented {
   replacements: Map<Module, ModuleObject>;

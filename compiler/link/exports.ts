@@ -1,21 +1,14 @@
 // What can be known of modules' exports before they run.
 import type { Declaration, ModuleImage } from "../../runtime/protocol/image.ts";
 import { isFuzzName } from "../../runtime/protocol/naming.ts";
-import type { Export } from "../compile/declarations.ts";
-import type { ImportedName, ObjectFacts } from "../compile/object.ts";
+import type { ObjectFacts } from "../compile/object.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import type { Files } from "../disk/files.ts";
-import { memoize } from "../memoize.ts";
+import { diagnosticAt, type Module, moduleKey, type Modules, targetOf } from "../graph/module.ts";
 import { isTypeScriptFileName } from "../project/file-names.ts";
-import { diagnosticAt, type Module, moduleKey } from "./module.ts";
-
-export type Modules = Map<string, Module>;
-type Reexport = ObjectFacts["reexports"][number];
-
-export function targetOf(modules: Modules, module: Module, specifier: string, mode?: "require"): Module | undefined {
-  const edge = (mode ? undefined : module.imports.get(specifier)) ?? module.requires.get(specifier);
-  return edge && "to" in edge ? modules.get(moduleKey(edge.to)) : undefined;
-}
+import type { Export } from "../scan/declarations.ts";
+import type { ImportedName, Reexport } from "../scan/module-record.ts";
+import { memoize } from "../util/memoize.ts";
 
 const exportTables = new WeakMap<ObjectFacts, Map<string, Reexport | undefined>>();
 

@@ -1,10 +1,10 @@
 // Warnings about what looks like a test, and does not run or does not count.
 import type { Diagnostic } from "../diagnostic.ts";
+import type { Graph } from "../graph/graph.ts";
+import type { Module, Modules } from "../graph/module.ts";
 import type { Package } from "../project/discover.ts";
-import { declarationsOf, type Modules } from "./exports.ts";
-import type { Graph } from "./graph.ts";
+import { declarationsOf } from "./exports.ts";
 import { namesTakenBy, namesTakenByTests } from "./importers.ts";
-import type { Module } from "./module.ts";
 import { unjudgedSign } from "./unjudged.ts";
 
 interface Context {

@@ -1,12 +1,12 @@
 // Joins objects into the text of an Image. Their bodies are copied as they are, never parsed.
 import type { Image, Link, ModuleImage } from "../../runtime/protocol/image.ts";
-import type { PartImage, ProgramImage } from "../../runtime/protocol/parts.ts";
-import { hashOf } from "../cache/hash.ts";
+import type { ModuleSetImage, PartImage } from "../../runtime/protocol/parts.ts";
 import { asciiJson, type ModuleObject } from "../compile/object.ts";
 import { relativePath } from "../disk/paths.ts";
-import { type Modules, valueExports } from "./exports.ts";
+import { type Edge, type Module, moduleKey, type ModuleRef, type Modules } from "../graph/module.ts";
+import { hashOf } from "../util/hash.ts";
+import { valueExports } from "./exports.ts";
 import { interopLinks, type Standing, standings } from "./interop.ts";
-import { type Edge, type Module, moduleKey, type ModuleRef } from "./module.ts";
 
 export interface LinkedModules {
   /** Changes whenever the bytes would. */
@@ -26,16 +26,16 @@ export function linkModules(
   root: string,
   replacements = new Map<Module, ModuleObject>(),
 ): LinkedModules {
-  const entries = new Map<Module, Entry>();
+  const linkedModules = new Map<Module, LinkedModule>();
   for (const modules of sets) {
     const standingOf = standings(modules);
     for (const module of modules.values())
-      entries.set(
+      linkedModules.set(
         module,
-        entryOf(modules, module, standingOf(module), replacements.get(module) ?? module.object, root),
+        linkModule(modules, module, standingOf(module), replacements.get(module) ?? module.object, root),
       );
   }
-  const digestOf = (module: Module): string => entries.get(module)!.digest;
+  const digestOf = (module: Module): string => linkedModules.get(module)!.digest;
   return {
     hash: hashOf(sets.map((modules) => [...modules.values()].map(digestOf).join("")).join()),
     digestOf,
@@ -44,7 +44,7 @@ export function linkModules(
       for (const modules of sets) {
         const indexes = new Map([...modules.keys()].map((key, index) => [key, pieces.length / 2 + index]));
         for (const module of modules.values()) {
-          const { links, object } = entries.get(module)!;
+          const { links, object } = linkedModules.get(module)!;
           const head = openObject({
             path: module.path,
             ...tablesOf(module, (ref) => indexes.get(moduleKey(ref))!, root),
@@ -59,7 +59,7 @@ export function linkModules(
 }
 
 /** All that linking finds out about a module, but for the places of others. */
-interface Entry {
+interface LinkedModule {
   standing: Standing;
   object: ModuleObject;
   links: Partial<ModuleImage>;
@@ -67,10 +67,16 @@ interface Entry {
 }
 
 /** Most packages that reach a module link it alike. */
-const latestEntries = new WeakMap<Module, Entry>();
+const lastLinked = new WeakMap<Module, LinkedModule>();
 
-function entryOf(modules: Modules, module: Module, standing: Standing, object: ModuleObject, root: string): Entry {
-  const latest = latestEntries.get(module);
+function linkModule(
+  modules: Modules,
+  module: Module,
+  standing: Standing,
+  object: ModuleObject,
+  root: string,
+): LinkedModule {
+  const latest = lastLinked.get(module);
   if (latest?.standing === standing && latest.object === object) return latest;
   const links: Partial<ModuleImage> = {
     absent: module.absent.length > 0 ? module.absent : undefined,
@@ -80,9 +86,9 @@ function entryOf(modules: Modules, module: Module, standing: Standing, object: M
     ...interopLinks(modules, module, standing),
   };
   const tables = tablesOf(module, (ref) => `${ref.as}:${modules.get(moduleKey(ref))!.path}`, root);
-  const entry = { standing, object, links, digest: hashOf(JSON.stringify([module.path, tables, links, object.key])) };
-  latestEntries.set(module, entry);
-  return entry;
+  const linked = { standing, object, links, digest: hashOf(JSON.stringify([module.path, tables, links, object.key])) };
+  lastLinked.set(module, linked);
+  return linked;
 }
 
 function tablesOf(module: Module, linkTo: (ref: ModuleRef) => Link, root: string): Partial<ModuleImage> {
@@ -97,20 +103,20 @@ function tablesOf(module: Module, linkTo: (ref: ModuleRef) => Link, root: string
   return { imports: table(module.imports), requires: table(module.requires) };
 }
 
-/** A program whose modules are still text. */
-export interface LinkedProgram extends Omit<ProgramImage, "modules"> {
+/** A module set whose modules are still text. */
+export interface LinkedModuleSet extends Omit<ModuleSetImage, "modules"> {
   modules: LinkedModules;
 }
 
 export function imageBytes(
   modules: LinkedModules,
   { files, ...rest }: Omit<Image, "modules"> & { parts?: PartImage[] },
-  programs: LinkedProgram[],
+  moduleSets: LinkedModuleSet[],
 ): Buffer[] {
-  const programTexts = programs.flatMap(({ modules: linked, ...program }, index) => [
-    Buffer.from(`${index > 0 ? "," : ',"programs":['}${openObject(program)},"modules":`),
+  const setTexts = moduleSets.flatMap(({ modules: linked, ...moduleSet }, index) => [
+    Buffer.from(`${index > 0 ? "," : ',"programs":['}${openObject(moduleSet)},"modules":`),
     ...linked.bytes(),
-    Buffer.from(index < programs.length - 1 ? "}" : "}]"),
+    Buffer.from(index < moduleSets.length - 1 ? "}" : "}]"),
   ]);
   // Each file is a piece of its own, because all together may be longer than a string can be.
   const fileTexts = files.map(({ data, ...file }, index) => {
@@ -121,7 +127,7 @@ export function imageBytes(
   return [
     Buffer.from(`${openObject(rest)},"modules":`),
     ...modules.bytes(),
-    ...programTexts,
+    ...setTexts,
     Buffer.from(',"files":[\n'),
     ...fileTexts,
     Buffer.from("]}"),

@@ -1,8 +1,8 @@
 // Who imports a file, where the importer may be in a package that is not being built.
 import { basename, extname } from "node:path";
+import type { Graph } from "../graph/graph.ts";
+import type { Module } from "../graph/module.ts";
 import { allTestFiles, type Package } from "../project/discover.ts";
-import type { Graph } from "./graph.ts";
-import type { Module } from "./module.ts";
 
 /** The project's other test files that may import a file, by a look at their text. */
 async function likelyImporters(file: string, { project }: Package, graph: Graph): Promise<Module[]> {
@@ -11,7 +11,7 @@ async function likelyImporters(file: string, { project }: Package, graph: Graph)
   return Promise.all(
     allTestFiles(project)
       .filter(mayImport)
-      .map((path) => graph.load({ file: path })),
+      .map((path) => graph.moduleAt({ file: path })),
   );
 }
 

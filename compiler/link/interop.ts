@@ -1,7 +1,7 @@
 // What the loader needs in order to refuse the named imports that Node would refuse.
 import type { ModuleImage } from "../../runtime/protocol/image.ts";
-import { importedNames, isEsExport, type Modules, targetOf } from "./exports.ts";
-import type { Module } from "./module.ts";
+import { type Module, type Modules, targetOf } from "../graph/module.ts";
+import { importedNames, isEsExport } from "./exports.ts";
 
 /** How a module stands to Node's rules, which depends on what else is linked. */
 export type Standing = "strict" | "imported strictly" | "lenient";

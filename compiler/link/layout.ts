@@ -1,4 +1,4 @@
-// The parts of a binary after its header line: a prelude, the harness, and a call of it with the package's image.
+// The sections of a binary after its header line: a prelude, the harness, and a call of it with the package's image.
 
 /** Deno before 2.1 and Bun before 1.2.6 lack getBuiltinModule. */
 const prelude =
@@ -10,7 +10,7 @@ const ending =
   '\n, { url: import.meta.url, import: (name, isJson) => isJson ? import(name, { with: { type: "json" } }) : import(name) })));\n';
 
 /** With `waits`, the file has not loaded until what the harness returns has settled. */
-export function joinParts(harness: Buffer, image: Buffer[], waits = false): Buffer[] {
+export function joinSections(harness: Buffer, image: Buffer[], waits = false): Buffer[] {
   return [
     Buffer.from(prelude + (waits ? "await (" : "(") + harnessMark),
     harness,

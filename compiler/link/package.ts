@@ -3,19 +3,19 @@ import { isSelected } from "../../runtime/protocol/focus.ts";
 import type { Image, TestFileImage } from "../../runtime/protocol/image.ts";
 import { isFuzzName } from "../../runtime/protocol/naming.ts";
 import { type Cache, cacheKey } from "../cache/cache.ts";
-import { hashOf } from "../cache/hash.ts";
 import { type Diagnostic, failOn } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
+import type { Graph } from "../graph/graph.ts";
+import type { Module, Modules } from "../graph/module.ts";
 import type { Package } from "../project/discover.ts";
+import { hashOf } from "../util/hash.ts";
 import { assembleBinary, type Header } from "./binary.ts";
 import { type Code, codeOf } from "./code.ts";
 import { instrumentFiles, sourcesOf } from "./counters.ts";
 import { type Fixture, readFixture } from "./embed.ts";
-import { declarationsOf, missingImports, type Modules } from "./exports.ts";
-import type { Graph } from "./graph.ts";
+import { declarationsOf, missingImports } from "./exports.ts";
 import { ignoredIn } from "./ignored.ts";
 import { imageBytes, linkModules } from "./image.ts";
-import type { Module } from "./module.ts";
 import type { LinkedParts } from "./parts.ts";
 
 export interface Binary {
@@ -31,7 +31,7 @@ export interface Binary {
   bytes(): Buffer;
 }
 
-export interface TestEntry extends Pick<TestFileImage, "focus"> {
+export interface OwnTestFile extends Pick<TestFileImage, "focus"> {
   file: string;
   isSelected: boolean;
 }
@@ -40,7 +40,7 @@ export interface LinkInput {
   package: Package;
   graph: Graph;
   /** The test files that are ours, by their real paths, in order. */
-  entries: TestEntry[];
+  entries: OwnTestFile[];
   modules: Modules;
   fixtures: Fixture[];
   cover: boolean;
@@ -77,7 +77,7 @@ export async function linkPackage(
   const files = fixtures.map((fixture) => readFixture(fixture, root));
   const fuzzTests = fuzzTestsOf(testFiles);
   const probed = fuzzTests?.some((name) => input.fuzz?.test(name))
-    ? (await import("../fuzz/probed.ts")).probeModules([...modules.values()], input.cache, warnings)
+    ? (await import("./probed.ts")).probeModules([...modules.values()], input.cache, warnings)
     : undefined;
   const rest: Omit<Image, "modules" | "files"> = {
     package: pkg.name,
@@ -108,7 +108,7 @@ export async function linkPackage(
     partErrors: parts?.errors ?? [],
     mounts: Object.fromEntries(all.flatMap(({ ref: { alias } }) => (alias ? [[alias.prefix, alias.folder]] : []))),
     bytes: () =>
-      assembleBinary(header, imageBytes(linked, { ...rest, parts: parts?.images, files }, parts?.programs ?? [])),
+      assembleBinary(header, imageBytes(linked, { ...rest, parts: parts?.images, files }, parts?.moduleSets ?? [])),
   };
 }
 

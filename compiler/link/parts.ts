@@ -1,21 +1,20 @@
-// Links the files of other runners into programs, and gives each file a key of its own.
+// Links the files of other runners into module sets, and gives each file a key of its own.
 import type { Part, PartError, PartImage } from "../../runtime/protocol/parts.ts";
 import { cacheKey } from "../cache/cache.ts";
-import { hashOf } from "../cache/hash.ts";
 import { withoutRoot } from "../compat/rules.ts";
-import type { PartSpec, ProgramSpec } from "../compat/suite.ts";
+import type { ModuleSetSpec, PartSpec } from "../compat/runner-project.ts";
 import type { ModuleObject } from "../compile/object.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
-import { memoize } from "../memoize.ts";
+import type { Graph } from "../graph/graph.ts";
+import { type Module, moduleKey, type Modules, targetOf } from "../graph/module.ts";
 import type { Package } from "../project/discover.ts";
 import { isSourceFileName } from "../project/file-names.ts";
+import { hashOf } from "../util/hash.ts";
+import { memoize } from "../util/memoize.ts";
 import { type Code, codeOf } from "./code.ts";
 import { instrumentFiles, sourcesOf } from "./counters.ts";
-import { type Modules, targetOf } from "./exports.ts";
-import type { Graph } from "./graph.ts";
-import { type LinkedProgram, linkModules } from "./image.ts";
-import { type Module, moduleKey } from "./module.ts";
+import { type LinkedModuleSet, linkModules } from "./image.ts";
 
 /** A test file or a global setup, with what its check has found. */
 export interface PartInput extends Pick<PartImage, "typeTests" | "focus"> {
@@ -26,8 +25,8 @@ export interface PartInput extends Pick<PartImage, "typeTests" | "focus"> {
   errors: Diagnostic[];
 }
 
-export interface ProgramInput {
-  spec: ProgramSpec;
+export interface ModuleSetInput {
+  spec: ModuleSetSpec;
   graph: Graph;
   modules: Modules;
   /** Those of the runner's own, if they are linked apart. */
@@ -37,7 +36,7 @@ export interface ProgramInput {
 
 export interface LinkedParts {
   hash: string;
-  programs: LinkedProgram[];
+  moduleSets: LinkedModuleSet[];
   images: PartImage[];
   /** Those that are tests, in order. */
   summaries: Part[];
@@ -57,9 +56,9 @@ interface Linking {
   warnings: Diagnostic[];
 }
 
-export async function linkParts(inputs: ProgramInput[], linking: Linking): Promise<LinkedParts> {
+export async function linkParts(inputs: ModuleSetInput[], linking: Linking): Promise<LinkedParts> {
   const { root } = linking.package.project;
-  const programs: LinkedProgram[] = [];
+  const moduleSets: LinkedModuleSet[] = [];
   const images: PartImage[] = [];
   const codes = new Map<string, () => Code>();
   for (const input of inputs) {
@@ -67,14 +66,14 @@ export async function linkParts(inputs: ProgramInput[], linking: Linking): Promi
     const { replacements, coverage } = await variantsOf(input, linking);
     const linked = linkModules(engineModules ? [modules, engineModules] : [modules], root, replacements);
     const { runner, config, env, rules } = withoutRoot(spec, root);
-    const program = { runner, root: relativePath(root, spec.root), config, env, rules, coverage };
-    const programKey = cacheKey("program", program);
+    const moduleSet = { runner, root: relativePath(root, spec.root), config, env, rules, coverage };
+    const setKey = cacheKey("moduleSet", moduleSet);
     const engineOf = memoize((files) => {
       const reached = reach(engineModules ?? modules, JSON.parse(files));
       return { reached: new Set(reached), digest: hashOf(reached.map(linked.digestOf).join("")) };
     });
     for (const part of input.parts) {
-      const image = imageOf(part, input, programs.length, root);
+      const image = imageOf(part, input, moduleSets.length, root);
       images.push(image);
       codes.set(image.name, () => {
         const own = reach(modules, [part.file ?? [], ...Object.values(part.spec.roles ?? {})].flat());
@@ -84,10 +83,10 @@ export async function linkParts(inputs: ProgramInput[], linking: Linking): Promi
         const digest = hashOf(users.map(linked.digestOf).join(""));
         // The places of its modules change with the other files, and the digests stand for them.
         const unplaced = { ...image, program: undefined, module: undefined, roles: part.spec.roles };
-        return codeOf(cacheKey("part", programKey, unplaced, engine.digest, digest), users);
+        return codeOf(cacheKey("part", setKey, unplaced, engine.digest, digest), users);
       });
     }
-    programs.push({ ...program, modules: linked });
+    moduleSets.push({ ...moduleSet, modules: linked });
   }
   const all = inputs.flatMap(({ parts }) => parts);
   const tests = all.filter(({ file }) => file !== undefined);
@@ -96,9 +95,9 @@ export async function linkParts(inputs: ProgramInput[], linking: Linking): Promi
     hash: cacheKey(
       "parts",
       images,
-      programs.map(({ modules, ...program }) => [modules.hash, program]),
+      moduleSets.map(({ modules, ...moduleSet }) => [modules.hash, moduleSet]),
     ),
-    programs,
+    moduleSets,
     images,
     summaries: tests.map(({ summary }) => summary).sort(byName),
     modules: inputs.flatMap(({ modules, engineModules }) => [...modules.values(), ...(engineModules?.values() ?? [])]),
@@ -109,7 +108,7 @@ export async function linkParts(inputs: ProgramInput[], linking: Linking): Promi
   };
 }
 
-function usersModulesOf({ modules, engineModules, parts }: ProgramInput): Module[] {
+function usersModulesOf({ modules, engineModules, parts }: ModuleSetInput): Module[] {
   const runners = new Set(
     engineModules
       ? []
@@ -134,8 +133,8 @@ function indexIn(modules: Modules, file: string): number {
 
 function imageOf(
   { summary, file, spec, errors, typeTests, focus }: PartInput,
-  { modules, engineModules }: ProgramInput,
-  program: number,
+  { modules, engineModules }: ModuleSetInput,
+  moduleSet: number,
   root: string,
 ): PartImage {
   const own = (path: string): number => indexIn(modules, path);
@@ -150,7 +149,7 @@ function imageOf(
   });
   return {
     ...summary,
-    program,
+    program: moduleSet,
     module: file === undefined ? undefined : own(file),
     roles: Object.fromEntries([...table(spec.roles, own), ...table(spec.engine, engine)]),
     settings: withoutRoot(spec.settings, root),
@@ -161,7 +160,7 @@ function imageOf(
   };
 }
 
-/** The modules that some files lead to, among those of their program. */
+/** The modules that some files lead to, among those of their module set. */
 export function reach(modules: Modules, files: string[]): Module[] {
   const reached = new Set(files.map((file) => modules.get(file)!));
   for (const module of reached) for (const ref of module.dependencies) reached.add(modules.get(moduleKey(ref))!);
@@ -177,9 +176,9 @@ function countedFiles(own: Module[], linking: Linking): string[] {
 }
 
 async function variantsOf(
-  input: ProgramInput,
+  input: ModuleSetInput,
   linking: Linking,
-): Promise<{ replacements: Map<Module, ModuleObject>; coverage?: LinkedProgram["coverage"] }> {
+): Promise<{ replacements: Map<Module, ModuleObject>; coverage?: LinkedModuleSet["coverage"] }> {
   const { modules, graph, spec } = input;
   const own = [...modules.values()].filter(({ isOwn, object }) => isOwn && object.facts.format !== "broken");
   const instrumented = linking.cover

@@ -1,9 +1,7 @@
 // What works in the checkout, and may not on another machine.
 import type { Diagnostic } from "../diagnostic.ts";
-import type { Files } from "../disk/files.ts";
-import { groupBy } from "../group-by.ts";
-import { packageNameOf } from "../resolve/node-resolver.ts";
-import { diagnosticAt, type Module } from "./module.ts";
+import { type Module, ownerOf } from "../graph/module.ts";
+import { groupBy } from "../util/group-by.ts";
 
 /** One warning for each dependency that may need more than its code, and those of each module of the project's. */
 export function shippingWarningsOf(modules: Module[]): Diagnostic[] {
@@ -14,9 +12,11 @@ export function shippingWarningsOf(modules: Module[]): Diagnostic[] {
     modules.filter(({ isOwn }) => !isOwn),
     ownerOf,
   );
-  const theirs = [...dependencies.values()].flatMap((parts) => {
-    const certain = parts.flatMap((module) => module.shippingWarnings);
-    return certain.length > 0 ? certain : [...parts.flatMap(computedImport), ...parts.flatMap(hiddenNeeds)].slice(0, 1);
+  const theirs = [...dependencies.values()].flatMap((members) => {
+    const certain = members.flatMap((module) => module.shippingWarnings);
+    return certain.length > 0
+      ? certain
+      : [...members.flatMap(computedImport), ...members.flatMap(hiddenNeeds)].slice(0, 1);
   });
   return [...own, ...theirs];
 }
@@ -39,16 +39,4 @@ function hiddenNeeds(module: Module): Diagnostic[] {
 
 function externalRemedy(module: Module): string {
   return `if it fails there, add "${ownerOf(module)}" to "external"`;
-}
-
-/** `what` is a file that a module requires, and that is left on the disk. */
-export function warnOfFile(module: Module, specifier: string, what: string, files: Files): void {
-  const remedy = module.isOwn
-    ? 'add its file to "embed"'
-    : `add "${ownerOf(module)}" to "external", and install it on the target`;
-  module.shippingWarnings.push(diagnosticAt(files, module, specifier, `${what} cannot be put in a binary: ${remedy}`));
-}
-
-function ownerOf({ path }: Module): string {
-  return packageNameOf(path.slice(path.lastIndexOf("node_modules/") + "node_modules/".length)) ?? path;
 }

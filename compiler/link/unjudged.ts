@@ -1,7 +1,7 @@
 // Tests that a file of ours registers with another runner, by itself or through the project's other modules.
-import { type Modules, targetOf } from "./exports.ts";
-import { foreignSign } from "./foreign.ts";
-import type { Module } from "./module.ts";
+import type { ObjectFacts } from "../compile/object.ts";
+import { type Module, type Modules, targetOf } from "../graph/module.ts";
+import { runners } from "../scan/runner-use.ts";
 
 /** What shows that loading a test file registers such tests, if anything does. */
 export function unjudgedSign(modules: Modules, testFile: Module): string | undefined {
@@ -61,4 +61,13 @@ function offererOf(modules: Modules, module: Module | undefined, name: string, p
       offererOf(modules, targetOf(modules, module, specifier), original, [...path, module]),
     )
     .find(Boolean);
+}
+
+/** What shows that a file is another runner's, if anything does. */
+export function foreignSign({ written, requires, features }: ObjectFacts): string | undefined {
+  const runner = [...written, ...requires.map(({ specifier }) => specifier)].find((specifier) =>
+    runners.includes(specifier),
+  );
+  if (runner !== undefined) return `it imports ${runner}`;
+  return features?.foreignGlobal && `it calls an undeclared ${features.foreignGlobal}()`;
 }

@@ -3,7 +3,7 @@ import type { Ignore } from "ignore";
 import { BuildError } from "../diagnostic.ts";
 import { ancestors, isWithin, relativePath } from "../disk/paths.ts";
 import { requireOwn } from "../installation.ts";
-import { memoize } from "../memoize.ts";
+import { memoize } from "../util/memoize.ts";
 import { globMatcher, globsIn } from "./globs.ts";
 import type { Project } from "./project.ts";
 

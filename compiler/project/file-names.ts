@@ -29,3 +29,5 @@ export function mayBeTestFile(root: string, file: string): boolean {
 export function isDenoBenchName(name: string): boolean {
   return /(^|[._])bench\.(tsx?|jsx?|[mc][tj]s)$/.test(name);
 }
+
+export const stylesheet = /\.(css|less|sass|scss|styl|stylus|pcss|postcss|sss)$/i;

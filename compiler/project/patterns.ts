@@ -2,7 +2,7 @@
 import { basename, dirname, join, resolve } from "node:path";
 import { usuallyIgnoresCase } from "../../runtime/host/platform.ts";
 import { kindAt, realPathOf } from "../disk/files.ts";
-import { isBinaryFile } from "../link/binary.ts";
+import { isBinaryFile } from "./binary-files.ts";
 
 /** A pattern that names nothing. */
 export class PatternError extends Error {}

@@ -1,7 +1,7 @@
 import { basename, dirname, join, resolve } from "node:path";
 import { type Files, kindAt } from "../disk/files.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
-import { memoize } from "../memoize.ts";
+import { memoize } from "../util/memoize.ts";
 import { type Glob, globsIn } from "./globs.ts";
 import { JsonFile } from "./json-file.ts";
 

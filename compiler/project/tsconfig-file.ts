@@ -1,7 +1,7 @@
 // Reads one tsconfig, and those that it extends.
 import { dirname, join, resolve } from "node:path";
 import { kindAt } from "../disk/files.ts";
-import { findConfigPackage } from "../resolve/node-resolver.ts";
+import { requireOwn } from "../installation.ts";
 import { type Glob, globsIn } from "./globs.ts";
 import { isObject, isStrings, type JsonFile } from "./json-file.ts";
 import type { Project } from "./project.ts";
@@ -155,4 +155,16 @@ function readReferences(file: JsonFile): string[] {
       );
     return path;
   });
+}
+
+/** Finds the file that a tsconfig's `extends` names in a package. */
+function findConfigPackage(folder: string, name: string): string | undefined {
+  const options = {
+    extensions: [".json"],
+    mainFiles: ["tsconfig"],
+    mainFields: ["tsconfig"],
+    conditionNames: ["node", "require", "types"],
+  };
+  const { ResolverFactory } = requireOwn("oxc-resolver") as typeof import("oxc-resolver");
+  return new ResolverFactory({ nodePath: false, ...options }).sync(folder, name).path;
 }

@@ -2,7 +2,7 @@ import { dirname, join, sep } from "node:path";
 import { BuildError } from "../diagnostic.ts";
 import { kindAt, walkFiles } from "../disk/files.ts";
 import { isWithin } from "../disk/paths.ts";
-import { memoize } from "../memoize.ts";
+import { memoize } from "../util/memoize.ts";
 import { isDeclarationFileName, isTypeScriptFileName } from "./file-names.ts";
 import { type Glob, globMatcher, globsIn, splitGlob } from "./globs.ts";
 import type { Project } from "./project.ts";

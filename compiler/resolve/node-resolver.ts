@@ -1,10 +1,10 @@
 import { join } from "node:path";
-import type { NapiResolveOptions, ResolverFactory } from "oxc-resolver";
+import type { ResolverFactory } from "oxc-resolver";
 import { usuallyIgnoresCase } from "../../runtime/host/platform.ts";
 import { kindAt, realPathOf } from "../disk/files.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
 import { requireOwn } from "../installation.ts";
-import { lazy } from "../memoize.ts";
+import { lazy } from "../util/memoize.ts";
 import { extensionsFor, type Preference } from "./candidates.ts";
 
 export type Mode = "import" | "require";
@@ -14,9 +14,9 @@ interface Found {
   error?: string;
 }
 
-function newResolver(options: NapiResolveOptions): ResolverFactory {
+function newResolver(): ResolverFactory {
   const { ResolverFactory: Factory } = requireOwn("oxc-resolver") as typeof import("oxc-resolver");
-  return new Factory({ nodePath: false, ...options });
+  return new Factory({ nodePath: false });
 }
 
 /** The conditions that a runtime has, beyond those that all have. */
@@ -31,7 +31,7 @@ export function conditionNames(mode: Mode, more: string[]): string[] {
 export class NodeResolver {
   readonly #resolvers = new Map<string, ResolverFactory>();
   /** The others are its clones, and so share its cache. */
-  readonly #base = lazy(() => newResolver({}));
+  readonly #base = lazy(newResolver);
 
   /** What Node itself would find comes first. */
   resolve(folder: string, specifier: string, mode: Mode, conditions: string[] = []): Found {
@@ -83,17 +83,6 @@ export class NodeResolver {
       .cloneWithOptions({ conditionNames: ["types", "node", "import", "require"] })
       .resolveDtsSync(fromFile, name).path;
   }
-}
-
-/** Finds the file that a tsconfig's `extends` names in a package. */
-export function findConfigPackage(folder: string, name: string): string | undefined {
-  const options = {
-    extensions: [".json"],
-    mainFiles: ["tsconfig"],
-    mainFields: ["tsconfig"],
-    conditionNames: ["node", "require", "types"],
-  };
-  return newResolver(options).sync(folder, name).path;
 }
 
 export function findInstalled(folder: string, name: string): string | undefined {

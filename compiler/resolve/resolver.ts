@@ -1,19 +1,17 @@
 import { isBuiltin } from "node:module";
 import { dirname, isAbsolute, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { aliased, type Rules } from "../compat/rules.ts";
-import type { DenoResolver } from "../deno/resolver.ts";
 import { ancestors, isInNodeModules, isWithin } from "../disk/paths.ts";
 import { installDir } from "../installation.ts";
-import { memoize } from "../memoize.ts";
 import { isTypeScriptFileName } from "../project/file-names.ts";
 import type { JsonFile } from "../project/json-file.ts";
 import type { Project } from "../project/project.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
 import type { TsConfigs } from "../project/tsconfig.ts";
-import { isUnderPnp } from "../yarn/pnp.ts";
+import { memoize } from "../util/memoize.ts";
 import { aliasCandidates, type Paths, pathsOf, rootDirCandidates } from "./aliases.ts";
 import { fileCandidates, type Preference } from "./candidates.ts";
+import type { DenoResolver } from "./deno/resolver.ts";
 import { fileFor, fileWith, firstListed } from "./listed-files.ts";
 import {
   conditionNames,
@@ -25,6 +23,8 @@ import {
 } from "./node-resolver.ts";
 import { isAddressedTo, mappedPath, pathsToSources, sourcePaths, subpathOf } from "./package-maps.ts";
 import type { Located, Resolution } from "./resolution.ts";
+import { aliased, type ResolveRules } from "./rules.ts";
+import { isUnderPnp } from "./yarn/pnp.ts";
 
 const helperPrefix = "node_modules/.tsgo/";
 const helperPackages = /^(@oxc-project\/runtime|tslib)$/;
@@ -46,7 +46,7 @@ export class Resolver {
   readonly #project: Project;
   readonly #configs: TsConfigs;
   readonly #conditions: Conditions;
-  readonly #rules: Rules;
+  readonly #rules: ResolveRules;
   readonly #deno: DenoResolver | undefined;
   readonly #known = new Map<string, Resolution>();
 
@@ -54,7 +54,7 @@ export class Resolver {
     project: Project,
     configs: TsConfigs,
     conditions: Conditions,
-    rules: Rules = {},
+    rules: ResolveRules = {},
     deno?: (node: NodeResolver) => DenoResolver,
   ) {
     this.#project = project;

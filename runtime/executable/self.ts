@@ -2,7 +2,7 @@
 // for a person, it would run the tests again, without end.
 import { executableVariable } from "../host/container.ts";
 import { builtin, dirname, process, resolve, sep } from "../host/originals.ts";
-import { findCommand } from "../host/programs.ts";
+import { findCommand } from "../host/tools.ts";
 
 const { basename } = builtin("path");
 

@@ -190,7 +190,7 @@ export class Harness {
     }
   }
 
-  /** Setting it is Node's usual way to fail a program. */
+  /** Setting it is Node's usual way to fail a process. */
   #honourExitCode(): void {
     const code = pendingExitCode();
     if (code === 0 || this.#session.failed) return;

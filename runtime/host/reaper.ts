@@ -48,12 +48,12 @@ process.stdin.on("end", async () => {
 `;
 
 export function startReaper(folder: string): ChildProcess {
-  const [program, ...args] = hasShell()
+  const [tool, ...args] = hasShell()
     ? ["/bin/sh", "-c", shellScript, "tsgo-reaper", folder]
     : [process.execPath, ...evalArguments(runtimeScript)];
   const unused = unusedStream();
   // Only a detached child survives us on Windows. The user's preloads and debuggers are not for this one.
-  const reaper = builtin("child_process").spawn(program, args, {
+  const reaper = builtin("child_process").spawn(tool, args, {
     stdio: ["pipe", unused, unused],
     detached: true,
     windowsHide: true,

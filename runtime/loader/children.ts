@@ -50,7 +50,7 @@ const startFork: Around = (call, args) => {
   const [script, second, third] = args;
   const hasArguments = Array.isArray(second) || second === undefined || second === null;
   const [ownArguments, options] = hasArguments ? [second ?? [], third] : [[], second];
-  // A test that chooses the program, or a loader for it, means to use that.
+  // A test that chooses the runtime, or a loader for it, means to use that.
   const choosesLoader = options?.execPath || options?.execArgv?.some(isLoaderFlag);
   const folder = typeof options?.cwd === "string" ? resolve(options.cwd) : cwd();
   const mayNeedUs = !choosesLoader && (typeScriptName.test(String(script)) || allModules().some(involvesTypeScript));

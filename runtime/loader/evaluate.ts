@@ -6,8 +6,8 @@ import { runtimeName } from "../host/platform.ts";
 import { importHook, type ModuleImage } from "../protocol/image.ts";
 import { Aliases, debugHead, debugTail } from "./debug-script.ts";
 import { fileOf } from "./layout.ts";
+import { revealImports } from "./main-module.ts";
 import { registerScript } from "./positions.ts";
-import { revealImports } from "./program.ts";
 import { allModules, anyHidesImport } from "./registry.ts";
 
 const { Script: ScriptClass, constants } = builtin("vm");

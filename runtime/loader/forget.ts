@@ -2,7 +2,7 @@ import { filesFromDisk } from "./disk-use.ts";
 import { standIns } from "./evaluate.ts";
 import { forgetImports } from "./import.ts";
 import { layout } from "./layout.ts";
-import { setProgram } from "./program.ts";
+import { setMainModule } from "./main-module.ts";
 import { forgetAnswers } from "./require-resolve.ts";
 import { forgetRequires } from "./require.ts";
 import { seams } from "./seams.ts";
@@ -14,10 +14,10 @@ export function forgetModules(): void {
   forgetRequires();
   forgetAnswers();
   forgetProvided();
-  setProgram(undefined);
+  setMainModule(undefined);
   filesFromDisk.clear();
   standIns.Deno = undefined;
-  layout.program = undefined;
+  layout.moduleSet = undefined;
   seams.onFound = undefined;
   seams.replacementOf = undefined;
 }

@@ -2,15 +2,15 @@ import { dirname, pathToFileURL, URL } from "../host/originals.ts";
 import { assetQuery, type ModuleImage } from "../protocol/image.ts";
 import { pathOf } from "./disk.ts";
 import { fileOf, isRemote } from "./layout.ts";
+import { isMainModule } from "./main-module.ts";
 import { resolveForImport } from "./native.ts";
-import { isProgram } from "./program.ts";
 import { builtinNamed, isImage, linkedTarget, unlinkedTarget } from "./target.ts";
 
 export function importMeta(image: ModuleImage, suffix: string): object {
   const filename = fileOf(image);
   const paths = isRemote(filename) ? undefined : { filename, dirname: dirname(filename) };
   const resolve = (specifier: unknown): string => resolveUrl(String(specifier), image);
-  return { __proto__: null, ...paths, url: urlOf(filename, suffix), main: isProgram(image), resolve };
+  return { __proto__: null, ...paths, url: urlOf(filename, suffix), main: isMainModule(image), resolve };
 }
 
 function resolveUrl(specifier: string, importer: ModuleImage): string {

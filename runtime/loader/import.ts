@@ -14,9 +14,9 @@ import { expectExternal, importDataUrl, importExpectedExternals } from "./extern
 import { importMeta, suffixOf, urlOf } from "./import-meta.ts";
 import { currentImage } from "./late.ts";
 import { fileOf, isRemote } from "./layout.ts";
+import { setMainModule } from "./main-module.ts";
 import type { Bindings } from "./namespace.ts";
 import { refuseDownload, refuseUnexported } from "./native.ts";
-import { setProgram } from "./program.ts";
 import { requireFor, requireTarget } from "./require.ts";
 import { seams } from "./seams.ts";
 import { isImage, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
@@ -52,7 +52,7 @@ export async function importTarget(target: Target, suffix = ""): Promise<{ names
 
 /** Loads a child's module, in this very tick if it can be, so that the child misses no message. */
 export function loadAsMain(image: ModuleImage): unknown {
-  setProgram(image);
+  setMainModule(image);
   const record = recordFor(image);
   return link(record).awaits ? importRecord(record) : evaluate(record);
 }

@@ -22,7 +22,7 @@ export function compileLate(
   const options = { cwd: layout.root, encoding: "utf8", maxBuffer: 2 ** 29 } as const;
   const { stdout, stderr, status } = builtin("child_process").spawnSync(
     command!,
-    [...args, mode, importer, specifier, stringifyJson(layout.program?.rules ?? null)],
+    [...args, mode, importer, specifier, stringifyJson(layout.moduleSet?.rules ?? null)],
     options,
   );
   if (status !== 0) throw new Error(`Cannot compile "${specifier}": ${stderr}`);

@@ -11,8 +11,8 @@ export interface Layout {
   /** The folder that the binary was started in. */
   startDir: string;
   checkout?: Checkout;
-  /** In the process of a part: the index of its program, and how that was compiled. */
-  program?: { index: number; rules: unknown };
+  /** In the process of a part: the index of its module set, and how that was compiled. */
+  moduleSet?: { index: number; rules: unknown };
 }
 
 export const layout: Layout = { root: "/", packageDir: ".", startDir: "/" };

@@ -11,6 +11,7 @@ import { requireExternal } from "./externals.ts";
 import { makeImport, requireEsModule } from "./import.ts";
 import { currentImage } from "./late.ts";
 import { fileOf, locate } from "./layout.ts";
+import { isMainModule } from "./main-module.ts";
 import {
   type CommonJsModule,
   type ModuleClass,
@@ -20,7 +21,6 @@ import {
   supplyMissingSteps,
 } from "./module-class.ts";
 import { nativeRequire, originalCreateRequire } from "./native.ts";
-import { isProgram } from "./program.ts";
 import { isCode, moduleNamed } from "./registry.ts";
 import { asksThroughUs, resolveFilename, resolveForUser, unambiguousRequest } from "./require-resolve.ts";
 import { seams } from "./seams.ts";
@@ -31,7 +31,7 @@ let main: CommonJsModule | undefined;
 let plainWrapper: string[] | undefined;
 const hasRun = new Set<string>();
 
-/** Stands for the binary in `require.main` and `module.parent`, so that no module takes itself for the program. */
+/** Stands for the binary in `require.main` and `module.parent`, so that no module takes itself for the main one. */
 function mainModule(): CommonJsModule {
   main ??= Object.assign(newModule(locate("tsgo.js"), null), { id: "." });
   return main;
@@ -59,7 +59,7 @@ export function redirectRequires(): void {
   intercept(process, "getBuiltinModule", (_, [name]) => loadBuiltin(name));
 }
 
-/** A program with no CommonJS never pays for this. */
+/** A package with no CommonJS never pays for this. */
 function hookedClass(): ModuleClass {
   const Module = moduleClass();
   if (plainWrapper !== undefined) return Module;
@@ -139,7 +139,7 @@ const compileCode: Around = (call, args, module: CommonJsModule) => {
 };
 
 function runCommonJs(image: ModuleImage, module: CommonJsModule): unknown {
-  if (isProgram(image)) main = Object.assign(module, { id: ".", parent: null });
+  if (isMainModule(image)) main = Object.assign(module, { id: ".", parent: null });
   const scope = {
     exports: module.exports,
     require: makeRequire(module),

@@ -32,7 +32,7 @@ export class FrameDecoder<Message> {
   readonly #marker: Buffer;
   readonly #handler: FrameHandler<Message>;
   #pending: Buffer = Buffer.alloc(0);
-  #parts: Buffer[] = [];
+  #pieces: Buffer[] = [];
 
   constructor(token: string, handler: FrameHandler<Message>) {
     this.#marker = Buffer.from(`\x1e${token}`);
@@ -71,13 +71,13 @@ export class FrameDecoder<Message> {
 
   #takeFrame(data: Buffer, start: number, end: number): void {
     if (data[start] === continued.charCodeAt(0)) {
-      this.#parts.push(data.subarray(start + 1, end));
+      this.#pieces.push(data.subarray(start + 1, end));
       return;
     }
     const json =
-      this.#parts.length === 0
+      this.#pieces.length === 0
         ? data.toString("utf8", start + 1, end)
-        : Buffer.concat([...this.#parts.splice(0), data.subarray(start + 1, end)]).toString();
+        : Buffer.concat([...this.#pieces.splice(0), data.subarray(start + 1, end)]).toString();
     let message: Message;
     try {
       message = parseJson(json) as Message;

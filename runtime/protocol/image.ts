@@ -126,4 +126,4 @@ export const coverageVariable = "__tsgo_coverage__";
 export const harnessName = "tsgo:harness";
 
 /** What the harness's code evaluates to. A binary's last line calls it. */
-export type Entry = (image: Image, container: Container) => unknown;
+export type HarnessMain = (image: Image, container: Container) => unknown;

@@ -12,8 +12,8 @@ export interface Part {
   /** Its file, from the project root. */
   path?: string;
   isBenchmark?: boolean;
-  /** Its runner does not run two files of one lane at once. */
-  lane?: Lane;
+  /** Its runner does not run two files of one serial group at once. The name is part of the binary format. */
+  lane?: SerialGroup;
   /** The names of the global setups that must be up while it runs, outermost first. */
   setups?: string[];
   /** Whether it may give a test fewer permissions than Deno has. */
@@ -23,7 +23,7 @@ export interface Part {
   denoFlags?: string[];
 }
 
-export interface Lane {
+export interface SerialGroup {
   name: string;
   /** It is only the runner's default, which `-p` overrides. */
   isDefault?: boolean;
@@ -36,7 +36,7 @@ export interface Division {
 }
 
 export interface PartImage extends Part {
-  /** An index into the binary's programs. Modules are indexes into that program's. */
+  /** The index of its module set in `programs`. Its modules are indexes into that set. */
   program: number;
   /** A global setup has none, and is no test. */
   module?: number;
@@ -87,7 +87,7 @@ export interface PartError {
 }
 
 /** The modules of one project of one runner. The same file may compile otherwise in another. */
-export interface ProgramImage {
+export interface ModuleSetImage {
   runner: Runner;
   /** The runner's working folder. */
   root: string;
@@ -102,7 +102,8 @@ export interface ProgramImage {
 }
 
 export interface DividedImage extends Image {
-  programs: ProgramImage[];
+  /** The name is part of the binary format. */
+  programs: ModuleSetImage[];
   parts: PartImage[];
 }
 

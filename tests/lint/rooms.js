@@ -2,12 +2,53 @@
 const ground = ["runtime/protocol", "runtime/host"];
 const inBinary = ["runtime/supervisor", "runtime/dialects/*", "runtime/harness", "runtime/loader", ...ground];
 
+/** From the top down. A room imports only from the floors below its own. */
+const compilerFloors = [
+  ["build"],
+  ["link"],
+  ["graph"],
+  ["compat"],
+  ["check"],
+  ["compile"],
+  ["scan"],
+  ["resolve", "syntax"],
+  ["project"],
+  ["cache", "tools.ts"],
+  ["disk"],
+  ["diagnostic.ts", "installation.ts"],
+  ["util"],
+];
+const cliFloors = [
+  ["main.ts", "start.ts"],
+  ["command-line.ts"],
+  ["commands"],
+  ["watch"],
+  ["run"],
+  ["results"],
+  ["options"],
+  ["executable", "launchers", "report", "saved"],
+  ["process"],
+  ["flags.ts", "terminal"],
+];
+
+/** Gives each room of a folder what it may import: the rooms below it, and `elsewhere`. */
+function roomsOf(folder, floors, elsewhere) {
+  const pathsOf = (names) => names.map((name) => `${folder}/${name}`);
+  const rules = floors.flatMap((names, floor) => {
+    const below = pathsOf(floors.slice(floor + 1).flat());
+    return pathsOf(names).map((room) => [room, [...below, ...elsewhere]]);
+  });
+  return Object.fromEntries(rules);
+}
+
+const compilerRooms = roomsOf("compiler", compilerFloors, ground);
+
 const mayImport = {
-  cli: ["compiler", "runtime/supervisor", ...ground],
-  compiler: ground,
+  ...roomsOf("cli", cliFloors, [...Object.keys(compilerRooms), "runtime/supervisor", ...ground]),
+  ...compilerRooms,
   "runtime/main.ts": ["runtime/entry.ts"],
   "runtime/compat-main.ts": ["runtime/entry.ts", "runtime/compat-edition.ts", ...inBinary],
-  "runtime/resident-main.ts": ["runtime/entry.ts", "runtime/compat-edition.ts", ...inBinary],
+  "runtime/reusable-main.ts": ["runtime/entry.ts", "runtime/compat-edition.ts", ...inBinary],
   "runtime/extended-main.ts": ["runtime/entry.ts", "runtime/extras.ts", ...ground],
   "runtime/extended-compat-main.ts": ["runtime/compat-main.ts", "runtime/extras.ts", ...ground],
   "runtime/executable-main.ts": ["runtime/executable", "runtime/supervisor", ...ground],
@@ -25,7 +66,7 @@ const mayImport = {
 
 /** Each dialect is a room of its own. Paths are from the top of the repository. */
 function roomOf(path) {
-  return /^(runtime\/dialects\/[^/]+|runtime\/[^/]+|[^/]+)/.exec(path)[0];
+  return /^(runtime\/dialects\/[^/]+|(cli|compiler|runtime)\/[^/]+|[^/]+)/.exec(path)[0];
 }
 
 /** Says what is wrong with an import, if anything is. */

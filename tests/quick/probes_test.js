@@ -1,7 +1,7 @@
 // The compiler's probes, with the harness that hears them.
 import assert from "node:assert/strict";
 import { runInThisContext } from "node:vm";
-import { addProbes } from "../../compiler/fuzz/probe.ts";
+import { addProbes } from "../../compiler/compile/fuzz-probes.ts";
 import { installProbes, takeNewFeatures, trace } from "../../runtime/dialects/go/fuzz/probes.ts";
 
 /** Each is a function's body, and takes `x`. */

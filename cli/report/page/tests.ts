@@ -37,7 +37,7 @@ function count(number: number, noun: string): string {
 }
 
 /** Says how the failures that are shown come to the count in the header. */
-function accountOf(failed: Located[]): string {
+function summaryOf(failed: Located[]): string {
   const tests = failed.filter(({ node }) => node.isCounted);
   const parents = tests.filter(({ node }) => !node.failsItself).length;
   const packages = failed.filter(({ node }) => !node.isCounted && node.failsItself).length;
@@ -50,7 +50,7 @@ export function failuresSection(packages: PageNode[]): Node[] {
   const failed = flatten(packages).filter(({ node, isSuperseded }) => node.verdict === "fail" && !isSuperseded);
   const failures = failed.filter(({ node }) => node.failsItself);
   if (failures.length === 0) return [];
-  const section = make("section", "", make("h2", "", "Failures"), make("p", "found", accountOf(failed)));
+  const section = make("section", "", make("h2", "", "Failures"), make("p", "found", summaryOf(failed)));
   section.id = "failures";
   appendPaged(
     section,

@@ -9,15 +9,15 @@ import { debugging } from "../../host/debugger.ts";
 import type { Patchable } from "../../host/intercept.ts";
 
 /** A test or a describe block. */
-type Entry = Patchable;
+type TestOrBlock = Patchable;
 
 export class CircusEvents {
   readonly #file: FileRun;
   readonly #mayRetry: () => boolean;
   /** Those that are to be reported, until they are. */
-  readonly #due = new Map<Entry, Mirror>();
-  readonly #skipped = new Set<Entry>();
-  readonly #failedAttempts = new Map<Entry, unknown[]>();
+  readonly #due = new Map<TestOrBlock, Mirror>();
+  readonly #skipped = new Set<TestOrBlock>();
+  readonly #failedAttempts = new Map<TestOrBlock, unknown[]>();
   #state: Patchable | undefined;
 
   constructor(file: FileRun, mayRetry: () => boolean) {
@@ -64,7 +64,7 @@ export class CircusEvents {
   }
 
   /** Returns whether any of it is wanted. */
-  #plan(block: Entry, parent: Mirror): boolean {
+  #plan(block: TestOrBlock, parent: Mirror): boolean {
     let hasWanted = false;
     for (const entry of block.children) {
       const isGroup = entry.type === "describeBlock";
@@ -77,26 +77,26 @@ export class CircusEvents {
     return hasWanted;
   }
 
-  #leaveOut(test: Entry): void {
+  #leaveOut(test: TestOrBlock): void {
     test.mode = "skip";
     this.#due.delete(test);
   }
 
-  #runningMirror(entry: Entry): Mirror | undefined {
+  #runningMirror(entry: TestOrBlock): Mirror | undefined {
     const mirror = this.#due.get(entry);
     return mirror?.phase === "running" ? mirror : undefined;
   }
 
   /** Circus retries a test long after its first attempt, so a file with retries is reported at its end. */
-  #begin(entry: Entry): void {
+  #begin(entry: TestOrBlock): void {
     if (!this.#mayRetry()) this.#due.get(entry)?.start();
   }
 
-  #reportIfFinal(entry: Entry): void {
+  #reportIfFinal(entry: TestOrBlock): void {
     if (!this.#mayRetry()) this.#report(entry);
   }
 
-  #report(entry: Entry): void {
+  #report(entry: TestOrBlock): void {
     const mirror = this.#due.get(entry);
     if (!mirror) return;
     this.#due.delete(entry);
@@ -111,7 +111,7 @@ export class CircusEvents {
   }
 
   /** Lets circus go on to the hooks as soon as the file is cut short. */
-  #makeStoppable(test: Entry): void {
+  #makeStoppable(test: TestOrBlock): void {
     const { fn } = test;
     const file = this.#file;
     const mirror = this.#runningMirror(test) ?? file.root;

@@ -1,5 +1,5 @@
 // The state that Vitest's functions expect to find in a worker.
-import type { LoadedPart } from "../../harness/parts/engine.ts";
+import type { LoadedPart } from "../../harness/parts/adapter.ts";
 import { loadBuiltin, type Patchable } from "../../host/intercept.ts";
 import { builtin, dirname, join, process, resolve } from "../../host/originals.ts";
 import { readEnv } from "../../host/platform.ts";

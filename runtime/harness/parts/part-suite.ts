@@ -23,7 +23,7 @@ import type { Test } from "../scheduler/running-test.ts";
 import type { Session } from "../scheduler/session.ts";
 import type { Suite } from "../scheduler/suite.ts";
 import { callBounded, neverSettles } from "../scheduler/waiting.ts";
-import type { Engine, LoadedPart } from "./engine.ts";
+import type { LoadedPart, RunnerAdapter } from "./adapter.ts";
 import { describePartError } from "./failure.ts";
 import { FileRun } from "./file-run.ts";
 import { reportTypeTests } from "./type-tests.ts";
@@ -32,7 +32,7 @@ interface Context {
   image: DividedImage;
   driver: Partial<Driver>;
   session: Session;
-  engine: Engine;
+  adapter: RunnerAdapter;
   provided: Record<string, unknown>;
 }
 
@@ -40,12 +40,12 @@ export function partSuite(
   image: DividedImage,
   driver: Partial<Driver>,
   session: Session,
-  engines: Record<Runner, Engine>,
+  adapters: Record<Runner, RunnerAdapter>,
 ): Suite {
   const partNamed = (name: string): PartImage => image.parts.find((part) => part.name === name)!;
   const part = partNamed(driver.part!);
   const { runner, root, env } = image.programs[part.program]!;
-  const context: Context = { image, driver, session, engine: engines[runner], provided: {} };
+  const context: Context = { image, driver, session, adapter: adapters[runner], provided: {} };
   const { provisions = {} } = driver;
   enterFolder(locate(root));
   const ownSetups = (part.setups ?? []).filter((name) => !provisions[name]).map(partNamed);
@@ -110,7 +110,7 @@ function caseOf(part: PartImage, context: Context, emptyFiles: string[]): Case {
     const loaded = load(part, context);
     const { path } = loaded.module;
     await file.follow(async () =>
-      part.typeTests ? reportTypeTests(file.root, path, part) : context.engine.run(file, loaded),
+      part.typeTests ? reportTypeTests(file.root, path, part) : context.adapter.run(file, loaded),
     );
     const hasRunAny = part.focus ? file.hasMetFocus : file.hasTests;
     if (!hasRunAny && !file.root.hasFailed) emptyFiles.push(path);
@@ -122,7 +122,7 @@ async function setUp(part: PartImage, context: Context): Promise<() => Promise<v
   if (part.errors) throw new Error(part.errors.map(({ message }) => message).join("\n"));
   const loaded = load(part, context);
   await loaded.preload();
-  return context.engine.setUp!(loaded);
+  return context.adapter.setUp!(loaded);
 }
 
 /** For a file on a machine where no setup can stay up for it. */

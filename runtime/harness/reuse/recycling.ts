@@ -17,7 +17,7 @@ import { forgetLimits } from "../scheduler/limit.ts";
 import { nextTurn } from "../scheduler/waiting.ts";
 import { forgetHelpers } from "../wording/stack.ts";
 import { Baseline } from "./baseline.ts";
-import { doubtOnReadingPid, isInDoubt, noteDoubt, watchBuiltin, watchForDoubts } from "./doubts.ts";
+import { isTainted, noteTaint, taintOnReadingPid, watchBuiltin, watchForTaints } from "./taints.ts";
 
 /** Modules that nothing has let go of, and files that were left open, would otherwise add up. */
 const largestHeap = 400 * 2 ** 20;
@@ -46,12 +46,12 @@ export class Recycling implements Recycler {
 
   async begin(isPart: boolean): Promise<void> {
     // A package's own tests may count on an id that no other package has had.
-    doubtOnReadingPid(!isPart);
+    taintOnReadingPid(!isPart);
     // Only now, because reading the next binary has been noted too.
     if (this.#start) return forgetInputs();
     // The script that has started us is part of the baseline, and has yet to return.
     await undefined;
-    watchForDoubts();
+    watchForTaints();
     whenAnyLoaded((name, module) => {
       if (this.#builtins.has(module)) return;
       this.#builtins.add(module);
@@ -61,7 +61,7 @@ export class Recycling implements Recycler {
     // These must have all our patches now, because a global leads to them, or the loader does.
     for (const name of ["events", "buffer", "module"]) loadBuiltin(`node:${name}`);
     for (const root of [globalThis, process, ...hiddenIntrinsics(), ...this.#roots]) this.#baseline.add(root);
-    patching.around = (owner, key, patch) => void (this.#baseline.adopt(owner, key, patch) || noteDoubt());
+    patching.around = (owner, key, patch) => void (this.#baseline.adopt(owner, key, patch) || noteTaint());
     const { env } = process;
     this.#start = {
       env,
@@ -72,7 +72,7 @@ export class Recycling implements Recycler {
   }
 
   async settle(): Promise<boolean> {
-    if (isInDoubt() || firstUntracked() !== undefined) return false;
+    if (isTainted() || firstUntracked() !== undefined) return false;
     // A process that exits by a call does not tell these.
     if (!releaseResources() || process.listenerCount("beforeExit") > 1) return false;
     const isIdle = deferred<boolean>();
@@ -88,7 +88,7 @@ export class Recycling implements Recycler {
 
   restore(): boolean {
     try {
-      if (isInDoubt() || firstUntracked() !== undefined || !this.#putBack()) return false;
+      if (isTainted() || firstUntracked() !== undefined || !this.#putBack()) return false;
     } catch {
       return false;
     }

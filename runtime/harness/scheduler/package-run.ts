@@ -143,7 +143,7 @@ export class PackageRun {
   }
 }
 
-/** A test of a program's `main` may well see it set the code. That is no verdict, and is not the package's own. */
+/** A test of an application's `main` may well see it set the code. That is no verdict, and is not the package's own. */
 function restoreExitCode(before: number): void {
   const left = pendingExitCode();
   if (left === before) return;

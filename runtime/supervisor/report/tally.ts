@@ -21,15 +21,15 @@ interface Tree {
   failures: Failure[];
 }
 
-interface OpenEntry {
+interface OpenTest {
   tree: Tree;
-  parent?: OpenEntry;
+  parent?: OpenTest;
   error?: Event;
   subtestFailed?: boolean;
 }
 
 interface OpenPackage {
-  tests: Map<string, OpenEntry>;
+  tests: Map<string, OpenTest>;
   error?: Event;
   hasFailure: boolean;
 }

@@ -6,7 +6,7 @@ import { Random } from "./random.ts";
 
 export type Parent = Pick<Discovery, "input" | "hints">;
 
-interface Entry extends Parent {
+interface CorpusEntry extends Parent {
   /** Mutants a ms, as last measured. */
   rate: number;
   /** How many ms its mutants have had. */
@@ -20,8 +20,8 @@ export class Corpus {
   /** In the order of their finding, so that a worker can be told those that it has not heard of. */
   readonly features: Feature[] = [];
   readonly #inputs = new Set<string>();
-  readonly #list: Entry[] = [];
-  readonly #untried: Entry[] = [];
+  readonly #list: CorpusEntry[] = [];
+  readonly #untried: CorpusEntry[] = [];
   readonly #seen = new Map<number, number>();
   readonly #random = new Random(random() * 2 ** 32);
 
@@ -42,8 +42,8 @@ export class Corpus {
   }
 
   /** The newest input that has had no turn, as it is the nearest to new code. Else one that has had little time. */
-  nextParent(): Entry {
-    const cost = ({ spent, input }: Entry): number => spent * Math.sqrt(input.length);
+  nextParent(): CorpusEntry {
+    const cost = ({ spent, input }: CorpusEntry): number => spent * Math.sqrt(input.length);
     return this.#untried.pop() ?? [this.#any(), this.#any(), this.#any()].sort((a, b) => cost(a) - cost(b))[0]!;
   }
 
@@ -51,7 +51,7 @@ export class Corpus {
     return { parent: input, partner: this.#any().input, hints, seed: this.#random.below(2 ** 32) };
   }
 
-  #any(): Entry {
+  #any(): CorpusEntry {
     return this.#random.pick(this.#list);
   }
 }

@@ -2,7 +2,7 @@ export interface Scheduled {
   readonly due: number;
 }
 
-interface Entry<Item> {
+interface QueueEntry<Item> {
   item: Item;
   due: number;
   order: number;
@@ -11,8 +11,8 @@ interface Entry<Item> {
 /** Gives items by when they are due, and those of one instant in the order of their adding. */
 export class TimerQueue<Item extends Scheduled> {
   /** A binary heap. An entry that `#current` lacks is dropped when it reaches the top. */
-  readonly #heap: Entry<Item>[] = [];
-  readonly #current = new Map<Item, Entry<Item>>();
+  readonly #heap: QueueEntry<Item>[] = [];
+  readonly #current = new Map<Item, QueueEntry<Item>>();
   #added = 0;
 
   get items(): Item[] {
@@ -55,6 +55,6 @@ export class TimerQueue<Item extends Scheduled> {
   }
 }
 
-function isBefore(a: Entry<unknown>, b: Entry<unknown>): boolean {
+function isBefore(a: QueueEntry<unknown>, b: QueueEntry<unknown>): boolean {
   return a.due === b.due ? a.order < b.order : a.due < b.due;
 }

@@ -1,0 +1,36 @@
+import type { BuildOptions } from "../../compiler/build/build.ts";
+import { Cache } from "../../compiler/cache/cache.ts";
+import { ObjectStore } from "../../compiler/compile/object-store.ts";
+import { inRealFolder, kindAt } from "../../compiler/disk/files.ts";
+import type { CompilerChoice } from "../../compiler/graph/toolchain.ts";
+import { UsageError } from "../../runtime/protocol/arguments.ts";
+import { reapedFolder } from "../../runtime/supervisor/reaper.ts";
+import { type Invocation, wantsCoverage } from "../flags.ts";
+
+export function buildOptionsOf(
+  flags: Invocation["flags"],
+  ships: boolean,
+  conditions: BuildOptions["conditions"],
+  benchmarks = Boolean(flags.bench),
+): BuildOptions {
+  const cache = new Cache();
+  return {
+    cache,
+    objects: new ObjectStore(cache, reapedFolder),
+    compiler: (flags.compiler ?? "auto") as CompilerChoice,
+    tsconfig: flags.tsconfig === undefined ? undefined : findTsConfig(flags.tsconfig),
+    check: flags["no-check"] !== "true",
+    cover: wantsCoverage(flags),
+    compat: flags.compat === undefined ? undefined : flags.compat === "true",
+    benchmarks,
+    ships,
+    conditions,
+    tempDir: reapedFolder,
+  };
+}
+
+function findTsConfig(path: string): string {
+  if (kindAt(path) !== "file") throw new UsageError(`--tsconfig ${path} is not a file: give the path of a tsconfig`);
+  // Its globs must match sources, which go by their real paths.
+  return inRealFolder(path);
+}

@@ -1,0 +1,93 @@
+import { availableParallelism } from "node:os";
+import { resolve } from "node:path";
+import { handOverInspector, opensInspector } from "../../runtime/host/debugger.ts";
+import { parseInteger, UsageError } from "../../runtime/protocol/arguments.ts";
+import { type Debugging, debuggingOf } from "../../runtime/protocol/debugging.ts";
+import { binaryFlags, type FlagValues, type Options, parseOptions } from "../../runtime/protocol/flags.ts";
+import type { Invocation } from "../flags.ts";
+import { splitCommand } from "../launchers/command.ts";
+import { localRuntime, remoteRuntime, type Runtime } from "../process/runtime.ts";
+import { readReportOptions, type ReportOptions, writablePath } from "../report/report.ts";
+
+export interface RunOptions {
+  /** The flags that go to each binary, as given. */
+  flags: FlagValues;
+  /** What those mean. */
+  options: Options;
+  args: string[];
+  /** How many binaries run at once on each machine. */
+  slots: number;
+  /** Whether the user has said so, and not left it to us. */
+  hasGivenSlots: boolean;
+  updatesSnapshots: boolean;
+  /** Whether packages and files of other runners may follow each other in one process. */
+  reuses: boolean;
+  /** Missing if each package takes its default. */
+  runtime?: Runtime;
+  /** Without those that open an inspector. */
+  runtimeArgs: string[];
+  debugging?: Debugging;
+  hosts: string[];
+  ssh: string[];
+  launcher?: string[];
+  isRemote: boolean;
+  report: ReportOptions;
+  coverprofile?: string;
+  /** Those of the command line's own flags that a command to rerun one test must repeat. */
+  rerunFlags: string[];
+}
+
+/** Checks all that can be checked before any work starts. */
+export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
+  const flags: FlagValues = Object.fromEntries(Object.entries(given).filter(([name]) => name in binaryFlags));
+  if (flags.outputdir !== undefined) flags.outputdir = resolve(flags.outputdir);
+  const options = parseOptions({ ...flags, shuffle: flags.shuffle === "on" ? undefined : flags.shuffle });
+  const hosts = [...new Set(given.host)];
+  const badHost = hosts.find((host) => !/^[^\s-][^\s]*$/.test(host));
+  if (badHost !== undefined)
+    throw new UsageError(`bad --host "${badHost}": give HOST or USER@HOST, and put ssh's options in --ssh`);
+  if (hosts.length > 0 && given.launcher !== undefined)
+    throw new UsageError("--host and --launcher cannot be used together: choose one");
+  if (hosts.length === 0 && given.ssh !== undefined) throw new UsageError("--ssh needs a host: add --host HOST");
+  const isRemote = hosts.length > 0 || given.launcher !== undefined;
+  if (given.update === "true" && isRemote)
+    throw new UsageError("--update writes in the checkout, so it cannot be used with --host or --launcher");
+  const slots = given.p === undefined ? availableParallelism() : parseInteger("-p", given.p, 1);
+  const runtimeArgs = given["runtime-arg"] ?? [];
+  const debugging = debuggingOf(given, [...handOverInspector(), ...runtimeArgs]);
+  if (options.fuzz && (debugging || given.watch === "true"))
+    throw new UsageError("--fuzz cannot be used with --watch or a debugger: use those on the input that it stores");
+  const findRuntime = isRemote ? remoteRuntime : localRuntime;
+  // Benchmarks must have a machine to themselves. A scheduler sees to that itself.
+  const isLeftToScheduler = given.launcher !== undefined && given.p !== undefined;
+  return {
+    flags,
+    options,
+    args: rest,
+    slots: debugging || (options.bench && !isLeftToScheduler) ? 1 : slots,
+    hasGivenSlots: given.p !== undefined,
+    reuses: given["no-reuse"] !== "true" && !options.bench,
+    updatesSnapshots: given.update === "true",
+    runtime: given.runtime === undefined ? undefined : findRuntime(given.runtime),
+    runtimeArgs: runtimeArgs.filter((arg) => !opensInspector(arg)),
+    debugging,
+    hosts,
+    ssh: hosts.length > 0 ? splitCommand("--ssh", given.ssh ?? "ssh") : [],
+    launcher: given.launcher === undefined ? undefined : splitCommand("--launcher", given.launcher),
+    isRemote,
+    report: { ...readReportOptions(given), isListing: options.list !== undefined },
+    coverprofile: writablePath("--coverprofile", given.coverprofile),
+    rerunFlags: rerunFlagsOf(given),
+  };
+}
+
+function rerunFlagsOf(given: Invocation["flags"]): string[] {
+  const names = ["runtime", "runtime-arg", "compiler", "host", "ssh", "launcher"] as const;
+  return names.flatMap((name) => [given[name] ?? []].flat().map((value) => `--${name}=${value}`));
+}
+
+/** A preload would run in the spare before that has its folder, or for nothing. */
+export function mayUseSpare({ isRemote, runtime, runtimeArgs, debugging }: RunOptions): boolean {
+  const isOwnRuntime = runtime === undefined || runtime.path === process.execPath;
+  return isOwnRuntime && !isRemote && runtimeArgs.length === 0 && !debugging && !process.env.NODE_OPTIONS;
+}

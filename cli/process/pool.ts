@@ -1,0 +1,118 @@
+// Processes that have run a unit and have shown themselves to be as they were. Each waits for another.
+import type { ChildProcess } from "node:child_process";
+import type { Writable } from "node:stream";
+import { deferred } from "../../runtime/host/deferred.ts";
+import { removeFolder } from "../../runtime/host/folders.ts";
+import { FrameDecoder } from "../../runtime/protocol/frames.ts";
+import { type Message, scratchFlag } from "../../runtime/protocol/messages.ts";
+import type { Exit, Launch } from "../../runtime/supervisor/launcher.ts";
+import { newScratchPath } from "../../runtime/supervisor/local.ts";
+import { groupExit, killGroup, spawnGroup, stopBinary } from "../../runtime/supervisor/process-group.ts";
+import { reapGroup } from "../../runtime/supervisor/reaper.ts";
+import { type Assignment, assignmentsDescriptor } from "./assignment.ts";
+import type { LaunchSpec } from "./machine.ts";
+
+interface Worker {
+  /** Stands for the arguments that it has started with. */
+  kind: string;
+  child: ChildProcess;
+  assignments: Writable;
+  exited: Promise<Exit>;
+  /** Those of the unit that it runs now. */
+  onOutput?(chunk: Buffer): void;
+  onRaw?(chunk: Buffer): void;
+  onExit?(exit: Exit): void;
+}
+
+const mostRetiredInARow = 6;
+const unitsBetweenTries = 8;
+
+/** For units of one runtime. */
+export class Pool {
+  readonly #idle = new Set<Worker>();
+  #retiredInARow = 0;
+  #passedOver = 0;
+
+  launch(spec: LaunchSpec): Launch {
+    return (start, listener) => {
+      const scratch = newScratchPath();
+      const worker = this.#assign(spec, [spec.file, scratchFlag + scratch, ...start.args], start.input);
+      const ended = deferred<Exit>();
+      let wasStopped = false;
+      const message = (heard: Message): void => {
+        listener.message(heard);
+        if (heard.Action !== "end") return;
+        this.#retiredInARow = heard.Stays ? 0 : this.#retiredInARow + 1;
+        if (!heard.Stays) return;
+        const exit = { code: heard.ExitCode, signal: null };
+        // A signal that is on its way would reach the next unit.
+        if (wasStopped) return this.#dismiss(worker, () => ended.resolve(exit));
+        Object.assign(worker, { onOutput: undefined, onRaw: undefined, onExit: undefined });
+        this.#idle.add(worker);
+        ended.resolve(exit);
+      };
+      const decoder = new FrameDecoder<Message>(start.token, { ...listener, message });
+      Object.assign(worker, {
+        onOutput: (chunk: Buffer) => decoder.push(chunk),
+        onRaw: listener.raw,
+        onExit: ended.resolve,
+      });
+      return {
+        stop(kind) {
+          wasStopped = true;
+          stopBinary(worker.child, scratch, kind);
+        },
+        kill: () => killGroup(worker.child),
+        exited: ended.promise.then((exit) => {
+          decoder.end();
+          removeFolder(scratch);
+          return exit;
+        }),
+      };
+    };
+  }
+
+  /** A reusable worker is slower to start, which is wasted on the last unit, and on a suite that retires every process. */
+  isWorthUsing(hasMoreWork: boolean): boolean {
+    if (this.#idle.size > 0) return true;
+    return hasMoreWork && (this.#retiredInARow < mostRetiredInARow || ++this.#passedOver % unitsBetweenTries === 0);
+  }
+
+  async close(): Promise<void> {
+    const workers = [...this.#idle];
+    this.#idle.clear();
+    // It exits when its assignments end.
+    for (const { assignments } of workers) assignments.end();
+    await Promise.all(workers.map(({ exited }) => exited));
+  }
+
+  #dismiss(worker: Worker, onExit: () => void): void {
+    worker.onExit = onExit;
+    killGroup(worker.child);
+  }
+
+  #assign({ runtime, runtimeArgs, dir }: LaunchSpec, args: string[], input: string | undefined): Worker {
+    const kind = JSON.stringify(runtimeArgs);
+    const waiting = [...this.#idle].find((worker) => worker.kind === kind);
+    // Only a new process has yet to read its stdin.
+    if (waiting && input === undefined) {
+      this.#idle.delete(waiting);
+      waiting.assignments.write(`${JSON.stringify({ cwd: dir, args } satisfies Assignment)}\n`);
+      return waiting;
+    }
+    const command = [runtime.path, ...runtimeArgs, ...args];
+    const child = spawnGroup(command, dir, input === undefined ? "ignore" : "pipe", ["pipe"]);
+    child.stdin?.end(input);
+    const assignments = child.stdio[assignmentsDescriptor] as Writable;
+    const worker: Worker = { kind, child, assignments, exited: reapGroup(child, groupExit(child)) };
+    // Its exit says all that there is to say of a process that did not read.
+    assignments.on("error", () => {});
+    child.stdout?.on("data", (chunk: Buffer) => worker.onOutput?.(chunk));
+    child.stderr?.on("data", (chunk: Buffer) => worker.onRaw?.(chunk));
+    void worker.exited.then((exit) => {
+      this.#idle.delete(worker);
+      worker.onExit?.(exit);
+    });
+    return worker;
+  }
+}

@@ -1,0 +1,66 @@
+// Runs as `node start-binary.cjs [--stay] CODE CACHE BINARY ARGS...`, and does what the binary's last line would. CODE
+// holds the harness as V8 compiled it, or is written at exit if it is missing. With --stay, a reusable worker's harness takes
+// the place of the binary's own, and more units may follow.
+import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { Script } from "node:vm";
+import { splitBinary } from "../../compiler/link/layout.ts";
+import type { Container } from "../../runtime/host/container.ts";
+import { readLine } from "../../runtime/host/descriptors.ts";
+import { type HarnessMain, harnessName } from "../../runtime/protocol/image.ts";
+import { type Assignment, assignmentsDescriptor, stayFlag } from "./assignment.ts";
+import { DependencyCode } from "./dependency-code.ts";
+
+// A spare has no arguments, and waits for its assignment.
+if (process.argv.length === 2) {
+  const text = readFileSync(0, "utf8");
+  if (text === "") process.exit(0);
+  const { cwd, args } = JSON.parse(text) as Assignment;
+  process.chdir(cwd);
+  process.env.PWD = cwd;
+  process.argv.push(...args);
+}
+
+const mayStay = process.argv[2] === stayFlag;
+const [codePath, cacheFolder] = process.argv.splice(1, mayStay ? 4 : 3).slice(-2) as [string, string];
+const dependencies = new DependencyCode(cacheFolder);
+const { pid } = process;
+// Tests may replace these.
+const [read, write, rename] = [readFileSync, writeFileSync, renameSync];
+const { parse } = JSON;
+
+const { harness: ownHarness, image } = splitBinary(read(process.argv[1]!));
+const harness = mayStay ? read(new URL("reusable-harness.js", import.meta.url), "latin1") : ownHarness;
+const cachedData = existsSync(codePath) ? read(codePath) : undefined;
+const script = new Script(harness, { filename: harnessName, cachedData });
+let current = { path: process.argv[1]!, image: parse(image) };
+
+function saveCode(): void {
+  dependencies.save();
+  if (cachedData) return;
+  try {
+    write(`${codePath}.${pid}`, script.createCachedData());
+    rename(`${codePath}.${pid}`, codePath);
+  } catch {
+    // The next binary will try.
+  }
+}
+
+const next: Container["next"] = () => {
+  const line = readLine(assignmentsDescriptor);
+  if (line === undefined) return undefined;
+  const {
+    cwd,
+    args: [path, ...args],
+  } = parse(line) as Assignment;
+  if (path !== current.path) current = { path: path!, image: parse(splitBinary(read(path!)).image) };
+  return { image: current.image, url: pathToFileURL(current.path).href, args, cwd };
+};
+
+(script.runInThisContext() as HarnessMain)(current.image, {
+  url: pathToFileURL(current.path).href,
+  import: (specifier, isJson) => (isJson ? import(specifier, { with: { type: "json" } }) : import(specifier)),
+  next: mayStay ? next : undefined,
+  compileDependency: dependencies.compile,
+  beforeExit: saveCode,
+});

@@ -1,0 +1,84 @@
+// A unit's inputs: all that its run depends on besides its binary. The result cache asks whether they are all known,
+// and --watch asks which paths are among them.
+import type { Code } from "../../compiler/link/code.ts";
+import type { Binary } from "../../compiler/link/package.ts";
+import { unknownFlag } from "../../runtime/host/runtime-flags.ts";
+import type { Checkout, Inputs } from "../../runtime/protocol/messages.ts";
+import type { Part } from "../../runtime/protocol/parts.ts";
+import type { Runtime } from "../process/runtime.ts";
+import { startUpInputs } from "./start-up.ts";
+
+/** A binary that runs beside its sources. */
+export interface InCheckout {
+  dir: string;
+  binary: Binary;
+  checkout: Checkout;
+}
+
+/** What a result is the result of. */
+export interface Subject {
+  /** Set if it runs in its own checkout. */
+  source?: InCheckout;
+  /** Set if only this part of the binary is to run. */
+  part?: Part;
+  /** From the build. */
+  warnings: string[];
+}
+
+/** What is known before the run. */
+export function inputsBeforeRun({ source, part }: Subject, runtime: Runtime, runtimeArgs: string[]): Inputs {
+  if (!source) return { env: [], wholeEnv: false, files: [], untracked: "a run away from the checkout" };
+  const codes = codesOf(source, part);
+  const inputs = { ...startUpOf(source, runtime, runtimeArgs) };
+  if (runtime.kind === "bun" && codes.some(({ usesBun }) => usesBun)) inputs.untracked ??= "Bun's own API";
+  if (codes.some(({ hidesImport }) => hidesImport)) inputs.untracked ??= "an import() in evaluated code";
+  return inputs;
+}
+
+/** The units of one build of a package mostly start alike. */
+const startUps = new WeakMap<object, Map<string, Inputs>>();
+
+function startUpOf(source: InCheckout, runtime: Runtime, runtimeArgs: string[]): Inputs {
+  const known = startUps.get(source) ?? new Map<string, Inputs>();
+  const key = JSON.stringify(runtimeArgs);
+  startUps.set(source, known);
+  if (!known.has(key)) known.set(key, startUpInputs(runtime, runtimeArgs, source.dir));
+  return known.get(key)!;
+}
+
+/** The code that a unit runs: its own, and that of its global setups. */
+export function codesOf({ binary }: InCheckout, part: Part | undefined): Code[] {
+  return [part?.name, ...(part?.setups ?? [])].map((name) => binary.codeOf(name));
+}
+
+/** What several processes have used. One that did not say leaves the whole unknown. */
+export function joinInputs(all: (Inputs | undefined)[]): Inputs | undefined {
+  if (!all.every((inputs) => inputs !== undefined)) return undefined;
+  return {
+    env: [...new Set(all.flatMap(({ env }) => env))],
+    wholeEnv: all.some(({ wholeEnv }) => wholeEnv),
+    files: all.flatMap(({ files }) => files),
+    written: all.flatMap(({ written = [] }) => written),
+    runtimeArgs: all[0]?.runtimeArgs,
+    untracked: all.find(({ untracked }) => untracked !== undefined)?.untracked,
+  };
+}
+
+/** Adds what the harness saw. There is none of that if the package did not run whole in one process. */
+export function inputsAfterRun(opened: Inputs, seen: Inputs | undefined, { kind }: Runtime): Inputs {
+  if (!seen) return { ...opened, untracked: opened.untracked ?? "a process that did not say" };
+  // What we take for the runtime may be a script that adds flags.
+  const addedFlag = unknownFlag(kind, seen.runtimeArgs ?? []);
+  return {
+    env: seen.env,
+    wholeEnv: opened.wholeEnv || seen.wholeEnv,
+    files: [...opened.files, ...seen.files],
+    written: seen.written,
+    untracked: opened.untracked ?? addedFlag ?? seen.untracked,
+  };
+}
+
+/** Whether a replay would be as good as a run. */
+export function isReplayable({ untracked, written = [] }: Inputs): boolean {
+  return untracked === undefined && written.length === 0;
+}

@@ -1,0 +1,71 @@
+// What a runtime reads before the harness starts, and so unseen by it: flags, variables and files.
+import { homedir } from "node:os";
+import { join, resolve } from "node:path";
+import { kindAt, listFolder, readBytes } from "../../compiler/disk/files.ts";
+import { lazy } from "../../compiler/util/memoize.ts";
+import { splitOptions, unknownFlag, valueOf } from "../../runtime/host/runtime-flags.ts";
+import type { Inputs } from "../../runtime/protocol/messages.ts";
+import type { Runtime } from "../process/runtime.ts";
+
+/** Variables that runtimes and the C library read without passing through `process.env`. */
+const ambient =
+  /^(TZ|TZDIR|LANG|LANGUAGE|LC_\w+|HOME|TMPDIR|TMP|TEMP|NO_COLOR|FORCE_COLOR|XDG_CONFIG_HOME|(NODE|DENO|BUN|UV|OPENSSL|SSL|ICU|LD|DYLD)_\w+|(https?|all|no)_proxy|(HTTPS?|ALL|NO)_PROXY)$/;
+/** Those of them that make a runtime load code, or write files that a replay would not. */
+const loadsOrWrites =
+  /^(LD_(PRELOAD|AUDIT)|DYLD_INSERT_LIBRARIES|NODE_(V8_COVERAGE|REDIRECT_WARNINGS)|BUN_INSPECT\w*|DENO_(COVERAGE_DIR|AUDIT_PERMISSIONS|PERMISSION_BROKER_PATH))$/;
+
+export const ambientVariables = lazy((): [name: string, value: string][] => {
+  const given = Object.entries(process.env) as [string, string][];
+  return given.filter(([name]) => ambient.test(name)).sort();
+});
+
+/** The inputs of a runtime's start in a folder. */
+export function startUpInputs({ kind }: Runtime, args: string[], dir: string): Inputs {
+  const { NODE_OPTIONS = "", BUN_OPTIONS = "", DENO_V8_FLAGS } = process.env;
+  const variables = ambientVariables();
+  const own = [...args];
+  if (kind === "bun") own.push(...splitOptions(BUN_OPTIONS));
+  if (kind === "deno" && DENO_V8_FLAGS) own.push(`--v8-flags=${DENO_V8_FLAGS}`);
+  // The other runtimes honour some of NODE_OPTIONS too.
+  const nodes = splitOptions(NODE_OPTIONS);
+  const flag = unknownFlag(kind, own) ?? unknownFlag("node", nodes);
+  const variable = variables.find(([name, value]) => value !== "" && loadsOrWrites.test(name))?.[0];
+  // A file that any of them names, such as a certificate or a preload, is read.
+  const named = [...own, ...nodes].map(valueOf).concat(variables.map(([, value]) => value));
+  const files = named.map((name) => resolve(dir, name)).filter((path) => kindAt(path) === "file");
+  const bun = kind === "bun" ? bunStartUp(dir) : undefined;
+  return {
+    env: [],
+    wholeEnv: bun?.wholeEnv ?? false,
+    files: [...files, ...(bun?.files ?? [])].map((path) => ["read", path]),
+    untracked: flag ?? variable ?? bun?.untracked,
+  };
+}
+
+function bunStartUp(dir: string): { files: string[]; wholeEnv: boolean; untracked?: string } {
+  const modes = new Set(["development", "production", "test", process.env.NODE_ENV ?? "", process.env.BUN_ENV ?? ""]);
+  const expected = [...modes]
+    .map((mode) => (mode ? `.env.${mode}` : ".env"))
+    .flatMap((name) => [name, `${name}.local`]);
+  const present = listFolder(dir).flatMap((entry) => (entry.name.startsWith(".env") ? [entry.name] : []));
+  const envFiles = [...new Set([".env", ".env.local", ...expected, ...present])].map((name) => join(dir, name));
+  const configs = [
+    join(dir, "bunfig.toml"),
+    ...[homedir(), process.env.XDG_CONFIG_HOME ?? homedir()].map((folder) => join(folder, ".bunfig.toml")),
+  ];
+  const textOf = (path: string): string => readBytes(path)?.toString() ?? "";
+  return {
+    files: [...envFiles, ...configs],
+    // A value there can be made of any other variable's.
+    wholeEnv: envFiles.some((path) => textOf(path).includes("$")),
+    untracked: configs.find((path) => !isHarmlessBunfig(textOf(path))),
+  };
+}
+
+/** Whether all of it is in the tables of `bun install` and `bun test`, which a plain run does not read. */
+export function isHarmlessBunfig(text: string): boolean {
+  const lines = text.split("\n").map((line) => line.trim());
+  const filled = lines.filter((line) => line !== "" && !line.startsWith("#"));
+  const headers = filled.filter((line, index) => index === 0 || line.startsWith("["));
+  return headers.every((line) => /^\[(install|test)(\.[\w.-]+)?\]\s*(#.*)?$/.test(line));
+}

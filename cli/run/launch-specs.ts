@@ -1,0 +1,69 @@
+// The ways in which one unit's binary can be started.
+import { join } from "node:path";
+import { harnessOf } from "../../compiler/link/binary.ts";
+import { lazy } from "../../compiler/util/memoize.ts";
+import { partArguments } from "../../runtime/protocol/parts.ts";
+import type { RunOptions } from "../options/run-options.ts";
+import type { LaunchSpec } from "../process/machine.ts";
+import { anchorFiles } from "../process/preloads.ts";
+import type { QuickStart, QuickStarts } from "../process/quick-start.ts";
+import { defaultRuntime, type Runtime, runtimeArguments } from "../process/runtime.ts";
+import type { Task } from "./task.ts";
+
+/** Many test scripts have these, which mean the same for a second file as for the first. */
+const reusableFlags = /^--(max-(old|semi)-space-size|expose-gc|no-warnings|no-deprecation|disable-warning)(=|$)/;
+
+export class LaunchSpecs {
+  readonly runtime: Runtime;
+  readonly runtimeArgs: string[];
+  readonly outputdir: string;
+  /** Only such a process can start quickly, or run several units. */
+  readonly isPlainNode: boolean;
+  readonly #task: Task;
+  readonly #quickStarts: QuickStarts;
+  readonly #withoutDebugger: string[];
+  readonly #file = lazy(() => this.#task.file());
+
+  constructor(task: Task, root: string, options: RunOptions, quickStarts: QuickStarts) {
+    const { header, part, source } = task;
+    const runtime = options.runtime ?? defaultRuntime(header, options.isRemote);
+    // Another host has other files.
+    const given = options.hosts.length > 0 ? options.runtimeArgs : anchorFiles(runtime.kind, options.runtimeArgs);
+    const ofBinary = runtimeArguments(runtime, header, given);
+    this.#task = task;
+    this.#quickStarts = quickStarts;
+    this.#withoutDebugger = part ? partArguments(runtime.kind, ofBinary, part) : ofBinary;
+    this.runtime = runtime;
+    this.runtimeArgs = [...this.#withoutDebugger, ...(options.debugging?.args ?? [])];
+    this.outputdir = options.flags.outputdir ?? join(root, ".tsgo");
+    const isPlainFlag = (flag: string): boolean => reusableFlags.test(flag) && !given.includes(flag);
+    this.isPlainNode = source !== undefined && runtime.kind === "node" && this.runtimeArgs.every(isPlainFlag);
+  }
+
+  forTests(isReusable: boolean): LaunchSpec {
+    return this.#spec(isReusable, this.runtimeArgs);
+  }
+
+  /** A global setup stays up, and would keep the inspector's port from the files. */
+  forSetup(): LaunchSpec {
+    return this.#spec(false, this.#withoutDebugger);
+  }
+
+  quickStart(isReusable: boolean): QuickStart | undefined {
+    const ownHarness = harnessOf(this.#task.header);
+    if (!this.isPlainNode) return undefined;
+    return this.#quickStarts(this.runtime, isReusable ? "reusable" : ownHarness, this.runtimeArgs);
+  }
+
+  #spec(isReusable: boolean, runtimeArgs: string[]): LaunchSpec {
+    return {
+      runtime: this.runtime,
+      runtimeArgs: this.quickStart(isReusable)?.args ?? runtimeArgs,
+      file: this.#file(),
+      hasParts: this.#task.header.division !== undefined,
+      isReusable,
+      dir: this.#task.source?.dir ?? process.cwd(),
+      outputdir: this.outputdir,
+    };
+  }
+}

@@ -1,0 +1,195 @@
+import { Claims, type ForeignFile } from "../compat/claims.ts";
+import { OtherRunners } from "../compat/notice.ts";
+import { type Rules, withoutRoot } from "../compat/rules.ts";
+import { signsOf } from "../compat/signs.ts";
+import type { ObjectStore } from "../compile/object-store.ts";
+import { BuildError, type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
+import { realPathOf } from "../disk/files.ts";
+import { isInNodeModules } from "../disk/paths.ts";
+import { Graphs } from "../graph/graph.ts";
+import { type Environment, Toolchain } from "../graph/toolchain.ts";
+import type { Package } from "../project/discover.ts";
+import { isTypeScriptFileName, mayBeTestFile } from "../project/file-names.ts";
+import type { JsonFile } from "../project/json-file.ts";
+import { findRoot, type Project } from "../project/project.ts";
+import { DenoWorkspace, findDenoRoot } from "../resolve/deno/workspace.ts";
+import { isDenoFile } from "../scan/deno-files.ts";
+import { groupBy } from "../util/group-by.ts";
+import { lazy, memoize } from "../util/memoize.ts";
+import { Checks } from "./checks.ts";
+import { type BuildResult, PackageBuild, type PackageOptions, type Plan } from "./package-build.ts";
+import { PartsBuild, type PlannedFile } from "./parts-build.ts";
+import { chooseTestFiles, misnamedFiles } from "./test-files.ts";
+
+export type { BuildResult };
+
+export interface BuildOptions extends Environment, PackageOptions {
+  objects: ObjectStore;
+  /** The flag, which overrides the setting. */
+  compat: boolean | undefined;
+}
+
+/** A package that has tests to run. */
+export interface Target {
+  package: Package;
+  /** Its test files that were not left out, by their real paths. */
+  testFiles: string[];
+  /** Whether any of them needs a global setup. */
+  usesSetups?: boolean;
+  /** Compiles its modules. The result follows when its types are checked too. */
+  compile(): Promise<{ result: Promise<BuildResult> }>;
+}
+
+/** One build of some packages, from the disk as it is now. */
+export class Build {
+  /** About what was left out or passed over. */
+  readonly notices: Diagnostic[] = [];
+  readonly #options: BuildOptions;
+
+  constructor(options: BuildOptions) {
+    this.#options = options;
+    options.objects.startBuild();
+  }
+
+  /** Starts the type check, which then runs beside the compiling. */
+  async start(packages: Package[]): Promise<Target[]> {
+    const plans: [Plan, ForeignFile[]][] = [];
+    const targets = new Map<Package, Target>();
+    const broken: { pkg: Package; error: unknown }[] = [];
+    const others = new OtherRunners(this.#signsOf);
+    for (const pkg of packages) {
+      try {
+        const foreign = pkg.sources ? await this.#claim(pkg) : [];
+        await this.#noteMisnamedFiles(pkg);
+        await others.note(pkg);
+        if (pkg.testFiles.length + foreign.length === 0) continue;
+        const plan = await this.#plan(pkg, foreign);
+        if (!plan.entries.some(({ isSelected }) => isSelected)) plan.entries = [];
+        if (plan.entries.length + foreign.length > 0) plans.push([plan, foreign]);
+      } catch (error) {
+        broken.push({ pkg, error });
+      }
+    }
+    for (const [error, affected] of groupBy(broken, (entry) => entry.error)) {
+      const failing = this.#whichFail(
+        error,
+        affected.map(({ pkg }) => pkg),
+      );
+      for (const pkg of failing) targets.set(pkg, brokenTarget(pkg, diagnosticsOf(error)));
+    }
+    this.notices.push(...others.notices());
+    const checks = new Checks();
+    for (const [plan, foreign] of plans) targets.set(plan.package, this.#targetOf(plan, foreign, checks));
+    if (this.#options.check) checks.start();
+    return packages.flatMap((pkg) => targets.get(pkg) ?? []);
+  }
+
+  /** The toolchain for a folder. Loose files that use Deno need no deno.json. */
+  toolchainFor(project: Project, dir: string, files: string[], rules?: Rules): Toolchain {
+    const config = findDenoRoot(project, dir);
+    if (config) return this.#toolchain(project, { config }, rules);
+    const isLoose = findRoot(project.files, dir) === undefined;
+    const isDeno = isLoose && files.some((file) => isDenoFile(project.files, this.#options.cache, file));
+    return this.#toolchain(project, isDeno ? {} : undefined, rules);
+  }
+
+  readonly graphsOf = memoize((toolchain: Toolchain): Graphs => new Graphs(toolchain, this.#options.objects));
+
+  #toolchain(project: Project, deno: { config?: JsonFile } | undefined, rules: Rules | undefined): Toolchain {
+    const known = this.#toolchainsOf(project);
+    const key = JSON.stringify([deno && { config: deno.config?.path }, rules]);
+    if (known.has(key)) return known.get(key)!;
+    const toolchain = new Toolchain(project, deno && new DenoWorkspace(project, deno.config), this.#options, rules);
+    known.set(key, toolchain);
+    if (deno && this.#options.tsconfig !== undefined)
+      this.notices.push({
+        file: deno.config?.path,
+        message: "a Deno project's options are its own: --tsconfig does not change them",
+      });
+    return toolchain;
+  }
+
+  readonly #toolchainsOf = memoize<Map<string, Toolchain>, Project>(() => new Map());
+  readonly #signsOf = memoize((project: Project) =>
+    memoize((file) => signsOf(file, project.files, this.#options.cache)),
+  );
+
+  readonly #claimsOf = memoize((project: Project): Claims => {
+    const { cache, tempDir } = this.#options;
+    return new Claims({ project, cache, tempDir, signsOf: this.#signsOf(project) });
+  });
+
+  /** Gives the package's files of other runners, and leaves it the rest as its test files. */
+  async #claim(pkg: Package): Promise<ForeignFile[]> {
+    const { foreign, ours, notices } = await this.#claimsOf(pkg.project).of(pkg, this.#options.benchmarks);
+    const taken = new Set([...ours, ...foreign.map(({ file }) => file)]);
+    pkg.testFiles = ours;
+    pkg.lookalikes = pkg.lookalikes.filter((file) => !taken.has(file));
+    this.notices.push(...notices);
+    return foreign;
+  }
+
+  /** Without its configuration, only names show which folders have a runner's tests. If none does, one fails for all. */
+  #whichFail(error: unknown, affected: Package[]): Package[] {
+    const errors = diagnosticsOf(error);
+    const likely = affected.filter(
+      ({ sources, testFiles, project }) =>
+        sources?.some((file) => mayBeTestFile(project.root, file)) ?? testFiles.length > 0,
+    );
+    const [first] = affected as [Package];
+    if (likely.length > 0 || !first.sources) return likely;
+    if (!this.#claimsOf(first.project).configurations.passedOver.has(error)) return [first];
+    this.notices.push(...errors.map((found) => ({ ...found, message: found.message.split("\n")[0]! })));
+    return [];
+  }
+
+  async #plan(pkg: Package, foreign: ForeignFile[]): Promise<Plan> {
+    const toolchain = this.toolchainFor(pkg.project, pkg.dir, [...pkg.testFiles, ...foreign.map(({ file }) => file)]);
+    const graphs = this.graphsOf(toolchain);
+    const { entries, notices } = await chooseTestFiles(pkg, graphs.for(pkg.dir));
+    this.notices.push(...notices);
+    return { package: pkg, toolchain, graphs, entries, warnings: [] };
+  }
+
+  async #noteMisnamedFiles(pkg: Package): Promise<void> {
+    const graph = lazy(() => this.graphsOf(this.toolchainFor(pkg.project, pkg.dir, pkg.testFiles)).for(pkg.dir));
+    try {
+      this.notices.push(...(await misnamedFiles(pkg, graph)));
+    } catch (error) {
+      // A broken manifest fails the folder's tests, if it has any.
+      if (!(error instanceof BuildError)) throw error;
+    }
+  }
+
+  #targetOf(plan: Plan, foreign: ForeignFile[], checks: Checks): Target {
+    const { package: pkg, toolchain, entries } = plan;
+    const own = entries.map(({ file }) => file);
+    const all = [...own, ...foreign.map(({ file }) => file)];
+    const toolchainOf = memoize((rules: Rules | undefined) =>
+      this.toolchainFor(pkg.project, pkg.dir, all, withoutRoot(rules, pkg.project.root)),
+    );
+    const files = foreign.map((entry): PlannedFile => {
+      const { moduleSet, roles = {} } = entry.spec;
+      const tsconfig = entry.spec.tsconfig ?? moduleSet.rules?.tsconfig;
+      const checker = toolchainOf(tsconfig === undefined ? undefined : { tsconfig });
+      // A setup file may declare globals and matchers.
+      const setupFiles = Object.values(roles)
+        .flat()
+        .filter((file) => isTypeScriptFileName(file) && !isInNodeModules(file));
+      const roots = [...new Set([entry.file, ...setupFiles])];
+      toolchainOf(moduleSet.rules).testFiles.push(...roots);
+      return { ...entry, checker, check: checks.add(checker, roots) };
+    });
+    const graphsOf = (rules: Rules | undefined): Graphs => this.graphsOf(toolchainOf(rules));
+    if (files.length > 0) plan.parts = new PartsBuild({ package: pkg, files, graphsOf }, this.#options);
+    toolchain.testFiles.push(...own);
+    const build = new PackageBuild(plan, this.#options, checks.add(toolchain, own));
+    const usesSetups = foreign.some(({ spec }) => spec.setups?.length);
+    return { package: pkg, testFiles: all, usesSetups, compile: () => build.compile() };
+  }
+}
+
+function brokenTarget(pkg: Package, errors: Diagnostic[]): Target {
+  const result = Promise.resolve({ errors, warnings: [] });
+  return { package: pkg, testFiles: (pkg.sources ?? pkg.testFiles).map(realPathOf), compile: async () => ({ result }) };
+}

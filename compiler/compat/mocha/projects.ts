@@ -1,0 +1,53 @@
+// The files that Mocha would run, as Mocha itself lists them.
+import type { MochaConfig } from "../../../runtime/protocol/runners.ts";
+import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
+import { fileToPreload } from "../preloads.ts";
+import type { MochaAnswer } from "../probe/answers.ts";
+import { askRunner, usesRunner } from "../probe/ask.ts";
+import { type ModuleSetSpec, refusal, type RunnerContext, type RunnerProject } from "../runner-project.ts";
+import { commandFor, testCommands } from "../scripts.ts";
+
+const builtInInterfaces = ["bdd", "tdd", "qunit", undefined];
+
+export async function mochaProjects(
+  folder: string,
+  context: RunnerContext,
+  isNeeded: boolean,
+): Promise<RunnerProject[]> {
+  const { project, signsOf } = context;
+  const command = commandFor(/^_?mocha$/, testCommands(project.packageJsonIn(folder)));
+  if (!command && !isNeeded && !usesRunner("mocha", /^\.mocharc\./, folder, project)) return [];
+  const { answer, env } = await askRunner<MochaAnswer>("mocha", folder, command, context);
+  const { options, files, first } = answer;
+  const require = answer.require.flatMap((name) => fileToPreload(name, folder) ?? []);
+  const nodeFlags = nodeFlagsOf(command?.env, [...(command?.nodeFlags ?? []), ...answer.nodeFlags]);
+  const startUp = nodeStartUp("mocha", folder, nodeFlags);
+  const config: MochaConfig = { options };
+  const moduleSet: ModuleSetSpec = { runner: "mocha", root: folder, config, env, rules: startUp.rules };
+  // Mocha loads all files into one process. We give each its own, with those others that act on all.
+  const signs = await Promise.all(files.map(signsOf));
+  const actsOnAll = ({ reachesOthers, registers, callsGlobals }: (typeof signs)[number]): unknown =>
+    reachesOthers || !(registers || callsGlobals);
+  const shared = new Set(answer.isParallel ? [] : files.filter((_, index) => actsOnAll(signs[index]!)));
+  const hasFixtures = require.some((file) => /mochaGlobal(Setup|Teardown)/.test(project.files.text(file) ?? ""));
+  const serialGroup = answer.isParallel && !hasFixtures ? undefined : { name: "mocha", isDefault: !hasFixtures };
+  const refusals = builtInInterfaces.includes(options.ui) ? [] : [refusal(`the interface "${options.ui}"`, "mocha")];
+  if (answer.refused !== undefined) refusals.push(refusal(answer.refused, "mocha"));
+  const included = new Set(files);
+  const runnerProject: RunnerProject = {
+    runner: "mocha",
+    includes: (file) => included.has(file),
+    specOf: (file) =>
+      startUp.applyTo({
+        moduleSet,
+        serialGroup,
+        refusals,
+        engine: { engine: [answer.engine] },
+        roles: {
+          require,
+          files: files.filter((other) => other === file || shared.has(other) || first.includes(other)),
+        },
+      }),
+  };
+  return [runnerProject];
+}

@@ -1,0 +1,82 @@
+// The files that `node --test` would run, or a starter of it such as borp.
+import { join } from "node:path";
+import { anyOf } from "../../../runtime/host/runtime-flags.ts";
+import type { NodeTestConfig } from "../../../runtime/protocol/runners.ts";
+import { kindAt } from "../../disk/files.ts";
+import { patternMatcher } from "../matching.ts";
+import { nodeFlagsOf, nodeStartUp, readNodeWords } from "../node-flags.ts";
+import { fileToPreload } from "../preloads.ts";
+import { type ModuleSetSpec, type RunnerContext, type RunnerProject, setupName } from "../runner-project.ts";
+import { type Command, flagNamed, readWords, testCommands, type Words } from "../scripts.ts";
+
+const extensions = "{js,cjs,mjs,ts,cts,mts}";
+const defaultPatterns = ["**/*.test", "**/*-test", "**/*_test", "**/test-*", "**/test", "**/test/**/*"].map(
+  (stem) => `${stem}.${extensions}`,
+);
+/** These are read in this file. */
+const readHere = anyOf("--test-(concurrency|force-exit|global-setup|only|timeout)");
+const takesValueInBorp = anyOf(`-[cirtpX] --(concurrency|ignore|reporter|timeout|pattern|coverage-exclude)
+  --(lines|branches|functions|statements)`);
+/** Of its flags, those that stand for one of Node's. */
+const nodeNamesInBorp: Record<string, string> = {
+  "-c": "--test-concurrency",
+  "--concurrency": "--test-concurrency",
+  "-o": "--test-only",
+  "--only": "--test-only",
+  "-t": "--test-timeout",
+  "--timeout": "--test-timeout",
+  "--expose-gc": "--expose-gc",
+};
+
+function runsNodeTest({ words: [tool, ...args] }: Command): boolean {
+  return tool === "borp" || ((tool === "node" || tool === "tsx") && args.includes("--test"));
+}
+
+export async function nodeTestProjects(
+  folder: string,
+  { project }: RunnerContext,
+  isNeeded: boolean,
+): Promise<RunnerProject[]> {
+  const command = testCommands(project.packageJsonIn(folder)).find(runsNodeTest);
+  if (!command && !isNeeded) return [];
+  const [tool, ...words] = command?.words ?? [];
+  const given = tool === "borp" ? readBorpWords(words) : readNodeWords(words);
+  const flags = [...nodeFlagsOf(command?.env), ...given.flags];
+  const timeout = flagNamed(flags, "--test-timeout")?.value;
+  const config: NodeTestConfig = {
+    only: flagNamed(flags, "--test-only") !== undefined,
+    exits: flagNamed(flags, "--test-force-exit") !== undefined,
+    timeout: timeout === undefined ? undefined : Number(timeout),
+  };
+  const forNode = flags.filter(({ name }) => !readHere.test(name));
+  const startUp = nodeStartUp("node:test", folder, forNode);
+  const spec: ModuleSetSpec = { runner: "node:test", root: folder, config, env: command?.env, rules: startUp.rules };
+  const namedSetup = flagNamed(flags, "--test-global-setup")?.value;
+  const setupFile = namedSetup === undefined ? undefined : fileToPreload(namedSetup, folder);
+  const setups = [setupFile ?? []].flat().map((file) => ({
+    name: setupName(project.root, [file]),
+    moduleSet: spec,
+    roles: { setup: [file] },
+  }));
+  const patterns = given.positionals.flatMap((word) =>
+    kindAt(join(folder, word)) === "folder" ? defaultPatterns.map((pattern) => `${word}/${pattern}`) : word,
+  );
+  // With no script to say otherwise, a file is asked about only because it uses node:test.
+  const fallback =
+    tool === "borp"
+      ? [`**/*.test.${extensions}`]
+      : [...defaultPatterns, ...(command ? [] : [`**/*.{test,spec}.{tsx,jsx,${extensions}}`])];
+  const serialGroup = flagNamed(flags, "--test-concurrency")?.value === "1" ? { name: "node:test" } : undefined;
+  const runnerProject: RunnerProject = {
+    runner: "node:test",
+    includes: patternMatcher(folder, patterns.length > 0 ? patterns : fallback),
+    specOf: (file) => startUp.applyTo({ moduleSet: spec, setups, serialGroup, fixtures: [`${file}.snapshot`] }),
+  };
+  return [runnerProject];
+}
+
+function readBorpWords(words: string[]): Words {
+  const { flags, positionals } = readWords(words, takesValueInBorp);
+  const known = flags.filter(({ name }) => Object.hasOwn(nodeNamesInBorp, name));
+  return { positionals, flags: known.map(({ name, value }) => ({ name: nodeNamesInBorp[name]!, value })) };
+}

@@ -1,0 +1,86 @@
+// Asks a project's own runner for its resolved configuration, in a child process. The answer is kept while all that
+// the runner read for it stands.
+import { mkdtempSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { cacheKey } from "../../cache/cache.ts";
+import { BuildError } from "../../diagnostic.ts";
+import { changeTime, kindAt, realPathOf } from "../../disk/files.ts";
+import { ancestors } from "../../disk/paths.ts";
+import { builtPath } from "../../installation.ts";
+import type { Project } from "../../project/project.ts";
+import { findInstalled } from "../../resolve/node-resolver.ts";
+import { pnpMapFiles, pnpPackageFolder } from "../../resolve/yarn/pnp.ts";
+import { runTool, scriptCommand } from "../../tools.ts";
+import { type RunnerContext, runnerNames } from "../runner-project.ts";
+import type { Command } from "../scripts.ts";
+import type { ProbedRunner, Question, Reading, Reply } from "./answers.ts";
+
+/** What a package manager rewrites when it installs. */
+const installMarks = [".package-lock.json", ".modules.yaml", ".yarn-state.yml", ".yarn-integrity"];
+
+/** Whether a folder has the runner's configuration, or a package.json that depends on it. */
+export function usesRunner(runner: ProbedRunner, configName: RegExp, folder: string, project: Project): boolean {
+  const manifest = project.packageJsonIn(folder);
+  const dependsOnIt = ["devDependencies", "dependencies"].some((kind) => manifest?.value(kind, runner) !== undefined);
+  const isConfigured =
+    manifest?.value(runner) !== undefined || project.files.list(folder).some(({ name }) => configName.test(name));
+  return isConfigured || (dependsOnIt && folderOf(runner, folder) !== undefined);
+}
+
+function folderOf(runner: ProbedRunner, from: string): string | undefined {
+  return pnpPackageFolder(from, runner) ?? findInstalled(from, runner);
+}
+
+export async function askRunner<Answer>(
+  runner: ProbedRunner,
+  folder: string,
+  command: Command | undefined,
+  { project, cache, tempDir }: RunnerContext,
+): Promise<Reply<Answer>> {
+  const installed = folderOf(runner, folder);
+  if (installed === undefined)
+    throw new BuildError({
+      file: folder,
+      message: `cannot find the package "${runner}", whose files --compat is to run: install it`,
+    });
+  const question: Question = {
+    runner,
+    installed: realPathOf(installed),
+    args: command?.words ?? [],
+    env: command?.env ?? {},
+  };
+  const markFiles = ancestors(folder).flatMap((dir) => installMarks.map((name) => join(dir, "node_modules", name)));
+  const marks = [...markFiles, ...pnpMapFiles(folder)].map(changeTime);
+  const version = project.files.hash(join(question.installed, "package.json"));
+  const key = cacheKey("probe", question, folder, version, marks, process.version);
+  const known = cache.getJson<Reply<Answer> & { state: string }>(key);
+  if (known && known.state === stateOf(known.reading, project)) return known;
+
+  const output = join(mkdtempSync(join(tempDir(), "probe-")), "reply.json");
+  const { code, stderr } = await runTool(
+    [...scriptCommand(builtPath("probe.cjs")), JSON.stringify(question), output],
+    folder,
+  );
+  const reply = kindAt(output) ? (JSON.parse(readFileSync(output, "utf8")) as Reply<Answer>) : undefined;
+  // --watch follows the files that were read, and an edit to any of these may mend a failure.
+  const state = reply && stateOf(reply.reading, project);
+  if (!reply || reply.error !== undefined) {
+    const cause = reply?.error ?? (stderr.trim() || `it exited with code ${code}`);
+    throw new BuildError({ file: folder, message: `${runnerNames[runner]} cannot read its configuration: ${cause}` });
+  }
+  if (!reply.reading.files.some(project.files.changedMeanwhile)) cache.putJson(key, { ...reply, state });
+  return reply;
+}
+
+function stateOf({ files, folders, paths, env }: Reading, project: Project): string {
+  const listing = (folder: string): string[] => project.files.list(folder).map(({ name }) => name);
+  // Vite hands all of these to the tests.
+  const variables = [...env, ...Object.keys(process.env).filter((name) => name.startsWith("VITE_"))];
+  return cacheKey(
+    "probe-state",
+    files.map((file) => project.files.hash(file)),
+    folders.map(listing),
+    paths.map(kindAt),
+    variables.map((name) => [name, process.env[name]]),
+  );
+}

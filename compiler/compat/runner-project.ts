@@ -1,0 +1,88 @@
+// What the compiler knows of another runner. Each has a folder here, which finds its projects.
+import type { EnvFile, Runner, SerialGroup } from "../../runtime/protocol/parts.ts";
+import type { Cache } from "../cache/cache.ts";
+import { relativePath } from "../disk/paths.ts";
+import type { Project } from "../project/project.ts";
+import type { Signs } from "./read-signs.ts";
+import type { Rules } from "./rules.ts";
+
+/** One project of one runner. */
+export interface RunnerProject {
+  runner: Runner;
+  /** Tells it from the others that take the same file. */
+  name?: string;
+  /** The folder of the project, for a runner that can have several. */
+  root?: string;
+  includes(file: string): boolean;
+  /** Whether its configuration names the file as one to leave out. */
+  excludes?(file: string): boolean;
+  /** Whether the file holds benchmarks, which only `--bench` runs. */
+  isBenchmark?(file: string): boolean;
+  specOf(file: string): FileSpec;
+}
+
+/** What the files that compile and run alike share. Runner projects give the same object for them. */
+export interface ModuleSetSpec {
+  runner: Runner;
+  /** The runner's working folder. */
+  root: string;
+  config: unknown;
+  env?: Record<string, string>;
+  rules?: Rules;
+  /** Set if the runner's own modules are not found as the project's are. */
+  engineRules?: Rules;
+}
+
+/** A test file, or a global setup. */
+export interface PartSpec {
+  moduleSet: ModuleSetSpec;
+  /** The other files that its dialect loads, by purpose: the project's, and the runner's own. */
+  roles?: Record<string, string[]>;
+  engine?: Record<string, string[]>;
+  settings?: unknown;
+  envFiles?: EnvFile[];
+  /** What it needs and we cannot give. */
+  refusals?: string[];
+}
+
+export interface FileSpec extends PartSpec {
+  serialGroup?: SerialGroup;
+  setups?: (PartSpec & { name: string })[];
+  /** Whether its runner fails a file for a type error. */
+  checksTypes?: boolean;
+  /** The tsconfig under which it does, if that is not the file's own. */
+  tsconfig?: string;
+  /** Whether it has only types to test, and is never loaded. */
+  isTypesOnly?: boolean;
+  nodeFlags?: string[];
+  denoFlags?: string[];
+  /** Files and folders that a shipped binary needs. */
+  fixtures?: string[];
+}
+
+export interface RunnerContext {
+  project: Project;
+  cache: Cache;
+  tempDir(): string;
+  signsOf(file: string): Promise<Signs>;
+}
+
+/** Gives the runner's projects whose configuration is in this folder. With `isNeeded`, a file there imports the runner. */
+export type ProjectFinder = (folder: string, context: RunnerContext, isNeeded: boolean) => Promise<RunnerProject[]>;
+
+export const runnerNames: Record<Runner, string> = {
+  deno: "Deno",
+  "node:test": "node:test",
+  vitest: "Vitest",
+  jest: "Jest",
+  mocha: "Mocha",
+};
+
+export function refusal(what: string, runner: Runner): string {
+  return `${what} cannot be honoured by tsgo: run this file with ${runnerNames[runner]}, or add it to the "exclude" setting`;
+}
+
+/** Setups of one name are one, however many files need them. */
+export function setupName(root: string, files: string[]): string {
+  return `the global setup ${files.map((file) => relativePath(root, file)).join(", ")}`;
+}

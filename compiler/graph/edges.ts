@@ -1,0 +1,131 @@
+import { extname } from "node:path";
+import type { Rules } from "../compat/rules.ts";
+import type { Files } from "../disk/files.ts";
+import { isTypeScriptFileName } from "../project/file-names.ts";
+import { type Mode, packageNameOf } from "../resolve/node-resolver.ts";
+import { Resolver } from "../resolve/resolver.ts";
+import { splitQuery } from "./load/assets.ts";
+import { isKnownKind } from "./load/compile-options.ts";
+import { addManualMocks } from "./manual-mocks.ts";
+import { diagnosticAt, type Edge, type Module, ownerOf } from "./module.ts";
+
+interface Context {
+  resolver: Resolver;
+  files: Files;
+  /** The names of the packages to leave out. */
+  external: string[];
+  rules: Rules | undefined;
+}
+
+interface Request {
+  specifier: string;
+  mode: Mode;
+  isOptional: boolean;
+}
+
+interface Missing {
+  reason: string;
+  isInstalled?: boolean;
+}
+
+const addonLoaders = ["bindings", "node-gyp-build", "@mapbox/node-pre-gyp"];
+
+/** Resolves all that a module names, and notes what is missing or cannot be shipped. */
+export async function resolveEdges(module: Module, context: Context): Promise<void> {
+  const { facts } = module.object;
+  const requests = [
+    ...Object.keys(facts.imports).map((specifier): Request => ({ specifier, mode: "import", isOptional: false })),
+    ...facts.dynamicImports.map((specifier): Request => ({ specifier, mode: "import", isOptional: true })),
+    ...facts.requires.map((request): Request => ({ ...request, mode: "require" })),
+  ];
+  const mode = facts.format === "esm" ? "import" : "require";
+  requests.push(...(facts.mocked ?? []).map((specifier): Request => ({ specifier, mode, isOptional: true })));
+  if (context.rules?.allowsMissingModules && module.isOwn) for (const request of requests) request.isOptional = true;
+  const edges = await Promise.all(requests.map((request) => edgeFor(module, request, context)));
+  requests.forEach((request, index) => {
+    const edge = edges[index]!;
+    const table = request.mode === "import" ? module.imports : module.requires;
+    if ("reason" in edge) noteMissing(module, request, edge, context.files);
+    else table.set(request.specifier, edge);
+  });
+  if (context.rules?.mockFolders) await addManualMocks(module, context.rules, context.resolver, context.files);
+  for (const specifier of facts.workers) {
+    const resolution = await context.resolver.resolve(specifier, module.ref, "import");
+    if (resolution.kind === "file") module.workers.push(resolution);
+  }
+  for (const specifier of facts.scripts) {
+    const resolution = isTypeScriptFileName(specifier)
+      ? undefined
+      : await context.resolver.resolve(specifier, module.ref, "import");
+    if (isTypeScriptFileName(resolution?.kind === "file" ? resolution.file : specifier)) module.namesTypeScript = true;
+  }
+}
+
+async function edgeFor(module: Module, request: Request, context: Context): Promise<Edge | Missing> {
+  const { mode } = request;
+  const { specifier, query } = splitQuery(request.specifier);
+  const { resolver } = context;
+  if (isUnlinked(module, specifier, context.rules)) return { builtin: specifier };
+  const { written, types, features } = module.object.facts;
+  const isHelper = features && Resolver.isHelper(specifier) && !written.includes(specifier);
+  const resolution = isHelper
+    ? resolver.resolveHelper(specifier, mode)
+    : await resolver.resolve(specifier, module.ref, mode);
+  if (resolution.kind === "builtin")
+    return resolution.name.startsWith("data:") ? { external: resolution.name } : { builtin: resolution.name };
+
+  const name = packageNameOf(withoutNpmScheme(specifier));
+  const file = resolution.kind === "file" ? resolution.file : undefined;
+  if (name !== undefined && context.external.includes(name)) return { external: specifier, file };
+  if (resolution.kind === "missing") return resolution;
+
+  const isAddon = resolution.file.endsWith(".node");
+  if (isAddon || addonLoaders.includes(specifier)) warnOfFile(module, specifier, "a native addon", context.files);
+  if (isAddon) {
+    const isOwnAddon = module.isOwn && specifier.startsWith(".");
+    return isOwnAddon ? { builtin: specifier } : { external: specifier, file };
+  }
+  // A JSON file is one module, with or without the attribute.
+  const isPlainJson = types[specifier] === "json" && resolution.file.endsWith(".json");
+  const to = { ...resolution, query, as: isPlainJson || query ? undefined : types[specifier] };
+  if (mode === "import" || isKnownKind(to)) return { to };
+  // A hook in `require.extensions` may know it.
+  warnOfFile(module, specifier, `a ${extname(to.file)} file`, context.files);
+  return { builtin: specifier };
+}
+
+function isUnlinked({ path }: Module, specifier: string, rules: Rules | undefined): boolean {
+  const unlinked = rules?.unlinked;
+  return (
+    unlinked !== undefined && new RegExp(unlinked.specifier).test(specifier) && new RegExp(unlinked.importer).test(path)
+  );
+}
+
+/** `npm:name@1/sub` becomes `name/sub`. */
+function withoutNpmScheme(specifier: string): string {
+  return specifier.replace(/^npm:\/?((?:@[^/]+\/)?[^/@]+)@[^/]*/, "$1").replace(/^npm:/, "");
+}
+
+function noteMissing(
+  module: Module,
+  { specifier, mode, isOptional }: Request,
+  { reason, isInstalled }: Missing,
+  files: Files,
+): void {
+  // A dependency's `require` throws when it runs, as it would unbundled, and something may catch that.
+  const isFatal = !isOptional && (module.isOwn || mode === "import");
+  if (isFatal) {
+    const error = diagnosticAt(files, module, specifier, `Cannot find module "${specifier}": ${reason}`);
+    module.errors.push({ ...error, fault: mode });
+  } else if (packageNameOf(specifier) !== undefined && !isInstalled) {
+    module.absent.push(specifier);
+  }
+}
+
+/** `what` is a file that a module requires, and that is left on the disk. */
+function warnOfFile(module: Module, specifier: string, what: string, files: Files): void {
+  const remedy = module.isOwn
+    ? 'add its file to "embed"'
+    : `add "${ownerOf(module)}" to "external", and install it on the target`;
+  module.shippingWarnings.push(diagnosticAt(files, module, specifier, `${what} cannot be put in a binary: ${remedy}`));
+}

@@ -1,0 +1,69 @@
+import { basename, dirname, extname } from "node:path";
+import type { Rules } from "../../compat/rules.ts";
+import { type CompileOptions, emitOptionsOf } from "../../compile/options.ts";
+import { BuildError } from "../../diagnostic.ts";
+import { isNodeModuleKind } from "../../project/effective-options.ts";
+import { isTestFileName } from "../../project/file-names.ts";
+import { languageOf } from "../../syntax/parse.ts";
+import { isOwn, type ModuleRef } from "../module.ts";
+import type { Toolchain } from "../toolchain.ts";
+import { isAsset } from "./assets.ts";
+
+const codeExtensions = /^(\.[mc]?[jt]s|\.[jt]sx|)$/;
+
+/** How a file is to be compiled, from its name, its package.json and its tsconfig. */
+export function compileOptionsFor(ref: ModuleRef, toolchain: Toolchain): CompileOptions {
+  const extension = ref.extension ?? extname(ref.file);
+  if (isOwn(ref)) refuseTransformed(ref, toolchain.rules);
+  if (ref.as === "text" || ref.as === "bytes") return dataOptions(ref.as);
+  if (isAsset(ref)) return { kind: "js", format: "module", isOwn: false, isTest: false, emit: {} };
+  if (ref.as === "json" || extension === ".json") return dataOptions("json");
+  if (!isKnownKind(ref)) {
+    throw new BuildError({
+      message: `a ${extension} file cannot be imported as code: import it with { type: "text" }, or read it with node:fs`,
+    });
+  }
+  const kind = languageOf(extension);
+  const own = isOwn(ref);
+  const tsOptions = own ? toolchain.optionsOf(ref.file) : {};
+  const mayEmitCommonJs = extension === ".cts" || tsOptions.module === "commonjs" || isNodeModuleKind(tsOptions.module);
+  const formatUnlessModule = kind.startsWith("ts") && mayEmitCommonJs ? "commonjs" : "detect";
+  const options: CompileOptions = {
+    kind,
+    format: isDeclaredModule(ref, extension, toolchain) ? "module" : formatUnlessModule,
+    isOwn: own,
+    isTest: own && isTestFileName(basename(ref.file)),
+    emit: emitOptionsOf(tsOptions),
+  };
+  return own && toolchain.rules ? underRules(options, toolchain.rules) : options;
+}
+
+function underRules(options: CompileOptions, rules: Rules): CompileOptions {
+  const { hoisting, makesCommonJsByTsc } = rules;
+  const format = rules.formats?.[options.format] ?? options.format;
+  return { ...options, hoisting, makesCommonJsByTsc, format, emit: { ...options.emit, ...rules.emit } };
+}
+
+function refuseTransformed({ file }: ModuleRef, rules: Rules | undefined): void {
+  const refusal = rules?.transformers?.find(({ pattern }) => new RegExp(pattern).test(file))?.refusal;
+  if (refusal !== undefined) throw new BuildError({ message: refusal });
+}
+
+/** Whether it is of a kind that we compile. The runtime, or a hook in it, may know others. */
+export function isKnownKind(ref: ModuleRef): boolean {
+  const extension = ref.extension ?? extname(ref.file);
+  return ref.as !== undefined || extension === ".json" || codeExtensions.test(extension) || isAsset(ref);
+}
+
+function dataOptions(kind: "json" | "text" | "bytes"): CompileOptions {
+  return { kind, format: "detect", isOwn: false, isTest: false, emit: {} };
+}
+
+/** Whether its name or its package makes a file an ES module, whatever its syntax. */
+function isDeclaredModule(ref: ModuleRef, extension: string, { project, deno }: Toolchain): boolean {
+  const packageType = ref.url === undefined ? project.packageScope(dirname(ref.file))?.value("type") : "module";
+  if (extension.startsWith(".m")) return true;
+  if (extension.startsWith(".c")) return false;
+  const isModuleByDefault = deno !== undefined && isOwn(ref);
+  return isModuleByDefault ? packageType !== "commonjs" : packageType === "module";
+}

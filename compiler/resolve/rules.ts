@@ -1,0 +1,31 @@
+// How another runner would find a module, where that differs from our way.
+
+export interface Alias {
+  /** A regular expression over the specifier. */
+  pattern: string;
+  flags?: string;
+  /** Each takes the place of what matched, and the first that is found counts. */
+  replacements: string[];
+}
+
+export interface ResolveRules {
+  aliases?: Alias[];
+  /** Tried in this order on a path, before ours. */
+  extensions?: string[];
+  /** Whether those two hold for dependencies too. */
+  aliasesAll?: boolean;
+  /** For `exports` and `imports`. One that starts with "!" is taken out. */
+  conditions?: string[];
+  /** Where to look for a name that no package has. */
+  modulePaths?: string[];
+}
+
+/** The specifiers to try in place of one that an alias matches. */
+export function aliased(specifier: string, aliases: Alias[]): string[] | undefined {
+  for (const { pattern, flags, replacements } of aliases) {
+    const expression = new RegExp(pattern, flags);
+    if (expression.test(specifier))
+      return replacements.map((replacement) => specifier.replace(expression, replacement));
+  }
+  return undefined;
+}

@@ -1,0 +1,146 @@
+// A file as Jest would run it: the project's own jest-circus, in its own environment. We stand in for jest-runtime.
+import type { EventEmitter } from "node:events";
+import { prepareCounters } from "../../harness/coverage.ts";
+import { trackingProxy } from "../../harness/inputs/environment.ts";
+import { unnoticed } from "../../harness/inputs/ledger.ts";
+import type { LoadedPart, RunnerAdapter } from "../../harness/parts/adapter.ts";
+import type { FileRun } from "../../harness/parts/file-run.ts";
+import { loadBuiltin, type Patchable } from "../../host/intercept.ts";
+import { builtin, Error, getBuiltinModule, parseJson, process } from "../../host/originals.ts";
+import { readEnv } from "../../host/platform.ts";
+import { loadModule } from "../../loader/import.ts";
+import { fileOf } from "../../loader/layout.ts";
+import { moduleNamed } from "../../loader/registry.ts";
+import type { ModuleImage } from "../../protocol/image.ts";
+import type { JestConfig, JestSettings } from "../../protocol/runners.ts";
+import { CircusEvents } from "./events.ts";
+import { Sandbox } from "./sandbox.ts";
+
+type JestPart = LoadedPart<JestConfig, JestSettings>;
+
+export const jestAdapter: RunnerAdapter = {
+  async run(file: FileRun, part: JestPart): Promise<void> {
+    await part.preload();
+    process.env.NODE_ENV ??= "test";
+    process.env.JEST_WORKER_ID = "1";
+    offerGracefulQueue();
+    const globalConfig = globalConfigOf(part);
+    const environment = await newEnvironment(part, globalConfig);
+    const sandbox = new Sandbox(environment, part.config.project, globalConfig, part.module);
+    file.keepAlive();
+    try {
+      for (const module of part.role("setupFiles")) await runSetupFile(module, sandbox);
+      await environment.setup();
+      await runCircus(file, part, sandbox, globalConfig);
+    } finally {
+      sandbox.tearDown();
+      await environment.teardown();
+    }
+  },
+
+  async setUp(part: JestPart): Promise<() => Promise<void>> {
+    process.env.NODE_ENV ??= "test";
+    const call = async (role: string): Promise<void> => {
+      for (const module of part.role(role))
+        await defaultOf((await loadModule(module)).exports)(globalConfigOf(part), part.config.project);
+    };
+    await call("setup");
+    return () => call("teardown");
+  },
+};
+
+/** Jest loads graceful-fs, which would put one there that cannot be deleted, and so retire the process. */
+function offerGracefulQueue(): void {
+  const queue = { value: [], configurable: true };
+  for (const owner of [loadBuiltin("node:fs"), globalThis])
+    Object.defineProperty(owner, Symbol.for("graceful-fs.queue"), queue);
+}
+
+function defaultOf(exports: any): any {
+  return exports.default ?? exports;
+}
+
+function globalConfigOf({ config, writesSnapshots }: JestPart): Patchable {
+  const ci = config.global.ci || !["", "false", undefined].includes(readEnv("CI"));
+  const updateSnapshot = writesSnapshots === "new" && ci ? "none" : writesSnapshots;
+  return { seed: Math.floor(Math.random() * 2 ** 31), ...config.global, ci, updateSnapshot };
+}
+
+async function newEnvironment(part: JestPart, globalConfig: Patchable): Promise<Patchable> {
+  const { pragmas } = part.settings;
+  const { project } = part.config;
+  const Environment = defaultOf((await loadModule(part.role("environment")[0]!)).exports);
+  const testEnvironmentOptions = {
+    ...project.testEnvironmentOptions,
+    ...parseJson(pragmas["jest-environment-options"] ?? "{}"),
+  };
+  const console = new (builtin("console").Console)({
+    stdout: process.stdout,
+    stderr: process.stderr,
+    colorMode: false,
+  });
+  const context = { console, docblockPragmas: pragmas, testPath: fileOf(part.module) };
+  // It copies the variables. Only those that the tests read are inputs.
+  const environment = unnoticed(
+    () => new Environment({ globalConfig, projectConfig: { ...project, testEnvironmentOptions } }, context),
+  );
+  const { global } = environment;
+  global.process.env = trackingProxy(global.process.env);
+  global.console = console;
+  global.Error.prepareStackTrace = Error.prepareStackTrace;
+  global.Error.stackTraceLimit = 100;
+  prepareCounters(global);
+  return environment;
+}
+
+async function runSetupFile(module: ModuleImage, sandbox: Sandbox): Promise<void> {
+  const exports = await sandbox.load(module);
+  if (typeof exports === "function") await exports();
+}
+
+async function runCircus(file: FileRun, part: JestPart, sandbox: Sandbox, globalConfig: Patchable): Promise<void> {
+  const { environment } = sandbox;
+  const config = part.config.project;
+  const testPath = fileOf(part.module);
+  const circus = sandbox.loadInternal(part.role("circus")[0]!) as Patchable;
+  const events = new CircusEvents(file, () => sandbox.hasRetries);
+  environment.handleTestEvent = events.handle;
+  const { globals, snapshotState } = await circus.initialize({
+    config,
+    environment,
+    globalConfig,
+    testPath,
+    localRequire: (path: string) => sandbox.modules.load(moduleNamed(path)!),
+    parentProcess: strayChannel(file),
+    runtime: { enterTestCode() {}, leaveTestCode() {} },
+    setGlobalsForRuntime: (given: object) => (sandbox.globals = given),
+  });
+  sandbox.prepareEachTest(globals.beforeEach);
+  for (const module of part.role("setupFilesAfterEnv")) await runSetupFile(module, sandbox);
+  await file.unlessCut(sandbox.load(part.module));
+  const results = await circus.runAndTransformResultsToJestFormat({ config, globalConfig, testPath });
+  events.finish();
+  const hasFailed = results.numFailingTests > 0 || results.testExecError;
+  if (hasFailed && !file.root.hasFailed) file.root.failWith(results.failureMessage);
+  if (results.testResults.length === 0) file.root.failWith("Your test suite must contain at least one test.");
+  if (!file.isCut) saveSnapshots(snapshotState, results.testResults);
+}
+
+/** What circus takes for the process, where it listens for errors that nothing has caught. */
+function strayChannel(file: FileRun): EventEmitter {
+  const channel = new (getBuiltinModule("node:events") as typeof EventEmitter)();
+  const { onStray } = file;
+  file.onStray = (error, label) => {
+    const event = label.startsWith("uncaught") ? "uncaughtException" : "unhandledRejection";
+    if (!channel.emit(event, error, event === "unhandledRejection" ? {} : undefined)) onStray(error, label);
+  };
+  return channel;
+}
+
+function saveSnapshots(state: Patchable, results: Patchable[]): void {
+  // A test that did not run to its end has not shown which of its snapshots are out of use.
+  for (const { fullName, status, failing } of results)
+    if (status !== "passed" || failing) state.markSnapshotsAsCheckedForTest(fullName);
+  if (state.getUncheckedCount() > 0) state.removeUncheckedKeys();
+  state.save();
+}

@@ -1,0 +1,116 @@
+// A file as Vitest would run it, through the project's own Vitest. We stand in for its worker and its module runner.
+import type { LoadedPart, RunnerAdapter } from "../../harness/parts/adapter.ts";
+import type { FileRun } from "../../harness/parts/file-run.ts";
+import { debugging } from "../../host/debugger.ts";
+import type { Patchable } from "../../host/intercept.ts";
+import { builtin, Error, process } from "../../host/originals.ts";
+import { loadModule } from "../../loader/import.ts";
+import { fileOf } from "../../loader/layout.ts";
+import { allModules, moduleNamed } from "../../loader/registry.ts";
+import { provideModule } from "../../loader/target.ts";
+import type { VitestConfig, VitestSettings } from "../../protocol/runners.ts";
+import { isVitests, Modules } from "./modules.ts";
+import { followTasks } from "./tasks.ts";
+import { engineOf, installWorker, offerBuiltins, type VitestPart } from "./worker.ts";
+
+export const vitestAdapter: RunnerAdapter = {
+  async run(file: FileRun, part: VitestPart): Promise<void> {
+    await part.preload();
+    const modules = new Modules(part);
+    const worker = installWorker(part, modules);
+    const { config } = worker;
+    const engine = engineOf(part);
+    file.keepAlive();
+    file.onStray = (error, label) => {
+      // Vitest leaves it to a listener of the test's own.
+      const event = label.startsWith("uncaught") ? "uncaughtException" : "unhandledRejection";
+      if (process.listenerCount(event) < 2 && !part.config.ignoresStrays) file.root.failBy(error, label);
+    };
+    process.exit = (code = process.exitCode ?? 0) => {
+      throw new Error(`process.exit unexpectedly called with "${code}"`);
+    };
+    if (debugging.isOn) suspendTimeouts();
+    const vitest = await loadVitest(part);
+    const environment = await setUpEnvironment(part, worker);
+    offerBuiltins();
+    Object.defineProperty(globalThis, "__vitest_index__", { value: vitest, configurable: true });
+    if (config.chaiConfig) Object.assign(vitest.chai.config, config.chaiConfig);
+    await engine("setupCommonEnv")(config);
+    vitest.expect.setState({ environment: worker.environment.name });
+    config.snapshotOptions.snapshotEnvironment = new (engine("VitestNodeSnapshotEnvironment"))();
+    const importFile = async (path: string): Promise<unknown> => (await modules.load(moduleNamed(path)!)).namespace;
+    const loader = { import: importFile, executeId: importFile };
+    config.diffOptions = await engine("loadDiffConfig")(config, loader);
+    await engine("loadSnapshotSerializers")(config, loader);
+    const runner = Object.assign(new (engine("TestRunner"))(config), { importFile, trace: callLast });
+    runner.__setTraces?.({ $: callLast });
+    const finish = followTasks(runner, file, engine("getFn"));
+    await engine("startTests")([{ filepath: fileOf(part.module), fileTags: part.settings.tags }], runner);
+    finish();
+    vitest.vi.restoreAllMocks();
+    await worker.cleanUp();
+    await environment.teardown(globalThis);
+  },
+
+  async setUp(part: VitestPart): Promise<() => Promise<void>> {
+    const modules = new Modules(part);
+    const { config } = installWorker(part, modules);
+    const project = {
+      config,
+      name: config.name,
+      provide: (key: string, value: unknown) => void (part.provided[key] = value),
+      getProvidedContext: () => ({ ...part.config.provide, ...part.provided }),
+      onTestsRerun() {},
+    };
+    const teardowns: (() => unknown)[] = [];
+    for (const module of part.role("setup")) {
+      const exports: Patchable = (await modules.load(module)).namespace;
+      const setup = exports.default ?? exports.setup;
+      if (!setup && !exports.teardown)
+        throw new Error(`${module.path} must export setup, teardown or a default function`);
+      const returned = await setup?.(project);
+      teardowns.unshift((exports.default ? undefined : exports.teardown) ?? returned ?? (() => {}));
+    }
+    return async () => {
+      for (const teardown of teardowns) await teardown();
+    };
+  },
+};
+
+/** It keeps its matchers in globals that cannot be deleted, and that the next file of this process would find. */
+async function loadVitest(part: VitestPart): Promise<Patchable> {
+  const { defineProperty } = Object;
+  Object.defineProperty = (target, key, descriptor) =>
+    defineProperty(target, key, target === globalThis ? { ...descriptor, configurable: true } : descriptor);
+  try {
+    return (await loadModule(part.role("vitest")[0]!)).exports as Patchable;
+  } finally {
+    Object.defineProperty = defineProperty;
+  }
+}
+
+/** A test may give a limit of its own, which no option overrides. Each goes through this one function. */
+function suspendTimeouts(): void {
+  for (const module of allModules().filter(isVitests))
+    module.code = module.code.replace(/function withTimeout\(fn, timeout\b.*\{/, "$& timeout = 0;");
+}
+
+/** Takes the place of Vitest's tracing, whose last argument is the work. */
+function callLast(...args: unknown[]): unknown {
+  return (args.at(-1) as (span: object) => unknown)({ setAttribute() {}, setAttributes() {}, addEvent() {} });
+}
+
+async function setUpEnvironment(part: LoadedPart<VitestConfig, VitestSettings>, worker: Patchable): Promise<Patchable> {
+  const { environment: name, environmentOptions = worker.config.environmentOptions } = part.settings;
+  const [library] = part.role("environment");
+  if (library) {
+    const { exports } = await loadModule(library);
+    provideModule(name, exports as object);
+  }
+  const { serializedDefines } = worker.config;
+  if (serializedDefines) builtin("vm").runInThisContext(`(() => {\n${serializedDefines}})()`);
+  const environment = engineOf(part)("environments")[name];
+  worker.environment = environment;
+  process.env.SSR = library ? "" : "1";
+  return environment.setup(globalThis, environmentOptions ?? {});
+}

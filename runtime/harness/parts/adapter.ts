@@ -1,0 +1,26 @@
+// All that the harness knows of another runner. Each is a folder of dialects/.
+import type { ModuleImage } from "../../protocol/image.ts";
+import type { PartImage } from "../../protocol/parts.ts";
+import type { FileRun } from "./file-run.ts";
+
+export interface RunnerAdapter {
+  /** Loads a file, runs its tests by the runner's rules, and tells `file.root` what happens. */
+  run(file: FileRun, part: LoadedPart): Promise<void>;
+  /** Runs a global setup, and gives its teardown. What it puts in `part.provided` reaches the files. */
+  setUp?(part: LoadedPart): Promise<() => Promise<void>>;
+}
+
+/** A part, with its paths as they are on this machine. */
+export interface LoadedPart<Config = any, Settings = any> extends Pick<PartImage, "name" | "isBenchmark"> {
+  /** The test file. A global setup has none. */
+  module: ModuleImage;
+  config: Config;
+  settings: Settings;
+  role(name: string): ModuleImage[];
+  /** Reads the env files and loads the modules that its runner's process would start with. */
+  preload(): Promise<void>;
+  /** The values that global setups have provided. */
+  provided: Record<string, unknown>;
+  /** Which snapshots may be written: `new` leaves it to the runner's rule for a run without `--update`. */
+  writesSnapshots: "all" | "new" | "none";
+}
