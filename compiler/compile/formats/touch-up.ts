@@ -2,7 +2,6 @@
 import MagicString from "magic-string";
 import type { Node, Program } from "oxc-parser";
 import { deferPrefix, importHook } from "../../../runtime/protocol/image.ts";
-import { escapeRegex } from "../../../runtime/protocol/regex.ts";
 import { afterEdits, type Emitted } from "../../syntax/emitted.ts";
 import { parse } from "../../syntax/parse.ts";
 import { dottedName, tailCalls, walk } from "../../syntax/tree.ts";
@@ -10,7 +9,6 @@ import { checkImports } from "./import-checks.ts";
 
 /** Put before an imported name on its way through Rollup, and taken off again. */
 const importedNameGuard = "$imported$";
-const guardedMember = new RegExp(`\\.${escapeRegex(importedNameGuard)}([\\w$]+)`, "g");
 
 export function unguardName(name: string): string {
   return name.replace(importedNameGuard, "");
@@ -18,7 +16,14 @@ export function unguardName(name: string): string {
 
 /** Spaces take the place of each guard, so that no position moves. */
 export function unguardCode(code: string): string {
-  return code.replace(guardedMember, (whole, name: string) => `.${name}`.padEnd(whole.length));
+  if (!code.includes(importedNameGuard)) return code;
+  const edits = new MagicString(code);
+  walk(parse(code, "js", "commonjs").program, (node) => {
+    if (node.type !== "MemberExpression" || node.computed) return;
+    const { name, start, end } = node.property;
+    if (name.startsWith(importedNameGuard)) edits.update(start, end, unguardName(name).padEnd(name.length));
+  });
+  return edits.toString();
 }
 
 export type Format = "script" | "commonjs" | "system";
@@ -117,11 +122,11 @@ function hideSystemVariables(program: Program, edits: MagicString): void {
 
 /** Rollup calls an import by its original name, and renames whatever else has it, which changes a function's `name`. */
 function guardImportedNames({ body: statements }: Program, edits: MagicString): void {
-  const code = edits.original;
   const isLink = (node: Node): boolean =>
     node.type === "ImportDeclaration" || (node.type === "ExportNamedDeclaration" && node.source !== null);
-  const otherCode = statements.filter((node) => !isLink(node)).map(({ start, end }) => code.slice(start, end));
-  const words = new Set(otherCode.join(" ").match(/(?<![.\w$])[\w$]+/g));
+  const words = new Set<string>();
+  for (const statement of statements.filter((node) => !isLink(node)))
+    walk(statement, (node) => void (node.type === "Identifier" && words.add(node.name)));
   const guard = (original: Node, other: Node): void => {
     if (original.type !== "Identifier" || original.name === "default" || !words.has(original.name)) return;
     edits.appendLeft(
