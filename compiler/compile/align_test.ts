@@ -8,6 +8,7 @@ import { mappingsOf } from "../syntax/emitted.ts";
 import { parse } from "../syntax/parse.ts";
 import { alignLines } from "./align.ts";
 import { compileObject } from "./compile.ts";
+import { moduleTreeOf } from "./formats/module-tree.ts";
 import { toCommonJs } from "./formats/rollup.ts";
 import { transformFast } from "./frontends/fast.ts";
 import { decodeObject } from "./object.ts";
@@ -124,12 +125,13 @@ function treeOf(code: string): string {
 
 /** Our own sources, as they are and with a line break at each space that allows one. */
 export async function TestAligningKeepsTheMeaning(): Promise<void> {
-  for (const name of readdirSync(".").filter((file) => file.endsWith(".ts"))) {
+  for (const name of readdirSync(".", { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".ts"))) {
     const source = readFileSync(name, "utf8");
     const spread = source.replace(/^(?!.*[/"'`]).*$/gm, (line) => line.replace(/(?<=[,(]|&&|\|\|) /g, "\n\n"));
     for (const text of [source, spread]) {
-      const style = { rawNamespaces: [], hoisted: [], hasExports: true };
-      const { emitted } = await toCommonJs(transformFast(text, "ts", true, {}), style);
+      const printed = transformFast(text, "ts", true, {});
+      const tree = moduleTreeOf(printed.code, parse(printed.code, "js", "module"));
+      const emitted = await toCommonJs(printed, tree, { rawNamespaces: [], hasExports: true });
       const input = { code: emitted.code, mappings: mappingsOf(emitted) };
       const { code } = alignLines(input, { isPrinted: true, hasDecorators: false });
       assert.equal(treeOf(code), treeOf(input.code), name);

@@ -1,18 +1,16 @@
 // From a source file's bytes to its object.
 import type { ParseResult } from "oxc-parser";
-import type { ImportBinding } from "../../runtime/protocol/image.ts";
 import { decodeText } from "../disk/text.ts";
 import { parseJson } from "../project/json-file.ts";
 import type { Features } from "../scan/features.ts";
+import { hiddenImportOffsets } from "../scan/untracked.ts";
 import { type Emitted, mappingsOf } from "../syntax/emitted.ts";
 import { checkFileSize, largeSource, refusalFor } from "../syntax/limits.ts";
 import { type Language, parse, parseWithoutTables } from "../syntax/parse.ts";
 import { tableFunctions } from "../syntax/tables.ts";
 import { alignLines } from "./align.ts";
 import { instrument } from "./coverage/coverage.ts";
-import { convert } from "./formats/formats.ts";
-import { ReassignedImport } from "./formats/rollup.ts";
-import type { Format } from "./formats/touch-up.ts";
+import { convert, type Format } from "./formats/formats.ts";
 import { transformFast } from "./frontends/fast.ts";
 import { toCommonJsByTsc, transformByTsc } from "./frontends/transpile.ts";
 import { hoistInModule, hoistInScript } from "./hoist-mocks.ts";
@@ -26,9 +24,6 @@ export async function compileObject(bytes: Buffer, options: CompileOptions, preE
   try {
     return await compileBytes(bytes, options, preEmitted);
   } catch (error) {
-    // The standard makes it an error only when the assignment runs, which the checks of a cycle provide.
-    if (error instanceof ReassignedImport && !options.checksImports)
-      return compileObject(bytes, { ...options, checksImports: true }, preEmitted);
     throw refusalFor(error) ?? error;
   }
 }
@@ -71,8 +66,8 @@ async function compileCode(
   const { emitted, format, hoists } = forMocks(counted?.emitted ?? javaScript, formatOf(source, isModule), options);
   const isTestCode = options.isTest || written.includes("tsgo/testing");
   const keepsTailFrames = isTestCode && Boolean(features?.hasTailCalls);
-  const needs = { format, keepsTailFrames, checksImports: options.checksImports };
-  const loadable = await convert(emitted, source, needs, isLarge);
+  const needs = { format, isLarge, keepsTailFrames, checksImports: options.checksImports };
+  const loadable = await convert(emitted, source, needs);
   const isJestScript = format !== "system" && options.hoisting === "jest";
   if (isJestScript) loadable.emitted = hoistInScript(loadable.emitted);
 
@@ -92,10 +87,11 @@ async function compileCode(
     format: facts.format,
     needsDeno: needsDeno(features) || undefined,
     hidesImport: facts.hidesImport,
+    hiddenImports: facts.hidesImport ? hiddenImportOffsets(placed.code) : undefined,
     hoists: hoists || undefined,
     ...placed,
     code: placed.code + tableCode,
-    aliases: options.isOwn ? lostNames(source, format) : undefined,
+    aliases: format !== "system" && source.importBindings.length > 0 ? source.importBindings : undefined,
     source: options.isOwn ? original : undefined,
   });
 }
@@ -114,7 +110,7 @@ function forMocks(
 
 /** It becomes a comment of the same length, so that no position moves. */
 function withoutShebang(code: string): string {
-  return code.replace(/^#!/, "//");
+  return code.startsWith("#!") ? `//${code.slice(2)}` : code;
 }
 
 function toJavaScript(source: Source, preEmitted: Emitted | undefined): JavaScript {
@@ -150,12 +146,6 @@ function formatOf({ hasImportMeta, options, facts: { features } }: Source, isMod
   const needsEsModule = options.format === "module" || hasImportMeta || features?.hasTopLevelAwait;
   if (needsEsModule || !features) return "system";
   return options.format === "commonjs" || features.usesCommonJs ? "commonjs" : "system";
-}
-
-/** The imports that may not go by their own names once compiled. */
-function lostNames({ importBindings }: Source, format: Format): ImportBinding[] | undefined {
-  const lost = importBindings.filter(([local, , name]) => format !== "system" || local !== name);
-  return lost.length > 0 ? lost : undefined;
 }
 
 function needsDeno(features: Features | undefined): boolean | undefined {

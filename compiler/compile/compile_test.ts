@@ -2,38 +2,103 @@ import assert from "node:assert/strict";
 import type { T } from "tsgo/testing";
 import type { ModuleImage } from "../../runtime/protocol/image.ts";
 import { largeSource } from "../syntax/limits.ts";
+import { diagnosticsOf } from "../diagnostic.ts";
 import { compileObject } from "./compile.ts";
 import { decodeObject, type ObjectFacts } from "./object.ts";
 import type { CompileOptions } from "./options.ts";
 
-async function compile(code: string): Promise<{ facts: ObjectFacts; image: ModuleImage }> {
-  const options: CompileOptions = { kind: "js", format: "detect", isOwn: true, isTest: false, emit: {} };
+async function compile(
+  code: string,
+  given: Partial<CompileOptions> = {},
+): Promise<{ facts: ObjectFacts; image: ModuleImage }> {
+  const options: CompileOptions = { kind: "js", format: "detect", isOwn: true, isTest: false, emit: {}, ...given };
   const { facts, body } = decodeObject("", await compileObject(Buffer.from(code), options));
   return { facts, image: JSON.parse(`{${body}}`) };
 }
 
 export async function TestSystemWrapper(t: T): Promise<void> {
   const cases = [
-    { name: "one function", code: "export function f() {} f(import.meta);", yields: true, awaits: false },
+    { name: "one function", code: "export function f() {} f(import.meta);", kind: "Generator" },
     {
       name: "two, and await",
       code: 'import "a"; export function f() {} export function g() {} await 1;',
-      yields: true,
-      awaits: true,
+      kind: "AsyncGenerator",
     },
-    { name: "no function", code: "export const a = import.meta;", yields: false, awaits: false },
-    { name: "an assignment comes first", code: "++a;\n\nexport var a;", yields: false, awaits: false },
-    { name: "text like the wrapper", code: "export default `\nexecute: (async `;", yields: false, awaits: false },
+    { name: "no function", code: "export const a = import.meta;", kind: "" },
+    { name: "only await", code: "await 1;", kind: "Async" },
+    { name: "an assignment comes first", code: "a = a;\n\nexport var a;", kind: "" },
+    { name: "text like the wrapper", code: "export default `\nexecute: (async ${import.meta}`;", kind: "" },
   ];
-  for (const { name, code, yields, awaits } of cases) {
+  // A free `exports` keeps a module from Rollup.
+  const converters = { "by Rollup": "", "in place": "\ntypeof exports;" };
+  for (const { name, code, kind } of cases) {
+    for (const [converter, suffix] of Object.entries(converters)) {
+      await t.run(`${name} ${converter}`, async () => {
+        const { image } = await compile(code + suffix);
+        const [, declare] = new Function(image.code)();
+        assert.equal(declare.name, suffix ? "$tsgoLink" : "");
+        assert.equal(declare(() => {}).execute.constructor.name, `${kind}Function`);
+        assert.equal(image.topLevelAwait ?? false, kind.startsWith("Async"));
+      });
+    }
+  }
+}
+
+export async function TestRefusals(t: T): Promise<void> {
+  const cases = [
+    { name: "one of our names", code: "{\n  let $tsgo$;\n}", message: /: rename \$tsgo\$/, line: 2 },
+    {
+      name: "declared twice",
+      code: "\nexport let a;\n\n{ var a; }",
+      message: /already been declared/,
+      line: 2,
+    },
+  ];
+  for (const { name, code, message, line } of cases) {
     await t.run(name, async () => {
-      const { image } = await compile(code);
-      const [, declare] = new Function(image.code)();
-      const kind = `${awaits ? "Async" : ""}${yields ? "Generator" : ""}Function`;
-      assert.equal(declare(() => {}).execute.constructor.name, kind);
-      assert.equal(image.topLevelAwait ?? false, awaits);
+      const [error] = await compile(code).then(() => [], diagnosticsOf);
+      assert.match(error!.message, message);
+      assert.equal(error!.line, line);
     });
   }
+}
+
+export async function TestOnlyJestsOwnCallsAreHoisted(t: T): Promise<void> {
+  const cases = [
+    { name: "global", code: 'log("code"); jest /* a */ .mock("mock");', want: "mock code" },
+    {
+      name: "renamed",
+      code: 'import { jest as j } from "@jest/globals"; log("code"); j.mock("mock");',
+      want: "mock code",
+    },
+    {
+      name: "namespace",
+      code: 'import * as all from "@jest/globals"; log("code"); all.jest.mock("mock");',
+      want: "mock code",
+    },
+    { name: "a constant", code: 'log("code"); const a = "mock"; jest.mock(a);', want: "mock code" },
+    { name: "a parameter", code: '((jest) => { log("code"); jest.mock("mock"); })({ mock: log });', want: "code mock" },
+    { name: "a member", code: 'const a = { jest }; log("code"); a.jest.mock("mock");', want: "code mock" },
+    { name: "Vitest's", code: 'const vi = jest; log("code"); vi.mock("mock");', want: "code mock" },
+  ];
+  for (const makesCommonJsByTsc of [false, true]) {
+    for (const { name, code, want } of cases) {
+      await t.run(name, async () => {
+        const { image } = await compile(code, { format: "commonjs", hoisting: "jest", makesCommonJsByTsc });
+        const logged: string[] = [];
+        const log = (text: string): number => logged.push(text);
+        const jest = { mock: log };
+        new Function("log", "jest", "require", "exports", image.code)(log, jest, () => ({ jest }), {});
+        assert.equal(logged.join(" "), want);
+      });
+    }
+  }
+}
+
+export async function TestOnlyEvaluatedStringsHideImports(): Promise<void> {
+  const code = 'const text = "import(a)"; eval(text); ({ import(b) {} }); throw "use import(c)"; // import(d)';
+  const { image } = await compile(code);
+  assert.deepEqual(image.hiddenImports, [image.code.indexOf("import(a)")]);
 }
 
 export async function TestSpecifiersArePlacedInTheCodeAndNotInComments(): Promise<void> {

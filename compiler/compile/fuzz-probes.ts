@@ -1,8 +1,9 @@
 // Adds the calls through which a fuzzing worker learns which way an input has gone. No line moves.
 import MagicString from "magic-string";
-import type { BinaryExpression, CallExpression, IfStatement, Node, SwitchStatement } from "oxc-parser";
+import type { BinaryExpression, CallExpression, Comment, IfStatement, Node, SwitchStatement } from "oxc-parser";
 import { comparers, counterCount, probesVariable } from "../../runtime/protocol/fuzzing.ts";
 import { parse } from "../syntax/parse.ts";
+import { findToken } from "../syntax/tokens.ts";
 import { isFunction, keyName, stringValue, walk } from "../syntax/tree.ts";
 import { hashOf } from "../util/hash.ts";
 
@@ -13,14 +14,13 @@ export interface ProbedCode {
 
 /** Methods that look for their first argument. */
 const seekers = /^(startsWith|endsWith|includes|indexOf|lastIndexOf|split|equals|compare|localeCompare)$/;
-const betweenOperands = /\/\*[^]*?\*\/|\/\/.*|[=!<>]+/g;
 const longestWord = 40;
 
 /** Takes a module's compiled code. Gives nothing if that cannot be parsed. */
 export function addProbes(code: string): ProbedCode | undefined {
-  const { program, errors } = parse(code, "js", "commonjs");
+  const { program, comments, errors } = parse(code, "js", "commonjs");
   if (errors.length > 0) return undefined;
-  const prober = new Prober(code);
+  const prober = new Prober(code, comments);
   walk(program, (node, above) => prober.visit(node, above.at(-1)));
   return { code: prober.edits.toString(), words: [...prober.words] };
 }
@@ -29,11 +29,13 @@ class Prober {
   readonly edits: MagicString;
   readonly words = new Set<string>();
   readonly #code: string;
+  readonly #comments: Comment[];
   #counter: number;
 
-  constructor(code: string) {
+  constructor(code: string, comments: Comment[]) {
     this.edits = new MagicString(code);
     this.#code = code;
+    this.#comments = comments;
     this.#counter = 2 * Number.parseInt(hashOf(code).slice(0, 12), 16);
   }
 
@@ -117,8 +119,7 @@ class Prober {
         this.#wrap(literal === right ? left : right, `${this.#probe("against")}${text},(`, "))");
       return;
     }
-    const between = [...this.#code.slice(left.end, right.start).matchAll(betweenOperands)];
-    const at = left.end + between.find(([token]) => token === operator)!.index;
+    const at = findToken(this.#code, this.#comments, left.end, operator);
     this.#wrap(node, this.#probe(comparers[operator as keyof typeof comparers]), ")");
     this.edits.update(at, at + operator.length, ",");
   }

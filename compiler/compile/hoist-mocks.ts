@@ -1,10 +1,11 @@
 // Moves the calls that mock modules above the imports, as Vitest and Jest do.
 import MagicString from "magic-string";
-import type { CallExpression, Node } from "oxc-parser";
+import type { CallExpression, Node, VariableDeclarator } from "oxc-parser";
 import { importHook } from "../../runtime/protocol/image.ts";
 import { importIn, mayMock, methodCalled, namingMethods } from "../scan/mock-calls.ts";
 import { afterEdits, type Emitted } from "../syntax/emitted.ts";
 import { parse } from "../syntax/parse.ts";
+import { declarationOf, Scopes, type Variable } from "../syntax/scopes.ts";
 import { dottedName, isFunction, someNode, stringValue, walk } from "../syntax/tree.ts";
 const hoistedByVitest = /^(mock|unmock|hoisted)$/;
 const hoistedByJest = /^(mock|unmock|deepUnmock|enableAutomock|disableAutomock)$/;
@@ -17,7 +18,8 @@ export function hoistInModule(emitted: Emitted): { emitted: Emitted; hoists: boo
   const hoisted: Node[] = [];
   walk(program, (node, above) => {
     if (isHoistedByVitest(node) && !above.some((outer) => hoisted.includes(outer))) hoisted.push(node);
-    const named = node.type === "CallExpression" && namingMethods.test(methodCalled(node) ?? "") && importIn(node);
+    const named =
+      node.type === "CallExpression" && namingMethods.test(methodCalled(node, isVi) ?? "") && importIn(node);
     if (!named) return;
     const [argument] = (node as CallExpression).arguments;
     edits.remove(argument!.start, named.source.start).remove(named.source.end, argument!.end);
@@ -27,9 +29,14 @@ export function hoistInModule(emitted: Emitted): { emitted: Emitted; hoists: boo
   return { emitted: afterEdits(emitted, edits), hoists: hoisted.length > 0 };
 }
 
+/** Vitest goes by the name alone, whatever it is declared as. */
+function isVi(object: Node): boolean {
+  return object.type === "Identifier" && (object.name === "vi" || object.name === "vitest");
+}
+
 function isHoistedByVitest(node: Node): boolean {
   const calls = (value: Node | null, methods: RegExp): boolean =>
-    methods.test(methodCalled(value?.type === "AwaitExpression" ? value.argument : value) ?? "");
+    methods.test(methodCalled(value?.type === "AwaitExpression" ? value.argument : value, isVi) ?? "");
   if (node.type === "VariableDeclaration") return node.declarations.some(({ init }) => calls(init, /^hoisted$/));
   return node.type === "ExpressionStatement" && calls(node.expression, hoistedByVitest);
 }
@@ -38,37 +45,78 @@ function isHoistedByVitest(node: Node): boolean {
 export function hoistInScript(emitted: Emitted): Emitted {
   if (!mayMock.test(emitted.code)) return emitted;
   const { program } = parse(emitted.code, "js", "commonjs");
+  const scopes = new Scopes(program);
+  const isJest = (object: Node): boolean => declarationsOfJest(object, scopes) !== undefined;
+  const isHoisted = (node: Node): boolean =>
+    node.type === "ExpressionStatement" && hoistedByJest.test(methodCalled(node.expression, isJest) ?? "");
   const edits = new MagicString(emitted.code);
   walk(program, (node) => {
     if (node.type !== "Program" && node.type !== "BlockStatement") return;
     const statements: Node[] = node.body.filter((statement) => !("directive" in statement && statement.directive));
-    const calls = statements.filter(isHoistedByJest);
+    const calls = statements.filter(isHoisted);
     if (calls.length === 0) return;
-    const isUsed = (name: string | undefined): boolean =>
-      calls.some((call) => someNode(call, (inner) => dottedName(inner) === name));
-    const needed = statements.filter((statement) => requiresJest(statement) || isConstantFor(statement, isUsed));
-    moveTo(statements[0]!.start, [...needed, ...calls], edits);
+    const used = declarationsUsedBy(calls, scopes);
+    const needed = statements.filter((statement) => {
+      const isSingle = statement.type === "VariableDeclaration" && statement.declarations.length === 1;
+      return isSingle && (used.has(statement.declarations[0]!) || requiresJest(statement));
+    });
+    const first = statements.findLastIndex((statement) => declaresHelperOf(needed, statement, scopes)) + 1;
+    moveTo(statements[first]!.start, [...needed, ...calls], edits);
   });
   return afterEdits(emitted, edits);
 }
 
-function isHoistedByJest(node: Node): boolean {
-  return node.type === "ExpressionStatement" && hoistedByJest.test(methodCalled(node.expression) ?? "");
+/** TypeScript starts a file with its helpers, such as the one that makes a namespace of @jest/globals. */
+function declaresHelperOf(needed: Node[], statement: Node, scopes: Scopes): boolean {
+  if (statement.type !== "VariableDeclaration") return false;
+  const callsIt = (node: Node): boolean =>
+    node.type === "CallExpression" && declarationOf(scopes.useAt(node.callee)?.variable) === statement.declarations[0];
+  return needed.some((other) => other.start > statement.end && requiresJest(other) && someNode(other, callsIt));
 }
 
-function requiresJest(node: Node): boolean {
-  const isTheRequire = (inner: Node): boolean =>
-    inner.type === "CallExpression" &&
-    dottedName(inner.callee) === "require" &&
-    stringValue(inner.arguments[0]) === "@jest/globals";
-  return node.type === "VariableDeclaration" && node.declarations.length === 1 && someNode(node, isTheRequire);
+/** Those that must move with the calls: of the `jest` object, and of the constants that a factory may use. */
+function declarationsUsedBy(calls: Node[], scopes: Scopes): Set<Node> {
+  const used = new Set<Node>();
+  const note = (node: Node): void => {
+    const variable = scopes.useAt(node)?.variable;
+    if (variable && isInertConstant(variable)) used.add(declarationOf(variable)!);
+    for (const declaration of declarationsOfJest(node, scopes) ?? []) used.add(declaration);
+  };
+  for (const call of calls) walk(call, note);
+  return used;
+}
+
+/**
+ * If the node is Jest's object, gives the declarations through which it comes from @jest/globals, which are none for
+ * the global. Any other variable of that name is the test's own.
+ */
+function declarationsOfJest(node: Node, scopes: Scopes): Node[] | undefined {
+  const isMember = node.type === "MemberExpression";
+  if (dottedName(isMember ? node.property : node) !== "jest") return undefined;
+  if (scopes.isFree(node)) return [];
+  const declarationAt = (name: Node | undefined): Node | undefined =>
+    name && declarationOf(scopes.useAt(name)?.variable);
+  const declaration = declarationAt(isMember ? node.object : node);
+  if (declaration?.type !== "VariableDeclarator") return undefined;
+  if (requiresJest(declaration)) return [declaration];
+  // Rollup makes a namespace from the variable that holds the module.
+  const module = declaration.init?.type === "CallExpression" ? declarationAt(declaration.init.arguments[0]) : undefined;
+  return module?.type === "VariableDeclarator" && requiresJest(module) ? [module, declaration] : undefined;
+}
+
+function requiresJest(declaration: Node): boolean {
+  const isTheRequire = (node: Node): boolean =>
+    node.type === "CallExpression" &&
+    dottedName(node.callee) === "require" &&
+    stringValue(node.arguments[0]) === "@jest/globals";
+  return someNode(declaration, isTheRequire);
 }
 
 /** Babel lets a factory use a constant whose value needs no code to run, unless its name starts with "mock". */
-function isConstantFor(node: Node, isUsed: (name: string | undefined) => boolean): boolean {
-  if (node.type !== "VariableDeclaration" || node.kind !== "const" || node.declarations.length > 1) return false;
-  const { id, init } = node.declarations[0]!;
-  return id.type === "Identifier" && !/^mock/i.test(id.name) && isInert(init) && isUsed(id.name);
+function isInertConstant({ name, defs: [definition] }: Variable): boolean {
+  if (definition?.type !== "Variable" || definition.parent.kind !== "const") return false;
+  const { id, init } = definition.node as VariableDeclarator;
+  return id.type === "Identifier" && !/^mock/i.test(name) && isInert(init);
 }
 
 function isInert(node: Node | null): boolean {

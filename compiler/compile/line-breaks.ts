@@ -1,21 +1,39 @@
 // Where a line break can be added to code, or taken out of it, without changing what the code means.
-import type { Span } from "oxc-parser";
+import type { Comment, Node, Span } from "oxc-parser";
 import { parse } from "../syntax/parse.ts";
-import { walk } from "../syntax/tree.ts";
+import { nextToken } from "../syntax/tokens.ts";
+import { isFunction, someNode, walk } from "../syntax/tree.ts";
 import { countWhile } from "../util/bisect.ts";
 import { lazy } from "../util/memoize.ts";
 
-/** The grammar allows no line break after these. */
-const holdsOn = /(?<![\w$])(return|throw|break|continue|yield|async|await|using|accessor)$/;
-const longestKeyword = 8;
-/** What starts a token, and is never the second character of one. */
-const tokenStart = /[\w$"'`([{!)\]}]/;
-const wordCharacter = /[\w$#\\\u0080-\uffff]/;
+/** The grammar allows no line break after the keyword that starts one of these. */
+const keywords: Partial<Record<Node["type"], string>> = {
+  ReturnStatement: "return",
+  ThrowStatement: "throw",
+  BreakStatement: "break",
+  ContinueStatement: "continue",
+  YieldExpression: "yield",
+};
+
+/** These end in a semicolon, for which a line break may stand. */
+const endsInSemicolon =
+  /^((Expression|Return|Throw|Break|Continue|Debugger|DoWhile)Statement|VariableDeclaration|PropertyDefinition|AccessorProperty)$/;
+
+/** What the tree shows. Lists are in the order of the code. */
+interface Places {
+  /** Where a node or its closing bracket starts, and a line break may come first. */
+  breakable: Set<number>;
+  literals: Span[];
+  /** From the last character of a statement that has no semicolon to the token after it. */
+  statementGaps: Span[];
+  decorations: Span[];
+}
 
 export class LineBreaks {
   readonly #code: string;
   readonly #isPrinted: boolean;
 
+  /** In code that a compiler has printed, every statement has its semicolon. */
   constructor(code: string, isPrinted: boolean) {
     this.#code = code;
     this.#isPrinted = isPrinted;
@@ -28,73 +46,82 @@ export class LineBreaks {
     while (code[place - 1] === " " || code[place - 1] === "\t") place--;
     if (place === 0) return place;
     if (code[place - 1] === "\n") return this.#continuesLiteral(place - 1) ? undefined : place;
-    const splitsWord = wordCharacter.test(code[offset - 1]!) && wordCharacter.test(code[offset] ?? "");
-    if (splitsWord || !tokenStart.test(code[offset] ?? "") || this.#parsed().errors.length > 0) return undefined;
-    if (isInside(this.#comments(), offset) || isInside(this.#tree().literals, offset)) return undefined;
-    const before = this.#significantBefore(offset) + 1;
-    return holdsOn.test(code.slice(Math.max(0, before - longestKeyword - 1), before)) ? undefined : offset;
+    return this.#places().breakable.has(offset) ? offset : undefined;
   }
 
   /** Gives what goes with the line break at this offset, if that can go: its comment would swallow the next line. */
   removableAt(lineEnd: number): Span | undefined {
-    const code = this.#code;
-    if (this.#continuesLiteral(lineEnd) || this.#parsed().errors.length > 0) return undefined;
-    const mayEndStatement =
-      !this.#isPrinted &&
-      !/[;{,([]/.test(code[this.#significantBefore(lineEnd)] ?? ";") &&
-      !/^\s*[})\],;]/.test(code.slice(lineEnd, lineEnd + 200));
-    const start = code[lineEnd - 1] === "\r" ? lineEnd - 1 : lineEnd;
+    if (this.#continuesLiteral(lineEnd) || this.#hasErrors()) return undefined;
+    const endsStatement = !this.#isPrinted && isInside(this.#places().statementGaps, lineEnd);
+    if (endsStatement) return undefined;
+    const start = this.#code[lineEnd - 1] === "\r" ? lineEnd - 1 : lineEnd;
     const comment = spanAround(this.#comments(), start);
-    const isInBlock = comment !== undefined && code[comment.start + 1] === "*";
-    if (mayEndStatement || (isInBlock && !this.#isPrinted && comment.end > start)) return undefined;
-    return { start: comment && !isInBlock ? comment.start : start, end: lineEnd + 1 };
+    return { start: comment?.type === "Line" ? comment.start : start, end: lineEnd + 1 };
   }
 
   /** Whether the offset is in a call that applies decorators, which a compiler puts after their class. */
   isInDecoration(offset: number): boolean {
-    return this.#tree().decorations.some(({ start, end }) => start <= offset && offset <= end);
+    return this.#places().decorations.some(({ start, end }) => start <= offset && offset <= end);
   }
 
   #continuesLiteral(lineEnd: number): boolean {
+    // Only a speed filter: most code has no literal of several lines, and then its tree may not be needed.
     const mayBeInOne = this.#hasTemplates() || this.#code.slice(lineEnd - 2, lineEnd).includes("\\");
-    return mayBeInOne && (this.#parsed().errors.length > 0 || isInside(this.#tree().literals, lineEnd));
-  }
-
-  /** The offset of the last character before this one that is neither space nor comment. */
-  #significantBefore(offset: number): number {
-    let at = offset - 1;
-    for (; at >= 0; at--) {
-      const comment = spanAround(this.#comments(), at + 1);
-      if (comment) at = comment.start;
-      else if (!/\s/.test(this.#code[at]!)) break;
-    }
-    return at;
+    return mayBeInOne && (this.#hasErrors() || isInside(this.#places().literals, lineEnd));
   }
 
   readonly #hasTemplates = lazy(() => this.#code.includes("`"));
   readonly #parsed = lazy(() => parse(this.#code, "js", "commonjs"));
-  readonly #comments = lazy((): Span[] => this.#parsed().comments);
+  readonly #comments = lazy(() => this.#parsed().comments);
+  readonly #hasErrors = lazy(() => this.#parsed().errors.length > 0);
+  readonly #places = lazy(() => placesIn(this.#parsed().program, this.#code, this.#comments()));
+}
 
-  readonly #tree = lazy(() => {
-    const literals: Span[] = [];
-    const decorations: Span[] = [];
-    walk(this.#parsed().program, (node) => {
-      if (node.type === "Literal") literals.push(node);
+function placesIn(program: Node, code: string, comments: Comment[]): Places {
+  const places: Places = { breakable: new Set(), literals: [], statementGaps: [], decorations: [] };
+  const tokenAfter = (offset: number): number => nextToken(code, comments, offset);
+  const unbreakable: number[] = [];
+  walk(program, (node) => {
+    const { start, end } = node;
+    if (node.type === "TemplateElement") {
       // With its delimiters, so that each place in its text is inside.
-      else if (node.type === "TemplateElement")
-        literals.push({ start: node.start - 1, end: node.end + (node.tail ? 1 : 2) });
-      else if (node.type === "CallExpression" && this.#namesDecoration(node.callee)) decorations.push(node);
-    });
-    return { literals: literals.sort((a, b) => a.start - b.start), decorations };
+      places.literals.push({ start: start - 1, end: end + (node.tail ? 1 : 2) });
+      return;
+    }
+    places.breakable.add(start);
+    if (node.type === "Literal") places.literals.push(node);
+    else if (")]}".includes(code[end - 1]!)) places.breakable.add(end - 1);
+    const held = heldToken(node, tokenAfter);
+    if (held !== undefined) unbreakable.push(held);
+    if (endsInSemicolon.test(node.type) && code[end - 1] !== ";") {
+      const next = tokenAfter(end);
+      if (code[next] !== "}") places.statementGaps.push({ start: end - 1, end: next });
+    }
+    if (node.type === "CallExpression" && namesDecoration(node.callee)) places.decorations.push(node);
   });
+  for (const offset of unbreakable) places.breakable.delete(offset);
+  for (const spans of [places.literals, places.statementGaps]) spans.sort((a, b) => a.start - b.start);
+  return places;
+}
 
-  #namesDecoration({ start, end }: Span): boolean {
-    return end - start < 50 && /_(es)?decorate/i.test(this.#code.slice(start, end));
-  }
+/** Where the token starts that must be on the line of the node's keyword, if it has such a keyword. */
+function heldToken(node: Node, tokenAfter: (offset: number) => number): number | undefined {
+  const keyword = keywords[node.type];
+  if (keyword !== undefined) return tokenAfter(node.start + keyword.length);
+  if (node.type === "ArrowFunctionExpression" && node.async) return tokenAfter(node.start + "async".length);
+  if (node.type === "VariableDeclaration" && node.kind.endsWith("using")) return node.declarations[0]!.start;
+  if (node.type === "AccessorProperty") return node.key.start;
+  const isMethod = node.type === "MethodDefinition" || (node.type === "Property" && node.method);
+  return isMethod && isFunction(node.value) && node.value.async ? node.key.start : undefined;
+}
+
+function namesDecoration(callee: Node): boolean {
+  const isHelper = (node: Node): boolean => node.type === "Identifier" && /_(es)?decorate/i.test(node.name);
+  return callee.end - callee.start < 50 && someNode(callee, isHelper);
 }
 
 /** The span that starts before the offset, and ends at it or after it. */
-function spanAround(spans: Span[], offset: number): Span | undefined {
+function spanAround<Item extends Span>(spans: Item[], offset: number): Item | undefined {
   const span = spans[countWhile(spans, ({ start }) => start < offset) - 1];
   return span && offset <= span.end ? span : undefined;
 }

@@ -17,7 +17,7 @@ export interface ObjectFacts extends Pick<
   format: ModuleImage["format"];
   /** The specifiers of the import statements that survive compiling, each with the names taken from it. */
   imports: Record<string, string[]>;
-  /** Rollup drops these, but Node would refuse one that is missing. */
+  /** Nothing uses these, but Node would refuse one that is missing. */
   unusedImports?: ImportedName[];
   types: Record<string, string>;
   /** Every specifier that the source itself imports, to tell them from a compiler's helpers. */

@@ -27,6 +27,7 @@ import type { CommonJsStyle } from "./formats/rollup.ts";
 import { throwSyntaxErrors } from "./frontends/fast.ts";
 import { emptyFacts, type ObjectFacts } from "./object.ts";
 import type { CompileOptions } from "./options.ts";
+import { refuseOwnNames } from "./own-names.ts";
 
 /** What parsing has shown of a source file. Its tree is not kept, so that a large one is freed before the next step. */
 export interface Source extends Omit<Outline, "parsed"> {
@@ -51,6 +52,7 @@ export interface Source extends Omit<Outline, "parsed"> {
 export function readSource(original: string, lang: Language, options: CompileOptions): Source {
   const { text, tables, parsed } = parseWithoutTables(original, (code) => parseEitherWay(code, lang, options));
   throwSyntaxErrors(parsed.errors, text);
+  refuseOwnNames(parsed, text);
   checkCodeSize(text.length - lengthOf(tables), options.coverAs !== undefined);
   const references = findReferences(parsed, text, options.isOwn);
   const written = staticSpecifiers(parsed);
@@ -123,20 +125,13 @@ function parseEitherWay(text: string, language: Language, { format, isOwn }: Com
   return parsed;
 }
 
-function commonJsStyle({ module, program }: ParseResult, { emit }: CompileOptions): CommonJsStyle {
+function commonJsStyle({ module }: ParseResult, { emit }: CompileOptions): CommonJsStyle {
   const usesOnlyNamespace = module.staticImports.filter(({ entries }) =>
     entries.every(({ importName }) => importName.kind === "NamespaceObject"),
-  );
-  const hoisted = program.body.flatMap((statement) =>
-    statement.type === "ExportNamedDeclaration" && statement.declaration?.type === "FunctionDeclaration"
-      ? [statement.declaration.id!.name]
-      : [],
   );
   return {
     rawNamespaces:
       emit.esModuleInterop === false ? usesOnlyNamespace.map(({ moduleRequest }) => moduleRequest.value) : [],
-    // Rollup renames what would shadow a name that its own code uses.
-    hoisted: hoisted.filter((name) => !/^(require|module|exports|Object|Promise|Symbol)$/.test(name)),
     hasExports: module.staticExports.some(({ entries }) => entries.some(({ isType }) => !isType)),
   };
 }

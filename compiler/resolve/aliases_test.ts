@@ -27,7 +27,7 @@ export function TestWildcardIsCopiedAsWritten(): void {
   fc.assert(property, { seed: 1 });
 }
 
-export function OwnTestFilePoints(t: T): void {
+export function TestEntryPoints(t: T): void {
   const cases = [
     { name: "string", exports: "./a.js", want: { ".": "./a.js" } },
     { name: "conditions", exports: { node: { import: "./a.js" }, default: "./b.js" }, want: { ".": "./a.js" } },

@@ -1,6 +1,8 @@
 // What a project's source file uses that decides how it must be compiled or run.
 import type { CallExpression, MemberExpression, Node, ParseResult } from "oxc-parser";
+import { Scopes } from "../syntax/scopes.ts";
 import { awaits, dottedName, isFunction, someNode, stringValue, tailCalls, walk } from "../syntax/tree.ts";
+import { lazy } from "../util/memoize.ts";
 
 export interface Features {
   /** Syntax that a transform of one file cannot compile exactly as TypeScript does. */
@@ -32,7 +34,7 @@ export interface Features {
 export const registrars = ["describe", "it", "test", "suite"];
 
 /** What the file's top level declares. */
-interface Scope {
+interface TopLevelNames {
   isFree(name: string): boolean;
   /** The original name of each import, by its local name. Null for a default or a namespace. */
   imported: Map<string, string | null>;
@@ -42,11 +44,12 @@ const typeNodes = new Set(["TSInterfaceDeclaration", "TSTypeAliasDeclaration", "
 
 export function findFeatures({ program, module }: ParseResult, topLevelNames: Set<string>): Features {
   const imports = module.staticImports.flatMap(({ entries }) => entries);
-  const scope: Scope = {
+  const names: TopLevelNames = {
     isFree: (name) => !topLevelNames.has(name),
     imported: new Map(imports.map(({ localName, importName }) => [localName.value, importName.name])),
   };
   const features: Features = { enumCandidates: [] };
+  const scopes = lazy(() => new Scopes(program));
 
   walk(program, (node, above) => {
     if (typeNodes.has(node.type)) return false;
@@ -60,12 +63,12 @@ export function findFeatures({ program, module }: ParseResult, topLevelNames: Se
     if (node.type === "Decorator") features.hasDecorators = true;
     if (needsLowering(node)) features.needsLowering = true;
     if (awaits(node) && isTopLevel(above)) features.hasTopLevelAwait = true;
-    if (isCommonJsSyntax(node)) features.usesCommonJs = true;
+    if (usesCommonJs(node, above, scopes)) features.usesCommonJs = true;
     if (quotesFunction(node)) features.quotesFunction = true;
     if (isTypeofDeno(node)) features.sniffsDeno = true;
     if (node.type === "ExpressionStatement" && startsWithRegistrar(node.expression)) features.registersTests = true;
-    if (node.type === "CallExpression") features.foreignGlobal ??= undeclaredRegistrar(node, above, scope);
-    if (node.type === "MemberExpression") noteMember(features, node, above, scope);
+    if (node.type === "CallExpression") features.foreignGlobal ??= undeclaredRegistrar(node, above, names);
+    if (node.type === "MemberExpression") noteMember(features, node, names);
     return true;
   });
   return { ...features, enumCandidates: [...new Set(features.enumCandidates)] };
@@ -84,11 +87,16 @@ function needsLowering(node: Node): boolean {
   return node.type === "JSXElement" || node.type === "JSXFragment";
 }
 
-/** `export =`, `import = require`, or a comparison with `require.main`. */
-function isCommonJsSyntax(node: Node): boolean {
+/** `export =`, `import = require`, a comparison with `require.main`, or the top level's use of CommonJS's exports. */
+function usesCommonJs(node: Node, above: Node[], scopes: () => Scopes): boolean {
+  const isMemberOfFree = (member: Node): boolean =>
+    member.type === "MemberExpression" && scopes().isFree(member.object);
   if (node.type === "BinaryExpression")
-    return [node.left, node.right].some((side) => dottedName(side) === "require.main");
-  return node.type === "TSExportAssignment" || node.type === "TSExternalModuleReference";
+    return [node.left, node.right].some((side) => dottedName(side) === "require.main" && isMemberOfFree(side));
+  if (node.type !== "MemberExpression")
+    return node.type === "TSExportAssignment" || node.type === "TSExternalModuleReference";
+  const isExports = dottedName(node.object) === "exports" || dottedName(node) === "module.exports";
+  return isExports && isTopLevel(above) && isMemberOfFree(node);
 }
 
 function quotesFunction(node: Node): boolean {
@@ -109,30 +117,27 @@ function startsWithRegistrar(node: Node): boolean {
   return node.type === "Identifier" && registrars.includes(node.name);
 }
 
-function undeclaredRegistrar(call: CallExpression, above: Node[], scope: Scope): string | undefined {
+function undeclaredRegistrar(call: CallExpression, above: Node[], names: TopLevelNames): string | undefined {
   const callee = call.callee.type === "CallExpression" ? call.callee.callee : call.callee;
   const name = dottedName(callee)?.split(".")[0];
-  if (name === undefined || !registrars.includes(name) || !scope.isFree(name)) return undefined;
+  if (name === undefined || !registrars.includes(name) || !names.isFree(name)) return undefined;
   // Inside a function the name may be a local one, so the arguments must look right too.
   const hasTitleAndBody = stringValue(call.arguments[0]) !== undefined && call.arguments.some(isFunction);
   return hasTitleAndBody || isTopLevel(above) ? name : undefined;
 }
 
-function noteMember(features: Features, node: MemberExpression, above: Node[], scope: Scope): void {
+function noteMember(features: Features, node: MemberExpression, names: TopLevelNames): void {
   const owner = dottedName(node.object) ?? "";
   const [root = "", ...members] = owner.split(".");
-  if (owner === "Deno" && scope.isFree(owner)) features.usesDeno = true;
+  if (owner === "Deno" && names.isFree(owner)) features.usesDeno = true;
   if (owner === "Deno" && dottedName(node.property) === "test") features.usesDenoTest = true;
 
-  const isExports = owner === "exports" || dottedName(node) === "module.exports";
-  if (isExports && scope.isFree(root) && isTopLevel(above)) features.usesCommonJs = true;
-
-  const candidate = members.at(-1) ?? scope.imported.get(root) ?? root;
-  if (/^[A-Z]/.test(candidate) && comesFromAnotherFile(root, scope)) features.enumCandidates.push(candidate);
+  const candidate = members.at(-1) ?? names.imported.get(root) ?? root;
+  if (/^[A-Z]/.test(candidate) && comesFromAnotherFile(root, names)) features.enumCandidates.push(candidate);
 }
 
-function comesFromAnotherFile(name: string, scope: Scope): boolean {
-  return scope.imported.has(name) || (scope.isFree(name) && !(name in globalThis));
+function comesFromAnotherFile(name: string, names: TopLevelNames): boolean {
+  return names.imported.has(name) || (names.isFree(name) && !(name in globalThis));
 }
 
 function tscFeature(node: Node): string | undefined {

@@ -1,20 +1,19 @@
 // Calls that mock modules, such as `vi.mock`, and the modules that they name.
 import type { CallExpression, Node, ParseResult } from "oxc-parser";
 import { dottedName, stringValue, walk } from "../syntax/tree.ts";
+import { importBindings } from "./module-record.ts";
 
 export const namingMethods =
   /^((do|dont|un|deepUn|doUn|set)?[mM]ock|(import|require)(Actual|Mock)|createMockFromModule|unstable_(un)?mockModule)$/;
 
 /** Only a speed filter. */
-export const mayMock = /\b(vi|vitest|jest)\s*\./;
+export const mayMock = /\b(vi|vitest|jest)\b/;
 
-/** The method, if this is a call of one on `vi` or `jest`, perhaps at the end of a chain of such calls. */
-export function methodCalled(node: Node | null | undefined): string | undefined {
+/** The method, if this is a call of one on a runner's object, perhaps at the end of a chain of such calls. */
+export function methodCalled(node: Node | null | undefined, isRunner: (object: Node) => boolean): string | undefined {
   if (node?.type !== "CallExpression" || node.callee.type !== "MemberExpression") return undefined;
   const { object, property } = node.callee;
-  const isOnRunner =
-    /^(vi|vitest|([\w$]+\.)?jest)$/.test(dottedName(object) ?? "") || methodCalled(object) !== undefined;
-  return isOnRunner ? dottedName(property) : undefined;
+  return isRunner(object) || methodCalled(object, isRunner) !== undefined ? dottedName(property) : undefined;
 }
 
 /** `vi.mock(import("./a"))` names its module for the type checker's sake, and does not import it. */
@@ -23,11 +22,17 @@ export function importIn({ arguments: [first] }: CallExpression): (Node & { type
   return value?.type === "ImportExpression" ? value : undefined;
 }
 
-export function findMocked({ program }: ParseResult, text: string): string[] {
+/** A module too many costs only room in the binary, so any object that is named like a runner's counts. */
+export function findMocked(parsed: ParseResult, text: string): string[] {
   const specifiers = new Set<string>();
   if (!mayMock.test(text)) return [];
-  walk(program, (node) => {
-    if (node.type !== "CallExpression" || !namingMethods.test(methodCalled(node) ?? "")) return;
+  const renamed = importBindings(parsed).flatMap(([local, , name]) => (name === "jest" || name === "vi" ? local : []));
+  const isRunner = (object: Node): boolean => {
+    const name = dottedName(object) ?? "";
+    return /^(vi|vitest|([\w$]+\.)?jest)$/.test(name) || renamed.includes(name);
+  };
+  walk(parsed.program, (node) => {
+    if (node.type !== "CallExpression" || !namingMethods.test(methodCalled(node, isRunner) ?? "")) return;
     const specifier = stringValue(importIn(node)?.source ?? node.arguments[0]);
     if (specifier !== undefined) specifiers.add(specifier);
   });

@@ -1,7 +1,9 @@
 // The other modules that a source file names, beyond its import statements.
 import type { CallExpression, Node, ParseResult } from "oxc-parser";
 import { positionAt } from "../diagnostic.ts";
+import { declarationOf, Scopes } from "../syntax/scopes.ts";
 import { dottedName, isFunction, stringValue, walk } from "../syntax/tree.ts";
+import { lazy } from "../util/memoize.ts";
 import { isTypeScriptName, makesRequire, scriptFromModule, usesOwnPlace } from "./own-paths.ts";
 
 export interface References {
@@ -57,6 +59,7 @@ export function findReferences(parsed: ParseResult, text: string, isOwn = false)
     else if (found.computed.length < mostComputedPlaces) found.computed.push(positionAt(text, request.start));
     return value;
   };
+  const scopes = lazy(() => new Scopes(parsed.program));
   const requireNames = new Set(["require", "module.require"]);
   const readCall = (call: CallExpression, above: Node[]): void => {
     const [argument] = call.arguments;
@@ -64,7 +67,8 @@ export function findReferences(parsed: ParseResult, text: string, isOwn = false)
     const callee = dottedName(call.callee) ?? "";
     if (requireNames.has(callee) || makesRequire(call.callee)) {
       const specifier = readRequest(call, argument);
-      if (specifier !== undefined) found.requires.push({ specifier, isOptional: above.some(mayNotRun) });
+      const isOptional = above.some(mayNotRun) || (isOwn && isOtherFunction(call.callee, scopes()));
+      if (specifier !== undefined) found.requires.push({ specifier, isOptional });
     } else if (/[rR]equire\.call$/.test(callee) && dottedName(argument) === "module") {
       // Testing Library hides its `require` from bundlers so.
       const specifier = stringValue(call.arguments[1]);
@@ -99,6 +103,14 @@ export function findReferences(parsed: ParseResult, text: string, isOwn = false)
     }
   });
   return found;
+}
+
+/** Whether the file declares the name, and not as the result of `createRequire`. */
+function isOtherFunction(callee: Node, scopes: Scopes): boolean {
+  const declaration = declarationOf(
+    scopes.useAt(callee.type === "MemberExpression" ? callee.object : callee)?.variable,
+  );
+  return declaration !== undefined && !(declaration.type === "VariableDeclarator" && makesRequire(declaration.init));
 }
 
 function mayNotRun(node: Node): boolean {

@@ -1,6 +1,8 @@
 // Ways for code to reach the outside that the harness cannot watch. A miss here would let a stale result stand.
 import type { Node, ParseResult } from "oxc-parser";
-import { keyName, someNode } from "../syntax/tree.ts";
+import { parse } from "../syntax/parse.ts";
+import { declarationOf, Scopes } from "../syntax/scopes.ts";
+import { isFunction, keyName, someNode, walk } from "../syntax/tree.ts";
 import { mentions } from "./mentions.ts";
 
 const importCall = /\bimport\s*\(/;
@@ -35,4 +37,30 @@ function isEvaluator(callee: Node): boolean {
   if (callee.type === "SequenceExpression") return isEvaluator(callee.expressions.at(-1)!);
   const name = keyName(callee.type === "MemberExpression" ? callee.property : callee);
   return name === "eval" || name === "Function";
+}
+
+/**
+ * Where each `import(` starts in the strings that compiled code gives to `eval` or `Function`, directly or through
+ * variables. Such a string may be only a fragment of code, so it has no tree of its own.
+ */
+export function hiddenImportOffsets(code: string): number[] {
+  const { program } = parse(code, "js", "commonjs");
+  const scopes = new Scopes(program);
+  const evaluated = new Set<Node>();
+  walk(program, (node) => {
+    const isCall = node.type === "CallExpression" || node.type === "NewExpression";
+    if (isCall && isEvaluator(node.callee)) for (const argument of node.arguments) evaluated.add(argument);
+  });
+  const offsets = new Set<number>();
+  for (const root of evaluated) {
+    walk(root, (node) => {
+      const declaration = declarationOf(scopes.useAt(node)?.variable);
+      if (declaration?.type === "VariableDeclarator" && declaration.init) evaluated.add(declaration.init);
+      if (quotedText(node) === "") return !isFunction(node);
+      for (const { index } of code.slice(node.start, node.end).matchAll(/(?<![.\w$])import(?=\s*\()/g))
+        offsets.add(node.start + index);
+      return false;
+    });
+  }
+  return [...offsets];
 }

@@ -1,5 +1,7 @@
 import remapping from "@jridgewell/remapping";
+import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import type MagicString from "magic-string";
+import { positionAt } from "../diagnostic.ts";
 
 /** JavaScript, and the maps that lead back to its source: the last step's first. */
 export interface Emitted {
@@ -20,4 +22,14 @@ export function mappingsOf({ maps }: Emitted): string | undefined {
   if (maps.length <= 1) return maps[0]?.mappings;
   const chain = maps.map(({ mappings, names = [] }) => ({ version: 3 as const, mappings, names, sources: ["source"] }));
   return remapping(chain, () => null, { excludeContent: true }).mappings as string;
+}
+
+/** The line and column in the source, from 1, of an offset in the code. */
+export function positionInSource(emitted: Emitted, offset: number): { line: number; column: number } {
+  const inCode = positionAt(emitted.code, offset);
+  const mappings = mappingsOf(emitted);
+  if (mappings === undefined) return inCode;
+  const map = new TraceMap({ version: 3, names: [], sources: [""], mappings });
+  const { line, column } = originalPositionFor(map, { line: inCode.line, column: inCode.column - 1 });
+  return { line: line ?? 1, column: (column ?? 0) + 1 };
 }

@@ -52,10 +52,24 @@ export function tooDeep(): BuildError {
 
 /** The refusal that an error stands for, if it comes from a limit of the engine's. */
 export function refusalFor(error: unknown): BuildError | undefined {
-  if (!(error instanceof Error) || error instanceof BuildError) return undefined;
-  if (error.message.includes("Maximum call stack size")) return tooDeep();
-  const isLongString = /Invalid string length|Cannot create a string longer|into napi `string`/.test(error.message);
-  return isLongString ? new BuildError({ message: `this file is too large to compile: ${readInstead}` }) : undefined;
+  if (!(error instanceof Error)) return undefined;
+  if (error instanceof RangeError && error.message === stackOverflow().message) return tooDeep();
+  const { code = "" } = error as NodeJS.ErrnoException;
+  const isTooLarge = error instanceof RangeError || tooLargeCodes.includes(code);
+  return isTooLarge ? new BuildError({ message: `this file is too large to compile: ${readInstead}` }) : undefined;
+}
+
+/** Node's code for a string that is too long, and the one that oxc gives when it cannot make that string. */
+const tooLargeCodes = ["ERR_STRING_TOO_LONG", "GenericFailure"];
+
+/** Engines give it no class or code of its own, so we make one to compare with. */
+function stackOverflow(): Error {
+  const recurse = (): number => 1 + recurse();
+  try {
+    return new Error(String(recurse()));
+  } catch (error) {
+    return error as Error;
+  }
 }
 
 function inMiB(count: number): string {

@@ -78,8 +78,10 @@ export function parseWithoutTables(
 function confirmTables(tables: Table[], program: Node): Table[] {
   const calls = new Set<string | undefined>();
   walk(program, (node, above) => {
-    const isValue = node.type === "CallExpression" && above.at(-1)!.type !== "ExpressionStatement";
-    if (isValue) calls.add(dottedName(node.callee));
+    if (node.type !== "CallExpression") return;
+    // At the start of a statement, the brackets were a block, or an index into the line before.
+    const startsStatement = above.some(({ type, start }) => type === "ExpressionStatement" && start === node.start);
+    if (!startsStatement) calls.add(dottedName(node.callee));
   });
   return tables.filter((table) => calls.has(tableName(table)));
 }

@@ -75,7 +75,7 @@ function isExpression(code: string): boolean {
 }
 
 export function tableName({ start }: Table): string {
-  return `$table${start}`;
+  return `$tsgoTable${start}`;
 }
 
 /** The text with a call in place of each table. No position moves. */

@@ -7,10 +7,14 @@ import type {
   Node,
 } from "oxc-parser";
 import { requireOwn } from "../installation.ts";
+import { lazy } from "../util/memoize.ts";
+
+/** For each type of node, the members that hold its children. */
+export const childKeys = lazy(() => (requireOwn("oxc-parser") as typeof import("oxc-parser")).visitorKeys);
 
 /** Visits each node before its children, with the nodes above it. Returning false passes over the children. */
 export function walk(root: Node, visit: (node: Node, above: Node[]) => boolean | void): void {
-  const { visitorKeys } = requireOwn("oxc-parser") as typeof import("oxc-parser");
+  const visitorKeys = childKeys();
   const above: Node[] = [];
   const enter = (node: Node | null | undefined): void => {
     if (!node || visit(node, above) === false) return;
@@ -126,4 +130,9 @@ function callsAtEnd(node: Node | null): Node[] {
   if (node?.type === "LogicalExpression") return callsAtEnd(node.right);
   if (node?.type === "SequenceExpression") return callsAtEnd(node.expressions.at(-1)!);
   return node?.type === "CallExpression" ? [node] : [];
+}
+
+/** Whether it is a function or a class that takes its name from where it stands. */
+export function isAnonymous(node: Node): boolean {
+  return /^((Arrow)?Function|Class)(Expression|Declaration)$/.test(node.type) && !("id" in node && node.id);
 }

@@ -1,7 +1,6 @@
 // What a module's script gains while a debugger may be attached.
 import { Buffer, stringifyJson } from "../host/originals.ts";
 import type { ModuleImage } from "../protocol/image.ts";
-import type { Registration } from "./es-module.ts";
 import { urlOf } from "./import-meta.ts";
 import { fileOf } from "./layout.ts";
 import type { Bindings } from "./namespace.ts";
@@ -10,7 +9,7 @@ const pause = "debugger;";
 /** Compiled code uses these globals, whatever a module imports. */
 const usedByCompilers = /^(Object|Promise|Symbol|Reflect|require|module|exports)$/;
 
-/** Takes the place of a script's head. The script then gives a function, which takes the `Aliases`' scope. */
+/** Takes the place of a script's head. The script then gives a function, which takes the `aliasScope`. */
 export function debugHead(head: string, pauses: boolean): string {
   return `${pauses ? pause : ""}(function ($scope$) { with ($scope$) return ${head}`;
 }
@@ -42,41 +41,16 @@ function encodeColumn(column: number): string {
   return text;
 }
 
-/** A scope around a module, in which a debugger finds the imports that the compiler has renamed. */
-export class Aliases {
-  readonly scope: object = Object.create(null);
-  readonly #image: ModuleImage;
-  readonly #imported = new Map<string, Bindings>();
-
-  /** `require` is the module's own. */
-  constructor(image: ModuleImage, require: unknown) {
-    this.#image = image;
-    for (const [local, specifier, name] of image.aliases ?? []) {
-      const get = (): unknown => {
-        if (image.format === "esm") return memberOf(this.#imported.get(specifier), name);
-        const exports = (require as (specifier: string) => Bindings)(specifier);
-        return name === "default" && !exports.__esModule ? exports : memberOf(exports, name);
-      };
-      if (!usedByCompilers.test(local)) Object.defineProperty(this.scope, local, { get, enumerable: true });
-    }
-  }
-
-  /** Passes on what the module's code has returned, and listens to what an ES module is then given. */
-  follow(returned: unknown): unknown {
-    if (this.#image.format !== "esm") return returned;
-    const [specifiers, declare] = returned as Registration;
-    const declareAndListen: Registration[1] = (...args) => {
-      const { setters = [], execute } = declare(...args);
-      const listening = specifiers.map((specifier, index) => (bindings: Bindings) => {
-        this.#imported.set(specifier, bindings);
-        setters[index]?.(bindings);
-      });
-      return { setters: listening, execute };
+/** A scope around a module that has become CommonJS, in which a debugger finds the imports by their own names. */
+export function aliasScope({ aliases = [] }: ModuleImage, require: unknown): object {
+  const scope = Object.create(null);
+  for (const [local, specifier, name] of aliases) {
+    const get = (): unknown => {
+      const exports = (require as (specifier: string) => Bindings)(specifier);
+      const isWhole = name === "*" || (name === "default" && !exports.__esModule);
+      return isWhole ? exports : exports?.[name];
     };
-    return [specifiers, declareAndListen];
+    if (!usedByCompilers.test(local)) Object.defineProperty(scope, local, { get, enumerable: true });
   }
-}
-
-function memberOf(exports: Bindings | undefined, name: string): unknown {
-  return name === "*" ? exports : exports?.[name];
+  return scope;
 }

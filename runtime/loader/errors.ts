@@ -26,3 +26,15 @@ function errorFor(fault: Fault | undefined, message: string): Error {
     return codedError("ERR_MODULE_NOT_FOUND", message, runtimeName === "deno" ? TypeError : Error);
   return new Error(message);
 }
+
+/** What compiled code assigns to in place of an import. It can be read, as `+=` and `??=` need. */
+export function constant(value: unknown): { value: unknown } {
+  return {
+    get value(): unknown {
+      return value;
+    },
+    set value(_) {
+      throw new TypeError("Assignment to constant variable.");
+    },
+  };
+}

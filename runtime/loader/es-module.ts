@@ -1,4 +1,5 @@
 import type { ModuleImage } from "../protocol/image.ts";
+import { constant } from "./errors.ts";
 import { copying, Exports } from "./exports.ts";
 import { type Bindings, Namespace } from "./namespace.ts";
 
@@ -114,14 +115,14 @@ export class ModuleRecord {
     update();
   }
 
-  /** What the code of a module in a cycle calls when an import has no value, and assigns in place of an import. */
+  /** What the code of a module in a cycle calls when an import has no value, and to assign to an import. */
   importChecks(hook: object): object {
     const checked = (value: unknown, specifier: string, name: string, local: string): unknown => {
       const { record } = this.requests.get(specifier)!;
       if (record.status !== "evaluated") record.exports.assertInitialised(name, local);
       return value;
     };
-    return Object.defineProperties(hook, { checked: { value: checked }, constant: { set: refuseAssignment } });
+    return Object.assign(hook, { checked, constant });
   }
 
   get namespace(): Bindings {
@@ -132,8 +133,4 @@ export class ModuleRecord {
   updateNamespace(): void {
     this.#namespace?.addNames();
   }
-}
-
-function refuseAssignment(): never {
-  throw new TypeError("Assignment to constant variable.");
 }

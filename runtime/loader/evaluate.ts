@@ -4,7 +4,7 @@ import { debugging } from "../host/debugger.ts";
 import { builtin } from "../host/originals.ts";
 import { runtimeName } from "../host/platform.ts";
 import { importHook, type ModuleImage } from "../protocol/image.ts";
-import { Aliases, debugHead, debugTail } from "./debug-script.ts";
+import { aliasScope, debugHead, debugTail } from "./debug-script.ts";
 import { fileOf } from "./layout.ts";
 import { revealImports } from "./main-module.ts";
 import { registerScript } from "./positions.ts";
@@ -42,10 +42,10 @@ export function compileModuleCode(
     debugging.breaks = false;
     showOwnModules(image);
   }
-  const aliases = new Aliases(image, scope.require);
+  const aliases = aliasScope(image, scope.require);
   const wholeHead = debugHead(head, pauses);
-  const wrapper: Function = evaluate(scriptOf(image, wholeHead, body, debugTail(image, wholeHead)))(aliases.scope);
-  return (receiver) => aliases.follow(Reflect.apply(wrapper, receiver, Object.values(variables)));
+  const wrapper: Function = evaluate(scriptOf(image, wholeHead, body, debugTail(image, wholeHead)))(aliases);
+  return (receiver) => Reflect.apply(wrapper, receiver, Object.values(variables));
 }
 
 function scriptOf(image: ModuleImage, head: string, body: string, tail: string): Script {

@@ -1,5 +1,4 @@
 // What a module exports. Importers hold copies of the values, and are told of each change.
-import { anonymousDefault } from "../protocol/image.ts";
 import type { Bindings, Exporter } from "./namespace.ts";
 
 /** The module that declares a binding, and its name there. The name "*" stands for its namespace. */
@@ -106,7 +105,6 @@ export class Exports implements Exporter {
     const origin = contested?.get(name);
     const value = origin && origin.name !== "*" ? origin.owner.values[origin.name] : given;
     if (Object.is(this.values[name], value) && name in this.values) return;
-    if (name === "default") nameIfAnonymous(value);
     this.values[name] = value;
     this.#hasNews = true;
   }
@@ -175,10 +173,4 @@ export class Exports implements Exporter {
       typeof first === "object" && found.every((other) => other !== ambiguous && other.owner === first.owner);
     return first === undefined || isOne ? first : ambiguous;
   }
-}
-
-export function nameIfAnonymous(value: unknown): void {
-  const isAnonymous =
-    typeof value === "function" && Object.getOwnPropertyDescriptor(value, "name")?.value === anonymousDefault;
-  if (isAnonymous) Object.defineProperty(value, "name", { value: "default" });
 }

@@ -3,9 +3,9 @@
 import type { Context } from "node:vm";
 import { builtin, dirname } from "../host/originals.ts";
 import { importHook, type ModuleImage } from "../protocol/image.ts";
+import { constant } from "./errors.ts";
 import type { Registration } from "./es-module.ts";
 import { compileModuleCode } from "./evaluate.ts";
-import { nameIfAnonymous } from "./exports.ts";
 import { importMeta } from "./import-meta.ts";
 import { fileOf } from "./layout.ts";
 import type { Bindings } from "./namespace.ts";
@@ -116,6 +116,7 @@ export async function evaluateStepwise(
     }
   };
   const hook = Object.assign(importDynamically, {
+    constant,
     imports: () => connect(() => true),
     checked: (value: unknown, specifier: string, name: string) => imported.get(specifier)?.[name] ?? value,
   });
@@ -155,7 +156,6 @@ function senderTo(values: Bindings, namespace: Bindings): (names: string | Bindi
     const given = typeof names === "string" ? [[names, value] as const] : Object.entries(names);
     const news = given.filter(([name, latest]) => !sent.has(name) || !Object.is(sent.get(name), latest));
     for (const [name, latest] of news) {
-      if (name === "default") nameIfAnonymous(latest);
       sent.set(name, latest);
       Object.defineProperty(values, name, { value: latest, enumerable: true, configurable: true, writable: true });
     }

@@ -28,7 +28,7 @@ export interface ModuleImage {
   indent?: number;
   /** Kept for the project's own files, to show the lines around a failure. */
   source?: string;
-  /** For a debugger: the imports that the code may know by other names. */
+  /** For a debugger: the imports of a module that has become CommonJS, where they are members. */
   aliases?: ImportBinding[];
   imports?: Record<string, Link>;
   requires?: Record<string, Link>;
@@ -58,6 +58,8 @@ export interface ModuleImage {
   hybrid?: boolean;
   /** It has an `import()` in text that it evaluates. */
   hidesImport?: boolean;
+  /** Where each such `import` starts in `code`. */
+  hiddenImports?: number[];
   /** It names a TypeScript file that it does not import, as one does for a pool of workers. */
   namesTypeScript?: boolean;
   /** Gets a stand-in for `Deno` on other runtimes. */
@@ -115,12 +117,18 @@ export interface Image {
 
 /** What compiled CommonJS calls in place of `import(`. It has the same length, so no column moves. */
 export const importHook = "$tsgo$";
+
+/** Puts the hook in the place of the `import` at each offset. */
+export function withImportHook(code: string, offsets: number[]): string {
+  const starts = [0, ...offsets.toSorted((a, b) => a - b).map((offset) => offset + importHook.length)];
+  const between = starts.map((start, index) => code.slice(start, (starts[index + 1] ?? Infinity) - importHook.length));
+  return between.join(importHook);
+}
+
 /** The queries that import a file as something else: its text, its URL, or for WebAssembly its compiled module. */
 export const assetQuery = /\?(raw|inline|url|module)$/;
 /** Stands before the specifier of an `import defer`. */
 export const deferPrefix = "$defer:";
-/** The name that Rollup gives an anonymous default export. */
-export const anonymousDefault = "default$";
 export const coverageVariable = "__tsgo_coverage__";
 /** The file name of a harness that is started from compiled code. */
 export const harnessName = "tsgo:harness";

@@ -1,9 +1,9 @@
 // Istanbul's counters can change what code does. These edits see to it that they do not.
 import MagicString from "magic-string";
-import type { Node } from "oxc-parser";
+import type { CallExpression, Node } from "oxc-parser";
 import { afterStep, type Emitted } from "../../syntax/emitted.ts";
 import { parse } from "../../syntax/parse.ts";
-import { declaredNames, isFunction, keyName, walk } from "../../syntax/tree.ts";
+import { declaredNames, dottedName, isAnonymous, isFunction, keyName, walk } from "../../syntax/tree.ts";
 
 export function makeCountersHarmless(input: Emitted, isModule: boolean): Emitted {
   const { program } = parse(input.code, "js", isModule ? "module" : "commonjs");
@@ -11,7 +11,7 @@ export function makeCountersHarmless(input: Emitted, isModule: boolean): Emitted
   const [holder] = program.body.filter(isFunction).flatMap(declaredNames);
   if (!holder?.startsWith("cov_")) return input;
   const isCounter = (node: Node | undefined): boolean =>
-    node?.type === "UpdateExpression" && input.code.startsWith(`${holder}()`, node.start);
+    node?.type === "UpdateExpression" && dottedName(callAtStartOf(node.argument)?.callee) === holder;
   const edits = new MagicString(input.code);
   walk(program, (node, above) => {
     // A function that is sent as text to another realm finds no holder there.
@@ -22,10 +22,15 @@ export function makeCountersHarmless(input: Emitted, isModule: boolean): Emitted
   return afterStep(input, edits.toString(), edits.generateMap({ hires: "boundary" }));
 }
 
+/** The call in `holder().s[0]`. */
+function callAtStartOf(node: Node): CallExpression | undefined {
+  if (node.type === "MemberExpression") return callAtStartOf(node.object);
+  return node.type === "CallExpression" ? node : undefined;
+}
+
 /** A function takes its name from the field or parameter that it is given to, but not from behind a comma. */
 function keepName(value: Node, parent: Node, edits: MagicString): void {
-  const isAnonymous = /^(ArrowFunction|Function|Class)Expression$/.test(value.type) && !("id" in value && value.id);
-  const name = isAnonymous ? nameGivenBy(parent) : undefined;
+  const name = isAnonymous(value) ? nameGivenBy(parent) : undefined;
   if (!name) return;
   const key = `[${JSON.stringify(name)}]`;
   edits.appendLeft(value.start, `{ ${key}: `).prependRight(value.end, ` }${key}`);

@@ -1,133 +1,114 @@
 // Turns the statements of an ES module into a function's body, in place. No line moves and no variable is renamed.
 import MagicString from "magic-string";
-import type { ExportDefaultDeclaration, Node, ParseResult } from "oxc-parser";
-import { anonymousDefault, importHook } from "../../../runtime/protocol/image.ts";
-import { declarationIn, declaredNames, isFunction, keyName, patternNames, walk } from "../../syntax/tree.ts";
-import { groupBy } from "../../util/group-by.ts";
+import type { ExportDefaultDeclaration, Node } from "oxc-parser";
+import { importHook } from "../../../runtime/protocol/image.ts";
+import { findToken } from "../../syntax/tokens.ts";
+import { declarationIn, declaredNames, isAnonymous, patternNames } from "../../syntax/tree.ts";
+import { isLink } from "./links.ts";
+import { keepExportsCurrent } from "./live-exports.ts";
+import { defaultVariable, type ModuleTree, variableOfDefault } from "./module-tree.ts";
 
 /** The function that the body calls with a name and a value. */
-export const exportHook = "$export$";
+export const exportHook = "$tsgoExport";
+/** The object that has `meta`. Its name is as long as `import`, so that no column moves. */
+export const contextName = "$tsgoC";
 
 export interface Body {
-  /** Exports the function declarations, which a cycle may call before the module has run. It has no line break. */
+  edits: MagicString;
+  /** Whether any code is no longer in its column. */
+  movesColumns: boolean;
+  /** Exports the function declarations, which a cycle may call before the module has run. */
   hoisted: string;
-  code: string;
-  names: string[];
+  /** The functions that the edits call. */
+  helpers: string;
 }
 
-interface LocalExport {
-  name: string;
-  local: string;
+export function toBody(tree: ModuleTree): Body {
+  const { program, module } = tree.parsed;
+  const edits = new MagicString(tree.code);
+  for (const statement of program.body) removeModuleSyntax(statement, tree, edits);
+  for (const { start } of module.dynamicImports) edits.update(start, start + importHook.length, importHook);
+  for (const { start } of module.importMetas) edits.update(start, start + contextName.length, contextName);
+  const updates = keepExportsCurrent(tree, edits, (local) => exportCalls(local, local, tree).join());
+
+  const hoisted = program.body.flatMap((statement) => functionExports(statement, tree));
+  const added = program.body.flatMap((statement) => exportValues(statement, tree, edits));
+  const namesDefault = program.body.some(
+    (node) => node.type === "ExportDefaultDeclaration" && isAnonymous(node.declaration),
+  );
+  const movesColumns = updates.hasEdits || namesDefault || isCodeAfterAny(added, tree.code);
+  return { edits, movesColumns, hoisted: hoisted.join(), helpers: updates.helpers };
 }
 
-/** `mayAssign` is false if nothing assigns to an export. */
-export function toBody(code: string, { program, module }: ParseResult, mayAssign: boolean): Body {
-  const edits = new MagicString(code);
-  const exports = program.body.flatMap(localExports);
-  const byLocal = groupBy(exports, ({ local }) => local);
-  const send = (local: string): string =>
-    (byLocal.get(local) ?? []).map(({ name }) => `${exportHook}(${JSON.stringify(name)}, ${local});`).join("");
-
-  for (const statement of program.body) removeModuleSyntax(statement, edits);
-  for (const { start } of [...module.dynamicImports, ...module.importMetas])
-    edits.update(start, start + importHook.length, importHook);
-
-  const constants = new Set(program.body.map(declarationIn).filter(isConstant).flatMap(declaredNames));
-  const isWatched = (name: string): boolean => byLocal.has(name) && !constants.has(name);
-  const changing = mayAssign ? watchAssignments(program, edits, isWatched) : new Set<string>();
-  const publish = (local: string): string => (changing.has(local) ? `${updaterOf(local)}();` : send(local));
-
-  const hoisted: string[] = [];
-  for (const statement of program.body) {
-    const declaration = declarationIn(statement);
-    const locals =
-      statement.type === "ExportDefaultDeclaration" ? [defaultLocal(statement)] : declaredNames(declaration);
-    const calls = locals.map(publish).join("");
-    if (declaration?.type === "FunctionDeclaration") hoisted.push(calls);
-    else if (calls) edits.appendLeft(statement.end, `;${calls}`);
-  }
-  const updaters = [...changing].map((local) => updater(local, send(local)));
-  const ending = updaters.length > 0 ? `\n;${updaters.join("")}` : "";
-  return { hoisted: hoisted.join(""), code: edits.toString() + ending, names: exports.map(({ name }) => name) };
+function exportCalls(local: string, value: string, { exportNames }: ModuleTree): string[] {
+  return (exportNames.get(local) ?? []).map((name) => `${exportHook}(${JSON.stringify(name)}, ${value})`);
 }
 
-function isConstant(node: Node | null): boolean {
-  return node?.type === "VariableDeclaration" && node.kind === "const";
+function variablesOf(statement: Node): string[] {
+  if (statement.type === "ExportDefaultDeclaration") return [variableOfDefault(statement)];
+  return declaredNames(declarationIn(statement));
 }
 
-function localExports(statement: Node): LocalExport[] {
-  if (statement.type === "ExportDefaultDeclaration") return [{ name: "default", local: defaultLocal(statement) }];
-  if (statement.type !== "ExportNamedDeclaration" || statement.source) return [];
-  return [
-    ...declaredNames(statement.declaration).map((name) => ({ name, local: name })),
-    ...statement.specifiers.map(({ exported, local }) => ({ name: keyName(exported), local: keyName(local) })),
-  ];
+function functionExports(statement: Node, tree: ModuleTree): string[] {
+  if (declarationIn(statement)?.type !== "FunctionDeclaration") return [];
+  const valueOf = (local: string): string => (local === defaultVariable ? `${local}()` : local);
+  return variablesOf(statement).flatMap((local) => exportCalls(local, valueOf(local), tree));
 }
 
-function defaultLocal({ declaration }: ExportDefaultDeclaration): string {
-  return declaredNames(declaration)[0] ?? anonymousDefault;
-}
-
-function removeModuleSyntax(statement: Node, edits: MagicString): void {
-  const { original } = edits;
-  // The semicolon keeps what came before from running on into what follows.
-  const replace = (end: number, text = ";"): void => {
-    const blank = original.slice(statement.start, end).replace(/[^\n]/g, " ");
-    edits.update(statement.start, end, text + blank.replace(new RegExp(`^ {0,${text.length}}`), ""));
+/** Exports each variable of a statement as soon as it has its value. Gives the offsets at which code is added. */
+function exportValues(statement: Node, tree: ModuleTree, edits: MagicString): number[] {
+  const declaration = declarationIn(statement);
+  if (declaration?.type === "FunctionDeclaration") return [];
+  const callsFor = (locals: string[]): string => locals.flatMap((local) => exportCalls(local, local, tree)).join();
+  const declarators = declaration?.type === "VariableDeclaration" ? declaration.declarations : [];
+  const offsets: number[] = [];
+  const add = (offset: number, text: string): void => {
+    edits.appendLeft(offset, text);
+    offsets.push(offset);
   };
-  if (statement.type === "ExportDefaultDeclaration") {
-    const { declaration } = statement;
-    const isNamed = declaredNames(declaration).length > 0;
-    if (isNamed || declaration.type === "FunctionDeclaration") {
-      replace(declaration.start);
-      if (!isNamed) edits.appendLeft(original.indexOf("(", declaration.start), ` ${anonymousDefault}`);
-    } else {
-      replace(original.indexOf("default", statement.start) + "default".length, `var ${anonymousDefault}=`);
-    }
-  } else if (statement.type === "ExportNamedDeclaration") {
-    replace(statement.declaration?.start ?? statement.end);
-  } else if (statement.type === "ImportDeclaration" || statement.type === "ExportAllDeclaration") {
-    replace(statement.end);
+  for (const { id, end } of declarators.slice(0, -1)) {
+    const calls = callsFor(patternNames(id));
+    // One more declarator, which declares nothing.
+    if (calls) add(end, `, {} = [${calls}]`);
   }
+  const last = declarators.at(-1);
+  const calls = callsFor(last ? patternNames(last.id) : variablesOf(statement));
+  if (calls) add(statement.end, `;${calls};`);
+  return offsets;
 }
 
-/** Makes each assignment to a watched name call that name's updater, and gives the names. */
-function watchAssignments(program: Node, edits: MagicString, isWatched: (name: string) => boolean): Set<string> {
-  const changing = new Set<string>();
-  walk(program, (node, above) => {
-    for (const name of assignedNames(node, above).filter(isWatched)) {
-      changing.add(name);
-      const update = updaterOf(name);
-      if (node.type === "ForInStatement" || node.type === "ForOfStatement") {
-        edits.appendRight(node.body.start, `{${update}();`).prependLeft(node.body.end, "}");
-      } else if (node.type === "VariableDeclarator") {
-        edits.prependLeft(node.end, `, {} = ${update}(0)`);
-      } else {
-        edits.appendRight(node.start, ` ${update}(`).prependLeft(node.end, ")");
-      }
-    }
+function isCodeAfterAny(offsets: number[], code: string): boolean {
+  return offsets.some((offset) => {
+    const lineEnd = code.indexOf("\n", offset);
+    return code.slice(offset, lineEnd < 0 ? undefined : lineEnd).trim() !== "";
   });
-  return changing;
 }
 
-export function assignedNames(node: Node, above: Node[]): string[] {
-  if (node.type === "AssignmentExpression") return patternNames(node.left);
-  if (node.type === "UpdateExpression") return patternNames(node.argument);
-  if (node.type === "ForInStatement" || node.type === "ForOfStatement")
-    return [...patternNames(node.left), ...declaredNames(node.left)];
-  if (node.type !== "VariableDeclarator" || !node.init) return [];
-  // A `var` in a block of the top level is the module's too.
-  const isInBlock = above.length > 2 && above[1]!.type !== "ExportNamedDeclaration" && !above.some(isFunction);
-  return isInBlock ? patternNames(node.id) : [];
+function removeModuleSyntax(statement: Node, tree: ModuleTree, edits: MagicString): void {
+  if (statement.type === "ExportDefaultDeclaration" && variableOfDefault(statement) === defaultVariable)
+    return declareDefault(statement, tree, edits);
+  const isExport = statement.type === "ExportNamedDeclaration" || statement.type === "ExportDefaultDeclaration";
+  if (!isExport && !isLink(statement)) return;
+  // The semicolon keeps what came before from running on into what follows.
+  const kept = isExport ? statement.declaration : null;
+  overwrite(statement.start, kept?.start ?? statement.end, ";", edits);
 }
 
-function updaterOf(local: string): string {
-  return `$update$${local}`;
+function declareDefault(statement: ExportDefaultDeclaration, { code, parsed }: ModuleTree, edits: MagicString): void {
+  const { declaration: value } = statement;
+  const keywordsEnd = findToken(code, parsed.comments, statement.start, "default") + "default".length;
+  // A function must be there before the module runs, so a declaration makes it.
+  const isHoisted = value.type === "FunctionDeclaration";
+  const head = isHoisted ? `function ${defaultVariable}() { return (` : `var ${defaultVariable} =`;
+  overwrite(statement.start, keywordsEnd, head, edits);
+  // As a member it takes the name "default".
+  if (isAnonymous(value)) edits.appendRight(value.start, "{ default: ").appendLeft(value.end, " }.default");
+  if (isHoisted) edits.appendLeft(value.end, "); }");
 }
 
-/** An assignment may be to an inner variable of the same name. Then the export has not changed, or is not yet set. */
-function updater(local: string, send: string): string {
-  const last = `$last$${local}`;
-  const sendIfNew = `if (!${last} || ${last}[0] !== ${local}) { ${last} = [${local}]; ${send} }`;
-  return `var ${last}; function ${updaterOf(local)}($result$) { try { ${sendIfNew} } catch {} return $result$; }`;
+/** What follows keeps its line, and its column too unless the text is longer than what it replaces. */
+function overwrite(start: number, end: number, text: string, edits: MagicString): void {
+  const lines = edits.original.slice(start, end).split("\n");
+  const blanks = lines.map(({ length }, index) => (index === 0 ? text : "").padEnd(length));
+  edits.update(start, end, blanks.join("\n"));
 }

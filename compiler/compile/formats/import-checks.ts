@@ -1,87 +1,69 @@
-// In Rollup's system format an import is a plain variable. These edits give it the standard's two errors.
-import type MagicString from "magic-string";
-import type { Node, Program } from "oxc-parser";
+// Once compiled, an import is a plain variable or a member. These edits make it behave as an import does.
+import MagicString from "magic-string";
+import type { Node } from "oxc-parser";
 import { importHook } from "../../../runtime/protocol/image.ts";
-import { importedName, isFunction, isKeyOf, patternNames, walk } from "../../syntax/tree.ts";
+import { isImport, isReassigned } from "../../syntax/scopes.ts";
+import { walk } from "../../syntax/tree.ts";
+import { requestsOf } from "./links.ts";
+import type { ModuleTree } from "./module-tree.ts";
 
-interface Imported {
-  specifier: string;
-  name: string;
-}
+type Name = Node & { type: "Identifier" };
 
 const statementLists = new Set(["Program", "BlockStatement", "StaticBlock", "SwitchCase"]);
 
-/** Reading an import before it is initialised then throws, and so does assigning to one. */
-export function checkImports(program: Program, edits: MagicString): void {
-  const imports = importsOf(program);
-  const locals = localNames(program);
-  walk(program, (node, above) => {
-    if (/^(ImportDeclaration|ExportAllDeclaration|ExportSpecifier|MetaProperty)$/.test(node.type)) return false;
-    const imported = node.type === "Identifier" ? imports.get(node.name) : undefined;
-    if (node.type !== "Identifier" || !imported || !isVariable(node, above.at(-1)!)) return true;
-    if (above.some((scope) => locals.get(scope)?.has(node.name))) return true;
-    const replacement = isAssigned(node, above) ? `${importHook}.constant` : checkedRead(node.name, imported);
-    if (replacement !== undefined) edits.update(node.start, node.end, prefixFor(node, above) + replacement);
-    return true;
-  });
-}
-
-function importsOf({ body }: Program): Map<string, Imported> {
-  const imports = new Map<string, Imported>();
-  for (const statement of body) {
-    if (statement.type !== "ImportDeclaration") continue;
-    for (const entry of statement.specifiers)
-      imports.set(entry.local.name, { specifier: statement.source.value, name: importedName(entry) });
+/** For the system format: reading an import before it is initialised then throws. */
+export function checkReads(tree: ModuleTree): MagicString {
+  const checks = new Map<string, string>();
+  for (const { specifier, taken } of requestsOf(tree)) {
+    // A namespace is always there.
+    for (const { name, local } of taken)
+      if (local && name !== "*") checks.set(local, checkedRead(specifier, name, local));
   }
-  return imports;
-}
-
-/** A value that is there costs one comparison. A namespace is always there. */
-function checkedRead(local: string, { specifier, name }: Imported): string | undefined {
-  const texts = [specifier, name, local].map((text) => JSON.stringify(text));
-  return name === "*" ? undefined : `(${local} ?? ${importHook}.checked(${local}, ${texts.join(", ")}))`;
-}
-
-/**
- * What each function or top-level statement declares. A block's variable is taken to fill its function, which can only
- * leave a read unchecked.
- */
-function localNames(program: Program): Map<Node, Set<string>> {
-  const locals = new Map<Node, Set<string>>();
-  const declare = (scope: Node, patterns: (Node | null)[]): void => {
-    if (!locals.has(scope)) locals.set(scope, new Set());
-    for (const name of patterns.flatMap(patternNames)) locals.get(scope)!.add(name);
-  };
-  walk(program, (node, above) => {
-    const enclosing = (): Node => above.findLast(isFunction) ?? above[1] ?? node;
-    if (isFunction(node)) declare(node, node.params);
-    if (node.type === "CatchClause") declare(node, [node.param]);
-    else if (node.type === "FunctionExpression" || node.type === "ClassExpression") declare(node, [node.id]);
-    else if (/^(VariableDeclarator|FunctionDeclaration|ClassDeclaration)$/.test(node.type) && "id" in node)
-      declare(enclosing(), [node.id as Node | null]);
+  const edits = new MagicString(tree.code);
+  walk(tree.parsed.program, (node, above) => {
+    if (node.type !== "Identifier" || !checks.has(node.name)) return node.type !== "ExportSpecifier";
+    const use = tree.scopes.useAt(node);
+    if (use && isImport(use.variable) && !use.isWrite) replaceVariable(node, above, checks.get(node.name)!, edits);
+    return false;
   });
-  return locals;
+  return edits;
 }
 
-/** As against a member's name, a key or a label. */
-function isVariable(node: Node, parent: Node): boolean {
-  if (isKeyOf(parent, node)) return "computed" in parent && parent.computed;
-  return !("label" in parent && parent.label === node);
+/** A value that is there costs one comparison. */
+function checkedRead(specifier: string, name: string, local: string): string {
+  const texts = [specifier, name, local].map((text) => JSON.stringify(text));
+  return `(${local} ?? ${importHook}.checked(${local}, ${texts.join(", ")}))`;
 }
 
-function isAssigned(node: Node, above: Node[]): boolean {
-  const parent = above.at(-1)!;
-  if (parent.type === "Property") return parent.value === node && above.at(-2)!.type === "ObjectPattern";
-  if (/^(ArrayPattern|RestElement|UpdateExpression)$/.test(parent.type)) return true;
-  const assigns = /^(AssignmentExpression|AssignmentPattern|ForInStatement|ForOfStatement)$/.test(parent.type);
-  return assigns && "left" in parent && parent.left === node;
+/** For CommonJS, where imports and exported variables become members: a call of one still has no `this`. */
+export function unbindCalls({ code, parsed, scopes, exportNames }: ModuleTree): MagicString {
+  const edits = new MagicString(code);
+  walk(parsed.program, (node, above) => {
+    const callee = calleeOf(node);
+    if (callee?.type !== "Identifier") return;
+    const variable = scopes.useAt(callee)?.variable;
+    const isExported = variable === scopes.topLevel.get(callee.name) && exportNames.has(callee.name);
+    const mayBeMember = isImport(variable) || (isExported && isReassigned(variable!));
+    if (mayBeMember) replaceVariable(callee, [...above, node], `(0, ${callee.name})`, edits);
+  });
+  return edits;
 }
 
-/** `{ a }` needs its key. A statement that starts with a parenthesis would continue the one before it. */
-function prefixFor(node: Node & { name: string }, above: Node[]): string {
+function calleeOf(node: Node): Node | undefined {
+  if (node.type === "CallExpression") return node.callee;
+  return node.type === "TaggedTemplateExpression" ? node.tag : undefined;
+}
+
+/** Puts an expression in the place of a variable. */
+export function replaceVariable(node: Name, above: Node[], expression: string, edits: MagicString): void {
   const property = above.findLast((other) => other.type === "Property");
-  if (property?.shorthand && property.start === node.start) return `${node.name}: `;
+  const key = property?.shorthand && property.start === node.start ? `${node.name}: ` : "";
+  // A statement that starts with a parenthesis would continue the one before it.
+  const separator = expression.startsWith("(") && startsStatement(node, above) ? ";" : "";
+  edits.update(node.start, node.end, separator + key + expression);
+}
+
+function startsStatement(node: Node, above: Node[]): boolean {
   const index = above.findLastIndex((other) => other.type === "ExpressionStatement");
-  const startsStatement = above[index]?.start === node.start && statementLists.has(above[index - 1]!.type);
-  return startsStatement ? ";" : "";
+  return above[index]?.start === node.start && statementLists.has(above[index - 1]!.type);
 }

@@ -70,7 +70,7 @@ export async function emitProgram(tsconfig: string): Promise<ProgramOutput> {
           if (!loaded) continue;
           const { mappings, names } = JSON.parse(String(loaded.map)) as Emitted["maps"][number];
           output.emitted[path] = {
-            code: loaded.code.replace(/^\/\/# sourceMappingURL=.*$(?![^])/m, ""),
+            code: withoutMapComment(loaded.code),
             maps: [{ mappings, names }],
           };
         }
@@ -89,4 +89,9 @@ export async function emitProgram(tsconfig: string): Promise<ProgramOutput> {
     throw new BuildError({ message: `TypeScript cannot compile this project: ${cause}` });
   }
   return output;
+}
+
+/** When it writes a map, TypeScript ends the code with a line that names it. */
+export function withoutMapComment(code: string): string {
+  return code.slice(0, code.trimEnd().lastIndexOf("\n") + 1);
 }

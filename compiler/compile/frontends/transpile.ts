@@ -2,7 +2,7 @@
 import { afterStep, type Emitted } from "../../syntax/emitted.ts";
 import type { Language } from "../../syntax/parse.ts";
 import type { EmitOptions } from "../options.ts";
-import { loadTypeScript } from "./program.ts";
+import { loadTypeScript, withoutMapComment } from "./program.ts";
 
 /** For syntax that oxc does not compile as TypeScript does, but that no other file bears on. */
 export function transformByTsc(text: string, lang: Language, _isModule: boolean, options: EmitOptions): Emitted {
@@ -28,5 +28,5 @@ function transpile(input: Emitted, fileName: string, given: object): Emitted {
   const { transpileModule, convertCompilerOptionsFromJson } = loadTypeScript();
   const { options } = convertCompilerOptionsFromJson({ ...given, sourceMap: true, ignoreDeprecations: "6.0" }, "/");
   const { outputText, sourceMapText } = transpileModule(input.code, { fileName, compilerOptions: options });
-  return afterStep(input, outputText.replace(/\/\/# sourceMappingURL=\S*$/, ""), JSON.parse(sourceMapText!));
+  return afterStep(input, withoutMapComment(outputText), JSON.parse(sourceMapText!));
 }

@@ -62,9 +62,17 @@ export class Precompiler {
     const { mappings, names } = JSON.parse(read("out.js.map")) as Emitted["maps"][number];
     const emitted = { code: read("out.js"), maps: [{ mappings, names }] };
     // Deno leaves in syntax that the other runtimes may lack, but lowering that prints the whole file anew.
-    if (name.endsWith(".ts") && !/\busing \S+ (=|of) /.test(emitted.code)) return emitted;
+    if (name.endsWith(".ts") && !(await needsLowering(emitted.code))) return emitted;
     const { transformFast } = await import("../../compile/frontends/fast.ts");
     const lowered = transformFast(emitted.code, "js", true, {});
     return { code: lowered.code, maps: [...lowered.maps, ...emitted.maps] };
   }
+}
+
+async function needsLowering(code: string): Promise<boolean> {
+  const [{ parse }, { findFeatures }] = await Promise.all([
+    import("../../syntax/parse.ts"),
+    import("../../scan/features.ts"),
+  ]);
+  return Boolean(findFeatures(parse(code, "js", "module"), new Set()).needsLowering);
 }
