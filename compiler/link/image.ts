@@ -6,7 +6,7 @@ import { relativePath } from "../disk/paths.ts";
 import { type Edge, type Module, moduleKey, type ModuleRef, type Modules } from "../graph/module.ts";
 import { hashOf } from "../util/hash.ts";
 import { valueExports } from "./exports.ts";
-import { interopLinks, type Standing, standings } from "./interop.ts";
+import { interopLinks, type Strictness, strictnessIn } from "./interop.ts";
 
 export interface LinkedModules {
   /** Changes whenever the bytes would. */
@@ -28,11 +28,11 @@ export function linkModules(
 ): LinkedModules {
   const linkedModules = new Map<Module, LinkedModule>();
   for (const modules of sets) {
-    const standingOf = standings(modules);
+    const strictnessOf = strictnessIn(modules);
     for (const module of modules.values())
       linkedModules.set(
         module,
-        linkModule(modules, module, standingOf(module), replacements.get(module) ?? module.object, root),
+        linkModule(modules, module, strictnessOf(module), replacements.get(module) ?? module.object, root),
       );
   }
   const digestOf = (module: Module): string => linkedModules.get(module)!.digest;
@@ -60,7 +60,7 @@ export function linkModules(
 
 /** All that linking finds out about a module, but for the places of others. */
 interface LinkedModule {
-  standing: Standing;
+  strictness: Strictness;
   object: ModuleObject;
   links: Partial<ModuleImage>;
   digest: string;
@@ -72,21 +72,26 @@ const lastLinked = new WeakMap<Module, LinkedModule>();
 function linkModule(
   modules: Modules,
   module: Module,
-  standing: Standing,
+  strictness: Strictness,
   object: ModuleObject,
   root: string,
 ): LinkedModule {
   const latest = lastLinked.get(module);
-  if (latest?.standing === standing && latest.object === object) return latest;
+  if (latest?.strictness === strictness && latest.object === object) return latest;
   const links: Partial<ModuleImage> = {
     absent: module.absent.length > 0 ? module.absent : undefined,
     inCycle: module.inCycle,
     namesTypeScript: module.namesTypeScript,
     ...valueExports(modules, module),
-    ...interopLinks(modules, module, standing),
+    ...interopLinks(modules, module, strictness),
   };
   const tables = tablesOf(module, (ref) => `${ref.as}:${modules.get(moduleKey(ref))!.path}`, root);
-  const linked = { standing, object, links, digest: hashOf(JSON.stringify([module.path, tables, links, object.key])) };
+  const linked = {
+    strictness,
+    object,
+    links,
+    digest: hashOf(JSON.stringify([module.path, tables, links, object.key])),
+  };
   lastLinked.set(module, linked);
   return linked;
 }

@@ -3,10 +3,10 @@ import type { ModuleImage } from "../../runtime/protocol/image.ts";
 import { type Module, type Modules, targetOf } from "../graph/module.ts";
 import { importedNames, isEsExport } from "./exports.ts";
 
-/** How a module stands to Node's rules, which depends on what else is linked. */
-export type Standing = "strict" | "imported strictly" | "lenient";
+/** How strictly Node's rules apply to a module, which depends on what else is linked. */
+export type Strictness = "strict" | "imported strictly" | "lenient";
 
-export function standings(modules: Modules): (module: Module) => Standing {
+export function strictnessIn(modules: Modules): (module: Module) => Strictness {
   const all = [...modules.values()];
   // A bundler takes in the dependencies too.
   const hasBundler = all.some((module) => module.isForBundler);
@@ -24,10 +24,10 @@ export function standings(modules: Modules): (module: Module) => Standing {
 export function interopLinks(
   modules: Modules,
   module: Module,
-  standing: Standing,
+  strictness: Strictness,
 ): Pick<ModuleImage, "strict" | "doubtful" | "names"> {
-  if (standing === "imported strictly") return { names: detectedNames(modules, module) };
-  const isStrict = standing === "strict";
+  if (strictness === "imported strictly") return { names: detectedNames(modules, module) };
+  const isStrict = strictness === "strict";
   if (module.object.facts.format !== "esm" || !(module.isOwn || isStrict)) return {};
   const unused = isStrict ? (module.object.facts.unusedImports ?? []) : [];
   const doubtful = [...importedNames(module), ...unused].filter(

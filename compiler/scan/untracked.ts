@@ -1,4 +1,4 @@
-// Ways for code to reach the outside that the harness cannot watch. A miss here would let a stale result stand.
+// Ways for code to reach the outside that the harness cannot watch. A miss here would let a stale result be replayed.
 import type { Node, ParseResult } from "oxc-parser";
 import { parse } from "../syntax/parse.ts";
 import { declarationOf, Scopes } from "../syntax/scopes.ts";

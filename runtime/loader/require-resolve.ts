@@ -50,7 +50,7 @@ export function resolveForUser(specifier: string, importer: string, options?: { 
   return filenameOf(targetOf(specifier, importer)) ?? resolveOrThrow(specifier, importer);
 }
 
-/** A relative path to a file needs no search, so the answer rests on that file alone. */
+/** A relative path to a file needs no search, so the answer depends on that file alone. */
 function fileNamedBy(specifier: string, importer: string): string | undefined {
   if (!/^\.\.?\/.*\.\w+$/.test(specifier)) return undefined;
   const path = join(dirname(importer), specifier);

@@ -133,7 +133,7 @@ async function scale(sandbox) {
   const [times, memory] = [await both("time", 3), await both("memory", 1)];
   return [
     row("200 packages, empty cache", times.large, "20 packages", times.small),
-    row("their CLI's memory", memory.large, "20 packages", memory.small, "MB"),
+    row("peak memory of tsgo's CLI, 200 packages", memory.large, "20 packages", memory.small, "MB"),
   ];
 }
 
@@ -159,7 +159,7 @@ async function subtests(sandbox) {
   const times = await medians({ ours: () => ours.time(command), go: () => go.time(goTest("-json", "-count=1")) }, 5);
   return [
     row("100,000 subtests, `--json`", times.ours, "`go test -json`", times.go),
-    loneRow("their CLI's memory", await ours.memory(command), "MB"),
+    loneRow("peak memory of tsgo's CLI, 100,000 subtests", await ours.memory(command), "MB"),
   ];
 }
 
