@@ -1,7 +1,9 @@
 import { Claims, type ForeignFile } from "../compat/claims.ts";
 import { OtherRunners } from "../compat/notice.ts";
 import { type Rules, withoutRoot } from "../compat/rules.ts";
+import type { RunnerProject } from "../compat/runner-project.ts";
 import { signsOf } from "../compat/signs.ts";
+import { versionNotices } from "../compat/versions.ts";
 import type { ObjectStore } from "../compile/object-store.ts";
 import { BuildError, type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
 import { realPathOf } from "../disk/files.ts";
@@ -45,6 +47,7 @@ export class Build {
   /** About what was left out or passed over. */
   readonly notices: Diagnostic[] = [];
   readonly #options: BuildOptions;
+  readonly #runnerProjects: RunnerProject[] = [];
 
   constructor(options: BuildOptions) {
     this.#options = options;
@@ -77,7 +80,7 @@ export class Build {
       );
       for (const pkg of failing) targets.set(pkg, brokenTarget(pkg, diagnosticsOf(error)));
     }
-    this.notices.push(...others.notices());
+    this.notices.push(...others.notices(), ...(await versionNotices(this.#runnerProjects)));
     const checks = new Checks();
     for (const [plan, foreign] of plans) targets.set(plan.package, this.#targetOf(plan, foreign, checks));
     if (this.#options.check) checks.start();
@@ -121,10 +124,14 @@ export class Build {
 
   /** Gives the package's files of other runners, and leaves it the rest as its test files. */
   async #claim(pkg: Package): Promise<ForeignFile[]> {
-    const { foreign, ours, notices } = await this.#claimsOf(pkg.project).of(pkg, this.#options.benchmarks);
+    const { foreign, ours, runnerProjects, notices } = await this.#claimsOf(pkg.project).of(
+      pkg,
+      this.#options.benchmarks,
+    );
     const taken = new Set([...ours, ...foreign.map(({ file }) => file)]);
     pkg.testFiles = ours;
     pkg.lookalikes = pkg.lookalikes.filter((file) => !taken.has(file));
+    this.#runnerProjects.push(...runnerProjects);
     this.notices.push(...notices);
     return foreign;
   }

@@ -37,6 +37,8 @@ export interface Claimed {
   foreign: ForeignFile[];
   /** The test files that are left to our own rules. */
   ours: string[];
+  /** Those that have taken a file. */
+  runnerProjects: Set<RunnerProject>;
   notices: Diagnostic[];
 }
 
@@ -51,7 +53,7 @@ export class Claims {
 
   /** `wantsBenchmarks` keeps the files that hold only those. */
   async of(pkg: Package, wantsBenchmarks: boolean): Promise<Claimed> {
-    const claimed: Claimed = { foreign: [], ours: [], notices: [] };
+    const claimed: Claimed = { foreign: [], ours: [], runnerProjects: new Set(), notices: [] };
     const names = new Names();
     for (const file of pkg.sources!) {
       const isSelected = pkg.selectedFiles?.has(file) ?? true;
@@ -75,6 +77,7 @@ export class Claims {
         const name = names.unique("", basename(file) + project);
         const focus = await focusIn(pkg, file, false);
         claimed.foreign.push({ name, file, isBenchmark, focus, spec: await this.#specOf(file, runnerProject) });
+        claimed.runnerProjects.add(runnerProject);
       }
     }
     return claimed;

@@ -8,7 +8,7 @@ const takesValue = anyOf(`-r -C --require --import --loader --experimental-loade
   --disable-(proto|warning) --dns-result-order --localstorage-file --max-http-header-size --redirect-warnings --title
   --unhandled-rejections --(experimental-)?test-isolation --experimental-(default-type|specifier-resolution) --tsconfig
   --test-(concurrency|coverage-[a-z]+|global-setup|(name|skip)-pattern|random-seed|reporter(-destination)?)
-  --test-(rerun-failures|shard|timeout)`);
+  --test-(rerun-failures|shard|timeout) --experimental-test-tag-filter`);
 
 /** tsgo does these in its own way. The last two are tsx's. */
 const needless =

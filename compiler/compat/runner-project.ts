@@ -9,6 +9,8 @@ import type { Rules } from "./rules.ts";
 /** One project of one runner. */
 export interface RunnerProject {
   runner: Runner;
+  /** The version of the runner. That of a runtime is unknown if it is not at hand. */
+  version(): Promise<string | undefined>;
   /** Tells it from the others that take the same file. */
   name?: string;
   /** The folder of the project, for a runner that can have several. */

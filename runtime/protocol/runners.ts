@@ -20,10 +20,12 @@ export interface NodeTestConfig {
 }
 
 export interface MochaConfig {
+  version: string;
   options: Resolved;
 }
 
 export interface JestConfig {
+  version: string;
   project: Resolved;
   global: Resolved;
 }
@@ -33,6 +35,7 @@ export interface JestSettings {
 }
 
 export interface VitestConfig {
+  version: string;
   resolved: Resolved;
   provide: Record<string, unknown>;
   /** The name under which the module of each role exports what we need of it. */

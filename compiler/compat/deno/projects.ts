@@ -7,11 +7,12 @@ import { globMatcher, globsIn } from "../../project/globs.ts";
 import type { JsonFile } from "../../project/json-file.ts";
 import type { Project } from "../../project/project.ts";
 import { findDenoRoot } from "../../resolve/deno/workspace.ts";
-import { memoize } from "../../util/memoize.ts";
+import { lazy, memoize } from "../../util/memoize.ts";
 import type { Rules } from "../rules.ts";
 import type { ModuleSetSpec, RunnerProject } from "../runner-project.ts";
 import { flagNamed, testCommands } from "../scripts.ts";
 import { denoStartUp, readDenoWords } from "./flags.ts";
+import { denoVersion } from "./version.ts";
 
 const rules: Rules = { printsAsDeno: true };
 
@@ -53,6 +54,7 @@ export function denoProject(project: Project, config: JsonFile | undefined): Run
   const isBenchmark = (file: string): boolean => isDenoBenchName(basename(file));
   return {
     runner: "deno",
+    version: lazy(() => denoVersion(root)),
     isBenchmark,
     includes(file) {
       if (!isBenchmark(file) && (!isDenoTestPath(project, file) || isIgnored(file))) return false;

@@ -1,9 +1,10 @@
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
-import { dirname, join, relative, resolve } from "node:path";
+import { join, relative, resolve } from "node:path";
 import type { EmitOptions } from "../../compile/options.ts";
-import type { Foreign, JestAnswer, JestProject, Question } from "../probe/answers.ts";
+import type { Foreign, JestAnswer, JestProject } from "../probe/answers.ts";
+import { type RunnerPackage, tryResolve } from "../probe/internals.ts";
 import { otherBabelPlugin } from "./babel.ts";
 
 const ofGlobal = `testNamePattern testTimeout maxConcurrency expand randomize waitForUnhandledRejections globalSetup
@@ -13,26 +14,19 @@ const leftOut = "cacheDirectory cwd id transform runner testRunner testEnvironme
 const plainCompilers = /node_modules[\\/](esbuild-jest|@sucrase[\\/]jest-plugin)[\\/]/;
 const plainResolvers = /node_modules[\\/](ts-jest-resolver|jest-ts-webcompat-resolver|@nx[\\/]jest)[\\/]/;
 
-export async function probeJest({ installed, args }: Question): Promise<JestAnswer> {
-  const within = (from: NodeJS.Require, name: string): NodeJS.Require =>
-    createRequire(from.resolve(`${name}/package.json`));
-  const fromJest = createRequire(join(installed, "package.json"));
-  const { version } = fromJest("./package.json");
-  if (Number.parseInt(version) < 29)
-    throw new Error(`version ${version} is too old for --compat: upgrade to 29 or later`);
-  const fromCli = within(fromJest, "jest-cli");
-  const fromConfig = within(fromCli, "jest-config");
-  const argv = await (fromCli("./").buildArgv ?? fromCli("./build/run").buildArgv)(args);
-  const { configs, globalConfig } = await fromConfig("./").readConfigs(argv, argv.projects ?? [process.cwd()]);
-  const circus = dirname(fromConfig.resolve("jest-circus"));
-  const initializers = ["jestAdapterInit.js", "legacy-code-todo-rewrite/jestAdapterInit.js"].map((name) =>
-    join(circus, name),
-  );
+export async function probeJest(jest: RunnerPackage, args: string[]): Promise<JestAnswer> {
+  const cli = jest.dependency("jest-cli");
+  const jestConfig = cli.dependency("jest-config");
+  const circus = jestConfig.dependency("jest-circus");
+  const buildArgv = cli.exported("buildArgv", "build/run.js", "build/cli/index.js", "build/index.js");
+  const readConfigs = jestConfig.exported("readConfigs", "build/index.js");
+  const argv = await buildArgv(args);
+  const { configs, globalConfig } = await readConfigs(argv, argv.projects ?? [process.cwd()]);
   return {
     filters: [...argv._, argv.testPathPatterns ?? argv.testPathPattern ?? []].flat().map(String),
-    circus: initializers.find(existsSync)!,
+    circus: circus.file("build/jestAdapterInit.js", "build/legacy-code-todo-rewrite/jestAdapterInit.js"),
     global: { ...Object.fromEntries(ofGlobal.map((name) => [name, globalConfig[name]])), ci: args.includes("--ci") },
-    projects: configs.map((config: Foreign) => describeProject(config, fromConfig)),
+    projects: configs.map((config: Foreign) => describeProject(config, jestConfig.require)),
     isSerial:
       Boolean(argv.runInBand) ||
       (globalConfig.maxWorkers === 1 && availableParallelism() > 2) ||
@@ -127,12 +121,4 @@ function readSwc(given: Foreign, rootDir: string, project: JestProject): string 
   );
   const [plugin] = jsc.experimental?.plugins ?? [];
   return plugin && `the SWC plugin "${plugin[0]}"`;
-}
-
-function tryResolve(require: NodeJS.Require, name: string): string | undefined {
-  try {
-    return require.resolve(name);
-  } catch {
-    return undefined;
-  }
 }

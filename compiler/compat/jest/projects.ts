@@ -6,8 +6,9 @@ import { isWithin, relativePath } from "../../disk/paths.ts";
 import { requireOwn } from "../../installation.ts";
 import { lazy, memoize } from "../../util/memoize.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
+import { answerOf } from "../probe/answer-of.ts";
 import type { JestAnswer, JestProject } from "../probe/answers.ts";
-import { askRunner, usesRunner } from "../probe/ask.ts";
+import { usesRunner } from "../probe/ask.ts";
 import type { Rules } from "../rules.ts";
 import {
   type FileSpec,
@@ -29,6 +30,7 @@ const unlinked = {
 interface Shared {
   folder: string;
   answer: JestAnswer;
+  version: string;
   env: Record<string, string>;
   loadsEsModules: boolean;
   startUp: StartUp;
@@ -42,11 +44,11 @@ export async function jestProjects(
   const { project } = context;
   const command = commandFor(/^jest$/, testCommands(project.packageJsonIn(folder)));
   if (!command && !isNeeded && !usesRunner("jest", /^jest\.config\.\w+$/, folder, project)) return [];
-  const { answer, env } = await askRunner<JestAnswer>("jest", folder, command, context);
+  const { answer, version, env } = await answerOf<JestAnswer>("jest", folder, command, context);
   const flags = nodeFlagsOf(command?.env, command?.nodeFlags);
   const loadsEsModules = [...flags, ...nodeFlagsOf(process.env)].some(isForEsModules);
   const forNode = flags.filter((flag) => !isForEsModules(flag));
-  const shared = { folder, answer, env, loadsEsModules, startUp: nodeStartUp("jest", folder, forNode) };
+  const shared = { folder, answer, version, env, loadsEsModules, startUp: nodeStartUp("jest", folder, forNode) };
   return answer.projects.map((found) => projectOf(found, shared, context));
 }
 
@@ -56,7 +58,7 @@ function isForEsModules({ name }: Flag): boolean {
 }
 
 function projectOf(found: JestProject, shared: Shared, context: RunnerContext): RunnerProject {
-  const { folder, answer, env, startUp } = shared;
+  const { folder, answer, version, env, startUp } = shared;
   const { config } = found;
   const { files, root } = context.project;
   const isTest = testMatcher(config);
@@ -69,7 +71,7 @@ function projectOf(found: JestProject, shared: Shared, context: RunnerContext): 
       "!module-sync",
       ...(custom ? [...custom, ...(custom.includes("node") ? [] : ["!node"])] : forBrowser),
     ];
-    const jestConfig: JestConfig = { project: config, global: answer.global };
+    const jestConfig: JestConfig = { version, project: config, global: answer.global };
     return {
       runner: "jest",
       root: folder,
@@ -86,6 +88,7 @@ function projectOf(found: JestProject, shared: Shared, context: RunnerContext): 
   };
   return {
     runner: "jest",
+    version: async () => version,
     name: config.displayName?.name ?? relativePath(folder, config.rootDir),
     root: config.rootDir,
     includes: (file) => isTest(file) && (filters.length === 0 || filters.some((filter) => filter.test(file))),

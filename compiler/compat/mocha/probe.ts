@@ -1,18 +1,15 @@
-import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { otherBabelPlugin } from "../jest/babel.ts";
-import type { Foreign, MochaAnswer, Question } from "../probe/answers.ts";
+import type { Foreign, MochaAnswer } from "../probe/answers.ts";
+import { ExitCalled } from "../probe/exit.ts";
+import type { RunnerPackage } from "../probe/internals.ts";
 
 /** The options that decide a verdict. */
 const passedOn = `timeout retries ui grep fgrep invert bail global check-leaks async-only allow-uncaught forbid-only
   forbid-pending fail-hook-affected-tests delay exit`.split(/\s+/);
 
-export async function probeMocha({ installed, args }: Question): Promise<MochaAnswer> {
-  const require = createRequire(join(installed, "package.json"));
-  const load = (name: string): Foreign =>
-    require([".cjs", ".js"].map((ending) => join(installed, "lib/cli", name + ending)).find(existsSync)!);
-  const given = load("options").loadOptions(args);
+export async function probeMocha(mocha: RunnerPackage, args: string[]): Promise<MochaAnswer> {
+  const given: Foreign = mocha.exported("loadOptions", ...placesOf("options"))(args);
   const list = (name: string): string[] => [given[name] ?? []].flat();
   const spec = [...list("_"), ...list("spec")];
   const search = {
@@ -27,17 +24,21 @@ export async function probeMocha({ installed, args }: Question): Promise<MochaAn
     given[name],
   ]);
   return {
-    engine: require.resolve(installed),
+    engine: mocha.require.resolve(mocha.folder),
     options: Object.fromEntries(options),
     require: list("require"),
-    nodeFlags: nodeFlagsIn(given, load("node-flags").isNodeFlag),
-    files: [...new Set(collect(load("collect-files"), { ...search, spec: spec.length > 0 ? spec : ["./test"] }))],
+    nodeFlags: nodeFlagsIn(given, mocha.exported("isNodeFlag", ...placesOf("node-flags"))),
+    files: [...new Set(collect(mocha, { ...search, spec: spec.length > 0 ? spec : ["./test"] }))],
     first: list("file").map((file) => resolve(file)),
     isParallel: Boolean(given.parallel),
     refused: list("require").includes("@babel/register")
       ? otherBabelPlugin(resolve("package.json"), process.cwd())
       : undefined,
   };
+}
+
+function placesOf(cliModule: string): string[] {
+  return [`lib/cli/${cliModule}.js`, `lib/cli/${cliModule}.cjs`];
 }
 
 /** `--node-option` takes the place of those that are given by their own names. */
@@ -52,13 +53,16 @@ function nodeFlagsIn(given: Foreign, isNodeFlag: (name: string) => boolean): str
     .flatMap((name) => [given[name]].flat().map((value) => flagOf(name.replace(/^v8-/, ""), value)));
 }
 
-function collect(collector: Foreign, search: object): string[] {
+function collect(mocha: RunnerPackage, search: object): string[] {
+  const exports = mocha.require(mocha.file(...placesOf("collect-files")));
+  const collectFiles = exports.collectFiles ?? exports.default ?? exports;
+  if (typeof collectFiles !== "function") throw mocha.release.lacks("collectFiles in mocha");
   try {
-    const found = (collector.collectFiles ?? collector.default ?? collector)(search);
+    const found = collectFiles(search);
     return found.files ?? found;
   } catch (error) {
     // Mocha exits if it finds no file.
-    if ((error as Error).message.startsWith("it exited")) return [];
+    if (error instanceof ExitCalled) return [];
     throw error;
   }
 }

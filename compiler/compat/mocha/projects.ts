@@ -2,8 +2,9 @@
 import type { MochaConfig } from "../../../runtime/protocol/runners.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
 import { fileToPreload } from "../preloads.ts";
+import { answerOf } from "../probe/answer-of.ts";
 import type { MochaAnswer } from "../probe/answers.ts";
-import { askRunner, usesRunner } from "../probe/ask.ts";
+import { usesRunner } from "../probe/ask.ts";
 import { type ModuleSetSpec, refusal, type RunnerContext, type RunnerProject } from "../runner-project.ts";
 import { commandFor, testCommands } from "../scripts.ts";
 
@@ -17,12 +18,12 @@ export async function mochaProjects(
   const { project, signsOf } = context;
   const command = commandFor(/^_?mocha$/, testCommands(project.packageJsonIn(folder)));
   if (!command && !isNeeded && !usesRunner("mocha", /^\.mocharc\./, folder, project)) return [];
-  const { answer, env } = await askRunner<MochaAnswer>("mocha", folder, command, context);
+  const { answer, version, env } = await answerOf<MochaAnswer>("mocha", folder, command, context);
   const { options, files, first } = answer;
   const require = answer.require.flatMap((name) => fileToPreload(name, folder) ?? []);
   const nodeFlags = nodeFlagsOf(command?.env, [...(command?.nodeFlags ?? []), ...answer.nodeFlags]);
   const startUp = nodeStartUp("mocha", folder, nodeFlags);
-  const config: MochaConfig = { options };
+  const config: MochaConfig = { version, options };
   const moduleSet: ModuleSetSpec = { runner: "mocha", root: folder, config, env, rules: startUp.rules };
   // Mocha loads all files into one process. We give each its own, with those others that act on all.
   const signs = await Promise.all(files.map(signsOf));
@@ -36,6 +37,7 @@ export async function mochaProjects(
   const included = new Set(files);
   const runnerProject: RunnerProject = {
     runner: "mocha",
+    version: async () => version,
     includes: (file) => included.has(file),
     specOf: (file) =>
       startUp.applyTo({

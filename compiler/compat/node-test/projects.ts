@@ -1,5 +1,6 @@
 // The files that `node --test` would run, or a starter of it such as borp.
 import { join } from "node:path";
+import { runtimeName } from "../../../runtime/host/platform.ts";
 import { anyOf } from "../../../runtime/host/runtime-flags.ts";
 import type { NodeTestConfig } from "../../../runtime/protocol/runners.ts";
 import { kindAt } from "../../disk/files.ts";
@@ -69,6 +70,7 @@ export async function nodeTestProjects(
   const serialGroup = flagNamed(flags, "--test-concurrency")?.value === "1" ? { name: "node:test" } : undefined;
   const runnerProject: RunnerProject = {
     runner: "node:test",
+    version: async () => (runtimeName === "node" ? process.versions.node : undefined),
     includes: patternMatcher(folder, patterns.length > 0 ? patterns : fallback),
     specOf: (file) => startUp.applyTo({ moduleSet: spec, setups, serialGroup, fixtures: [`${file}.snapshot`] }),
   };

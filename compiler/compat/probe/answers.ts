@@ -34,6 +34,9 @@ export interface Reply<Answer> {
   error?: string;
 }
 
+/** What a probe answers with: the configuration, or why this release of the runner cannot run under tsgo. */
+export type Outcome<Answer> = { answer: Answer; version: string } | { unusable: string };
+
 export interface MochaAnswer {
   engine: string;
   options: Foreign;
@@ -57,6 +60,8 @@ export interface VitestProject {
   includeSource: string[];
   typeTests: { include: string[]; exclude: string[]; tsconfig?: string };
   environment: string;
+  /** The first glob that matches a file overrides `environment`. */
+  environmentsByGlob: [glob: string, environment: string][];
   globalSetup: string[];
   aliases: Alias[];
   extensions: string[];
@@ -68,7 +73,7 @@ export interface VitestProject {
   nodeFlags: string[];
   /** What it asks for and we cannot do. */
   refused: string[];
-  config: Omit<VitestConfig, "exportNames">;
+  config: Omit<VitestConfig, "exportNames" | "version">;
 }
 
 export interface VitestAnswer {

@@ -1,10 +1,16 @@
 // Runs as `probe.cjs QUESTION OUTPUT` in a runner's folder, and writes its reply to that file.
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
+import { RunnerRelease, UnusableRunner } from "../../../runtime/protocol/runner-release.ts";
 import { probeJest } from "../jest/probe.ts";
 import { probeMocha } from "../mocha/probe.ts";
+import { runnerNames } from "../runner-project.ts";
+import { tooOldMessage } from "../versions.ts";
 import { probeVitest } from "../vitest/probe.ts";
-import type { Question, Reply } from "./answers.ts";
+import type { Outcome, Question, Reply } from "./answers.ts";
+import { ExitCalled } from "./exit.ts";
+import { RunnerPackage } from "./internals.ts";
 import { watchReading } from "./reading.ts";
 
 const probes = { vitest: probeVitest, jest: probeJest, mocha: probeMocha };
@@ -19,12 +25,12 @@ async function main(): Promise<void> {
   Object.assign(env, question.env);
   if (question.runner !== "mocha") env.NODE_ENV ??= "test";
   process.exit = (code) => {
-    throw new Error(`it exited with code ${code}`);
+    throw new ExitCalled(code);
   };
   const watcher = watchReading();
   const reply: Partial<Reply<unknown>> = {};
   try {
-    reply.answer = await probes[question.runner](question, watcher.addFile);
+    reply.answer = await probe(question, watcher.addFile);
   } catch (error) {
     reply.error = stripVTControlCharacters(error instanceof Error ? error.message : String(error)).trim();
   }
@@ -38,6 +44,22 @@ async function main(): Promise<void> {
   };
   writeFileSync(output, JSON.stringify(reply));
   exit(0);
+}
+
+async function probe(
+  { runner, installed, args }: Question,
+  addFile: (path: string) => void,
+): Promise<Outcome<unknown>> {
+  const { version } = JSON.parse(readFileSync(join(installed, "package.json"), "utf8")) as { version: string };
+  const tooOld = tooOldMessage(runner, version);
+  if (tooOld !== undefined) return { unusable: tooOld };
+  const runnerPackage = new RunnerPackage(new RunnerRelease(runnerNames[runner], version), installed);
+  try {
+    return { answer: await probes[runner](runnerPackage, args, addFile), version };
+  } catch (error) {
+    if (error instanceof UnusableRunner) return { unusable: error.message };
+    throw error;
+  }
 }
 
 void main();

@@ -1,42 +1,50 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { escapeRegex } from "../../../runtime/protocol/regex.ts";
+import type { RunnerRelease } from "../../../runtime/protocol/runner-release.ts";
 import type { EmitOptions } from "../../compile/options.ts";
 import type { Alias } from "../../resolve/rules.ts";
-import type { Foreign, Question, VitestAnswer, VitestProject } from "../probe/answers.ts";
+import type { Foreign, VitestAnswer, VitestProject } from "../probe/answers.ts";
+import { type RunnerPackage, tryResolve } from "../probe/internals.ts";
 import { pluginJudge } from "./vite-plugins.ts";
 
 /** What the run decides, what differs from one probe to the next, and what only Vitest's main process needs. */
 const leftOut = ["coverage", "browser", "poolOptions", "maxWorkers", "minWorkers", "deps", "bail"];
 
 export async function probeVitest(
-  { installed, args }: Question,
+  installed: RunnerPackage,
+  args: string[],
   addFile: (path: string) => void,
 ): Promise<VitestAnswer> {
-  const { version } = JSON.parse(readFileSync(join(installed, "package.json"), "utf8"));
-  if (Number.parseInt(version) < 3)
-    throw new Error(`version ${version} is too old for --compat: upgrade to 3 or later`);
-  const { createVitest, parseCLI } = await import(pathToFileURL(join(installed, "dist/node.js")).href);
+  const engine = locateEngine(installed);
+  const api: Foreign = await import(pathToFileURL(installed.file("dist/node.js")).href);
+  installed.release.need(api, "vitest/node", ["createVitest", "parseCLI"]);
+  const { createVitest, parseCLI } = api;
   const { options, filter: filters } = parseCLI(["vitest", ...args]);
   const overrides = { watch: false, run: true, ui: false, api: false, coverage: { enabled: false }, reporters: [{}] };
   const { exclude: cliExclude, ...given } = options;
   const vitest = await createVitest("test", { ...given, cliExclude, ...overrides }, {});
-  const foreignPluginsOf = pluginJudge(installed);
+  installed.release.need(vitest, "its Vitest class", ["getRootProject", "projects"]);
+  const foreignPluginsOf = pluginJudge(installed.folder);
   const describe = async (project: Foreign): Promise<VitestProject> => {
     for (const file of project.vite.config.configFileDependencies) addFile(file);
-    return describeProject(project, vitest, await foreignPluginsOf(project.vite.config));
+    return describeProject(project, vitest, installed.release, await foreignPluginsOf(project.vite.config));
   };
   return {
     filters,
     root: await describe(vitest.getRootProject()),
     projects: await Promise.all(vitest.projects.map(describe)),
-    engine: locateEngine(installed),
+    engine,
   };
 }
 
-function describeProject(project: Foreign, vitest: Foreign, foreignPlugins: string[]): VitestProject {
+function describeProject(
+  project: Foreign,
+  vitest: Foreign,
+  release: RunnerRelease,
+  foreignPlugins: string[],
+): VitestProject {
   const { config } = project;
   const vite = project.vite.config;
   const { typecheck } = config;
@@ -44,7 +52,9 @@ function describeProject(project: Foreign, vitest: Foreign, foreignPlugins: stri
   const jsx = jsxOf(vite);
   const aliases = [...jsxAliases(jsx, config.root), ...vite.resolve.alias.filter(isUsers).map(aliasOf)];
   const inline = config.server?.deps?.inline ?? [];
-  const execArgv: string[] = config.execArgv ?? config.poolOptions?.[config.pool]?.execArgv ?? [];
+  // Each version ignores the other's options, but leaves them in its configuration.
+  const isVitest3 = !release.isAtLeast("4.0");
+  const pool: Foreign = isVitest3 ? poolOptionsOf(config, vitest.config) : { execArgv: config.execArgv };
   return {
     name: project.name,
     root: config.root,
@@ -60,6 +70,7 @@ function describeProject(project: Foreign, vitest: Foreign, foreignPlugins: stri
         }
       : { include: [], exclude: [] },
     environment: config.environment,
+    environmentsByGlob: isVitest3 ? config.environmentMatchGlobs : [],
     globalSetup: config.globalSetup,
     aliases,
     extensions: vite.resolve.extensions,
@@ -68,10 +79,8 @@ function describeProject(project: Foreign, vitest: Foreign, foreignPlugins: stri
       .map((name) => name.replace("development|production", "development")),
     css: cssOf(config.css),
     jsx,
-    isSerial: [config, vitest.config].some(
-      ({ fileParallelism, maxWorkers }) => fileParallelism === false || maxWorkers === 1,
-    ),
-    nodeFlags: execArgv,
+    isSerial: Boolean(pool.singleFork || pool.singleThread) || [config, vitest.config].some(hasOneWorker),
+    nodeFlags: pool.execArgv ?? [],
     refused: refusedIn(config, vitest.config, foreignPlugins),
     config: {
       resolved: portable(project.serializedConfig, vite.test ?? {}),
@@ -88,6 +97,16 @@ function describeProject(project: Foreign, vitest: Foreign, foreignPlugins: stri
   };
 }
 
+/** Only the root can give flags to Node. */
+function poolOptionsOf({ pool, poolOptions }: Foreign, root: Foreign): Foreign {
+  const ofRoot = root.poolOptions?.[pool];
+  return { ...ofRoot, ...poolOptions?.[pool], execArgv: ofRoot?.execArgv };
+}
+
+function hasOneWorker({ fileParallelism, maxWorkers }: Foreign): boolean {
+  return fileParallelism === false || maxWorkers === 1;
+}
+
 function portable(serialized: Foreign, written: Foreign): Foreign {
   const kept = Object.fromEntries(Object.entries(serialized).filter(([name]) => !leftOut.includes(name)));
   const snapshotOptions = { ...serialized.snapshotOptions, updateSnapshot: undefined };
@@ -101,7 +120,8 @@ function refusedIn(config: Foreign, root: Foreign, foreignPlugins: string[]): st
   const options = {
     runner: config.runner,
     snapshotEnvironment: config.snapshotEnvironment,
-    resolveSnapshotPath: root.resolveSnapshotPath,
+    // Vitest moves it there, and heeds only the root's.
+    resolveSnapshotPath: root.snapshotOptions.resolveSnapshotPath,
   };
   const hasOwnPool = !/^((vmT|t)hreads|(vmF|f)orks)$/.test(config.pool);
   if (config.browser?.enabled) return ["browser mode"];
@@ -159,9 +179,10 @@ const engineRoles: Record<string, { names: string[]; from?: string }> = {
 };
 
 /** Vitest's worker is not public, and its files are named by their hashes. So they are searched for what it uses. */
-function locateEngine(installed: string): VitestAnswer["engine"] {
-  const chunks = ["dist/chunks", "dist"].flatMap((folder) =>
-    readdirSync(join(installed, folder)).flatMap((name) => (name.endsWith(".js") ? join(installed, folder, name) : [])),
+function locateEngine(installed: RunnerPackage): VitestAnswer["engine"] {
+  const folders = [installed.file("dist/chunks"), installed.file("dist")];
+  const chunks = folders.flatMap((folder) =>
+    readdirSync(folder).flatMap((name) => (name.endsWith(".js") ? join(folder, name) : [])),
   );
   const texts = new Map<string, string>();
   const exportedAs = (file: string, name: string, mustDeclare: boolean): string | undefined => {
@@ -182,14 +203,13 @@ function locateEngine(installed: string): VitestAnswer["engine"] {
       ...chunks.map((file) => ({ file, name: exportedAs(file, name, true) })),
     ]);
     const found = candidates.find(({ name }) => name !== undefined);
-    if (!found) throw new Error(`this version is not one that tsgo knows: it has no ${role}`);
+    if (!found) throw installed.release.lacks(`module that exports ${names[0]}`);
     return [role, found];
   });
-  return { ...Object.fromEntries(located), vitest: { file: join(installed, "dist/index.js"), name: "" } };
+  return { ...Object.fromEntries(located), vitest: { file: installed.file("dist/index.js"), name: "" } };
 }
 
-function entryOf(name: string, installed: string): string | undefined {
-  const require = createRequire(join(installed, "package.json"));
+function entryOf(name: string, { require }: RunnerPackage): string | undefined {
   const isDependency = require("./package.json").dependencies?.[name] !== undefined;
-  return isDependency ? require.resolve(name) : undefined;
+  return isDependency ? tryResolve(require, name) : undefined;
 }

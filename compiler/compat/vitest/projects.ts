@@ -8,8 +8,9 @@ import { NodeResolver } from "../../resolve/node-resolver.ts";
 import { memoize } from "../../util/memoize.ts";
 import { patternMatcher } from "../matching.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
+import { answerOf } from "../probe/answer-of.ts";
 import type { VitestAnswer, VitestProject } from "../probe/answers.ts";
-import { askRunner, usesRunner } from "../probe/ask.ts";
+import { usesRunner } from "../probe/ask.ts";
 import type { Rules } from "../rules.ts";
 import {
   type FileSpec,
@@ -38,13 +39,13 @@ export async function vitestProjects(
   const command = commandFor(/^vitest$/, testCommands(project.packageJsonIn(folder)));
   if (!command && !isNeeded && !usesRunner("vitest", /^vitest\.(config|workspace|projects)\.\w+$/, folder, project))
     return [];
-  const { answer, env } = await askRunner<VitestAnswer>("vitest", folder, command, context);
+  const { answer, version, env } = await answerOf<VitestAnswer>("vitest", folder, command, context);
   const startUpOf = memoize((found: VitestProject) =>
     nodeStartUp("vitest", folder, nodeFlagsOf(command?.env, [...(command?.nodeFlags ?? []), ...found.nodeFlags])),
   );
   const moduleSetOf = (found: VitestProject): ModuleSetSpec => {
     const exportNames = Object.fromEntries(Object.entries(answer.engine).map(([role, { name }]) => [role, name]));
-    const config: VitestConfig = { ...found.config, exportNames };
+    const config: VitestConfig = { ...found.config, version, exportNames };
     return { runner: "vitest", root: folder, config, env, rules: rulesOf(found, startUpOf(found), context) };
   };
   const engine = Object.fromEntries(Object.entries(answer.engine).map(([role, { file }]) => [role, [file]]));
@@ -72,6 +73,7 @@ export async function vitestProjects(
     );
     return {
       ...runnerProject,
+      version: async () => version,
       includes: (file) => isNamed(file) && runnerProject.includes(file),
       specOf(file) {
         const tsconfig = judges.find(({ takes }) => takes(file))?.tsconfig;
@@ -113,7 +115,7 @@ function stylesheetRefusals({ css: { include, exclude } }: VitestProject): Rules
   ];
 }
 
-function projectOf(found: VitestProject, common: FileSpec, { project }: RunnerContext): RunnerProject {
+function projectOf(found: VitestProject, common: FileSpec, { project }: RunnerContext): Omit<RunnerProject, "version"> {
   const { dir, exclude, typeTests } = found;
   const { resolved } = found.config;
   const textOf = (file: string): string => project.files.text(file) ?? "";
@@ -124,6 +126,9 @@ function projectOf(found: VitestProject, common: FileSpec, { project }: RunnerCo
   const isAnyFile = patternMatcher(dir, ["**"]);
   const isKept = patternMatcher(dir, ["**"], exclude);
   const isTypeTest = patternMatcher(dir, typeTests.include, typeTests.exclude);
+  const environments = found.environmentsByGlob.map(([glob, name]) => ({ takes: patternMatcher(dir, [glob]), name }));
+  const environmentOf = (file: string): string =>
+    environments.find(({ takes }) => takes(file))?.name ?? found.environment;
   const loaded = [
     ...resolved.setupFiles,
     ...resolved.snapshotSerializers,
@@ -137,7 +142,7 @@ function projectOf(found: VitestProject, common: FileSpec, { project }: RunnerCo
     excludes: (file) => isAnyFile(file) && !isKept(file),
     specOf(file) {
       if (!runs(file)) return { moduleSet: common.moduleSet, checksTypes: true, isTypesOnly: true };
-      const settings = settingsIn(textOf(file), found.environment);
+      const settings = settingsIn(textOf(file), environmentOf(file));
       const { library, problem } = libraryOf(settings.environment, found.root, common.engine!.vitest![0]!);
       return {
         ...common,

@@ -1,7 +1,9 @@
 // Deno's checks that a test closes what it opens, and nothing else.
 import { trackedResources } from "../../harness/guards/resources.ts";
 import { denoCore } from "../../host/deno-internals.ts";
-import { Promise, setImmediate, setTimeout } from "../../host/originals.ts";
+import { process, Promise, setImmediate, setTimeout } from "../../host/originals.ts";
+import { deno } from "../../host/platform.ts";
+import { RunnerRelease } from "../../protocol/runner-release.ts";
 import type { Definition } from "./definitions.ts";
 
 /** What is open, each with its description. */
@@ -15,7 +17,14 @@ export class Sanitizers {
   #baseline: Activity = new Map();
 
   constructor(definitions: Definition[]) {
-    if (definitions.some(({ sanitizeOps }) => sanitizeOps)) denoCore?.setLeakTracingEnabled(true);
+    if (!deno) return;
+    const release = new RunnerRelease("Deno", process.versions.deno!);
+    // Without these, a leak would pass unseen.
+    if (definitions.some(({ sanitizeResources }) => sanitizeResources))
+      release.need(denoCore, "its core", ["resources"]);
+    if (!definitions.some(({ sanitizeOps }) => sanitizeOps)) return;
+    release.need(denoCore, "its core", ["setLeakTracingEnabled", "getAllLeakTraces"]);
+    denoCore!.setLeakTracingEnabled(true);
   }
 
   takeBaseline(): void {

@@ -12,11 +12,20 @@ import { loadModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
 import { moduleNamed } from "../../loader/registry.ts";
 import type { ModuleImage } from "../../protocol/image.ts";
+import { RunnerRelease } from "../../protocol/runner-release.ts";
 import type { JestConfig, JestSettings } from "../../protocol/runners.ts";
 import { CircusEvents } from "./events.ts";
 import { Sandbox } from "./sandbox.ts";
 
 type JestPart = LoadedPart<JestConfig, JestSettings>;
+
+/** What we call of Jest's own objects. */
+const usedOf = {
+  environment: ["global", "moduleMocker", "fakeTimers", "fakeTimersModern", "getVmContext", "setup", "teardown"],
+  mocker: ["fn", "spyOn", "getMetadata", "generateFromMetadata", "clearAllMocks", "resetAllMocks", "restoreAllMocks"],
+  circus: ["initialize", "runAndTransformResultsToJestFormat"],
+  snapshotState: ["markSnapshotsAsCheckedForTest", "getUncheckedCount", "removeUncheckedKeys", "save"],
+};
 
 export const jestAdapter: RunnerAdapter = {
   async run(file: FileRun, part: JestPart): Promise<void> {
@@ -25,8 +34,9 @@ export const jestAdapter: RunnerAdapter = {
     process.env.JEST_WORKER_ID = "1";
     offerGracefulQueue();
     const globalConfig = globalConfigOf(part);
-    const environment = await newEnvironment(part, globalConfig);
-    const sandbox = new Sandbox(environment, part.config.project, globalConfig, part.module);
+    const release = new RunnerRelease("Jest", part.config.version);
+    const environment = await newEnvironment(part, globalConfig, release);
+    const sandbox = new Sandbox(release, environment, part.config.project, globalConfig, part.module);
     file.keepAlive();
     try {
       for (const module of part.role("setupFiles")) await runSetupFile(module, sandbox);
@@ -66,10 +76,11 @@ function globalConfigOf({ config, writesSnapshots }: JestPart): Patchable {
   return { seed: Math.floor(Math.random() * 2 ** 31), ...config.global, ci, updateSnapshot };
 }
 
-async function newEnvironment(part: JestPart, globalConfig: Patchable): Promise<Patchable> {
+async function newEnvironment(part: JestPart, globalConfig: Patchable, release: RunnerRelease): Promise<Patchable> {
   const { pragmas } = part.settings;
   const { project } = part.config;
   const Environment = defaultOf((await loadModule(part.role("environment")[0]!)).exports);
+  if (typeof Environment !== "function") throw release.lacks("class in the module of its environment");
   const testEnvironmentOptions = {
     ...project.testEnvironmentOptions,
     ...parseJson(pragmas["jest-environment-options"] ?? "{}"),
@@ -84,6 +95,8 @@ async function newEnvironment(part: JestPart, globalConfig: Patchable): Promise<
   const environment = unnoticed(
     () => new Environment({ globalConfig, projectConfig: { ...project, testEnvironmentOptions } }, context),
   );
+  release.need(environment, "its environment", usedOf.environment);
+  release.need(environment.moduleMocker, "jest-mock", usedOf.mocker);
   const { global } = environment;
   global.process.env = trackingProxy(global.process.env);
   global.console = console;
@@ -99,10 +112,11 @@ async function runSetupFile(module: ModuleImage, sandbox: Sandbox): Promise<void
 }
 
 async function runCircus(file: FileRun, part: JestPart, sandbox: Sandbox, globalConfig: Patchable): Promise<void> {
-  const { environment } = sandbox;
+  const { environment, release } = sandbox;
   const config = part.config.project;
   const testPath = fileOf(part.module);
   const circus = sandbox.loadInternal(part.role("circus")[0]!) as Patchable;
+  release.need(circus, "jest-circus", usedOf.circus);
   const events = new CircusEvents(file, () => sandbox.hasRetries);
   environment.handleTestEvent = events.handle;
   const { globals, snapshotState } = await circus.initialize({
@@ -115,8 +129,14 @@ async function runCircus(file: FileRun, part: JestPart, sandbox: Sandbox, global
     runtime: { enterTestCode() {}, leaveTestCode() {} },
     setGlobalsForRuntime: (given: object) => (sandbox.globals = given),
   });
+  if (!events.hasHeardAny) throw release.lacks("call of handleTestEvent in jest-circus");
+  release.need(snapshotState, "jest-snapshot", usedOf.snapshotState);
   sandbox.prepareEachTest(globals.beforeEach);
-  for (const module of part.role("setupFilesAfterEnv")) await runSetupFile(module, sandbox);
+  for (const module of part.role("setupFilesAfterEnv")) {
+    // Jest 29 does not call a function that such a file exports.
+    if (release.isAtLeast("30.0")) await runSetupFile(module, sandbox);
+    else await sandbox.load(module);
+  }
   await file.unlessCut(sandbox.load(part.module));
   const results = await circus.runAndTransformResultsToJestFormat({ config, globalConfig, testPath });
   events.finish();

@@ -25,6 +25,10 @@ export class CircusEvents {
     this.#mayRetry = mayRetry;
   }
 
+  get hasHeardAny(): boolean {
+    return this.#state !== undefined;
+  }
+
   readonly handle = (event: Patchable, state: Patchable): void => {
     const { test, hook, describeBlock } = event;
     this.#state = state;

@@ -3,7 +3,9 @@ import { pendingExitCode } from "../../host/exit-code.ts";
 import type { Patchable } from "../../host/intercept.ts";
 import { Error, process } from "../../host/originals.ts";
 import type { ModuleImage } from "../../protocol/image.ts";
+import type { RunnerRelease } from "../../protocol/runner-release.ts";
 import { EsModules } from "./es-modules.ts";
+import { methodsMissingFrom } from "./methods.ts";
 import { InternalModules, Modules, type Realm } from "./modules.ts";
 
 const timerMethods = `advanceTimersByTime advanceTimersByTimeAsync advanceTimersToNextFrame advanceTimersToNextTimer
@@ -14,6 +16,7 @@ const timerMethods = `advanceTimersByTime advanceTimersByTimeAsync advanceTimers
 
 export class Sandbox implements Realm {
   readonly environment: Patchable;
+  readonly release: RunnerRelease;
   readonly modules: Modules;
   /** `describe`, `expect` and the rest, once circus is ready. */
   globals: object | undefined;
@@ -26,7 +29,14 @@ export class Sandbox implements Realm {
   #timers: Patchable;
   #isTornDown = false;
 
-  constructor(environment: Patchable, config: Patchable, globalConfig: Patchable, testFile: ModuleImage) {
+  constructor(
+    release: RunnerRelease,
+    environment: Patchable,
+    config: Patchable,
+    globalConfig: Patchable,
+    testFile: ModuleImage,
+  ) {
+    this.release = release;
     this.environment = environment;
     this.#config = config;
     this.#globalConfig = globalConfig;
@@ -121,12 +131,13 @@ export class Sandbox implements Realm {
     const jest: Patchable = {
       fn: moduleMocker.fn.bind(moduleMocker),
       spyOn: moduleMocker.spyOn.bind(moduleMocker),
-      replaceProperty: moduleMocker.replaceProperty.bind(moduleMocker),
+      replaceProperty: moduleMocker.replaceProperty?.bind(moduleMocker),
       isMockFunction: moduleMocker.isMockFunction,
       mocked: (value: unknown) => value,
       requireActual: (specifier: string) => modules.requireActual(specifier, from),
       requireMock: (specifier: string) => modules.requireMock(specifier, from),
       createMockFromModule: (specifier: string) => modules.generateMock(specifier, from),
+      genMockFromModule: (specifier: string) => modules.generateMock(specifier, from),
       isolateModulesAsync: (fn: () => Promise<void>) => modules.isolatedAsync(fn),
       getSeed: () => this.#globalConfig.seed,
       isEnvironmentTornDown: () => this.#isTornDown,
@@ -138,6 +149,7 @@ export class Sandbox implements Realm {
         return jest;
       };
     }
+    for (const name of methodsMissingFrom(this.release)) delete jest[name];
     return jest;
   }
 

@@ -8,6 +8,7 @@ import { afterCall, beforeCall, intercept, type Patchable } from "../../host/int
 import { process, Promise } from "../../host/originals.ts";
 import { loadModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
+import { RunnerRelease } from "../../protocol/runner-release.ts";
 import type { MochaConfig } from "../../protocol/runners.ts";
 
 export const mochaAdapter: RunnerAdapter = {
@@ -15,6 +16,7 @@ export const mochaAdapter: RunnerAdapter = {
     await part.preload();
     const { exports } = (await loadModule(part.role("engine")[0]!)) as { exports: Patchable };
     const Mocha = exports.default ?? exports;
+    checkInternals(Mocha, new RunnerRelease("Mocha", part.config.version));
     const plugins = await loadPlugins(part);
     const mocha = new Mocha({ ...part.config.options, ...plugins, reporter: class Silent {} });
     for (const module of part.role("files")) {
@@ -40,6 +42,15 @@ export const mochaAdapter: RunnerAdapter = {
     if (!part.config.options.exit) await file.drain();
   },
 };
+
+/** Patching a method that is gone does nothing, so without this check its tests would go unreported. */
+function checkInternals(Mocha: Patchable, release: RunnerRelease): void {
+  release.need(Mocha, "its main module", ["Runner", "Runnable", "Suite"]);
+  const suite = new Mocha.Suite("");
+  release.need(suite, "its Suite class", ["hasOnly", "filterOnly"]);
+  release.need(new Mocha.Runner(suite), "its Runner class", ["_addEventListener", "runTest", "uncaught", "abort"]);
+  release.need(Mocha.Runnable.prototype, "its Runnable class", ["timeout"]);
+}
 
 /** What the modules of `--require` export: root hooks and global fixtures. */
 async function loadPlugins(part: LoadedPart): Promise<object> {

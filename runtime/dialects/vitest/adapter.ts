@@ -11,7 +11,7 @@ import { provideModule } from "../../loader/target.ts";
 import type { VitestConfig, VitestSettings } from "../../protocol/runners.ts";
 import { isVitests, Modules } from "./modules.ts";
 import { followTasks } from "./tasks.ts";
-import { engineOf, installWorker, offerBuiltins, type VitestPart } from "./worker.ts";
+import { engineOf, installWorker, offerBuiltins, releaseOf, type VitestPart } from "./worker.ts";
 
 export const vitestAdapter: RunnerAdapter = {
   async run(file: FileRun, part: VitestPart): Promise<void> {
@@ -31,6 +31,7 @@ export const vitestAdapter: RunnerAdapter = {
     };
     if (debugging.isOn) suspendTimeouts();
     const vitest = await loadVitest(part);
+    releaseOf(part).need(vitest, "its main module", ["chai", "expect", "vi"]);
     const environment = await setUpEnvironment(part, worker);
     offerBuiltins();
     Object.defineProperty(globalThis, "__vitest_index__", { value: vitest, configurable: true });

@@ -5,13 +5,23 @@ import { builtin, dirname, join, process, resolve } from "../../host/originals.t
 import { readEnv } from "../../host/platform.ts";
 import { requireEsModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
+import { RunnerRelease } from "../../protocol/runner-release.ts";
 import type { VitestConfig, VitestSettings } from "../../protocol/runners.ts";
 
 export type VitestPart = LoadedPart<VitestConfig, VitestSettings>;
 
+export function releaseOf(part: VitestPart): RunnerRelease {
+  return new RunnerRelease("Vitest", part.config.version);
+}
+
 /** Gives one of Vitest's own functions or classes, by the name that it has in Vitest's source. */
 export function engineOf(part: VitestPart): (name: string) => any {
-  return (name) => (requireEsModule(part.role(name)[0]!) as Patchable)[part.config.exportNames[name]!];
+  return (name) => {
+    const exports = requireEsModule(part.role(name)[0]!) as Patchable;
+    const value = exports[part.config.exportNames[name]!];
+    if (value === undefined) throw releaseOf(part).lacks(`module that exports ${name}`);
+    return value;
+  };
 }
 
 const booleanVariables = new Set<string | symbol>(["DEV", "PROD", "SSR"]);
