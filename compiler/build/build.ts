@@ -124,10 +124,8 @@ export class Build {
 
   /** Gives the package's files of other runners, and leaves it the rest as its test files. */
   async #claim(pkg: Package): Promise<ForeignFile[]> {
-    const { foreign, ours, runnerProjects, notices } = await this.#claimsOf(pkg.project).of(
-      pkg,
-      this.#options.benchmarks,
-    );
+    const claims = this.#claimsOf(pkg.project);
+    const { foreign, ours, runnerProjects, notices } = await claims.of(pkg, this.#options.benchmarks);
     const taken = new Set([...ours, ...foreign.map(({ file }) => file)]);
     pkg.testFiles = ours;
     pkg.lookalikes = pkg.lookalikes.filter((file) => !taken.has(file));

@@ -13,7 +13,7 @@ export const testedVersions: Record<Runner, { oldest: string; newest: string }> 
   deno: { oldest: "2.9", newest: "2.9" },
 };
 
-/** Says why the version cannot be used, if it is too old. */
+/** Says why a version of Vitest, Jest or Mocha cannot be used, if it is too old. */
 export function tooOldMessage(runner: Runner, version: string): string | undefined {
   const { oldest } = testedVersions[runner];
   if (compareFeatureVersions(version, oldest) >= 0) return undefined;

@@ -6,7 +6,7 @@ import { testedVersions } from "../../compiler/compat/versions.ts";
 import { outputOf, parseEvents } from "../support/events.js";
 import { marks, oracles, readReport } from "../support/oracles.js";
 import { runParallel } from "../support/parallel.js";
-import { pinnedReleases, releasesIn } from "../support/runner-sets.js";
+import { installedVersion, pinnedReleases, releasesIn } from "../support/runner-sets.js";
 import { Sandbox } from "../support/sandbox.js";
 import { findTool, need, repo, toolsModules } from "../support/tools.js";
 import { parseTxtar } from "../support/txtar.js";
@@ -42,6 +42,7 @@ export function TestTestedVersionsAreThosePinned() {
 
 async function compare(t, { runner, version, modules }, { comment, files }) {
   need(t, "libraries", "node24", "runner-sets");
+  assert.equal(installedVersion({ runner, modules }), version, `install ${dirname(modules)} again`);
   const sandbox = new Sandbox(t, { ...marks, ...files });
   // The set's own Node comes first, if it has one.
   sandbox.env.PATH = [join(modules, ".bin"), dirname(findTool("node24")), sandbox.env.PATH].join(delimiter);

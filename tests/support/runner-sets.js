@@ -15,8 +15,8 @@ export function pinnedReleases() {
 
 /** Gives each runner that a folder's package.json depends on, as { runner, version, modules }. */
 export function releasesIn(folder) {
-  const { dependencies, devDependencies } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-  const { packages } = JSON.parse(readFileSync(join(folder, "package-lock.json"), "utf8"));
+  const { dependencies, devDependencies } = readJson(folder, "package.json");
+  const { packages } = readJson(folder, "package-lock.json");
   return Object.entries(packageNames)
     .filter(([, name]) => name in { ...dependencies, ...devDependencies })
     .map(([runner, name]) => ({
@@ -24,4 +24,12 @@ export function releasesIn(folder) {
       version: packages[`node_modules/${name}`].version,
       modules: join(folder, "node_modules"),
     }));
+}
+
+export function installedVersion({ runner, modules }) {
+  return readJson(modules, packageNames[runner], "package.json").version;
+}
+
+function readJson(...path) {
+  return JSON.parse(readFileSync(join(...path), "utf8"));
 }
