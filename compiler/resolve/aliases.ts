@@ -58,7 +58,7 @@ export function aliasCandidates(specifier: string, paths: Paths, baseUrl: string
   return [...targets, ...fallback];
 }
 
-/** The exact pattern, or else the first with the longest text before its `*`. `wild` is what that stands for. */
+/** The exact pattern, or else the first with the longest text before its `*`. `wild` is the text that the `*` matches. */
 export function matchPattern(specifier: string, patterns: string[]): { pattern: string; wild?: string } | undefined {
   if (patterns.includes(specifier)) return { pattern: specifier };
   let best: { pattern: string; head: string; tail: string } | undefined;

@@ -4,7 +4,7 @@ import { usuallyIgnoresCase } from "../../runtime/host/platform.ts";
 import { kindAt, realPathOf } from "../disk/files.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
 import { requireOwn } from "../installation.ts";
-import { lazy } from "../util/memoize.ts";
+import { lazy, memoize } from "../util/memoize.ts";
 import { extensionsFor, type Preference } from "./candidates.ts";
 
 export type Mode = "import" | "require";
@@ -12,6 +12,8 @@ export type Mode = "import" | "require";
 interface Found {
   path?: string;
   error?: string;
+  /** Set if the error is that nothing is there, and not that a package forbids it or is damaged. */
+  isMissing?: boolean;
 }
 
 function newResolver(): ResolverFactory {
@@ -38,9 +40,12 @@ export class NodeResolver {
     // The resolver would take `name/folder/.` for a file.
     const request = specifier.replace(/\/\.{1,2}$/, "$&/");
     const asNode = this.#resolverFor(mode, "node", conditions).sync(folder, request);
-    const found = asNode.path === undefined ? this.#resolverFor(mode, "js", conditions).sync(folder, request) : asNode;
+    const { path, error } =
+      asNode.path === undefined ? this.#resolverFor(mode, "js", conditions).sync(folder, request) : asNode;
+    // The resolver gives its errors as text and nothing else. This is the one place that reads it.
+    if (path === undefined) return { error, isMissing: error?.startsWith("Cannot find module") };
     // It keeps the specifier's spelling, and each spelling would be another module.
-    return usuallyIgnoresCase && found.path !== undefined ? { path: realPathOf(found.path) } : found;
+    return { path: usuallyIgnoresCase ? realPathOf(path) : path };
   }
 
   #resolverFor(mode: Mode, prefers: Preference, conditions: string[]): ResolverFactory {
@@ -60,7 +65,7 @@ export class NodeResolver {
 
   resolvePackage(folder: string, specifier: string, mode: Mode, conditions: string[]): Found {
     const result = this.resolve(folder, specifier, mode, conditions);
-    if (!result.error?.includes("JSON")) return result;
+    if (result.path !== undefined || this.#canReadManifestOf(folder)) return result;
     // The resolver reads only UTF-8 manifests. From inside the package it has no need of the project's.
     const name = packageNameOf(specifier) ?? "";
     const installed = findInstalled(folder, name);
@@ -68,6 +73,12 @@ export class NodeResolver {
       ? this.resolveInPackage(realPathOf(installed), name, specifier.slice(name.length), mode, conditions)
       : result;
   }
+
+  /** The resolver finds no file at all below a package.json that it cannot read, not even that one. */
+  readonly #canReadManifestOf = memoize((folder): boolean => {
+    const owner = ancestors(folder).find((ancestor) => kindAt(join(ancestor, "package.json")) === "file");
+    return owner === undefined || this.#base().sync(owner, "./package.json").path !== undefined;
+  });
 
   /** Resolves a subpath of a package whose folder is known. One with `exports` answers to its own name from inside. */
   resolveInPackage(folder: string, name: string, subpath: string, mode: Mode, conditions: string[]): Found {

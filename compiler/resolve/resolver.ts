@@ -216,16 +216,14 @@ export class Resolver {
   #byPackage(specifier: string, search: Search): Resolution {
     const { folder, mode, config } = search;
     const conditions = this.#conditionsOf(search);
-    const { path, error = "" } = this.node.resolvePackage(folder, specifier, mode, conditions);
+    const { path, error = "", isMissing } = this.node.resolvePackage(folder, specifier, mode, conditions);
     if (path !== undefined) return { kind: "file", file: this.#withSuffix(path, search) };
     // A file that a package names for this mode, and has yet to build, is missing as it is for any runtime.
-    const isNotFound = error.startsWith("Cannot find module");
-    if (config && !isNotFound) {
+    if (config && !isMissing) {
       const other = this.node.resolvePackage(folder, specifier, otherMode[mode], conditions);
       if (other.path !== undefined) return { kind: "file", file: this.#withSuffix(other.path, search) };
     }
-    if (error.includes("Builtin")) return { kind: "builtin", name: /node:[\w/]+/.exec(error)?.[0] ?? specifier };
-    if (!isNotFound) return { kind: "missing", reason: error, isInstalled: true };
+    if (!isMissing) return { kind: "missing", reason: error, isInstalled: true };
     const lacksYarn = !isUnderPnp && ancestors(folder).some((dir) => this.#project.files.has(dir, ".pnp.cjs"));
     if (lacksYarn) return { kind: "missing", reason: "this project uses Plug'n'Play: start tsgo through yarn" };
     const pathsHint = config?.options.paths ? ' and the tsconfig\'s "paths"' : "";

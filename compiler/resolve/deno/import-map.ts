@@ -33,7 +33,7 @@ export function readImportMap(data: JsonObject, base: string, coversSubpaths: bo
   };
 }
 
-/** The URL that a specifier stands for, or nothing for a bare one that the map does not know. */
+/** The URL that a specifier maps to, or nothing for a bare one that the map does not know. */
 export function applyImportMap(
   { imports, scopes }: ImportMap,
   specifier: string,
