@@ -10,6 +10,7 @@ import { formatDuration } from "../protocol/duration.ts";
 import type { Options } from "../protocol/flags.ts";
 import type { Image } from "../protocol/image.ts";
 import type { Driver, Outlet } from "../protocol/messages.ts";
+import type { Retirement } from "../protocol/reasons.ts";
 import { interruptedExitCode } from "../protocol/stopping.ts";
 import { openChannel, send } from "./channel.ts";
 import { prepareCounters, withCounts } from "./coverage.ts";
@@ -44,10 +45,10 @@ export interface Assignment {
 export interface Recycler {
   /** Called when the guards are up, before any code under test. */
   begin(isPart: boolean): Promise<void>;
-  /** Cancels what an exit would. Gives false if any other work is pending. */
-  settle(): Promise<boolean>;
-  /** Puts the process back as it was. Returns false if there is any doubt of that. */
-  restore(): boolean;
+  /** Cancels what an exit would. Gives a reason if the process cannot go on, as when other work is pending. */
+  settle(): Promise<Retirement | undefined>;
+  /** Puts the process back as it was. Gives a reason unless that is sure to have worked. */
+  restore(): Retirement | undefined;
 }
 
 let isWatchingResources = false;
@@ -94,17 +95,17 @@ export class Harness {
     } catch (error) {
       session.failPackage("the harness failed:", describeThrown(error));
     }
-    const mayStay = this.#recycler && !session.stopReason && (await this.#recycler.settle()) && !session.stopReason;
-    const { code, stays } = this.#conclude(mayStay ? this.#recycler : undefined);
+    const unsettled = this.#recycler && !session.stopReason ? await this.#recycler.settle() : undefined;
+    const { code, stays } = this.#conclude(unsettled);
     if (!stays) leave(code);
   }
 
   #finish(): never {
-    return leave(this.#conclude(undefined).code);
+    return leave(this.#conclude({ kind: "early-exit" }).code);
   }
 
-  /** Says all that there is to say. */
-  #conclude(recycler: Recycler | undefined): { code: number; stays: boolean | undefined } {
+  /** Says all that there is to say. `retirement` is set if it is known already that the process must end. */
+  #conclude(retirement: Retirement | undefined): { code: number; stays: boolean | undefined } {
     const session = this.#session;
     if (this.#isFinishing) throw new Unwind(undefined, "an exit while exiting");
     this.#isFinishing = true;
@@ -123,9 +124,11 @@ export class Harness {
     const Coverage = this.#image.coverage && withCounts(this.#image.coverage, this.#image.dir);
     const EmptyFiles = this.#run.emptyFiles;
     const ExitCode = this.#exitCode();
-    const Stays = recycler?.restore() || undefined;
+    const stopped: Retirement | undefined = stopKind && { kind: "stop", detail: stopKind };
+    const Retires = this.#recycler && (stopped ?? retirement ?? this.#recycler.restore());
+    const Stays = (this.#recycler && !Retires) || undefined;
     return {
-      code: this.#outlet.end({ Action: "end", ExitCode, Fields, Inputs, EmptyFiles, Coverage, Stays }),
+      code: this.#outlet.end({ Action: "end", ExitCode, Fields, Inputs, EmptyFiles, Coverage, Stays, Retires }),
       stays: Stays,
     };
   }

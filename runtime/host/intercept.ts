@@ -85,7 +85,7 @@ export function replaceMember(owner: Patchable, key: string, change: (value: unk
   patching.around(owner, key, () => Object.defineProperty(owner, key, { get: getChanged, set: settle }));
 }
 
-/** Like `intercept`, without loading what stands behind a getter. */
+/** Like `intercept`, without loading what is behind a getter. */
 export function interceptLazily(owner: Patchable, key: string, around: Around): void {
   replaceMember(owner, key, (value) => (typeof value === "function" ? wrap(value, around) : value));
 }

@@ -132,7 +132,7 @@ function parseBenchtime(text: string): Options["benchtime"] {
   throw new UsageError(`bad --benchtime "${text}": give a duration such as 2s, or a count such as 100x`);
 }
 
-/** `zero` is the time that a duration of 0 stands for. */
+/** `zero` is the time that a duration of 0 means. */
 function parseBudget(flag: string, text: string, zero: number): Budget {
   if (/^\d+x$/.test(text)) return { milliseconds: Infinity, executions: Number.parseInt(text) };
   const milliseconds = parseDuration(text);

@@ -4,6 +4,7 @@ import type { Event } from "./events.ts";
 import type { FuzzOrder, InputMessage } from "./fuzzing.ts";
 import type { FileCounts } from "./image.ts";
 import type { Provision } from "./parts.ts";
+import type { Retirement } from "./reasons.ts";
 
 export type TestMessage = Omit<Event, "Time" | "Package">;
 
@@ -19,7 +20,7 @@ export interface Inputs {
   written?: string[];
   /** The runtime's flags, as the process saw them. */
   runtimeArgs?: string[];
-  /** Set if the run used something that cannot be tracked. */
+  /** Its first taint: something that it used and that cannot be tracked. The name is part of the binary format. */
   untracked?: string;
 }
 
@@ -31,6 +32,8 @@ export interface EndMessage {
   Inputs?: Inputs;
   /** The process does not exit: it is as it was, and waits for another unit. */
   Stays?: boolean;
+  /** Why a reusable worker does not stay. */
+  Retires?: Retirement;
   /** The selected test files in which no test was found, by path from the project root. */
   EmptyFiles?: string[];
   /** Istanbul's file coverage, by path from the project root. */
@@ -118,7 +121,7 @@ export interface Driver {
 }
 
 export const driverFlag = "--tsgo-driver=";
-/** Stands in that flag for a driver that is too long for a command line. */
+/** In that flag, it takes the place of a driver that is too long for a command line. */
 export const driverOnStdin = "-";
 /** Names a folder for temporary files, which the launcher removes whatever becomes of the binary. */
 export const scratchFlag = "--tsgo-scratch=";

@@ -1,6 +1,6 @@
 // What a test borrows from the machine, and gives back in a cleanup.
 import { send } from "../../harness/channel.ts";
-import { noteFile, noteUntracked } from "../../harness/inputs/ledger.ts";
+import { noteFile, noteTaint } from "../../harness/inputs/ledger.ts";
 import type { Test } from "../../harness/scheduler/running-test.ts";
 import { makeIgnoredFolder, removeFolder, safeFolderName } from "../../host/folders.ts";
 import { chdir, cwd, isAbsolute, join, mkdirSync, mkdtempSync, process, resolve } from "../../host/originals.ts";
@@ -22,7 +22,7 @@ export function makeTempDir(test: Test): string {
 export function makeArtifactDir(test: Test): string {
   const { options, packageName } = test.session;
   if (!options.artifacts) return makeTempDir(test);
-  noteUntracked("an artifact folder");
+  noteTaint("an artifact folder");
   const base = join(resolve(layout.startDir, options.outputdir ?? ".tsgo"), "_artifacts");
   makeIgnoredFolder(base);
   const parent = join(base, ...packageName.split("/").map(safeFolderName), safeFolderName(test.name));

@@ -1,5 +1,5 @@
 // The runtime's own mocks, but for `mock.module`, which must reach our loader.
-import { noteTaint } from "../../harness/reuse/taints.ts";
+import { noteProcessTaint } from "../../harness/reuse/process-taints.ts";
 import { callerPlace } from "../../harness/wording/stack.ts";
 import { afterCall, type Patchable } from "../../host/intercept.ts";
 import { Error, getBuiltinModule } from "../../host/originals.ts";
@@ -24,7 +24,7 @@ let made = 0;
 
 export function newTracker(): Tracker {
   // Its timers reach into Node where we cannot look.
-  noteTaint();
+  noteProcessTaint("a mock of node:test");
   const { mock } = getBuiltinModule("node:test") as Patchable;
   const tracker: Patchable = mock.constructor === Object ? Object.create(mock) : new mock.constructor();
   const restorers: (() => void)[] = [];

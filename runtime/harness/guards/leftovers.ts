@@ -27,13 +27,13 @@ export async function drainAndWarn(): Promise<void> {
   if (leftovers.length > mostNamed) sendWarning(`and ${leftovers.length - mostNamed} more were left open`);
   // On Bun, a debugger's own connection keeps the event loop going.
   if (isStillBusy && leftovers.length === 0 && !debugging.isOn)
-    sendWarning(`the package left ${describeUntracked()} open: close it in a cleanup`);
+    sendWarning(`the package left ${describeUnlisted()} open: close it in a cleanup`);
 }
 
 /** What keeps the event loop from going idle. */
 export function describeLeftovers(): string {
   const named = openResources().slice(0, mostNamed);
-  return named.map((resource) => resource.describe()).join(", ") || describeUntracked();
+  return named.map((resource) => resource.describe()).join(", ") || describeUnlisted();
 }
 
 function openResources(): Resource[] {
@@ -50,7 +50,7 @@ function drainTime(): number {
 }
 
 /** What the runtime says is keeping it busy. */
-function describeUntracked(): string {
+function describeUnlisted(): string {
   const kinds = new Set(process.getActiveResourcesInfo?.().filter((kind) => !/^(Pipe|TTY)Wrap$|Req$/.test(kind)));
   const names = [...kinds].map((kind) => (kind.startsWith("TCP") ? `a socket (${kind})` : kind));
   return names.join(", ") || "a socket, a worker or a watcher";

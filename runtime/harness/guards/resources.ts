@@ -38,14 +38,14 @@ export function trackedResources(): Resource[] {
   return [...resources.values()];
 }
 
-/** Cancels the timers, as an exit would. Returns false if anything else is left. */
-export function releaseResources(): boolean {
-  for (const [key, { isTimer }] of resources) {
-    if (!isTimer) return false;
+/** Cancels the timers, as an exit would. Gives the first resource of another kind, if any is left. */
+export function releaseTimers(): Resource | undefined {
+  for (const [key, resource] of resources) {
+    if (!resource.isTimer) return resource;
     clearTimeout(key as NodeJS.Timeout);
     resources.delete(key);
   }
-  return true;
+  return undefined;
 }
 
 export function trackResources(): void {

@@ -1,7 +1,7 @@
 // What is known of each way out of a process. A member that is not listed here counts as `outside` when a test uses
 // it, so a new runtime cannot open a hole. classes_test.ts fails until someone has classified it.
 
-/** A name stands for its `Sync` twin too. */
+/** A name covers its `Sync` twin too. */
 export interface Classes {
   /** Reaches nothing but the process itself, the clock, or facts about the machine. */
   harmless: Set<string>;
@@ -66,7 +66,7 @@ export const denoClasses = classes(
   upgradeWebTransport watchFs webgpu`,
 );
 
-/** `node:module`. Our own loader stands behind `createRequire` and each step of `require`, and says when it looks at the disk. */
+/** `node:module`. Our own loader is behind `createRequire` and each step of `require`, and says when it looks at the disk. */
 export const moduleClasses = classes(
   `Module SourceMap _cache _debug _nodeModulePaths _pathCache builtinModules constants createRequire findSourceMap
   getCompileCacheDir getSourceMapsSupport globalPaths isBuiltin length name setSourceMapsSupport stripTypeScriptTypes

@@ -4,8 +4,8 @@ import { dirname, isAbsolute, sep } from "../../host/originals.ts";
 import type { FileUse } from "../../protocol/messages.ts";
 import { isThenable } from "../scheduler/waiting.ts";
 import { type Classes, words } from "./classes.ts";
-import { noteFile, notePrivatePath, noteUntracked } from "./ledger.ts";
-import { unknownOption, untrackTheRest } from "./outside.ts";
+import { noteFile, notePrivatePath, noteTaint } from "./ledger.ts";
+import { unknownOption, taintOnTheRest } from "./outside.ts";
 
 /** Deno's ways to open a file for more than reading. */
 const writingOptions = ["write", "append", "truncate", "create", "createNew"];
@@ -46,7 +46,7 @@ export function trackFiles(owner: Patchable, label: string, known: Classes): voi
   }
   for (const realpath of [owner.realpath, owner.realpathSync])
     beforeCall(realpath, "native", ([path]) => noteFile("exists", path));
-  untrackTheRest(owner, label, known);
+  taintOnTheRest(owner, label, known);
 }
 
 function noteLook(use: FileUse, path: unknown, options: Patchable | undefined): void {
@@ -78,7 +78,7 @@ function noteOpen([path, how]: any[]): void {
 function noteSymlink([target, path]: unknown[]): void {
   noteFile("change", path);
   const isRelative = typeof target === "string" && !isAbsolute(target);
-  if (isRelative && typeof path !== "string") noteUntracked("a link");
+  if (isRelative && typeof path !== "string") noteTaint("a link");
   else noteFile("change", isRelative ? dirname(path as string) + sep + target : target);
 }
 
@@ -89,7 +89,7 @@ function isOnlyReading(flags: unknown): boolean {
 
 function refuseUnknown(options: unknown, known: Set<string>): void {
   const option = unknownOption(options, known);
-  if (option !== undefined) noteUntracked(`the file option ${option}`);
+  if (option !== undefined) noteTaint(`the file option ${option}`);
 }
 
 function notingNewPath(call: (args: unknown[]) => unknown, args: unknown[]): unknown {

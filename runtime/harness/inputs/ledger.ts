@@ -13,10 +13,11 @@ const mostFiles = 20_000;
 const runtimeArgs = [...process.execArgv];
 let wholeEnv = false;
 let isLookingAway = false;
-let untracked: string | undefined;
+let taint: string | undefined;
 
-export function noteUntracked(what: string): void {
-  untracked ??= what;
+/** A taint is a use of something that cannot be tracked. It keeps the result out of the cache, and retires the process. */
+export function noteTaint(what: string): void {
+  taint ??= what;
 }
 
 export function noteEnv(name: string): void {
@@ -39,11 +40,11 @@ export function unnoticed<Result>(read: () => Result): Result {
 
 /** For a use of what cannot be tracked, where no verdict can depend on the outcome. */
 export function harmlessly<Result>(use: () => Result): Result {
-  const before = untracked;
+  const before = taint;
   try {
     return use();
   } finally {
-    untracked = before;
+    taint = before;
   }
 }
 
@@ -55,7 +56,7 @@ export function notePrivatePath(made: unknown): void {
 export function noteFile(use: FileUse | "change", target: unknown): void {
   const path = absolutePath(target);
   if (path === undefined || path === "/dev/null" || isPrivate(path)) return;
-  if (files.size + written.size >= mostFiles) noteUntracked("too many files");
+  if (files.size + written.size >= mostFiles) noteTaint("too many files");
   else if (use === "change") written.add(path);
   else files.set(`${use} ${path}`, [use, path]);
 }
@@ -82,7 +83,7 @@ function absolutePath(target: unknown): string | undefined {
     if (!path.includes("..")) return resolve(path);
     return isAbsolute(path) ? path : cwd() + sep + path;
   } catch {
-    noteUntracked("a path that cannot be read");
+    noteTaint("a path that cannot be read");
     return undefined;
   }
 }
@@ -91,7 +92,7 @@ function pathText(target: unknown): string | undefined {
   if (typeof target === "string") return target;
   if (ArrayBuffer.isView(target)) {
     const text = Buffer.from(target as Uint8Array).toString();
-    if (text.includes("\ufffd")) noteUntracked("a path that is not UTF-8");
+    if (text.includes("\ufffd")) noteTaint("a path that is not UTF-8");
     return text;
   }
   // Node takes any object that looks like a URL for one.
@@ -100,8 +101,8 @@ function pathText(target: unknown): string | undefined {
 }
 
 /** What first made the run reach beyond all that we can see, if anything has. */
-export function firstUntracked(): string | undefined {
-  return untracked ?? firstDiskUse();
+export function firstTaint(): string | undefined {
+  return taint ?? firstDiskUse();
 }
 
 export function forgetInputs(): void {
@@ -117,6 +118,6 @@ export function collectedInputs(): Inputs {
     files: [...files.values()],
     written: [...written],
     runtimeArgs,
-    untracked: firstUntracked(),
+    untracked: firstTaint(),
   };
 }

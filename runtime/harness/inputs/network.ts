@@ -4,8 +4,8 @@ import { URL } from "../../host/originals.ts";
 import { runtimeName } from "../../host/platform.ts";
 import { ownAddresses } from "../guards/resources.ts";
 import { words } from "./classes.ts";
-import { noteFile, noteUntracked } from "./ledger.ts";
-import { unknownOption, untrackCalls } from "./outside.ts";
+import { noteFile, noteTaint } from "./ledger.ts";
+import { unknownOption, taintOnCalls } from "./outside.ts";
 
 /** The standard's. A runtime's own can send a request through a socket or a proxy. */
 const fetchOptions = words(
@@ -17,16 +17,16 @@ export function trackNetwork(): void {
   for (const name of ["dns", "dns/promises"]) {
     whenLoaded(name, (module) => {
       const queries = Object.keys(module).filter((key) => /^(resolve|reverse|Resolver|lookupService)/.test(key));
-      untrackCalls(module, queries, "DNS");
+      taintOnCalls(module, queries, "DNS");
       beforeCall(module, "lookup", ([host]) => {
-        if (!isLoopback(host)) noteUntracked("DNS");
+        if (!isLoopback(host)) noteTaint("DNS");
       });
     });
   }
   whenLoaded("dns", () => loadBuiltin("node:dns/promises"));
   // Only on Node is every client built on net.Socket.
   for (const name of runtimeName === "node" ? [] : ["http", "https", "http2", "tls"])
-    whenLoaded(name, (module) => untrackCalls(module, ["request", "get", "connect", "ClientRequest"], "a connection"));
+    whenLoaded(name, (module) => taintOnCalls(module, ["request", "get", "connect", "ClientRequest"], "a connection"));
   intercept(globalThis, "fetch", trackFetch);
   const clients = ["WebSocket", "WebSocketStream", "WebTransport", "EventSource"].filter((name) => name in globalThis);
   const noteClient = observing(([url]) => noteUrl(url));
@@ -47,14 +47,14 @@ function trackFetch(call: (args: unknown[]) => Promise<Response>, args: any[]): 
   const [request, options] = args;
   noteUrl(request?.url ?? request);
   if (runtimeName === "node") loadBuiltin("node:net");
-  else if (unknownOption(options, fetchOptions) !== undefined) noteUntracked("an option of fetch");
+  else if (unknownOption(options, fetchOptions) !== undefined) noteTaint("an option of fetch");
   return call(args).then(
     (response) => {
       if (response.redirected) noteUrl(response.url);
       return response;
     },
     (error: unknown) => {
-      noteUntracked("a failed request");
+      noteTaint("a failed request");
       throw error;
     },
   );
@@ -67,7 +67,7 @@ function noteUrl(target: unknown): void {
 }
 
 function noteConnection(host: unknown, address: unknown): void {
-  if (!isLoopback(host) || !ownAddresses().includes(String(address))) noteUntracked("a connection");
+  if (!isLoopback(host) || !ownAddresses().includes(String(address))) noteTaint("a connection");
 }
 
 function isLoopback(host: unknown): boolean {

@@ -1,24 +1,24 @@
 import { type Around, interceptLazily, observing, type Patchable, replaceMember, wrap } from "../../host/intercept.ts";
 import { type Classes, classOf, memberNames } from "./classes.ts";
-import { noteUntracked } from "./ledger.ts";
+import { noteTaint } from "./ledger.ts";
 
 function noting(what: string): Around {
-  return observing(() => noteUntracked(what));
+  return observing(() => noteTaint(what));
 }
 
 /** A call of any of these makes the run one whose inputs are not known. */
-export function untrackCalls(owner: Patchable, names: string[], what: string): void {
+export function taintOnCalls(owner: Patchable, names: string[], what: string): void {
   for (const name of names) interceptLazily(owner, name, noting(what));
 }
 
 /** Does that for each member that is neither harmless nor watched, and for the methods of one that is an object. */
-export function untrackTheRest(owner: Patchable, label: string, known: Classes): void {
+export function taintOnTheRest(owner: Patchable, label: string, known: Classes): void {
   const rest = memberNames(owner).filter((name) => (classOf(name, known) ?? "outside") === "outside");
   for (const name of rest) {
     const what = `${label}.${name}`;
     replaceMember(owner, name, (value) => {
       if (typeof value === "function") return wrap(value, noting(what));
-      if (typeof value === "object" && value !== null) untrackCalls(value, methodNames(value), what);
+      if (typeof value === "object" && value !== null) taintOnCalls(value, methodNames(value), what);
       return value;
     });
   }

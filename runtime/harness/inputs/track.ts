@@ -1,5 +1,5 @@
 // Watches each way in which a test can reach outside its process. Whatever is not known to be harmless is
-// untracked, and keeps the package out of the result cache.
+// a taint, and keeps the package out of the result cache.
 import { beforeCall, type Patchable, replaceMember, whenAnyLoaded, whenLoaded } from "../../host/intercept.ts";
 import { process } from "../../host/originals.ts";
 import { deno } from "../../host/platform.ts";
@@ -15,9 +15,9 @@ import {
 } from "./classes.ts";
 import { trackEnvironment } from "./environment.ts";
 import { trackFiles } from "./files.ts";
-import { noteFile, noteUntracked } from "./ledger.ts";
+import { noteFile, noteTaint } from "./ledger.ts";
 import { trackNetwork } from "./network.ts";
-import { untrackCalls, untrackTheRest } from "./outside.ts";
+import { taintOnCalls, taintOnTheRest } from "./outside.ts";
 
 const harmlessBindings = words("buffer config constants http_parser natives util uv");
 
@@ -26,26 +26,26 @@ export function trackInputs(): void {
   trackProcess();
   trackBuiltins();
   trackNetwork();
-  untrackCalls(globalThis, ["Worker"], "a worker");
+  taintOnCalls(globalThis, ["Worker"], "a worker");
   if (deno) trackDeno(deno);
 }
 
 function trackProcess(): void {
   const { pid } = process;
   beforeCall(process, "binding", ([name]) => {
-    if (!harmlessBindings.has(name)) noteUntracked("process.binding");
+    if (!harmlessBindings.has(name)) noteTaint("process.binding");
   });
   beforeCall(process, "kill", ([target]) => {
-    if (target !== pid) noteUntracked("another process");
+    if (target !== pid) noteTaint("another process");
   });
   beforeCall(process, "chdir", ([dir]) => noteFile("exists", dir));
-  untrackTheRest(process, "process", processClasses);
+  taintOnTheRest(process, "process", processClasses);
 }
 
 function trackBuiltins(): void {
   whenAnyLoaded((name) => {
     const kind = classOf(name.split("/")[0]!, builtinClasses) ?? "outside";
-    if (kind === "outside") noteUntracked(`the module ${name}`);
+    if (kind === "outside") noteTaint(`the module ${name}`);
   });
   whenLoaded("fs", (fs) => {
     trackFiles(fs, "fs", fsClasses);
@@ -54,18 +54,18 @@ function trackBuiltins(): void {
   whenLoaded("child_process", (module) => {
     const starters = Object.keys(module).filter((name) => /^(spawn|exec|fork)/.test(name));
     for (const name of starters) beforeCall(module, name, noteChild);
-    untrackCalls(module.ChildProcess.prototype, ["spawn"], "a child process");
+    taintOnCalls(module.ChildProcess.prototype, ["spawn"], "a child process");
   });
-  whenLoaded("worker_threads", (module) => untrackCalls(module, ["Worker"], "a worker"));
-  whenLoaded("crypto", (module) => untrackCalls(module, ["setEngine"], "an OpenSSL engine"));
-  whenLoaded("v8", (module) => untrackTheRest(module, "v8", v8Classes));
-  whenLoaded("module", (module) => untrackTheRest(module, "module", moduleClasses));
+  whenLoaded("worker_threads", (module) => taintOnCalls(module, ["Worker"], "a worker"));
+  whenLoaded("crypto", (module) => taintOnCalls(module, ["setEngine"], "an OpenSSL engine"));
+  whenLoaded("v8", (module) => taintOnTheRest(module, "v8", v8Classes));
+  whenLoaded("module", (module) => taintOnTheRest(module, "module", moduleClasses));
   whenLoaded("vm", trackVm);
 }
 
 /** What a child reads cannot be seen, but the files on its command line are a fair guess for --watch. */
 function noteChild([command, args]: unknown[]): void {
-  noteUntracked("a child process");
+  noteTaint("a child process");
   const given = [String(command), ...(Array.isArray(args) ? args.map(String) : [])];
   const looksLikeFile = (word: string): boolean => word.length < 500 && /\.\w+$/.test(word);
   for (const word of given.flatMap((text) => text.split(/[\s"'=<]+/))) if (looksLikeFile(word)) noteFile("stat", word);
@@ -76,7 +76,7 @@ function trackVm(vm: Patchable): void {
   for (const name of Object.keys(vm).filter((key) => /^(Script|compileFunction|create|runIn)/.test(key))) {
     beforeCall(vm, name, (args) => {
       if (args.slice(1).some((options) => Object.hasOwn(Object(options), "importModuleDynamically")))
-        noteUntracked("import() in node:vm");
+        noteTaint("import() in node:vm");
     });
   }
 }
@@ -86,7 +86,7 @@ function trackDeno(namespace: Patchable): void {
   beforeCall(namespace, "Command", ([command, options]) => noteChild([command, options?.args]));
   for (const name of ["localStorage", "caches"]) {
     replaceMember(globalThis, name, (storage) => {
-      noteUntracked(name);
+      noteTaint(name);
       return storage;
     });
   }

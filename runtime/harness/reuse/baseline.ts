@@ -1,5 +1,6 @@
 // Every object that a test can reach without making it, as it was before any test had it.
 import { process } from "../../host/originals.ts";
+import { nameChange, type Root } from "./naming.ts";
 import { type Ignores, type Key, Shape } from "./shape.ts";
 
 const { ownKeys, getOwnPropertyDescriptor, defineProperty, deleteProperty } = Reflect;
@@ -7,6 +8,7 @@ const { is, hasOwn } = Object;
 
 /** What an accessor has given. A setter can change that without changing any descriptor. */
 interface Reading {
+  key: Key;
   read(): unknown;
   value: unknown;
 }
@@ -22,13 +24,19 @@ export class Baseline {
   readonly #byObject = new Map<object, Shape>();
   readonly #shapes: Shape[] = [];
   readonly #readings: Reading[] = [];
+  readonly #roots: Root[] = [];
 
   constructor(rules: BaselineRules) {
     this.#rules = rules;
   }
 
   /** Takes in all that a value leads to, and that is not known yet. */
-  add(root: unknown): void {
+  add(root: unknown, name: string): void {
+    this.#roots.push([root, name]);
+    this.#follow(root);
+  }
+
+  #follow(root: unknown): void {
     const pending = [root];
     while (pending.length > 0) {
       const value = pending.pop();
@@ -55,15 +63,18 @@ export class Baseline {
     this.#byObject.get(object)!.restore();
   }
 
-  isIntact(): boolean {
+  /** Names something that is no longer as it was. Gives nothing if all is intact. */
+  firstChange(): string | undefined {
     const shapes = this.#shapes;
-    for (let index = 0; index < shapes.length; index++) if (!shapes[index]!.isIntact()) return false;
-    return this.#readings.every(({ read, value }) => is(read(), value));
+    for (let index = 0; index < shapes.length; index++)
+      if (!shapes[index]!.isIntact()) return nameChange(shapes[index]!, this.#roots, this.#byObject);
+    const reading = this.#readings.find(({ read, value }) => !is(read(), value));
+    return reading && `the accessor ${String(reading.key)}`;
   }
 
   #accept(shape: Shape, key: Key): PropertyDescriptor {
     const descriptor = shape.accept(key);
-    for (const member of [descriptor.value, descriptor.get, descriptor.set]) this.add(member);
+    for (const member of [descriptor.value, descriptor.get, descriptor.set]) this.#follow(member);
     return descriptor;
   }
 
@@ -85,7 +96,7 @@ export class Baseline {
     const { object } = shape;
     if (!original.configurable) {
       const read = (): unknown => withoutWarnings(() => original.get!.call(object));
-      if (original.set) this.#readings.push({ read, value: read() });
+      if (original.set) this.#readings.push({ key, read, value: read() });
       return;
     }
     let settled: PropertyDescriptor | undefined;
@@ -110,10 +121,10 @@ export class Baseline {
     const stranger = shape.has(key) ? undefined : { descriptor: getOwnPropertyDescriptor(object, key) };
     defineProperty(object, key, original);
     const value = this.#adoptingGlobals(() => original.get!.call(object));
-    this.add(value);
+    this.add(value, String(key));
     const settled = this.#accept(shape, key);
     if (settled.get && settled.set)
-      this.#readings.push({ read: () => withoutWarnings(() => settled.get!.call(object)), value });
+      this.#readings.push({ key, read: () => withoutWarnings(() => settled.get!.call(object)), value });
     if (stranger?.descriptor) defineProperty(object, key, stranger.descriptor);
     else if (stranger) deleteProperty(object, key);
     return settled;

@@ -7,17 +7,24 @@ import { builtin, clearTimeout, process, setTimeout } from "../../host/originals
 import { lingeringTimeZone } from "../../host/platform.ts";
 import { forgetModules } from "../../loader/forget.ts";
 import { coverageVariable } from "../../protocol/image.ts";
+import type { Retirement } from "../../protocol/reasons.ts";
 import { isKeptListener, keepListener } from "../guards/listeners.ts";
 import { forgetOutput } from "../guards/output.ts";
-import { releaseResources } from "../guards/resources.ts";
+import { releaseTimers } from "../guards/resources.ts";
 import type { Recycler } from "../harness.ts";
 import { words } from "../inputs/classes.ts";
-import { firstUntracked, forgetInputs, unnoticed } from "../inputs/ledger.ts";
+import { firstTaint, forgetInputs, unnoticed } from "../inputs/ledger.ts";
 import { forgetLimits } from "../scheduler/limit.ts";
 import { nextTurn } from "../scheduler/waiting.ts";
 import { forgetHelpers } from "../wording/stack.ts";
 import { Baseline } from "./baseline.ts";
-import { isTainted, noteTaint, taintOnReadingPid, watchBuiltin, watchForTaints } from "./taints.ts";
+import {
+  firstProcessTaint,
+  noteProcessTaint,
+  taintOnReadingPid,
+  watchBuiltin,
+  watchForTaints,
+} from "./process-taints.ts";
 
 /** Modules that nothing has let go of, and files that were left open, would otherwise add up. */
 const largestHeap = 400 * 2 ** 20;
@@ -32,15 +39,18 @@ const { execPath, memoryUsage, getActiveResourcesInfo } = process;
 const { openSync, closeSync } = builtin("fs");
 const { console } = globalThis;
 
+/** Each listener of `process` that is not ours, with its event. */
+type Listeners = [event: string | symbol, listener: unknown][];
+
 export class Recycling implements Recycler {
   readonly #baseline = new Baseline({ ignores, partsOf });
-  readonly #roots: unknown[];
+  readonly #roots: Function[];
   readonly #builtins = new Set<object>();
   readonly #timeZone = lingeringTimeZone();
-  #start: { env: Patchable; values: Patchable; listeners: Set<unknown>; resources: string } | undefined;
+  #start: { env: Patchable; values: Patchable; listeners: Listeners; resources: string } | undefined;
 
-  /** `roots` are objects of our own that a test can reach. */
-  constructor(roots: unknown[]) {
+  /** `roots` are classes of our own that a test can reach. */
+  constructor(roots: Function[]) {
     this.#roots = roots;
   }
 
@@ -56,25 +66,32 @@ export class Recycling implements Recycler {
       if (this.#builtins.has(module)) return;
       this.#builtins.add(module);
       watchBuiltin(name, module);
-      this.#baseline.add(module);
+      this.#baseline.add(module, `node:${name}`);
     });
     // These must have all our patches now, because a global leads to them, or the loader does.
     for (const name of ["events", "buffer", "module"]) loadBuiltin(`node:${name}`);
-    for (const root of [globalThis, process, ...hiddenIntrinsics(), ...this.#roots]) this.#baseline.add(root);
-    patching.around = (owner, key, patch) => void (this.#baseline.adopt(owner, key, patch) || noteTaint());
+    this.#baseline.add(globalThis, "globalThis");
+    this.#baseline.add(process, "process");
+    for (const root of hiddenIntrinsics()) this.#baseline.add(root, `(${Object.prototype.toString.call(root)})`);
+    for (const root of this.#roots) this.#baseline.add(root, root.name);
+    patching.around = (owner, key, patch) => {
+      if (!this.#baseline.adopt(owner, key, patch))
+        noteProcessTaint(`${key}, which a test replaced before we patched it`);
+    };
     const { env } = process;
     this.#start = {
       env,
       values: unnoticed(() => ({ ...env })),
-      listeners: new Set(otherListeners()),
+      listeners: otherListeners(),
       resources: activeResources(),
     };
   }
 
-  async settle(): Promise<boolean> {
-    if (isTainted() || firstUntracked() !== undefined) return false;
+  async settle(): Promise<Retirement | undefined> {
+    const retirement = tainted() ?? leftOpen();
+    if (retirement) return retirement;
     // A process that exits by a call does not tell these.
-    if (!releaseResources() || process.listenerCount("beforeExit") > 1) return false;
+    if (process.listenerCount("beforeExit") > 1) return { kind: "listener", detail: "beforeExit" };
     const isIdle = deferred<boolean>();
     keepListener("beforeExit", () => isIdle.resolve(true));
     // It fires only if something else keeps the event loop going.
@@ -83,37 +100,61 @@ export class Recycling implements Recycler {
     clearTimeout(timer);
     // The runtime says again that it is idle only if it has had work since, and the next unit may bring none.
     await nextTurn();
-    return result;
+    return result ? undefined : { kind: "pending-work" };
   }
 
-  restore(): boolean {
+  restore(): Retirement | undefined {
     try {
-      if (isTainted() || firstUntracked() !== undefined || !this.#putBack()) return false;
+      const retirement = tainted() ?? leftOpen() ?? this.#putBack() ?? this.#leftBehind() ?? outOfRoom();
+      if (retirement) return retirement;
     } catch {
-      return false;
+      return { kind: "error" };
     }
     forgetModules();
     forgetLimits();
     forgetHelpers();
     forgetOutput();
-    return true;
+    return undefined;
   }
 
-  /** Returns false if anything could not be put back. */
-  #putBack(): boolean {
-    const { env, values, listeners, resources } = this.#start!;
-    if (!releaseResources()) return false;
+  /** Says what could not be put back, if anything. */
+  #putBack(): Retirement | undefined {
+    const { env, values } = this.#start!;
     process.exitCode = undefined;
     for (const owner of [globalThis, console, process, ...this.#builtins]) this.#baseline.restore(owner);
-    if (!this.#baseline.isIntact()) return false;
+    const change = this.#baseline.firstChange();
+    if (change !== undefined) return { kind: "changed-object", detail: change };
     process.env = env;
     unnoticed(() => restoreVariables(env, values));
-    if (lingeringTimeZone() !== this.#timeZone) return false;
-    const current = otherListeners();
-    const hasSameListeners = current.length === listeners.size && current.every((listener) => listeners.has(listener));
-    const hasRoom = memoryUsage().heapUsed < largestHeap && firstFreeDescriptor() < mostDescriptors;
-    return hasSameListeners && activeResources() === resources && hasRoom;
+    return lingeringTimeZone() === this.#timeZone ? undefined : { kind: "time-zone" };
   }
+
+  #leftBehind(): Retirement | undefined {
+    const { listeners, resources } = this.#start!;
+    const current = otherListeners();
+    const changed = firstMissing(current, listeners) ?? firstMissing(listeners, current);
+    if (changed !== undefined) return { kind: "listener", detail: String(changed) };
+    if (current.length !== listeners.length) return { kind: "listener" };
+    const active = activeResources();
+    return active === resources ? undefined : { kind: "resource", detail: active };
+  }
+}
+
+function tainted(): Retirement | undefined {
+  const ofInputs = firstTaint();
+  if (ofInputs !== undefined) return { kind: "taint", detail: ofInputs };
+  const ofProcessState = firstProcessTaint();
+  return ofProcessState === undefined ? undefined : { kind: "process-taint", detail: ofProcessState };
+}
+
+function leftOpen(): Retirement | undefined {
+  const resource = releaseTimers();
+  return resource && { kind: "resource", detail: resource.describe() };
+}
+
+function outOfRoom(): Retirement | undefined {
+  if (memoryUsage().heapUsed >= largestHeap) return { kind: "memory" };
+  return firstFreeDescriptor() >= mostDescriptors ? { kind: "descriptors" } : undefined;
 }
 
 function ignores(owner: object, key: string | symbol): boolean {
@@ -145,10 +186,16 @@ function hiddenIntrinsics(): unknown[] {
   ];
 }
 
-function otherListeners(): unknown[] {
-  return process
-    .eventNames()
-    .flatMap((event) => process.rawListeners(event).filter((listener) => !isKeptListener(event, listener)));
+function otherListeners(): Listeners {
+  return process.eventNames().flatMap((event): Listeners => {
+    const others = process.rawListeners(event).filter((listener) => !isKeptListener(event, listener));
+    return others.map((listener) => [event, listener]);
+  });
+}
+
+/** The event of the first of `some` that `all` lacks. */
+function firstMissing(some: Listeners, all: Listeners): string | symbol | undefined {
+  return some.find(([event, listener]) => !all.some((other) => other[0] === event && other[1] === listener))?.[0];
 }
 
 /** A standard stream stays open once it has been used. */

@@ -53,6 +53,11 @@ export class Shape {
     return now.length === contents.length && now.every((item, index) => is(item, contents[index]));
   }
 
+  /** The first member that has been changed, added or removed. */
+  changedKey(): Key | undefined {
+    return [...this.keys, ...this.#currentKeys()].find((key) => !this.has(key));
+  }
+
   has(key: Key): boolean {
     return isSame(getOwnPropertyDescriptor(this.object, key), this.descriptors[this.keys.indexOf(key)]);
   }

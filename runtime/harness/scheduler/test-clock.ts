@@ -36,7 +36,7 @@ export class TestClock {
     else limit.stop();
   }
 
-  /** Leaves the body a moment, and no more than `grace`. The clock stands until it is set ticking again. */
+  /** Leaves the body a moment, and no more than `grace`. The clock is stopped until it is set ticking again. */
   windDown(grace: number, onExpiry: () => void): void {
     if (this.#windDown) return;
     this.#limit.stop();

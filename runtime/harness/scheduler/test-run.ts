@@ -24,7 +24,7 @@ import { nextTurn, settle } from "./waiting.ts";
 /** A subtest starts inside its parent's call. After this many levels, one starts on a fresh stack. */
 const levelsOnOneStack = 50;
 
-/** Where a test stands in its package: below a parent, or at the top. */
+/** Where a test is in its package: below a parent, or at the top. */
 export interface Setting {
   session: Session;
   siblings: Group;

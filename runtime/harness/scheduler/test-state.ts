@@ -1,4 +1,4 @@
-// All that there is to know of where a test stands, as one value that changes only through `advance`.
+// All that there is to know of how far a test has got, as one value that changes only through `advance`.
 import type { Verdict } from "../../protocol/events.ts";
 
 /** Something that ended a test early. `reason` is what its signal is aborted with. */

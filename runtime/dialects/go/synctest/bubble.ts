@@ -14,7 +14,7 @@ export interface Timer extends Scheduled {
 /** Something real that the bubble has started. */
 export interface Hold {
   label: string;
-  /** Asked before each move of the clock. Without it, the clock stands until the hold is released. */
+  /** Asked before each move of the clock. Without it, the clock is stopped until the hold is released. */
   isHolding?(): boolean;
   /** It may hear from outside at any time, so a bubble that has it is never in a deadlock. */
   isListening?: boolean;
