@@ -172,7 +172,7 @@ export class Checker {
     const versioned = mayBeOld ? [...roots].filter((root) => hasTypesVersions(project, root)) : [];
     const program = { options: allOptions, roots: [...roots], versioned, replacedLibs };
     const report = await runTsc(command, program, project.root, tempDir());
-    // A pass without the global types rests on them all the same, as it is only a last resort.
+    // A pass without the global types depends on them all the same, as it is only a last resort.
     report.roots.push(...globals);
     // --watch follows the files that were read, and an edit to any of these may mend a failure.
     for (const file of report.imports.keys()) if (!isInNodeModules(file)) project.files.read(file);

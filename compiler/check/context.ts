@@ -3,7 +3,7 @@ import type { Diagnostic } from "../diagnostic.ts";
 import type { Project } from "../project/project.ts";
 import type { TsConfigs } from "../project/tsconfig.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
-import type { Fingerprints } from "./fingerprint.ts";
+import type { Fingerprints } from "./inputs.ts";
 import type { CheckSettings } from "./settings.ts";
 
 export interface CheckResult {

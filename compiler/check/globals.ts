@@ -26,7 +26,7 @@ function globalsAmong(statement: Node, isModule: boolean): Node[] {
   return isGlobal ? [statement] : [];
 }
 
-/** Undefined stands for what no name sums up. */
+/** Undefined means a declaration that cannot be summed up by a name. */
 function namesDeclaredBy(node: Node): (string | undefined)[] {
   // It may merge with one that literals have, such as Array.
   if (node.type === "TSInterfaceDeclaration") return [undefined];

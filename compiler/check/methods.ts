@@ -31,7 +31,7 @@ export interface Method extends Choice {
 export interface Learnt {
   /** The one by which it passed the last time. */
   remembered: Choice | undefined;
-  /** Stands for the errors of the latest attempt. */
+  /** The errors of the latest attempt, as one string to compare. */
   errors(): string;
   wereOptionsRefused(): boolean;
 }

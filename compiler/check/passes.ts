@@ -1,16 +1,16 @@
 // The checks that have passed. Each is kept until a file that it depended on changes. Those of one program share one
 // list of its files, so that a thousand tests do not each list the same thousand files.
 import { cacheKey } from "../cache/cache.ts";
+import type { Fingerprint } from "../cache/fingerprint.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
 import { lazy, memoize } from "../util/memoize.ts";
 import type { CheckContext, Verdict } from "./context.ts";
-import type { Fingerprint } from "./fingerprint.ts";
 import type { Jurisdiction } from "./jurisdiction.ts";
 import type { Choice } from "./methods.ts";
 import { portable } from "./settings.ts";
 import type { TscReport } from "./tsc-output.ts";
 
-/** What a pass rested on. */
+/** What a pass depended on. */
 export interface Grounds {
   report: TscReport;
   /** The files that lead to all that it could see. */
@@ -34,7 +34,7 @@ interface StoredPass {
   program: string;
   roots: number[];
   leftOut?: Fingerprint;
-  /** Stands for the names of all the tsconfig's files, if the pass needed them. */
+  /** A hash of the names of all the tsconfig's files, if the pass needed them. */
   whole?: string;
   elsewhere: string[];
   constEnums: string[];
@@ -110,11 +110,11 @@ export class Passes {
     const { cache, fingerprints } = this.#context;
     const files = cache.getJson<CheckedFile[]>(program);
     if (!files) return undefined;
-    const stands = ({ path, fingerprint, jurisdiction }: CheckedFile): boolean =>
+    const isCurrent = ({ path, fingerprint, jurisdiction }: CheckedFile): boolean =>
       fingerprint !== undefined &&
       fingerprints.isCurrent(fingerprint) &&
       jurisdiction === this.#jurisdiction(fingerprints.absolute(path));
-    const outdated = new Set(files.flatMap((file, place) => (stands(file) ? [] : place)));
+    const outdated = new Set(files.flatMap((file, place) => (isCurrent(file) ? [] : place)));
     for (const place of outdated) for (const importer of files[place]!.importers) outdated.add(importer);
     return outdated;
   });

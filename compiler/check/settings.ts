@@ -1,6 +1,6 @@
 // The tsconfig that we hand to a type checker, made from the project's own.
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { type EmitOptions, emitOptionsOf } from "../compile/options.ts";
 import { kindAt, realPathOf } from "../disk/files.ts";
 import { ancestors, isWithin, relativePath } from "../disk/paths.ts";
@@ -171,5 +171,5 @@ export function toPortablePath(root: string, path: string): string {
 }
 
 export function fromPortablePath(root: string, path: string): string {
-  return path.startsWith("<tsgo>/") ? join(installDir, path.slice("<tsgo>/".length)) : join(root, path);
+  return path.startsWith("<tsgo>/") ? join(installDir, path.slice("<tsgo>/".length)) : resolve(root, path);
 }

@@ -10,7 +10,7 @@ import { readTscOutput, type TscReport } from "./tsc-output.ts";
 export interface Program {
   options: object;
   roots: string[];
-  /** The roots that stand for their package, of which TypeScript is to pick the files for its version. */
+  /** The roots that represent their package, of which TypeScript is to pick the files for its version. */
   versioned: string[];
   replacedLibs: Record<string, string>;
 }

@@ -1,4 +1,13 @@
-import { type Dirent, lstatSync, readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
+import {
+  type Dirent,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  realpathSync,
+  type Stats,
+  statSync,
+} from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { hashOf } from "../util/hash.ts";
 import { memoize } from "../util/memoize.ts";
@@ -44,6 +53,17 @@ export function changeTime(path: string): number | undefined {
     return lstatSync(path).ctimeMs;
   } catch {
     return undefined;
+  }
+}
+
+/** Whether a path, or what it links to, may have changed at or after `time`. What is missing has not. */
+export function changedSince(path: string, time: number): boolean {
+  const isRecent = (stats: Stats | undefined): boolean => stats !== undefined && stats.ctimeMs >= time - clockGrain;
+  try {
+    const own = lstatSync(path, { throwIfNoEntry: false });
+    return isRecent(own) || (Boolean(own?.isSymbolicLink()) && isRecent(statSync(path, { throwIfNoEntry: false })));
+  } catch {
+    return false;
   }
 }
 
@@ -103,11 +123,6 @@ export class Files {
   hasSeen(path: string): boolean {
     return this.hasRead(path) || this.#listings.has(path);
   }
-
-  /** Whether a path has changed during the build, so that what was read from it may be a mix of old and new. */
-  readonly changedMeanwhile = memoize(
-    (path): boolean => (statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0) >= this.startedAt,
-  );
 }
 
 export function listFolder(folder: string): Dirent[] {

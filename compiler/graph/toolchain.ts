@@ -5,7 +5,7 @@ import type { Cache } from "../cache/cache.ts";
 import { checkByConfig } from "../check/by-config.ts";
 import type { CheckContext, CheckResult } from "../check/context.ts";
 import { checkWithDeno } from "../check/deno/check.ts";
-import { Fingerprints } from "../check/fingerprint.ts";
+import { Fingerprints } from "../check/inputs.ts";
 import { denoTypes } from "../check/methods.ts";
 import { type CheckSettings, checkSettings } from "../check/settings.ts";
 import type { Rules } from "../compat/rules.ts";

@@ -7,7 +7,7 @@ export type JsonObject = Record<string, unknown>;
 
 const jsonc = (): typeof import("jsonc-parser") => requireOwn("jsonc-parser");
 
-/** A manifest or a tsconfig, which can say where in it a bad value stands. */
+/** A manifest or a tsconfig, which can say where in it a bad value is. */
 export class JsonFile {
   readonly path: string;
   readonly data: JsonObject;

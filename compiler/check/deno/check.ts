@@ -70,7 +70,7 @@ async function shareOut(errors: Diagnostic[], shares: Share[], run: RunDeno, fil
   }
 }
 
-/** Deno takes a member's options from where each argument lies, so one entry file cannot stand for the roots. */
+/** Deno takes a member's options from where each argument lies, so one entry file cannot take the place of the roots. */
 async function check(run: RunDeno, roots: string[]): Promise<Diagnostic[]> {
   const errors: Diagnostic[] = [];
   for (const batch of inBatches(roots.map(urlOf))) {

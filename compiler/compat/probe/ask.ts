@@ -1,16 +1,19 @@
 // Asks a project's own runner for its resolved configuration, in a child process. The answer is kept while all that
-// the runner read for it stands.
+// the runner read for it is the same.
 import { mkdtempSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { cacheKey } from "../../cache/cache.ts";
+import { type Fingerprint, Fingerprinter, type Input, type InputKind } from "../../cache/fingerprint.ts";
+import { fileKind, hasNewEntry, variableKinds, variablesMatching } from "../../cache/input-kinds.ts";
 import { BuildError } from "../../diagnostic.ts";
-import { changeTime, kindAt, realPathOf } from "../../disk/files.ts";
+import { changeTime, type Files, kindAt, realPathOf } from "../../disk/files.ts";
 import { ancestors } from "../../disk/paths.ts";
 import { builtPath } from "../../installation.ts";
 import type { Project } from "../../project/project.ts";
 import { findInstalled } from "../../resolve/node-resolver.ts";
 import { pnpMapFiles, pnpPackageFolder } from "../../resolve/yarn/pnp.ts";
 import { runTool, scriptCommand } from "../../tools.ts";
+import { hashOf } from "../../util/hash.ts";
 import { type RunnerContext, runnerNames } from "../runner-project.ts";
 import type { Command } from "../scripts.ts";
 import type { ProbedRunner, Question, Reading, Reply } from "./answers.ts";
@@ -53,8 +56,10 @@ export async function askRunner<Answer>(
   const marks = [...markFiles, ...pnpMapFiles(folder)].map(changeTime);
   const version = project.files.hash(join(question.installed, "package.json"));
   const key = cacheKey("probe", question, folder, version, marks, process.version);
-  const known = cache.getJson<Reply<Answer> & { state: string }>(key);
-  if (known && known.state === stateOf(known.reading, project)) return known;
+  const newFingerprinter = (): Fingerprinter<Kind> =>
+    new Fingerprinter(inputKinds(project.files), project.files.startedAt);
+  const known = cache.getJson<Reply<Answer> & { fingerprint: Fingerprint }>(key);
+  if (known && newFingerprinter().isCurrent(known.fingerprint)) return known;
 
   const output = join(mkdtempSync(join(tempDir(), "probe-")), "reply.json");
   const { code, stderr } = await runTool(
@@ -63,24 +68,52 @@ export async function askRunner<Answer>(
   );
   const reply = kindAt(output) ? (JSON.parse(readFileSync(output, "utf8")) as Reply<Answer>) : undefined;
   // --watch follows the files that were read, and an edit to any of these may mend a failure.
-  const state = reply && stateOf(reply.reading, project);
+  const fingerprint = reply && newFingerprinter().take(inputsOf(reply.reading)).fingerprint;
   if (!reply || reply.error !== undefined) {
     const cause = reply?.error ?? (stderr.trim() || `it exited with code ${code}`);
     throw new BuildError({ file: folder, message: `${runnerNames[runner]} cannot read its configuration: ${cause}` });
   }
-  if (!reply.reading.files.some(project.files.changedMeanwhile)) cache.putJson(key, { ...reply, state });
+  if (fingerprint) cache.putJson(key, { ...reply, fingerprint });
   return reply;
 }
 
-function stateOf({ files, folders, paths, env }: Reading, project: Project): string {
-  const listing = (folder: string): string[] => project.files.list(folder).map(({ name }) => name);
-  // Vite hands all of these to the tests.
-  const variables = [...env, ...Object.keys(process.env).filter((name) => name.startsWith("VITE_"))];
-  return cacheKey(
-    "probe-state",
-    files.map((file) => project.files.hash(file)),
-    folders.map(listing),
-    paths.map(kindAt),
-    variables.map((name) => [name, process.env[name]]),
-  );
+type Kind = "file" | "listing" | "presence" | keyof typeof variableKinds;
+
+function inputKinds(files: Files): Record<Kind, InputKind> {
+  return {
+    ...variableKinds,
+    file: fileKind(files),
+    listing: {
+      hashOf: (folder) =>
+        hashOf(
+          files
+            .list(folder)
+            .map(({ name }) => name)
+            .join("/"),
+        ),
+      // A runner leaves its own caches in node_modules as it reads.
+      hasChanged: (folder, isChanged) =>
+        hasNewEntry(
+          folder,
+          files.list(folder).filter(({ name }) => name !== "node_modules"),
+          isChanged,
+        ),
+    },
+    presence: {
+      hashOf: (path) => hashOf(kindAt(path) ?? "missing"),
+      hasChanged: (path, isChanged) => kindAt(path) === "file" && isChanged(path),
+    },
+  };
+}
+
+function inputsOf({ files, folders, paths, env }: Reading): Input<Kind>[] {
+  const named = (kind: Kind, subjects: string[]): Input<Kind>[] => subjects.map((subject) => [kind, subject]);
+  return [
+    ...named("file", files),
+    ...named("listing", folders),
+    ...named("presence", paths),
+    ...named("variable", env),
+    // Vite hands all of these to the tests.
+    ...variablesMatching("VITE_*"),
+  ];
 }

@@ -1,8 +1,8 @@
 import { mkdtempSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { cacheKey } from "../../cache/cache.ts";
+import type { Fingerprint } from "../../cache/fingerprint.ts";
 import type { CheckContext } from "../../check/context.ts";
-import type { Fingerprint } from "../../check/fingerprint.ts";
 import { type Lookups, retraceLookups } from "../../check/lookups.ts";
 import { type CheckSettings, portable, writeTsConfig } from "../../check/settings.ts";
 import { mayAffectGlobals } from "../../check/sources.ts";
@@ -17,7 +17,7 @@ interface StoredOutput extends ProgramOutput {
   fingerprint: Fingerprint;
 }
 
-/** The output of one tsconfig's program, made when a file first needs it and kept while all its inputs stand. */
+/** The output of one tsconfig's program, made when a file first needs it and kept while all its inputs are the same. */
 export class ProgramCompiler {
   readonly #context: CheckContext;
   readonly #settings: CheckSettings;

@@ -1,5 +1,8 @@
+// The inputs of a type check, or of a whole program's output. Their names and hashes hold in any checkout.
 import type { Dirent } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import { type Fingerprint, Fingerprinter, type Input } from "../cache/fingerprint.ts";
+import { fileKind, hasNewEntry } from "../cache/input-kinds.ts";
 import { kindAt } from "../disk/files.ts";
 import { ancestors, isInNodeModules } from "../disk/paths.ts";
 import type { Project } from "../project/project.ts";
@@ -8,13 +11,11 @@ import { hashOf } from "../util/hash.ts";
 import { memoize } from "../util/memoize.ts";
 import { fromPortablePath, toPortablePath } from "./settings.ts";
 
-/** All that TypeScript's view of some files rested on. It holds in any checkout. */
-export interface Fingerprint {
-  files: string[];
-  /** Those where imports were looked for, besides the files' own. */
-  folders: string[];
-  hash: string;
-}
+/**
+ * `surroundings` are of the folder of a file. A `lookup` is any other folder where an import was looked for: its
+ * surroundings, and whether it has anything in it.
+ */
+type Kind = "file" | "surroundings" | "lookup";
 
 interface Place {
   file?: string;
@@ -27,10 +28,25 @@ const holdsPackages = /[\\/]node_modules([\\/]@[^\\/]+)?$/;
 export class Fingerprints {
   readonly #project: Project;
   readonly #foldersAbove: Set<string>;
+  readonly #fingerprinter: Fingerprinter<Kind>;
 
   constructor(project: Project) {
     this.#project = project;
     this.#foldersAbove = new Set(ancestors(project.root).slice(1));
+    const { files } = project;
+    const hasChanged = (folder: string): boolean => this.#haveSurroundingsChanged(this.absolute(folder));
+    const hashOfSurroundings = (folder: string): string => this.#surroundings(this.absolute(folder));
+    // Of a folder that is missing, TypeScript does not say which folders in it would have been tried.
+    const hashOfLookup = (folder: string): string =>
+      files.list(this.absolute(folder)).length > 0
+        ? hashOfSurroundings(folder)
+        : hashOf(`empty ${hashOfSurroundings(folder)}`);
+    const kinds = {
+      file: fileKind(files, this.absolute),
+      surroundings: { hashOf: hashOfSurroundings, hasChanged },
+      lookup: { hashOf: hashOfLookup, hasChanged },
+    };
+    this.#fingerprinter = new Fingerprinter(kinds, files.startedAt);
   }
 
   /**
@@ -43,29 +59,22 @@ export class Fingerprints {
     const files = [...new Set([...inputs, ...tried, ...pnpMapFiles(this.#project.root)])];
     const ownFolders = new Set(files.map(this.#folderOf));
     const folders = [...new Set(places.flatMap(({ folder }) => folder ?? []))].filter((path) => !ownFolders.has(path));
-    const isSettled =
-      inputs.every(this.#exists) && !files.some(this.#hasChanged) && [...ownFolders, ...folders].every(this.#isSettled);
-    if (!isSettled) return undefined;
-    return { files: files.map(this.portable), folders: folders.map(this.portable), hash: this.#hash(files, folders) };
+    // One that TypeScript read and that is gone has changed since, although it has no time to show it.
+    if (!inputs.every(this.#exists)) return undefined;
+    const named = (kind: Kind, paths: string[]): Input<Kind>[] => paths.map((path) => [kind, this.portable(path)]);
+    const all = [...named("file", files), ...named("surroundings", [...ownFolders]), ...named("lookup", folders)];
+    return this.#fingerprinter.take(all).fingerprint;
   }
 
-  isCurrent({ files, folders, hash }: Fingerprint): boolean {
-    return hash === this.#hash(files.map(this.absolute), folders.map(this.absolute));
+  isCurrent(fingerprint: Fingerprint): boolean {
+    return this.#fingerprinter.isCurrent(fingerprint);
   }
 
   readonly absolute = memoize((path): string => fromPortablePath(this.#project.root, path));
   readonly portable = memoize((path): string => toPortablePath(this.#project.root, path));
   readonly #folderOf = memoize(dirname);
 
-  #hash(files: string[], folders: string[]): string {
-    const allFolders = new Set([...files.map(this.#folderOf), ...folders]);
-    const contents = files.map((path) => this.#project.files.hash(path));
-    // Of a folder that is missing, TypeScript does not say which folders in it would have been tried.
-    const presence = folders.map((folder) => this.#project.files.list(folder).length > 0);
-    return hashOf([...contents, ...presence, ...[...allFolders].map(this.#surroundings)].join());
-  }
-
-  /** What stands for a file that was tried. Nothing does, if the surroundings of its importer say as much. */
+  /** The input that covers a file which was tried. None is needed if the surroundings of its importer cover it. */
   readonly #placeOf = memoize((lookup): Place => {
     const path = resolve(lookup);
     const folder = dirname(path);
@@ -121,19 +130,19 @@ export class Fingerprints {
     return files.list(holder).filter(isVisible).map(describe).join("/");
   };
 
-  /** Whether nothing that a folder's surroundings sum up has arrived or changed during the build. */
-  readonly #isSettled = memoize((folder): boolean => {
-    const hasNew = (holder: string, entries: Dirent[]): boolean =>
-      this.#hasChanged(holder) && entries.some(({ name }) => this.#hasChanged(join(holder, name)));
-    const hasChanged =
-      this.#hasChanged(join(folder, "package.json")) ||
-      hasNew(folder, this.#importable(folder)) ||
-      this.#holdersIn(folder).some((holder) => hasNew(holder, this.#project.files.list(holder).filter(isVisible)));
-    return !hasChanged && (dirname(folder) === folder || this.#isSettled(dirname(folder)));
+  /** Whether anything that a folder's surroundings sum up has arrived or changed during the build. */
+  readonly #haveSurroundingsChanged = memoize((folder): boolean => {
+    const { files } = this.#project;
+    const { isChanged } = this.#fingerprinter;
+    return (
+      isChanged(join(folder, "package.json")) ||
+      hasNewEntry(folder, this.#importable(folder), isChanged) ||
+      this.#holdersIn(folder).some((holder) => hasNewEntry(holder, files.list(holder).filter(isVisible), isChanged)) ||
+      (dirname(folder) !== folder && this.#haveSurroundingsChanged(dirname(folder)))
+    );
   });
 
   readonly #exists = memoize((path): boolean => kindAt(path) !== undefined);
-  readonly #hasChanged = (path: string): boolean => this.#exists(path) && this.#project.files.changedMeanwhile(path);
 
   #isAboveProject(folder: string): boolean {
     return this.#foldersAbove.has(folder);
