@@ -7,6 +7,7 @@ import { formatVersion, type Header, readHeader } from "../../compiler/link/bina
 import { isBinaryFile, opening } from "../../compiler/project/binary-files.ts";
 import { comparePackageNames } from "../../compiler/project/discover.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
+import { usesSetups } from "../../runtime/protocol/parts.ts";
 import { type Invocation, wantsCoverage } from "../flags.ts";
 import { readRunOptions } from "../options/run-options.ts";
 import { chooseFuzzPackage } from "../run/fuzzing.ts";
@@ -47,7 +48,7 @@ export async function run(invocation: Invocation): Promise<number> {
       name,
       root,
       command: [...tsgo, "run", shellPathOf(path)],
-      usesSetups: header?.division?.parts.some(({ setups }) => setups),
+      usesSetups: usesSetups(header?.division),
     })),
     options,
     new Cache(),

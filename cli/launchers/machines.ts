@@ -11,7 +11,7 @@ const connectTime = 60_000;
 export function launcherMachine(prefix: string[]): Machine {
   return {
     name: basename(prefix[0]!),
-    isScheduler: true,
+    isCluster: true,
     launch: (spec) => (start, listener) => {
       const connection = new Connection([...prefix, ...farSideCommand(spec.runtime)], spec.runtime, Infinity);
       const binary = new RemoteBinary(connection, spec, start, listener);

@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { handOverInspector, opensInspector } from "../../runtime/host/debugger.ts";
 import { parseInteger, UsageError } from "../../runtime/protocol/arguments.ts";
@@ -15,13 +14,11 @@ export interface RunOptions {
   /** What those mean. */
   options: Options;
   args: string[];
-  /** How many binaries run at once on each machine. */
-  slots: number;
-  /** Whether the user has said so, and not left it to us. */
-  hasGivenSlots: boolean;
+  /** From `-p`. */
+  givenSlots: number | undefined;
   updatesSnapshots: boolean;
-  /** Whether packages and files of other runners may follow each other in one process. */
-  reuses: boolean;
+  /** Set if units may not follow each other in one process. */
+  flagAgainstReuse: string | undefined;
   /** Missing if each package takes its default. */
   runtime?: Runtime;
   /** Without those that open an inspector. */
@@ -52,21 +49,18 @@ export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
   const isRemote = hosts.length > 0 || given.launcher !== undefined;
   if (given.update === "true" && isRemote)
     throw new UsageError("--update writes in the checkout, so it cannot be used with --host or --launcher");
-  const slots = given.p === undefined ? availableParallelism() : parseInteger("-p", given.p, 1);
+  const givenSlots = given.p === undefined ? undefined : parseInteger("-p", given.p, 1);
   const runtimeArgs = given["runtime-arg"] ?? [];
   const debugging = debuggingOf(given, [...handOverInspector(), ...runtimeArgs]);
   if (options.fuzz && (debugging || given.watch === "true"))
     throw new UsageError("--fuzz cannot be used with --watch or a debugger: use those on the input that it stores");
   const findRuntime = isRemote ? remoteRuntime : localRuntime;
-  // Benchmarks must have a machine to themselves. A scheduler sees to that itself.
-  const isLeftToScheduler = given.launcher !== undefined && given.p !== undefined;
   return {
     flags,
     options,
     args: rest,
-    slots: debugging || (options.bench && !isLeftToScheduler) ? 1 : slots,
-    hasGivenSlots: given.p !== undefined,
-    reuses: given["no-reuse"] !== "true" && !options.bench,
+    givenSlots,
+    flagAgainstReuse: given["no-reuse"] === "true" ? "--no-reuse" : options.bench && "--bench",
     updatesSnapshots: given.update === "true",
     runtime: given.runtime === undefined ? undefined : findRuntime(given.runtime),
     runtimeArgs: runtimeArgs.filter((arg) => !opensInspector(arg)),

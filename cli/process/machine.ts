@@ -1,4 +1,6 @@
+import type { Reason } from "../../runtime/protocol/reasons.ts";
 import type { Launch } from "../../runtime/supervisor/launcher.ts";
+import type { Place } from "../../runtime/supervisor/schedule/place.ts";
 import type { Runtime } from "./runtime.ts";
 
 export interface LaunchSpec {
@@ -15,14 +17,29 @@ export interface LaunchSpec {
   outputdir: string;
 }
 
+/** Why a unit gets a process of its own, and no reusable worker. */
+export type Unshared = Reason<
+  | "flag"
+  /** It runs from a stored binary, or on another machine. */
+  | "away-from-checkout"
+  /** It does not run on Node. */
+  | "runtime"
+  | "runtime-flag"
+  /** One that is known before it starts, such as a preload. */
+  | "taint"
+  /** Only its binary's own harness has those. */
+  | "fuzzing-or-virtual-time"
+  | "retired-before"
+  /** No worker is idle, and no other unit waits that a new one could go on to. */
+  | "last-unit"
+  /** The units before it have each retired their worker. */
+  | "many-retirements"
+>;
+
 /** A place where binaries run. */
-export interface Machine {
-  /** Missing for this machine. */
-  name?: string;
-  /** Whether a launch may wait in a queue, and may land on another computer each time. */
-  isScheduler?: boolean;
+export interface Machine extends Place {
   launch(spec: LaunchSpec): Launch;
-  /** Whether the next unit is best run by a process that may run others too. */
-  prefersReusable?(hasMoreWork: boolean): boolean;
+  /** Gives nothing if the next unit is best run by a reusable worker. Missing on a machine that has none. */
+  declinesWorker?(hasMoreWork: boolean): Unshared | undefined;
   close?(): Promise<void>;
 }

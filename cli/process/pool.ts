@@ -10,10 +10,10 @@ import { newScratchPath } from "../../runtime/supervisor/local.ts";
 import { groupExit, killGroup, spawnGroup, stopBinary } from "../../runtime/supervisor/process-group.ts";
 import { reapGroup } from "../../runtime/supervisor/reaper.ts";
 import { type Assignment, assignmentsDescriptor } from "./assignment.ts";
-import type { LaunchSpec } from "./machine.ts";
+import type { LaunchSpec, Unshared } from "./machine.ts";
 
 interface Worker {
-  /** Stands for the arguments that it has started with. */
+  /** The arguments that it has started with, as one string. */
   kind: string;
   child: ChildProcess;
   assignments: Writable;
@@ -73,9 +73,11 @@ export class Pool {
   }
 
   /** A reusable worker is slower to start, which is wasted on the last unit, and on a suite that retires every process. */
-  isWorthUsing(hasMoreWork: boolean): boolean {
-    if (this.#idle.size > 0) return true;
-    return hasMoreWork && (this.#retiredInARow < mostRetiredInARow || ++this.#passedOver % unitsBetweenTries === 0);
+  declines(hasMoreWork: boolean): Unshared | undefined {
+    if (this.#idle.size > 0) return undefined;
+    if (!hasMoreWork) return { kind: "last-unit" };
+    const isWorthTrying = this.#retiredInARow < mostRetiredInARow || ++this.#passedOver % unitsBetweenTries === 0;
+    return isWorthTrying ? undefined : { kind: "many-retirements" };
   }
 
   async close(): Promise<void> {

@@ -1,4 +1,4 @@
-// A runtime starts in each package's folder, but the files that its flags name are meant from where the user stands.
+// A runtime starts in each package's folder, but the files that its flags name are meant from the user's working folder.
 import { isAbsolute, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { kindAt } from "../../compiler/disk/files.ts";

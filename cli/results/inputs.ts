@@ -2,11 +2,10 @@
 // and --watch asks which paths are among them.
 import type { Code } from "../../compiler/link/code.ts";
 import type { Binary } from "../../compiler/link/package.ts";
-import { unknownFlag } from "../../runtime/host/runtime-flags.ts";
 import type { Checkout, Inputs } from "../../runtime/protocol/messages.ts";
 import type { Part } from "../../runtime/protocol/parts.ts";
 import type { Runtime } from "../process/runtime.ts";
-import { startUpInputs } from "./start-up.ts";
+import { startUpInputs, taintOfFlags } from "./start-up.ts";
 
 /** A binary that runs beside its sources. */
 export interface InCheckout {
@@ -60,25 +59,20 @@ export function joinInputs(all: (Inputs | undefined)[]): Inputs | undefined {
     files: all.flatMap(({ files }) => files),
     written: all.flatMap(({ written = [] }) => written),
     runtimeArgs: all[0]?.runtimeArgs,
-    untracked: all.find(({ untracked }) => untracked !== undefined)?.untracked,
+    untracked: all.find(({ untracked: taint }) => taint !== undefined)?.untracked,
   };
 }
 
 /** Adds what the harness saw. There is none of that if the package did not run whole in one process. */
-export function inputsAfterRun(opened: Inputs, seen: Inputs | undefined, { kind }: Runtime): Inputs {
-  if (!seen) return { ...opened, untracked: opened.untracked ?? "a process that did not say" };
+export function inputsAfterRun(known: Inputs, seen: Inputs | undefined, { kind }: Runtime): Inputs {
+  if (!seen) return { ...known, untracked: known.untracked ?? "a process that did not say" };
   // What we take for the runtime may be a script that adds flags.
-  const addedFlag = unknownFlag(kind, seen.runtimeArgs ?? []);
+  const addedFlag = taintOfFlags(kind, seen.runtimeArgs ?? []);
   return {
     env: seen.env,
-    wholeEnv: opened.wholeEnv || seen.wholeEnv,
-    files: [...opened.files, ...seen.files],
+    wholeEnv: known.wholeEnv || seen.wholeEnv,
+    files: [...known.files, ...seen.files],
     written: seen.written,
-    untracked: opened.untracked ?? addedFlag ?? seen.untracked,
+    untracked: known.untracked ?? addedFlag ?? seen.untracked,
   };
-}
-
-/** Whether a replay would be as good as a run. */
-export function isReplayable({ untracked, written = [] }: Inputs): boolean {
-  return untracked === undefined && written.length === 0;
 }

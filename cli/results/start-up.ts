@@ -3,7 +3,7 @@ import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { kindAt, listFolder, readBytes } from "../../compiler/disk/files.ts";
 import { lazy } from "../../compiler/util/memoize.ts";
-import { splitOptions, unknownFlag, valueOf } from "../../runtime/host/runtime-flags.ts";
+import { flagName, splitOptions, unknownFlag, valueOf } from "../../runtime/host/runtime-flags.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
 import type { Runtime } from "../process/runtime.ts";
 
@@ -28,7 +28,7 @@ export function startUpInputs({ kind }: Runtime, args: string[], dir: string): I
   if (kind === "deno" && DENO_V8_FLAGS) own.push(`--v8-flags=${DENO_V8_FLAGS}`);
   // The other runtimes honour some of NODE_OPTIONS too.
   const nodes = splitOptions(NODE_OPTIONS);
-  const flag = unknownFlag(kind, own) ?? unknownFlag("node", nodes);
+  const flag = taintOfFlags(kind, own) ?? taintOfFlags("node", nodes);
   const variable = variables.find(([name, value]) => value !== "" && loadsOrWrites.test(name))?.[0];
   // A file that any of them names, such as a certificate or a preload, is read.
   const named = [...own, ...nodes].map(valueOf).concat(variables.map(([, value]) => value));
@@ -38,11 +38,17 @@ export function startUpInputs({ kind }: Runtime, args: string[], dir: string): I
     env: [],
     wholeEnv: bun?.wholeEnv ?? false,
     files: [...files, ...(bun?.files ?? [])].map((path) => ["read", path]),
-    untracked: flag ?? variable ?? bun?.untracked,
+    untracked: flag ?? (variable && `the variable ${variable}`) ?? bun?.taint,
   };
 }
 
-function bunStartUp(dir: string): { files: string[]; wholeEnv: boolean; untracked?: string } {
+/** It leaves out the flag's value, which may have come from a variable. */
+export function taintOfFlags(kind: Runtime["kind"], words: string[]): string | undefined {
+  const flag = unknownFlag(kind, words);
+  return flag === undefined ? undefined : `the runtime's flag ${flagName(flag)}`;
+}
+
+function bunStartUp(dir: string): { files: string[]; wholeEnv: boolean; taint?: string } {
   const modes = new Set(["development", "production", "test", process.env.NODE_ENV ?? "", process.env.BUN_ENV ?? ""]);
   const expected = [...modes]
     .map((mode) => (mode ? `.env.${mode}` : ".env"))
@@ -58,7 +64,7 @@ function bunStartUp(dir: string): { files: string[]; wholeEnv: boolean; untracke
     files: [...envFiles, ...configs],
     // A value there can be made of any other variable's.
     wholeEnv: envFiles.some((path) => textOf(path).includes("$")),
-    untracked: configs.find((path) => !isHarmlessBunfig(textOf(path))),
+    taint: configs.find((path) => !isHarmlessBunfig(textOf(path))),
   };
 }
 

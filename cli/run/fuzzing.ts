@@ -41,6 +41,5 @@ export function fuzzingOf(task: Task, options: RunOptions, runtimeArgs: string[]
   const test = task.header.fuzzTests!.find((name) => options.options.fuzz!.test(name))!;
   // Not by tsgo's build, as other keys are: a corpus takes hours to make again.
   const store = new FuzzStore(test, task.dir, join(cache.folder, "fuzz", hashOf(`${task.dir}\0${task.name}\0${test}`)));
-  const workers = options.hasGivenSlots ? options.slots : undefined;
-  return { order: { runtimeArgs, workers, corpus: store.readCorpus() }, keep: store.keep };
+  return { order: { runtimeArgs, workers: options.givenSlots, corpus: store.readCorpus() }, keep: store.keep };
 }

@@ -4,7 +4,7 @@ import { harnessOf } from "../../compiler/link/binary.ts";
 import { lazy } from "../../compiler/util/memoize.ts";
 import { partArguments } from "../../runtime/protocol/parts.ts";
 import type { RunOptions } from "../options/run-options.ts";
-import type { LaunchSpec } from "../process/machine.ts";
+import type { LaunchSpec, Unshared } from "../process/machine.ts";
 import { anchorFiles } from "../process/preloads.ts";
 import type { QuickStart, QuickStarts } from "../process/quick-start.ts";
 import { defaultRuntime, type Runtime, runtimeArguments } from "../process/runtime.ts";
@@ -17,8 +17,8 @@ export class LaunchSpecs {
   readonly runtime: Runtime;
   readonly runtimeArgs: string[];
   readonly outputdir: string;
-  /** Only such a process can start quickly, or run several units. */
-  readonly isPlainNode: boolean;
+  /** Only plain Node, in the checkout, can start quickly or run several units. */
+  readonly whyNotPlainNode: Unshared | undefined;
   readonly #task: Task;
   readonly #quickStarts: QuickStarts;
   readonly #withoutDebugger: string[];
@@ -37,7 +37,10 @@ export class LaunchSpecs {
     this.runtimeArgs = [...this.#withoutDebugger, ...(options.debugging?.args ?? [])];
     this.outputdir = options.flags.outputdir ?? join(root, ".tsgo");
     const isPlainFlag = (flag: string): boolean => reusableFlags.test(flag) && !given.includes(flag);
-    this.isPlainNode = source !== undefined && runtime.kind === "node" && this.runtimeArgs.every(isPlainFlag);
+    const otherFlag = this.runtimeArgs.find((flag) => !isPlainFlag(flag));
+    if (!source) this.whyNotPlainNode = { kind: "away-from-checkout" };
+    else if (runtime.kind !== "node") this.whyNotPlainNode = { kind: "runtime", detail: runtime.kind };
+    else if (otherFlag !== undefined) this.whyNotPlainNode = { kind: "runtime-flag", detail: otherFlag };
   }
 
   forTests(isReusable: boolean): LaunchSpec {
@@ -51,7 +54,7 @@ export class LaunchSpecs {
 
   quickStart(isReusable: boolean): QuickStart | undefined {
     const ownHarness = harnessOf(this.#task.header);
-    if (!this.isPlainNode) return undefined;
+    if (this.whyNotPlainNode) return undefined;
     return this.#quickStarts(this.runtime, isReusable ? "reusable" : ownHarness, this.runtimeArgs);
   }
 

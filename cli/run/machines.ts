@@ -14,7 +14,7 @@ function thisMachine(): Machine {
         ? pool.launch(spec)
         : localLaunch([runtime.path, ...withBinary(runtimeArgs, file)], dir, spawnOrAssign);
     },
-    prefersReusable: (hasMoreWork) => pool.isWorthUsing(hasMoreWork),
+    declinesWorker: (hasMoreWork) => pool.declines(hasMoreWork),
     close: () => pool.close(),
   };
 }

@@ -1,5 +1,5 @@
 import type { Header } from "../../compiler/link/binary.ts";
-import type { EndMessage, Inputs } from "../../runtime/protocol/messages.ts";
+import type { Inputs } from "../../runtime/protocol/messages.ts";
 import type { Subject } from "../results/inputs.ts";
 
 /** A package's binary, ready to run. */
@@ -12,7 +12,6 @@ export interface Task extends Subject {
   file(): string;
   /** Hears what its run depended on. */
   onInputs?(inputs: Inputs): void;
-  onCoverage?(coverage: EndMessage["Coverage"]): void;
   /** Hears which test files have no tests, before its verdict is reported. */
   onEmptyFiles?(paths: string[]): void;
 }

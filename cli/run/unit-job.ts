@@ -1,45 +1,41 @@
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
 import { lazy } from "../../compiler/util/memoize.ts";
-import type { Event } from "../../runtime/protocol/events.ts";
-import type { FlagValues } from "../../runtime/protocol/flags.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
-import type { Setups } from "../../runtime/supervisor/parts/setups.ts";
-import { flagsForPart } from "../../runtime/supervisor/parts/units.ts";
-import { type Job, Supervisor } from "../../runtime/supervisor/supervisor.ts";
+import type { Retirement } from "../../runtime/protocol/reasons.ts";
+import type { Launch } from "../../runtime/supervisor/launcher.ts";
+import type { LastWords, Starter, Unit } from "../../runtime/supervisor/schedule/unit.ts";
 import type { RunOptions } from "../options/run-options.ts";
-import type { LaunchSpec, Machine } from "../process/machine.ts";
+import type { Machine, Unshared } from "../process/machine.ts";
 import type { QuickStarts } from "../process/quick-start.ts";
 import type { CoverageProfile } from "../report/lcov.ts";
-import { inputsAfterRun, inputsBeforeRun, isReplayable, joinInputs } from "../results/inputs.ts";
-import type { LastWords, Recording, ResultCache } from "../results/result-cache.ts";
+import { inputsAfterRun, inputsBeforeRun, joinInputs } from "../results/inputs.ts";
+import {
+  Recording,
+  type ResultCache,
+  type Uncached,
+  uncachedByFlag,
+  uncachedByInputs,
+} from "../results/result-cache.ts";
+import type { ResultKey, ResultKeys } from "../results/result-key.ts";
 import { fuzzingOf } from "./fuzzing.ts";
 import { LaunchSpecs } from "./launch-specs.ts";
+import { reasonLines, reasonText, type UnitReasons, wantsReasons } from "./reasons.ts";
 import type { Task } from "./task.ts";
+import type { Timings } from "./timings.ts";
 
-/** What the packages of a run share. */
+/** What the units of a run share. */
 export interface Shared {
   options: RunOptions;
-  /** For each binary. */
-  flags: FlagValues;
+  startedAt: number;
   cache: Cache;
+  keys: ResultKeys;
   results: ResultCache;
+  timings: Timings;
   coverage: CoverageProfile | undefined;
-  setups: Setups;
   quickStartOf: QuickStarts;
-  /** Whether any unit has yet to start. */
-  hasWaitingWork(): boolean;
+  hasWaitingUnits(): boolean;
   /** Prints a line at once, outside any package. */
   warn(line: string): void;
-}
-
-/** Runs what is left of a package. Gives the cause if the machine was lost before the verdict. */
-export type RunOn = (machine: Machine) => Promise<string | undefined>;
-
-/** In ms. */
-const timingGrain = 100;
-
-export function timingKey(packageName: string, partName?: string): string {
-  return cacheKey("timing", packageName, partName);
 }
 
 /** Marks a package with a unit that has passed, and that must run each time all the same. */
@@ -47,140 +43,160 @@ export function neverCachedKey(packageName: string): string {
   return cacheKey("never cached", packageName);
 }
 
-/** One package of a run, or one unit of a package with parts: from its binary to its events, by a replay or on a machine. */
+/** What the command line does for one unit: it replays the result, or chooses a process and stores the result. */
 export class UnitJob {
-  readonly supervisor: Supervisor;
-  readonly #root: string;
+  readonly #unit: Unit;
+  readonly #task: Task;
   readonly #shared: Shared;
-  readonly #job: Job;
-  readonly #emit: (event: Event) => void;
+  readonly #specs: LaunchSpecs;
+  readonly #knownInputs: Inputs;
+  /** Missing if it is known beforehand that the result cannot be cached. */
+  readonly #key: ResultKey | undefined;
+  readonly #reasons: UnitReasons = {};
   #recording: Recording | undefined;
+  #isInWorker = false;
+  #hasHeardEnd = false;
 
-  constructor(name: string, root: string, startFields: Partial<Event>, shared: Shared, emit: (event: Event) => void) {
-    this.#root = root;
+  constructor(unit: Unit, task: Task, root: string, shared: Shared) {
+    const { options, keys, coverage, quickStartOf } = shared;
+    const { source } = task;
+    this.#unit = unit;
+    this.#task = task;
     this.#shared = shared;
-    this.#emit = emit;
-    const { args, debugging } = shared.options;
-    const show = (text: string): void => shared.warn(text.trimEnd());
-    this.#job = {
-      package: name,
-      flags: shared.flags,
-      args,
-      startFields,
-      debugger: debugging && { ...debugging, show },
-    };
-    this.supervisor = new Supervisor(this.#job, (event) => {
-      this.#recording?.add(event);
-      emit(event);
+    this.#specs = new LaunchSpecs(task, root, options, quickStartOf);
+    const { runtime, runtimeArgs } = this.#specs;
+    this.#knownInputs = inputsBeforeRun(task, runtime, runtimeArgs);
+    this.#reasons.uncached = source
+      ? (uncachedByFlag(options) ?? uncachedByInputs(this.#knownInputs))
+      : { kind: "away-from-checkout" };
+    if (source && !this.#reasons.uncached) this.#key = keys.of(source, task, runtime, runtimeArgs);
+    unit.endListeners.push(({ Coverage, EmptyFiles = [] }) => {
+      coverage?.add(task.name, root, Coverage);
+      task.onEmptyFiles?.(EmptyFiles);
     });
   }
 
-  /** Replays the package's result if that is cached, and otherwise gives the way to run it. */
-  prepare(task: Task): RunOn | undefined {
-    const { options, flags, cache, results, quickStartOf } = this.#shared;
-    const { source, header, part } = task;
-    const specs = new LaunchSpecs(task, this.#root, options, quickStartOf);
-    const { runtime, runtimeArgs, outputdir } = specs;
-    const knownInputs = inputsBeforeRun(task, runtime, runtimeArgs);
-    const key = isReplayable(knownInputs) ? results.keyOf(task, runtime, runtimeArgs) : undefined;
-    if (key !== undefined && this.#replay(task, key)) return undefined;
-
-    const trackInputs = key !== undefined || task.onInputs !== undefined;
-    this.#job.flags = { ...(part ? flagsForPart(flags) : flags), outputdir };
-    this.#job.driver = {
-      checkout: source?.checkout,
-      trackInputs,
-      part: part?.name,
-      updatesSnapshots: options.updatesSnapshots || undefined,
-    };
-    // One that runs in its checkout has only just been built.
-    this.#job.readsDriver = source !== undefined || header.division !== undefined;
-    if (options.options.fuzz) this.#job.fuzzing = fuzzingOf(task, options, runtimeArgs, cache);
-    this.#job.onEnd = (end) => this.#hear(task, end);
-    const needsOwnHarness = header.extended && !part;
-    // What the runtime loads by itself, as by a preload, cannot be loaded afresh.
-    const mayShare = options.reuses && specs.isPlainNode && isReplayable(knownInputs) && !needsOwnHarness;
-    // A unit that has retired one process would only retire another, which is slower to start than a plain one.
-    const retiresKey = lazy(() => cacheKey("retires", source!.binary.codeOf(part?.name).key, flags.run, flags.skip));
-    return async (machine) => {
-      if (key !== undefined) this.#recording ??= results.record(key);
-      const ofSetups = await this.#awaitSetups(part?.setups ?? [], machine, specs);
-      const isReusable =
-        mayShare && !cache.get(retiresKey()) && Boolean(machine.prefersReusable?.(this.#shared.hasWaitingWork()));
-      const warnings = task.warnings.splice(0);
-      const lost = this.supervisor.verdict
-        ? undefined
-        : await this.#launch(machine, specs.forTests(isReusable), warnings);
-      specs.quickStart(isReusable)?.store();
-      const { cleanEnd, verdict } = this.supervisor;
-      if (isReusable && verdict?.Action === "pass" && !cleanEnd?.Stays) cache.putJson(retiresKey(), true);
-      const seen = joinInputs([cleanEnd?.Inputs, ...ofSetups]);
-      if (lost === undefined) this.#remember(task, inputsAfterRun(knownInputs, seen, runtime));
-      return lost;
-    };
-  }
-
-  /** Gives what they have used. If they do not come up, the unit has its verdict. */
-  async #awaitSetups(names: string[], machine: Machine, specs: LaunchSpecs): Promise<(Inputs | undefined)[]> {
-    // A scheduler may place each process on another computer, so there a file runs its setups itself.
-    if (names.length === 0 || machine.isScheduler) return [];
-    const { provisions, inputs, failure } = await this.#shared.setups.provide(
-      names,
-      this.#job,
-      machine.launch(specs.forSetup()),
-      machine.name,
-    );
-    this.#job.driver!.provisions = provisions;
-    const { stopKind } = this.supervisor;
-    if (stopKind) this.supervisor.drop(stopKind);
-    else if (failure !== undefined) this.supervisor.abandon("fail", failure);
-    return inputs;
-  }
-
-  async #launch(machine: Machine, spec: LaunchSpec, warnings: string[]): Promise<string | undefined> {
-    const { supervisor } = this;
-    const { name: host, isScheduler } = machine;
-    supervisor.transcript.host = host;
-    for (const warning of warnings) supervisor.warn(warning);
-    const lost = await supervisor.run(machine.launch(spec), { host, mayQueue: isScheduler || host !== undefined });
-    if (lost !== undefined)
-      supervisor.transcript.record({ Action: "output", Output: `${host ?? "this machine"} failed: ${lost}\n` });
-    return lost;
-  }
-
-  #replay(task: Task, key: string): boolean {
-    const result = this.#shared.results.find(key);
-    if (!result) return false;
-    task.onInputs?.(result.inputs);
-    this.#hear(task, result.end);
-    for (const event of result.events)
-      this.#emit(event.Action === "start" ? { ...event, ...this.#job.startFields } : event);
+  /** Returns false if the cache has no result for it. */
+  replay(): boolean {
+    const { results } = this.#shared;
+    if (!this.#key) return false;
+    const changedKey = wantsReasons ? results.compareWithLast(this.#name, this.#key) : undefined;
+    const found = results.find(this.#key);
+    if ("kind" in found) {
+      this.#reasons.miss = found.kind === "no-result" ? (changedKey ?? found) : found;
+      return false;
+    }
+    this.#task.onInputs?.(found.inputs);
+    this.#unit.replay(found.events, found.end);
     return true;
   }
 
-  #hear(task: Task, { Coverage, EmptyFiles = [] }: LastWords): void {
-    this.#shared.coverage?.add(task.name, this.#root, Coverage);
-    task.onEmptyFiles?.(EmptyFiles);
-    task.onCoverage?.(Coverage);
+  starter(): Starter<Machine> {
+    const { options, timings } = this.#shared;
+    this.#completeJob();
+    this.#unit.endListeners.push((end) => this.#hearEnd(end));
+    return {
+      priority: options.isRemote ? timings.expected(this.#task.name, this.#task.part?.name) : 0,
+      launchSetup: (machine) => machine.launch(this.#specs.forSetup()),
+      launchTests: (machine) => this.#launchTests(machine),
+      onVerdict: (ofSetups) => this.#conclude(ofSetups),
+    };
   }
 
-  #remember(task: Task, inputs: Inputs): void {
-    const { verdict, cleanEnd, elapsed, stopKind } = this.supervisor;
-    const recording = this.#recording;
+  get #name(): string {
+    const { name, part } = this.#task;
+    return part ? `${name} ${part.name}` : name;
+  }
+
+  #completeJob(): void {
+    const { options, cache } = this.#shared;
+    const { source, header, onInputs } = this.#task;
+    const { job } = this.#unit;
+    job.flags = { ...job.flags, outputdir: this.#specs.outputdir };
+    job.driver = {
+      ...job.driver,
+      checkout: source?.checkout,
+      trackInputs: this.#key !== undefined || onInputs !== undefined,
+      updatesSnapshots: options.updatesSnapshots || undefined,
+    };
+    // One that runs in its checkout has only just been built.
+    job.readsDriver = source !== undefined || header.division !== undefined;
+    if (options.options.fuzz) job.fuzzing = fuzzingOf(this.#task, options, this.#specs.runtimeArgs, cache);
+  }
+
+  #launchTests(machine: Machine): Launch {
+    if (this.#key) {
+      // A global setup may have read its inputs long before, for another unit.
+      this.#recording ??= new Recording(this.#task.part?.setups?.length ? this.#shared.startedAt : Date.now());
+      this.#unit.onEvent = this.#recording.add;
+    }
+    this.#reasons.unshared = this.#whyUnshared(machine);
+    this.#isInWorker = this.#reasons.unshared === undefined;
+    return machine.launch(this.#specs.forTests(this.#isInWorker));
+  }
+
+  /** Gives nothing if it is to run in a reusable worker. */
+  #whyUnshared(machine: Machine): Unshared | undefined {
+    const { options, cache, hasWaitingUnits } = this.#shared;
+    const { header, part } = this.#task;
+    const { untracked: taint } = this.#knownInputs;
+    if (options.flagAgainstReuse) return { kind: "flag", detail: options.flagAgainstReuse };
+    if (!machine.declinesWorker) return { kind: "away-from-checkout" };
+    if (this.#specs.whyNotPlainNode) return this.#specs.whyNotPlainNode;
+    // What the runtime loads by itself, as by a preload, cannot be loaded afresh.
+    if (taint !== undefined) return { kind: "taint", detail: taint };
+    if (header.extended && !part) return { kind: "fuzzing-or-virtual-time" };
+    // A unit that has retired one process would only retire another, which is slower to start than a plain one.
+    const earlier = cache.getJson<Retirement>(this.#retirementKey());
+    if (earlier) return { kind: "retired-before", detail: reasonText(earlier) };
+    return machine.declinesWorker(hasWaitingUnits());
+  }
+
+  readonly #retirementKey = lazy((): string => {
+    const { source, part } = this.#task;
+    const { run, skip } = this.#shared.options.flags;
+    return cacheKey("retires", source!.binary.codeOf(part?.name).key, run, skip);
+  });
+
+  #hearEnd({ Retires }: LastWords): void {
+    this.#hasHeardEnd = true;
+    this.#reasons.retirement ??= Retires;
+  }
+
+  #conclude(ofSetups: (Inputs | undefined)[]): void {
+    const { name, part, onInputs } = this.#task;
+    const { verdict, cleanEnd, elapsed } = this.#unit.supervisor;
+    const inputs = inputsAfterRun(this.#knownInputs, joinInputs([cleanEnd?.Inputs, ...ofSetups]), this.#specs.runtime);
+    this.#specs.quickStart(this.#isInWorker)?.store();
+    onInputs?.(inputs);
+    if (this.#isInWorker) this.#noteRetirement();
+    if (this.#key) this.#reasons.uncached = this.#store(this.#key, inputs);
+    // The events may be large, and the unit is kept until the run ends.
     this.#recording = undefined;
-    task.onInputs?.(inputs);
-    if (verdict?.Action !== "pass") return;
-    if (cleanEnd && !stopKind) recording?.store(inputs, cleanEnd);
-    const { cache } = this.#shared;
-    const isNewlyUncached = recording && !isReplayable(inputs) && !cache.get(neverCachedKey(task.name));
-    if (isNewlyUncached) cache.putJson(neverCachedKey(task.name), true);
-    if (!verdict.NoTests && !verdict.Listed) this.#keepTiming(timingKey(task.name, task.part?.name), elapsed);
+    this.#unit.onEvent = undefined;
+    const hasRunTests = verdict!.Action === "pass" && !verdict!.NoTests && !verdict!.Listed;
+    if (hasRunTests) this.#shared.timings.keep(name, part?.name, elapsed);
+    if (wantsReasons) for (const line of reasonLines(this.#name, this.#reasons)) this.#shared.warn(line);
   }
 
-  /** To replace a file takes longer than many a unit, so only a real change is written. */
-  #keepTiming(key: string, elapsed: number): void {
-    const known = this.#shared.cache.getJson<number>(key);
-    if (known === undefined || Math.abs(elapsed - known) > Math.max(timingGrain, known / 10))
-      this.#shared.cache.putJson(key, elapsed);
+  #noteRetirement(): void {
+    const { verdict, stopKind } = this.#unit.supervisor;
+    const reasons = this.#reasons;
+    if (reasons.retirement && verdict!.Action === "pass")
+      this.#shared.cache.putJson(this.#retirementKey(), reasons.retirement);
+    // These are what its harness could not tell us.
+    if (stopKind) reasons.retirement ??= { kind: "stop", detail: stopKind };
+    if (!this.#hasHeardEnd || verdict!.Crashed || verdict!.TimedOut) reasons.retirement ??= { kind: "early-exit" };
+  }
+
+  /** Stores the result, or else says why not. */
+  #store(key: ResultKey, inputs: Inputs): Uncached | undefined {
+    const { cache, results } = this.#shared;
+    const { verdict, cleanEnd, stopKind } = this.#unit.supervisor;
+    if (stopKind) return { kind: "stop", detail: stopKind };
+    if (verdict!.Action !== "pass") return { kind: "failure" };
+    const mark = neverCachedKey(this.#task.name);
+    if (uncachedByInputs(inputs) && !cache.get(mark)) cache.putJson(mark, true);
+    return cleanEnd ? results.store(key, this.#recording!, inputs, cleanEnd) : { kind: "several-processes" };
   }
 }

@@ -28,8 +28,8 @@ function faultsOf(run: Segment[], passWithNoTests: boolean): string[] {
 
 /** The `--run` patterns that each shard has left to the others, with the stream of one of them. */
 export function unmatchedInEveryShard(segments: Segment[]): { pattern: string; origin: string }[] {
-  const doubting = segments.filter(({ start, verdict }) => start?.Shard && verdict?.Closing?.Unmatched !== undefined);
-  const byPattern = groupBy(doubting, ({ verdict }) => String(verdict!.Closing!.Unmatched));
+  const unmatched = segments.filter(({ start, verdict }) => start?.Shard && verdict?.Closing?.Unmatched !== undefined);
+  const byPattern = groupBy(unmatched, ({ verdict }) => String(verdict!.Closing!.Unmatched));
   return [...byPattern].flatMap(([pattern, group]) => {
     const shards = new Set(group.map(({ start }) => start!.Shard!));
     const { start, origin } = group[0]!;

@@ -48,7 +48,7 @@ export async function readStream(path: string): Promise<SavedStream> {
   for await (const line of linesOf(isStdin ? process.stdin : createReadStream(path))) {
     number++;
     const text = line.trim();
-    // A package manager's banner may stand among the events.
+    // A package manager's banner may come among the events.
     if (!text.startsWith("{") && !text.includes('"Action"')) {
       if (text !== "") strayLines++;
       continue;

@@ -29,7 +29,7 @@ export function shellPathOf(path: string): string {
   return /^\.\.?(\/|$)/.test(way) ? way : `./${way}`;
 }
 
-/** A package manager runs a script in its project's folder, wherever the person stands. */
+/** A package manager runs a script in its project's folder, whichever folder the person is in. */
 function shellFolder(): string {
   return realPathOf(process.env.INIT_CWD ?? process.cwd());
 }

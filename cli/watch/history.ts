@@ -1,4 +1,4 @@
-// What each package did when it last ran, which decides whether it is due and stands for it while it is not.
+// What each package did when it last ran, which decides whether it is due, and is reported for it while it is not.
 import type { BuildResult } from "../../compiler/build/build.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 import { type Event, isPackageVerdict } from "../../runtime/protocol/events.ts";
@@ -11,7 +11,7 @@ const mostOutput = 1 << 20;
 
 const nothingKnown: Inputs = { env: [], wholeEnv: false, files: [] };
 
-/** Stands for a binary, or for the errors that there were in its place. */
+/** Identifies a binary, or the errors that there were in its place. */
 export function outcomeOf(result: BuildResult): string {
   return JSON.stringify(["errors" in result ? result.errors : result.binary.key, result.warnings]);
 }

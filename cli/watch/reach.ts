@@ -9,7 +9,7 @@ import type { FileUse, Inputs } from "../../runtime/protocol/messages.ts";
 
 const editorsFile = /^(\.(?!env)|#)|~$|\.(sw.|tmp)$|^4913$/;
 
-/** Events name a file by its real folder, so each path stands here in that spelling too. */
+/** Events name a file by its real folder, so each path is kept here in that spelling too. */
 function spellingsOf(path: string): string[] {
   return [resolve(path), inRealFolder(path), realPathOf(path)];
 }
@@ -23,10 +23,10 @@ export class Reach {
   readonly #uses = new Map<string, Set<FileUse>>();
   readonly #written: string[];
 
-  constructor(pkg: Package, { files, written = [], untracked }: Inputs) {
+  constructor(pkg: Package, { files, written = [], untracked: taint }: Inputs) {
     this.#package = pkg;
     this.#isEmbedded = globMatcher(pkg.project.settings(pkg.dir).embed);
-    this.isBlind = untracked !== undefined;
+    this.isBlind = taint !== undefined;
     this.#written = written.flatMap(spellingsOf);
     for (const [use, path] of files)
       for (const spelling of spellingsOf(path)) this.#uses.set(spelling, new Set(this.#uses.get(spelling)).add(use));

@@ -7,7 +7,7 @@ import { debuggingOf } from "../protocol/debugging.ts";
 import { chooseFuzzTest } from "../protocol/fuzzing.ts";
 import type { Packed } from "../protocol/payload.ts";
 import { fuzzByHand } from "../supervisor/by-hand/fuzz.ts";
-import { type LoneBinary, LoneRun } from "../supervisor/by-hand/lone-run.ts";
+import { type LoneBinary, superviseBinaries } from "../supervisor/by-hand/lone-run.ts";
 import { LoneReport } from "../supervisor/by-hand/report.ts";
 import { readRequest, type Request } from "../supervisor/by-hand/request.ts";
 import { startFields, superviseSelf } from "../supervisor/by-hand/run.ts";
@@ -29,7 +29,7 @@ export async function runPackages(all: Packed[], args: string[]): Promise<never>
     newText: (options, write) => new TextReport(names, options, write),
   });
   const ofRun = { Stream: random().toString(36).slice(2), StreamPackages: names.length };
-  return new LoneRun(request, report, { ...startFields(request), ...ofRun }).run(binaries);
+  return superviseBinaries(binaries, request, report, { ...startFields(request), ...ofRun });
 }
 
 function fuzzOne(all: Packed[], pattern: RegExp, request: Request): Promise<never> {

@@ -35,6 +35,10 @@ export interface Division {
   hasOwnTests: boolean;
 }
 
+export function usesSetups(division: Division | undefined): boolean {
+  return Boolean(division?.parts.some(({ setups }) => setups?.length));
+}
+
 export interface PartImage extends Part {
   /** The index of its module set in `programs`. Its modules are indexes into that set. */
   program: number;
@@ -92,7 +96,7 @@ export interface ModuleSetImage {
   /** The runner's working folder. */
   root: string;
   modules: ModuleImage[];
-  /** The runner's configuration, in which `rootMark` stands for the project root. */
+  /** The runner's configuration, with `rootMark` in place of the project root. */
   config: unknown;
   /** The variables that its configuration has set as it was read. */
   env?: Record<string, string>;
@@ -115,7 +119,7 @@ export interface Provision {
 }
 
 export const rootMark = "<tsgo-root>";
-/** Stands before a specifier, for the link to the file in `__mocks__` that can take its module's place. */
+/** Put before a specifier, it names the link to the file in `__mocks__` that can take its module's place. */
 export const mockPrefix = "$mock:";
 
 /** Puts the project's place on this machine into what the compiler has made portable. */

@@ -1,16 +1,19 @@
 // How a run is stopped: the same rules for the command line, a supervisor and a harness.
-import { setImmediate, setTimeout } from "../host/originals.ts";
+import { process, setImmediate, setTimeout } from "../host/originals.ts";
 
 /** `interrupt` and `terminate` fail the running tests; `cancel` skips them, for another package's failure. */
 export const stopSignals = { interrupt: "SIGINT", terminate: "SIGTERM", cancel: "SIGUSR2" } as const;
 export type StopKind = keyof typeof stopSignals;
+
+/** Those that stop a whole run. A terminal sends the last as it closes. */
+const signalsToRun = [stopSignals.interrupt, stopSignals.terminate, "SIGHUP"];
 
 export const interruptedExitCode = 130;
 
 /** In ms. A terminal and a parent process, such as npm, may both pass on one Ctrl-C. */
 const echoWindow = 50;
 
-/** The first reason to stop stands, but an interrupt takes over from a cancel. */
+/** The first reason to stop is kept, except that an interrupt takes over from a cancel. */
 export function takesOver(next: StopKind, current: StopKind | undefined): boolean {
   return current === undefined || (current === "cancel" && next !== "cancel");
 }
@@ -33,6 +36,15 @@ export class Interrupts {
 
   get hasHeardOne(): boolean {
     return this.#stage !== "unheard";
+  }
+
+  /** For the process that supervises a run. */
+  listen(): void {
+    for (const signal of signalsToRun) process.on(signal, this.hear);
+  }
+
+  stopListening(): void {
+    for (const signal of signalsToRun) process.off(signal, this.hear);
   }
 
   readonly hear = (signal: string): void => {

@@ -70,6 +70,8 @@ export class Supervisor {
   async run(launch: Launch, where: { host?: string; mayQueue?: boolean } = {}): Promise<string | undefined> {
     this.transcript.host = where.host;
     this.#start();
+    // Its first event may have found the reader gone, when there was no process yet to stop.
+    if (this.#stopKind) this.drop(this.#stopKind);
     while (!this.verdict) {
       const start = this.#nextStart();
       if (!start)

@@ -24,7 +24,7 @@ const tracked = {
 };
 
 /** These are not known to be harmless, and are never cached. */
-const untracked = {
+const tainted = {
   unknownOption: `fs.readFileSync(${path}, { future: true })`,
   writingFlag: `fs.readFileSync(${path}, { flag: "a+" })`,
   unknownCall: 'fs.statfsSync(".")',
@@ -36,7 +36,7 @@ const untracked = {
 
 const denos = {
   tracked: { denoRead: `Deno.readTextFile(${path})`, denoOpen: `Deno.openSync(${path}, { read: true }).close()` },
-  untracked: { denoWatch: 'Deno.watchFs("d").close()' },
+  tainted: { denoWatch: 'Deno.watchFs("d").close()' },
 };
 
 function packageFiles([name, expression]) {
@@ -52,7 +52,7 @@ function packageFiles([name, expression]) {
 export async function checkFileInputs(t, runtime) {
   need(t, "posix", runtime);
   const cacheable = { ...tracked, ...(runtime === "deno" ? denos.tracked : {}) };
-  const ways = { ...cacheable, ...untracked, ...(runtime === "deno" ? denos.untracked : {}) };
+  const ways = { ...cacheable, ...tainted, ...(runtime === "deno" ? denos.tainted : {}) };
   const names = Object.keys(ways);
   const sandbox = new Sandbox(t, Object.fromEntries(Object.entries(ways).flatMap(packageFiles)));
   symlinkSync("d/deep/inner", sandbox.path("afterLink/link"));

@@ -4,7 +4,7 @@ import { rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { parseEvents } from "../support/events.js";
-import { pollutions } from "../support/pollutions.js";
+import { pollutions, retirements } from "../support/pollutions.js";
 import { Sandbox } from "../support/sandbox.js";
 import { need, toolsModules } from "../support/tools.js";
 
@@ -66,12 +66,14 @@ export async function checkReuse(t, runner, seed) {
   if (hasLibraries) symlinkSync(toolsModules, sandbox.path("node_modules"), "junction");
   const run = async (...flags) => {
     const command = ["tsgo", "test", "--compat", "--json", "--count", "1", "-p", "1", ...flags];
-    const events = parseEvents((await sandbox.run(command, { limit: 400_000 })).stdout);
+    const { stdout, stderr } = await sandbox.run(command, { limit: 400_000, env: { TSGO_DEBUG: "reasons" } });
+    const events = parseEvents(stdout);
     await sandbox.assertNothingLeft();
     rmSync(join(sandbox.base, "socket"), { force: true });
     const verdicts = events.filter(({ Action, Test }) => Test && ["pass", "fail"].includes(Action));
     return {
       verdicts: verdicts.map(({ Package, Test, Action }) => `${Package} ${Test}: ${Action}`).sort(),
+      stderr,
       processes: new Set(events.flatMap(({ Output = "" }) => /^started at (.*)/.exec(Output)?.[1] ?? [])).size,
     };
   };
@@ -84,6 +86,15 @@ export async function checkReuse(t, runner, seed) {
   );
   assert.equal(isolated.processes, 2 * steps.length);
   assert.ok(reused.processes < steps.length, `${reused.processes} processes ran ${2 * steps.length} files`);
+  // Another runner keeps some pollutions to itself, or has taints of its own.
+  if (runner === "tsgo") checkRetirements(reused.stderr);
+}
+
+/** Each pollution by itself retires its process for its own reason, or not at all. */
+function checkRetirements(stderr) {
+  const reasonOf = (name) => new RegExp(`^p/\\d+-${name}-changes: retired its process: (.*)`, "m").exec(stderr)?.[1];
+  const reasons = names.map((name) => [name, reasonOf(name)?.replace(/(?<=listening on ).*socket/, "its socket")]);
+  assert.deepEqual(Object.fromEntries(reasons.filter(([, reason]) => reason)), retirements);
 }
 
 /** Shows that each look would find its pollution. */

@@ -79,3 +79,31 @@ export const pollutions = {
     })`,
   },
 };
+
+/** The reason for which each retires a reusable worker. What the others change is put back. */
+export const retirements = {
+  lockedGlobal: "changed-object (locked)",
+  lazyPrototype: "changed-object (Response.prototype.leaked)",
+  prototype: "changed-object (Array.prototype.leaked)",
+  method: "changed-object (String.prototype.padEnd)",
+  functionName: "changed-object (Math.max.name)",
+  hiddenPrototype: "changed-object (([object Array Iterator]).__proto__.leaked)",
+  frozen: "changed-object (Math.abs)",
+  random: "changed-object (Math.random)",
+  stackLimit: "changed-object (Error.stackTraceLimit)",
+  stdout: "changed-object (stdout.write)",
+  requireHook: 'changed-object (node:module._extensions[".leaked"])',
+  builtinNested: "changed-object (node:util.inspect.styles.leaked)",
+  builtinClass: "changed-object (node:events.prototype.setMaxListeners)",
+  builtinAccessor: "changed-object (the accessor defaultMaxListeners)",
+  builtinSetting: "process-taint (stream.setDefaultHighWaterMark)",
+  dnsOrder: "process-taint (dns.setDefaultResultOrder)",
+  agent: "changed-object (globalAgent.maxSockets)",
+  channel: "process-taint (Channel.subscribe)",
+  umask: "process-taint (process.umask)",
+  listener: "listener (leaked)",
+  mark: "process-taint (performance.mark)",
+  timerPromise: "process-taint (a timer with ref: false)",
+  abortTimer: "process-taint (AbortSignal.timeout)",
+  server: "resource (a server listening on its socket)",
+};

@@ -9,7 +9,7 @@ import type { Debugging } from "../../protocol/debugging.ts";
 import type { Event } from "../../protocol/events.ts";
 import type { FlagValues } from "../../protocol/flags.ts";
 import { isControlMessage, type Outlet } from "../../protocol/messages.ts";
-import { interruptedExitCode, Interrupts, stopSignals } from "../../protocol/stopping.ts";
+import { interruptedExitCode, Interrupts } from "../../protocol/stopping.ts";
 import { conclude } from "../conclusion.ts";
 import { localLaunch } from "../local.ts";
 import { rerunFields } from "../report/rerun.ts";
@@ -83,7 +83,7 @@ export async function superviseSelf(invocation: Invocation): Promise<never> {
     if (report.isReaderGone) supervisor.stop("terminate");
   });
   const interrupts = new Interrupts(supervisor);
-  process.on(stopSignals.interrupt, interrupts.hear).on(stopSignals.terminate, interrupts.hear);
+  interrupts.listen();
   const command = [process.execPath, ...ownRuntimeArguments(invocation.debugging), binaryPath()];
   const lost = await supervisor.run(localLaunch(command, cwd()));
   if (lost !== undefined) supervisor.abandon("fail", `cannot start the runtime: ${lost}`);

@@ -15,7 +15,7 @@ export function defuserFor(format: "text" | "json"): Defuser {
 
 /** Puts a backslash inside each marker, also one that comes in two writes. */
 export function textDefuser(): Defuser {
-  /** Stands for the line so far, with just enough of it to tell whether a marker has begun. */
+  /** Just enough of the line so far to tell whether a marker has begun. */
   let context = "";
   return (text) => {
     const whole = context + text;

@@ -1,47 +1,53 @@
-import type { Machine } from "../process/machine.ts";
+import type { Place } from "./place.ts";
 
-export interface Work {
+export interface Work<Machine> {
   /** Higher goes first. */
   priority: number;
-  /** No two works of one lane run at once on one machine. */
-  lane?: string;
+  /** On one machine, the work of one serial group runs one at a time. */
+  serialGroup?: string;
   /** Gives the cause if the machine was lost and the work is not done. */
   run(machine: Machine): Promise<string | undefined>;
   /** Called when no machine is left for it. */
   giveUp(reason: string): void;
 }
 
-/** A scheduler may place a job better the next time, so it is given up only after this many losses in a row. */
-const schedulerTries = 3;
+/** A cluster may place a job better the next time, so it is given up only after this many losses in a row. */
+const clusterTries = 3;
 
-interface Seat {
+interface Seat<Machine> {
   machine: Machine;
+  slots: number;
   free: number;
   losses: number;
   isLost: boolean;
-  /** The lanes that are taken. */
-  lanes: Set<string | undefined>;
+  /** The serial groups that have work running. */
+  busyGroups: Set<string | undefined>;
 }
 
 /** One queue for all machines. Work that a machine loses goes back into it. */
-export class Queue {
-  readonly #slots: number;
-  readonly #onLoss: (machine: Machine, cause: string) => void;
-  readonly #waiting: Work[] = [];
-  readonly #losses = new Map<Work, number>();
-  #seats: Seat[] | undefined;
+export class Queue<Machine extends Place> {
+  readonly #onLoss: ((machine: Machine, cause: string) => void) | undefined;
+  readonly #waiting: Work<Machine>[] = [];
+  readonly #losses = new Map<Work<Machine>, number>();
+  #seats: Seat<Machine>[] | undefined;
   #isScheduled = false;
 
-  constructor(machines: Promise<Machine[]>, slots: number, onLoss: (machine: Machine, cause: string) => void) {
-    this.#slots = slots;
+  constructor(
+    machines: Promise<Machine[]>,
+    slotsOf: (machine: Machine) => number,
+    onLoss?: (machine: Machine, cause: string) => void,
+  ) {
     this.#onLoss = onLoss;
     void machines.then((all) => {
-      this.#seats = all.map((machine) => ({ machine, free: slots, losses: 0, isLost: false, lanes: new Set() }));
+      this.#seats = all.map((machine) => {
+        const slots = slotsOf(machine);
+        return { machine, slots, free: slots, losses: 0, isLost: false, busyGroups: new Set() };
+      });
       this.#dispatch();
     });
   }
 
-  add(work: Work): void {
+  add(work: Work<Machine>): void {
     const after = this.#waiting.findLastIndex(({ priority }) => priority >= work.priority);
     this.#waiting.splice(after + 1, 0, work);
     if (this.#isScheduled) return;
@@ -64,9 +70,11 @@ export class Queue {
   }
 
   /** Gives the freest machine the first work that it can take. Returns false if there is none. */
-  #startOne(seats: Seat[]): boolean {
+  #startOne(seats: Seat<Machine>[]): boolean {
     for (const seat of seats.filter(({ free }) => free > 0).sort((a, b) => b.free - a.free)) {
-      const index = this.#waiting.findIndex(({ lane }) => lane === undefined || !seat.lanes.has(lane));
+      const index = this.#waiting.findIndex(
+        ({ serialGroup }) => serialGroup === undefined || !seat.busyGroups.has(serialGroup),
+      );
       if (index < 0) continue;
       void this.#run(seat, this.#waiting.splice(index, 1)[0]!);
       return true;
@@ -74,25 +82,25 @@ export class Queue {
     return false;
   }
 
-  async #run(seat: Seat, work: Work): Promise<void> {
+  async #run(seat: Seat<Machine>, work: Work<Machine>): Promise<void> {
     seat.free--;
-    seat.lanes.add(work.lane);
+    seat.busyGroups.add(work.serialGroup);
     const cause = await work.run(seat.machine);
-    seat.lanes.delete(work.lane);
+    seat.busyGroups.delete(work.serialGroup);
     seat.free++;
     if (cause === undefined) seat.losses = 0;
     else this.#recover(seat, work, cause);
     this.#dispatch();
   }
 
-  #recover(seat: Seat, work: Work, cause: string): void {
+  #recover(seat: Seat<Machine>, work: Work<Machine>, cause: string): void {
     const losses = (this.#losses.get(work) ?? 0) + 1;
     this.#losses.set(work, losses);
-    const { isScheduler, name } = seat.machine;
-    if (!seat.isLost && name !== undefined) this.#onLoss(seat.machine, cause);
+    const { isCluster, name } = seat.machine;
+    if (!seat.isLost && name !== undefined) this.#onLoss?.(seat.machine, cause);
     if (name === undefined) return work.giveUp(`cannot start the runtime: ${cause}`);
-    seat.isLost ||= !isScheduler || ++seat.losses >= schedulerTries * this.#slots;
-    if (isScheduler && losses >= schedulerTries) work.giveUp(`${name} failed ${losses} times: ${cause}`);
+    seat.isLost ||= !isCluster || ++seat.losses >= clusterTries * seat.slots;
+    if (isCluster && losses >= clusterTries) work.giveUp(`${name} failed ${losses} times: ${cause}`);
     else this.add(work);
   }
 }
