@@ -3,7 +3,7 @@
 // retires it.
 import { deferred } from "../../host/deferred.ts";
 import { loadBuiltin, type Patchable, patching, whenAnyLoaded } from "../../host/intercept.ts";
-import { builtin, clearTimeout, process, setTimeout } from "../../host/originals.ts";
+import { builtin, clearInterval, process, setInterval } from "../../host/originals.ts";
 import { lingeringTimeZone } from "../../host/platform.ts";
 import { forgetModules } from "../../loader/forget.ts";
 import { coverageVariable } from "../../protocol/image.ts";
@@ -94,10 +94,11 @@ export class Recycling implements Recycler {
     if (process.listenerCount("beforeExit") > 1) return { kind: "listener", detail: "beforeExit" };
     const isIdle = deferred<boolean>();
     keepListener("beforeExit", () => isIdle.resolve(true));
-    // It fires only if something else keeps the event loop going.
-    const timer = setTimeout(() => isIdle.resolve(false), settlingTime).unref();
+    // On a busy machine it may be due within this very turn. It fires again only if something keeps the loop going.
+    let firings = 0;
+    const timer = setInterval(() => ++firings > 1 && isIdle.resolve(false), settlingTime).unref();
     const result = await isIdle.promise;
-    clearTimeout(timer);
+    clearInterval(timer);
     // The runtime says again that it is idle only if it has had work since, and the next unit may bring none.
     await nextTurn();
     return result ? undefined : { kind: "pending-work" };
