@@ -80,24 +80,17 @@ export async function askRunner<Answer>(
 type Kind = "file" | "listing" | "presence" | keyof typeof variableKinds;
 
 function inputKinds(files: Files): Record<Kind, InputKind> {
+  const namesIn = (folder: string): string[] => files.list(folder).map(({ name }) => name);
   return {
     ...variableKinds,
     file: fileKind(files),
     listing: {
-      hashOf: (folder) =>
-        hashOf(
-          files
-            .list(folder)
-            .map(({ name }) => name)
-            .join("/"),
-        ),
-      // A runner leaves its own caches in node_modules as it reads.
-      hasChanged: (folder, isChanged) =>
-        hasNewEntry(
-          folder,
-          files.list(folder).filter(({ name }) => name !== "node_modules"),
-          isChanged,
-        ),
+      hashOf: (folder) => hashOf(namesIn(folder).join("/")),
+      hasChanged(folder, isChanged) {
+        // A runner leaves its own caches in node_modules as it reads.
+        const entries = files.list(folder).filter(({ name }) => name !== "node_modules");
+        return hasNewEntry(folder, entries, isChanged);
+      },
     },
     presence: {
       hashOf: (path) => hashOf(kindAt(path) ?? "missing"),
