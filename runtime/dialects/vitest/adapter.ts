@@ -21,9 +21,8 @@ export const vitestAdapter: RunnerAdapter = {
     const { config } = worker;
     const engine = engineOf(part);
     file.keepAlive();
-    file.onStray = (error, label) => {
+    file.onStray = (error, label, event) => {
       // Vitest leaves it to a listener of the test's own.
-      const event = label.startsWith("uncaught") ? "uncaughtException" : "unhandledRejection";
       if (process.listenerCount(event) < 2 && !part.config.ignoresStrays) file.root.failBy(error, label);
     };
     process.exit = (code = process.exitCode ?? 0) => {

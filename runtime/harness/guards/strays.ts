@@ -3,7 +3,7 @@ import { deno } from "../../host/platform.ts";
 import { blameThrown } from "../scheduler/blame.ts";
 import { currentTest, Unwind } from "../scheduler/owner.ts";
 import { lineageOf, type Test } from "../scheduler/running-test.ts";
-import type { Session } from "../scheduler/session.ts";
+import type { Session, StrayEvent } from "../scheduler/session.ts";
 import { callerPlace } from "../wording/stack.ts";
 import { describeThrown } from "../wording/thrown.ts";
 import { keepListener } from "./listeners.ts";
@@ -16,22 +16,23 @@ export function rememberThrower(error: unknown): void {
 }
 
 export function catchStrays(session: Session): void {
-  const blame: Blame = (error, label, owner) => blameStray(session, error, label, owner);
+  const blame: Blame = (error, event, owner) => blameStray(session, error, event, owner);
   const blameUnlessHandled = deno ? allowingPreventDefault(blame) : blame;
   keepListener("uncaughtException", (error) => {
     const owner = lastThrow && Object.is(lastThrow.error, error) ? lastThrow.owner : currentTest();
     lastThrow = undefined;
-    blameUnlessHandled(error, "uncaught exception", owner);
+    blameUnlessHandled(error, "uncaughtException", owner);
   });
-  keepListener("unhandledRejection", (reason) => blame(reason, "unhandled rejection", currentTest()));
+  keepListener("unhandledRejection", (reason) => blame(reason, "unhandledRejection", currentTest()));
 }
 
-type Blame = (error: unknown, label: string, owner: Test | undefined) => void;
+type Blame = (error: unknown, event: StrayEvent, owner: Test | undefined) => void;
 
-function blameStray(session: Session, error: unknown, label: string, owner: Test | undefined): void {
+function blameStray(session: Session, error: unknown, event: StrayEvent, owner: Test | undefined): void {
   // With a process of its own, the file that left this would have exited by now.
   if (owner && owner.session !== session) return;
-  if (session.onStray) return session.onStray(error, label);
+  const label = event === "uncaughtException" ? "uncaught exception" : "unhandled rejection";
+  if (session.onStray) return session.onStray(error, label, event);
   if (Unwind.is(error)) {
     // Its verdict is recorded. The body that it was meant to end is waiting for something else.
     error.test?.windDown();
@@ -62,5 +63,5 @@ function allowingPreventDefault(blame: Blame): Blame {
     };
   };
   queueMicrotask(() => addEventListener("error", watch));
-  return (error, label, owner) => queueMicrotask(() => handled.delete(error) || blame(error, label, owner));
+  return (error, event, owner) => queueMicrotask(() => handled.delete(error) || blame(error, event, owner));
 }

@@ -17,6 +17,9 @@ export interface ActiveTest {
   stop(reason: StopReason): void;
 }
 
+/** The event by which the process has reported an error that nothing caught. */
+export type StrayEvent = "uncaughtException" | "unhandledRejection";
+
 /** The state that all the tests of a process share. */
 export class Session {
   readonly options: Options;
@@ -36,7 +39,7 @@ export class Session {
   readonly polls = new Set([expireIfOverdue]);
 
   /** Set while another runner's rules decide what a stray error means. */
-  onStray: ((error: unknown, label: string) => void) | undefined;
+  onStray: ((error: unknown, label: string, event: StrayEvent) => void) | undefined;
   /** Set while Ctrl-C is the proper way to end what is running, and so fails nothing. */
   onInterrupt: (() => void) | undefined;
   /** Names the test that output belongs to, while another runner's engine runs the tests. */
