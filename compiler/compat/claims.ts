@@ -155,7 +155,5 @@ export class Claims {
     return undefined;
   }
 
-  readonly #denoProject = memoize((config: JsonFile | undefined): RunnerProject =>
-    denoProject(this.#context.project, config),
-  );
+  readonly #denoProject = memoize((config: JsonFile | undefined): RunnerProject => denoProject(this.#context, config));
 }

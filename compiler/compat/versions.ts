@@ -13,10 +13,13 @@ export const testedVersions: Record<Runner, { oldest: string; newest: string }> 
   deno: { oldest: "2.9", newest: "2.9" },
 };
 
-/** Says why a version of Vitest, Jest or Mocha cannot be used, if it is too old. */
+/** Before the oldest tested version, these had other internals altogether. Any other runner is worth a try. */
+const needsTestedVersion: Runner[] = ["vitest", "jest"];
+
+/** Says why a version cannot be used, if it is too old. */
 export function tooOldMessage(runner: Runner, version: string): string | undefined {
   const { oldest } = testedVersions[runner];
-  if (compareFeatureVersions(version, oldest) >= 0) return undefined;
+  if (!needsTestedVersion.includes(runner) || compareFeatureVersions(version, oldest) >= 0) return undefined;
   return `${runnerNames[runner]} ${version} is too old for --compat: upgrade to ${oldest} or later`;
 }
 
@@ -31,7 +34,7 @@ export async function versionNotices(runnerProjects: RunnerProject[]): Promise<D
   return [...messages].map((message) => ({ message }));
 }
 
-/** Its files still run: a newer runner most likely works, and for Node and Deno no version is too old to try. */
+/** Its files still run, as such a version most likely works. */
 function untestedMessage(runner: Runner, version: string): string | undefined {
   const { oldest, newest } = testedVersions[runner];
   const name = runner === "node:test" ? "Node" : runnerNames[runner];

@@ -9,7 +9,7 @@ import type { Project } from "../../project/project.ts";
 import { findDenoRoot } from "../../resolve/deno/workspace.ts";
 import { lazy, memoize } from "../../util/memoize.ts";
 import type { Rules } from "../rules.ts";
-import type { ModuleSetSpec, RunnerProject } from "../runner-project.ts";
+import type { ModuleSetSpec, RunnerContext, RunnerProject } from "../runner-project.ts";
 import { flagNamed, testCommands } from "../scripts.ts";
 import { denoStartUp, readDenoWords } from "./flags.ts";
 import { denoVersion } from "./version.ts";
@@ -21,7 +21,7 @@ export function isDenoTestPath(project: Project, file: string): boolean {
 }
 
 /** Loose files have no config. */
-export function denoProject(project: Project, config: JsonFile | undefined): RunnerProject {
+export function denoProject({ project, cache }: RunnerContext, config: JsonFile | undefined): RunnerProject {
   const command = testCommands(config).find(({ words }) => words[0] === "deno" && words[1] === "test");
   const { flags } = readDenoWords(command?.words.slice(2) ?? []);
   const has = (name: string): boolean => flagNamed(flags, name) !== undefined;
@@ -54,7 +54,7 @@ export function denoProject(project: Project, config: JsonFile | undefined): Run
   const isBenchmark = (file: string): boolean => isDenoBenchName(basename(file));
   return {
     runner: "deno",
-    version: lazy(() => denoVersion(root)),
+    version: lazy(() => denoVersion(root, cache)),
     isBenchmark,
     includes(file) {
       if (!isBenchmark(file) && (!isDenoTestPath(project, file) || isIgnored(file))) return false;
