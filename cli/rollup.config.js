@@ -29,6 +29,7 @@ const bundles = [
   { source: "cli/process/start-binary", file: "start-binary.cjs", kind: "commonjs" },
   { source: "compiler/check/pnp-tsc", file: "pnp-tsc.cjs", kind: "commonjs" },
   { source: "compiler/compat/probe/main", file: "probe.cjs", kind: "commonjs" },
+  { source: "compiler/syntax/scope-analysis", file: "scope-analysis.cjs", kind: "commonjs" },
   { source: "cli/main", file: "cli.cjs", kind: "commonjs" },
   { source: "cli/start", file: "tsgo.cjs", kind: "commonjs", banner: "#!/usr/bin/env node" },
 ];

@@ -46,6 +46,8 @@ export class LineBreaks {
     while (code[place - 1] === " " || code[place - 1] === "\t") place--;
     if (place === 0) return place;
     if (code[place - 1] === "\n") return this.#continuesLiteral(place - 1) ? undefined : place;
+    // An import that was taken out leaves a semicolon and spaces. To pass over them saves most modules a parse.
+    if (code[offset] === ";" || code[offset] === " ") return undefined;
     return this.#places().breakable.has(offset) ? offset : undefined;
   }
 

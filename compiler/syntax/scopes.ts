@@ -1,6 +1,7 @@
 // Which declaration each name means. Every edit that depends on that asks here.
-import { analyze, type Reference, type Variable } from "eslint-scope";
+import type { Reference, Variable } from "eslint-scope";
 import type { Node, Program } from "oxc-parser";
+import { builtPath, requireOwn } from "../installation.ts";
 import { lazy } from "../util/memoize.ts";
 import { childKeys, walk } from "./tree.ts";
 
@@ -32,6 +33,7 @@ export class Scopes {
   readonly #all: { variables: Variable[]; references: Reference[] }[];
 
   constructor(program: Program) {
+    const { analyze } = requireOwn(builtPath("scope-analysis.cjs")) as typeof import("./scope-analysis.ts");
     addRanges(program);
     // As a module, so that the top level of a script is a scope too, and not the global one.
     const options = { ecmaVersion: 2026, sourceType: "module", ignoreEval: true } as const;
@@ -77,11 +79,6 @@ export function isImport(variable: Variable | undefined): boolean {
 /** Whether anything but its one declaration assigns to it. */
 export function isReassigned({ references, defs }: Variable): boolean {
   return references.some((reference) => reference.isWrite() && !reference.init) || defs.length > 1;
-}
-
-/** The names in the code that assign to a variable, those in its declarations included. */
-export function writesOf(variable: Variable): Node[] {
-  return variable.references.filter((reference) => reference.isWrite()).map(({ identifier }) => identifier as Node);
 }
 
 /** The analysis needs these to tell a function's parameters from its body. To have all nodes' would slow each parse. */

@@ -22,7 +22,7 @@ export function checkReads(tree: ModuleTree): MagicString {
   const edits = new MagicString(tree.code);
   walk(tree.parsed.program, (node, above) => {
     if (node.type !== "Identifier" || !checks.has(node.name)) return node.type !== "ExportSpecifier";
-    const use = tree.scopes.useAt(node);
+    const use = tree.scopes().useAt(node);
     if (use && isImport(use.variable) && !use.isWrite) replaceVariable(node, above, checks.get(node.name)!, edits);
     return false;
   });
@@ -36,14 +36,15 @@ function checkedRead(specifier: string, name: string, local: string): string {
 }
 
 /** For CommonJS, where imports and exported variables become members: a call of one still has no `this`. */
-export function unbindCalls({ code, parsed, scopes, exportNames }: ModuleTree): MagicString {
+export function unbindCalls({ code, parsed, scopes, importedNames, exportNames }: ModuleTree): MagicString {
   const edits = new MagicString(code);
   walk(parsed.program, (node, above) => {
     const callee = calleeOf(node);
     if (callee?.type !== "Identifier") return;
-    const variable = scopes.useAt(callee)?.variable;
-    const isExported = variable === scopes.topLevel.get(callee.name) && exportNames.has(callee.name);
-    const mayBeMember = isImport(variable) || (isExported && isReassigned(variable!));
+    const isImported = importedNames.has(callee.name);
+    if (!isImported && !exportNames.has(callee.name)) return;
+    const variable = scopes().topLevel.get(callee.name)!;
+    const mayBeMember = scopes().useAt(callee)?.variable === variable && (isImported || isReassigned(variable));
     if (mayBeMember) replaceVariable(callee, [...above, node], `(0, ${callee.name})`, edits);
   });
   return edits;

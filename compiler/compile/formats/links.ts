@@ -1,7 +1,6 @@
 // What an ES module takes from other modules, and what it offers them.
 import type { ExportAllDeclaration, ExportNamedDeclaration, ImportDeclaration, Node } from "oxc-parser";
 import { deferPrefix } from "../../../runtime/protocol/image.ts";
-import { isImport } from "../../syntax/scopes.ts";
 import { importedName, keyName } from "../../syntax/tree.ts";
 import type { ModuleTree } from "./module-tree.ts";
 
@@ -49,13 +48,13 @@ export function requestsOf(tree: ModuleTree): Request[] {
   return [...requests.values()];
 }
 
-export function linksOf(requests: Request[], { exportNames, scopes }: ModuleTree): Links {
+export function linksOf(requests: Request[], { exportNames, importedNames }: ModuleTree): Links {
   const imports = new Map<string, string[]>();
   for (const { specifier, taken } of requests) {
     const names = [...(imports.get(specifier) ?? []), ...taken.map(({ name }) => name)];
     imports.set(specifier, [...new Set(names)]);
   }
-  const declared = [...exportNames].flatMap(([local, names]) => (isImport(scopes.topLevel.get(local)) ? [] : names));
+  const declared = [...exportNames].flatMap(([local, names]) => (importedNames.has(local) ? [] : names));
   const passedOn = requests.flatMap(({ taken }) => taken.flatMap(({ exportedAs }) => exportedAs ?? []));
   return {
     imports: Object.fromEntries(imports),
@@ -70,16 +69,15 @@ export function isLink(statement: Node): statement is LinkStatement {
   return mayHaveSource && (statement as LinkStatement).source !== null;
 }
 
-function takenBy(statement: LinkStatement, { scopes, exportNames }: ModuleTree): Taken[] {
+function takenBy(statement: LinkStatement, { mentioned, exportNames }: ModuleTree): Taken[] {
   if (statement.type === "ExportAllDeclaration")
     return statement.exported ? [{ name: "*", exportedAs: keyName(statement.exported) }] : [];
   if (statement.type === "ExportNamedDeclaration")
     return statement.specifiers.map(({ local, exported }) => ({ name: keyName(local), exportedAs: keyName(exported) }));
   return statement.specifiers.flatMap((specifier) => {
     const local = specifier.local.name;
-    // An import that nothing uses may be a type. Evaluated text can use any.
-    const isUsed = scopes.topLevel.get(local)!.references.length > 0 || scopes.freeNames.has("eval");
-    if (!isUsed) return [];
+    // An import that nothing mentions may be a type. Evaluated text can use any.
+    if (!mentioned.has(local) && !mentioned.has("eval")) return [];
     const name = importedName(specifier);
     return [{ name, local }, ...(exportNames.get(local) ?? []).map((exportedAs) => ({ name, exportedAs }))];
   });

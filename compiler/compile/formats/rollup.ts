@@ -93,7 +93,7 @@ export async function toCommonJs(input: Emitted, tree: ModuleTree, style: Common
 /** A cycle may call a function declaration before its module has run. */
 function functionExports({ exportNames, scopes }: ModuleTree): string {
   const functions = [...exportNames].filter(
-    ([local]) => declarationOf(scopes.topLevel.get(local))?.type === "FunctionDeclaration",
+    ([local]) => declarationOf(scopes().topLevel.get(local))?.type === "FunctionDeclaration",
   );
   const assignments = functions.flatMap(([local, names]) =>
     names.map((name) => `$tsgoExports[${JSON.stringify(name)}] = ${local};`),
