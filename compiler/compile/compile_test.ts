@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import type { T } from "tsgo/testing";
 import type { ModuleImage } from "../../runtime/protocol/image.ts";
-import { largeSource } from "../syntax/limits.ts";
 import { diagnosticsOf } from "../diagnostic.ts";
+import { largeSource } from "../syntax/limits.ts";
 import { compileObject } from "./compile.ts";
 import { decodeObject, type ObjectFacts } from "./object.ts";
 import type { CompileOptions } from "./options.ts";
@@ -42,6 +42,19 @@ export async function TestSystemWrapper(t: T): Promise<void> {
       });
     }
   }
+}
+
+export async function TestOnlyAModuleWithRequireMayTakeModuleForGranted(): Promise<void> {
+  const run = async (code: string, format: CompileOptions["format"]): Promise<unknown> => {
+    const { image } = await compile(`export const a = ${code}; import.meta;`, { format });
+    const exported: unknown[] = [];
+    const [, declare] = new Function("require", image.code)({ main: 1 });
+    declare((_: string, value: unknown) => exported.push(value), {}).execute();
+    return exported[0];
+  };
+  assert.equal(await run("require.main === module || module.hot", "detect"), undefined);
+  assert.equal(await run('typeof module === "object" && module.hot', "detect"), false);
+  await assert.rejects(run("module.hot", "module"), ReferenceError);
 }
 
 export async function TestRefusals(t: T): Promise<void> {

@@ -10,6 +10,7 @@ import { awaitsAtTopLevel } from "../../syntax/tree.ts";
 import type { ObjectFacts } from "../object.ts";
 import type { Source } from "../source.ts";
 import { detectNames } from "./commonjs-names.ts";
+import { commonJsStandIns } from "./commonjs-stand-ins.ts";
 import { type Body, toBody } from "./direct-body.ts";
 import { commonJsWrapper, systemWrapper, type Wrapper } from "./direct.ts";
 import { checkReads, unbindCalls } from "./import-checks.ts";
@@ -92,7 +93,8 @@ async function asSystem(given: Emitted, source: Source, needs: Needs): Promise<L
   const byRollup = !needs.isLarge && suitsRollup(tree, topLevelAwait) ? await toSystem(input) : undefined;
   if (byRollup) return { emitted: byRollup, facts, image };
   const body = bodyOf(tree, needs);
-  const wrapper = systemWrapper(requests, links.names, body, topLevelAwait);
+  const { head, tail } = systemWrapper(requests, links.names, body, topLevelAwait);
+  const wrapper = { head: (image.hybrid ? commonJsStandIns(tree) : "") + head, tail };
   return { emitted: wrapped(input, body, wrapper, needs), facts, image: { ...image, indent: wrapper.head.length } };
 }
 

@@ -9,7 +9,7 @@ import { lazy } from "../../util/memoize.ts";
 export interface ModuleTree {
   code: string;
   parsed: ParseResult;
-  /** It costs half as much as parsing, and most modules turn out not to need it. */
+  /** Analysed on first use, because most modules do not need it. */
   scopes(): Scopes;
   /** The local name of each import. */
   importedNames: Set<string>;

@@ -1,0 +1,19 @@
+import { someNode } from "../../syntax/tree.ts";
+import type { ModuleTree } from "./module-tree.ts";
+
+/**
+ * An ES module that has `require` may also take `module` for granted, as in `require.main === module` or `module.hot`.
+ * Gives the declarations of empty objects for that. Code that asks with `typeof` must not find CommonJS.
+ */
+export function commonJsStandIns({ parsed, mentioned, scopes }: ModuleTree): string {
+  const isProbed = (name: string): boolean =>
+    someNode(parsed.program, (node) => {
+      const operand = node.type === "UnaryExpression" && node.operator === "typeof" ? node.argument : undefined;
+      return operand?.type === "Identifier" && operand.name === name && scopes().isFree(operand);
+    });
+  const isNeeded = (name: string): boolean => mentioned.has(name) && scopes().freeNames.has(name) && !isProbed(name);
+  return ["module", "exports"]
+    .filter(isNeeded)
+    .map((name) => `var ${name} = {};`)
+    .join("");
+}
