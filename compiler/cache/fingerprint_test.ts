@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { T } from "tsgo/testing";
+import { isWindows } from "../../runtime/host/platform.ts";
 import { clockGrain, Files } from "../disk/files.ts";
 import { Fingerprinter } from "./fingerprint.ts";
 import { fileKind, variableKinds, variablesMatching } from "./input-kinds.ts";
@@ -31,12 +32,15 @@ export function TestFingerprintNamesWhatDiffers(t: T): void {
 }
 
 export async function TestNoFingerprintOfWhatChangedMeanwhile(t: T): Promise<void> {
-  const [folder, link] = [t.tempDir(), join(t.tempDir(), "link")];
-  symlinkSync(folder, link, "junction");
+  const folder = t.tempDir();
+  const file = join(folder, "new");
+  // Wine can make no link.
+  const links = isWindows ? [] : [join(t.tempDir(), "link")];
+  for (const link of links) symlinkSync(folder, link);
   await new Promise((resolve) => setTimeout(resolve, 3 * clockGrain));
   const fingerprinter = newFingerprinter(Date.now());
-  writeFileSync(join(folder, "new"), "");
-  for (const path of [join(folder, "new"), link])
+  writeFileSync(file, "");
+  for (const path of [file, ...links])
     assert.deepEqual(fingerprinter.take([["file", path]]).reason, {
       kind: "changed-meanwhile",
       detail: `file ${path}`,

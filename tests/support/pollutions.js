@@ -103,6 +103,8 @@ export const retirements = {
   umask: "process-taint (process.umask)",
   listener: "listener (leaked)",
   mark: "process-taint (performance.mark)",
+  // On Windows, taking TZ away does not bring the first zone back.
+  ...(isWindows && { timeZone: "time-zone" }),
   timerPromise: "process-taint (a timer with ref: false)",
   abortTimer: "process-taint (AbortSignal.timeout)",
   server: "resource (a server listening on its socket)",
