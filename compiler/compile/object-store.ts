@@ -8,7 +8,6 @@ import type { CompileOptions } from "./options.ts";
 export class ObjectStore {
   readonly #cache: Cache;
   readonly #tempDir: () => string;
-  readonly #keys = new WeakMap<CompileOptions, { hash: string; key: string }>();
   #current = new Map<string, Promise<ModuleObject>>();
   #previous = new Map<string, Promise<ModuleObject>>();
 
@@ -18,7 +17,7 @@ export class ObjectStore {
   }
 
   get(source: { bytes: Buffer; hash: string }, options: CompileOptions, preEmitted?: Emitted): Promise<ModuleObject> {
-    const key = preEmitted ? cacheKey("object", source.hash, options, preEmitted) : this.#keyOf(source.hash, options);
+    const key = cacheKey("object", source.hash, options, preEmitted);
     const object =
       this.#current.get(key) ?? this.#previous.get(key) ?? this.#load(key, source.bytes, options, preEmitted);
     this.#current.set(key, object);
@@ -29,15 +28,6 @@ export class ObjectStore {
   startBuild(): void {
     this.#previous = this.#current;
     this.#current = new Map();
-  }
-
-  /** A module's object is asked for twice with the same options: by the load stage, and then by the graph. */
-  #keyOf(hash: string, options: CompileOptions): string {
-    const known = this.#keys.get(options);
-    if (known?.hash === hash) return known.key;
-    const key = cacheKey("object", hash, options);
-    this.#keys.set(options, { hash, key });
-    return key;
   }
 
   async #load(

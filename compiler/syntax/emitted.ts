@@ -24,12 +24,16 @@ export function mappingsOf({ maps }: Emitted): string | undefined {
   return remapping(chain, () => null, { excludeContent: true }).mappings as string;
 }
 
+export function traceMapOf(mappings: string): TraceMap {
+  return new TraceMap({ version: 3, names: [], sources: [""], mappings });
+}
+
 /** The line and column in the source, from 1, of an offset in the code. */
 export function positionInSource(emitted: Emitted, offset: number): { line: number; column: number } {
   const inCode = positionAt(emitted.code, offset);
   const mappings = mappingsOf(emitted);
   if (mappings === undefined) return inCode;
-  const map = new TraceMap({ version: 3, names: [], sources: [""], mappings });
+  const map = traceMapOf(mappings);
   const { line, column } = originalPositionFor(map, { line: inCode.line, column: inCode.column - 1 });
   return { line: line ?? 1, column: (column ?? 0) + 1 };
 }

@@ -1,8 +1,8 @@
-import { LEAST_UPPER_BOUND, originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
+import { LEAST_UPPER_BOUND, originalPositionFor } from "@jridgewell/trace-mapping";
 import type { FileCoverageData, Range } from "istanbul-lib-coverage";
 import { coverageVariable } from "../../../runtime/protocol/image.ts";
 import { requireOwn } from "../../installation.ts";
-import { afterStep, type Emitted, mappingsOf } from "../../syntax/emitted.ts";
+import { afterStep, type Emitted, mappingsOf, traceMapOf } from "../../syntax/emitted.ts";
 import type { Source } from "../source.ts";
 import { makeCountersHarmless } from "./harmless-counters.ts";
 import { type Coverage, withoutIgnored } from "./ignored-counters.ts";
@@ -64,7 +64,7 @@ function inSourcePositions(counters: FileCoverageData, path: string, mappings: s
 function rangeMapper(mappings: string | undefined): (range: Range) => Range | undefined {
   if (mappings === undefined)
     return ({ start, end }) => (start.line === undefined ? undefined : { start: { ...start }, end: { ...end } });
-  const map = new TraceMap({ version: 3, names: [], sources: [""], mappings });
+  const map = traceMapOf(mappings);
   const find = ({ line, column }: Range["start"]): Range["start"] | undefined => {
     if (line === undefined) return undefined;
     const found = [undefined, LEAST_UPPER_BOUND as typeof LEAST_UPPER_BOUND]

@@ -3,10 +3,10 @@ import MagicString from "magic-string";
 import type { ExportDefaultDeclaration, Node } from "oxc-parser";
 import { importHook } from "../../../runtime/protocol/image.ts";
 import { findToken } from "../../syntax/tokens.ts";
-import { declarationIn, declaredNames, isAnonymous, patternNames } from "../../syntax/tree.ts";
+import { declarationIn, isAnonymous, patternNames } from "../../syntax/tree.ts";
 import { isLink } from "./links.ts";
 import { keepExportsCurrent } from "./live-exports.ts";
-import { defaultVariable, type ModuleTree, variableOfDefault } from "./module-tree.ts";
+import { defaultVariable, hoistedFunctions, type ModuleTree, variableOfDefault, variablesOf } from "./module-tree.ts";
 
 /** The function that the body calls with a name and a value. */
 export const exportHook = "$tsgoExport";
@@ -31,7 +31,8 @@ export function toBody(tree: ModuleTree): Body {
   for (const { start } of module.importMetas) edits.update(start, start + contextName.length, contextName);
   const updates = keepExportsCurrent(tree, edits, (local) => exportCalls(local, local, tree).join());
 
-  const hoisted = program.body.flatMap((statement) => functionExports(statement, tree));
+  const valueOf = (local: string): string => (local === defaultVariable ? `${local}()` : local);
+  const hoisted = hoistedFunctions(tree).flatMap((local) => exportCalls(local, valueOf(local), tree));
   const added = program.body.flatMap((statement) => exportValues(statement, tree, edits));
   const namesDefault = program.body.some(
     (node) => node.type === "ExportDefaultDeclaration" && isAnonymous(node.declaration),
@@ -42,17 +43,6 @@ export function toBody(tree: ModuleTree): Body {
 
 function exportCalls(local: string, value: string, { exportNames }: ModuleTree): string[] {
   return (exportNames.get(local) ?? []).map((name) => `${exportHook}(${JSON.stringify(name)}, ${value})`);
-}
-
-function variablesOf(statement: Node): string[] {
-  if (statement.type === "ExportDefaultDeclaration") return [variableOfDefault(statement)];
-  return declaredNames(declarationIn(statement));
-}
-
-function functionExports(statement: Node, tree: ModuleTree): string[] {
-  if (declarationIn(statement)?.type !== "FunctionDeclaration") return [];
-  const valueOf = (local: string): string => (local === defaultVariable ? `${local}()` : local);
-  return variablesOf(statement).flatMap((local) => exportCalls(local, valueOf(local), tree));
 }
 
 /** Exports each variable of a statement as soon as it has its value. Gives the offsets at which code is added. */

@@ -2,7 +2,7 @@
 import type { ExportDefaultDeclaration, Node, ParseResult } from "oxc-parser";
 import { importBindings } from "../../scan/module-record.ts";
 import { Scopes } from "../../syntax/scopes.ts";
-import { declaredNames, isKeyOf, keyName, walk } from "../../syntax/tree.ts";
+import { declarationIn, declaredNames, isKeyOf, keyName, walk } from "../../syntax/tree.ts";
 import { groupBy } from "../../util/group-by.ts";
 import { lazy } from "../../util/memoize.ts";
 
@@ -84,4 +84,20 @@ function localExports(statement: Node): { name: string; local: string }[] {
 
 export function variableOfDefault({ declaration }: ExportDefaultDeclaration): string {
   return declaredNames(declaration)[0] ?? defaultVariable;
+}
+
+/** The variables of its function declarations, which a cycle may call before the module has run. */
+export function hoistedFunctions({ parsed }: ModuleTree): string[] {
+  const declaresFunction = (statement: Node): boolean => declarationIn(statement)?.type === "FunctionDeclaration";
+  return parsed.program.body.filter(declaresFunction).flatMap(variablesOf);
+}
+
+export function variablesOf(statement: Node): string[] {
+  if (statement.type === "ExportDefaultDeclaration") return [variableOfDefault(statement)];
+  return declaredNames(declarationIn(statement));
+}
+
+/** Whether it uses a name that it does not declare. */
+export function usesGlobal({ mentioned, scopes }: ModuleTree, name: string): boolean {
+  return mentioned.has(name) && scopes().freeNames.has(name);
 }

@@ -2,18 +2,18 @@
 import type { Node } from "oxc-parser";
 import { importedName, isAnonymous } from "../../syntax/tree.ts";
 import { isLink } from "./links.ts";
-import type { LinkedWrite, ModuleTree } from "./module-tree.ts";
+import { type LinkedWrite, type ModuleTree, usesGlobal } from "./module-tree.ts";
 
 /** Rollup's wrapper declares the first two. Evaluated text may use an import that Rollup has dropped as unused. */
 const unsafeGlobals = ["exports", "module", "eval"];
 
 export function suitsRollup(tree: ModuleTree, topLevelAwait: boolean): boolean {
   const { module, program } = tree.parsed;
-  const { writes, mentioned, scopes } = tree;
+  const { writes } = tree;
   const usesLoader = topLevelAwait || module.dynamicImports.length + module.importMetas.length > 0;
   // A whole build would be wasted on a module whose body needs no rewriting.
   if (!usesLoader && writes.length === 0) return false;
-  const usesUnsafeGlobal = unsafeGlobals.some((name) => mentioned.has(name) && scopes().freeNames.has(name));
+  const usesUnsafeGlobal = unsafeGlobals.some((name) => usesGlobal(tree, name));
   return !usesUnsafeGlobal && writes.every(isPlainAssignment) && program.body.every(keepsItsMeaning);
 }
 

@@ -5,8 +5,7 @@ import { requireCompiled } from "../../cache/compiled-code.ts";
 import { BuildError } from "../../diagnostic.ts";
 import { afterStep, type Emitted } from "../../syntax/emitted.ts";
 import { refusalFor } from "../../syntax/limits.ts";
-import { declarationOf } from "../../syntax/scopes.ts";
-import type { ModuleTree } from "./module-tree.ts";
+import { defaultVariable, hoistedFunctions, type ModuleTree } from "./module-tree.ts";
 import { makeLoadable } from "./system-wrapper.ts";
 
 /** Rollup names an anonymous default export after this. */
@@ -90,13 +89,10 @@ export async function toCommonJs(input: Emitted, tree: ModuleTree, style: Common
   }
 }
 
-/** A cycle may call a function declaration before its module has run. */
-function functionExports({ exportNames, scopes }: ModuleTree): string {
-  const functions = [...exportNames].filter(
-    ([local]) => declarationOf(scopes().topLevel.get(local))?.type === "FunctionDeclaration",
-  );
-  const assignments = functions.flatMap(([local, names]) =>
-    names.map((name) => `$tsgoExports[${JSON.stringify(name)}] = ${local};`),
+function functionExports(tree: ModuleTree): string {
+  const named = hoistedFunctions(tree).filter((local) => local !== defaultVariable);
+  const assignments = named.flatMap((local) =>
+    (tree.exportNames.get(local) ?? []).map((name) => `$tsgoExports[${JSON.stringify(name)}] = ${local};`),
   );
   return assignments.join(" ");
 }
