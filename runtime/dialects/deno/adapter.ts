@@ -1,6 +1,7 @@
 // A file as `deno test` or `deno bench` would run it.
 import type { LoadedPart, RunnerAdapter } from "../../harness/parts/adapter.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
+import { strayLabels } from "../../harness/scheduler/session.ts";
 import { nextTurn } from "../../harness/scheduler/waiting.ts";
 import { callerPlace } from "../../harness/wording/stack.ts";
 import type { Patchable } from "../../host/intercept.ts";
@@ -34,8 +35,8 @@ export const denoAdapter: RunnerAdapter = {
     const hooks: Hooks = { beforeAll: [], beforeEach: [], afterEach: [], afterAll: [] };
     const lifecycle = new Lifecycle(file);
     const registration = register(file, part, hooks, origin);
-    file.onStray = (error, label) => {
-      file.root.failBy(error, label);
+    file.onStray = (error, event) => {
+      file.root.failBy(error, strayLabels[event]);
       file.abandon("cancelled by an error that nothing caught");
     };
     await part.preload();

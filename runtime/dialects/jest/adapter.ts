@@ -150,8 +150,8 @@ async function runCircus(file: FileRun, part: JestPart, sandbox: Sandbox, global
 function strayChannel(file: FileRun): EventEmitter {
   const channel = new (getBuiltinModule("node:events") as typeof EventEmitter)();
   const { onStray } = file;
-  file.onStray = (error, label, event) => {
-    if (!channel.emit(event, error, event === "unhandledRejection" ? {} : undefined)) onStray(error, label, event);
+  file.onStray = (error, event) => {
+    if (!channel.emit(event, error, event === "unhandledRejection" ? {} : undefined)) onStray(error, event);
   };
   return channel;
 }

@@ -3,6 +3,7 @@
 import type { LoadedPart, RunnerAdapter } from "../../harness/parts/adapter.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import { Unwind } from "../../harness/scheduler/owner.ts";
+import { strayLabels } from "../../harness/scheduler/session.ts";
 import { pendingExitCode, setPendingExitCode } from "../../host/exit-code.ts";
 import type { Patchable } from "../../host/intercept.ts";
 import { Error, process, Promise } from "../../host/originals.ts";
@@ -22,7 +23,7 @@ export const nodeTestAdapter: RunnerAdapter = {
     const root = TestNode.root(shared);
     provideModule("node:test", moduleFor(root, assertions));
     process.argv[1] = filePath;
-    file.onStray = (error, label) => (currentNode() ?? root).takeStray(error, label);
+    file.onStray = (error, event) => (currentNode() ?? root).takeStray(error, strayLabels[event]);
     process.exit = (code = pendingExitCode()) => {
       // A script may well end so. Tests that have yet to end would be lost.
       if (Number(code) === 0 && !file.hasTests) endAsScript(file);

@@ -1,6 +1,7 @@
 // A file as Vitest would run it, through the project's own Vitest. We stand in for its worker and its module runner.
 import type { LoadedPart, RunnerAdapter } from "../../harness/parts/adapter.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
+import { strayLabels } from "../../harness/scheduler/session.ts";
 import { debugging } from "../../host/debugger.ts";
 import type { Patchable } from "../../host/intercept.ts";
 import { builtin, Error, process } from "../../host/originals.ts";
@@ -21,9 +22,9 @@ export const vitestAdapter: RunnerAdapter = {
     const { config } = worker;
     const engine = engineOf(part);
     file.keepAlive();
-    file.onStray = (error, label, event) => {
+    file.onStray = (error, event) => {
       // Vitest leaves it to a listener of the test's own.
-      if (process.listenerCount(event) < 2 && !part.config.ignoresStrays) file.root.failBy(error, label);
+      if (process.listenerCount(event) < 2 && !part.config.ignoresStrays) file.root.failBy(error, strayLabels[event]);
     };
     process.exit = (code = process.exitCode ?? 0) => {
       throw new Error(`process.exit unexpectedly called with "${code}"`);

@@ -3,7 +3,7 @@ import { deno } from "../../host/platform.ts";
 import { blameThrown } from "../scheduler/blame.ts";
 import { currentTest, Unwind } from "../scheduler/owner.ts";
 import { lineageOf, type Test } from "../scheduler/running-test.ts";
-import type { Session, StrayEvent } from "../scheduler/session.ts";
+import { type Session, type StrayEvent, strayLabels } from "../scheduler/session.ts";
 import { callerPlace } from "../wording/stack.ts";
 import { describeThrown } from "../wording/thrown.ts";
 import { keepListener } from "./listeners.ts";
@@ -31,8 +31,8 @@ type Blame = (error: unknown, event: StrayEvent, owner: Test | undefined) => voi
 function blameStray(session: Session, error: unknown, event: StrayEvent, owner: Test | undefined): void {
   // With a process of its own, the file that left this would have exited by now.
   if (owner && owner.session !== session) return;
-  const label = event === "uncaughtException" ? "uncaught exception" : "unhandled rejection";
-  if (session.onStray) return session.onStray(error, label, event);
+  if (session.onStray) return session.onStray(error, event);
+  const label = strayLabels[event];
   if (Unwind.is(error)) {
     // Its verdict is recorded. The body that it was meant to end is waiting for something else.
     error.test?.windDown();

@@ -7,7 +7,7 @@ import { describeLeftovers, drainAndWarn } from "../guards/leftovers.ts";
 import { type Expiry, Limit } from "../scheduler/limit.ts";
 import { Unwind } from "../scheduler/owner.ts";
 import type { Test } from "../scheduler/running-test.ts";
-import type { StopReason, StrayEvent } from "../scheduler/session.ts";
+import { type StopReason, type StrayEvent, strayLabels } from "../scheduler/session.ts";
 import { callBounded, neverSettles, nextTurn } from "../scheduler/waiting.ts";
 import { Mirror, type MirrorHost } from "./mirror.ts";
 
@@ -25,8 +25,7 @@ export class FileRun implements MirrorHost {
   /** Told when the file is cut short, so that the engine can go straight to its hooks. */
   readonly onCut = new Set<(reason: Error) => void>();
   /** What an error that nothing has caught means. Unless the engine says otherwise, it fails the file. */
-  onStray: (error: unknown, label: string, event: StrayEvent) => void = (error, label) =>
-    this.root.failBy(error, label);
+  onStray = (error: unknown, event: StrayEvent): void => this.root.failBy(error, strayLabels[event]);
   readonly #cut = deferred();
   #limit: Limit | undefined;
   #keepAlive: NodeJS.Timeout | undefined;
@@ -46,7 +45,7 @@ export class FileRun implements MirrorHost {
     const { test, root } = this;
     const { session } = test;
     session.speaker = () => this.current.name;
-    session.onStray = (error, ...origin) => void (this.isCut || Unwind.is(error) || this.onStray(error, ...origin));
+    session.onStray = (error, event) => void (this.isCut || Unwind.is(error) || this.onStray(error, event));
     session.onStop.add(() => this.#stop(session.stopReason!));
     this.onStep();
     const ended = runEngine().catch((error: unknown) => void (Unwind.is(error) || root.failBy(error)));

@@ -23,7 +23,7 @@ export function firstProcessTaint(): string | undefined {
   return taint;
 }
 
-function taintOnCalls(owner: Patchable, label: string, names: string): void {
+function taintProcessOn(owner: Patchable, label: string, names: string): void {
   for (const name of names.split(" ").filter((each) => each in owner)) {
     const note = (): void => noteProcessTaint(`${label}.${name}`);
     interceptLazily(owner, name, observing(note));
@@ -46,22 +46,24 @@ function watchPid(): void {
 export function watchForTaints(): void {
   watchPid();
   watchSettings(process, "process");
-  taintOnCalls(process, "process", "setMaxListeners setUncaughtExceptionCaptureCallback");
-  taintOnCalls(console, "console", "group groupCollapsed count time");
-  taintOnCalls(globalThis, "globalThis", "fetch BroadcastChannel WebSocket EventSource");
-  taintOnCalls(Atomics, "Atomics", "waitAsync");
-  taintOnCalls(FinalizationRegistry.prototype, "FinalizationRegistry", "register");
-  taintOnCalls(AbortSignal, "AbortSignal", "timeout");
-  taintOnCalls(
+  taintProcessOn(process, "process", "setMaxListeners setUncaughtExceptionCaptureCallback");
+  taintProcessOn(console, "console", "group groupCollapsed count time");
+  taintProcessOn(globalThis, "globalThis", "fetch BroadcastChannel WebSocket EventSource");
+  taintProcessOn(Atomics, "Atomics", "waitAsync");
+  taintProcessOn(FinalizationRegistry.prototype, "FinalizationRegistry", "register");
+  taintProcessOn(AbortSignal, "AbortSignal", "timeout");
+  taintProcessOn(
     Object.getPrototypeOf(performance),
     "performance",
     "mark measure setResourceTimingBufferSize addEventListener",
   );
-  taintOnCalls(PerformanceObserver.prototype, "PerformanceObserver", "observe");
-  whenLoaded("diagnostics_channel", ({ Channel }) => taintOnCalls(Channel.prototype, "Channel", "subscribe bindStore"));
-  whenLoaded("perf_hooks", (module) => taintOnCalls(module, "perf_hooks", "monitorEventLoopDelay"));
+  taintProcessOn(PerformanceObserver.prototype, "PerformanceObserver", "observe");
+  whenLoaded("diagnostics_channel", ({ Channel }) =>
+    taintProcessOn(Channel.prototype, "Channel", "subscribe bindStore"),
+  );
+  whenLoaded("perf_hooks", (module) => taintProcessOn(module, "perf_hooks", "monitorEventLoopDelay"));
   // What is told not to hold the process is not among its active resources.
-  whenLoaded("net", ({ Socket }) => taintOnCalls(Socket.prototype, "Socket", "unref"));
+  whenLoaded("net", ({ Socket }) => taintProcessOn(Socket.prototype, "Socket", "unref"));
   whenLoaded("timers/promises", (module) => {
     for (const name of ["setTimeout", "setInterval"])
       beforeCall(
@@ -71,7 +73,7 @@ export function watchForTaints(): void {
       );
   });
   const timer = setTimeout(() => {}, 0);
-  taintOnCalls(Object.getPrototypeOf(timer), "Timeout", "refresh");
+  taintProcessOn(Object.getPrototypeOf(timer), "Timeout", "refresh");
   clearTimeout(timer);
 }
 
@@ -85,5 +87,5 @@ function watchSettings(owner: Patchable, label: string): void {
   const isFunction = (name: string): boolean =>
     typeof Object.getOwnPropertyDescriptor(owner, name)?.value === "function";
   const names = Object.keys(owner).filter((name) => changesSetting.test(name) && isFunction(name));
-  taintOnCalls(owner, label, names.join(" "));
+  taintProcessOn(owner, label, names.join(" "));
 }

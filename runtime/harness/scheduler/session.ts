@@ -20,6 +20,11 @@ export interface ActiveTest {
 /** The event by which the process has reported an error that nothing caught. */
 export type StrayEvent = "uncaughtException" | "unhandledRejection";
 
+export const strayLabels: Record<StrayEvent, string> = {
+  uncaughtException: "uncaught exception",
+  unhandledRejection: "unhandled rejection",
+};
+
 /** The state that all the tests of a process share. */
 export class Session {
   readonly options: Options;
@@ -39,7 +44,7 @@ export class Session {
   readonly polls = new Set([expireIfOverdue]);
 
   /** Set while another runner's rules decide what a stray error means. */
-  onStray: ((error: unknown, label: string, event: StrayEvent) => void) | undefined;
+  onStray: ((error: unknown, event: StrayEvent) => void) | undefined;
   /** Set while Ctrl-C is the proper way to end what is running, and so fails nothing. */
   onInterrupt: (() => void) | undefined;
   /** Names the test that output belongs to, while another runner's engine runs the tests. */
