@@ -10,16 +10,23 @@ export interface CliFlag extends Flag {
 const buildFlags = {
   "no-check": { help: "Skip the type check" },
   compiler: {
-    value: "auto|fast|tsc",
-    choices: ["auto", "fast", "tsc"],
+    value: "auto|fast|tsc|runner",
+    choices: ["auto", "fast", "tsc", "runner"],
     help: "The front end; auto takes fast wherever it gives the same result",
   },
   tsconfig: { value: "FILE", help: "Check and compile under this tsconfig (the one that includes each file)" },
   compat: { help: "Run the files of node:test, Vitest, Jest, Mocha and Deno by their own runner's rules" },
+  script: { value: "NAME", help: "Under --compat, the package script or Deno task to follow (test)" },
+  config: { value: "FILE", repeats: true, help: "Under --compat, a runner's configuration to follow; repeat for more" },
   cover: { help: "Measure the statement coverage of each package" },
 };
 
 const testOnlyFlags = {
+  delegate: {
+    value: "auto|all|never",
+    choices: ["auto", "all", "never"],
+    help: "Which files the project's own runner runs; auto gives it those that tsgo cannot run",
+  },
   update: { help: "Write the snapshots of other runners' files" },
   "no-reuse": { help: "Start a new process for each package, and for each file of another runner" },
 };
@@ -86,7 +93,7 @@ type Name =
   | keyof typeof testOnlyFlags
   | keyof typeof buildOnlyFlags
   | keyof typeof executableFlags;
-type Repeating = "runtime-arg" | "host" | "conditions";
+type Repeating = "runtime-arg" | "host" | "conditions" | "config";
 
 /** A command's arguments. A switch that is on has the value "true". */
 export interface Invocation {

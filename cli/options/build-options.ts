@@ -3,6 +3,7 @@ import { Cache } from "../../compiler/cache/cache.ts";
 import { ObjectStore } from "../../compiler/compile/object-store.ts";
 import { inRealFolder, kindAt } from "../../compiler/disk/files.ts";
 import type { CompilerChoice } from "../../compiler/graph/toolchain.ts";
+import type { Delegation } from "../../compiler/project/project.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { reapedFolder } from "../../runtime/supervisor/reaper.ts";
 import { type Invocation, wantsCoverage } from "../flags.ts";
@@ -22,11 +23,20 @@ export function buildOptionsOf(
     check: flags["no-check"] !== "true",
     cover: wantsCoverage(flags),
     compat: flags.compat === undefined ? undefined : flags.compat === "true",
+    script: flags.script,
+    configs: flags.config?.map(findConfig),
+    delegate: flags.delegate as Delegation | undefined,
     benchmarks,
     ships,
     conditions,
     tempDir: reapedFolder,
   };
+}
+
+function findConfig(path: string): string {
+  if (kindAt(path) !== "file")
+    throw new UsageError(`--config ${path} is not a file: give the path of a runner's configuration`);
+  return inRealFolder(path);
 }
 
 function findTsConfig(path: string): string {

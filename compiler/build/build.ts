@@ -1,7 +1,7 @@
 import { Claims, type ForeignFile } from "../compat/claims.ts";
 import { OtherRunners } from "../compat/notice.ts";
 import { type Rules, withoutRoot } from "../compat/rules.ts";
-import type { RunnerProject } from "../compat/runner-project.ts";
+import type { RunnerChoices, RunnerProject } from "../compat/runner-project.ts";
 import { signsOf } from "../compat/signs.ts";
 import { versionNotices } from "../compat/versions.ts";
 import type { ObjectStore } from "../compile/object-store.ts";
@@ -20,12 +20,13 @@ import { groupBy } from "../util/group-by.ts";
 import { lazy, memoize } from "../util/memoize.ts";
 import { Checks } from "./checks.ts";
 import { type BuildResult, PackageBuild, type PackageOptions, type Plan } from "./package-build.ts";
-import { PartsBuild, type PlannedFile } from "./parts-build.ts";
+import type { PlannedFile } from "./part-judge.ts";
+import { PartsBuild } from "./parts-build.ts";
 import { chooseTestFiles, misnamedFiles } from "./test-files.ts";
 
 export type { BuildResult };
 
-export interface BuildOptions extends Environment, PackageOptions {
+export interface BuildOptions extends Environment, PackageOptions, RunnerChoices {
   objects: ObjectStore;
   /** The flag, which overrides the setting. */
   compat: boolean | undefined;
@@ -118,8 +119,9 @@ export class Build {
   );
 
   readonly #claimsOf = memoize((project: Project): Claims => {
-    const { cache, tempDir } = this.#options;
-    return new Claims({ project, cache, tempDir, signsOf: this.#signsOf(project) });
+    const { cache, tempDir, script, configs, delegate, compiler } = this.#options;
+    const choices = { script, configs, delegate, prefersRunnersCompiler: compiler === "runner" };
+    return new Claims({ ...choices, project, cache, tempDir, signsOf: this.#signsOf(project) });
   });
 
   /** Gives the package's files of other runners, and leaves it the rest as its test files. */

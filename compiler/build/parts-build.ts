@@ -1,33 +1,21 @@
 // Takes a package's files of other runners from their sources to linked module sets.
 import type { Part } from "../../runtime/protocol/parts.ts";
-import type { CheckResult } from "../check/context.ts";
-import type { ForeignFile } from "../compat/claims.ts";
-import type { ModuleSetSpec, PartSpec } from "../compat/runner-project.ts";
+import { type ModuleSetSpec, type PartSpec, refusal } from "../compat/runner-project.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
 import type { Graph, Graphs } from "../graph/graph.ts";
-import type { Module, Modules } from "../graph/module.ts";
-import type { Toolchain } from "../graph/toolchain.ts";
-import { type LinkedParts, linkParts, type ModuleSetInput, type PartInput, reach } from "../link/parts.ts";
+import type { Modules } from "../graph/module.ts";
+import { type LinkedParts, linkParts, type ModuleSetInput, type PartInput } from "../link/parts.ts";
 import type { Package } from "../project/discover.ts";
-import { isTypeScriptFileName, mayBeTestFile } from "../project/file-names.ts";
+import { mayBeTestFile } from "../project/file-names.ts";
 import { groupBy } from "../util/group-by.ts";
-import { lazy } from "../util/memoize.ts";
-
-export interface PlannedFile extends ForeignFile {
-  /** The toolchain that judges its types. */
-  checker: Toolchain;
-  /** Its share of the type check. With `listOnly`, no errors are looked for. */
-  check(listOnly: boolean): Promise<CheckResult>;
-}
+import { PartJudge, type PlannedFile } from "./part-judge.ts";
 
 export interface PartsPlan {
   package: Package;
   files: PlannedFile[];
   graphsOf(rules: ModuleSetSpec["rules"]): Graphs;
 }
-
-const mostErrors = 20;
 
 export class PartsBuild {
   readonly #plan: PartsPlan;
@@ -59,7 +47,9 @@ export class PartsBuild {
         denoFlags: unlessEmpty(denoFlags),
         setups: unlessEmpty(needed.map((setup) => setup.name)),
       };
-      return { summary, file, spec, focus, errors: (spec.refusals ?? []).map((message) => ({ message })) };
+      const unsupported = (spec.unsupported ?? []).map((what) => refusal(what, spec.moduleSet.runner));
+      const errors = [...unsupported, ...(spec.refusals ?? [])].map((message) => ({ message }));
+      return { summary, file, spec, focus, errors };
     });
     const others = [...setups.values()].map((spec): PartInput => ({ summary: { name: spec.name }, spec, errors: [] }));
     for (const [spec, parts] of groupBy([...tests, ...others], (part) => part.spec.moduleSet))
@@ -69,12 +59,12 @@ export class PartsBuild {
   /** `codeFixtures` are there for computed imports to find. */
   async link(codeFixtures: string[], warnings: Diagnostic[]): Promise<LinkedParts> {
     const { package: pkg } = this.#plan;
-    const excused: Diagnostic[] = [];
+    const judge = new PartJudge(pkg.project.files, this.#options.check);
     const moduleSets: ModuleSetInput[] = [];
     for (const moduleSet of this.#moduleSets) {
       const tests = moduleSet.parts.filter(({ file }) => file !== undefined);
       const constEnums = [
-        ...new Set((await Promise.all(tests.map((part) => this.#judge(part, moduleSet, excused)))).flat()),
+        ...new Set((await Promise.all(tests.map((part) => judge.judge(part, this.#fileOf(part), moduleSet)))).flat()),
       ].sort();
       const hasComputed = [...moduleSet.modules.values()].some(
         ({ isOwn, object }) => isOwn && object.facts.computed.length > 0,
@@ -86,12 +76,16 @@ export class PartsBuild {
           : moduleSet,
       );
     }
-    warnings.push(...summarise(excused));
+    warnings.push(...judge.warnings);
     const parts = moduleSets.flatMap((moduleSet) => moduleSet.parts);
     const ofTests = new Set(parts.flatMap(({ file, spec }) => [file, ...Object.values(spec.roles ?? {}).flat()]));
     const isTestCode = (file: string): boolean =>
       ofTests.has(file) || /__mocks__|\.config\.\w+$/.test(file) || mayBeTestFile(pkg.project.root, file);
     return linkParts(moduleSets, { package: pkg, cover: this.#options.cover, isTestCode, warnings });
+  }
+
+  #fileOf({ summary }: PartInput): PlannedFile {
+    return this.#plan.files.find(({ name }) => name === summary.name)!;
   }
 
   async #reach(spec: ModuleSetSpec, parts: PartInput[], constEnums: string[], more: string[]): Promise<ModuleSetInput> {
@@ -112,59 +106,4 @@ export class PartsBuild {
     const engineModules = await reachIn(graphsOf(spec.engineRules).for(pkg.dir), filesOf("engine"));
     return { spec, graph, parts, modules: await reachIn(graph, own), engineModules };
   }
-
-  /** Gives a file its errors, and returns the `const enum`s that its modules may use. */
-  async #judge(
-    part: PartInput,
-    { spec: moduleSet, modules }: ModuleSetInput,
-    excused: Diagnostic[],
-  ): Promise<string[]> {
-    const { file, spec, checker, check } = this.#plan.files.find(({ name }) => name === part.summary.name)!;
-    const own = lazy(() =>
-      reach(modules, [file, ...Object.values(spec.roles ?? {}).flat()]).filter(({ isOwn }) => isOwn),
-    );
-    const isDenos = moduleSet.runner === "deno";
-    if (isDenos) part.summary.setsPermissions = own().some((module) => this.#mentionsPermissions(module)) || undefined;
-    // Only under Deno is a module that does not build sure to be loaded.
-    const certain = (isDenos ? own() : [modules.get(file)!]).flatMap(({ errors }) => errors);
-    if (spec.isTypesOnly) part.typeTests = await this.#typeTestsOf(file);
-    else part.errors.push(...certain.slice(0, mostErrors));
-    const candidates = lazy(() => new Set(own().flatMap(({ object }) => object.facts.features?.enumCandidates ?? [])));
-    const isTyped = (path: string): boolean => isTypeScriptFileName(path) || Boolean(checker.optionsOf(path).checkJs);
-    const hasTypes = isTyped(file) || own().some(({ ref }) => isTyped(ref.file));
-    const wantsErrors = this.#options.check;
-    if (part.errors.length > 0 || !hasTypes || !(wantsErrors || (candidates().size > 0 && !checker.deno))) return [];
-    const { errors, constEnums } = await check(!wantsErrors);
-    const isFatal = errors.length > 0 && (spec.checksTypes || (!checker.deno && checker.isIncluded(file)));
-    // A type test whose error was left out would pass.
-    (isFatal ? part.errors : excused).push(...(spec.isTypesOnly ? errors : errors.slice(0, mostErrors)));
-    return constEnums.filter((name) => candidates().has(name));
-  }
-
-  async #typeTestsOf(file: string): Promise<PartInput["typeTests"]> {
-    const { declaredTests } = await import("../scan/declared-tests.ts");
-    const tests = declaredTests(file, this.#plan.package.project.files.text(file) ?? "");
-    return { tests, wereChecked: this.#options.check };
-  }
-
-  #mentionsPermissions({ ref }: Module): boolean {
-    return /(?<!\.)\bpermissions\b/.test(this.#plan.package.project.files.text(ref.file) ?? "");
-  }
-}
-
-/** Their runner has never looked at these, so there may be many. */
-function summarise(errors: Diagnostic[]): Diagnostic[] {
-  const place = ({ file = "", line = 0 }: Diagnostic): string => `${file}:${String(line).padStart(9)}`;
-  const distinct = [...new Map(errors.map((error) => [place(error), error])).values()].sort((a, b) =>
-    place(a) < place(b) ? -1 : 1,
-  );
-  const [first] = distinct;
-  if (!first) return [];
-  const others = distinct.length > 1 ? `, and nor do ${distinct.length - 1} more` : "";
-  return [
-    {
-      ...first,
-      message: `${first.message.split("\n")[0]} (this fails nothing, as no tsconfig includes the test${others})`,
-    },
-  ];
 }

@@ -29,6 +29,7 @@ export interface ForeignFile {
   name: string;
   file: string;
   isBenchmark: boolean | undefined;
+  runnerProject: RunnerProject;
   spec: FileSpec;
   focus: Focus[] | undefined;
 }
@@ -76,7 +77,14 @@ export class Claims {
         const project = owner.length > 1 ? `@${(runnerProject.name ?? "").replaceAll("/", "_")}` : "";
         const name = names.unique("", basename(file) + project);
         const focus = await focusIn(pkg, file, false);
-        claimed.foreign.push({ name, file, isBenchmark, focus, spec: await this.#specOf(file, runnerProject) });
+        claimed.foreign.push({
+          name,
+          file,
+          isBenchmark,
+          focus,
+          runnerProject,
+          spec: await this.#specOf(file, runnerProject),
+        });
         claimed.runnerProjects.add(runnerProject);
       }
     }
@@ -85,7 +93,7 @@ export class Claims {
 
   /** A file with tests of both kinds can follow only one set of rules, and must not lose the others in silence. */
   async #specOf(file: string, runnerProject: RunnerProject): Promise<FileSpec> {
-    const spec = runnerProject.specOf(file);
+    const spec = await runnerProject.specOf(file);
     const { exportsTests, specifiers } = await this.#context.signsOf(file);
     if (!exportsTests || !specifiers.includes("tsgo/testing")) return spec;
     return {

@@ -5,22 +5,38 @@ import type { Runner } from "../../runtime/protocol/parts.ts";
 import { BuildError } from "../diagnostic.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
 import { memoize } from "../util/memoize.ts";
+import { usesRunner } from "./installed.ts";
 import { jestProjects } from "./jest/projects.ts";
 import { mochaProjects } from "./mocha/projects.ts";
 import { nodeTestProjects } from "./node-test/projects.ts";
-import type { ProjectFinder, RunnerContext, RunnerProject } from "./runner-project.ts";
-import { testCommands } from "./scripts.ts";
+import type { ProbedRunner } from "./probe/answers.ts";
+import type { ProjectFinder, RunnerContext, RunnerProject, RunnerStart } from "./runner-project.ts";
+import { commandFor, testCommands } from "./scripts.ts";
 import { vitestProjects } from "./vitest/projects.ts";
 
 export type Configured = Exclude<Runner, "deno">;
 
 /** For a file that shows no sign of its runner, the first whose configuration takes it. */
 const finders: Record<Configured, ProjectFinder> = {
-  vitest: vitestProjects,
-  jest: jestProjects,
-  mocha: mochaProjects,
+  vitest: finderOf("vitest", /^vitest$/, /^vitest\.(config|workspace|projects)\.\w+$/, vitestProjects),
+  jest: finderOf("jest", /^jest$/, /^jest\.config\.\w+$/, jestProjects),
+  mocha: finderOf("mocha", /^_?mocha$/, /^\.mocharc\./, mochaProjects),
   "node:test": nodeTestProjects,
 };
+
+function finderOf(
+  runner: ProbedRunner,
+  tool: RegExp,
+  configName: RegExp,
+  projectsOf: (start: RunnerStart, context: RunnerContext) => Promise<RunnerProject[]>,
+): ProjectFinder {
+  return async (folder, context, isNeeded) => {
+    const command = commandFor(tool, testCommands(context.project.packageJsonIn(folder)));
+    const isUsed = command || isNeeded || usesRunner(runner, configName, folder, context.project);
+    return isUsed ? projectsOf({ folder, command }, context) : [];
+  };
+}
+
 const allRunners = Object.keys(finders) as Configured[];
 
 export class Configurations {

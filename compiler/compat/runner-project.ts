@@ -2,9 +2,10 @@
 import type { EnvFile, Runner, SerialGroup } from "../../runtime/protocol/parts.ts";
 import type { Cache } from "../cache/cache.ts";
 import { relativePath } from "../disk/paths.ts";
-import type { Project } from "../project/project.ts";
+import type { Delegation, Project } from "../project/project.ts";
 import type { Signs } from "./read-signs.ts";
 import type { Rules } from "./rules.ts";
+import type { RunnerCommand } from "./scripts.ts";
 
 /** One project of one runner. */
 export interface RunnerProject {
@@ -20,7 +21,17 @@ export interface RunnerProject {
   excludes?(file: string): boolean;
   /** Whether the file holds benchmarks, which only `--bench` runs. */
   isBenchmark?(file: string): boolean;
-  specOf(file: string): FileSpec;
+  specOf(file: string): FileSpec | Promise<FileSpec>;
+  /** How the project itself starts the runner for it. */
+  start: RunnerStart;
+}
+
+/** One start of a runner. The projects of one configuration share the object. */
+export interface RunnerStart {
+  /** The runner's working folder. */
+  folder: string;
+  /** Missing if no script starts the runner. */
+  command?: RunnerCommand;
 }
 
 /** What the files that compile and run alike share. Runner projects give the same object for them. */
@@ -43,7 +54,9 @@ export interface PartSpec {
   engine?: Record<string, string[]>;
   settings?: unknown;
   envFiles?: EnvFile[];
-  /** What it needs and we cannot give. */
+  /** What it needs that only its own runner can give, each as a noun, such as "browser mode". */
+  unsupported?: string[];
+  /** Why it cannot run at all. */
   refusals?: string[];
 }
 
@@ -62,7 +75,18 @@ export interface FileSpec extends PartSpec {
   fixtures?: string[];
 }
 
-export interface RunnerContext {
+/** What the command line says of other runners. Each overrides its setting. */
+export interface RunnerChoices {
+  /** The script to follow. */
+  script?: string;
+  /** The configurations to follow, by their absolute paths. */
+  configs?: string[];
+  delegate?: Delegation;
+}
+
+export interface RunnerContext extends RunnerChoices {
+  /** Whether the runner's own plugins and transformers compile, even where our compiler is known to be equal. */
+  prefersRunnersCompiler: boolean;
   project: Project;
   cache: Cache;
   tempDir(): string;

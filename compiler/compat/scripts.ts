@@ -63,13 +63,34 @@ function commandOf(given: string[]): Command {
   return { env, words: [nameOf(given[start]!), ...given.slice(start + 1)] };
 }
 
-/** The first that runs this tool, perhaps as a script that `node` is given. Its words start after the tool. */
-export function commandFor(tool: RegExp, commands: Command[]): (Command & { nodeFlags: string[] }) | undefined {
+/** A command that starts a runner. */
+export interface RunnerCommand {
+  /** The runner's own command, such as `jest`, `borp`, `node` or `deno`. */
+  tool: string;
+  /** The words after that. */
+  args: string[];
+  env: Record<string, string>;
+  /** Those of a `node` that is given the runner as its script. */
+  nodeFlags: string[];
+}
+
+export function asRunnerCommand({ env, words: [tool = "", ...args] }: Command): RunnerCommand {
+  return { tool, args, env, nodeFlags: [] };
+}
+
+/** The first that runs this tool, perhaps as a script that `node` is given. */
+export function commandFor(tool: RegExp, commands: Command[]): RunnerCommand | undefined {
   for (const { env, words } of commands) {
     const at = words.findIndex(
       (word, index) => (index === 0 || words[0] === "node") && tool.test(basename(word).replace(/\.[cm]?js$/, "")),
     );
-    if (at >= 0) return { env, words: words.slice(at + 1), nodeFlags: words.slice(1, at) };
+    if (at >= 0)
+      return {
+        tool: basename(words[at]!).replace(/\.[cm]?js$/, ""),
+        args: words.slice(at + 1),
+        env,
+        nodeFlags: words.slice(1, at),
+      };
   }
   return undefined;
 }

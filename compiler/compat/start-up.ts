@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import type { EnvFile, Runner } from "../../runtime/protocol/parts.ts";
 import { fileToPreload, isCompiler } from "./preloads.ts";
 import type { Rules } from "./rules.ts";
-import { type FileSpec, type PartSpec, refusal } from "./runner-project.ts";
+import type { FileSpec, PartSpec } from "./runner-project.ts";
 import type { Flag } from "./scripts.ts";
 
 export class StartUp {
@@ -14,7 +14,7 @@ export class StartUp {
   readonly #passedOn: string[] = [];
   readonly #preloads: string[] = [];
   readonly #envFiles: EnvFile[] = [];
-  readonly #refusals: string[] = [];
+  readonly #unsupported: string[] = [];
 
   /** `folder` is the runner's working folder. */
   constructor(runner: Runner, folder: string) {
@@ -46,14 +46,14 @@ export class StartUp {
   }
 
   refuse(flag: Flag): void {
-    this.#refusals.push(refusal(`the flag ${textOf(flag)}`, this.#runner));
+    this.#unsupported.push(`the flag ${textOf(flag)}`);
   }
 
   applyTo(spec: FileSpec): FileSpec {
     return {
       ...this.#withPreloads(spec),
       [this.#runner === "deno" ? "denoFlags" : "nodeFlags"]: this.#passedOn,
-      refusals: [...(spec.refusals ?? []), ...this.#refusals],
+      unsupported: [...(spec.unsupported ?? []), ...this.#unsupported],
       setups: spec.setups?.map((setup) => this.#withPreloads(setup)),
     };
   }

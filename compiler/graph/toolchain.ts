@@ -27,7 +27,7 @@ import { memoize } from "../util/memoize.ts";
 import { Precompiler } from "./load/deno-precompile.ts";
 import { ProgramCompiler } from "./load/whole-program.ts";
 
-export type CompilerChoice = "auto" | "fast" | "tsc";
+export type CompilerChoice = "auto" | "fast" | "tsc" | "runner";
 
 export interface Environment {
   cache: Cache;

@@ -5,6 +5,10 @@ import { memoize } from "../util/memoize.ts";
 import { type Glob, globsIn } from "./globs.ts";
 import { JsonFile } from "./json-file.ts";
 
+/** Which files of other runners their own runner runs: those that we cannot, all, or none. */
+export const delegations = ["auto", "all", "never"] as const;
+export type Delegation = (typeof delegations)[number];
+
 export interface Settings {
   embed: Glob[];
   external: string[];
@@ -14,11 +18,12 @@ export interface Settings {
   /** An absolute path. */
   tsconfig?: string;
   compat?: boolean;
+  delegate?: Delegation;
 }
 
 const denoConfigNames = ["deno.json", "deno.jsonc"];
 const rootMarkers = ["package.json", ...denoConfigNames, "tsconfig.json"];
-const settingNames = ["embed", "external", "exclude", "embedLimitMiB", "tsconfig", "compat"];
+const settingNames = ["embed", "external", "exclude", "embedLimitMiB", "tsconfig", "compat", "delegate"];
 const defaultEmbedLimitMiB = 256;
 /** Above this, a binary would be longer than the longest string that a runtime can hold. */
 const highestEmbedLimitMiB = 360;
@@ -95,6 +100,9 @@ function addSettings(outer: Settings, manifest: JsonFile): Settings {
     throw manifest.errorAt(["tsgo", "compat"], '"compat" must be true or false');
   if (tsconfig !== undefined && typeof tsconfig !== "string")
     throw manifest.errorAt(["tsgo", "tsconfig"], '"tsconfig" must be a string: the path of a tsconfig');
+  const delegate = delegations.find((choice) => choice === given.delegate);
+  if (given.delegate !== undefined && delegate === undefined)
+    throw manifest.errorAt(["tsgo", "delegate"], '"delegate" must be "auto", "all" or "never"');
   const base = dirname(manifest.path);
   if (tsconfig !== undefined && kindAt(resolve(base, tsconfig)) !== "file")
     throw manifest.errorAt(["tsgo", "tsconfig"], `cannot find the file "${tsconfig}": fix the path`);
@@ -103,6 +111,7 @@ function addSettings(outer: Settings, manifest: JsonFile): Settings {
     external: [...outer.external, ...(manifest.strings("tsgo", "external") ?? [])],
     exclude: [...outer.exclude, ...globsIn(base, manifest.strings("tsgo", "exclude"))],
     compat: compat ?? outer.compat,
+    delegate: delegate ?? outer.delegate,
     embedLimit: limit === undefined ? outer.embedLimit : limit * 2 ** 20,
     tsconfig: tsconfig === undefined ? outer.tsconfig : resolve(base, tsconfig),
   };

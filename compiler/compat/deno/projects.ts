@@ -10,7 +10,7 @@ import { findDenoRoot } from "../../resolve/deno/workspace.ts";
 import { lazy, memoize } from "../../util/memoize.ts";
 import type { Rules } from "../rules.ts";
 import type { ModuleSetSpec, RunnerContext, RunnerProject } from "../runner-project.ts";
-import { flagNamed, testCommands } from "../scripts.ts";
+import { asRunnerCommand, flagNamed, testCommands } from "../scripts.ts";
 import { denoStartUp, readDenoWords } from "./flags.ts";
 import { denoVersion } from "./version.ts";
 
@@ -54,6 +54,7 @@ export function denoProject({ project, cache }: RunnerContext, config: JsonFile 
   const isBenchmark = (file: string): boolean => isDenoBenchName(basename(file));
   return {
     runner: "deno",
+    start: { folder: taskFolder, command: command && asRunnerCommand(command) },
     version: lazy(() => denoVersion(root, cache)),
     isBenchmark,
     includes(file) {

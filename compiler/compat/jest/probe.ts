@@ -3,9 +3,9 @@ import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { join, relative, resolve } from "node:path";
 import type { EmitOptions } from "../../compile/options.ts";
+import { otherBabelPlugin } from "../mocha/babel.ts";
 import type { Foreign, JestAnswer, JestProject } from "../probe/answers.ts";
 import { type RunnerPackage, tryResolve } from "../probe/internals.ts";
-import { otherBabelPlugin } from "./babel.ts";
 
 const ofGlobal = `testNamePattern testTimeout maxConcurrency expand randomize waitForUnhandledRejections globalSetup
   globalTeardown rootDir`.split(/\s+/);

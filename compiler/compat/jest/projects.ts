@@ -8,7 +8,6 @@ import { lazy, memoize } from "../../util/memoize.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
 import { answerOf } from "../probe/answer-of.ts";
 import type { JestAnswer, JestProject } from "../probe/answers.ts";
-import { usesRunner } from "../probe/ask.ts";
 import type { Rules } from "../rules.ts";
 import {
   type FileSpec,
@@ -16,9 +15,10 @@ import {
   refusal,
   type RunnerContext,
   type RunnerProject,
+  type RunnerStart,
   setupName,
 } from "../runner-project.ts";
-import { commandFor, type Flag, testCommands } from "../scripts.ts";
+import type { Flag } from "../scripts.ts";
 import type { StartUp } from "../start-up.ts";
 
 /** Jest needs these only to write inline snapshots and to compile, so they stay on the disk. */
@@ -28,7 +28,7 @@ const unlinked = {
 };
 
 interface Shared {
-  folder: string;
+  start: RunnerStart;
   answer: JestAnswer;
   version: string;
   env: Record<string, string>;
@@ -36,19 +36,13 @@ interface Shared {
   startUp: StartUp;
 }
 
-export async function jestProjects(
-  folder: string,
-  context: RunnerContext,
-  isNeeded: boolean,
-): Promise<RunnerProject[]> {
-  const { project } = context;
-  const command = commandFor(/^jest$/, testCommands(project.packageJsonIn(folder)));
-  if (!command && !isNeeded && !usesRunner("jest", /^jest\.config\.\w+$/, folder, project)) return [];
+export async function jestProjects(start: RunnerStart, context: RunnerContext): Promise<RunnerProject[]> {
+  const { folder, command } = start;
   const { answer, version, env } = await answerOf<JestAnswer>("jest", folder, command, context);
   const flags = nodeFlagsOf(command?.env, command?.nodeFlags);
   const loadsEsModules = [...flags, ...nodeFlagsOf(process.env)].some(isForEsModules);
   const forNode = flags.filter((flag) => !isForEsModules(flag));
-  const shared = { folder, answer, version, env, loadsEsModules, startUp: nodeStartUp("jest", folder, forNode) };
+  const shared = { start, answer, version, env, loadsEsModules, startUp: nodeStartUp("jest", folder, forNode) };
   return answer.projects.map((found) => projectOf(found, shared, context));
 }
 
@@ -58,7 +52,8 @@ function isForEsModules({ name }: Flag): boolean {
 }
 
 function projectOf(found: JestProject, shared: Shared, context: RunnerContext): RunnerProject {
-  const { folder, answer, version, env, startUp } = shared;
+  const { start, answer, version, env, startUp } = shared;
+  const { folder } = start;
   const { config } = found;
   const { files, root } = context.project;
   const isTest = testMatcher(config);
@@ -88,6 +83,7 @@ function projectOf(found: JestProject, shared: Shared, context: RunnerContext): 
   };
   return {
     runner: "jest",
+    start,
     version: async () => version,
     name: config.displayName?.name ?? relativePath(folder, config.rootDir),
     root: config.rootDir,
@@ -107,10 +103,8 @@ function projectOf(found: JestProject, shared: Shared, context: RunnerContext): 
         settings: { pragmas } satisfies JestSettings,
         roles: { setupFiles: config.setupFiles, setupFilesAfterEnv: config.setupFilesAfterEnv, local },
         engine: { circus: [answer.circus], environment: environmentFile === undefined ? [] : [environmentFile] },
-        refusals: [
-          ...found.refused.map((what) => refusal(what, "jest")),
-          ...(environmentFile === undefined ? [problem] : []),
-        ],
+        unsupported: found.refused,
+        refusals: environmentFile === undefined ? [problem] : [],
         setups: [
           ...new Map([...setupsOf(answer.global), ...setupsOf(config)].map((setup) => [setup.name, setup])).values(),
         ],

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
-import { otherBabelPlugin } from "../jest/babel.ts";
 import type { Foreign, MochaAnswer } from "../probe/answers.ts";
 import { ExitCalled } from "../probe/exit.ts";
 import type { RunnerPackage } from "../probe/internals.ts";
+import { otherBabelPlugin } from "./babel.ts";
 
 /** The options that decide a verdict. */
 const passedOn = `timeout retries ui grep fgrep invert bail global check-leaks async-only allow-uncaught forbid-only

@@ -4,20 +4,13 @@ import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
 import { fileToPreload } from "../preloads.ts";
 import { answerOf } from "../probe/answer-of.ts";
 import type { MochaAnswer } from "../probe/answers.ts";
-import { usesRunner } from "../probe/ask.ts";
-import { type ModuleSetSpec, refusal, type RunnerContext, type RunnerProject } from "../runner-project.ts";
-import { commandFor, testCommands } from "../scripts.ts";
+import type { ModuleSetSpec, RunnerContext, RunnerProject, RunnerStart } from "../runner-project.ts";
 
 const builtInInterfaces = ["bdd", "tdd", "qunit", undefined];
 
-export async function mochaProjects(
-  folder: string,
-  context: RunnerContext,
-  isNeeded: boolean,
-): Promise<RunnerProject[]> {
+export async function mochaProjects(start: RunnerStart, context: RunnerContext): Promise<RunnerProject[]> {
   const { project, signsOf } = context;
-  const command = commandFor(/^_?mocha$/, testCommands(project.packageJsonIn(folder)));
-  if (!command && !isNeeded && !usesRunner("mocha", /^\.mocharc\./, folder, project)) return [];
+  const { folder, command } = start;
   const { answer, version, env } = await answerOf<MochaAnswer>("mocha", folder, command, context);
   const { options, files, first } = answer;
   const require = answer.require.flatMap((name) => fileToPreload(name, folder) ?? []);
@@ -32,18 +25,19 @@ export async function mochaProjects(
   const shared = new Set(answer.isParallel ? [] : files.filter((_, index) => actsOnAll(signs[index]!)));
   const hasFixtures = require.some((file) => /mochaGlobal(Setup|Teardown)/.test(project.files.text(file) ?? ""));
   const serialGroup = answer.isParallel && !hasFixtures ? undefined : { name: "mocha", isDefault: !hasFixtures };
-  const refusals = builtInInterfaces.includes(options.ui) ? [] : [refusal(`the interface "${options.ui}"`, "mocha")];
-  if (answer.refused !== undefined) refusals.push(refusal(answer.refused, "mocha"));
+  const unsupported = builtInInterfaces.includes(options.ui) ? [] : [`the interface "${options.ui}"`];
+  if (answer.refused !== undefined) unsupported.push(answer.refused);
   const included = new Set(files);
   const runnerProject: RunnerProject = {
     runner: "mocha",
+    start,
     version: async () => version,
     includes: (file) => included.has(file),
     specOf: (file) =>
       startUp.applyTo({
         moduleSet,
         serialGroup,
-        refusals,
+        unsupported,
         engine: { engine: [answer.engine] },
         roles: {
           require,

@@ -8,7 +8,7 @@ import { patternMatcher } from "../matching.ts";
 import { nodeFlagsOf, nodeStartUp, readNodeWords } from "../node-flags.ts";
 import { fileToPreload } from "../preloads.ts";
 import { type ModuleSetSpec, type RunnerContext, type RunnerProject, setupName } from "../runner-project.ts";
-import { type Command, flagNamed, readWords, testCommands, type Words } from "../scripts.ts";
+import { asRunnerCommand, type Command, flagNamed, readWords, testCommands, type Words } from "../scripts.ts";
 
 const extensions = "{js,cjs,mjs,ts,cts,mts}";
 const defaultPatterns = ["**/*.test", "**/*-test", "**/*_test", "**/test-*", "**/test", "**/test/**/*"].map(
@@ -70,6 +70,7 @@ export async function nodeTestProjects(
   const serialGroup = flagNamed(flags, "--test-concurrency")?.value === "1" ? { name: "node:test" } : undefined;
   const runnerProject: RunnerProject = {
     runner: "node:test",
+    start: { folder, command: command && asRunnerCommand(command) },
     version: async () => (runtimeName === "node" ? process.versions.node : undefined),
     includes: patternMatcher(folder, patterns.length > 0 ? patterns : fallback),
     specOf: (file) => startUp.applyTo({ moduleSet: spec, setups, serialGroup, fixtures: [`${file}.snapshot`] }),

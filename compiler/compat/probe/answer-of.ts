@@ -1,6 +1,6 @@
 import { BuildError } from "../../diagnostic.ts";
 import type { RunnerContext } from "../runner-project.ts";
-import type { Command } from "../scripts.ts";
+import type { RunnerCommand } from "../scripts.ts";
 import type { Outcome, ProbedRunner } from "./answers.ts";
 import { askRunner } from "./ask.ts";
 
@@ -8,7 +8,7 @@ import { askRunner } from "./ask.ts";
 export async function answerOf<Answer>(
   runner: ProbedRunner,
   folder: string,
-  command: Command | undefined,
+  command: RunnerCommand | undefined,
   context: RunnerContext,
 ): Promise<{ answer: Answer; version: string; env: Record<string, string> }> {
   const { answer: outcome, env } = await askRunner<Outcome<Answer>>(runner, folder, command, context);

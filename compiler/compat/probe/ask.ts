@@ -9,38 +9,24 @@ import { BuildError } from "../../diagnostic.ts";
 import { changeTime, type Files, kindAt, realPathOf } from "../../disk/files.ts";
 import { ancestors } from "../../disk/paths.ts";
 import { builtPath } from "../../installation.ts";
-import type { Project } from "../../project/project.ts";
-import { findInstalled } from "../../resolve/node-resolver.ts";
-import { pnpMapFiles, pnpPackageFolder } from "../../resolve/yarn/pnp.ts";
+import { pnpMapFiles } from "../../resolve/yarn/pnp.ts";
 import { runTool, scriptCommand } from "../../tools.ts";
 import { hashOf } from "../../util/hash.ts";
+import { installedRunner } from "../installed.ts";
 import { type RunnerContext, runnerNames } from "../runner-project.ts";
-import type { Command } from "../scripts.ts";
+import type { RunnerCommand } from "../scripts.ts";
 import type { ProbedRunner, Question, Reading, Reply } from "./answers.ts";
 
 /** What a package manager rewrites when it installs. */
 const installMarks = [".package-lock.json", ".modules.yaml", ".yarn-state.yml", ".yarn-integrity"];
 
-/** Whether a folder has the runner's configuration, or a package.json that depends on it. */
-export function usesRunner(runner: ProbedRunner, configName: RegExp, folder: string, project: Project): boolean {
-  const manifest = project.packageJsonIn(folder);
-  const dependsOnIt = ["devDependencies", "dependencies"].some((kind) => manifest?.value(kind, runner) !== undefined);
-  const isConfigured =
-    manifest?.value(runner) !== undefined || project.files.list(folder).some(({ name }) => configName.test(name));
-  return isConfigured || (dependsOnIt && folderOf(runner, folder) !== undefined);
-}
-
-function folderOf(runner: ProbedRunner, from: string): string | undefined {
-  return pnpPackageFolder(from, runner) ?? findInstalled(from, runner);
-}
-
 export async function askRunner<Answer>(
   runner: ProbedRunner,
   folder: string,
-  command: Command | undefined,
+  command: RunnerCommand | undefined,
   { project, cache, tempDir }: RunnerContext,
 ): Promise<Reply<Answer>> {
-  const installed = folderOf(runner, folder);
+  const installed = installedRunner(runner, folder);
   if (installed === undefined)
     throw new BuildError({
       file: folder,
@@ -49,7 +35,7 @@ export async function askRunner<Answer>(
   const question: Question = {
     runner,
     installed: realPathOf(installed),
-    args: command?.words ?? [],
+    args: command?.args ?? [],
     env: command?.env ?? {},
   };
   const markFiles = ancestors(folder).flatMap((dir) => installMarks.map((name) => join(dir, "node_modules", name)));

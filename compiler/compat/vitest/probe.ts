@@ -1,12 +1,12 @@
-import { readdirSync, readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { escapeRegex } from "../../../runtime/protocol/regex.ts";
 import type { RunnerRelease } from "../../../runtime/protocol/runner-release.ts";
 import type { EmitOptions } from "../../compile/options.ts";
 import type { Alias } from "../../resolve/rules.ts";
 import type { Foreign, VitestAnswer, VitestProject } from "../probe/answers.ts";
-import { type RunnerPackage, tryResolve } from "../probe/internals.ts";
+import type { RunnerPackage } from "../probe/internals.ts";
+import { locateEngine } from "./engine.ts";
 import { pluginJudge } from "./vite-plugins.ts";
 
 /** What the run decides, what differs from one probe to the next, and what only Vitest's main process needs. */
@@ -162,54 +162,4 @@ function jsxOf({ oxc, esbuild }: Foreign): EmitOptions {
 function jsxAliases({ jsxImportSource: source }: EmitOptions, root: string): Alias[] {
   if (!source?.startsWith(".")) return [];
   return [{ pattern: `^${escapeRegex(source)}(?=/jsx(-dev)?-runtime$)`, replacements: [resolve(root, source)] }];
-}
-
-/** Each role, with the names that it has had, and the package that has it if Vitest does not bundle it. */
-const engineRoles: Record<string, { names: string[]; from?: string }> = {
-  startTests: { names: ["startTests"], from: "@vitest/runner" },
-  getFn: { names: ["getFn"], from: "@vitest/runner" },
-  TestRunner: { names: ["TestRunner", "VitestTestRunner"] },
-  setupCommonEnv: { names: ["setupCommonEnv"] },
-  loadDiffConfig: { names: ["loadDiffConfig"] },
-  loadSnapshotSerializers: { names: ["loadSnapshotSerializers"] },
-  environments: { names: ["environments"] },
-  VitestNodeSnapshotEnvironment: { names: ["VitestNodeSnapshotEnvironment"] },
-  makeMock: { names: ["createMockInstance", "spyOn"], from: "@vitest/spy" },
-  mockObject: { names: ["mockObject"], from: "@vitest/mocker" },
-};
-
-/** Vitest's worker is not public, and its files are named by their hashes. So they are searched for what it uses. */
-function locateEngine(installed: RunnerPackage): VitestAnswer["engine"] {
-  const folders = [installed.file("dist/chunks"), installed.file("dist")];
-  const chunks = folders.flatMap((folder) =>
-    readdirSync(folder).flatMap((name) => (name.endsWith(".js") ? join(folder, name) : [])),
-  );
-  const texts = new Map<string, string>();
-  const exportedAs = (file: string, name: string, mustDeclare: boolean): string | undefined => {
-    const text = texts.get(file) ?? readFileSync(file, "utf8");
-    texts.set(file, text);
-    if (mustDeclare && !new RegExp(`^(async function|function|class|const) ${name}\\b`, "m").test(text))
-      return undefined;
-    const found = new RegExp(
-      `^export \\{(?:[^}]*,)? ${mustDeclare ? "" : "(?:[\\w$]+ as )?"}${name}(?: as ([\\w$]+))?[, ]`,
-      "m",
-    ).exec(text);
-    return found ? (found[1] ?? name) : undefined;
-  };
-  const located = Object.entries(engineRoles).map(([role, { names, from }]) => {
-    const entry = from && entryOf(from, installed);
-    const candidates = names.flatMap((name) => [
-      ...(entry ? [{ file: entry, name: exportedAs(entry, name, false) }] : []),
-      ...chunks.map((file) => ({ file, name: exportedAs(file, name, true) })),
-    ]);
-    const found = candidates.find(({ name }) => name !== undefined);
-    if (!found) throw installed.release.lacks(`module that exports ${names[0]}`);
-    return [role, found];
-  });
-  return { ...Object.fromEntries(located), vitest: { file: installed.file("dist/index.js"), name: "" } };
-}
-
-function entryOf(name: string, { require }: RunnerPackage): string | undefined {
-  const isDependency = require("./package.json").dependencies?.[name] !== undefined;
-  return isDependency ? tryResolve(require, name) : undefined;
 }

@@ -10,7 +10,6 @@ import { patternMatcher } from "../matching.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
 import { answerOf } from "../probe/answer-of.ts";
 import type { VitestAnswer, VitestProject } from "../probe/answers.ts";
-import { usesRunner } from "../probe/ask.ts";
 import type { Rules } from "../rules.ts";
 import {
   type FileSpec,
@@ -18,9 +17,9 @@ import {
   refusal,
   type RunnerContext,
   type RunnerProject,
+  type RunnerStart,
   setupName,
 } from "../runner-project.ts";
-import { commandFor, testCommands } from "../scripts.ts";
 import type { StartUp } from "../start-up.ts";
 
 const libraries = ["jsdom", "happy-dom"];
@@ -30,15 +29,9 @@ const unlinked = {
   specifier: "^(jsdom|happy-dom|@edge-runtime/vm|@opentelemetry/api|vite)$",
 };
 
-export async function vitestProjects(
-  folder: string,
-  context: RunnerContext,
-  isNeeded: boolean,
-): Promise<RunnerProject[]> {
+export async function vitestProjects(start: RunnerStart, context: RunnerContext): Promise<RunnerProject[]> {
   const { project } = context;
-  const command = commandFor(/^vitest$/, testCommands(project.packageJsonIn(folder)));
-  if (!command && !isNeeded && !usesRunner("vitest", /^vitest\.(config|workspace|projects)\.\w+$/, folder, project))
-    return [];
+  const { folder, command } = start;
   const { answer, version, env } = await answerOf<VitestAnswer>("vitest", folder, command, context);
   const startUpOf = memoize((found: VitestProject) =>
     nodeStartUp("vitest", folder, nodeFlagsOf(command?.env, [...(command?.nodeFlags ?? []), ...found.nodeFlags])),
@@ -73,11 +66,12 @@ export async function vitestProjects(
     );
     return {
       ...runnerProject,
+      start,
       version: async () => version,
       includes: (file) => isNamed(file) && runnerProject.includes(file),
-      specOf(file) {
+      async specOf(file) {
         const tsconfig = judges.find(({ takes }) => takes(file))?.tsconfig;
-        return startUpOf(found).applyTo({ ...runnerProject.specOf(file), tsconfig });
+        return startUpOf(found).applyTo({ ...(await runnerProject.specOf(file)), tsconfig });
       },
     };
   });
@@ -115,7 +109,11 @@ function stylesheetRefusals({ css: { include, exclude } }: VitestProject): Rules
   ];
 }
 
-function projectOf(found: VitestProject, common: FileSpec, { project }: RunnerContext): Omit<RunnerProject, "version"> {
+function projectOf(
+  found: VitestProject,
+  common: FileSpec,
+  { project }: RunnerContext,
+): Omit<RunnerProject, "version" | "start"> {
   const { dir, exclude, typeTests } = found;
   const { resolved } = found.config;
   const textOf = (file: string): string => project.files.text(file) ?? "";
@@ -149,7 +147,8 @@ function projectOf(found: VitestProject, common: FileSpec, { project }: RunnerCo
         settings,
         roles: { loaded },
         engine: { ...common.engine, environment: library },
-        refusals: [...found.refused.map((what) => refusal(what, "vitest")), ...problem],
+        unsupported: found.refused,
+        refusals: problem,
         checksTypes: isTypeTest(file),
         serialGroup: found.isSerial ? { name: "vitest" } : undefined,
         fixtures: [join(dirname(file), "__snapshots__")],

@@ -1,0 +1,89 @@
+// Finds the errors that keep a file of another runner from running: its own, and those of its types.
+import type { CheckResult } from "../check/context.ts";
+import type { ForeignFile } from "../compat/claims.ts";
+import type { Diagnostic } from "../diagnostic.ts";
+import type { Files } from "../disk/files.ts";
+import type { Module } from "../graph/module.ts";
+import type { Toolchain } from "../graph/toolchain.ts";
+import { type ModuleSetInput, type PartInput, reach } from "../link/parts.ts";
+import { isTypeScriptFileName } from "../project/file-names.ts";
+import { lazy } from "../util/memoize.ts";
+
+export interface PlannedFile extends ForeignFile {
+  /** The toolchain that judges its types. */
+  checker: Toolchain;
+  /** Its share of the type check. With `listOnly`, no errors are looked for. */
+  check(listOnly: boolean): Promise<CheckResult>;
+}
+
+const mostErrors = 20;
+
+export class PartJudge {
+  readonly #files: Files;
+  readonly #wantsErrors: boolean;
+  /** The type errors that fail nothing. */
+  readonly #excused: Diagnostic[] = [];
+
+  constructor(files: Files, wantsErrors: boolean) {
+    this.#files = files;
+    this.#wantsErrors = wantsErrors;
+  }
+
+  get warnings(): Diagnostic[] {
+    return summarise(this.#excused);
+  }
+
+  /** Gives a file its errors, and returns the `const enum`s that its modules may use. */
+  async judge(
+    part: PartInput,
+    { file, spec, checker, check }: PlannedFile,
+    { spec: moduleSet, modules }: ModuleSetInput,
+  ): Promise<string[]> {
+    const own = lazy(() =>
+      reach(modules, [file, ...Object.values(spec.roles ?? {}).flat()]).filter(({ isOwn }) => isOwn),
+    );
+    const isDenos = moduleSet.runner === "deno";
+    if (isDenos) part.summary.setsPermissions = own().some((module) => this.#mentionsPermissions(module)) || undefined;
+    // Only under Deno is a module that does not build sure to be loaded.
+    const certain = (isDenos ? own() : [modules.get(file)!]).flatMap(({ errors }) => errors);
+    if (spec.isTypesOnly) part.typeTests = await this.#typeTestsOf(file);
+    else part.errors.push(...certain.slice(0, mostErrors));
+    const candidates = lazy(() => new Set(own().flatMap(({ object }) => object.facts.features?.enumCandidates ?? [])));
+    const isTyped = (path: string): boolean => isTypeScriptFileName(path) || Boolean(checker.optionsOf(path).checkJs);
+    const hasTypes = isTyped(file) || own().some(({ ref }) => isTyped(ref.file));
+    if (part.errors.length > 0 || !hasTypes || !(this.#wantsErrors || (candidates().size > 0 && !checker.deno)))
+      return [];
+    const { errors, constEnums } = await check(!this.#wantsErrors);
+    const isFatal = errors.length > 0 && (spec.checksTypes || (!checker.deno && checker.isIncluded(file)));
+    // A type test whose error was left out would pass.
+    (isFatal ? part.errors : this.#excused).push(...(spec.isTypesOnly ? errors : errors.slice(0, mostErrors)));
+    return constEnums.filter((name) => candidates().has(name));
+  }
+
+  async #typeTestsOf(file: string): Promise<PartInput["typeTests"]> {
+    const { declaredTests } = await import("../scan/declared-tests.ts");
+    const tests = declaredTests(file, this.#files.text(file) ?? "");
+    return { tests, wereChecked: this.#wantsErrors };
+  }
+
+  #mentionsPermissions({ ref }: Module): boolean {
+    return /(?<!\.)\bpermissions\b/.test(this.#files.text(ref.file) ?? "");
+  }
+}
+
+/** Their runner has never looked at these, so there may be many. */
+function summarise(errors: Diagnostic[]): Diagnostic[] {
+  const place = ({ file = "", line = 0 }: Diagnostic): string => `${file}:${String(line).padStart(9)}`;
+  const distinct = [...new Map(errors.map((error) => [place(error), error])).values()].sort((a, b) =>
+    place(a) < place(b) ? -1 : 1,
+  );
+  const [first] = distinct;
+  if (!first) return [];
+  const others = distinct.length > 1 ? `, and nor do ${distinct.length - 1} more` : "";
+  return [
+    {
+      ...first,
+      message: `${first.message.split("\n")[0]} (this fails nothing, as no tsconfig includes the test${others})`,
+    },
+  ];
+}
