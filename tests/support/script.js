@@ -53,6 +53,8 @@ export async function runScript(t, { steps, files }, variant, sandbox = new Sand
     NODE24: findTool("node24") ?? "",
     REPO: repo,
     LIBRARIES: toolsModules,
+    APPS: findTool("apps") ?? "",
+    VITEST_2: findTool("vitest-2") ?? "",
     YARN: findTool("yarn") ?? "",
   };
   let last;

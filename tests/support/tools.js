@@ -14,6 +14,8 @@ const knownPaths = {
   node24: join(toolsModules, "node/bin/node"),
   yarn: join(toolsModules, "@yarnpkg/cli-dist/bin/yarn.js"),
   libraries: toolsModules,
+  apps: join(repo, "tests/tools/apps/node_modules"),
+  "vitest-2": join(repo, "tests/tools/vitest-2/node_modules"),
   // .ci/run installs this set last.
   "runner-sets": join(repo, "tests/tools/newest/node_modules"),
   ...(isWindows && { deno: join(repo, "node_modules/deno/deno.exe"), bun: join(repo, "node_modules/bun/bin/bun.exe") }),
