@@ -12,9 +12,11 @@ import { findDenoRoot } from "../resolve/deno/workspace.ts";
 import { focusIn } from "../scan/focus.ts";
 import { memoize } from "../util/memoize.ts";
 import { Configurations, type Configured } from "./configurations.ts";
-import { denoProject, isDenoTestPath } from "./deno/projects.ts";
+import { denoProjects, isDenoTestPath } from "./deno/projects.ts";
 import type { Signs } from "./read-signs.ts";
 import type { FileSpec, RunnerContext, RunnerProject } from "./runner-project.ts";
+import { suffixOf } from "./several-starts.ts";
+import { Starts } from "./starts.ts";
 
 export const runnerBySpecifier: Record<string, Configured> = {
   vitest: "vitest",
@@ -46,36 +48,39 @@ export interface Claimed {
 export class Claims {
   readonly configurations: Configurations;
   readonly #context: RunnerContext;
+  readonly #starts: Starts;
+  /** Several packages may have cause for one notice. */
+  readonly #noted = new Set<string>();
 
   constructor(context: RunnerContext) {
     this.#context = context;
-    this.configurations = new Configurations(context);
+    this.#starts = new Starts(context);
+    this.configurations = new Configurations(context, this.#starts);
   }
 
   /** `wantsBenchmarks` keeps the files that hold only those. */
   async of(pkg: Package, wantsBenchmarks: boolean): Promise<Claimed> {
     const claimed: Claimed = { foreign: [], ours: [], runnerProjects: new Set(), notices: [] };
     const names = new Names();
+    await this.#starts.check(pkg.dir);
     for (const file of pkg.sources!) {
       const isSelected = pkg.selectedFiles?.has(file) ?? true;
       const owner = await this.#ownerOf(file, pkg);
       if (owner === "ours") claimed.ours.push(file);
       if (owner === "ours" || !isSelected) continue;
       if (typeof owner === "object" && "message" in owner) {
-        claimed.notices.push(owner);
+        this.#note(claimed, owner);
         continue;
       }
       if (await this.configurations.isExcludedFrom(pkg.namedFolder, file, owner)) {
         const message = "left out, as the configuration further out excludes it: name the folder to run its own suite";
-        if (!claimed.notices.some(({ file: noted }) => noted === pkg.dir))
-          claimed.notices.push({ file: pkg.dir, message });
+        this.#note(claimed, { file: pkg.dir, message });
         continue;
       }
       for (const runnerProject of owner) {
         const isBenchmark = runnerProject.isBenchmark?.(file) || undefined;
         if (isBenchmark && !wantsBenchmarks) continue;
-        const project = owner.length > 1 ? `@${(runnerProject.name ?? "").replaceAll("/", "_")}` : "";
-        const name = names.unique("", basename(file) + project);
+        const name = names.unique("", basename(file) + suffixOf(runnerProject, owner));
         const focus = await focusIn(pkg, file, false);
         claimed.foreign.push({
           name,
@@ -88,7 +93,16 @@ export class Claims {
         claimed.runnerProjects.add(runnerProject);
       }
     }
+    for (const { start, runner } of claimed.runnerProjects)
+      this.#note(claimed, this.#starts.noticeOfSeveralScripts(start.folder, runner));
     return claimed;
+  }
+
+  #note({ notices }: Claimed, notice: Diagnostic | undefined): void {
+    const key = JSON.stringify(notice);
+    if (!notice || this.#noted.has(key)) return;
+    this.#noted.add(key);
+    notices.push(notice);
   }
 
   /** A file with tests of both kinds can follow only one set of rules, and must not lose the others in silence. */
@@ -109,7 +123,7 @@ export class Claims {
     const { project, signsOf } = this.#context;
     const denoRoot = findDenoRoot(project, pkg.dir);
     const configured = denoRoot
-      ? [this.#denoProject(denoRoot)].filter((runnerProject) => runnerProject.includes(file))
+      ? this.#denoProjectsTaking(file, denoRoot)
       : await this.configurations.projectsTaking(file);
     const isInPlainSight = !pkg.passedOver!.has(file);
     const name = basename(file);
@@ -125,6 +139,9 @@ export class Claims {
     if (unsupported !== undefined)
       return { file, message: `left out: it imports ${unsupported}, whose files --compat does not run` };
 
+    const missingScript = hasOthers || signs.usesDenoTest ? this.#starts.noticeOfMissingScript(pkg.dir) : undefined;
+    if (missingScript && configured.length === 0) return missingScript;
+
     const runner = await this.#runnerOf(file, signs);
     const isDenos = runner === undefined || runner === "node:test";
     if (denoRoot && isDenos) return configured;
@@ -134,10 +151,10 @@ export class Claims {
       return isMissed ? { file, message: "left out: the project's test script does not name it" } : ofRunner;
     }
     const usesDeno = signs.usesDenoTest || (isDenoBenchName(name) && /\bDeno\.bench\b/.test(project.files.text(file)!));
-    if (usesDeno && (isDenoTestPath(project, file) || isDenoBenchName(name))) return [this.#denoProject(undefined)];
+    if (usesDeno && (isDenoTestPath(project, file) || isDenoBenchName(name))) return this.#denoProjects(undefined);
     if (configured.length > 0) return configured;
     if (!signs.callsGlobals) return mayBeOurs ? "ours" : [];
-    if (await this.configurations.hasAnyFor(file)) return [];
+    if (this.#starts.isChosenIn(pkg.dir) || (await this.configurations.hasAnyFor(file))) return [];
     const message =
       "left out: it calls describe, it or test, and the project has no Vitest, Jest or Mocha: install its runner";
     return { file, message };
@@ -163,5 +180,11 @@ export class Claims {
     return undefined;
   }
 
-  readonly #denoProject = memoize((config: JsonFile | undefined): RunnerProject => denoProject(this.#context, config));
+  /** No start of `deno test` runs benchmarks, so they are measured once. */
+  #denoProjectsTaking(file: string, config: JsonFile): RunnerProject[] {
+    const taking = this.#denoProjects(config).filter((runnerProject) => runnerProject.includes(file));
+    return isDenoBenchName(basename(file)) ? taking.slice(0, 1) : taking;
+  }
+
+  readonly #denoProjects = memoize((config: JsonFile | undefined) => denoProjects(this.#context, this.#starts, config));
 }

@@ -1,6 +1,5 @@
 // The configurations of Vitest, Jest, Mocha and node:test in a project, and which of them takes a file.
 import { dirname, resolve } from "node:path";
-import { flagValues } from "../../runtime/host/runtime-flags.ts";
 import type { Runner } from "../../runtime/protocol/parts.ts";
 import { BuildError } from "../diagnostic.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
@@ -9,60 +8,61 @@ import { usesRunner } from "./installed.ts";
 import { jestProjects } from "./jest/projects.ts";
 import { mochaProjects } from "./mocha/projects.ts";
 import { nodeTestProjects } from "./node-test/projects.ts";
-import type { ProbedRunner } from "./probe/answers.ts";
-import type { ProjectFinder, RunnerContext, RunnerProject, RunnerStart } from "./runner-project.ts";
-import { commandFor, testCommands } from "./scripts.ts";
+import { configNamedBy } from "./runner-commands.ts";
+import type { RunnerContext, RunnerProject, RunnerStart } from "./runner-project.ts";
+import { withOwnSetups } from "./several-starts.ts";
+import type { Starts } from "./starts.ts";
 import { vitestProjects } from "./vitest/projects.ts";
 
 export type Configured = Exclude<Runner, "deno">;
 
 /** For a file that shows no sign of its runner, the first whose configuration takes it. */
-const finders: Record<Configured, ProjectFinder> = {
-  vitest: finderOf("vitest", /^vitest$/, /^vitest\.(config|workspace|projects)\.\w+$/, vitestProjects),
-  jest: finderOf("jest", /^jest$/, /^jest\.config\.\w+$/, jestProjects),
-  mocha: finderOf("mocha", /^_?mocha$/, /^\.mocharc\./, mochaProjects),
+const finders: Record<Configured, (start: RunnerStart, context: RunnerContext) => Promise<RunnerProject[]>> = {
+  vitest: vitestProjects,
+  jest: jestProjects,
+  mocha: mochaProjects,
   "node:test": nodeTestProjects,
 };
 
-function finderOf(
-  runner: ProbedRunner,
-  tool: RegExp,
-  configName: RegExp,
-  projectsOf: (start: RunnerStart, context: RunnerContext) => Promise<RunnerProject[]>,
-): ProjectFinder {
-  return async (folder, context, isNeeded) => {
-    const command = commandFor(tool, testCommands(context.project.packageJsonIn(folder)));
-    const isUsed = command || isNeeded || usesRunner(runner, configName, folder, context.project);
-    return isUsed ? projectsOf({ folder, command }, context) : [];
-  };
-}
-
 const allRunners = Object.keys(finders) as Configured[];
+
+/** The projects of one start. */
+interface Configuration {
+  /** It counts for the files in and below this. */
+  folder: string;
+  start: RunnerStart;
+  projects: RunnerProject[];
+}
 
 export class Configurations {
   /** The errors of those that a nearer one has made needless for some file. */
   readonly passedOver = new Set<unknown>();
   readonly #context: RunnerContext;
+  readonly #starts: Starts;
 
-  constructor(context: RunnerContext) {
+  constructor(context: RunnerContext, starts: Starts) {
     this.#context = context;
+    this.#starts = starts;
   }
 
   /**
    * The nearest configuration counts, unless one further out has several projects: then that is how the project runs
-   * its tests. A runner that is named and has no configuration follows its defaults.
+   * its tests. So do the others that its script starts. A runner that is named and has no configuration follows its
+   * defaults.
    */
   async projectsTaking(file: string, only?: Configured): Promise<RunnerProject[]> {
     const { project } = this.#context;
     const takes = (runnerProject: RunnerProject): boolean => runnerProject.includes(file);
     const configurations = await this.#above(dirname(file))(only);
-    if (configurations.length === 0 && only) {
+    if (configurations.length === 0 && only && !this.#starts.isChosenIn(dirname(file))) {
       const home = this.#foldersAbove(dirname(file)).find((folder) => project.packageJsonIn(folder)) ?? project.root;
       return (await this.#defaultsAt(home)(only)).filter(takes);
     }
-    const taking = configurations.filter((runnerProjects) => runnerProjects.some(takes));
-    const chosen = taking.findLast((runnerProjects) => runnerProjects.length > 1) ?? taking[0] ?? [];
-    return chosen.filter(takes);
+    const taking = configurations.filter(({ projects }) => projects.some(takes));
+    const chosen = taking.findLast(({ projects }) => projects.length > 1) ?? taking[0];
+    if (!chosen?.start.command) return chosen?.projects.filter(takes) ?? [];
+    const started = taking.filter(({ folder, start }) => folder === chosen.folder && start.command);
+    return started.flatMap(({ projects }) => projects.filter(takes));
   }
 
   /** Whether runner projects further in take the file, which their runner would leave out in the folder that was named. */
@@ -70,7 +70,8 @@ export class Configurations {
     const [first] = taking;
     if (!first?.excludes) return false;
     for (const folder of this.#foldersAbove(namedFolder)) {
-      const runnerProjects = await this.#projectsAt(folder)(first.runner as Configured).catch(() => []);
+      const configurations = await this.#at(folder)(first.runner as Configured).catch(() => []);
+      const runnerProjects = configurations.flatMap(({ projects }) => projects);
       if (runnerProjects.length > 0)
         return runnerProjects.every(
           (runnerProject) => !taking.includes(runnerProject) && runnerProject.excludes!(file),
@@ -82,9 +83,7 @@ export class Configurations {
   /** One that cannot be read counts too. */
   async hasAnyFor(file: string): Promise<boolean> {
     const found = await Promise.allSettled(
-      this.#foldersAbove(dirname(file)).flatMap((folder) =>
-        allRunners.map((runner) => this.#projectsAt(folder)(runner)),
-      ),
+      this.#foldersAbove(dirname(file)).flatMap((folder) => allRunners.map((runner) => this.#at(folder)(runner))),
     );
     return found.some((result) => result.status === "rejected" || result.value.length > 0);
   }
@@ -92,16 +91,13 @@ export class Configurations {
   /** Those of one runner or of all, nearest first. */
   readonly #above = memoize((start) => memoize((only: Configured | undefined) => this.#findAbove(start, only)));
 
-  async #findAbove(start: string, only: Configured | undefined): Promise<RunnerProject[][]> {
-    const configurations: RunnerProject[][] = [];
+  async #findAbove(start: string, only: Configured | undefined): Promise<Configuration[]> {
+    const configurations: Configuration[] = [];
     for (const folder of this.#foldersAbove(start)) {
       const hasNearer = configurations.length > 0;
       for (const runner of only ? [only] : allRunners) {
         if (await this.#isProjectOfOuter(runner, folder)) continue;
-        const runnerProjects = await this.#projectsAt(folder)(runner).catch((error) =>
-          this.#passOver(error, hasNearer),
-        );
-        if (runnerProjects.length > 0) configurations.push(runnerProjects);
+        configurations.push(...(await this.#at(folder)(runner).catch((error) => this.#passOver(error, hasNearer))));
       }
     }
     return configurations;
@@ -109,23 +105,20 @@ export class Configurations {
 
   /** Then its configuration has been read already, and may make no sense alone. */
   async #isProjectOfOuter(runner: Configured, folder: string): Promise<boolean> {
+    const holdsFolder = ({ start, projects }: Configuration): boolean => {
+      const config = configNamedBy(runner, start.command);
+      if (config !== undefined && dirname(resolve(start.folder, config)) === folder) return true;
+      return projects.length > 1 && projects.some(({ root }) => root === folder);
+    };
     for (const outer of this.#foldersAbove(folder).slice(1)) {
-      const runnerProjects = await this.#projectsAt(outer)(runner).catch(() => []);
-      if (runnerProjects.length > 1 && runnerProjects.some(({ root }) => root === folder)) return true;
-      if (runnerProjects.length > 0 && this.#configFoldersNamedIn(outer).includes(folder)) return true;
+      const configurations = await this.#at(outer)(runner).catch(() => []);
+      if (configurations.some(holdsFolder)) return true;
     }
     return false;
   }
 
-  /** Those that its test script names. */
-  readonly #configFoldersNamedIn = memoize((folder): string[] =>
-    testCommands(this.#context.project.packageJsonIn(folder))
-      .flatMap(({ words }) => flagValues(words, ["--config", "-c"]))
-      .map((path) => dirname(resolve(folder, path))),
-  );
-
   /** One that cannot be read may be only a base for those further in. */
-  #passOver(error: unknown, hasNearer: boolean): RunnerProject[] {
+  #passOver(error: unknown, hasNearer: boolean): Configuration[] {
     if (!hasNearer || !(error instanceof BuildError)) throw error;
     this.passedOver.add(error);
     return [];
@@ -136,10 +129,26 @@ export class Configurations {
     ancestors(folder).filter((above) => isWithin(this.#context.project.root, above)),
   );
 
-  readonly #projectsAt = memoize((folder) =>
-    memoize((runner: Configured) => finders[runner](folder, this.#context, false)),
-  );
+  readonly #at = memoize((folder) => memoize((runner: Configured) => this.#findAt(folder, runner)));
+
+  async #findAt(folder: string, runner: Configured): Promise<Configuration[]> {
+    const starts = this.#startsAt(folder, runner);
+    const configurations: Configuration[] = [];
+    for (const start of starts) {
+      const projects = (await finders[runner](start, this.#context)).map((found) => withOwnSetups(found, starts));
+      if (projects.length > 0) configurations.push({ folder, start, projects });
+    }
+    return configurations;
+  }
+
+  /** A runner that no script starts is taken to be started with no arguments. */
+  #startsAt(folder: string, runner: Configured): RunnerStart[] {
+    const starts = this.#starts.at(folder, runner);
+    if (starts.length > 0 || this.#starts.isChosenIn(folder)) return starts;
+    return runner !== "node:test" && usesRunner(runner, folder, this.#context.project) ? [{ folder }] : [];
+  }
+
   readonly #defaultsAt = memoize((folder) =>
-    memoize((runner: Configured) => finders[runner](folder, this.#context, true)),
+    memoize((runner: Configured) => finders[runner]({ folder }, this.#context)),
   );
 }

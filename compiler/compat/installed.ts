@@ -4,8 +4,17 @@ import { findInstalled } from "../resolve/node-resolver.ts";
 import { pnpPackageFolder } from "../resolve/yarn/pnp.ts";
 import type { ProbedRunner } from "./probe/answers.ts";
 
+const configNames: Record<ProbedRunner, RegExp> = {
+  vitest: /^vitest\.(config|workspace|projects)\.\w+$/,
+  jest: /^jest\.config\.\w+$/,
+  mocha: /^\.mocharc\./,
+};
+
+export const probedRunners = Object.keys(configNames) as ProbedRunner[];
+
 /** Whether a folder has the runner's configuration, or a package.json that depends on it. */
-export function usesRunner(runner: ProbedRunner, configName: RegExp, folder: string, project: Project): boolean {
+export function usesRunner(runner: ProbedRunner, folder: string, project: Project): boolean {
+  const configName = configNames[runner];
   const manifest = project.packageJsonIn(folder);
   const dependsOnIt = ["devDependencies", "dependencies"].some((kind) => manifest?.value(kind, runner) !== undefined);
   const isConfigured =

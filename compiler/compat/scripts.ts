@@ -16,14 +16,22 @@ const scriptRunners = /^(npm|pnpm|yarn|bun|deno|node|run-s|run-p|npm-run-all)$/;
 const starters = /^(npx|pnpx|bunx|pnpm|yarn|exec|cross-env|env|c8|nyc)$/;
 const tools = /^(vitest|jest|_?mocha|borp|node|tsx|deno)$/;
 
-/** The commands that the script "test" runs, through the scripts that it names. */
-export function testCommands(manifest: JsonFile | undefined): Command[] {
-  const scripts = { ...manifest?.object("scripts"), ...manifest?.object("tasks") };
+function scriptsOf(manifest: JsonFile | undefined): Record<string, unknown> {
+  return { ...manifest?.object("scripts"), ...manifest?.object("tasks") };
+}
+
+export function scriptNames(manifest: JsonFile | undefined): string[] {
+  return Object.keys(scriptsOf(manifest));
+}
+
+/** The commands that a script runs, through the scripts that it names. */
+export function scriptCommands(manifest: JsonFile | undefined, first: string): Command[] {
+  const scripts = scriptsOf(manifest);
   const seen = new Set<string>();
   const commandsOf = (name: string): Command[] => {
     const script = scripts[name] as string | { command?: string } | undefined;
     const text = typeof script === "string" ? script : script?.command;
-    if (text === undefined || seen.has(name)) return [];
+    if (typeof text !== "string" || seen.has(name)) return [];
     seen.add(name);
     return splitCommands(text).flatMap((words) => {
       const others =
@@ -33,7 +41,7 @@ export function testCommands(manifest: JsonFile | undefined): Command[] {
       return others.length > 0 ? others.flatMap(commandsOf) : [commandOf(words)];
     });
   };
-  return commandsOf("test");
+  return commandsOf(first);
 }
 
 function isDenoTest([tool, command]: string[]): boolean {
@@ -51,16 +59,19 @@ function splitCommands(text: string): string[][] {
   return commands;
 }
 
+export function toolName(word: string): string {
+  return basename(word).replace(/\.[cm]?js$/, "");
+}
+
 function commandOf(given: string[]): Command {
-  const nameOf = (word: string): string => basename(word).replace(/\.[cm]?js$/, "");
   const isAssignment = (word: string): boolean => /^\w+=/.test(word);
   const first = given.findIndex((word) => !isAssignment(word));
-  const isStarted = starters.test(nameOf(given[first] ?? ""));
-  const start = isStarted ? given.findIndex((word) => tools.test(nameOf(word))) : first;
+  const isStarted = starters.test(toolName(given[first] ?? ""));
+  const start = isStarted ? given.findIndex((word) => tools.test(toolName(word))) : first;
   if (start < 0) return { env: {}, words: [] };
   const assignments = given.slice(0, start).filter(isAssignment);
   const env = Object.fromEntries(assignments.map((word) => word.split(/=(.*)/s, 2)));
-  return { env, words: [nameOf(given[start]!), ...given.slice(start + 1)] };
+  return { env, words: [toolName(given[start]!), ...given.slice(start + 1)] };
 }
 
 /** A command that starts a runner. */
@@ -76,23 +87,6 @@ export interface RunnerCommand {
 
 export function asRunnerCommand({ env, words: [tool = "", ...args] }: Command): RunnerCommand {
   return { tool, args, env, nodeFlags: [] };
-}
-
-/** The first that runs this tool, perhaps as a script that `node` is given. */
-export function commandFor(tool: RegExp, commands: Command[]): RunnerCommand | undefined {
-  for (const { env, words } of commands) {
-    const at = words.findIndex(
-      (word, index) => (index === 0 || words[0] === "node") && tool.test(basename(word).replace(/\.[cm]?js$/, "")),
-    );
-    if (at >= 0)
-      return {
-        tool: basename(words[at]!).replace(/\.[cm]?js$/, ""),
-        args: words.slice(at + 1),
-        env,
-        nodeFlags: words.slice(1, at),
-      };
-  }
-  return undefined;
 }
 
 export interface Flag {

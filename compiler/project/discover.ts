@@ -142,12 +142,14 @@ function refuseOtherName(pattern: string, file: string): void {
   );
 }
 
+/** Those in which `...` looks. */
+export function allFolders(project: Project): string[] {
+  const exclusions = new Exclusions(project, project.root);
+  return foldersBelow(project.files, project.root, (path) => exclusions.excludesFolder(path));
+}
+
 export function allTestFiles(project: Project): string[] {
-  const { files, root } = project;
-  const exclusions = new Exclusions(project, root);
-  return foldersBelow(files, root, (path) => exclusions.excludesFolder(path)).flatMap((dir) =>
-    filesIn(files, dir, isTestFileName),
-  );
+  return allFolders(project).flatMap((dir) => filesIn(project.files, dir, isTestFileName));
 }
 
 function refuseTwins(sorted: Package[]): void {

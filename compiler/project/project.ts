@@ -3,7 +3,7 @@ import { type Files, kindAt } from "../disk/files.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
 import { memoize } from "../util/memoize.ts";
 import { type Glob, globsIn } from "./globs.ts";
-import { JsonFile } from "./json-file.ts";
+import { isStrings, JsonFile } from "./json-file.ts";
 
 /** Which files of other runners their own runner runs: those that we cannot, all, or none. */
 export const delegations = ["auto", "all", "never"] as const;
@@ -21,9 +21,26 @@ export interface Settings {
   delegate?: Delegation;
 }
 
+/** What a package's runners are to follow, in place of its test script. */
+export interface RunnerChoice {
+  script?: string;
+  /** Absolute paths. */
+  configs?: string[];
+}
+
 const denoConfigNames = ["deno.json", "deno.jsonc"];
 const rootMarkers = ["package.json", ...denoConfigNames, "tsconfig.json"];
-const settingNames = ["embed", "external", "exclude", "embedLimitMiB", "tsconfig", "compat", "delegate"];
+const settingNames = [
+  "embed",
+  "external",
+  "exclude",
+  "embedLimitMiB",
+  "tsconfig",
+  "compat",
+  "delegate",
+  "script",
+  "config",
+];
 const defaultEmbedLimitMiB = 256;
 /** Above this, a binary would be longer than the longest string that a runtime can hold. */
 const highestEmbedLimitMiB = 360;
@@ -42,11 +59,12 @@ export class Project {
   constructor(files: Files, root: string) {
     this.files = files;
     this.root = root;
-    const declared = this.#manifestsIn(root)
+    const declared = this.manifestsIn(root)
       .map((manifest) => manifest.value("name"))
       .find((name) => typeof name === "string" && /^[^\x00-\x1f]+$/.test(name));
     // A bad setting of the root's is one error, not one for each package.
     this.settings(root);
+    this.runnerChoiceIn(root);
     this.name = (declared as string | undefined) ?? (basename(root) || "root");
   }
 
@@ -71,10 +89,13 @@ export class Project {
     const outer = isNested
       ? this.settings(dirname(folder))
       : { embed: [], external: [], exclude: [], embedLimit: defaultEmbedLimitMiB * 2 ** 20 };
-    return this.#manifestsIn(folder).reduce(addSettings, outer);
+    return this.manifestsIn(folder).reduce(addSettings, outer);
   });
 
-  #manifestsIn(folder: string): JsonFile[] {
+  /** These settings name a manifest's own scripts and files, so a nested project does not inherit them. */
+  readonly runnerChoiceIn = memoize((folder): RunnerChoice => this.manifestsIn(folder).reduce(addRunnerChoice, {}));
+
+  manifestsIn(folder: string): JsonFile[] {
     return [this.packageJsonIn(folder), this.denoConfigIn(folder)].filter((manifest) => manifest !== undefined);
   }
 }
@@ -115,4 +136,22 @@ function addSettings(outer: Settings, manifest: JsonFile): Settings {
     embedLimit: limit === undefined ? outer.embedLimit : limit * 2 ** 20,
     tsconfig: tsconfig === undefined ? outer.tsconfig : resolve(base, tsconfig),
   };
+}
+
+function addRunnerChoice(earlier: RunnerChoice, manifest: JsonFile): RunnerChoice {
+  const { script, config } = manifest.object("tsgo") ?? {};
+  if (script !== undefined && typeof script !== "string")
+    throw manifest.errorAt(["tsgo", "script"], '"script" must be a string: the name of a script');
+  const configs = config === undefined ? undefined : configsIn(manifest, [config].flat());
+  return { script: script ?? earlier.script, configs: configs ?? earlier.configs };
+}
+
+function configsIn(manifest: JsonFile, paths: unknown[]): string[] {
+  if (paths.length === 0 || !isStrings(paths))
+    throw manifest.errorAt(["tsgo", "config"], `"config" must be the path of a runner's configuration, or several`);
+  const base = dirname(manifest.path);
+  const missing = paths.find((path) => kindAt(resolve(base, path)) !== "file");
+  if (missing !== undefined)
+    throw manifest.errorAt(["tsgo", "config"], `cannot find the file "${missing}": fix the path`);
+  return paths.map((path) => resolve(base, path));
 }

@@ -9,8 +9,9 @@ import type { Project } from "../../project/project.ts";
 import { findDenoRoot } from "../../resolve/deno/workspace.ts";
 import { lazy, memoize } from "../../util/memoize.ts";
 import type { Rules } from "../rules.ts";
-import type { ModuleSetSpec, RunnerContext, RunnerProject } from "../runner-project.ts";
-import { asRunnerCommand, flagNamed, testCommands } from "../scripts.ts";
+import type { ModuleSetSpec, RunnerContext, RunnerProject, RunnerStart } from "../runner-project.ts";
+import { flagNamed } from "../scripts.ts";
+import type { Starts } from "../starts.ts";
 import { denoStartUp, readDenoWords } from "./flags.ts";
 import { denoVersion } from "./version.ts";
 
@@ -21,12 +22,30 @@ export function isDenoTestPath(project: Project, file: string): boolean {
 }
 
 /** Loose files have no config. */
-export function denoProject({ project, cache }: RunnerContext, config: JsonFile | undefined): RunnerProject {
-  const command = testCommands(config).find(({ words }) => words[0] === "deno" && words[1] === "test");
-  const { flags } = readDenoWords(command?.words.slice(2) ?? []);
+export function denoProjects(context: RunnerContext, starts: Starts, config: JsonFile | undefined): RunnerProject[] {
+  const { root } = context.project;
+  const folder = config ? dirname(config.path) : root;
+  const isChosen = starts.isChosenIn(folder);
+  // In a workspace, the task that was chosen may be that of the member in which tsgo is started.
+  const taskFolders = isChosen ? [root, folder].filter((dir) => isWithin(folder, dir)) : [folder];
+  const ofTask = taskFolders.map((dir) => starts.at(dir, "deno")).find((found) => found.length > 0) ?? [];
+  if (ofTask.length === 0) return isChosen ? [] : [denoProject(context, config, { folder }, false)];
+  const isNarrowed = isChosen || ofTask.length > 1;
+  return ofTask.map((start) => denoProject(context, config, start, isNarrowed));
+}
+
+/** With `isNarrowed`, it takes only the tests at the paths that its command names. */
+function denoProject(
+  { project, cache }: RunnerContext,
+  config: JsonFile | undefined,
+  start: RunnerStart,
+  isNarrowed: boolean,
+): RunnerProject {
+  const { folder: taskFolder, command } = start;
+  const { flags, positionals } = readDenoWords(command?.args.slice(1) ?? []);
+  const isNamed = isNarrowed && positionals.length > 0 ? globMatcher(globsIn(taskFolder, positionals)) : () => true;
   const has = (name: string): boolean => flagNamed(flags, name) !== undefined;
   const countOf = (name: string): number | undefined => Number(flagNamed(flags, name)?.value) || undefined;
-  const taskFolder = config ? dirname(config.path) : project.root;
   const startUp = denoStartUp(taskFolder, flags, config?.path);
   const ignoredByTask = flags.flatMap(({ name, value = "" }) => (name === "--ignore" ? value.split(",") : []));
   const isIgnored = globMatcher(globsIn(taskFolder, ignoredByTask));
@@ -54,11 +73,11 @@ export function denoProject({ project, cache }: RunnerContext, config: JsonFile 
   const isBenchmark = (file: string): boolean => isDenoBenchName(basename(file));
   return {
     runner: "deno",
-    start: { folder: taskFolder, command: command && asRunnerCommand(command) },
+    start,
     version: lazy(() => denoVersion(root, cache)),
     isBenchmark,
     includes(file) {
-      if (!isBenchmark(file) && (!isDenoTestPath(project, file) || isIgnored(file))) return false;
+      if (!isBenchmark(file) && (!isDenoTestPath(project, file) || isIgnored(file) || !isNamed(file))) return false;
       const isPassedOver = relativePath(project.root, dirname(file))
         .split(sep)
         .some((name) => /^(\.[^.]|vendor$)/.test(name));

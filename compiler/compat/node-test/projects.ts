@@ -7,8 +7,14 @@ import { kindAt } from "../../disk/files.ts";
 import { patternMatcher } from "../matching.ts";
 import { nodeFlagsOf, nodeStartUp, readNodeWords } from "../node-flags.ts";
 import { fileToPreload } from "../preloads.ts";
-import { type ModuleSetSpec, type RunnerContext, type RunnerProject, setupName } from "../runner-project.ts";
-import { asRunnerCommand, type Command, flagNamed, readWords, testCommands, type Words } from "../scripts.ts";
+import {
+  type ModuleSetSpec,
+  type RunnerContext,
+  type RunnerProject,
+  type RunnerStart,
+  setupName,
+} from "../runner-project.ts";
+import { flagNamed, readWords, type Words } from "../scripts.ts";
 
 const extensions = "{js,cjs,mjs,ts,cts,mts}";
 const defaultPatterns = ["**/*.test", "**/*-test", "**/*_test", "**/test-*", "**/test", "**/test/**/*"].map(
@@ -29,18 +35,9 @@ const nodeNamesInBorp: Record<string, string> = {
   "--expose-gc": "--expose-gc",
 };
 
-function runsNodeTest({ words: [tool, ...args] }: Command): boolean {
-  return tool === "borp" || ((tool === "node" || tool === "tsx") && args.includes("--test"));
-}
-
-export async function nodeTestProjects(
-  folder: string,
-  { project }: RunnerContext,
-  isNeeded: boolean,
-): Promise<RunnerProject[]> {
-  const command = testCommands(project.packageJsonIn(folder)).find(runsNodeTest);
-  if (!command && !isNeeded) return [];
-  const [tool, ...words] = command?.words ?? [];
+export async function nodeTestProjects(start: RunnerStart, { project }: RunnerContext): Promise<RunnerProject[]> {
+  const { folder, command } = start;
+  const { tool, args: words = [] } = command ?? {};
   const given = tool === "borp" ? readBorpWords(words) : readNodeWords(words);
   const flags = [...nodeFlagsOf(command?.env), ...given.flags];
   const timeout = flagNamed(flags, "--test-timeout")?.value;
@@ -70,7 +67,7 @@ export async function nodeTestProjects(
   const serialGroup = flagNamed(flags, "--test-concurrency")?.value === "1" ? { name: "node:test" } : undefined;
   const runnerProject: RunnerProject = {
     runner: "node:test",
-    start: { folder, command: command && asRunnerCommand(command) },
+    start,
     version: async () => (runtimeName === "node" ? process.versions.node : undefined),
     includes: patternMatcher(folder, patterns.length > 0 ? patterns : fallback),
     specOf: (file) => startUp.applyTo({ moduleSet: spec, setups, serialGroup, fixtures: [`${file}.snapshot`] }),
