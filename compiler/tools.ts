@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { closeSync, openSync } from "node:fs";
 import { findTool, isBatchFile } from "../runtime/host/tools.ts";
 import { readBytes } from "./disk/files.ts";
@@ -30,6 +30,14 @@ interface ToolOptions {
   env?: Record<string, string>;
   /** For much output. A pipe would hold the tool up whenever we are too busy to read it. */
   stdoutFile?: string;
+}
+
+/** Starts a tool that is spoken to through its pipes. It is killed when we exit, if it is still there. */
+export function startTool([tool, ...args]: string[], cwd: string): ChildProcessWithoutNullStreams {
+  const child = spawn(tool!, args, { cwd, env: { ...process.env, NO_COLOR: "1" } });
+  running.add(child);
+  child.on("close", () => running.delete(child));
+  return child;
 }
 
 /** Runs a compiler or Deno, and gathers what it prints. */

@@ -5,6 +5,7 @@ import { inRealFolder, kindAt } from "../../compiler/disk/files.ts";
 import type { CompilerChoice } from "../../compiler/graph/toolchain.ts";
 import type { Delegation } from "../../compiler/project/project.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
+import { parseOptions } from "../../runtime/protocol/flags.ts";
 import { reapedFolder } from "../../runtime/supervisor/reaper.ts";
 import { type Invocation, wantsCoverage } from "../flags.ts";
 
@@ -26,6 +27,7 @@ export function buildOptionsOf(
     script: flags.script,
     configs: flags.config?.map(findConfig),
     delegate: flags.delegate as Delegation | undefined,
+    pluginLimit: flags.timeout === undefined ? undefined : parseOptions({ timeout: flags.timeout }).timeout,
     benchmarks,
     ships,
     conditions,

@@ -2,8 +2,9 @@
 import { dirname } from "node:path";
 import type { Rules } from "../compat/rules.ts";
 import { Files } from "../disk/files.ts";
-import { splitQuery } from "../graph/load/assets.ts";
+import { findAll } from "../graph/find.ts";
 import { isKnownKind } from "../graph/load/compile-options.ts";
+import type { ModuleRef } from "../graph/module.ts";
 import { linkModules } from "../link/image.ts";
 import { Project } from "../project/project.ts";
 import type { Mode } from "../resolve/node-resolver.ts";
@@ -15,15 +16,14 @@ export async function compileLateModules(
   root: string,
   mode: Mode,
   importer: string,
-  written: string,
+  specifier: string,
   rules: Rules | undefined,
 ): Promise<Buffer> {
   const build = new Build(options);
   const toolchain = build.toolchainFor(new Project(new Files(), root), dirname(importer), [importer], rules);
-  const { specifier, query } = splitQuery(written);
-  const resolution = await toolchain.resolver.resolve(specifier, { file: importer }, mode);
-  const refs = resolution.kind === "file" ? [{ ...resolution, query }] : [];
+  const [found] = await findAll({ file: importer }, [{ specifier, mode }], toolchain);
+  const refs = found!.kind === "file" ? [found as ModuleRef] : [];
   const graph = build.graphsOf(toolchain).for(dirname(importer));
-  const modules = await graph.reach(refs.filter(isKnownKind));
+  const modules = await graph.reach(refs.filter((ref) => isKnownKind(ref) || toolchain.pipeline?.takes(ref)));
   return Buffer.concat(linkModules([modules], root).bytes());
 }

@@ -51,7 +51,14 @@ export class PartJudge {
     const candidates = lazy(() => new Set(own().flatMap(({ object }) => object.facts.features?.enumCandidates ?? [])));
     const isTyped = (path: string): boolean => isTypeScriptFileName(path) || Boolean(checker.optionsOf(path).checkJs);
     const hasTypes = isTyped(file) || own().some(({ ref }) => isTyped(ref.file));
-    if (part.errors.length > 0 || !hasTypes || !(this.#wantsErrors || (candidates().size > 0 && !checker.deno)))
+    // Only the project's own checker, such as vue-tsc, can read those.
+    const isBeyondUs = !spec.checksTypes && own().some(({ isOtherLanguage }) => isOtherLanguage);
+    if (
+      part.errors.length > 0 ||
+      isBeyondUs ||
+      !hasTypes ||
+      !(this.#wantsErrors || (candidates().size > 0 && !checker.deno))
+    )
       return [];
     const { errors, constEnums } = await check(!this.#wantsErrors);
     const isFatal = errors.length > 0 && (spec.checksTypes || (!checker.deno && checker.isIncluded(file)));

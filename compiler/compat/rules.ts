@@ -3,6 +3,7 @@ import { respellingBelow, withSlashes } from "../../runtime/host/paths.ts";
 import { rootMark } from "../../runtime/protocol/parts.ts";
 import type { CompileOptions, CompileRules, EmitOptions } from "../compile/options.ts";
 import type { ResolveRules } from "../resolve/rules.ts";
+import type { PipelineName, Question } from "./probe/messages.ts";
 
 /** It is JSON, in which `rootMark` stands for the project root. */
 export interface Rules extends ResolveRules, CompileRules {
@@ -24,8 +25,29 @@ export interface Rules extends ResolveRules, CompileRules {
   mocksUnasked?: "packages" | "all";
   /** What a package of the runner's names and is not to be linked, each as a regular expression. */
   unlinked?: { importer: string; specifier: string };
-  /** The first whose pattern matches a file's path says whether we can compile it. */
-  transformers?: { pattern: string; refusal?: string }[];
+  /** The runner's own way to find and make modules, for those that we do not. */
+  pipeline?: VitePipelineRules | JestPipelineRules;
+}
+
+interface PipelineRules {
+  question: Question;
+  name: PipelineName;
+}
+
+export interface VitePipelineRules extends PipelineRules {
+  kind: "vite";
+  /** Otherwise our compiler takes the project's JavaScript, TypeScript and JSON. */
+  takesPlainCode: boolean;
+}
+
+export interface JestPipelineRules extends PipelineRules {
+  kind: "jest";
+  /** A file is transformed if its path matches one of the first expressions, and none of the second. */
+  transformed: string[];
+  ignored: string[];
+  esModuleExtensions: string[];
+  /** Whose imports Jest resolves. Our resolver takes the others, by the rules beside these. */
+  resolves: "all" | "own" | "none";
 }
 
 export function withoutRoot<Value>(value: Value, root: string): Value {

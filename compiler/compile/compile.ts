@@ -53,7 +53,9 @@ async function compileCode(
   options: CompileOptions,
   preEmitted: Emitted | undefined,
 ): Promise<Buffer> {
-  const source = readSource(withoutShebang(original), lang, options);
+  // Only the code that a runner has made shows what the module imports, and the file may be in any language.
+  const transformed = options.isTransformed ? preEmitted : undefined;
+  const source = readSource(withoutShebang(transformed?.code ?? original), lang, options);
   const { features, written } = source.facts;
   if (lang.startsWith("ts") && !preEmitted) {
     const needsProgram = programNeed(features!, options);
@@ -61,14 +63,19 @@ async function compileCode(
     source.facts.needsTsc = tscNeed(features!, options);
   }
 
-  const { emitted: javaScript, isModule, tableCode, isLarge } = toJavaScript(source, preEmitted);
+  const {
+    emitted: javaScript,
+    isModule,
+    tableCode,
+    isLarge,
+  } = transformed ? fromRunner(source, transformed) : toJavaScript(source, preEmitted);
   const counted = options.coverAs === undefined ? undefined : instrument(javaScript, options.coverAs, isModule, source);
   const { emitted, format, hoists } = forMocks(counted?.emitted ?? javaScript, formatOf(source, isModule), options);
   const isTestCode = options.isTest || written.includes("tsgo/testing");
   const keepsTailFrames = isTestCode && Boolean(features?.hasTailCalls);
   const needs = { format, isLarge, keepsTailFrames, checksImports: options.checksImports };
   const loadable = await convert(emitted, source, needs);
-  const isJestScript = format !== "system" && options.hoisting === "jest";
+  const isJestScript = format !== "system" && options.hoisting === "jest" && !options.isTransformed;
   if (isJestScript) loadable.emitted = hoistInScript(loadable.emitted);
 
   const mapped = {
@@ -89,6 +96,7 @@ async function compileCode(
     hidesImport: facts.hidesImport,
     hiddenImports: facts.hidesImport ? hiddenImportOffsets(placed.code) : undefined,
     hoists: hoists || undefined,
+    inlined: (options.isTransformed && !options.isOwn) || undefined,
     ...placed,
     code: placed.code + tableCode,
     aliases: format !== "system" && source.importBindings.length > 0 ? source.importBindings : undefined,
@@ -102,6 +110,7 @@ function forMocks(
   format: Format,
   options: CompileOptions,
 ): { emitted: Emitted; format: Format; hoists?: boolean } {
+  if (options.isTransformed) return { emitted, format };
   if (options.hoisting === "vitest" && format === "system") return { ...hoistInModule(emitted), format };
   if (options.makesCommonJsByTsc && format === "commonjs")
     return { emitted: toCommonJsByTsc(emitted, options.emit), format: "script" };
@@ -128,6 +137,11 @@ function toJavaScript(source: Source, preEmitted: Emitted | undefined): JavaScri
     tableCode: tableFunctions(original, tables),
     isLarge: emitted.code.length >= largeSource,
   };
+}
+
+function fromRunner(source: Source, { maps }: Emitted): JavaScript {
+  const lowered = toJavaScript(source, undefined);
+  return { ...lowered, emitted: { code: lowered.emitted.code, maps: [...lowered.emitted.maps, ...maps] } };
 }
 
 function fromTsc(emitted: Emitted, wasModule: boolean, mustBeModule: boolean): JavaScript {

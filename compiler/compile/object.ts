@@ -41,6 +41,7 @@ export interface ObjectFacts extends Pick<
   needsProgram?: string;
   /** Why TypeScript has compiled it, in place of oxc. */
   needsTsc?: string;
+  isTransformed?: boolean;
   usesBun?: boolean;
   mentionsSynctest?: boolean;
   hidesImport?: boolean;

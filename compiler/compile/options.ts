@@ -30,6 +30,8 @@ export interface CompileOptions extends CompileRules {
   /** The project's own code, as against a dependency's. */
   isOwn: boolean;
   isTest: boolean;
+  /** Whether its runner's own plugins or transformers have made the code. They have then moved its mocks too. */
+  isTransformed?: boolean;
   emit: EmitOptions;
   /** Its path in the binary, if it is to count its coverage. */
   coverAs?: string;

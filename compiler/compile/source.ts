@@ -71,16 +71,17 @@ export function readSource(original: string, lang: Language, options: CompileOpt
     written: [...new Set(written.map(({ value }) => value))],
     offsets: firstOffsets([...inStatements, ...references.specifiers]),
     reexports: reexportsOf(parsed),
+    isTransformed: options.isTransformed,
     usesBun: usesBun(parsed, original) || undefined,
     mentionsSynctest: mentions(parsed, original, /\bsynctest\b/g) || undefined,
     hidesImport: hidesImport(parsed, original, tableFunctions(original, tables)) || undefined,
   };
+  if (options.hoisting) facts.mocked = findMocked(parsed, text);
   if (!isPlainDependency) {
     const topLevel = readTopLevel(parsed.program);
     facts.exports = findExports(parsed, text, topLevel);
     facts.features = findFeatures(parsed, new Set(topLevel.bindings.keys()));
     facts.runnerUse = findRunnerUse(parsed, Object.keys(facts.offsets), topLevel);
-    if (options.hoisting) facts.mocked = findMocked(parsed, text);
     if (options.isTest) facts.nearMisses = findNearMisses(parsed, text, topLevel);
   }
   return {
@@ -97,7 +98,8 @@ export function readSource(original: string, lang: Language, options: CompileOpt
     importBindings: options.isOwn ? importBindings(parsed) : [],
     keptImports: lang.startsWith("js") || options.emit.verbatimModuleSyntax ? namedImports(parsed) : [],
     lexical: isPlainDependency && !options.checksImports ? [] : lexicalExports(parsed.program),
-    hints: options.coverAs === undefined ? undefined : findIgnoreHints(parsed, text),
+    // Those in a runner's code are not where the source has them. Istanbul heeds them itself.
+    hints: options.coverAs === undefined || options.isTransformed ? undefined : findIgnoreHints(parsed, text),
     style: isPlainDependency ? undefined : commonJsStyle(parsed, options),
   };
 }

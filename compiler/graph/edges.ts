@@ -2,24 +2,22 @@ import { extname } from "node:path";
 import type { Rules } from "../compat/rules.ts";
 import type { Files } from "../disk/files.ts";
 import { isTypeScriptFileName } from "../project/file-names.ts";
-import { type Mode, packageNameOf } from "../resolve/node-resolver.ts";
-import { Resolver } from "../resolve/resolver.ts";
+import { packageNameOf } from "../resolve/node-resolver.ts";
+import { findAll, type Finders } from "./find.ts";
 import { splitQuery } from "./load/assets.ts";
 import { isKnownKind } from "./load/compile-options.ts";
+import type { Import } from "./load/pipeline.ts";
 import { addManualMocks } from "./manual-mocks.ts";
-import { diagnosticAt, type Edge, type Module, ownerOf } from "./module.ts";
+import { diagnosticAt, type Edge, type Found, type Module, type ModuleRef, ownerOf } from "./module.ts";
 
-interface Context {
-  resolver: Resolver;
+interface Context extends Finders {
   files: Files;
   /** The names of the packages to leave out. */
   external: string[];
   rules: Rules | undefined;
 }
 
-interface Request {
-  specifier: string;
-  mode: Mode;
+interface Request extends Import {
   isOptional: boolean;
 }
 
@@ -41,9 +39,11 @@ export async function resolveEdges(module: Module, context: Context): Promise<vo
   const mode = facts.format === "esm" ? "import" : "require";
   requests.push(...(facts.mocked ?? []).map((specifier): Request => ({ specifier, mode, isOptional: true })));
   if (context.rules?.allowsMissingModules && module.isOwn) for (const request of requests) request.isOptional = true;
-  const edges = await Promise.all(requests.map((request) => edgeFor(module, request, context)));
+  const isHelper = ({ specifier }: Request): boolean => Boolean(facts.features) && !facts.written.includes(specifier);
+  const asked = requests.map((request) => ({ ...request, isHelper: isHelper(request) && !facts.isTransformed }));
+  const found = await findAll(module.ref, asked, context);
   requests.forEach((request, index) => {
-    const edge = edges[index]!;
+    const edge = edgeFor(module, request, found[index]!, context);
     const table = request.mode === "import" ? module.imports : module.requires;
     if ("reason" in edge) noteMissing(module, request, edge, context.files);
     else table.set(request.specifier, edge);
@@ -61,16 +61,10 @@ export async function resolveEdges(module: Module, context: Context): Promise<vo
   }
 }
 
-async function edgeFor(module: Module, request: Request, context: Context): Promise<Edge | Missing> {
+function edgeFor(module: Module, request: Request, resolution: Found, context: Context): Edge | Missing {
   const { mode } = request;
-  const { specifier, query } = splitQuery(request.specifier);
-  const { resolver } = context;
+  const { specifier } = splitQuery(request.specifier);
   if (isUnlinked(module, specifier, context.rules)) return { builtin: specifier };
-  const { written, types, features } = module.object.facts;
-  const isHelper = features && Resolver.isHelper(specifier) && !written.includes(specifier);
-  const resolution = isHelper
-    ? resolver.resolveHelper(specifier, mode)
-    : await resolver.resolve(specifier, module.ref, mode);
   if (resolution.kind === "builtin")
     return resolution.name.startsWith("data:") ? { external: resolution.name } : { builtin: resolution.name };
 
@@ -85,13 +79,27 @@ async function edgeFor(module: Module, request: Request, context: Context): Prom
     const isOwnAddon = module.isOwn && specifier.startsWith(".");
     return isOwnAddon ? { builtin: specifier } : { external: specifier, file };
   }
-  // A JSON file is one module, with or without the attribute.
-  const isPlainJson = types[specifier] === "json" && resolution.file.endsWith(".json");
-  const to = { ...resolution, query, as: isPlainJson || query ? undefined : types[specifier] };
-  if (mode === "import" || isKnownKind(to)) return { to };
+  const to = { ...resolution, as: typeOf(resolution, request, module, context.rules) };
+  if (mode === "import" || isKnownKind(to) || context.pipeline?.takes(to)) return { to };
   // A hook in `require.extensions` may know it.
   warnOfFile(module, specifier, `a ${extname(to.file)} file`, context.files);
   return { builtin: specifier };
+}
+
+/** Set if the file is not taken as code. */
+function typeOf(
+  { file, query }: ModuleRef,
+  { specifier, mode }: Request,
+  importer: Module,
+  rules: Rules | undefined,
+): string | undefined {
+  const type = importer.object.facts.types[specifier];
+  if (query !== undefined) return undefined;
+  if (!file.endsWith(".json")) return type;
+  // Vite makes an ES module of JSON, but `require` is Node's own.
+  if (mode === "require") return rules?.pipeline?.kind === "vite" && rules.pipeline.takesPlainCode ? "json" : undefined;
+  // A JSON file is one module, with or without the attribute.
+  return type === "json" ? undefined : type;
 }
 
 function isUnlinked({ path }: Module, specifier: string, rules: Rules | undefined): boolean {

@@ -5,6 +5,7 @@ import { BuildError, diagnosticsOf } from "../diagnostic.ts";
 import { hashOf } from "../util/hash.ts";
 import { nodesInCycles } from "./cycles.ts";
 import { resolveEdges } from "./edges.ts";
+import { isKnownKind } from "./load/compile-options.ts";
 import { LoadStage } from "./load/load.ts";
 import { isOwn, type Module, moduleKey, type ModuleRef, type Modules, pathInBinary, targetOf } from "./module.ts";
 import type { Toolchain } from "./toolchain.ts";
@@ -138,8 +139,9 @@ export class Graph {
       module.object = await this.#store.get(source, options, emitted);
       module.isDeclaredModule = options.format === "module";
       module.isForBundler = module.isOwn && this.#toolchain.isForBundler(ref.file);
-      const { resolver, project, rules } = this.#toolchain;
-      await resolveEdges(module, { resolver, files: project.files, external: this.#external, rules });
+      module.isOtherLanguage = module.isOwn && emitted !== undefined && !isKnownKind({ file: ref.file });
+      const { resolver, pipeline, project, rules } = this.#toolchain;
+      await resolveEdges(module, { resolver, pipeline, files: project.files, external: this.#external, rules });
     } catch (error) {
       module.errors.push(
         ...diagnosticsOf(error).map((found) => (found.file ? found : { ...found, file: ref.url ?? ref.file })),

@@ -1,16 +1,23 @@
+import type { Origin } from "../compat/probe/messages.ts";
 import type { ModuleObject } from "../compile/object.ts";
 import { type Diagnostic, positionAt } from "../diagnostic.ts";
 import type { Files } from "../disk/files.ts";
 import { isInNodeModules, relativePath } from "../disk/paths.ts";
 import { packageNameOf } from "../resolve/node-resolver.ts";
-import type { Located } from "../resolve/resolution.ts";
+import type { Located, Resolution } from "../resolve/resolution.ts";
 
 /** A file, and how it is imported: as code unless `as` says otherwise. */
 export interface ModuleRef extends Located {
   as?: string;
   /** Such as `?raw`. */
   query?: string;
+  /** Vite's name for a dependency that Vitest inlines, or for a module that has no file. */
+  id?: string;
+  origin?: Origin;
 }
+
+/** What a specifier means. */
+export type Found = Exclude<Resolution, { kind: "file" }> | ({ kind: "file" } & ModuleRef);
 
 export type Edge = { to: ModuleRef } | { builtin: string } | { external: string; file?: string };
 
@@ -23,6 +30,8 @@ export interface Module {
   isDeclaredModule: boolean;
   /** Whether its tsconfig resolves as a bundler does. */
   isForBundler: boolean;
+  /** Whether a plugin or a transformer has made it from a language that TypeScript cannot read, as Vue's. */
+  isOtherLanguage?: boolean;
   /** Whether its import statements lead back to it. */
   inCycle?: true;
   object: ModuleObject;
@@ -41,8 +50,8 @@ export interface Module {
   shippingWarnings: Diagnostic[];
 }
 
-export function moduleKey({ file, as, query, url }: ModuleRef): string {
-  const variant = as ?? query;
+export function moduleKey({ file, as, query, id, url }: ModuleRef): string {
+  const variant = as ?? id ?? query;
   return variant === undefined ? (url ?? file) : `${url ?? file}\0${variant}`;
 }
 

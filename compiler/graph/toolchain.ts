@@ -25,6 +25,9 @@ import type { Emitted } from "../syntax/emitted.ts";
 import { findDeno } from "../tools.ts";
 import { memoize } from "../util/memoize.ts";
 import { Precompiler } from "./load/deno-precompile.ts";
+import { JestPipeline } from "./load/jest-pipeline.ts";
+import type { Pipeline } from "./load/pipeline.ts";
+import { VitePipeline } from "./load/vite-pipeline.ts";
 import { ProgramCompiler } from "./load/whole-program.ts";
 
 export type CompilerChoice = "auto" | "fast" | "tsc" | "runner";
@@ -36,6 +39,8 @@ export interface Environment {
   conditions: Record<"inDenoProject" | "elsewhere", Conditions>;
   /** The absolute path of the tsconfig for all files, if one is given. */
   tsconfig?: string;
+  /** In ms: how long another runner's plugin or transformer may take over one module. */
+  pluginLimit?: number;
   /** A folder that the caller removes. */
   tempDir(): string;
 }
@@ -48,6 +53,8 @@ export class Toolchain {
   readonly resolver: Resolver;
   /** Set for the modules of another runner's files. */
   readonly rules: Rules | undefined;
+  /** Set if that runner finds or makes any of them itself. */
+  readonly pipeline: Pipeline | undefined;
   readonly precompiler: Precompiler | undefined;
   /** The test files of this build, from which a whole program starts. */
   testFiles: string[] = [];
@@ -74,6 +81,15 @@ export class Toolchain {
       this.rules ?? {},
       deno && ((node) => new DenoResolver(deno, node, conditions, environment.tempDir)),
     );
+    this.pipeline = this.#newPipeline();
+  }
+
+  #newPipeline(): Pipeline | undefined {
+    const rules = this.rules?.pipeline;
+    const { cache, tempDir, pluginLimit: limit } = this.#environment;
+    const setting = { project: this.project, cache, tempDir, limit, optionsOf: (file: string) => this.optionsOf(file) };
+    if (!rules) return undefined;
+    return rules.kind === "vite" ? new VitePipeline(rules, setting) : new JestPipeline(rules, setting);
   }
 
   optionsOf(file: string): CompilerOptions {

@@ -28,8 +28,9 @@ export function findMocked(parsed: ParseResult, text: string): string[] {
   if (!mayMock.test(text)) return [];
   const renamed = importBindings(parsed).flatMap(([local, , name]) => (name === "jest" || name === "vi" ? local : []));
   const isRunner = (object: Node): boolean => {
-    const name = dottedName(object) ?? "";
-    return /^(vi|vitest|([\w$]+\.)?jest)$/.test(name) || renamed.includes(name);
+    // Babel's plugin for Jest calls a function for the object.
+    const name = dottedName(object.type === "CallExpression" ? object.callee : object) ?? "";
+    return /^(([\w$]+\.)?(vi|vitest|jest)|_getJestObj\d*)$/.test(name) || renamed.includes(name);
   };
   walk(parsed.program, (node) => {
     if (node.type !== "CallExpression" || !namingMethods.test(methodCalled(node, isRunner) ?? "")) return;

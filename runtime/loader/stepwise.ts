@@ -3,7 +3,7 @@
 import type { Context } from "node:vm";
 import { builtin, dirname } from "../host/originals.ts";
 import { importHook, type ModuleImage } from "../protocol/image.ts";
-import { constant } from "./errors.ts";
+import { codedError, constant } from "./errors.ts";
 import type { Registration } from "./es-module.ts";
 import { compileModuleCode } from "./evaluate.ts";
 import { importMeta } from "./import-meta.ts";
@@ -94,6 +94,43 @@ export async function evaluateStepwise(
   host: StepwiseHost,
   suffix = "",
 ): Promise<void> {
+  const declared = declare(image, instance, host, suffix);
+  await declared.connect(image.hoists ? host.isRunner : () => true);
+  await declared.execute();
+}
+
+/** For `require`. One that throws is evaluated again when it is next asked for. */
+export function evaluateAtOnce(
+  image: ModuleImage,
+  instance: Instance,
+  host: StepwiseHost,
+  importAtOnce: (specifier: string) => Bindings,
+): void {
+  if (image.topLevelAwait)
+    throw codedError("ERR_REQUIRE_ASYNC_MODULE", `Cannot require ${image.path}: it uses top-level await; use import()`);
+  try {
+    const { specifiers, provide, execute } = declare(image, instance, host, "");
+    for (const [index, specifier] of specifiers.entries()) provide(index, importAtOnce(specifier));
+    execute();
+  } catch (error) {
+    instance.exports = undefined;
+    throw error;
+  }
+  instance.promise ??= Promise.resolve();
+  instance.evaluated = true;
+}
+
+/** A module whose functions exist, and whose body has yet to run. */
+interface Declared {
+  specifiers: string[];
+  /** Gives it what the specifier of this index leads to. */
+  provide(index: number, namespace: Bindings): void;
+  /** Imports those that it wants and does not have yet, in order. */
+  connect(isWanted: (specifier: string) => boolean): Promise<void>;
+  execute(): unknown;
+}
+
+function declare(image: ModuleImage, instance: Instance, host: StepwiseHost, suffix: string): Declared {
   const values = emptyNamespace();
   const namespace = observable(values);
   instance.exports = namespace;
@@ -107,13 +144,14 @@ export async function evaluateStepwise(
       return (meta ??= Object.assign(importMeta(image, suffix), host.meta(image)));
     },
   };
+  const provide = (index: number, provided: Bindings): void => {
+    imported.set(specifiers[index]!, provided);
+    if (setters[index]) follow(provided, setters[index]);
+  };
   const connect = async (isWanted: (specifier: string) => boolean): Promise<void> => {
-    for (const [index, specifier] of specifiers.entries()) {
-      if (imported.has(specifier) || !isWanted(specifier)) continue;
-      const { namespace: provided } = await host.import(specifier, image);
-      imported.set(specifier, provided);
-      if (setters[index]) follow(provided, setters[index]);
-    }
+    for (const [index, specifier] of specifiers.entries())
+      if (!imported.has(specifier) && isWanted(specifier))
+        provide(index, (await host.import(specifier, image)).namespace);
   };
   const hook = Object.assign(importDynamically, {
     constant,
@@ -122,17 +160,16 @@ export async function evaluateStepwise(
   });
   const filename = fileOf(image);
   const commonJs = host.require && { require: host.require(image), __filename: filename, __dirname: dirname(filename) };
-  const [specifiers, declare] = compileModuleCode(
+  const [specifiers, register] = compileModuleCode(
     image,
     { [importHook]: hook, ...commonJs },
     host.realm,
   )() as Registration;
-  const { setters = [], execute } = declare(senderTo(values, namespace), context);
+  const { setters = [], execute } = register(senderTo(values, namespace), context);
   // A module with functions to export yields after them, so that a cycle can call them.
   const steps = execute.constructor.name.endsWith("GeneratorFunction") ? (execute() as Iterator<void>) : undefined;
   steps?.next();
-  await connect(image.hoists ? host.isRunner : () => true);
-  await (steps ? steps.next() : execute());
+  return { specifiers, provide, connect, execute: () => (steps ? steps.next() : execute()) };
 }
 
 function follow(provided: Bindings, setter: (bindings: Bindings) => void): void {

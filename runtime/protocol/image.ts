@@ -54,6 +54,8 @@ export interface ModuleImage {
   topLevelAwait?: boolean;
   /** It sets up mocks first, and then asks for its imports with `importHook.imports()`. */
   hoists?: boolean;
+  /** A dependency, or a module without a file, that its runner loads as it does the project's own. */
+  inlined?: boolean;
   /** An ES module outside a "type": "module" scope: it has `require` and `__dirname`, and honours `__esModule`. */
   hybrid?: boolean;
   /** It has an `import()` in text that it evaluates. */

@@ -40,8 +40,6 @@ export interface VitestConfig {
   provide: Record<string, unknown>;
   /** The name under which the module of each role exports what we need of it. */
   exportNames: Record<string, string>;
-  /** Dependencies that load as the project's own modules do, as expressions over their paths. */
-  inline: string[];
   allowsOnlyInCi: boolean;
   ignoresStrays: boolean;
 }
@@ -49,5 +47,9 @@ export interface VitestConfig {
 export interface VitestSettings {
   environment: string;
   environmentOptions?: Resolved;
+  /** The package that the environment loads, if it is one of Vitest's own. */
+  library?: string;
+  /** Set if the configuration says where the file's snapshots are. */
+  snapshotPath?: string;
   tags?: string[];
 }

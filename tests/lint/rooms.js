@@ -46,6 +46,8 @@ const compilerRooms = roomsOf("compiler", compilerFloors, ground);
 const mayImport = {
   ...roomsOf("cli", cliFloors, [...Object.keys(compilerRooms), "runtime/supervisor", ...ground]),
   ...compilerRooms,
+  // A probe notes what it reads with the tracker that tests have.
+  "compiler/compat": [...compilerRooms["compiler/compat"], "runtime/harness"],
   "runtime/main.ts": ["runtime/entry.ts"],
   "runtime/compat-main.ts": ["runtime/entry.ts", "runtime/compat-edition.ts", ...inBinary],
   "runtime/reusable-main.ts": ["runtime/entry.ts", "runtime/compat-edition.ts", ...inBinary],

@@ -1,18 +1,16 @@
 // Jest's projects, from the configuration that it has resolved itself.
-import { dirname, extname, join, resolve } from "node:path";
+import { dirname, extname, join } from "node:path";
 import type { JestConfig, JestSettings } from "../../../runtime/protocol/runners.ts";
-import { walkFiles } from "../../disk/files.ts";
-import { isWithin, relativePath } from "../../disk/paths.ts";
+import { isInNodeModules, isWithin, relativePath } from "../../disk/paths.ts";
 import { requireOwn } from "../../installation.ts";
 import { lazy, memoize } from "../../util/memoize.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
-import { answerOf } from "../probe/answer-of.ts";
 import type { JestAnswer, JestProject } from "../probe/answers.ts";
-import type { Rules } from "../rules.ts";
+import type { Question } from "../probe/messages.ts";
+import { probeFor, questionOf } from "../probe/probe.ts";
 import {
   type FileSpec,
   type ModuleSetSpec,
-  refusal,
   type RunnerContext,
   type RunnerProject,
   type RunnerStart,
@@ -20,30 +18,36 @@ import {
 } from "../runner-project.ts";
 import type { Flag } from "../scripts.ts";
 import type { StartUp } from "../start-up.ts";
-
-/** Jest needs these only to write inline snapshots and to compile, so they stay on the disk. */
-const unlinked = {
-  importer: "node_modules/jest-snapshot/",
-  specifier: "^(@babel/|@jest/transform$|babel-|synckit$|prettier)",
-};
+import { type Environment, findEnvironment } from "./environments.ts";
+import { JestRules } from "./rules.ts";
 
 interface Shared {
   start: RunnerStart;
   answer: JestAnswer;
   version: string;
   env: Record<string, string>;
+  question: Question;
   loadsEsModules: boolean;
   startUp: StartUp;
 }
 
 export async function jestProjects(start: RunnerStart, context: RunnerContext): Promise<RunnerProject[]> {
   const { folder, command } = start;
-  const { answer, version, env } = await answerOf<JestAnswer>("jest", folder, command, context);
+  const question = questionOf("jest", start);
+  const { answer, version, env } = await probeFor(question, context).configuration<JestAnswer>();
   const flags = nodeFlagsOf(command?.env, command?.nodeFlags);
   const loadsEsModules = [...flags, ...nodeFlagsOf(process.env)].some(isForEsModules);
   const forNode = flags.filter((flag) => !isForEsModules(flag));
-  const shared = { start, answer, version, env, loadsEsModules, startUp: nodeStartUp("jest", folder, forNode) };
-  return answer.projects.map((found) => projectOf(found, shared, context));
+  const shared = {
+    start,
+    question,
+    answer,
+    version,
+    env,
+    loadsEsModules,
+    startUp: nodeStartUp("jest", folder, forNode),
+  };
+  return answer.projects.map((found, index) => projectOf(found, index, shared, context));
 }
 
 /** Only Jest's own loader needs Node to have it. */
@@ -51,35 +55,28 @@ function isForEsModules({ name }: Flag): boolean {
   return name === "--experimental-vm-modules";
 }
 
-function projectOf(found: JestProject, shared: Shared, context: RunnerContext): RunnerProject {
+function projectOf(found: JestProject, index: number, shared: Shared, context: RunnerContext): RunnerProject {
   const { start, answer, version, env, startUp } = shared;
   const { folder } = start;
   const { config } = found;
   const { files, root } = context.project;
   const isTest = testMatcher(config);
   const filters = answer.filters.map((filter) => new RegExp(filter.replace(/^\.\//, "/"), "i"));
-  const rules = lazy(() => rulesOf(found, shared, context));
-  const moduleSetOf = memoize((environment): ModuleSetSpec => {
-    const forBrowser = environment === "jsdom" ? ["browser", "!node", "!node-addons"] : [];
-    const custom: string[] | undefined = config.testEnvironmentOptions?.customExportConditions;
-    const conditions = [
-      "!module-sync",
-      ...(custom ? [...custom, ...(custom.includes("node") ? [] : ["!node"])] : forBrowser),
-    ];
-    const jestConfig: JestConfig = { version, project: config, global: answer.global };
-    return {
-      runner: "jest",
-      root: folder,
-      config: jestConfig,
-      env,
-      rules: { ...rules(), conditions },
-      engineRules: { unlinked },
-    };
-  });
+  const rules = lazy(() => new JestRules(found, { ...shared, index }, context));
+  const environmentNamed = memoize((name) => findEnvironment(name, found, index, probeFor(shared.question, context)));
+  const moduleSetOf = memoize(({ conditions, file }: Environment): ModuleSetSpec => ({
+    runner: "jest",
+    root: folder,
+    config: { version, project: config, global: answer.global } satisfies JestConfig,
+    env,
+    rules: rules().forTests(conditions),
+    engineRules: rules().forEngine(file !== undefined && !isInNodeModules(file)),
+  }));
+  const ofSetups: Environment = { conditions: ["node", "node-addons"] };
   const setupsOf = ({ globalSetup, globalTeardown }: Record<string, any>): NonNullable<FileSpec["setups"]> => {
     const name = setupName(root, [globalSetup ?? globalTeardown ?? root]);
     const roles = { setup: [globalSetup ?? []].flat(), teardown: [globalTeardown ?? []].flat() };
-    return (globalSetup ?? globalTeardown) ? [{ name, moduleSet: moduleSetOf("node"), roles }] : [];
+    return (globalSetup ?? globalTeardown) ? [{ name, moduleSet: moduleSetOf(ofSetups), roles }] : [];
   };
   return {
     runner: "jest",
@@ -89,66 +86,25 @@ function projectOf(found: JestProject, shared: Shared, context: RunnerContext): 
     root: config.rootDir,
     includes: (file) => isTest(file) && (filters.length === 0 || filters.some((filter) => filter.test(file))),
     excludes: (file) => config.testPathIgnorePatterns.some((source: string) => new RegExp(source).test(file)),
-    specOf(file) {
+    async specOf(file) {
       const pragmas = pragmasIn(files.text(file) ?? "");
-      const environment = pragmas["jest-environment"]?.replace(/^jest-environment-/, "") ?? found.environment;
-      const environmentFile = found.environments[environment];
-      const isKnown = environment === "node" || environment === "jsdom";
-      const problem = isKnown
-        ? `cannot find jest-environment-${environment}: install it`
-        : refusal(`the environment "${environment}"`, "jest");
+      const environment = await environmentNamed(pragmas["jest-environment"] ?? found.environment);
       const local = [...config.snapshotSerializers, ...[config.snapshotResolver ?? []].flat()];
       return startUp.applyTo({
         moduleSet: moduleSetOf(environment),
         settings: { pragmas } satisfies JestSettings,
         roles: { setupFiles: config.setupFiles, setupFilesAfterEnv: config.setupFilesAfterEnv, local },
-        engine: { circus: [answer.circus], environment: environmentFile === undefined ? [] : [environmentFile] },
-        unsupported: found.refused,
-        refusals: environmentFile === undefined ? [problem] : [],
+        engine: { circus: [answer.circus], environment: [environment.file ?? []].flat() },
+        unsupported: found.unsupported,
+        refusals: [environment.problem ?? []].flat(),
         setups: [
           ...new Map([...setupsOf(answer.global), ...setupsOf(config)].map((setup) => [setup.name, setup])).values(),
         ],
-        checksTypes: found.checksTypes,
+        checksTypes: rules().checksTypes,
         serialGroup: answer.isSerial ? { name: "jest" } : undefined,
         fixtures: [join(dirname(file), "__snapshots__")],
       });
     },
-  };
-}
-
-function rulesOf(found: JestProject, { loadsEsModules }: Shared, { project }: RunnerContext): Rules {
-  const { config, tsconfig, options } = found;
-  const isModuleType = project.packageScope(config.rootDir)?.value("type") === "module";
-  const isCommonJs = !loadsEsModules || !(isModuleType || config.extensionsToTreatAsEsm?.length > 0);
-  const mockFolders: string[] = [];
-  const noteMocks = (path: string, name: string): boolean => {
-    if (name === "__mocks__") mockFolders.push(path);
-    return name !== "node_modules" && name !== "__mocks__" && !name.startsWith(".");
-  };
-  for (const root of config.roots) walkFiles(project.files, root, noteMocks);
-  const otherDirectories: string[] = config.moduleDirectories.filter((name: string) => name !== "node_modules");
-  return {
-    hoisting: "jest",
-    makesCommonJsByTsc: found.usesTsJest,
-    formats: isCommonJs ? { module: "commonjs", detect: "commonjs" } : { commonjs: "detect" },
-    keepsImports: true,
-    allowsMissingModules: true,
-    tsconfig,
-    emit: options,
-    // Jest replaces the whole specifier, wherever the pattern matches in it.
-    aliases: config.moduleNameMapper.map(([pattern, replacement]: [string, string | string[]]) => ({
-      pattern: `^.*?(?:${pattern}).*$`,
-      replacements: [replacement].flat(),
-    })),
-    extensions: found.extensions,
-    aliasesAll: true,
-    modulePaths: [...otherDirectories.map((name) => resolve(config.rootDir, name)), ...(config.modulePaths ?? [])],
-    mockFolders,
-    mocksUnasked: config.automock ? "all" : "packages",
-    transformers: found.transformers.map(({ pattern, refused }) => ({
-      pattern,
-      refusal: refused && refusal(refused, "jest"),
-    })),
   };
 }
 

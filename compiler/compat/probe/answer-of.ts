@@ -1,17 +1,14 @@
-import { BuildError } from "../../diagnostic.ts";
 import type { RunnerContext } from "../runner-project.ts";
 import type { RunnerCommand } from "../scripts.ts";
-import type { Outcome, ProbedRunner } from "./answers.ts";
-import { askRunner } from "./ask.ts";
+import type { ProbedRunner } from "./answers.ts";
+import type { Configuration } from "./messages.ts";
+import { probeFor, questionOf } from "./probe.ts";
 
-/** Asks the runner for its configuration, and fails if that release of it cannot run under tsgo. */
-export async function answerOf<Answer>(
+export function answerOf<Answer>(
   runner: ProbedRunner,
   folder: string,
   command: RunnerCommand | undefined,
   context: RunnerContext,
-): Promise<{ answer: Answer; version: string; env: Record<string, string> }> {
-  const { answer: outcome, env } = await askRunner<Outcome<Answer>>(runner, folder, command, context);
-  if ("unusable" in outcome) throw new BuildError({ file: folder, message: outcome.unusable });
-  return { ...outcome, env };
+): Promise<Configuration<Answer>> {
+  return probeFor(questionOf(runner, { folder, command }), context).configuration();
 }

@@ -1,4 +1,4 @@
-// What the compiler and a probe say to each other.
+// How each runner's probe describes its configuration.
 import type { VitestConfig } from "../../../runtime/protocol/runners.ts";
 import type { EmitOptions } from "../../compile/options.ts";
 import type { Alias } from "../../resolve/rules.ts";
@@ -7,35 +7,6 @@ export type ProbedRunner = "vitest" | "jest" | "mocha";
 
 /** Whatever a runner's own code gives us. */
 export type Foreign = Record<string, any>;
-
-export interface Question {
-  runner: ProbedRunner;
-  /** The folder of its package. */
-  installed: string;
-  /** What the project's test script gives it. */
-  args: string[];
-  env: Record<string, string>;
-}
-
-/** What an answer rests on, outside node_modules. */
-export interface Reading {
-  files: string[];
-  folders: string[];
-  /** Those of which it matters only what is there. */
-  paths: string[];
-  env: string[];
-}
-
-export interface Reply<Answer> {
-  answer: Answer;
-  /** The variables that the test script and the configuration have set. */
-  env: Record<string, string>;
-  reading: Reading;
-  error?: string;
-}
-
-/** What a probe answers with: the configuration, or why this release of the runner cannot run under tsgo. */
-export type Outcome<Answer> = { answer: Answer; version: string } | { unusable: string };
 
 export interface MochaAnswer {
   engine: string;
@@ -52,6 +23,8 @@ export interface MochaAnswer {
 }
 
 export interface VitestProject {
+  /** By which the probe knows it. The root has none. */
+  id?: string;
   name: string;
   root: string;
   dir: string;
@@ -66,13 +39,13 @@ export interface VitestProject {
   aliases: Alias[];
   extensions: string[];
   conditions: string[];
-  /** The stylesheets that Vite is to process, as expressions over their paths. */
-  css: { include: string[]; exclude: string[] };
+  /** Whether it is on the closed list of configurations that our compiler may take. */
+  isPlain: boolean;
+  hasSnapshotPaths: boolean;
   jsx: EmitOptions;
   isSerial: boolean;
   nodeFlags: string[];
-  /** What it asks for and we cannot do. */
-  refused: string[];
+  unsupported: string[];
   config: Omit<VitestConfig, "exportNames" | "version">;
 }
 
@@ -92,12 +65,22 @@ export interface JestProject {
   /** The modules of those that we know and that are installed. */
   environments: Record<string, string | undefined>;
   extensions: string[];
-  transformers: { pattern: string; refused?: string }[];
-  usesTsJest: boolean;
-  checksTypes: boolean;
+  /** The expressions over paths of its transformers. */
+  transformed: string[];
+  /** Whether its options are on the closed list of those that our compiler may take. */
+  isPlain: boolean;
+  usesBabel: boolean;
+  tsJest?: TsJest;
+  unsupported: string[];
+}
+
+export interface TsJest {
   tsconfig?: string;
-  options: EmitOptions;
-  refused: string[];
+  /** These override the tsconfig's. */
+  emit: EmitOptions;
+  reportsErrors: boolean;
+  /** Whether it compiles each file alone. If this is not set, the tsconfig says. */
+  isolatesModules?: boolean;
 }
 
 export interface JestAnswer {

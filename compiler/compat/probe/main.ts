@@ -1,65 +1,94 @@
-// Runs as `probe.cjs QUESTION OUTPUT` in a runner's folder, and writes its reply to that file.
-import { readFileSync, writeFileSync } from "node:fs";
+// Runs as `probe.cjs ORDER` in a runner's folder. It reads requests from stdin, and ends when that closes.
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { createInterface } from "node:readline";
 import { stripVTControlCharacters } from "node:util";
+import { writeAll } from "../../../runtime/host/descriptors.ts";
+import { encodeFrames } from "../../../runtime/protocol/frames.ts";
 import { RunnerRelease, UnusableRunner } from "../../../runtime/protocol/runner-release.ts";
 import { probeJest } from "../jest/probe.ts";
 import { probeMocha } from "../mocha/probe.ts";
 import { runnerNames } from "../runner-project.ts";
 import { tooOldMessage } from "../versions.ts";
 import { probeVitest } from "../vitest/probe.ts";
-import type { Outcome, Question, Reply } from "./answers.ts";
 import { ExitCalled } from "./exit.ts";
 import { RunnerPackage } from "./internals.ts";
-import { watchReading } from "./reading.ts";
+import type { Description, Order, ProbeMessage, Reply, Request } from "./messages.ts";
+import { Reader } from "./reading.ts";
+import type { ProbeContext, Probed, Services } from "./services.ts";
 
-const probes = { vitest: probeVitest, jest: probeJest, mocha: probeMocha };
+const probes: Record<Order["runner"], (context: ProbeContext) => Promise<Probed<unknown>>> = {
+  vitest: probeVitest,
+  jest: probeJest,
+  mocha: async ({ installed, args }) => ({ answer: await probeMocha(installed, args), services: {} }),
+};
 /** The runners set these for themselves. */
 const runnersOwn = /^(VITEST|VITE_|TEST$|NO_COLOR$|FORCE_|ROLLDOWN_|TS_JEST)/;
 
-async function main(): Promise<void> {
-  const question = JSON.parse(process.argv[2]!) as Question;
-  const output = process.argv[3]!;
-  const { env, exit } = process;
-  const before = { ...env };
-  Object.assign(env, question.env);
-  if (question.runner !== "mocha") env.NODE_ENV ??= "test";
+const order = JSON.parse(process.argv[2]!) as Order;
+const { env, exit } = process;
+const reader = new Reader(order.scratch);
+let services: Services = {};
+
+function serve(): void {
   process.exit = (code) => {
     throw new ExitCalled(code);
   };
-  const watcher = watchReading();
-  const reply: Partial<Reply<unknown>> = {};
-  try {
-    reply.answer = await probe(question, watcher.addFile);
-  } catch (error) {
-    reply.error = stripVTControlCharacters(error instanceof Error ? error.message : String(error)).trim();
-  }
-  reply.reading = watcher.end();
-  const changed = Object.keys(env).filter((name) => env[name] !== before[name] && !runnersOwn.test(name));
-  // The dialect sets this one if the run has not.
-  const isDefault = (name: string): boolean => name === "NODE_ENV" && env[name] === "test";
-  reply.env = {
-    ...Object.fromEntries(changed.filter((name) => !isDefault(name)).map((name) => [name, env[name]!])),
-    ...question.env,
-  };
-  writeFileSync(output, JSON.stringify(reply));
-  exit(0);
+  let last = attempt(describe).then((outcome) => send({ ...outcome, ...reader.ofConfiguration() }));
+  const lines = createInterface({ input: process.stdin });
+  lines.on("line", (line) => {
+    last = last.then(() => answer(JSON.parse(line) as Request));
+  });
+  lines.on("close", () => exit(0));
 }
 
-async function probe(
-  { runner, installed, args }: Question,
-  addFile: (path: string) => void,
-): Promise<Outcome<unknown>> {
+async function answer(request: Request): Promise<void> {
+  const service = services[request.kind] as (request: Request) => Promise<unknown>;
+  const outcome = await attempt(() => service(request));
+  send({ ...outcome, ...reader.ofRequest(request.kind) });
+}
+
+async function attempt(work: () => Promise<unknown>): Promise<Pick<Reply, "answer" | "error">> {
+  try {
+    return { answer: await work() };
+  } catch (error) {
+    return { error: stripVTControlCharacters(String((error as Error | undefined)?.message ?? error)).trim() };
+  }
+}
+
+function send(message: ProbeMessage): void {
+  for (const frame of encodeFrames(order.token, message)) writeAll(1, frame);
+}
+
+async function describe(): Promise<Description<unknown>> {
+  const { runner, installed, args, scratch } = order;
   const { version } = JSON.parse(readFileSync(join(installed, "package.json"), "utf8")) as { version: string };
   const tooOld = tooOldMessage(runner, version);
   if (tooOld !== undefined) return { unusable: tooOld };
-  const runnerPackage = new RunnerPackage(new RunnerRelease(runnerNames[runner], version), installed);
+  const before = { ...env };
+  Object.assign(env, order.env);
+  if (runner !== "mocha") env.NODE_ENV ??= "test";
   try {
-    return { answer: await probes[runner](runnerPackage, args, addFile), version };
+    const probed = await probes[runner]({
+      installed: new RunnerPackage(new RunnerRelease(runnerNames[runner], version), installed),
+      args,
+      scratch,
+      addSource: (path) => reader.addSource(path),
+      announce: (running) => send({ running }),
+    });
+    services = probed.services;
+    return { answer: probed.answer, version, env: { ...variablesSetSince(before), ...order.env } };
   } catch (error) {
     if (error instanceof UnusableRunner) return { unusable: error.message };
     throw error;
   }
 }
 
-void main();
+function variablesSetSince(before: NodeJS.ProcessEnv): Record<string, string> {
+  const changed = Object.keys(env).filter((name) => env[name] !== before[name] && !runnersOwn.test(name));
+  // The dialect sets this one if the run has not.
+  const isDefault = (name: string): boolean => name === "NODE_ENV" && env[name] === "test";
+  return Object.fromEntries(changed.filter((name) => !isDefault(name)).map((name) => [name, env[name]!]));
+}
+
+serve();

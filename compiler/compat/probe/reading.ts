@@ -1,66 +1,136 @@
-// Notes what a runner reads while it resolves its configuration.
-import { createRequire, syncBuiltinESMExports } from "node:module";
+// Notes what a probe reads, with the tracker that tests have.
+import { syncBuiltinESMExports } from "node:module";
 import { isAbsolute, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Foreign, Reading } from "./answers.ts";
+import { fsClasses } from "../../../runtime/harness/inputs/classes.ts";
+import { trackEnvironment } from "../../../runtime/harness/inputs/environment.ts";
+import { trackFiles } from "../../../runtime/harness/inputs/files.ts";
+import {
+  collectedInputs,
+  forgetInputs,
+  noteFile,
+  notePrivatePath,
+  noteTaint,
+} from "../../../runtime/harness/inputs/ledger.ts";
+import { trackNetwork } from "../../../runtime/harness/inputs/network.ts";
+import { loadBuiltin, type Patchable } from "../../../runtime/host/intercept.ts";
+import { builtin } from "../../../runtime/host/originals.ts";
+import type { FileUse } from "../../../runtime/protocol/messages.ts";
+import type { Reading, Reply, RequestKind } from "./messages.ts";
+import { taintOnUnknownTools } from "./native-tools.ts";
 
-const require = createRequire(import.meta.url);
-const kindByCall = {
-  readFile: "files",
-  readdir: "folders",
-  opendir: "folders",
-  stat: "paths",
-  lstat: "paths",
-  access: "paths",
-  exists: "paths",
-} as const;
+type Readings = Pick<Reply, "own" | "shared" | "taint">;
+
 /** The runners read these themselves, and the answer may show it. */
 const alwaysRead = ["CI", "NODE_ENV", "NODE_OPTIONS", "MOCHA_OPTIONS"];
+const { statSync } = builtin("fs");
 
-export function watchReading(): { addFile(path: string): void; end(): Reading } {
-  const seen = {
-    files: new Set<string>(),
-    folders: new Set([process.cwd()]),
-    paths: new Set<string>(),
-    env: new Set(alwaysRead),
-  };
-  const note = (kind: "files" | "folders" | "paths", target: unknown): void => {
-    const isUrl = target instanceof URL || String(target).startsWith("file:");
-    const path = isUrl ? fileURLToPath(target as string) : target;
-    if (typeof path !== "string" || !isProjects(resolve(path))) return;
-    seen[kind].add(resolve(path));
-  };
-  const fs = require("node:fs") as Foreign;
-  for (const [name, kind] of Object.entries(kindByCall)) {
-    for (const [owner, key] of [
-      [fs, name],
-      [fs, `${name}Sync`],
-      [fs.promises, name],
-    ]) {
-      if (!owner[key]) continue;
-      owner[key] = new Proxy(owner[key], {
-        apply(original, receiver, args) {
-          note(kind, args[0]);
-          return Reflect.apply(original, receiver, args);
-        },
-      });
-    }
+export class Reader {
+  readonly #scratch: string;
+  readonly #sources = new Set<string>();
+  /** What has been reported as shared, each with its kind. */
+  readonly #reported = new Set<string>();
+  /** The variables that the project's own code has read. */
+  readonly #readByConfig = new Set(alwaysRead);
+  #isConfigured = false;
+
+  constructor(scratch: string) {
+    this.#scratch = scratch;
+    notePrivatePath(scratch);
+    trackEnvironment();
+    trackNetwork();
+    const fs = loadBuiltin("node:fs") as Patchable;
+    trackFiles(fs, "fs", fsClasses);
+    trackFiles(fs.promises, "fs.promises", fsClasses);
+    for (const name of ["net", "dns"]) loadBuiltin(`node:${name}`);
+    taintOnUnknownTools();
+    syncBuiltinESMExports();
+    this.#watchConfigsVariables();
+    onEachScript((path) => noteFile("read", path));
   }
-  syncBuiltinESMExports();
-  process.env = new Proxy(process.env, {
-    get(env, name: string) {
-      if (typeof name === "string" && isCalledByConfig()) seen.env.add(name);
-      return env[name];
-    },
-    set: (env, name, value) => Reflect.set(env, name, value),
-  });
-  return {
-    addFile: (path) => note("files", path),
-    end() {
-      for (const script of loadedScripts()) note("files", script);
-      return { files: [...seen.files], folders: [...seen.folders], paths: [...seen.paths], env: [...seen.env] };
-    },
-  };
+
+  addSource(path: string): void {
+    this.#sources.add(resolve(path));
+  }
+
+  /** The configuration rests on fewer variables than the plugins that it has set up, which may have read any. */
+  ofConfiguration(): Readings {
+    this.#isConfigured = true;
+    for (const path of [process.cwd(), ...this.#sources]) noteFile("read", path);
+    this.#sources.clear();
+    const { reading, taint } = this.#take();
+    return { own: { ...reading, env: [...this.#readByConfig], wholeEnv: false }, shared: this.#news(reading), taint };
+  }
+
+  ofRequest(kind: RequestKind): Readings {
+    const files = [...this.#sources];
+    this.#sources.clear();
+    const { reading, taint } = this.#take();
+    const isOther = (path: string): boolean => !files.includes(path);
+    // Each place where a resolver looks matters to that one import.
+    const looked = kind === "resolve" ? reading.paths : [];
+    const paths = kind === "resolve" ? [] : reading.paths.filter(isOther);
+    return {
+      own: { files, folders: [], paths: looked, env: [] },
+      shared: this.#news({ ...reading, files: reading.files.filter(isOther), paths }),
+      taint,
+    };
+  }
+
+  #take(): { reading: Reading; taint: string | undefined } {
+    const { files, env, wholeEnv, written = [] } = collectedInputs();
+    const pathsOf = (...uses: FileUse[]): string[] =>
+      files.flatMap(([use, path]) => (uses.includes(use) ? resolve(path) : [])).filter(isProjects);
+    if (pathsOf("tree").length > 0) noteTaint("a whole folder");
+    const taint = collectedInputs().untracked;
+    forgetInputs();
+    notePrivatePath(this.#scratch);
+    const read = pathsOf("read", "tree");
+    const reading = {
+      files: read.filter((path) => !isFolder(path)),
+      folders: read.filter(isFolder),
+      paths: pathsOf("stat", "exists"),
+      env,
+      wholeEnv,
+      written: written.filter(isProjects),
+    };
+    return { reading, taint };
+  }
+
+  #news({ files, folders, paths, env, wholeEnv, written }: Reading): Reading {
+    const isNew = (name: string): boolean => !this.#reported.has(name) && Boolean(this.#reported.add(name));
+    const newOf = (kind: string, names: string[]): string[] => names.filter((name) => isNew(`${kind} ${name}`));
+    return {
+      files: newOf("file", files),
+      folders: newOf("folder", folders),
+      paths: newOf("path", paths),
+      env: newOf("variable", env),
+      wholeEnv: wholeEnv && isNew("variables"),
+      written,
+    };
+  }
+
+  #watchConfigsVariables(): void {
+    const tracked = process.env;
+    const note = (name: string | symbol): void => {
+      if (!this.#isConfigured && typeof name === "string" && isCalledByConfig()) this.#readByConfig.add(name);
+    };
+    process.env = new Proxy(tracked, {
+      get(_, name) {
+        note(name);
+        return Reflect.get(tracked, name);
+      },
+      set: (_, name, value) => Reflect.set(tracked, name, value),
+    });
+  }
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
 }
 
 /** Vite runs a configuration from a copy with the time in its name. */
@@ -73,21 +143,22 @@ function isProjects(path: string): boolean {
 }
 
 function isCalledByConfig(): boolean {
-  const caller = new Error().stack?.split("\n")[3] ?? "";
+  const caller = new Error().stack?.split("\n")[4] ?? "";
   return caller.includes(".timestamp-") || !/node_modules|node:|probe\.cjs/.test(caller);
 }
 
 /** Node's loader of ES modules reads files in a way of its own, but a debugger is told of each script. */
-function loadedScripts(): string[] {
-  const urls: string[] = [];
+function onEachScript(listener: (path: string) => void): void {
   try {
-    const session = new (require("node:inspector") as typeof import("node:inspector")).Session();
+    const session = new (loadBuiltin("node:inspector") as typeof import("node:inspector")).Session();
     session.connect();
-    session.on("Debugger.scriptParsed", ({ params }) => urls.push(params.url));
+    session.on("Debugger.scriptParsed", ({ params: { url } }) => {
+      if (url.startsWith("file:")) listener(fileURLToPath(url));
+      else if (isAbsolute(url)) listener(url);
+    });
     session.post("Debugger.enable");
-    session.disconnect();
+    session.post("Debugger.setSkipAllPauses", { skip: true });
   } catch {
-    // This runtime has no inspector.
+    noteTaint("a runtime without an inspector");
   }
-  return urls.filter((url) => url.startsWith("file:") || isAbsolute(url));
 }

@@ -5,18 +5,17 @@ import type { RunnerRelease } from "../../../runtime/protocol/runner-release.ts"
 import type { EmitOptions } from "../../compile/options.ts";
 import type { Alias } from "../../resolve/rules.ts";
 import type { Foreign, VitestAnswer, VitestProject } from "../probe/answers.ts";
-import type { RunnerPackage } from "../probe/internals.ts";
+import type { ProbeContext, Probed } from "../probe/services.ts";
 import { locateEngine } from "./engine.ts";
-import { pluginJudge } from "./vite-plugins.ts";
+import { plainnessJudge } from "./plain.ts";
+import { vitestServices } from "./services.ts";
+import { type Project, projectOf, rootOf } from "./vitest-project.ts";
 
 /** What the run decides, what differs from one probe to the next, and what only Vitest's main process needs. */
 const leftOut = ["coverage", "browser", "poolOptions", "maxWorkers", "minWorkers", "deps", "bail"];
 
-export async function probeVitest(
-  installed: RunnerPackage,
-  args: string[],
-  addFile: (path: string) => void,
-): Promise<VitestAnswer> {
+export async function probeVitest(context: ProbeContext): Promise<Probed<VitestAnswer>> {
+  const { installed, args } = context;
   const engine = locateEngine(installed);
   const api: Foreign = await import(pathToFileURL(installed.file("dist/node.js")).href);
   installed.release.need(api, "vitest/node", ["createVitest", "parseCLI"]);
@@ -25,33 +24,32 @@ export async function probeVitest(
   const overrides = { watch: false, run: true, ui: false, api: false, coverage: { enabled: false }, reporters: [{}] };
   const { exclude: cliExclude, ...given } = options;
   const vitest = await createVitest("test", { ...given, cliExclude, ...overrides }, {});
-  installed.release.need(vitest, "its Vitest class", ["getRootProject", "projects"]);
-  const foreignPluginsOf = pluginJudge(installed.folder);
-  const describe = async (project: Foreign): Promise<VitestProject> => {
-    for (const file of project.vite.config.configFileDependencies) addFile(file);
-    return describeProject(project, vitest, installed.release, await foreignPluginsOf(project.vite.config));
+  installed.release.need(vitest, "its Vitest class", ["projects"]);
+  const isPlain = plainnessJudge(installed.folder);
+  const root = projectOf(rootOf(vitest));
+  const projects: Project[] = vitest.projects.map(projectOf);
+  const describe = (project: Project): Omit<VitestProject, "id"> => {
+    const vite = project.server.config;
+    for (const file of vite.configFileDependencies) context.addSource(file);
+    return { ...describeProject(project, vitest, installed.release), isPlain: isPlain(vite, project.config) };
   };
-  return {
+  const answer: VitestAnswer = {
     filters,
-    root: await describe(vitest.getRootProject()),
-    projects: await Promise.all(vitest.projects.map(describe)),
+    root: describe(root),
+    projects: projects.map((project) => ({ ...describe(project), id: project.name })),
     engine,
   };
+  const projectNamed = (id: string | undefined): Project => projects.find(({ name }) => name === id) ?? root;
+  return { answer, services: vitestServices(vitest, projectNamed, context) };
 }
 
-function describeProject(
-  project: Foreign,
-  vitest: Foreign,
-  release: RunnerRelease,
-  foreignPlugins: string[],
-): VitestProject {
+function describeProject(project: Project, vitest: Foreign, release: RunnerRelease): Omit<VitestProject, "isPlain"> {
   const { config } = project;
-  const vite = project.vite.config;
+  const vite = project.server.config;
   const { typecheck } = config;
   const conditions: string[] = vite.environments?.ssr?.resolve.conditions ?? vite.resolve.conditions;
   const jsx = jsxOf(vite);
   const aliases = [...jsxAliases(jsx, config.root), ...vite.resolve.alias.filter(isUsers).map(aliasOf)];
-  const inline = config.server?.deps?.inline ?? [];
   // Each version ignores the other's options, but leaves them in its configuration.
   const isVitest3 = !release.isAtLeast("4.0");
   const pool: Foreign = isVitest3 ? poolOptionsOf(config, vitest.config) : { execArgv: config.execArgv };
@@ -77,20 +75,15 @@ function describeProject(
     conditions: conditions
       .filter((name) => name !== "module")
       .map((name) => name.replace("development|production", "development")),
-    css: cssOf(config.css),
+    // Vitest moves the option there, and heeds only the root's.
+    hasSnapshotPaths: Boolean(vitest.config.snapshotOptions.resolveSnapshotPath),
     jsx,
     isSerial: Boolean(pool.singleFork || pool.singleThread) || [config, vitest.config].some(hasOneWorker),
     nodeFlags: pool.execArgv ?? [],
-    refused: refusedIn(config, vitest.config, foreignPlugins),
+    unsupported: unsupportedIn(config),
     config: {
-      resolved: portable(project.serializedConfig, vite.test ?? {}),
-      provide: project.getProvidedContext(),
-      inline:
-        inline === true
-          ? ["."]
-          : inline.map((entry: string | RegExp) =>
-              typeof entry === "string" ? `/node_modules/${escapeRegex(entry)}` : entry.source,
-            ),
+      resolved: portable(project.serialized(), vite.test ?? {}),
+      provide: project.provided(),
       allowsOnlyInCi: vite.test?.allowOnly === true,
       ignoresStrays: Boolean(vitest.config.dangerouslyIgnoreUnhandledErrors),
     },
@@ -116,30 +109,23 @@ function portable(serialized: Foreign, written: Foreign): Foreign {
   return { ...kept, coverage: {}, browser: {}, snapshotOptions, sequence, testNamePattern, allowOnly };
 }
 
-function refusedIn(config: Foreign, root: Foreign, foreignPlugins: string[]): string[] {
+function unsupportedIn(config: Foreign): string[] {
+  if (config.browser?.enabled) return ["browser mode"];
+  const optimizers: Foreign[] = Object.values(config.deps.optimizer ?? {});
   const options = {
     runner: config.runner,
-    snapshotEnvironment: config.snapshotEnvironment,
-    // Vitest moves it there, and heeds only the root's.
-    resolveSnapshotPath: root.snapshotOptions.resolveSnapshotPath,
+    "deps.optimizer": optimizers.some(({ enabled, include }) => enabled && include?.length > 0),
   };
   const hasOwnPool = !/^((vmT|t)hreads|(vmF|f)orks)$/.test(config.pool);
-  if (config.browser?.enabled) return ["browser mode"];
   return [
-    ...foreignPlugins,
     ...Object.entries(options).flatMap(([name, value]) => (value ? `the option "${name}"` : [])),
     ...(hasOwnPool ? [`the pool "${config.pool}"`] : []),
   ];
 }
 
-function cssOf(css: boolean | Foreign): VitestProject["css"] {
-  const sources = (given: RegExp | RegExp[] = []): string[] => [given].flat().map(({ source }) => source);
-  if (typeof css === "boolean") return { include: css ? ["."] : [], exclude: [] };
-  return { include: sources(css.include), exclude: sources(css.exclude) };
-}
-
-function isUsers({ find }: Foreign): boolean {
-  return !String(find).includes("@vite");
+/** One whose replacement is a function is left to Vite. */
+function isUsers({ find, replacement }: Foreign): boolean {
+  return typeof replacement === "string" && !String(find).includes("@vite");
 }
 
 function aliasOf({ find, replacement }: Foreign): Alias {

@@ -2,159 +2,166 @@
 import { dirname, join } from "node:path";
 import type { VitestConfig, VitestSettings } from "../../../runtime/protocol/runners.ts";
 import { relativePath } from "../../disk/paths.ts";
-import { stylesheet } from "../../project/file-names.ts";
 import { parseJson } from "../../project/json-file.ts";
-import { NodeResolver } from "../../resolve/node-resolver.ts";
 import { memoize } from "../../util/memoize.ts";
 import { patternMatcher } from "../matching.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
-import { answerOf } from "../probe/answer-of.ts";
 import type { VitestAnswer, VitestProject } from "../probe/answers.ts";
+import type { Configuration, Question } from "../probe/messages.ts";
+import { type Probe, probeFor, questionOf } from "../probe/probe.ts";
 import type { Rules } from "../rules.ts";
 import {
   type FileSpec,
   type ModuleSetSpec,
-  refusal,
   type RunnerContext,
   type RunnerProject,
   type RunnerStart,
   setupName,
 } from "../runner-project.ts";
 import type { StartUp } from "../start-up.ts";
+import { type Environment, findEnvironment, nodeEnvironment } from "./environments.ts";
 
-const libraries = ["jsdom", "happy-dom"];
-/** Vitest loads these only when it is asked to. */
-const unlinked = {
-  importer: "node_modules/vitest/",
-  specifier: "^(jsdom|happy-dom|@edge-runtime/vm|@opentelemetry/api|vite)$",
-};
+/** Vitest loads these only when it is asked to. An environment of the project's may ask for the libraries. */
+const unlinkedTools = ["@opentelemetry/api", "vite"];
+const unlinkedLibraries = ["jsdom", "happy-dom", "@edge-runtime/vm"];
+
+interface Shared extends Configuration<VitestAnswer> {
+  start: RunnerStart;
+  question: Question;
+  context: RunnerContext;
+}
 
 export async function vitestProjects(start: RunnerStart, context: RunnerContext): Promise<RunnerProject[]> {
-  const { project } = context;
-  const { folder, command } = start;
-  const { answer, version, env } = await answerOf<VitestAnswer>("vitest", folder, command, context);
-  const startUpOf = memoize((found: VitestProject) =>
-    nodeStartUp("vitest", folder, nodeFlagsOf(command?.env, [...(command?.nodeFlags ?? []), ...found.nodeFlags])),
-  );
-  const moduleSetOf = (found: VitestProject): ModuleSetSpec => {
-    const exportNames = Object.fromEntries(Object.entries(answer.engine).map(([role, { name }]) => [role, name]));
-    const config: VitestConfig = { ...found.config, version, exportNames };
-    return { runner: "vitest", root: folder, config, env, rules: rulesOf(found, startUpOf(found), context) };
-  };
-  const engine = Object.fromEntries(Object.entries(answer.engine).map(([role, { file }]) => [role, [file]]));
-  const setupsOf = (found: VitestProject): NonNullable<FileSpec["setups"]> => {
-    const name = setupName(project.root, found.globalSetup);
-    return found.globalSetup.length > 0
-      ? [{ name, moduleSet: moduleSetOf(found), roles: { setup: found.globalSetup } }]
-      : [];
-  };
-  const rootSetups = setupsOf(answer.root);
+  const question = questionOf("vitest", start);
+  const shared = { ...(await probeFor(question, context).configuration<VitestAnswer>()), start, question, context };
+  const { answer, version } = shared;
+  const rootSetups = new Specs(answer.root, shared, []).setups;
   const filters = answer.filters.map((filter) => filter.replace(/^\.\//, "").toLowerCase());
   const isNamed = (file: string): boolean =>
-    filters.length === 0 || filters.some((filter) => relativePath(folder, file).toLowerCase().includes(filter));
+    filters.length === 0 || filters.some((filter) => relativePath(start.folder, file).toLowerCase().includes(filter));
   // One project's word on a file's types holds for all that run it.
   const judges = answer.projects.map(({ dir, typeTests: { include, exclude, tsconfig } }) => ({
     takes: patternMatcher(dir, include, exclude),
     tsconfig,
   }));
-  return answer.projects.map((found): RunnerProject => {
-    const ownSetups = setupsOf(found).filter(({ name }) => name !== rootSetups[0]?.name);
-    const runnerProject = projectOf(
-      found,
-      { moduleSet: moduleSetOf(found), engine, setups: [...rootSetups, ...ownSetups] },
-      context,
-    );
+  return answer.projects.map((found, index): RunnerProject => {
+    const { dir, exclude } = found;
+    const specs = new Specs(found, shared, rootSetups);
+    const isTest = patternMatcher(dir, found.include, exclude);
+    const mayHoldTests = patternMatcher(dir, found.includeSource, exclude);
+    const runs = (file: string): boolean =>
+      isTest(file) || (mayHoldTests(file) && Boolean(context.project.files.text(file)?.includes("import.meta.vitest")));
+    const isAnyFile = patternMatcher(dir, ["**"]);
+    const isKept = patternMatcher(dir, ["**"], exclude);
+    const isTypeTest = judges[index]!.takes;
     return {
-      ...runnerProject,
+      runner: "vitest",
+      name: found.name,
+      root: found.root,
       start,
       version: async () => version,
-      includes: (file) => isNamed(file) && runnerProject.includes(file),
-      async specOf(file) {
-        const tsconfig = judges.find(({ takes }) => takes(file))?.tsconfig;
-        return startUpOf(found).applyTo({ ...(await runnerProject.specOf(file)), tsconfig });
-      },
+      includes: (file) => isNamed(file) && (runs(file) || isTypeTest(file)),
+      excludes: (file) => isAnyFile(file) && !isKept(file),
+      specOf: async (file) => ({
+        ...(runs(file) ? await specs.ofTest(file) : specs.ofTypeTest()),
+        checksTypes: isTypeTest(file),
+        tsconfig: judges.find(({ takes }) => takes(file))?.tsconfig,
+      }),
     };
   });
 }
 
-function rulesOf(found: VitestProject, startUp: StartUp, { project }: RunnerContext): Rules {
-  const { aliases, extensions, jsx, root } = found;
-  const conditions = [...found.conditions, ...startUp.conditions];
-  const mockFolders = project.files.has(root, "__mocks__") ? [join(root, "__mocks__")] : [];
-  const transformers = stylesheetRefusals(found);
-  return {
-    hoisting: "vitest",
-    // Under Vitest every module has CommonJS's variables too.
-    formats: { module: "detect", commonjs: "detect" },
-    keepsImports: true,
-    allowsMissingModules: true,
-    aliases,
-    extensions,
-    conditions,
-    emit: jsx,
-    mockFolders,
-    unlinked,
-    transformers,
-  };
-}
+/** Says what each file of one project needs. */
+class Specs {
+  readonly setups: NonNullable<FileSpec["setups"]>;
+  readonly #found: VitestProject;
+  readonly #shared: Shared;
+  readonly #startUp: StartUp;
+  readonly #environmentsByGlob: { takes(file: string): boolean; name: string }[];
 
-/** Ours are empty. One that Vite has processed would style the document, and have only the classes that it declares. */
-function stylesheetRefusals({ css: { include, exclude } }: VitestProject): Rules["transformers"] {
-  return [
-    ...exclude.map((pattern) => ({ pattern })),
-    ...include.map((pattern) => ({
-      pattern: `^(?=.*${stylesheet.source}).*(?:${pattern})`,
-      refusal: refusal('the option "css"', "vitest"),
-    })),
-  ];
-}
+  constructor(found: VitestProject, shared: Shared, rootSetups: Specs["setups"]) {
+    const { folder, command } = shared.start;
+    const { globalSetup } = found;
+    const nodeFlags = nodeFlagsOf(command?.env, [...(command?.nodeFlags ?? []), ...found.nodeFlags]);
+    this.#found = found;
+    this.#shared = shared;
+    this.#startUp = nodeStartUp("vitest", folder, nodeFlags);
+    this.#environmentsByGlob = found.environmentsByGlob.map(([glob, name]) => ({
+      takes: patternMatcher(found.dir, [glob]),
+      name,
+    }));
+    const name = setupName(shared.context.project.root, globalSetup);
+    const hasOwn = globalSetup.length > 0 && name !== rootSetups[0]?.name;
+    const own = hasOwn ? [{ name, moduleSet: this.#moduleSetOf(nodeEnvironment), roles: { setup: globalSetup } }] : [];
+    this.setups = [...rootSetups, ...own];
+  }
 
-function projectOf(
-  found: VitestProject,
-  common: FileSpec,
-  { project }: RunnerContext,
-): Omit<RunnerProject, "version" | "start"> {
-  const { dir, exclude, typeTests } = found;
-  const { resolved } = found.config;
-  const textOf = (file: string): string => project.files.text(file) ?? "";
-  const isTest = patternMatcher(dir, found.include, exclude);
-  const mayHoldTests = patternMatcher(dir, found.includeSource, exclude);
-  const runs = (file: string): boolean =>
-    isTest(file) || (mayHoldTests(file) && textOf(file).includes("import.meta.vitest"));
-  const isAnyFile = patternMatcher(dir, ["**"]);
-  const isKept = patternMatcher(dir, ["**"], exclude);
-  const isTypeTest = patternMatcher(dir, typeTests.include, typeTests.exclude);
-  const environments = found.environmentsByGlob.map(([glob, name]) => ({ takes: patternMatcher(dir, [glob]), name }));
-  const environmentOf = (file: string): string =>
-    environments.find(({ takes }) => takes(file))?.name ?? found.environment;
-  const loaded = [
-    ...resolved.setupFiles,
-    ...resolved.snapshotSerializers,
-    ...(typeof resolved.diff === "string" ? [resolved.diff] : []),
-  ];
-  return {
-    runner: "vitest",
-    name: found.name,
-    root: found.root,
-    includes: (file) => runs(file) || isTypeTest(file),
-    excludes: (file) => isAnyFile(file) && !isKept(file),
-    specOf(file) {
-      if (!runs(file)) return { moduleSet: common.moduleSet, checksTypes: true, isTypesOnly: true };
-      const settings = settingsIn(textOf(file), environmentOf(file));
-      const { library, problem } = libraryOf(settings.environment, found.root, common.engine!.vitest![0]!);
-      return {
-        ...common,
-        settings,
-        roles: { loaded },
-        engine: { ...common.engine, environment: library },
-        unsupported: found.refused,
-        refusals: problem,
-        checksTypes: isTypeTest(file),
-        serialGroup: found.isSerial ? { name: "vitest" } : undefined,
-        fixtures: [join(dirname(file), "__snapshots__")],
-      };
-    },
-  };
+  ofTypeTest(): FileSpec {
+    return this.#startUp.applyTo({ moduleSet: this.#moduleSetOf(nodeEnvironment), isTypesOnly: true });
+  }
+
+  async ofTest(file: string): Promise<FileSpec> {
+    const found = this.#found;
+    const { answer, context } = this.#shared;
+    const { setupFiles, snapshotSerializers, snapshotEnvironment = [], diff } = found.config.resolved;
+    const configured = this.#environmentsByGlob.find(({ takes }) => takes(file))?.name ?? found.environment;
+    const settings = settingsIn(context.project.files.text(file) ?? "", configured);
+    const environment = await this.#environmentNamed(settings.environment);
+    const snapshotPath = found.hasSnapshotPaths
+      ? await this.#probe.ask({ kind: "snapshotPath", project: found.id, file })
+      : undefined;
+    const engine = Object.fromEntries(Object.entries(answer.engine).map(([role, { file: path }]) => [role, [path]]));
+    return this.#startUp.applyTo({
+      moduleSet: this.#moduleSetOf(environment),
+      settings: { ...settings, library: environment.library?.name, snapshotPath } satisfies VitestSettings,
+      roles: {
+        loaded: [...setupFiles, ...snapshotSerializers, ...(typeof diff === "string" ? [diff] : [])],
+        ownEnvironment: [environment.file ?? []].flat(),
+        snapshotEnvironment: [snapshotEnvironment].flat(),
+      },
+      engine: { ...engine, environment: [environment.library?.file ?? []].flat() },
+      setups: this.setups,
+      unsupported: found.unsupported,
+      refusals: [environment.problem ?? []].flat(),
+      serialGroup: found.isSerial ? { name: "vitest" } : undefined,
+      fixtures: [join(dirname(file), "__snapshots__"), ...(snapshotPath ? [snapshotPath] : [])],
+    });
+  }
+
+  get #probe(): Probe {
+    return probeFor(this.#shared.question, this.#shared.context);
+  }
+
+  readonly #environmentNamed = memoize((name) =>
+    findEnvironment(name, this.#found, this.#shared.answer.engine.vitest!.file, this.#probe),
+  );
+
+  readonly #moduleSetOf = memoize((environment: Environment): ModuleSetSpec => {
+    const { answer, version, env, start } = this.#shared;
+    const exportNames = Object.fromEntries(Object.entries(answer.engine).map(([role, { name }]) => [role, name]));
+    const config: VitestConfig = { ...this.#found.config, version, exportNames };
+    return { runner: "vitest", root: start.folder, config, env, rules: this.#rulesOf(environment) };
+  });
+
+  #rulesOf({ viteEnvironment, file }: Environment): Rules {
+    const { id, aliases, extensions, conditions, jsx, root, isPlain } = this.#found;
+    const { question, context } = this.#shared;
+    const takesPlainCode = !isPlain || context.prefersRunnersCompiler;
+    const unlinked = [...unlinkedTools, ...(file === undefined ? unlinkedLibraries : [])];
+    return {
+      hoisting: "vitest",
+      // Under Vitest every module has CommonJS's variables too.
+      formats: { module: "detect", commonjs: "detect" },
+      keepsImports: true,
+      allowsMissingModules: true,
+      ...(!takesPlainCode && { aliases, emit: jsx }),
+      extensions,
+      conditions: [...conditions, ...this.#startUp.conditions],
+      mockFolders: context.project.files.has(root, "__mocks__") ? [join(root, "__mocks__")] : [],
+      unlinked: { importer: "node_modules/vitest/", specifier: `^(${unlinked.join("|")})$` },
+      pipeline: { kind: "vite", question, name: { project: id, environment: viteEnvironment }, takesPlainCode },
+    };
+  }
 }
 
 /** Vitest looks for these comments anywhere in a file. */
@@ -168,16 +175,4 @@ function settingsIn(text: string, configured: string): VitestSettings {
     environmentOptions: options === undefined ? undefined : { [key]: parseJson("", options, false) },
     tags,
   };
-}
-
-function libraryOf(environment: string, root: string, vitest: string): { library: string[]; problem: string[] } {
-  if (environment === "node") return { library: [], problem: [] };
-  if (!libraries.includes(environment))
-    return { library: [], problem: [refusal(`the environment "${environment}"`, "vitest")] };
-  const resolver = new NodeResolver();
-  const path =
-    resolver.resolve(dirname(vitest), environment, "import").path ?? resolver.resolve(root, environment, "import").path;
-  return path === undefined
-    ? { library: [], problem: [`cannot find the package "${environment}": install it`] }
-    : { library: [path], problem: [] };
 }

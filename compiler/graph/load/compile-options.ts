@@ -14,7 +14,6 @@ const codeExtensions = /^(\.[mc]?[jt]s|\.[jt]sx|)$/;
 /** How a file is to be compiled, from its name, its package.json and its tsconfig. */
 export function compileOptionsFor(ref: ModuleRef, toolchain: Toolchain): CompileOptions {
   const extension = ref.extension ?? extname(ref.file);
-  if (isOwn(ref)) refuseTransformed(ref, toolchain.rules);
   if (ref.as === "text" || ref.as === "bytes") return dataOptions(ref.as);
   if (isAsset(ref)) return { kind: "js", format: "module", isOwn: false, isTest: false, emit: {} };
   if (ref.as === "json" || extension === ".json") return dataOptions("json");
@@ -44,18 +43,13 @@ function underRules(options: CompileOptions, rules: Rules): CompileOptions {
   return { ...options, hoisting, makesCommonJsByTsc, format, emit: { ...options.emit, ...rules.emit } };
 }
 
-function refuseTransformed({ file }: ModuleRef, rules: Rules | undefined): void {
-  const refusal = rules?.transformers?.find(({ pattern }) => new RegExp(pattern).test(file))?.refusal;
-  if (refusal !== undefined) throw new BuildError({ message: refusal });
-}
-
 /** Whether it is of a kind that we compile. The runtime, or a hook in it, may know others. */
 export function isKnownKind(ref: ModuleRef): boolean {
   const extension = ref.extension ?? extname(ref.file);
   return ref.as !== undefined || extension === ".json" || codeExtensions.test(extension) || isAsset(ref);
 }
 
-function dataOptions(kind: "json" | "text" | "bytes"): CompileOptions {
+export function dataOptions(kind: "json" | "text" | "bytes"): CompileOptions {
   return { kind, format: "detect", isOwn: false, isTest: false, emit: {} };
 }
 

@@ -6,17 +6,17 @@ import type { Content } from "../../disk/files.ts";
 import { withoutCacheNote } from "../../resolve/deno/remote.ts";
 import type { Emitted } from "../../syntax/emitted.ts";
 import { hashOf } from "../../util/hash.ts";
-import { type ModuleRef, pathInBinary } from "../module.ts";
+import { isOwn, moduleKey, type ModuleRef, pathInBinary } from "../module.ts";
 import type { Toolchain } from "../toolchain.ts";
 import { assetCode, isAsset } from "./assets.ts";
-import { compileOptionsFor } from "./compile-options.ts";
+import { compileOptionsFor, dataOptions } from "./compile-options.ts";
 
 /** All that is needed to compile a module. Its object is keyed by these and nothing else. */
 export interface Loaded {
   /** The text of the file, or the code that stands for an asset. */
   source: Content;
   options: CompileOptions;
-  /** Set if another tool has turned the source into JavaScript: a whole TypeScript program, or Deno. */
+  /** Set if another tool has turned the source into JavaScript: a whole TypeScript program, Deno or a runner. */
   emitted?: Emitted;
 }
 
@@ -25,6 +25,7 @@ export class LoadStage {
   readonly #store: ObjectStore;
   /** A module that mentions one of these is compiled by a whole program, which can inline its members. */
   readonly #constEnums: string[];
+  readonly #transformed = new Map<string, Promise<Loaded | undefined>>();
 
   constructor(toolchain: Toolchain, store: ObjectStore, constEnums: string[]) {
     this.#toolchain = toolchain;
@@ -33,6 +34,8 @@ export class LoadStage {
   }
 
   async load(ref: ModuleRef): Promise<Loaded> {
+    const transformed = this.#toolchain.pipeline?.takes(ref) ? await this.#fromPipeline(ref) : undefined;
+    if (transformed) return transformed;
     const own = this.sourceOf(ref);
     return { ...own, emitted: (await this.#fromDeno(ref, own)) ?? (await this.#fromProgram(ref, own)) };
   }
@@ -52,6 +55,37 @@ export class LoadStage {
     const content = this.#toolchain.project.files.read(file);
     if (!content) throw new BuildError({ message: "cannot read this file: check its permissions" });
     return url === undefined ? content : contentOf(withoutCacheNote(content.bytes));
+  }
+
+  /** An answer that rests on a taint is not cached, and a build asks for a module several times. */
+  #fromPipeline(ref: ModuleRef): Promise<Loaded | undefined> {
+    const key = moduleKey(ref);
+    if (!this.#transformed.has(key)) this.#transformed.set(key, this.#transform(ref));
+    return this.#transformed.get(key)!;
+  }
+
+  async #transform(ref: ModuleRef): Promise<Loaded | undefined> {
+    const { pipeline, rules } = this.#toolchain;
+    const { code, mappings, format } = await pipeline!.load(ref);
+    if (code === undefined) return undefined;
+    const made = contentOf(Buffer.from(code));
+    if (rules!.pipeline!.kind === "jest" && ref.file.endsWith(".json"))
+      return { source: made, options: dataOptions("json") };
+    const own = isOwn(ref);
+    const options: CompileOptions = {
+      kind: "js",
+      format,
+      isOwn: own,
+      isTest: false,
+      emit: {},
+      hoisting: rules!.hoisting,
+      isTransformed: true,
+    };
+    // Without a map that leads to the file, the code is its own source.
+    const original = mappings === undefined ? undefined : this.#toolchain.project.files.read(ref.file);
+    return original
+      ? { source: original, options, emitted: { code, maps: [{ mappings: mappings! }] } }
+      : { source: made, options };
   }
 
   async #fromDeno(ref: ModuleRef, { source, options }: Loaded): Promise<Emitted | undefined> {

@@ -5,6 +5,7 @@ import { trackingProxy } from "../../harness/inputs/environment.ts";
 import { unnoticed } from "../../harness/inputs/ledger.ts";
 import type { LoadedPart, RunnerAdapter } from "../../harness/parts/adapter.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
+import { isThenable } from "../../harness/scheduler/waiting.ts";
 import { loadBuiltin, type Patchable } from "../../host/intercept.ts";
 import { builtin, Error, getBuiltinModule, parseJson, process } from "../../host/originals.ts";
 import { readEnv } from "../../host/platform.ts";
@@ -26,6 +27,8 @@ const usedOf = {
   circus: ["initialize", "runAndTransformResultsToJestFormat"],
   snapshotState: ["markSnapshotsAsCheckedForTest", "getUncheckedCount", "removeUncheckedKeys", "save"],
 };
+
+const syncEvents = /^((start|finish)_describe_definition|add_(hook|test)|error(_handled)?)$/;
 
 export const jestAdapter: RunnerAdapter = {
   async run(file: FileRun, part: JestPart): Promise<void> {
@@ -118,7 +121,7 @@ async function runCircus(file: FileRun, part: JestPart, sandbox: Sandbox, global
   const circus = sandbox.loadInternal(part.role("circus")[0]!) as Patchable;
   release.need(circus, "jest-circus", usedOf.circus);
   const events = new CircusEvents(file, () => sandbox.hasRetries);
-  environment.handleTestEvent = events.handle;
+  follow(environment, events);
   const { globals, snapshotState } = await circus.initialize({
     config,
     environment,
@@ -144,6 +147,17 @@ async function runCircus(file: FileRun, part: JestPart, sandbox: Sandbox, global
   if (hasFailed && !file.root.hasFailed) file.root.failWith(results.failureMessage);
   if (results.testResults.length === 0) file.root.failWith("Your test suite must contain at least one test.");
   if (!file.isCut) saveSnapshots(snapshotState, results.testResults);
+}
+
+/** The environment hears each event first, as it may skip a test or give it an error. */
+function follow(environment: Patchable, events: CircusEvents): void {
+  const own = environment.handleTestEvent?.bind(environment);
+  environment.handleTestEvent = (event: Patchable, state: Patchable): unknown => {
+    const result = own?.(event, state);
+    // Circus waits for some events, and sends the others while the file's own code runs.
+    if (isThenable(result) && !syncEvents.test(event.name)) return result.then(() => events.handle(event, state));
+    return events.handle(event, state);
+  };
 }
 
 /** What circus takes for the process, where it listens for errors that nothing has caught. */

@@ -3,7 +3,7 @@ import type { Context } from "node:vm";
 import { suffixOf } from "../../loader/import-meta.ts";
 import { makeImport } from "../../loader/import.ts";
 import type { Bindings } from "../../loader/namespace.ts";
-import { evaluateStepwise, Instance, type Loaded, type StepwiseHost } from "../../loader/stepwise.ts";
+import { evaluateAtOnce, evaluateStepwise, Instance, type Loaded, type StepwiseHost } from "../../loader/stepwise.ts";
 import { isImage, linkOf } from "../../loader/target.ts";
 import type { ModuleImage } from "../../protocol/image.ts";
 import { idOf, type Modules, type Realm, targetOf } from "./modules.ts";
@@ -48,15 +48,43 @@ export class EsModules implements StepwiseHost {
       const instance = this.#instanceOf(`mock:${id}`);
       return instance.load(async () => void (instance.exports = (await factory()) as Bindings));
     }
-    const target = linkOf(importer, specifier, "import") ?? targetOf(specifier, importer);
-    if (isImage(target) && target.format === "esm") return this.load(target, suffixOf(specifier));
+    const target = esModuleOf(specifier, importer);
+    return target ? this.load(target, suffixOf(specifier)) : { namespace: this.#viewOfCommonJs(specifier, importer) };
+  }
+
+  /** What `require` gives for an ES module. As in Node, compiled importers are told that its default export is real. */
+  require(image: ModuleImage): unknown {
+    const namespace = this.#loadAtOnce(image);
+    if ("module.exports" in namespace) return namespace["module.exports"];
+    if ("default" in namespace && !("__esModule" in namespace))
+      Object.defineProperty(namespace, "__esModule", { value: true });
+    return namespace;
+  }
+
+  #loadAtOnce(image: ModuleImage): Bindings {
+    const instance = this.#instanceOf(image.path);
+    const importAtOnce = (specifier: string): Bindings => {
+      const target = esModuleOf(specifier, image);
+      // A mock of the CommonJS kind holds too, as it does for a dependency that Jest has transformed.
+      const isReal = target && !this.#commonJs.isMocked(specifier, image);
+      return isReal ? this.#loadAtOnce(target) : this.#viewOfCommonJs(specifier, image, Boolean(target));
+    };
+    if (!instance.exports) evaluateAtOnce(image, instance, this, importAtOnce);
+    return instance.exports!;
+  }
+
+  #viewOfCommonJs(specifier: string, importer: ModuleImage, isCompiled = importer.format !== "esm"): Bindings {
     const exports = this.#commonJs.require(specifier, importer) as Bindings;
-    const isCompiled = importer.format !== "esm" && exports?.__esModule;
-    return { namespace: isCompiled ? exports : { ...exports, default: exports } };
+    return isCompiled && exports?.__esModule ? exports : { ...exports, default: exports };
   }
 
   #instanceOf(key: string): Instance {
     if (!this.#instances.has(key)) this.#instances.set(key, new Instance());
     return this.#instances.get(key)!;
   }
+}
+
+function esModuleOf(specifier: string, importer: ModuleImage): ModuleImage | undefined {
+  const target = linkOf(importer, specifier, "import") ?? targetOf(specifier, importer);
+  return isImage(target) && target.format === "esm" ? target : undefined;
 }

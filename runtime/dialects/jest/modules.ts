@@ -20,6 +20,7 @@ export interface Realm {
   jestFor(image: ModuleImage): object;
   globalsFor(image: ModuleImage): object;
   importFrom(specifier: string, importer: ModuleImage): Promise<unknown>;
+  requireEsModule(image: ModuleImage): unknown;
 }
 
 abstract class Registry {
@@ -37,7 +38,7 @@ abstract class Registry {
     const { global } = this.realm.environment;
     if (target === "node:process" || target === "process") return global.process;
     if (!isImage(target)) return requireTarget(target);
-    if (target.format === "esm") return requireEsModule(target);
+    if (target.format === "esm") return this.loadEsModule(target);
     if (target.format !== "cjs" && target.format !== "json") return requireTarget(target);
     const known = this.loaded.get(target);
     if (known) return known.exports;
@@ -63,6 +64,10 @@ abstract class Registry {
     }
     module.loaded = true;
     return module.exports;
+  }
+
+  protected loadEsModule(image: ModuleImage): unknown {
+    return requireEsModule(image);
   }
 
   protected run(image: ModuleImage, module: Patchable): void {
@@ -154,6 +159,10 @@ export class Modules extends Registry {
     return isPackage ? this.load(manual, importer) : this.requireActual(specifier, importer);
   }
 
+  isMocked(specifier: string, importer: ModuleImage): boolean {
+    return this.#choices.size > 0 && Boolean(this.#choices.get(idOf(specifier, importer)));
+  }
+
   requireActual(specifier: string, importer: ModuleImage): unknown {
     const filename = fileOf(importer);
     const target = linkedTarget(importer, specifier, "require") ?? targetOf(specifier, importer);
@@ -224,6 +233,10 @@ export class Modules extends Registry {
     } finally {
       restore();
     }
+  }
+
+  protected override loadEsModule(image: ModuleImage): unknown {
+    return this.realm.requireEsModule(image);
   }
 
   protected override run(image: ModuleImage, module: Patchable): void {

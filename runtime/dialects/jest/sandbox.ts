@@ -63,6 +63,10 @@ export class Sandbox implements Realm {
     return (await this.#esModules.import(specifier, importer)).namespace;
   }
 
+  requireEsModule(image: ModuleImage): unknown {
+    return this.#esModules.require(image);
+  }
+
   /** What the configuration asks for before each test. */
   prepareEachTest(beforeEach: (hook: () => void) => void): void {
     const { resetModules, clearMocks, resetMocks, restoreMocks, fakeTimers } = this.#config;

@@ -1,15 +1,14 @@
 // A file as Vitest would run it, through the project's own Vitest. We stand in for its worker and its module runner.
-import type { LoadedPart, RunnerAdapter } from "../../harness/parts/adapter.ts";
+import type { RunnerAdapter } from "../../harness/parts/adapter.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import { strayLabels } from "../../harness/scheduler/session.ts";
 import { debugging } from "../../host/debugger.ts";
 import type { Patchable } from "../../host/intercept.ts";
-import { builtin, Error, process } from "../../host/originals.ts";
+import { builtin, Error, process, Promise, setTimeout } from "../../host/originals.ts";
 import { loadModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
 import { allModules, moduleNamed } from "../../loader/registry.ts";
 import { provideModule } from "../../loader/target.ts";
-import type { VitestConfig, VitestSettings } from "../../protocol/runners.ts";
 import { isVitests, Modules } from "./modules.ts";
 import { followTasks } from "./tasks.ts";
 import { engineOf, installWorker, offerBuiltins, releaseOf, type VitestPart } from "./worker.ts";
@@ -32,13 +31,14 @@ export const vitestAdapter: RunnerAdapter = {
     if (debugging.isOn) suspendTimeouts();
     const vitest = await loadVitest(part);
     releaseOf(part).need(vitest, "its main module", ["chai", "expect", "vi"]);
-    const environment = await setUpEnvironment(part, worker);
+    const environment = await setUpEnvironment(part, worker, modules);
     offerBuiltins();
     Object.defineProperty(globalThis, "__vitest_index__", { value: vitest, configurable: true });
     if (config.chaiConfig) Object.assign(vitest.chai.config, config.chaiConfig);
     await engine("setupCommonEnv")(config);
     vitest.expect.setState({ environment: worker.environment.name });
-    config.snapshotOptions.snapshotEnvironment = new (engine("VitestNodeSnapshotEnvironment"))();
+    config.snapshotOptions.snapshotEnvironment =
+      (await defaultOf(part, "snapshotEnvironment", modules)) ?? new (engine("VitestNodeSnapshotEnvironment"))();
     const importFile = async (path: string): Promise<unknown> => (await modules.load(moduleNamed(path)!)).namespace;
     const loader = { import: importFile, executeId: importFile };
     config.diffOptions = await engine("loadDiffConfig")(config, loader);
@@ -49,6 +49,8 @@ export const vitestAdapter: RunnerAdapter = {
     await engine("startTests")([{ filepath: fileOf(part.module), fileTags: part.settings.tags }], runner);
     finish();
     vitest.vi.restoreAllMocks();
+    // Vitest now waits for its main process, and a timer that the last test has left fires meanwhile.
+    await new Promise((resolve) => setTimeout(resolve, 0));
     await worker.cleanUp();
     await environment.teardown(globalThis);
   },
@@ -101,17 +103,19 @@ function callLast(...args: unknown[]): unknown {
   return (args.at(-1) as (span: object) => unknown)({ setAttribute() {}, setAttributes() {}, addEvent() {} });
 }
 
-async function setUpEnvironment(part: LoadedPart<VitestConfig, VitestSettings>, worker: Patchable): Promise<Patchable> {
-  const { environment: name, environmentOptions = worker.config.environmentOptions } = part.settings;
-  const [library] = part.role("environment");
-  if (library) {
-    const { exports } = await loadModule(library);
-    provideModule(name, exports as object);
-  }
+async function setUpEnvironment(part: VitestPart, worker: Patchable, modules: Modules): Promise<Patchable> {
+  const { environment: name, environmentOptions = worker.config.environmentOptions, library } = part.settings;
+  if (library) provideModule(library, (await loadModule(part.role("environment")[0]!)).exports as object);
   const { serializedDefines } = worker.config;
   if (serializedDefines) builtin("vm").runInThisContext(`(() => {\n${serializedDefines}})()`);
-  const environment = engineOf(part)("environments")[name];
+  const environment = (await defaultOf(part, "ownEnvironment", modules)) ?? engineOf(part)("environments")[name];
   worker.environment = environment;
-  process.env.SSR = library ? "" : "1";
+  process.env.SSR = /^(client|web)$/.test(environment.viteEnvironment ?? environment.transformMode) ? "" : "1";
   return environment.setup(globalThis, environmentOptions ?? {});
+}
+
+/** Gives nothing if the configuration names no module for that purpose. */
+async function defaultOf(part: VitestPart, role: string, modules: Modules): Promise<any> {
+  const [module] = part.role(role);
+  return module && (await modules.load(module)).namespace.default;
 }

@@ -31,10 +31,14 @@ interface Mock {
 /** What code may look for on any module, so that a mock which lacks it is not at fault. */
 const probedNames = new Set(["then", "__esModule"]);
 
+/** Vite gives code for a browser a way to hear of updates. None ever comes. */
+const idleHotContext = Object.fromEntries(
+  ["accept", "prune", "dispose", "decline", "invalidate", "on", "off", "send"].map((name) => [name, () => {}]),
+);
+
 export class Modules implements StepwiseHost {
   readonly instances = new Map<string, Instance>();
   readonly #part: VitestPart;
-  readonly #inline: RegExp[];
   readonly #mocks = new Map<string, Mock>();
 
   /** What `vi` calls. */
@@ -57,7 +61,6 @@ export class Modules implements StepwiseHost {
 
   constructor(part: VitestPart) {
     this.#part = part;
-    this.#inline = part.config.inline.map((source) => new RegExp(source));
   }
 
   isRunner = (specifier: string): boolean => specifier === "vitest";
@@ -69,7 +72,7 @@ export class Modules implements StepwiseHost {
   meta(image: ModuleImage): object {
     return {
       env: metaEnv,
-      glob: refuseGlob,
+      hot: metaEnv.SSR ? undefined : idleHotContext,
       vitest: image === this.#part.module ? Reflect.get(globalThis, "__vitest_index__") : undefined,
     };
   }
@@ -84,17 +87,9 @@ export class Modules implements StepwiseHost {
   }
 
   load(target: Target, suffix = ""): Promise<Loaded> {
-    if (!this.#isInlined(target)) return this.#loadExternal(target, suffix);
+    if (!isInlined(target)) return this.#loadExternal(target, suffix);
     const instance = this.#instanceOf(target.path + suffix);
     return instance.load(() => evaluateStepwise(target, instance, this, suffix));
-  }
-
-  #isInlined(target: Target): target is ModuleImage {
-    if (!isImage(target) || target.format !== "esm") return false;
-    return (
-      target.source !== undefined ||
-      (!isVitests(target) && this.#inline.some((pattern) => pattern.test(`/${target.path}`)))
-    );
   }
 
   #instanceOf(key: string): Instance {
@@ -139,8 +134,8 @@ export class Modules implements StepwiseHost {
   }
 }
 
-function refuseGlob(): never {
-  throw new Error("import.meta.glob cannot be honoured by tsgo: run this file with Vitest, or import each module");
+function isInlined(target: Target): target is ModuleImage {
+  return isImage(target) && target.format === "esm" && (target.source !== undefined || Boolean(target.inlined));
 }
 
 export function isVitests({ path }: ModuleImage): boolean {

@@ -64,7 +64,7 @@ export function installWorker(
     resolvingModules: new Set(),
     moduleExecutionInfo: new Map(),
     durations: { environment: 0, prepare: 0 },
-    rpc: new Proxy(calls, { get: (known, name: string) => known[name] ?? (async () => {}) }),
+    rpc: new Proxy(callsOf(part), { get: (known, name: string) => known[name] ?? (async () => {}) }),
     onCancel: () => () => {},
     onCleanup: (cleanup: () => unknown) => void cleanups.push(cleanup),
     cleanUp: () => Promise.all(cleanups.map((cleanup) => cleanup())),
@@ -99,11 +99,13 @@ export function offerBuiltins(): void {
 }
 
 /** What Vitest's worker asks of its main process, where the answer matters. */
-const calls: Patchable = {
-  resolveSnapshotPath: async (testFile: string) =>
-    join(dirname(testFile), "__snapshots__", `${builtin("path").basename(testFile)}.snap`),
-  resolveSnapshotRawPath: async (testFile: string, path: string) => resolve(dirname(testFile), path),
-};
+function callsOf({ settings }: VitestPart): Patchable {
+  return {
+    resolveSnapshotPath: async (testFile: string) =>
+      settings.snapshotPath ?? join(dirname(testFile), "__snapshots__", `${builtin("path").basename(testFile)}.snap`),
+    resolveSnapshotRawPath: async (testFile: string, path: string) => resolve(dirname(testFile), path),
+  };
+}
 
 /** What depends on the run is decided here, so that a binary means the same wherever it was built. */
 function configOf({ config: { resolved, allowsOnlyInCi }, writesSnapshots }: VitestPart): Patchable {

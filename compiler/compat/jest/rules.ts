@@ -1,0 +1,130 @@
+// How the modules of one of Jest's projects are found and compiled: by our compiler, or by its own transformers.
+import { join, resolve } from "node:path";
+import { walkFiles } from "../../disk/files.ts";
+import { ancestors } from "../../disk/paths.ts";
+import type { Project } from "../../project/project.ts";
+import type { CompilerOptions } from "../../project/tsconfig-file.ts";
+import { TsConfigs } from "../../project/tsconfig.ts";
+import type { JestProject, TsJest } from "../probe/answers.ts";
+import type { Question } from "../probe/messages.ts";
+import type { JestPipelineRules, Rules } from "../rules.ts";
+import type { RunnerContext } from "../runner-project.ts";
+
+/** Jest needs these only to write inline snapshots and to compile, so they stay on the disk. */
+const unlinked = {
+  importer: "node_modules/jest-snapshot/",
+  specifier: "^(@babel/|@jest/transform$|babel-|synckit$|prettier)",
+};
+
+export interface JestSetting {
+  question: Question;
+  /** The project's place among those of its configuration. */
+  index: number;
+  loadsEsModules: boolean;
+}
+
+export class JestRules {
+  /** Whether our type check stands for ts-jest's. Where ts-jest itself compiles, it reports its own errors. */
+  readonly checksTypes: boolean;
+  readonly #found: JestProject;
+  readonly #common: Rules;
+  /** Set unless the configuration is on the closed list. */
+  readonly #pipeline: JestPipelineRules | undefined;
+
+  constructor(found: JestProject, { question, index, loadsEsModules }: JestSetting, context: RunnerContext) {
+    const { project } = context;
+    const { config, tsJest } = found;
+    const { mockFolders, folders } = searchRoots(config.roots, project);
+    const tsOptions = tsJest ? tsOptionsOf(tsJest, config.rootDir, project) : {};
+    const isolatesModules = Boolean(tsJest?.isolatesModules ?? tsOptions.isolatedModules);
+    const babelFolders = [...ancestors(config.rootDir), ...folders];
+    const hasBabelConfig = found.usesBabel && babelFolders.some((folder) => configuresBabel(folder, project));
+    // Without a program, TypeScript writes other metadata than with one.
+    const guessesMetadata = isolatesModules && tsOptions.emitDecoratorMetadata;
+    const isOurs = found.isPlain && !hasBabelConfig && !guessesMetadata && !context.prefersRunnersCompiler;
+    this.#found = found;
+    this.checksTypes = isOurs && Boolean(tsJest?.reportsErrors) && !isolatesModules;
+    this.#common = commonRulesOf(found, loadsEsModules, mockFolders, project);
+    this.#pipeline = isOurs
+      ? undefined
+      : {
+          kind: "jest",
+          question,
+          name: { project: String(index), loadsEsModules, remembersSources: Boolean(tsJest) && !isolatesModules },
+          transformed: found.transformed,
+          ignored: config.transformIgnorePatterns,
+          esModuleExtensions: config.extensionsToTreatAsEsm ?? [],
+          resolves: config.resolver ? "all" : "own",
+        };
+  }
+
+  /** For the tests. `conditions` are those of their environment. */
+  forTests(conditions: string[]): Rules {
+    const pipeline = this.#pipeline;
+    const { tsJest } = this.#found;
+    const absent = ["node", "module-sync"].filter((name) => !conditions.includes(name));
+    const rules = { ...this.#common, conditions: [...conditions, ...absent.map((name) => `!${name}`)] };
+    if (!pipeline) return { ...rules, makesCommonJsByTsc: Boolean(tsJest), emit: tsJest?.emit };
+    return { ...rules, pipeline: { ...pipeline, name: { ...pipeline.name, conditions } } };
+  }
+
+  /** For Jest's own modules and the environment. Node finds those, and Jest transforms the ones in the project. */
+  forEngine(isOwnEnvironment: boolean): Rules {
+    const pipeline = this.#pipeline;
+    if (!pipeline || !isOwnEnvironment) return { unlinked };
+    return { unlinked, pipeline: { ...pipeline, ignored: [...pipeline.ignored, "node_modules"], resolves: "none" } };
+  }
+}
+
+function commonRulesOf(found: JestProject, loadsEsModules: boolean, mockFolders: string[], project: Project): Rules {
+  const { config } = found;
+  const isModuleType = project.packageScope(config.rootDir)?.value("type") === "module";
+  const isCommonJs = !loadsEsModules || !(isModuleType || config.extensionsToTreatAsEsm?.length > 0);
+  const otherDirectories: string[] = config.moduleDirectories.filter((name: string) => name !== "node_modules");
+  return {
+    hoisting: "jest",
+    formats: isCommonJs ? { module: "commonjs", detect: "commonjs" } : { commonjs: "detect" },
+    keepsImports: true,
+    allowsMissingModules: true,
+    tsconfig: found.tsJest?.tsconfig,
+    // Jest replaces the whole specifier, wherever the pattern matches in it.
+    aliases: config.moduleNameMapper.map(([pattern, replacement]: [string, string | string[]]) => ({
+      pattern: `^.*?(?:${pattern}).*$`,
+      replacements: [replacement].flat(),
+    })),
+    extensions: found.extensions,
+    aliasesAll: true,
+    modulePaths: [...otherDirectories.map((name) => resolve(config.rootDir, name)), ...(config.modulePaths ?? [])],
+    mockFolders,
+    mocksUnasked: config.automock ? "all" : "packages",
+  };
+}
+
+function searchRoots(roots: string[], project: Project): { mockFolders: string[]; folders: string[] } {
+  const mockFolders: string[] = [];
+  const folders = [...roots];
+  const enters = (path: string, name: string): boolean => {
+    if (name === "node_modules" || name.startsWith(".")) return false;
+    folders.push(path);
+    if (name === "__mocks__") mockFolders.push(path);
+    return name !== "__mocks__";
+  };
+  for (const root of roots) walkFiles(project.files, root, enters);
+  return { mockFolders, folders };
+}
+
+function configuresBabel(folder: string, project: Project): boolean {
+  const hasFile = project.files
+    .list(folder)
+    .some(({ name }) => /^(\.babelrc|babel\.config\.|\.babelignore)/.test(name));
+  // The text is enough, as a fixture's package.json may be broken on purpose.
+  const manifest = project.files.has(folder, "package.json") ? project.files.text(join(folder, "package.json")) : "";
+  return hasFile || /"babel"\s*:\s*\{/.test(manifest ?? "");
+}
+
+/** Unless it is given one, ts-jest takes the tsconfig.json that is nearest to the root. */
+function tsOptionsOf({ tsconfig }: TsJest, rootDir: string, project: Project): CompilerOptions {
+  const nearest = ancestors(rootDir).find((folder) => project.files.has(folder, "tsconfig.json"));
+  const path = tsconfig ?? (nearest && join(nearest, "tsconfig.json"));
+  return path === undefined ? {} : new TsConfigs(project).at(path).options;
+}
