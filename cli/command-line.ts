@@ -3,6 +3,7 @@ import { requireOwn } from "../compiler/installation.ts";
 import { splitArguments, UsageError } from "../runtime/protocol/arguments.ts";
 import { build } from "./commands/build.ts";
 import { clean } from "./commands/clean.ts";
+import { compare } from "./commands/compare.ts";
 import { report } from "./commands/report.ts";
 import { run } from "./commands/run.ts";
 import { test } from "./commands/test-command.ts";
@@ -27,6 +28,15 @@ const commands: Record<CommandName, Command> = {
       ["$0 test --host ci1 --host ci2", "On two machines, through ssh"],
     ],
     run: test,
+  },
+  compare: {
+    usage: "compare [patterns..]",
+    summary: "Run the project's own runner and then tsgo, and print each verdict that differs",
+    examples: [
+      ["$0 compare", "The whole suite"],
+      ["$0 compare --script test:e2e", "The suite of another script"],
+    ],
+    run: compare,
   },
   build: {
     usage: "build [patterns..]",

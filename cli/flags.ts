@@ -66,6 +66,8 @@ const coverageFlags = {
   coverprofile: { value: "FILE", help: "Write the coverage as lcov; implies --cover" },
 };
 
+const { cover: _cover, ...comparedBuildFlags } = buildFlags;
+
 /** Each command's flags, under the headings that its help shows. */
 export const commandFlags = {
   test: {
@@ -73,6 +75,17 @@ export const commandFlags = {
     "Building:": { ...buildFlags, watch: { help: "Keep running, and rerun the packages that a change reaches" } },
     "Machines:": machineFlags,
     "Reports:": { ...reportFlags, coverprofile: coverageFlags.coverprofile },
+  },
+  compare: {
+    "Comparing:": {
+      json: { help: "Print the comparison as one line of JSON" },
+      timeout: binaryFlags.timeout,
+      "test-timeout": binaryFlags["test-timeout"],
+      delegate: testOnlyFlags.delegate,
+      "no-reuse": testOnlyFlags["no-reuse"],
+      p: machineFlags.p,
+    },
+    "Building:": comparedBuildFlags,
   },
   build: { "Building:": { ...buildFlags, ...buildOnlyFlags }, "Executables:": executableFlags },
   run: {

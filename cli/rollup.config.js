@@ -30,6 +30,11 @@ const bundles = [
   { source: "compiler/check/pnp-tsc", file: "pnp-tsc.cjs", kind: "commonjs" },
   { source: "compiler/compat/probe/main", file: "probe.cjs", kind: "commonjs" },
   { source: "compiler/syntax/scope-analysis", file: "scope-analysis.cjs", kind: "commonjs" },
+  { source: "cli/delegate/reporters/vitest", file: "vitest-reporter.mjs", kind: "module" },
+  { source: "cli/delegate/reporters/node-test", file: "node-test-reporter.mjs", kind: "module" },
+  { source: "cli/delegate/reporters/jest", file: "jest-reporter.cjs", kind: "commonjs" },
+  { source: "cli/delegate/reporters/jest-sequencer", file: "jest-sequencer.cjs", kind: "commonjs" },
+  { source: "cli/delegate/reporters/mocha", file: "mocha-reporter.cjs", kind: "commonjs" },
   { source: "cli/main", file: "cli.cjs", kind: "commonjs" },
   { source: "cli/start", file: "tsgo.cjs", kind: "commonjs", banner: "#!/usr/bin/env node" },
 ];
@@ -116,7 +121,7 @@ export default bundles.map(({ source, file, kind, banner }, index) => ({
   onLog,
   output: {
     file: `dist/${file}`,
-    ...(kind === "expression" ? { format: "iife", name: "main" } : { format: "cjs" }),
+    ...(kind === "expression" ? { format: "iife", name: "main" } : { format: kind }),
     inlineDynamicImports: true,
     importAttributesKey: "with",
     banner,

@@ -28,6 +28,8 @@ export async function build({ flags, positionals, rest }: Invocation): Promise<n
     throw new UsageError("build takes nothing after --: give those arguments to the binary when you run it");
   exitOnInterrupt();
   const options = buildOptionsOf(flags, true, conditionsForBuild(flags.conditions ?? []), true);
+  // A binary has no project around it whose runner could be started.
+  options.delegate = "never";
   const executable = readExecutableOptions(flags, options.cache);
   if (flags.fuzz === "true") options.fuzz = /^/;
   const packages = discover(new Files(), positionals, process.cwd(), options.compat);

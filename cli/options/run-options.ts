@@ -34,6 +34,8 @@ export interface RunOptions {
   rerunFlags: string[];
 }
 
+export const defaultTimeout = "10m";
+
 /** Checks all that can be checked before any work starts. */
 export function readRunOptions({ flags: given, rest }: Invocation): RunOptions {
   const flags: FlagValues = Object.fromEntries(Object.entries(given).filter(([name]) => name in binaryFlags));

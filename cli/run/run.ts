@@ -1,15 +1,19 @@
 import { randomUUID } from "node:crypto";
 import type { Cache } from "../../compiler/cache/cache.ts";
+import type { DelegatedFile } from "../../compiler/compat/delegation.ts";
+import { relativePath } from "../../compiler/disk/paths.ts";
 import { memoize } from "../../compiler/util/memoize.ts";
 import type { Event } from "../../runtime/protocol/events.ts";
-import { type FlagValues, withSeed } from "../../runtime/protocol/flags.ts";
+import { type FlagValues, parseOptions, withSeed } from "../../runtime/protocol/flags.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
+import type { Division } from "../../runtime/protocol/parts.ts";
 import { rerunFields } from "../../runtime/supervisor/report/rerun.ts";
 import type { Failure } from "../../runtime/supervisor/report/tally.ts";
 import { slotsAt } from "../../runtime/supervisor/schedule/place.ts";
 import type { PackagePlan } from "../../runtime/supervisor/schedule/scheduled-package.ts";
 import { Scheduler } from "../../runtime/supervisor/schedule/scheduler.ts";
-import type { RunOptions } from "../options/run-options.ts";
+import { Delegator } from "../delegate/delegator.ts";
+import { defaultTimeout, type RunOptions } from "../options/run-options.ts";
 import type { Machine } from "../process/machine.ts";
 import { quickStartsIn } from "../process/quick-start.ts";
 import { CoverageProfile } from "../report/lcov.ts";
@@ -43,8 +47,6 @@ export interface RunSetting extends Pick<Setting, "earlier" | "unmetPatterns"> {
   coverage?: CoverageProfile;
 }
 
-const defaultTimeout = "10m";
-
 /** One run of some packages by the command line. It gives the scheduler its machines, its caches and its report. */
 export class Run {
   readonly #roots: Map<string, string>;
@@ -52,17 +54,21 @@ export class Run {
   readonly #machines: Promise<Machine[]>;
   readonly #scheduler: Scheduler<Machine>;
   readonly #shared: Shared;
+  readonly #delegator: Delegator;
 
   constructor(packages: PlannedPackage[], options: RunOptions, cache: Cache, setting: RunSetting = {}) {
     const { args, debugging, givenSlots } = options;
     const report = new Report(options.report, { ...setting, packages, isLive: true, flags: options.flags });
     const flags = withSeed(options.flags);
+    const jobFlags = { timeout: options.options.fuzz ? "0" : defaultTimeout, ...flags };
+    const { updatesSnapshots } = options;
+    this.#delegator = new Delegator({ options: parseOptions(jobFlags), updatesSnapshots, cacheFolder: cache.folder });
     this.#roots = new Map(packages.map(({ name, root }) => [name, root]));
     this.#report = report;
     this.#machines = machinesOf(options);
     const scheduler = new Scheduler(plansOf(packages, flags, options, setting), {
       job: {
-        flags: { timeout: options.options.fuzz ? "0" : defaultTimeout, ...flags },
+        flags: jobFlags,
         args,
         debugger: debugging && { ...debugging, show: (text) => report.warn(text.trimEnd()) },
       },
@@ -120,17 +126,23 @@ export class Run {
   }
 
   submit(task: Task): void {
-    const { name, header, warnings } = task;
+    const { name, header, warnings, delegated = [] } = task;
+    const root = this.#roots.get(name)!;
     const inputs: Inputs[] = [];
     const onInputs = task.onInputs && ((used: Inputs): void => void inputs.push(used));
     const isDivided = header.division !== undefined;
     this.#scheduler.submit(name, {
-      division: header.division,
+      division: header.division && withDelegated(header.division, delegated, root),
       warnings,
       starterOf: (unit) => {
+        const file = delegated.find((candidate) => candidate.name === unit.part?.name);
+        if (file) {
+          unit.endListeners.push(({ EmptyFiles = [] }) => task.onEmptyFiles?.(EmptyFiles));
+          return { launchDelegated: this.#delegator.launchOf(file, root) };
+        }
         // A divided package shows its warnings itself, so they are in no unit's result.
         const own = { ...task, onInputs, part: unit.part, warnings: isDivided ? [] : warnings };
-        const job = new UnitJob(unit, own, this.#roots.get(name)!, this.#shared);
+        const job = new UnitJob(unit, own, root, this.#shared);
         return job.replay() ? undefined : job.starter();
       },
       onDone() {
@@ -159,6 +171,12 @@ export class Run {
     this.#scheduler.interrupts.stopListening();
     return this.#scheduler.exitCode ?? code;
   }
+}
+
+/** They are scheduled as parts, though the binary does not hold them. They run last. */
+function withDelegated(division: Division, delegated: DelegatedFile[], root: string): Division {
+  const parts = delegated.map(({ name, file }) => ({ name, path: relativePath(root, file) }));
+  return { ...division, parts: [...division.parts, ...parts] };
 }
 
 function plansOf(

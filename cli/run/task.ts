@@ -1,3 +1,4 @@
+import type { DelegatedFile } from "../../compiler/compat/delegation.ts";
 import type { Header } from "../../compiler/link/binary.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
 import type { Subject } from "../results/inputs.ts";
@@ -6,6 +7,8 @@ import type { Subject } from "../results/inputs.ts";
 export interface Task extends Subject {
   name: string;
   header: Pick<Header, "deno" | "division" | "extended" | "fuzzTests">;
+  /** Its files that the project's own runner is to run. */
+  delegated?: DelegatedFile[];
   /** Its folder on this machine, or for a stored binary the working folder. */
   dir: string;
   /** Gives the binary's path. It is not called if the result is cached. */

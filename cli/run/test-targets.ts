@@ -48,11 +48,12 @@ export async function testTargets(
     const { name, project } = pkg;
     const warnings = result.warnings.map((warning) => warningText(warning));
     if ("errors" in result) return run.failBuild(name, buildFailureEvents(name, result.errors, project.root), warnings);
-    const { binary } = result;
+    const { binary, delegated } = result;
     run.submit({
       name,
       warnings,
       header: binary.header,
+      delegated,
       dir: pkg.dir,
       file: lazy(() => place(binary)),
       onInputs: onInputs && ((inputs) => onInputs(pkg, inputs)),
@@ -94,11 +95,14 @@ async function buildAll(
 function plan(
   { name, dir, project }: Package,
   tsgo: string[],
-  { check, cover, tsconfig, compat }: BuildOptions,
+  { check, cover, tsconfig, compat, script, configs = [], delegate }: BuildOptions,
 ): PlannedPackage {
   const flags = [...(check ? [] : ["--no-check"]), ...(cover ? ["--cover"] : [])];
   if (compat !== undefined) flags.push(compat ? "--compat" : "--compat=false");
   if (tsconfig !== undefined) flags.push(`--tsconfig=${shellPathOf(tsconfig)}`);
+  if (script !== undefined) flags.push(`--script=${script}`);
+  for (const config of configs) flags.push(`--config=${shellPathOf(config)}`);
+  if (delegate !== undefined) flags.push(`--delegate=${delegate}`);
   return { name, root: project.root, command: [...tsgo, "test", shellPathOf(dir), ...flags] };
 }
 

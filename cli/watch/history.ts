@@ -13,7 +13,7 @@ const nothingKnown: Inputs = { env: [], wholeEnv: false, files: [] };
 
 /** Identifies a binary, or the errors that there were in its place. */
 export function outcomeOf(result: BuildResult): string {
-  return JSON.stringify(["errors" in result ? result.errors : result.binary.key, result.warnings]);
+  return JSON.stringify(["errors" in result ? result.errors : [result.binary.key, result.delegated], result.warnings]);
 }
 
 export class LastRun {
@@ -23,12 +23,14 @@ export class LastRun {
   /** False if --failfast has cut it short. */
   isWhole = false;
   readonly #package: Package;
+  readonly #delegates: boolean;
   #outputLength = 0;
 
   constructor(pkg: Package, result: BuildResult) {
     this.#package = pkg;
     this.outcome = outcomeOf(result);
-    this.reach = new Reach(pkg, nothingKnown);
+    this.#delegates = "delegated" in result && result.delegated.length > 0;
+    this.reach = new Reach(pkg, nothingKnown, this.#delegates);
   }
 
   add(event: Event): void {
@@ -46,6 +48,6 @@ export class LastRun {
   }
 
   setInputs(inputs: Inputs): void {
-    this.reach = new Reach(this.#package, inputs);
+    this.reach = new Reach(this.#package, inputs, this.#delegates);
   }
 }

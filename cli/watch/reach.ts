@@ -1,7 +1,7 @@
 // Whether a change to a file that is no part of a package's binary may change its result.
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { inRealFolder, realPathOf } from "../../compiler/disk/files.ts";
-import { isWithin } from "../../compiler/disk/paths.ts";
+import { inRealFolder, kindAt, realPathOf } from "../../compiler/disk/files.ts";
+import { isWithin, relativePath } from "../../compiler/disk/paths.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 import { isSourceFileName } from "../../compiler/project/file-names.ts";
 import { globMatcher } from "../../compiler/project/globs.ts";
@@ -22,11 +22,14 @@ export class Reach {
   readonly #isEmbedded: (path: string) => boolean;
   readonly #uses = new Map<string, Set<FileUse>>();
   readonly #written: string[];
+  readonly #delegates: boolean;
 
-  constructor(pkg: Package, { files, written = [], untracked: taint }: Inputs) {
+  /** `delegates` says that the project's own runner runs some of the package's files. */
+  constructor(pkg: Package, { files, written = [], untracked: taint }: Inputs, delegates: boolean) {
+    this.#delegates = delegates;
     this.#package = pkg;
     this.#isEmbedded = globMatcher(pkg.project.settings(pkg.dir).embed);
-    this.isBlind = taint !== undefined;
+    this.isBlind = taint !== undefined || delegates;
     this.#written = written.flatMap(spellingsOf);
     for (const [use, path] of files)
       for (const spelling of spellingsOf(path)) this.#uses.set(spelling, new Set(this.#uses.get(spelling)).add(use));
@@ -45,6 +48,7 @@ export class Reach {
   /** `isBuilt` says that the path is one which builds read. */
   includes(path: string, isBuilt: boolean): boolean {
     const isFixture = isWithin(join(this.#package.dir, "testdata"), path) || this.#isEmbedded(path);
+    if (this.#delegates && this.#mayBeRunnersInput(path)) return true;
     return isFixture || this.#wasUsed(path) || (this.isBlind && !isBuilt && this.#mayHaveBeenUsed(path));
   }
 
@@ -57,6 +61,13 @@ export class Reach {
       if (isAtOrAbove || isInTree || isInListing) return true;
     }
     return false;
+  }
+
+  /** We do not know what a delegated file imports. Runners and frameworks write in folders that start with a dot. */
+  #mayBeRunnersInput(path: string): boolean {
+    const { root } = this.#package.project;
+    const isHidden = /(^|\/)(\.[^./]|node_modules)/.test(relativePath(root, dirname(path)));
+    return isWithin(root, path) && !isHidden && !editorsFile.test(basename(path)) && kindAt(path) !== "folder";
   }
 
   /** For a blind run: the files beside it, and code anywhere that it may have started. */

@@ -1,4 +1,6 @@
 import { Claims, type ForeignFile } from "../compat/claims.ts";
+import { delegate, delegationNotices } from "../compat/delegation.ts";
+import { ModuleDoubles } from "../compat/module-doubles.ts";
 import { OtherRunners } from "../compat/notice.ts";
 import { type Rules, withoutRoot } from "../compat/rules.ts";
 import type { RunnerChoices, RunnerProject } from "../compat/runner-project.ts";
@@ -37,6 +39,8 @@ export interface Target {
   package: Package;
   /** Its test files that were not left out, by their real paths. */
   testFiles: string[];
+  /** Those of them that are another runner's, once for each of its projects. */
+  foreignFiles: ForeignFile[];
   /** Whether any of them needs a global setup. */
   usesSetups?: boolean;
   /** Compiles its modules. The result follows when its types are checked too. */
@@ -49,6 +53,8 @@ export class Build {
   readonly notices: Diagnostic[] = [];
   readonly #options: BuildOptions;
   readonly #runnerProjects: RunnerProject[] = [];
+  /** Those that have kept a package from being planned. */
+  readonly #fatalErrors: unknown[] = [];
 
   constructor(options: BuildOptions) {
     this.#options = options;
@@ -79,13 +85,22 @@ export class Build {
         error,
         affected.map(({ pkg }) => pkg),
       );
+      if (failing.length > 0) this.#fatalErrors.push(error);
       for (const pkg of failing) targets.set(pkg, brokenTarget(pkg, diagnosticsOf(error)));
     }
     this.notices.push(...others.notices(), ...(await versionNotices(this.#runnerProjects)));
     const checks = new Checks();
     for (const [plan, foreign] of plans) targets.set(plan.package, this.#targetOf(plan, foreign, checks));
+    const delegated = plans.flatMap(([plan]) => plan.delegated);
+    this.notices.push(...delegationNotices(delegated, this.#options.cover));
     if (this.#options.check) checks.start();
     return packages.flatMap((pkg) => targets.get(pkg) ?? []);
+  }
+
+  /** Those that have taken a file. Throws if a configuration cannot be read. */
+  async runnerProjectsOf(_packages: Package[]): Promise<RunnerProject[]> {
+    if (this.#fatalErrors.length > 0) throw this.#fatalErrors[0];
+    return this.#runnerProjects;
   }
 
   /** The toolchain for a folder. Loose files that use Deno need no deno.json. */
@@ -118,6 +133,8 @@ export class Build {
     memoize((file) => signsOf(file, project.files, this.#options.cache)),
   );
 
+  readonly #doublesOf = memoize((project: Project) => new ModuleDoubles(this.#signsOf(project)));
+
   readonly #claimsOf = memoize((project: Project): Claims => {
     const { cache, tempDir, script, configs, delegate, compiler } = this.#options;
     const choices = { script, configs, delegate, prefersRunnersCompiler: compiler === "runner" };
@@ -133,7 +150,7 @@ export class Build {
     pkg.lookalikes = pkg.lookalikes.filter((file) => !taken.has(file));
     this.#runnerProjects.push(...runnerProjects);
     this.notices.push(...notices);
-    return foreign;
+    return Promise.all(foreign.map((entry) => this.#doublesOf(pkg.project).mark(entry)));
   }
 
   /** Without its configuration, only names show which folders have a runner's tests. If none does, one fails for all. */
@@ -155,7 +172,7 @@ export class Build {
     const graphs = this.graphsOf(toolchain);
     const { entries, notices } = await chooseTestFiles(pkg, graphs.for(pkg.dir));
     this.notices.push(...notices);
-    return { package: pkg, toolchain, graphs, entries, warnings: [] };
+    return { package: pkg, toolchain, graphs, entries, delegated: [], warnings: [] };
   }
 
   async #noteMisnamedFiles(pkg: Package): Promise<void> {
@@ -175,7 +192,10 @@ export class Build {
     const toolchainOf = memoize((rules: Rules | undefined) =>
       this.toolchainFor(pkg.project, pkg.dir, all, withoutRoot(rules, pkg.project.root)),
     );
-    const files = foreign.map((entry): PlannedFile => {
+    const choice = this.#options.delegate ?? pkg.project.settings(pkg.dir).delegate ?? "auto";
+    const { kept, delegated } = delegate(foreign, choice);
+    plan.delegated = delegated;
+    const files = kept.map((entry): PlannedFile => {
       const { moduleSet, roles = {} } = entry.spec;
       const tsconfig = entry.spec.tsconfig ?? moduleSet.rules?.tsconfig;
       const checker = toolchainOf(tsconfig === undefined ? undefined : { tsconfig });
@@ -188,15 +208,16 @@ export class Build {
       return { ...entry, checker, check: checks.add(checker, roots) };
     });
     const graphsOf = (rules: Rules | undefined): Graphs => this.graphsOf(toolchainOf(rules));
-    if (files.length > 0) plan.parts = new PartsBuild({ package: pkg, files, graphsOf }, this.#options);
+    if (foreign.length > 0) plan.parts = new PartsBuild({ package: pkg, files, graphsOf }, this.#options);
     toolchain.testFiles.push(...own);
     const build = new PackageBuild(plan, this.#options, checks.add(toolchain, own));
-    const usesSetups = foreign.some(({ spec }) => spec.setups?.length);
-    return { package: pkg, testFiles: all, usesSetups, compile: () => build.compile() };
+    const usesSetups = kept.some(({ spec }) => spec.setups?.length);
+    return { package: pkg, testFiles: all, foreignFiles: foreign, usesSetups, compile: () => build.compile() };
   }
 }
 
 function brokenTarget(pkg: Package, errors: Diagnostic[]): Target {
   const result = Promise.resolve({ errors, warnings: [] });
-  return { package: pkg, testFiles: (pkg.sources ?? pkg.testFiles).map(realPathOf), compile: async () => ({ result }) };
+  const testFiles = (pkg.sources ?? pkg.testFiles).map(realPathOf);
+  return { package: pkg, testFiles, foreignFiles: [], compile: async () => ({ result }) };
 }

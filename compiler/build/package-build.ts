@@ -1,6 +1,7 @@
 // Takes one package from its test files to its binary.
 import type { Cache } from "../cache/cache.ts";
 import type { CheckResult } from "../check/context.ts";
+import type { DelegatedFile } from "../compat/delegation.ts";
 import { type Diagnostic, diagnosticsOf, failOn } from "../diagnostic.ts";
 import type { Graphs } from "../graph/graph.ts";
 import type { Module, ModuleRef, Modules } from "../graph/module.ts";
@@ -24,7 +25,9 @@ export interface PackageOptions {
   ships: boolean;
 }
 
-export type BuildResult = { warnings: Diagnostic[] } & ({ binary: Binary } | { errors: Diagnostic[] });
+export type BuildResult = { warnings: Diagnostic[] } & (
+  { binary: Binary; delegated: DelegatedFile[] } | { errors: Diagnostic[] }
+);
 
 export interface Plan {
   package: Package;
@@ -33,6 +36,7 @@ export interface Plan {
   entries: OwnTestFile[];
   /** For its files of other runners, if it has any. */
   parts?: PartsBuild;
+  delegated: DelegatedFile[];
   warnings: Diagnostic[];
 }
 
@@ -53,12 +57,12 @@ export class PackageBuild {
   }
 
   async compile(): Promise<{ result: Promise<BuildResult> }> {
-    const { package: pkg, graphs, warnings } = this.#plan;
+    const { package: pkg, graphs, delegated, warnings } = this.#plan;
     const modules = await graphs.for(pkg.dir).reach(this.#roots);
     const own = [...modules.values()].filter(({ isOwn }) => isOwn);
     await this.#plan.parts?.compile();
     const result = this.#finish(modules, own).then(
-      (binary) => ({ binary, warnings }),
+      (binary) => ({ binary, delegated, warnings }),
       (error: unknown) => ({ errors: diagnosticsOf(error), warnings }),
     );
     return { result };

@@ -1,11 +1,12 @@
 // Takes a package's files of other runners from their sources to linked module sets.
 import type { Part } from "../../runtime/protocol/parts.ts";
+import { doublesAmong } from "../compat/module-doubles.ts";
 import { type ModuleSetSpec, type PartSpec, refusal } from "../compat/runner-project.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
 import type { Graph, Graphs } from "../graph/graph.ts";
 import type { Modules } from "../graph/module.ts";
-import { type LinkedParts, linkParts, type ModuleSetInput, type PartInput } from "../link/parts.ts";
+import { type LinkedParts, linkParts, type ModuleSetInput, type PartInput, reach } from "../link/parts.ts";
 import type { Package } from "../project/discover.ts";
 import { mayBeTestFile } from "../project/file-names.ts";
 import { groupBy } from "../util/group-by.ts";
@@ -63,6 +64,7 @@ export class PartsBuild {
     const moduleSets: ModuleSetInput[] = [];
     for (const moduleSet of this.#moduleSets) {
       const tests = moduleSet.parts.filter(({ file }) => file !== undefined);
+      for (const part of tests) this.#refuseDoubles(part, moduleSet);
       const constEnums = [
         ...new Set((await Promise.all(tests.map((part) => judge.judge(part, this.#fileOf(part), moduleSet)))).flat()),
       ].sort();
@@ -82,6 +84,13 @@ export class PartsBuild {
     const isTestCode = (file: string): boolean =>
       ofTests.has(file) || /__mocks__|\.config\.\w+$/.test(file) || mayBeTestFile(pkg.project.root, file);
     return linkParts(moduleSets, { package: pkg, cover: this.#options.cover, isTestCode, warnings });
+  }
+
+  /** Those that were seen before it was compiled have had the file delegated or refused. */
+  #refuseDoubles(part: PartInput, { spec, modules }: ModuleSetInput): void {
+    const roots = [part.file!, ...Object.values(part.spec.roles ?? {}).flat()];
+    const need = doublesAmong(this.#fileOf(part), () => reach(modules, roots).map(({ ref }) => ref.file));
+    if (need !== undefined && part.errors.length === 0) part.errors.push({ message: refusal(need, spec.runner) });
   }
 
   #fileOf({ summary }: PartInput): PlannedFile {

@@ -59,6 +59,7 @@ export interface Event {
   TimedOut?: boolean;
   Crashed?: boolean;
   Interrupted?: boolean;
+  Delegated?: string;
   CleanupElapsed?: number;
   Iterations?: number;
   Metrics?: Record<string, number>;

@@ -14,13 +14,14 @@ export function spawnGroup(
   cwd: string,
   stdin: "ignore" | "pipe" = "ignore",
   more: "pipe"[] = [],
+  env?: NodeJS.ProcessEnv,
 ): ChildProcess {
   // One pipe for both streams keeps what is written to stderr in order with the events.
   const joinsStreams = hasShell();
   const [tool, ...args] = joinsStreams ? ["/bin/sh", "-c", 'exec "$@" 2>&1', "tsgo", ...command] : command;
   const unused = unusedStream();
   const stdio: StdioOptions = [stdin === "ignore" ? unused : stdin, "pipe", joinsStreams ? unused : "pipe", ...more];
-  const child = builtin("child_process").spawn(tool!, args, { ...apart, cwd, stdio });
+  const child = builtin("child_process").spawn(tool!, args, { ...apart, cwd, stdio, env });
   // Its exit says all that there is to say of a child that did not read.
   child.stdin?.on("error", () => {});
   if (stdin === "ignore") child.stdin?.end();

@@ -22,11 +22,11 @@ const cliFloors = [
   ["main.ts", "start.ts"],
   ["command-line.ts"],
   ["commands"],
-  ["watch"],
+  ["watch", "compare"],
   ["run"],
   ["results"],
   ["options"],
-  ["executable", "launchers", "report", "saved"],
+  ["delegate", "executable", "launchers", "report", "saved"],
   ["process"],
   ["flags.ts", "terminal"],
 ];

@@ -1,10 +1,15 @@
 // Each project of tests/oracle/ runs under its own runner and under --compat. Each of its files is a scenario.
 import assert from "node:assert/strict";
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, delimiter, dirname, join } from "node:path";
+import { differences, Findings } from "../../cli/compare/comparison.ts";
+import { DenoReport } from "../../cli/delegate/deno-report.ts";
+import { orderVariable } from "../../cli/delegate/order.ts";
+import { reporterFlags } from "../../cli/delegate/reporter-flags.ts";
 import { testedVersions } from "../../compiler/compat/versions.ts";
+import { isVerdict } from "../../runtime/protocol/events.ts";
 import { outputOf, parseEvents } from "../support/events.js";
-import { marks, oracles, readReport } from "../support/oracles.js";
+import { marks } from "../support/marks.js";
 import { runParallel } from "../support/parallel.js";
 import { installedVersion, pinnedReleases, releasesIn } from "../support/runner-sets.js";
 import { Sandbox } from "../support/sandbox.js";
@@ -13,6 +18,7 @@ import { parseTxtar } from "../support/txtar.js";
 
 const folder = join(repo, "tests/oracle");
 const otherSet = process.env.TSGO_TEST_RUNNERS;
+const compilersFor = { vitest: ["auto", "runner"], jest: ["auto", "runner"] };
 
 export async function TestOracle(t) {
   await t.parallel();
@@ -51,62 +57,66 @@ async function compare(t, { runner, version, modules }, { comment, files }) {
     // What the set lacks, such as ts-jest, is found one folder up.
     symlinkSync(toolsModules, join(sandbox.base, "node_modules"));
   }
-  const report = join(sandbox.base, "report");
-  const command = /^\$ (.*)/m.exec(comment)[1].replace("$REPORT", oracles[runner].flags(report));
-  const ours = await run(sandbox, "ours", "tsgo test --compat --json --count 1");
-  const events = parseEvents(ours.stdout);
-  await sandbox.assertNothingLeft();
+  const runs = [];
+  for (const compiler of compilersFor[runner] ?? ["auto"]) {
+    const command = `tsgo test --compat --json --count 1 --delegate never --compiler ${compiler}`;
+    runs.push({ compiler, ...(await run(sandbox, compiler, command)) });
+    await sandbox.assertNothingLeft();
+  }
+  const theirs = await runTheirs(sandbox, { runner, version }, comment);
+  for (const ours of runs) await t.run(ours.compiler, (t) => compareRuns(t, ours, theirs));
+}
+
+/** The project's own command starts the runner, so that nothing of tsgo's but its reporter is trusted. */
+async function runTheirs(sandbox, { runner, version }, comment) {
+  const records = join(sandbox.base, "records");
+  const order = join(sandbox.base, "order");
+  writeFileSync(records, "");
+  writeFileSync(order, JSON.stringify({ records }));
+  const flags = reporterFlags[runner.replace("-", ":")].map((flag) => `'${flag}'`).join(" ");
+  const given = /^\$ (.*)/m.exec(comment)[1].replace("$REPORT", flags);
   const lacksApi = /^needs-node24$/m.test(comment) && Number.parseInt(version) < 24;
-  const theirs = await run(sandbox, "theirs", lacksApi ? command.replace("node", findTool("node24")) : command);
-  assert.ok(existsSync(report), theirs.stdout + theirs.stderr);
-  const expected = readReport(runner, report);
-  const actual = resultsIn(events);
+  const command = lacksApi ? given.replace("node", findTool("node24")) : given;
+  const result = await run(sandbox, "theirs", command, { [orderVariable]: order });
+  const findings = new Findings();
+  const take = (record) => findings.addRecord({ ...record, file: record.file && basename(record.file) });
+  if (runner === "deno") {
+    const report = new DenoReport(sandbox.dir, take);
+    for (const line of result.stdout.split("\n")) report.addLine(line);
+  }
+  for (const line of readFileSync(records, "utf8").split("\n").filter(Boolean)) take(JSON.parse(line));
   // A report may have no place for a failure outside any test.
-  const alsoFailing = /^fails (.*)/m.exec(comment)?.[1].split(" ") ?? [];
-  expected.failedFiles.push(...alsoFailing);
-  assert.ok(expected.tests.length > 0, "the runner has run no test");
-  for (const file of new Set(
-    [expected, actual].flatMap(({ tests, failedFiles }) => [...tests.map((test) => test.file), ...failedFiles]),
-  )) {
+  for (const file of /^fails (.*)/m.exec(comment)?.[1].split(" ") ?? []) findings.addFile(file, true);
+  assert.ok(findings.count("pass") > 0, `the runner has passed no test:\n${result.stdout}${result.stderr}`);
+  return { ...result, findings };
+}
+
+async function compareRuns(t, ours, theirs) {
+  const events = parseEvents(ours.stdout);
+  const findings = new Findings();
+  for (const event of events)
+    if (event.Test !== undefined && isVerdict(event.Action)) findings.addVerdict(event.Test.split(/[/@]/)[0], event);
+  const differing = differences(theirs.findings, findings);
+  for (const file of new Set([...theirs.findings.files.keys(), ...findings.files.keys()])) {
     await t.run(file, (t) => {
       t.log(events.flatMap(({ Test, Output = "" }) => (Test?.startsWith(file) ? Output : [])).join(""));
-      assert.deepEqual(viewOf(file, actual), viewOf(file, expected));
+      assert.deepEqual(
+        differing.filter((difference) => difference.file === file),
+        [],
+      );
     });
   }
   assert.deepEqual(ours.marks, theirs.marks);
   assert.equal(ours.code === 0, theirs.code === 0, outputOf(events, "@"));
 }
 
-async function run(sandbox, name, command) {
+async function run(sandbox, name, command, env = {}) {
   const MARKS = join(sandbox.base, name);
   mkdirSync(MARKS);
   const result = await sandbox.run(["sh", "-c", command], {
-    env: { MARKS, NO_COLOR: "1", CI: "1" },
+    env: { ...env, MARKS, NO_COLOR: "1", CI: "1" },
     limit: 150_000,
   });
   const lists = readdirSync(MARKS).map((list) => [list, readFileSync(join(MARKS, list), "utf8").split("\n")]);
   return { ...result, marks: Object.fromEntries(lists) };
-}
-
-function resultsIn(events) {
-  const verdicts = events.filter(({ Action, Test }) => Test !== undefined && ["pass", "fail", "skip"].includes(Action));
-  const fileOf = ({ Test }) => Test.split(/[/@]/)[0];
-  const tests = verdicts.filter(({ Group }) => !Group);
-  return {
-    failedFiles: verdicts.filter(({ Action }) => Action === "fail").map(fileOf),
-    tests: tests.map((event) => ({
-      file: fileOf(event),
-      name: event.Test.replace(/^[^/]*|#\d+/g, ""),
-      verdict: event.Action,
-    })),
-  };
-}
-
-function viewOf(file, { tests, failedFiles }) {
-  const words = (name) => name.replace(/[\s_/]+/g, " ").trim();
-  const own = tests.filter((test) => test.file === file);
-  return {
-    fails: failedFiles.includes(file),
-    tests: own.map(({ name, verdict }) => `${words(name)}: ${verdict}`).sort(),
-  };
 }

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { parseEvents } from "../support/events.js";
-import { marks } from "../support/oracles.js";
+import { marks } from "../support/marks.js";
 import { runParallel } from "../support/parallel.js";
 import { Sandbox } from "../support/sandbox.js";
 import { cli, findTool, need, repo, toolsModules } from "../support/tools.js";

@@ -10,7 +10,7 @@ import type { Supervisor } from "../supervisor.ts";
 import { type Place, slotsAt } from "./place.ts";
 import { Queue } from "./queue.ts";
 import { type PackagePlan, type PackageSetting, ScheduledPackage } from "./scheduled-package.ts";
-import type { Starter, Unit } from "./unit.ts";
+import type { Delegate, Starter, Unit } from "./unit.ts";
 
 export interface SchedulerSetting<Machine> {
   /** What every binary is given. */
@@ -29,7 +29,7 @@ export interface Submission<Machine> {
   /** From the build. */
   warnings: string[];
   /** Gives nothing if it has replayed the unit's result. */
-  starterOf(unit: Unit): Starter<Machine> | undefined;
+  starterOf(unit: Unit): Starter<Machine> | Delegate | undefined;
   /** Called when all its units are done. */
   onDone?(): void;
 }
@@ -45,6 +45,10 @@ export class Scheduler<Machine extends Place> {
   readonly #submissions = new Map<ScheduledPackage, Submission<Machine>>();
   readonly #queue: Queue<Machine>;
   readonly #setups = new Setups();
+  /** The delegated units that have yet to start. */
+  readonly #delegated = new Map<Unit, { pkg: ScheduledPackage; delegate: Delegate }>();
+  /** Those that no package has reported yet. */
+  readonly #teardownErrors: string[] = [];
   readonly #allDone = deferred();
   #unfinished: number;
   #stopKind: StopKind | undefined;
@@ -72,7 +76,7 @@ export class Scheduler<Machine extends Place> {
 
   /** Whether any unit has yet to start. */
   get hasWaitingUnits(): boolean {
-    return this.#units.some(({ state }) => state === "waiting");
+    return this.#units.some((unit) => unit.state === "waiting" && !this.#delegated.has(unit));
   }
 
   /** Settles when every package has its verdict, which after an interrupt may be before it was submitted. */
@@ -100,9 +104,11 @@ export class Scheduler<Machine extends Place> {
       if (unit.state !== "waiting") continue;
       unit.state = "active";
       const starter = submission.starterOf(unit);
-      if (starter) this.#enqueue(pkg, unit, starter);
-      else this.#finished(pkg, unit);
+      if (!starter) this.#finished(pkg, unit);
+      else if ("launchDelegated" in starter) this.#putOff(pkg, unit, starter);
+      else this.#enqueue(pkg, unit, starter);
     }
+    void this.#runDelegatedIfDue();
   }
 
   failBuild(name: string, events: Event[], warnings: string[]): void {
@@ -131,7 +137,7 @@ export class Scheduler<Machine extends Place> {
   /** Waits for every package. Gives the errors of any teardown that no package has reported. */
   async finish(): Promise<string[]> {
     await this.done;
-    return this.#setups.end();
+    return this.#endSetups();
   }
 
   get #units(): Unit[] {
@@ -160,6 +166,30 @@ export class Scheduler<Machine extends Place> {
     });
   }
 
+  #putOff(pkg: ScheduledPackage, unit: Unit, delegate: Delegate): void {
+    unit.state = "waiting";
+    this.#delegated.set(unit, { pkg, delegate });
+  }
+
+  /** A runner takes all the cores, runs the global setups itself and knows no serial group of ours. So it goes last. */
+  async #runDelegatedIfDue(): Promise<void> {
+    if (this.#delegated.size === 0) return;
+    if (this.#units.some((unit) => unit.state !== "done" && !this.#delegated.has(unit))) return;
+    const due = [...this.#delegated];
+    this.#delegated.clear();
+    this.#teardownErrors.push(...(await this.#setups.end()));
+    for (const [unit, { pkg, delegate }] of due) {
+      if (unit.state !== "waiting") continue;
+      unit.state = "active";
+      void unit.supervisor.run(delegate.launchDelegated, { mayQueue: true }).then(() => this.#finished(pkg, unit));
+    }
+  }
+
+  async #endSetups(): Promise<string[]> {
+    const errors = await this.#setups.end();
+    return [...this.#teardownErrors.splice(0), ...errors];
+  }
+
   /** `-p` overrides a group that is only its runner's default. */
   #serialGroupOf({ part }: Unit): string | undefined {
     const group = part?.lane;
@@ -186,6 +216,7 @@ export class Scheduler<Machine extends Place> {
     unit.state = "done";
     if (pkg.isDone) void this.#close(pkg);
     if (unit.supervisor.verdict?.Action === "fail") this.#failFast(unit);
+    void this.#runDelegatedIfDue();
   }
 
   /** The last package that needs the global setups waits for their teardown, so that a saved report has its errors. */
@@ -194,7 +225,7 @@ export class Scheduler<Machine extends Place> {
     const isLastUser = pkg.plan.usesSetups && ![...this.#packages.values()].some(needsSetups);
     this.#submissions.get(pkg)?.onDone?.();
     this.#submissions.delete(pkg);
-    pkg.close?.(isLastUser ? await this.#setups.end() : []);
+    pkg.close?.(isLastUser ? await this.#endSetups() : []);
     if (--this.#unfinished === 0) this.#allDone.resolve();
   }
 

@@ -19,6 +19,11 @@ export interface Starter<Machine> {
   onVerdict?(ofSetups: (Inputs | undefined)[]): void;
 }
 
+/** Stands for a starter if the project's own runner runs the unit, which then needs no machine of ours. */
+export interface Delegate {
+  launchDelegated: Launch;
+}
+
 /** What a run takes from a harness's last message, besides the verdict. */
 export type LastWords = Pick<EndMessage, "Coverage" | "EmptyFiles" | "Retires">;
 

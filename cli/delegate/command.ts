@@ -1,0 +1,176 @@
+// The command that starts a project's own runner: that of its script, less what tsgo does in its own way, such as
+// watching, reporting and sharding.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { readDenoWords } from "../../compiler/compat/deno/flags.ts";
+import { patternMatcher } from "../../compiler/compat/matching.ts";
+import { readNodeWords } from "../../compiler/compat/node-flags.ts";
+import type { RunnerStart } from "../../compiler/compat/runner-project.ts";
+import { type Flag, readWords, type RunnerCommand } from "../../compiler/compat/scripts.ts";
+import { BuildError } from "../../compiler/diagnostic.ts";
+import { Files, walkFiles } from "../../compiler/disk/files.ts";
+import { relativePath } from "../../compiler/disk/paths.ts";
+import { builtPath } from "../../compiler/installation.ts";
+import { findInstalled } from "../../compiler/resolve/node-resolver.ts";
+import { pnpPackageFolder } from "../../compiler/resolve/yarn/pnp.ts";
+import { findDeno } from "../../compiler/tools.ts";
+import { runtimeName } from "../../runtime/host/platform.ts";
+import { anyOf, flagName } from "../../runtime/host/runtime-flags.ts";
+import type { Runner } from "../../runtime/protocol/parts.ts";
+import type { Order } from "./order.ts";
+import { nodeTestReporter, reporterFlags } from "./reporter-flags.ts";
+
+/** What a runner is asked to do. */
+export interface Request extends Omit<Order, "records"> {
+  runner: Runner;
+  start: RunnerStart;
+  updatesSnapshots?: boolean;
+  /** A folder in which the runner may keep what it has compiled. */
+  cacheFolder: string;
+}
+
+type Builder = (request: Request, script: RunnerCommand) => string[];
+
+const builders: Record<Runner, Builder> = { vitest, jest, mocha, "node:test": nodeTest, deno };
+const packageOfTool: Record<string, string> = { _mocha: "mocha", ng: "@angular/cli" };
+const takesValueInBorp = anyOf("-[citpX] --(concurrency|ignore|timeout|pattern|coverage-exclude)");
+
+export function commandOf(request: Request): string[] {
+  const { runner, start } = request;
+  const bare = { tool: runner === "node:test" ? "node" : runner, args: [], env: {}, nodeFlags: [] };
+  return builders[runner](request, start.command ?? bare);
+}
+
+function vitest({ start, updatesSnapshots }: Request, script: RunnerCommand): string[] {
+  const given = script.args.filter((word, index) => index > 0 || !/^(run|watch|dev)$/.test(word));
+  const switches = "-w -u --(no-)?(watch|run|ui|open|coverage) --coverage.enabled --standalone --update --changed";
+  const args = without(given, switches, "--shard --bail --reporter");
+  const ours = ["--coverage.enabled=false", "--bail=0", ...reporterFlags.vitest];
+  return [...toolOf(start, script), "run", ...args, ...ours, ...(updatesSnapshots ? ["--update"] : [])];
+}
+
+function jest(request: Request, script: RunnerCommand): string[] {
+  const { start, files, scopes, namePattern, updatesSnapshots, cacheFolder } = request;
+  const switches = `-[bofu] --(no-)?(watch(All|-all)?|coverage|collectCoverage|verbose) --bail --json
+    --(onlyChanged|onlyFailures|lastCommit|updateSnapshot)`;
+  const isNarrowed = Boolean(files ?? scopes);
+  const withValues = `--(shard|changedSince|cacheDirectory|outputFile) ${isNarrowed ? "--testSequencer" : ""}`;
+  const args = without(script.args, switches, withValues);
+  // Under --verbose, what tests print would bypass the reporter.
+  const turnedOff = ["--watch=false", "--watchAll=false", "--coverage=false", "--verbose=false", "--bail=0"];
+  const hasOwnPattern = args.some((word) => /^(-t|--testNamePattern|--test-name-pattern)$/.test(flagName(word)));
+  return [
+    ...toolOf(start, script),
+    ...args,
+    ...turnedOff,
+    `--cacheDirectory=${join(cacheFolder, "jest")}`,
+    ...(isNarrowed ? [`--testSequencer=${builtPath("jest-sequencer.cjs")}`] : []),
+    ...(namePattern === undefined || hasOwnPattern ? [] : [`--testNamePattern=${namePattern}`]),
+    ...(updatesSnapshots ? ["--updateSnapshot"] : []),
+    ...reporterFlags.jest,
+  ];
+}
+
+function mocha({ start }: Request, script: RunnerCommand): string[] {
+  const args = without(script.args, "-w --watch", "-R --reporter");
+  return [...toolOf(start, script), ...args, "--no-watch", ...reporterFlags.mocha];
+}
+
+function nodeTest(request: Request, script: RunnerCommand): string[] {
+  if (script.tool === "borp") return borp(request, script);
+  const { start, updatesSnapshots } = request;
+  const { flags, positionals } = readNodeWords(script.args);
+  const dropped = anyOf("--test --watch.* --test-(reporter.*|shard|coverage-.+) --experimental-test-coverage");
+  return [
+    ...(script.tool === "node" ? [nodePath()] : toolOf(start, script)),
+    ...flags.filter(({ name }) => !dropped.test(name)).flatMap(wordsOf),
+    "--test",
+    ...reporterFlags["node:test"],
+    ...(updatesSnapshots ? ["--test-update-snapshots"] : []),
+    ...(pathsOf(request)?.map(asNodePattern) ?? positionals.flatMap((word) => expandedIn(start.folder, word))),
+  ];
+}
+
+function borp(request: Request, script: RunnerCommand): string[] {
+  const args = without(script.args, "-[wC] --(watch|coverage|check-coverage)", "-r --reporter");
+  const paths = pathsOf(request);
+  const { flags } = readWords(args, takesValueInBorp);
+  const chosen = paths ? [...flags.flatMap(wordsOf), ...paths] : args;
+  return [...toolOf(request.start, script), `--reporter=${nodeTestReporter}`, ...chosen];
+}
+
+function deno(request: Request, script: RunnerCommand): string[] {
+  const path = findDeno();
+  if (path === undefined) throw new BuildError({ message: "cannot find deno: install it, or put it on the PATH" });
+  const words = script.args.slice(1);
+  const end = words.includes("--") ? words.indexOf("--") : words.length;
+  const { flags, positionals } = readDenoWords(words.slice(0, end));
+  // Under --parallel, the report would mix the files' output with their verdicts.
+  const dropped = anyOf(`-[qu] --(watch.*|coverage.*|fail-fast|reporter|junit-path|parallel|shard|changed|related)
+    --(quiet|doc|update-snapshots)`);
+  return [
+    path,
+    "test",
+    ...reporterFlags.deno,
+    // With no task, a file has all permissions under tsgo too.
+    ...(request.start.command ? [] : ["-A"]),
+    ...flags.filter(({ name }) => !dropped.test(name)).map(textOf),
+    ...(request.updatesSnapshots ? ["--update-snapshots"] : []),
+    ...(pathsOf(request) ?? positionals),
+    "--",
+    ...words.slice(end + 1),
+    ...(request.updatesSnapshots ? ["--update"] : []),
+  ];
+}
+
+/** Each list holds patterns for the names of flags. One of the second may have its value in the next word. */
+function without(words: string[], switches: string, withValues: string): string[] {
+  const [isSwitch, takesValue] = [anyOf(switches), anyOf(withValues.trim())];
+  return words.filter((word, index) => {
+    const before = words[index - 1] ?? "";
+    const isValue = takesValue.test(before) || (isSwitch.test(before) && /^(true|false|\d+)$/.test(word));
+    return !isValue && !isSwitch.test(flagName(word)) && !takesValue.test(flagName(word));
+  });
+}
+
+function wordsOf({ name, value }: Flag): string[] {
+  return value === undefined || name.startsWith("--") ? [textOf({ name, value })] : [name, value];
+}
+
+function textOf({ name, value }: Flag): string {
+  return value === undefined ? name : `${name}=${value}`;
+}
+
+function pathsOf({ files, start }: Request): string[] | undefined {
+  return files?.map(({ file }) => relativePath(start.folder, file).replace(/^-/, "./-"));
+}
+
+/** From release 21 on, Node takes each path for a glob. */
+function asNodePattern(path: string): string {
+  return takesGlobs() ? path.replace(/[[*?(]/g, "[$&]") : path;
+}
+
+/** Before that, a script has its shell expand them. */
+function expandedIn(folder: string, word: string): string[] {
+  if (takesGlobs() || !/[*?[{]/.test(word)) return [word];
+  const all = walkFiles(new Files(), folder, (_path, name) => name !== "node_modules" && !name.startsWith("."));
+  const found = all.filter(patternMatcher(folder, [word]));
+  return found.length > 0 ? found.map((path) => relativePath(folder, path)) : [word];
+}
+
+function takesGlobs(): boolean {
+  return runtimeName !== "node" || Number.parseInt(process.versions.node) > 20;
+}
+
+function nodePath(): string {
+  return runtimeName === "node" ? process.execPath : "node";
+}
+
+/** Its script is given to Node, because on Windows only a shell can start what is in node_modules/.bin. */
+function toolOf({ folder }: RunnerStart, { tool, nodeFlags }: RunnerCommand): string[] {
+  const name = packageOfTool[tool] ?? tool;
+  const installed = pnpPackageFolder(folder, name) ?? findInstalled(folder, name);
+  if (installed === undefined) throw new BuildError({ message: `cannot find the package "${name}": install it` });
+  const { bin } = JSON.parse(readFileSync(join(installed, "package.json"), "utf8"));
+  return [nodePath(), ...nodeFlags, join(installed, typeof bin === "string" ? bin : (bin[name] ?? bin[tool]))];
+}

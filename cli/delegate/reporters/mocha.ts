@@ -1,0 +1,149 @@
+// Runs inside the project's own Mocha, which loads it before the test files.
+import { existsSync, realpathSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join, resolve } from "node:path";
+import { inspect } from "node:util";
+import type { Foreign } from "../../../compiler/compat/probe/answers.ts";
+import { ancestors } from "../../../compiler/disk/paths.ts";
+import { isOrdered, newGroup, readOrder, type Result, writeRecord } from "../order.ts";
+import { errorText } from "./error-text.ts";
+
+const order = readOrder();
+const isWanted = (file: string): boolean => isOrdered(order, { file });
+/** The test files that have been loaded. */
+let files: string[] = [];
+
+narrowFiles();
+
+/** The command line can only add to the files that a configuration names. */
+function narrowFiles(): void {
+  // Mocha's main script may be in bin/ or in lib/cli/.
+  const script = realpathSync(process.argv[1]!);
+  const folder = ancestors(dirname(script)).find((above) => existsSync(join(above, "package.json")))!;
+  const exports = createRequire(script)(folder);
+  const { prototype } = exports.default ?? exports;
+  // Under --parallel, only `run` is called.
+  for (const method of ["loadFilesAsync", "run"]) {
+    const own = prototype[method];
+    prototype[method] = function (this: Foreign, ...args: unknown[]): unknown {
+      this.files = this.files.filter((file: string) => isWanted(file) || order.shared?.includes(resolve(file)));
+      files = this.files.map((file: string) => resolve(file)).filter(isWanted);
+      this.suite.on("post-require", (_context: unknown, file: string) => noteFile(this.suite, file));
+      return own.apply(this, args);
+    };
+  }
+}
+
+/** A custom interface may not say which file a test is from. */
+function noteFile(root: Foreign, file: string): void {
+  for (const node of [...root.tests, ...root.suites]) node.file ??= file;
+}
+
+export default class MochaReporter {
+  /** By file, until it is reported. */
+  readonly #roots = new Map(files.map((file) => [file, newGroup()]));
+  /** By Mocha's test or suite. */
+  readonly #results = new Map<Foreign, Result>();
+  /** The suites that are running, outermost first. */
+  readonly #open: Result[] = [];
+  /** Those that have started. A test that a failed hook keeps from running has no verdict. */
+  readonly #reached = new Set<Result>();
+  /** That of the last suite to start at the top level. */
+  #file: string | undefined;
+
+  constructor(runner: Foreign) {
+    this.#plan(runner.suite, []);
+    runner.on("suite", (suite: Foreign) => suite.root || this.#enter(suite));
+    runner.on("suite end", (suite: Foreign) => suite.root || this.#open.pop());
+    runner.on("pass", (test: Foreign) => this.#judge(test, { elapsed: test.duration, retries: test.currentRetry() }));
+    runner.on("pending", (test: Foreign) => this.#judge(test, { isSkipped: true }));
+    runner.on("fail", (runnable: Foreign, error: Foreign) => this.#fail(runnable, error));
+    runner.on("end", () => {
+      for (const file of files) this.#report(file);
+      writeRecord(order, { kind: "end" });
+    });
+  }
+
+  /** Gives each test its place before any is taken out, so that the names hold. */
+  #plan(suite: Foreign, titles: string[]): void {
+    const pattern = new RegExp(order.namePattern ?? "", "i");
+    const isOwn = (node: Foreign): boolean => !suite.root || isWanted(node.file);
+    suite.tests = suite.tests.filter(isOwn).filter((test: Foreign) => {
+      const runs = pattern.test([...titles, test.title].join(" "));
+      this.#resultOf(test);
+      if (!runs) this.#judge(test, { isSkipped: true });
+      return runs;
+    });
+    suite.suites = suite.suites.filter(isOwn);
+    for (const inner of suite.suites) {
+      this.#open.push(this.#resultOf(inner, true));
+      this.#plan(inner, [...titles, inner.title]);
+      this.#open.pop();
+    }
+  }
+
+  /** Under --parallel, a test or suite is first seen as it is reported. */
+  #resultOf(given: Foreign, isGroup = false): Result {
+    const node = given.retriedTest?.() || given;
+    const known = this.#results.get(node);
+    if (known) return known;
+    const result: Result = { title: node.title, isGroup, errors: [], children: [] };
+    this.#results.set(node, result);
+    (this.#open.at(-1) ?? this.#rootOf(node))?.children.push(result);
+    return result;
+  }
+
+  #rootOf({ file = this.#file }: Foreign): Result | undefined {
+    return file ? this.#roots.get(resolve(file)) : undefined;
+  }
+
+  /** The suites of one file follow each other, after the tests of all files that are in no suite. */
+  #enter(suite: Foreign): void {
+    const file = this.#open.length === 0 && suite.file ? resolve(suite.file) : this.#file;
+    if (file !== this.#file) {
+      if (this.#file !== undefined) this.#report(this.#file);
+      this.#file = file;
+      writeRecord(order, { kind: "start", file: file! });
+    }
+    this.#open.push(this.#judge(suite, {}, true));
+  }
+
+  #judge(node: Foreign, fields: Partial<Result>, isGroup = false): Result {
+    const result = Object.assign(this.#resultOf(node, isGroup), fields);
+    this.#reached.add(result);
+    return result;
+  }
+
+  #fail(runnable: Foreign, error: Foreign): void {
+    const text = errorText(error, diffOf(error));
+    const isTest = runnable.type === "test";
+    const file = runnable.file ? resolve(runnable.file) : undefined;
+    const isLate = file !== undefined && !this.#roots.has(file);
+    const suite = this.#open.at(-1);
+    if (isLate) writeRecord(order, { kind: "error", text: `${runnable.title}: ${text}`, file });
+    else if (isTest) this.#judge(runnable, { elapsed: runnable.duration }).errors.push(text);
+    else if (suite) suite.errors.push(`${runnable.title}: ${text}`);
+    // A root hook belongs to every file.
+    else for (const root of this.#roots.values()) root.errors.push(`${runnable.title}: ${text}`);
+  }
+
+  #report(file: string): void {
+    const root = this.#roots.get(file);
+    if (!root) return;
+    this.#roots.delete(file);
+    writeRecord(order, { kind: "result", file, result: this.#withoutUnreached(root) });
+  }
+
+  #withoutUnreached(result: Result): Result {
+    const children = result.children
+      .map((child) => ({ isReached: this.#reached.has(child), kept: this.#withoutUnreached(child) }))
+      .filter(({ isReached, kept }) => isReached || kept.children.length > 0);
+    return { ...result, children: children.map(({ kept }) => kept) };
+  }
+}
+
+/** Node's own assertions have one in their message. */
+function diffOf(error: Foreign): string | undefined {
+  if (!error?.showDiff) return undefined;
+  return `expected: ${inspect(error.expected, { depth: 6 })}\nactual: ${inspect(error.actual, { depth: 6 })}`;
+}

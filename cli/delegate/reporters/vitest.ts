@@ -1,0 +1,125 @@
+// Runs inside the project's own Vitest.
+import { resolve } from "node:path";
+import type { Foreign } from "../../../compiler/compat/probe/answers.ts";
+import { type FileRef, isOrdered, markFailed, readOrder, type Result, writeRecord } from "../order.ts";
+import { errorText } from "./error-text.ts";
+
+type Task = Foreign;
+
+export default class VitestReporter {
+  readonly #order = readOrder();
+  /** By the id of a task. */
+  readonly #outputs = new Map<string, string>();
+  /** The ids of files, and the errors that nothing has caught. */
+  readonly #reported = new Set<unknown>();
+  /** The files that are run, and not only checked for their types. */
+  readonly #runFiles = new Set<string>();
+  #vitest!: Foreign;
+
+  onInit(vitest: Foreign): void {
+    const { namePattern } = this.#order;
+    this.#vitest = vitest;
+    for (const project of vitest.projects) this.#narrowFiles(project);
+    if (namePattern !== undefined && !vitest.config.testNamePattern)
+      vitest.setGlobalTestNamePattern?.(new RegExp(namePattern, "i"));
+  }
+
+  onUserConsoleLog({ taskId, content }: Foreign): void {
+    this.#outputs.set(taskId, (this.#outputs.get(taskId) ?? "") + content);
+  }
+
+  onTestModuleQueued({ task }: Foreign): void {
+    writeRecord(this.#order, { kind: "start", ...refOf(task) });
+  }
+
+  onTestModuleEnd({ task }: Foreign): void {
+    this.#report(task);
+  }
+
+  onTestRunEnd(): void {
+    for (const file of this.#vitest.state.getFiles()) this.#report(file);
+    for (const error of this.#takeStrays(() => true)) {
+      const path = error?.VITEST_TEST_PATH;
+      writeRecord(this.#order, { kind: "error", text: strayText(error), file: path && resolve(path) });
+    }
+    writeRecord(this.#order, { kind: "end" });
+  }
+
+  /** The only last hook of Vitest 2. */
+  onFinished(): void {
+    this.onTestRunEnd();
+  }
+
+  /** The command line can name only parts of paths, and not the project of each. */
+  #narrowFiles(project: Foreign): void {
+    const findAll = project.globTestFiles.bind(project);
+    const isWanted = (file: string): boolean => isOrdered(this.#order, { file, project: project.name });
+    project.globTestFiles = async (...args: unknown[]): Promise<Foreign> => {
+      const { testFiles, typecheckTestFiles } = await findAll(...args);
+      for (const file of testFiles) this.#runFiles.add(resolve(file));
+      return { testFiles: testFiles.filter(isWanted), typecheckTestFiles: typecheckTestFiles.filter(isWanted) };
+    };
+  }
+
+  #report(task: Task): void {
+    if (this.#reported.has(task.id) || !hasEnded(task)) return;
+    this.#reported.add(task.id);
+    const ref = refOf(task);
+    const result = this.#resultOf(task);
+    // A file that is both run and checked counts once.
+    if (task.meta?.typecheck && this.#runFiles.has(ref.file)) {
+      for (const text of errorsIn(result)) writeRecord(this.#order, { kind: "error", text, file: ref.file });
+      return;
+    }
+    result.errors.push(...this.#takeStrays((error) => error?.VITEST_TEST_PATH === task.filepath).map(strayText));
+    writeRecord(this.#order, { kind: "result", ...ref, result });
+  }
+
+  #resultOf(task: Task): Result {
+    const { state, errors = [], duration, retryCount } = task.result ?? {};
+    const result: Result = {
+      title: task.name,
+      isGroup: task.type === "suite",
+      isSkipped: state !== "pass" && state !== "fail",
+      errors: state === "fail" ? errors.map(textOf) : [],
+      output: this.#outputs.get(task.id),
+      elapsed: duration,
+      retries: retryCount,
+      children: (task.tasks ?? []).map((child: Task) => this.#resultOf(child)),
+    };
+    this.#outputs.delete(task.id);
+    if (state === "fail" || state === "run") markFailed(result);
+    return result;
+  }
+
+  #takeStrays(isWanted: (error: Foreign) => boolean): Foreign[] {
+    const { config, state } = this.#vitest;
+    const all: Foreign[] = config.dangerouslyIgnoreUnhandledErrors ? [] : state.getUnhandledErrors();
+    const taken = all.filter((error) => !this.#reported.has(error) && isWanted(error));
+    for (const error of taken) this.#reported.add(error);
+    return taken;
+  }
+}
+
+function refOf({ filepath, projectName }: Task): FileRef {
+  return { file: resolve(filepath), project: projectName ?? "" };
+}
+
+/** One whose worker has died has not. */
+function hasEnded({ result, mode }: Task): boolean {
+  return /^(pass|fail|skip|todo)$/.test(result?.state ?? mode);
+}
+
+function errorsIn({ errors, children }: Result): string[] {
+  return [...errors, ...children.flatMap(errorsIn)];
+}
+
+/** A browser's stack has addresses, which Vitest has mapped to the sources. */
+function textOf(error: Foreign): string {
+  const frames = error?.stacks?.map(({ file, line, column }: Foreign) => `    at ${file}:${line}:${column}`);
+  return errorText(frames?.length ? { ...error, stack: frames.join("\n") } : error);
+}
+
+function strayText(error: Foreign): string {
+  return `${error?.type ?? "Unhandled Error"}: ${textOf(error)}`;
+}
