@@ -1,16 +1,8 @@
 // Modules that a runner is told to load before the tests.
 import { resolve } from "node:path";
-import { anyOf } from "../../runtime/host/runtime-flags.ts";
+import { isCompiler } from "../../runtime/protocol/compilers.ts";
 import { BuildError } from "../diagnostic.ts";
 import { NodeResolver } from "../resolve/node-resolver.ts";
-
-/** These only make TypeScript, JSX or its paths loadable, which our compiler has done. */
-const compilers = anyOf(`(ts-node|tsx|tsm|tsimp|jiti|sucrase|amaro|ts-blank-space|esbuild-register)(/.*)?
-  (@swc(-node)?/register|@esbuild-kit|@oxc-node/core|@babel/register|tsconfig-paths|source-map-support)(/.*)?`);
-
-export function isCompiler(name: string): boolean {
-  return compilers.test(name);
-}
 
 /** Gives nothing for one that we have no need of. */
 export function fileToPreload(name: string, folder: string): string | undefined {

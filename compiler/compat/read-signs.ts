@@ -7,6 +7,7 @@ import { findRunnerUse } from "../scan/runner-use.ts";
 import { readTopLevel } from "../scan/top-level.ts";
 import { parseFile } from "../syntax/parse.ts";
 import { dottedName, someNode } from "../syntax/tree.ts";
+import { type Hooks, readHooks } from "./hooks/read-hooks.ts";
 
 export interface Signs {
   /** All that it imports or requires. */
@@ -20,6 +21,7 @@ export interface Signs {
   registers?: boolean;
   /** For Mocha, whether it decides anything for other files: by a hook outside any suite, or by `only`. */
   reachesOthers?: boolean;
+  hooks: Hooks;
 }
 
 const rootHook = /^(before|after|beforeEach|afterEach|suiteSetup|suiteTeardown|setup|teardown)$/;
@@ -43,6 +45,7 @@ export function readSigns(file: string, text: string): Signs {
     callsGlobals: features.foreignGlobal !== undefined,
     registers: features.registersTests || findRunnerUse(parsed, specifiers, topLevel)?.registers,
     reachesOthers: hasRootHook || (text.includes(".only") && someNode(program, (node) => calls(node, focus))),
+    hooks: readHooks(program, specifiers),
   };
 }
 

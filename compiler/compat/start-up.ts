@@ -1,18 +1,21 @@
 // What a runner's process is given as it starts. A flag can decide a verdict, so each is honoured or refused, unless it
 // is known to make no difference here.
 import { resolve } from "node:path";
+import { isCompiler } from "../../runtime/protocol/compilers.ts";
 import type { EnvFile, Runner } from "../../runtime/protocol/parts.ts";
-import { fileToPreload, isCompiler } from "./preloads.ts";
+import { fileToPreload } from "./preloads.ts";
 import type { Rules } from "./rules.ts";
 import type { FileSpec, PartSpec } from "./runner-project.ts";
 import type { Flag } from "./scripts.ts";
 
 export class StartUp {
   readonly conditions: string[] = [];
+  readonly preloads: string[] = [];
+  /** The preloads and loaders whose place our compiler takes. */
+  readonly compilers: string[] = [];
   readonly #runner: Runner;
   readonly #folder: string;
   readonly #passedOn: string[] = [];
-  readonly #preloads: string[] = [];
   readonly #envFiles: EnvFile[] = [];
   readonly #unsupported: string[] = [];
 
@@ -22,9 +25,10 @@ export class StartUp {
     this.#folder = folder;
   }
 
-  /** For a runner that leaves resolving to the runtime. */
-  get rules(): Rules | undefined {
-    return this.conditions.length > 0 ? { conditions: this.conditions } : undefined;
+  /** For a runner that leaves resolving and compiling to the runtime. `tsconfig` is one that its compiler is given. */
+  rulesUnder(tsconfig: string | undefined): Rules | undefined {
+    if (this.conditions.length === 0) return tsconfig === undefined ? undefined : { tsconfig };
+    return { conditions: this.conditions, tsconfig };
   }
 
   passOn(flag: Flag): void {
@@ -33,12 +37,15 @@ export class StartUp {
 
   preload(name: string): void {
     const file = fileToPreload(name, this.#folder);
-    if (file !== undefined) this.#preloads.push(file);
+    if (file === undefined) this.compilers.push(name);
+    else this.preloads.push(file);
   }
 
   /** Our loader takes the place of a hook that only compiles, and can run no other. */
   addLoader(flag: Flag): void {
-    if (!isCompiler(flag.value ?? "")) this.refuse(flag);
+    const { value = "" } = flag;
+    if (isCompiler(value)) this.compilers.push(value);
+    else this.refuse(flag);
   }
 
   readEnvFile(path: string, isOptional: boolean): void {
@@ -60,7 +67,7 @@ export class StartUp {
 
   #withPreloads<Spec extends PartSpec>(spec: Spec): Spec {
     const envFiles = this.#envFiles.length > 0 ? this.#envFiles : undefined;
-    return { ...spec, envFiles, roles: { ...spec.roles, preload: this.#preloads } };
+    return { ...spec, envFiles, roles: { ...spec.roles, preload: this.preloads } };
   }
 }
 

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import type { Foreign, MochaAnswer } from "../probe/answers.ts";
 import { ExitCalled } from "../probe/exit.ts";
 import type { RunnerPackage } from "../probe/internals.ts";
-import { otherBabelPlugin } from "./babel.ts";
+import { changeByBabel } from "./babel-register.ts";
 
 /** The options that decide a verdict. */
 const passedOn = `timeout retries ui grep fgrep invert bail global check-leaks async-only allow-uncaught forbid-only
@@ -31,9 +31,7 @@ export async function probeMocha(mocha: RunnerPackage, args: string[]): Promise<
     files: [...new Set(collect(mocha, { ...search, spec: spec.length > 0 ? spec : ["./test"] }))],
     first: list("file").map((file) => resolve(file)),
     isParallel: Boolean(given.parallel),
-    refused: list("require").includes("@babel/register")
-      ? otherBabelPlugin(resolve("package.json"), process.cwd())
-      : undefined,
+    refused: list("require").includes("@babel/register") ? changeByBabel() : undefined,
   };
 }
 

@@ -1,5 +1,7 @@
 // The files that Mocha would run, as Mocha itself lists them.
+import { isCompiler } from "../../../runtime/protocol/compilers.ts";
 import type { MochaConfig } from "../../../runtime/protocol/runners.ts";
+import { HookFinder } from "../hooks/find-hooks.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
 import { fileToPreload } from "../preloads.ts";
 import { answerOf } from "../probe/answer-of.ts";
@@ -17,7 +19,14 @@ export async function mochaProjects(start: RunnerStart, context: RunnerContext):
   const nodeFlags = nodeFlagsOf(command?.env, [...(command?.nodeFlags ?? []), ...answer.nodeFlags]);
   const startUp = nodeStartUp("mocha", folder, nodeFlags);
   const config: MochaConfig = { version, options };
-  const moduleSet: ModuleSetSpec = { runner: "mocha", root: folder, config, env, rules: startUp.rules };
+  const hooks = new HookFinder(context, folder, env);
+  // The probe has judged Babel.
+  const compilers = [
+    ...startUp.compilers,
+    ...answer.require.filter((name) => isCompiler(name) && name !== "@babel/register"),
+  ];
+  const rules = startUp.rulesUnder(hooks.settings.tsconfigOf(compilers));
+  const moduleSet: ModuleSetSpec = { runner: "mocha", root: folder, config, env, rules };
   // Mocha loads all files into one process. We give each its own, with those others that act on all.
   const signs = await Promise.all(files.map(signsOf));
   const actsOnAll = ({ reachesOthers, registers, callsGlobals }: (typeof signs)[number]): unknown =>
@@ -25,8 +34,14 @@ export async function mochaProjects(start: RunnerStart, context: RunnerContext):
   const shared = new Set(answer.isParallel ? [] : files.filter((_, index) => actsOnAll(signs[index]!)));
   const hasFixtures = require.some((file) => /mochaGlobal(Setup|Teardown)/.test(project.files.text(file) ?? ""));
   const serialGroup = answer.isParallel && !hasFixtures ? undefined : { name: "mocha", isDefault: !hasFixtures };
-  const unsupported = builtInInterfaces.includes(options.ui) ? [] : [`the interface "${options.ui}"`];
-  if (answer.refused !== undefined) unsupported.push(answer.refused);
+  const unsupported = [
+    ...(builtInInterfaces.includes(options.ui) ? [] : [`the interface "${options.ui}"`]),
+    ...(answer.refused === undefined ? [] : [answer.refused]),
+    ...hooks.settings.unsupportedBy(compilers),
+    ...(await hooks.inPreloads([...startUp.preloads, ...require])),
+    // One file's hook would act on all that load after it.
+    ...(await hooks.inTests(files)),
+  ];
   const included = new Set(files);
   const runnerProject: RunnerProject = {
     runner: "mocha",
@@ -38,6 +53,7 @@ export async function mochaProjects(start: RunnerStart, context: RunnerContext):
         moduleSet,
         serialGroup,
         unsupported,
+        checksTypes: hooks.settings.checksTypes(compilers),
         engine: { engine: [answer.engine] },
         roles: {
           require,

@@ -1,9 +1,10 @@
 // The files that `node --test` would run, or a starter of it such as borp.
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { runtimeName } from "../../../runtime/host/platform.ts";
 import { anyOf } from "../../../runtime/host/runtime-flags.ts";
 import type { NodeTestConfig } from "../../../runtime/protocol/runners.ts";
 import { kindAt } from "../../disk/files.ts";
+import { HookFinder } from "../hooks/find-hooks.ts";
 import { patternMatcher } from "../matching.ts";
 import { nodeFlagsOf, nodeStartUp, readNodeWords } from "../node-flags.ts";
 import { fileToPreload } from "../preloads.ts";
@@ -35,7 +36,8 @@ const nodeNamesInBorp: Record<string, string> = {
   "--expose-gc": "--expose-gc",
 };
 
-export async function nodeTestProjects(start: RunnerStart, { project }: RunnerContext): Promise<RunnerProject[]> {
+export async function nodeTestProjects(start: RunnerStart, context: RunnerContext): Promise<RunnerProject[]> {
+  const { project } = context;
   const { folder, command } = start;
   const { tool, args: words = [] } = command ?? {};
   const given = tool === "borp" ? readBorpWords(words) : readNodeWords(words);
@@ -48,7 +50,12 @@ export async function nodeTestProjects(start: RunnerStart, { project }: RunnerCo
   };
   const forNode = flags.filter(({ name }) => !readHere.test(name));
   const startUp = nodeStartUp("node:test", folder, forNode);
-  const spec: ModuleSetSpec = { runner: "node:test", root: folder, config, env: command?.env, rules: startUp.rules };
+  const hooks = new HookFinder(context, folder, command?.env);
+  const compilers = tool === "tsx" ? [tool, ...startUp.compilers] : startUp.compilers;
+  const ofFlag = flagNamed(flags, "--tsconfig")?.value;
+  const rules = startUp.rulesUnder(ofFlag ? resolve(folder, ofFlag) : hooks.settings.tsconfigOf(compilers));
+  const spec: ModuleSetSpec = { runner: "node:test", root: folder, config, env: command?.env, rules };
+  const unsupported = [...hooks.settings.unsupportedBy(compilers), ...(await hooks.inPreloads(startUp.preloads))];
   const namedSetup = flagNamed(flags, "--test-global-setup")?.value;
   const setupFile = namedSetup === undefined ? undefined : fileToPreload(namedSetup, folder);
   const setups = [setupFile ?? []].flat().map((file) => ({
@@ -70,7 +77,15 @@ export async function nodeTestProjects(start: RunnerStart, { project }: RunnerCo
     start,
     version: async () => (runtimeName === "node" ? process.versions.node : undefined),
     includes: patternMatcher(folder, patterns.length > 0 ? patterns : fallback),
-    specOf: (file) => startUp.applyTo({ moduleSet: spec, setups, serialGroup, fixtures: [`${file}.snapshot`] }),
+    specOf: async (file) =>
+      startUp.applyTo({
+        moduleSet: spec,
+        setups,
+        serialGroup,
+        unsupported: [...unsupported, ...(await hooks.inTests([file]))],
+        checksTypes: hooks.settings.checksTypes(compilers),
+        fixtures: [`${file}.snapshot`],
+      }),
   };
   return [runnerProject];
 }

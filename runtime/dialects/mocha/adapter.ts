@@ -3,6 +3,7 @@ import type { LoadedPart, RunnerAdapter } from "../../harness/parts/adapter.ts";
 import { describeFailure } from "../../harness/parts/failure.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import type { Mirror } from "../../harness/parts/mirror.ts";
+import { failOnModuleHooks } from "../../harness/parts/module-hooks.ts";
 import { debugging } from "../../host/debugger.ts";
 import { afterCall, beforeCall, intercept, type Patchable } from "../../host/intercept.ts";
 import { process, Promise } from "../../host/originals.ts";
@@ -13,6 +14,7 @@ import type { MochaConfig } from "../../protocol/runners.ts";
 
 export const mochaAdapter: RunnerAdapter = {
   async run(file: FileRun, part: LoadedPart<MochaConfig>): Promise<void> {
+    failOnModuleHooks(file);
     await part.preload();
     const { exports } = (await loadModule(part.role("engine")[0]!)) as { exports: Patchable };
     const Mocha = exports.default ?? exports;

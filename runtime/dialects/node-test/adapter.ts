@@ -2,6 +2,7 @@
 // names nor stopped, so its rules are kept here. Its mocks and assertions are the real ones.
 import type { LoadedPart, RunnerAdapter } from "../../harness/parts/adapter.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
+import { failOnModuleHooks } from "../../harness/parts/module-hooks.ts";
 import { Unwind } from "../../harness/scheduler/owner.ts";
 import { strayLabels } from "../../harness/scheduler/session.ts";
 import { pendingExitCode, setPendingExitCode } from "../../host/exit-code.ts";
@@ -30,6 +31,7 @@ export const nodeTestAdapter: RunnerAdapter = {
       else file.abandon(`process.exit(${code}) was called, which would keep the other tests from running`);
       throw new Unwind(undefined, "a call to process.exit");
     };
+    failOnModuleHooks(file);
     try {
       await part.preload();
       await loadAsMain(part.module);
