@@ -6,7 +6,7 @@ import { probedRunners, usesRunner } from "./installed.ts";
 import type { ProbedRunner } from "./probe/answers.ts";
 import { commandsStarting, configNamedBy, withConfig } from "./runner-commands.ts";
 import type { RunnerStart } from "./runner-project.ts";
-import { type Command, type RunnerCommand, scriptCommands, scriptNames } from "./scripts.ts";
+import { allCommands, type Command, type RunnerCommand } from "./scripts.ts";
 
 const signsInName: Record<ProbedRunner, RegExp> = { vitest: /vitest|\bvite\b/i, jest: /jest/i, mocha: /mocha/i };
 
@@ -31,8 +31,7 @@ function names(runner: ProbedRunner, command: RunnerCommand, config: string, fol
 }
 
 function runnerOf(config: string, folder: string, followed: Command[], project: Project): ProbedRunner {
-  const manifest = project.packageJsonIn(folder);
-  const ofAllScripts = scriptNames(manifest).flatMap((name) => scriptCommands(manifest, name));
+  const ofAllScripts = allCommands(project.packageJsonIn(folder));
   // The strongest first.
   const clues: ((runner: ProbedRunner) => boolean)[] = [
     (runner) => commandsStarting(runner, ofAllScripts).some((command) => names(runner, command, config, folder)),

@@ -4,7 +4,7 @@ import type { Runner } from "../../runtime/protocol/parts.ts";
 import { BuildError } from "../diagnostic.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
 import { memoize } from "../util/memoize.ts";
-import { usesRunner } from "./installed.ts";
+import { isConfigured, usesRunner } from "./installed.ts";
 import { jestProjects } from "./jest/projects.ts";
 import { mochaProjects } from "./mocha/projects.ts";
 import { nodeTestProjects } from "./node-test/projects.ts";
@@ -145,7 +145,10 @@ export class Configurations {
   #startsAt(folder: string, runner: Configured): RunnerStart[] {
     const starts = this.#starts.at(folder, runner);
     if (starts.length > 0 || this.#starts.isChosenIn(folder)) return starts;
-    return runner !== "node:test" && usesRunner(runner, folder, this.#context.project) ? [{ folder }] : [];
+    const { project } = this.#context;
+    if (runner === "node:test" || !usesRunner(runner, folder, project)) return [];
+    const isOnlyInstalled = !isConfigured(runner, folder, project) && this.#starts.startsOnlyOthers(folder, runner);
+    return isOnlyInstalled ? [] : [{ folder }];
   }
 
   readonly #defaultsAt = memoize((folder) =>

@@ -14,12 +14,14 @@ export const probedRunners = Object.keys(configNames) as ProbedRunner[];
 
 /** Whether a folder has the runner's configuration, or a package.json that depends on it. */
 export function usesRunner(runner: ProbedRunner, folder: string, project: Project): boolean {
-  const configName = configNames[runner];
   const manifest = project.packageJsonIn(folder);
   const dependsOnIt = ["devDependencies", "dependencies"].some((kind) => manifest?.value(kind, runner) !== undefined);
-  const isConfigured =
-    manifest?.value(runner) !== undefined || project.files.list(folder).some(({ name }) => configName.test(name));
-  return isConfigured || (dependsOnIt && installedRunner(runner, folder) !== undefined);
+  return isConfigured(runner, folder, project) || (dependsOnIt && installedRunner(runner, folder) !== undefined);
+}
+
+export function isConfigured(runner: ProbedRunner, folder: string, project: Project): boolean {
+  const isInManifest = project.packageJsonIn(folder)?.value(runner) !== undefined;
+  return isInManifest || project.files.list(folder).some(({ name }) => configNames[runner].test(name));
 }
 
 export function installedRunner(runner: ProbedRunner, from: string): string | undefined {

@@ -45,7 +45,7 @@ export function readSigns(file: string, text: string): Signs {
     callsGlobals: features.foreignGlobal !== undefined,
     registers: features.registersTests || findRunnerUse(parsed, specifiers, topLevel)?.registers,
     reachesOthers: hasRootHook || (text.includes(".only") && someNode(program, (node) => calls(node, focus))),
-    hooks: readHooks(program, specifiers),
+    hooks: readHooks(program, text, specifiers),
   };
 }
 

@@ -44,6 +44,10 @@ export function scriptCommands(manifest: JsonFile | undefined, first: string): C
   return commandsOf(first);
 }
 
+export function allCommands(manifest: JsonFile | undefined): Command[] {
+  return scriptNames(manifest).flatMap((name) => scriptCommands(manifest, name));
+}
+
 function isDenoTest([tool, command]: string[]): boolean {
   return tool === "deno" && command === "test";
 }

@@ -10,7 +10,7 @@ import { lazy, memoize } from "../util/memoize.ts";
 import { type ConfigStarts, startsForConfig } from "./config-start.ts";
 import { allRunners, commandsStarting } from "./runner-commands.ts";
 import type { RunnerContext, RunnerStart } from "./runner-project.ts";
-import { type Command, scriptCommands, scriptNames } from "./scripts.ts";
+import { allCommands, type Command, scriptCommands, scriptNames } from "./scripts.ts";
 
 export class Starts {
   readonly #project: Project;
@@ -33,6 +33,15 @@ export class Starts {
   isChosenIn(folder: string): boolean {
     const { script, configs } = this.#choiceIn(folder);
     return script !== undefined || configs !== undefined;
+  }
+
+  /** Whether the folder's script does nothing but start other runners, and no other script starts this one. */
+  startsOnlyOthers(folder: string, runner: Runner): boolean {
+    const followed = this.#followedIn(folder, false);
+    const isKnown = (command: Command): boolean =>
+      allRunners.some((other) => commandsStarting(other, [command]).length > 0);
+    if (followed.length === 0 || !followed.every(isKnown)) return false;
+    return commandsStarting(runner, allCommands(this.#project.packageJsonIn(folder))).length === 0;
   }
 
   /** Fails if what was chosen for a folder cannot be followed. Folders with the same fault get the same error. */

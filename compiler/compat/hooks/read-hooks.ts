@@ -19,9 +19,11 @@ const handlers = /^require\.extensions$|\._extensions$/;
 /** These say which files to compile, or how fast, and leave the code as it is. */
 const harmlessOptions = anyOf("cache extensions files logError preferTsExts pretty transpileOnly typeCheck");
 
-export function readHooks(program: Node, specifiers: string[]): Hooks {
+export function readHooks(program: Node, text: string, specifiers: string[]): Hooks {
   const changing = new Set(specifiers.includes("pirates") ? ["the hook of pirates"] : []);
   const compilers = new Set(specifiers.filter(isCompiler));
+  // Only a speed filter.
+  if (compilers.size === 0 && !/register|extensions/.test(text)) return { changing: [...changing], compilers: [] };
   const origins = originsIn(program);
   walk(program, (node) => {
     if (node.type === "AssignmentExpression" && setsHandler(node.left)) changing.add("the hook in require.extensions");
