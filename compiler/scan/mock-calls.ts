@@ -6,6 +6,9 @@ import { importBindings } from "./module-record.ts";
 export const namingMethods =
   /^((do|dont|un|deepUn|doUn|set)?[mM]ock|(import|require)(Actual|Mock)|createMockFromModule|unstable_(un)?mockModule)$/;
 
+/** React Native starts a string with this to say that it names a module, which a helper then mocks. */
+const moduleMark = "m#";
+
 /** Only a speed filter. */
 export const mayMock = /\b(vi|vitest|jest)\b/;
 
@@ -25,7 +28,7 @@ export function importIn({ arguments: [first] }: CallExpression): (Node & { type
 /** A module too many costs only room in the binary, so any object that is named like a runner's counts. */
 export function findMocked(parsed: ParseResult, text: string): string[] {
   const specifiers = new Set<string>();
-  if (!mayMock.test(text)) return [];
+  if (!mayMock.test(text) && !text.includes(moduleMark)) return [];
   const renamed = importBindings(parsed).flatMap(([local, , name]) => (name === "jest" || name === "vi" ? local : []));
   const isRunner = (object: Node): boolean => {
     // Babel's plugin for Jest calls a function for the object.
@@ -33,7 +36,10 @@ export function findMocked(parsed: ParseResult, text: string): string[] {
     return /^(([\w$]+\.)?(vi|vitest|jest)|_getJestObj\d*)$/.test(name) || renamed.includes(name);
   };
   walk(parsed.program, (node) => {
-    if (node.type !== "CallExpression" || !namingMethods.test(methodCalled(node, isRunner) ?? "")) return;
+    if (node.type !== "CallExpression") return;
+    for (const value of node.arguments.map(stringValue))
+      if (value?.startsWith(moduleMark)) specifiers.add(value.slice(moduleMark.length));
+    if (!namingMethods.test(methodCalled(node, isRunner) ?? "")) return;
     const specifier = stringValue(importIn(node)?.source ?? node.arguments[0]);
     if (specifier !== undefined) specifiers.add(specifier);
   });

@@ -20,8 +20,16 @@ export function pathOf(specifier: string, importer: string, mode: Mode): string 
   return url.protocol === "file:" ? fileURLToPath(url) : url.href;
 }
 
-/** Our own copy of a module, if the binary has it or the compiler is at hand to make it. */
-export function findModule(specifier: string, importer: string, mode: Mode): ModuleImage | undefined {
+/**
+ * Our own copy of a module, if the binary has it or the compiler is at hand to make it. With `isSandboxed`, the runtime
+ * would run it among other globals than its importer has.
+ */
+export function findModule(
+  specifier: string,
+  importer: string,
+  mode: Mode,
+  isSandboxed = false,
+): ModuleImage | undefined {
   const query = mode === "import" ? (assetQuery.exec(specifier)?.[0] ?? "") : "";
   const file = pathOf(specifier, importer, mode);
   const path = file && file + query;
@@ -34,7 +42,8 @@ export function findModule(specifier: string, importer: string, mode: Mode): Mod
   const known = resolved === undefined ? undefined : moduleNamed(resolved);
   if (known && (path !== undefined || mode === "require")) return known;
   // The runtime can load a dependency's JavaScript by itself, and faster.
-  const isPlain = resolved !== undefined && /node_modules[\\/].*\.c?js$|\.(json|node)$/.test(resolved);
+  const isDependency = !isSandboxed && /node_modules[\\/].*\.c?js$/.test(resolved ?? "");
+  const isPlain = isDependency || /\.(json|node)$/.test(resolved ?? "");
   const isMissedByDependency = resolved === undefined && importer.includes("node_modules");
   if (mode === "require" && (isPlain || isMissedByDependency)) return undefined;
   const key = `${mode}\0${importer}\0${path ?? specifier}`;

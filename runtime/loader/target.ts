@@ -50,7 +50,12 @@ export function linkedTarget(importer: ModuleImage | undefined, specifier: strin
 }
 
 /** What can be found now for a specifier that the linker did not see. */
-export function unlinkedTarget(specifier: string, importer: string, mode: Mode): Target | undefined {
+export function unlinkedTarget(
+  specifier: string,
+  importer: string,
+  mode: Mode,
+  isSandboxed = false,
+): Target | undefined {
   if (builtinNamed(specifier)) return specifier;
-  return specifier.startsWith("data:") ? undefined : findModule(specifier, importer, mode);
+  return specifier.startsWith("data:") ? undefined : findModule(specifier, importer, mode, isSandboxed);
 }

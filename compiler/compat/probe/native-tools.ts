@@ -10,15 +10,20 @@ import { beforeCall, loadBuiltin, type Patchable } from "../../../runtime/host/i
 const knownTools =
   /[\\/]node_modules[\\/](@?esbuild|@?rolldown|@rollup|@swc|@next[\\/]swc|@oxc-[a-z]+|@unrs|lightningcss|fsevents|@parcel[\\/]watcher)[\\/-]/;
 
+/** These tell facts about the machine, or what a tsconfig comes to. */
+const knownCommands = /^(cat \/proc\/cpuinfo|sysctl -n hw\.|(which )?ldd\b)|[\\/]tsc --showConfig /;
+
 export function taintOnUnknownTools(): void {
-  const noteTool =
-    (kind: string) =>
-    ([path]: unknown[]): void => {
-      if (!knownTools.test(String(path))) noteTaint(`${kind} ${basename(String(path)).slice(0, 60)}`);
-    };
+  const note = (kind: string, path: unknown): void => {
+    if (!knownTools.test(String(path))) noteTaint(`${kind} ${basename(String(path).split(" ")[0]!)}`);
+  };
   const childProcess = loadBuiltin("node:child_process") as Patchable;
-  for (const name of Object.keys(childProcess).filter((key) => /^(spawn|exec|fork)/.test(key)))
-    beforeCall(childProcess, name, noteTool("the child process"));
-  beforeCall(loadBuiltin("node:worker_threads") as Patchable, "Worker", noteTool("the worker"));
-  beforeCall(process, "dlopen", ([, path]) => noteTool("the addon")([path]));
+  for (const name of Object.keys(childProcess).filter((key) => /^(spawn|exec|fork)/.test(key))) {
+    beforeCall(childProcess, name, ([command, args]) => {
+      const line = [command, ...(Array.isArray(args) ? args : [])].join(" ");
+      if (!knownCommands.test(line)) note("the child process", command);
+    });
+  }
+  beforeCall(loadBuiltin("node:worker_threads") as Patchable, "Worker", ([path]) => note("the worker", path));
+  beforeCall(process, "dlopen", ([, path]) => note("the addon", path));
 }

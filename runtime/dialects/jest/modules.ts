@@ -8,6 +8,7 @@ import { compileModuleCode } from "../../loader/evaluate.ts";
 import { keyOf, requireEsModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
 import { nativeRequire, nodeModulesAbove, resolveOnDisk } from "../../loader/native.ts";
+import { allModules } from "../../loader/registry.ts";
 import { requireFor, requireTarget } from "../../loader/require.ts";
 import { builtinNamed, isImage, linkedTarget, linkOf, type Target, unlinkedTarget } from "../../loader/target.ts";
 import { importHook, type ModuleImage } from "../../protocol/image.ts";
@@ -282,14 +283,23 @@ function linkFor(specifier: string, importer: ModuleImage): Target | undefined {
   return linkOf(importer, specifier, "require") ?? linkOf(importer, specifier, "import");
 }
 
+/** To Jest a specifier means the same in a whole folder. So one that is computed may be written out in another file. */
+function linkerOf(specifier: string, importer: ModuleImage): ModuleImage {
+  const hasLink = (module: ModuleImage): boolean => linkFor(specifier, module) !== undefined;
+  if (hasLink(importer) || builtinNamed(specifier)) return importer;
+  const folder = dirname(importer.path);
+  return allModules().find((module) => hasLink(module) && dirname(module.path) === folder) ?? importer;
+}
+
 export function targetOf(specifier: string, importer: ModuleImage): Target | undefined {
-  const linked = linkFor(specifier, importer);
-  if (linked !== undefined || importer.absent?.includes(specifier)) return linked;
-  return unlinkedTarget(specifier, fileOf(importer), "require");
+  if (importer.absent?.includes(specifier)) return undefined;
+  return (
+    linkFor(specifier, linkerOf(specifier, importer)) ?? unlinkedTarget(specifier, fileOf(importer), "require", true)
+  );
 }
 
 function manualMockOf(specifier: string, importer: ModuleImage): Target | undefined {
-  return linkFor(mockPrefix + specifier, importer);
+  return linkFor(mockPrefix + specifier, linkerOf(specifier, importer));
 }
 
 /** A virtual mock has no module, and goes by its name or by the path that it would have. */

@@ -46,7 +46,9 @@ export const vitestAdapter: RunnerAdapter = {
     const runner = Object.assign(new (engine("TestRunner"))(config), { importFile, trace: callLast });
     runner.__setTraces?.({ $: callLast });
     const finish = followTasks(runner, file, engine("getFn"));
-    await engine("startTests")([{ filepath: fileOf(part.module), fileTags: part.settings.tags }], runner);
+    const filepath = fileOf(part.module);
+    const specification = releaseOf(part).isAtLeast("3.0") ? { filepath, fileTags: part.settings.tags } : filepath;
+    await engine("startTests")([specification], runner);
     finish();
     vitest.vi.restoreAllMocks();
     // Vitest now waits for its main process, and a timer that the last test has left fires meanwhile.

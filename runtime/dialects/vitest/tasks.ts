@@ -36,7 +36,7 @@ export function followTasks(runner: Patchable, file: FileRun, functionOf: (test:
       if (value !== undefined) file.current.allow(Math.max(value, file.current.allowance));
     },
   });
-  file.onCut.add(() => runner.cancel("keyboard-input"));
+  file.onCut.add(() => (runner.cancel ?? runner.onCancel).call(runner, "keyboard-input"));
   return () => tasks.finish();
 }
 
