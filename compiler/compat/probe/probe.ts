@@ -29,10 +29,13 @@ export interface Asking<Answer> {
   inputsOf?(answer: Answer): ProbeInput[];
   /** In ms. */
   limit?: number;
+  /** Whether an error that the runner throws is kept as its answer. */
+  keepsError?: boolean;
 }
 
 interface Entry<Answer> {
-  answer: Answer;
+  answer?: Answer;
+  error?: string;
   fingerprint: Fingerprint;
   /** The key of the last link of what its process had read by then. */
   shared?: string;
@@ -60,6 +63,11 @@ export function probeFor(question: Question, setting: ProbeSetting): Probe {
   probes.set(setting.project, known);
   if (!known.has(key)) known.set(key, new Probe(question, setting));
   return known.get(key)!;
+}
+
+/** Vite hands all of these to the tests. */
+function viteVariables(): ProbeInput[] {
+  return variablesMatching("VITE_*");
 }
 
 export class Probe {
@@ -112,19 +120,23 @@ export class Probe {
     asking: Asking<Answers[Kind]> = {},
   ): Promise<Answers[Kind]> {
     const key = cacheKey("answer", this.#key, request, asking.key);
-    const known = this.#known<Answers[Kind]>(key);
-    if (known) return known.answer;
-    return this.#inTurn(async () => {
-      await this.#start();
-      const reply = (await this.#replyTo(request, asking.limit)) as Reply<Answers[Kind]>;
-      const unseen = reply.error === undefined ? (asking.inputsOf?.(reply.answer!) ?? []) : [];
-      // --watch follows the files that were read, and an edit to any of these may mend a failure.
-      const { fingerprint } = this.#taker.take([...inputsOf(reply.own), ...unseen]);
-      if (reply.error !== undefined) throw new BuildError({ message: reply.error });
-      const shared = this.#lastLink;
-      if (fingerprint && shared) this.#setting.cache.putJson(key, { answer: reply.answer, fingerprint, shared });
-      return reply.answer!;
-    });
+    const { answer, error } =
+      this.#known<Answers[Kind]>(key) ?? (await this.#inTurn(() => this.#askAfresh(key, request, asking)));
+    if (error !== undefined) throw new BuildError({ message: error });
+    return answer!;
+  }
+
+  async #askAfresh<Answer>(key: string, request: Request, asking: Asking<Answer>): Promise<Reply<Answer>> {
+    await this.#start();
+    const reply = (await this.#replyTo(request, asking.limit)) as Reply<Answer>;
+    const { answer, error } = reply;
+    const unseen = error === undefined ? (asking.inputsOf?.(answer!) ?? []) : [];
+    // --watch follows the files that were read, and an edit to any of these may mend a failure.
+    const { fingerprint } = this.#taker.take([...inputsOf(reply.own), ...unseen]);
+    const shared = this.#lastLink;
+    const isKept = error === undefined || (asking.keepsError && !this.#process!.isOver);
+    if (isKept && fingerprint && shared) this.#setting.cache.putJson(key, { answer, error, fingerprint, shared });
+    return reply;
   }
 
   #known<Answer>(key: string): Entry<Answer> | undefined {
@@ -174,8 +186,7 @@ export class Probe {
     const scratch = mkdtempSync(join(this.#setting.tempDir(), "probe-"));
     this.#process = new ProbeProcess({ ...this.#question, installed: this.#installed, scratch });
     const reply = await this.#replyTo(undefined);
-    // Vite hands all of these to the tests.
-    const { fingerprint } = this.#taker.take([...inputsOf(reply.own), ...variablesMatching("VITE_*")]);
+    const { fingerprint } = this.#taker.take([...inputsOf(reply.own), ...viteVariables()]);
     if (fingerprint && reply.error === undefined)
       this.#setting.cache.putJson(this.#key, { answer: reply.answer, fingerprint });
     return reply;
@@ -198,7 +209,7 @@ export class Probe {
 
   #addLink({ shared, taint }: Reply, isFirst: boolean): void {
     for (const path of shared.written ?? []) for (const made of ancestors(path)) this.#written.add(made);
-    const inputs = inputsOf(shared);
+    const inputs = [...inputsOf(shared), ...(isFirst ? viteVariables() : [])];
     const { fingerprint, reason } = this.#taker.take(inputs);
     if (process.env.DBG && (taint ?? reason)) console.error("UNCACHED", taint, reason);
     const previous = isFirst ? undefined : this.#lastLink;

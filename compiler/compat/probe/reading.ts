@@ -3,7 +3,6 @@ import { syncBuiltinESMExports } from "node:module";
 import { isAbsolute, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { fsClasses } from "../../../runtime/harness/inputs/classes.ts";
-import { trackEnvironment } from "../../../runtime/harness/inputs/environment.ts";
 import { trackFiles } from "../../../runtime/harness/inputs/files.ts";
 import {
   collectedInputs,
@@ -18,6 +17,7 @@ import { builtin } from "../../../runtime/host/originals.ts";
 import type { FileUse } from "../../../runtime/protocol/messages.ts";
 import type { Reading, Reply, RequestKind } from "./messages.ts";
 import { taintOnUnknownTools } from "./native-tools.ts";
+import { trackVariables } from "./variables.ts";
 
 type Readings = Pick<Reply, "own" | "shared" | "taint">;
 
@@ -37,7 +37,10 @@ export class Reader {
   constructor(scratch: string) {
     this.#scratch = scratch;
     notePrivatePath(scratch);
-    trackEnvironment();
+    trackVariables(
+      (name) => this.#readByConfig.add(name),
+      () => !this.#isConfigured,
+    );
     trackNetwork();
     const fs = loadBuiltin("node:fs") as Patchable;
     trackFiles(fs, "fs", fsClasses);
@@ -45,7 +48,6 @@ export class Reader {
     for (const name of ["net", "dns"]) loadBuiltin(`node:${name}`);
     taintOnUnknownTools();
     syncBuiltinESMExports();
-    this.#watchConfigsVariables();
     onEachScript((path) => noteFile("read", path));
   }
 
@@ -109,20 +111,6 @@ export class Reader {
       written,
     };
   }
-
-  #watchConfigsVariables(): void {
-    const tracked = process.env;
-    const note = (name: string | symbol): void => {
-      if (!this.#isConfigured && typeof name === "string" && isCalledByConfig()) this.#readByConfig.add(name);
-    };
-    process.env = new Proxy(tracked, {
-      get(_, name) {
-        note(name);
-        return Reflect.get(tracked, name);
-      },
-      set: (_, name, value) => Reflect.set(tracked, name, value),
-    });
-  }
 }
 
 function isFolder(path: string): boolean {
@@ -140,11 +128,6 @@ function isProjects(path: string): boolean {
     !/\.timestamp-|^\/(proc|sys|dev)\//.test(path) &&
     path !== process.argv[1]
   );
-}
-
-function isCalledByConfig(): boolean {
-  const caller = new Error().stack?.split("\n")[4] ?? "";
-  return caller.includes(".timestamp-") || !/node_modules|node:|probe\.cjs/.test(caller);
 }
 
 /** Node's loader of ES modules reads files in a way of its own, but a debugger is told of each script. */

@@ -74,7 +74,8 @@ export abstract class Pipeline {
     // With the source in the key, the answers for several branches stay side by side.
     return this.#probe().ask(
       { kind: "load", pipeline: this.#name, id: this.idOf(ref), origin: ref.origin, isEsModule },
-      { key: [key, this.project.files.hash(ref.file)], limit },
+      // A dependency may have a module that does not compile and that nothing loads.
+      { key: [key, this.project.files.hash(ref.file)], limit, keepsError: isInNodeModules(ref.file) },
     );
   }
 
