@@ -50,8 +50,10 @@ export class Sides {
       const request = { runner, start, cacheFolder, ...this.#narrowingOf(start, runner) };
       if (this.interrupts.hasHeardOne || request.files?.length === 0) continue;
       const unfinished = new Set<string>();
+      let hasFiles = this.#claimedBy(start).length > 0;
       const running = RunnerProcess.start(request, limits, (record) => {
         if (!this.#counts(record, start)) return;
+        hasFiles ||= record.kind === "start";
         if (record.kind === "start") unfinished.add(record.file);
         if (record.kind === "result") unfinished.delete(record.file);
         findings.addRecord(record);
@@ -59,7 +61,8 @@ export class Sides {
       this.#running = running;
       const { trouble, isCutShort } = await running.ended;
       for (const file of unfinished) findings.addFile(file, true);
-      if (trouble !== undefined) (isCutShort ? troubles : findings.errors).push(trouble);
+      // A runner fails if it finds no file, which tsgo has not found either.
+      if (trouble !== undefined && hasFiles) (isCutShort ? troubles : findings.errors).push(trouble);
     }
     return { findings, troubles, elapsed: performance.now() - startedAt };
   }
@@ -89,7 +92,11 @@ export class Sides {
     const { scopes } = this.#suite;
     if (scopes.some(({ folder, isRecursive }) => isRecursive && isWithin(folder, start.folder))) return {};
     if (runner !== "node:test" && runner !== "deno") return { scopes };
-    return { files: this.#claimed.filter(({ runnerProject }) => runnerProject.start === start) };
+    return { files: this.#claimedBy(start).map(({ file }) => ({ file })) };
+  }
+
+  #claimedBy(start: RunnerStart): ForeignFile[] {
+    return this.#claimed.filter(({ runnerProject }) => runnerProject.start === start);
   }
 
   /** A configuration may also find the files of one further in, which then count only there. */

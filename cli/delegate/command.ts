@@ -18,13 +18,12 @@ import { runtimeName } from "../../runtime/host/platform.ts";
 import { anyOf, flagName } from "../../runtime/host/runtime-flags.ts";
 import type { Runner } from "../../runtime/protocol/parts.ts";
 import type { Order } from "./order.ts";
-import { nodeTestReporter, reporterFlags } from "./reporter-flags.ts";
+import { nodeTestReporter, reporterFlags, vitestReporter } from "./reporter-flags.ts";
 
 /** What a runner is asked to do. */
 export interface Request extends Omit<Order, "records"> {
   runner: Runner;
   start: RunnerStart;
-  updatesSnapshots?: boolean;
   /** A folder in which the runner may keep what it has compiled. */
   cacheFolder: string;
 }
@@ -42,11 +41,17 @@ export function commandOf(request: Request): string[] {
 }
 
 function vitest({ start, updatesSnapshots }: Request, script: RunnerCommand): string[] {
+  if (script.tool === "ng") return ngTest(start, script);
   const given = script.args.filter((word, index) => index > 0 || !/^(run|watch|dev)$/.test(word));
   const switches = "-w -u --(no-)?(watch|run|ui|open|coverage) --coverage.enabled --standalone --update --changed";
   const args = without(given, switches, "--shard --bail --reporter");
   const ours = ["--coverage.enabled=false", "--bail=0", ...reporterFlags.vitest];
   return [...toolOf(start, script), "run", ...args, ...ours, ...(updatesSnapshots ? ["--update"] : [])];
+}
+
+function ngTest(start: RunnerStart, script: RunnerCommand): string[] {
+  const args = without(script.args, "--(no-)?(watch|ui|coverage|debug)", "--reporters");
+  return [...toolOf(start, script), ...args, "--watch=false", "--coverage=false", `--reporters=${vitestReporter}`];
 }
 
 function jest(request: Request, script: RunnerCommand): string[] {

@@ -25,6 +25,7 @@ export interface Order {
   shared?: string[];
   /** An expression, without regard to case, for the joined titles of the tests to run. */
   namePattern?: string;
+  updatesSnapshots?: boolean;
 }
 
 /** A file, a group or a test, as its runner has judged it. It has failed if it, or anything in it, has errors. */

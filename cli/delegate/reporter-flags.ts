@@ -5,7 +5,7 @@ import type { Runner } from "../../runtime/protocol/parts.ts";
 export const nodeTestReporter = builtPath("node-test-reporter.mjs");
 
 /** Vitest 3 has Vite load a reporter's file, and Vite serves none from outside the project. Node loads a data URL. */
-const vitestReporter = `data:text/javascript;base64,${btoa(
+export const vitestReporter = `data:text/javascript;base64,${btoa(
   `export { default } from ${JSON.stringify(pathToFileURL(builtPath("vitest-reporter.mjs")))};`,
 )}`;
 

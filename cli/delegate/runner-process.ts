@@ -58,12 +58,12 @@ export class RunnerProcess {
   }
 
   private constructor(command: string[], request: Request, limits: Limits, onRecord: (record: RunnerRecord) => void) {
-    const { runner, start, files, scopes, shared, namePattern } = request;
+    const { runner, start, files, scopes, shared, namePattern, updatesSnapshots } = request;
     this.#name = runnerNames[runner];
     this.#limits = limits;
     this.#onRecord = onRecord;
     const scratch = newScratchPath();
-    const order: Order = { records: join(scratch, "records"), files, scopes, shared, namePattern };
+    const order: Order = { records: join(scratch, "records"), files, scopes, shared, namePattern, updatesSnapshots };
     const env = prepare(scratch, order, request);
     const child = spawnGroup(command, start.folder, "ignore", [], env);
     this.#child = child;

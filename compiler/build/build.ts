@@ -97,10 +97,15 @@ export class Build {
     return packages.flatMap((pkg) => targets.get(pkg) ?? []);
   }
 
-  /** Those that have taken a file. Throws if a configuration cannot be read. */
-  async runnerProjectsOf(_packages: Package[]): Promise<RunnerProject[]> {
+  /**
+   * Once it has started: those that have taken a file, and those that the script of a named folder starts. Throws if a
+   * configuration cannot be read.
+   */
+  async runnerProjectsOf(packages: Package[]): Promise<RunnerProject[]> {
     if (this.#fatalErrors.length > 0) throw this.#fatalErrors[0];
-    return this.#runnerProjects;
+    const projects = new Map(packages.map(({ namedFolder, project }) => [namedFolder, project]));
+    const started = [...projects].map(([folder, project]) => this.#claimsOf(project).startedFor(folder));
+    return [...(await Promise.all(started)).flat(), ...this.#runnerProjects];
   }
 
   /** The toolchain for a folder. Loose files that use Deno need no deno.json. */

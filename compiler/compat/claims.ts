@@ -98,6 +98,13 @@ export class Claims {
     return claimed;
   }
 
+  /** The runner projects that the script of a folder starts, whether or not they take any file. */
+  async startedFor(folder: string): Promise<RunnerProject[]> {
+    const denoRoot = findDenoRoot(this.#context.project, folder);
+    if (!denoRoot) return this.configurations.startedFor(folder);
+    return this.#denoProjects(denoRoot).filter(({ start }) => start.command);
+  }
+
   #note({ notices }: Claimed, notice: Diagnostic | undefined): void {
     const key = JSON.stringify(notice);
     if (!notice || this.#noted.has(key)) return;

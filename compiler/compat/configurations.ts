@@ -4,6 +4,7 @@ import type { Runner } from "../../runtime/protocol/parts.ts";
 import { BuildError } from "../diagnostic.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
 import { memoize } from "../util/memoize.ts";
+import { angularProjects } from "./angular/projects.ts";
 import { isConfigured, usesRunner } from "./installed.ts";
 import { jestProjects } from "./jest/projects.ts";
 import { mochaProjects } from "./mocha/projects.ts";
@@ -18,11 +19,20 @@ export type Configured = Exclude<Runner, "deno">;
 
 /** For a file that shows no sign of its runner, the first whose configuration takes it. */
 const finders: Record<Configured, (start: RunnerStart, context: RunnerContext) => Promise<RunnerProject[]>> = {
-  vitest: vitestProjects,
+  vitest: vitestOrAngularProjects,
   jest: jestProjects,
   mocha: mochaProjects,
   "node:test": nodeTestProjects,
 };
+
+/** Under a builder that is not Angular's own, Vitest has an ordinary configuration, if it is used at all. */
+async function vitestOrAngularProjects(start: RunnerStart, context: RunnerContext): Promise<RunnerProject[]> {
+  const { folder, command } = start;
+  if (command?.tool !== "ng") return vitestProjects(start, context);
+  const projects = angularProjects(folder, command, context);
+  if (projects.length > 0 || !usesRunner("vitest", folder, context.project)) return projects;
+  return vitestProjects({ folder }, context);
+}
 
 const allRunners = Object.keys(finders) as Configured[];
 
@@ -78,6 +88,12 @@ export class Configurations {
         );
     }
     return false;
+  }
+
+  /** Those that the nearest script starts, whether or not they take any file. */
+  async startedFor(folder: string): Promise<RunnerProject[]> {
+    const started = (await this.#above(folder)(undefined)).filter(({ start }) => start.command);
+    return started.flatMap((found) => (found.folder === started[0]!.folder ? found.projects : []));
   }
 
   /** One that cannot be read counts too. */

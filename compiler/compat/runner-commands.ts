@@ -4,7 +4,7 @@ import type { Runner } from "../../runtime/protocol/parts.ts";
 import { asRunnerCommand, type Command, type RunnerCommand, toolName } from "./scripts.ts";
 
 const recognisers: Record<Runner, (command: Command) => RunnerCommand | undefined> = {
-  vitest: byTool(/^vitest$/),
+  vitest: (command) => byTool(/^vitest$/)(command) ?? byWords(isNgTest)(command),
   jest: byTool(/^jest$/),
   mocha: byTool(/^_?mocha$/),
   "node:test": byWords(([tool, ...args]) => tool === "borp" || (/^(node|tsx)$/.test(tool!) && args.includes("--test"))),
@@ -28,6 +28,10 @@ const configFlags: Partial<Record<Runner, string[]>> = {
 export function commandsStarting(runner: Runner, commands: Command[]): RunnerCommand[] {
   const found = commands.flatMap((command) => recognisers[runner](command) ?? []).filter(runsTests);
   return [...new Map(found.map((command) => [JSON.stringify(command), command])).values()];
+}
+
+function isNgTest([tool, command]: string[]): boolean {
+  return tool === "ng" && (command === "test" || command === "t");
 }
 
 function runsTests({ tool, args }: RunnerCommand): boolean {

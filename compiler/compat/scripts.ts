@@ -14,7 +14,7 @@ export interface Command {
 const scriptRunners = /^(npm|pnpm|yarn|bun|deno|node|run-s|run-p|npm-run-all)$/;
 /** Tools that only start the one named after them. */
 const starters = /^(npx|pnpx|bunx|pnpm|yarn|exec|cross-env|env|c8|nyc)$/;
-const tools = /^(vitest|jest|_?mocha|borp|node|tsx|deno)$/;
+const tools = /^(vitest|jest|_?mocha|borp|node|tsx|deno|ng)$/;
 
 function scriptsOf(manifest: JsonFile | undefined): Record<string, unknown> {
   return { ...manifest?.object("scripts"), ...manifest?.object("tasks") };

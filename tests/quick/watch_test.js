@@ -94,6 +94,20 @@ export async function TestWatchFollowsTheFilesOfOtherRunners(t) {
   await stop();
 }
 
+export async function TestWatchRerunsDelegatedFilesForAnyChange(t) {
+  await t.parallel();
+  const testing = (word) =>
+    `require("node:test")("reads", (t) => t.assert.equal(require("../lib/word.json"), "${word}"));`;
+  const files = { "package.json": "{}", "lib/word.json": '"good"', "test/a.js": testing("good") };
+  const { sandbox, shows, stop } = startWatching(t, files, "--compat", "--delegate", "all");
+  await shows(/^1 passed, 0 failed/m);
+  sandbox.write({ "lib/word.json": '"bad"' });
+  await shows(/^0 passed, 1 failed/m);
+  sandbox.write({ "test/a.js": testing("bad") });
+  await shows(/^1 passed, 0 failed/m);
+  await stop();
+}
+
 export async function TestWatchCountsEveryPackage(t) {
   await t.parallel();
   const files = {

@@ -18,7 +18,8 @@ import { parseTxtar } from "../support/txtar.js";
 
 const folder = join(repo, "tests/oracle");
 const otherSet = process.env.TSGO_TEST_RUNNERS;
-const compilersFor = { vitest: ["auto", "runner"], jest: ["auto", "runner"] };
+/** The flags of each way in which tsgo runs a project. */
+const ways = { auto: "--delegate never", runner: "--delegate never --compiler runner", delegated: "--delegate all" };
 
 export async function TestOracle(t) {
   await t.parallel();
@@ -26,9 +27,17 @@ export async function TestOracle(t) {
     const { runner, version } = release;
     for (const name of readdirSync(join(folder, runner))) {
       const project = parseTxtar(readFileSync(join(folder, runner, name), "utf8"));
-      await runParallel(t, `${runner}/${version}/${basename(name, ".txt")}`, (t) => compare(t, release, project));
+      await runParallel(t, `${runner}/${version}/${basename(name, ".txt")}`, (t) =>
+        compare(t, release, project, waysFor(runner, name)),
+      );
     }
   }
+}
+
+/** Delegation differs from the runner's own run only in its command, which the projects named `flags` are about. */
+function waysFor(runner, name) {
+  const hasOwnCompiler = runner === "vitest" || runner === "jest";
+  return ["auto", ...(hasOwnCompiler ? ["runner"] : []), ...(name === "flags.txt" ? ["delegated"] : [])];
 }
 
 export function TestTestedVersionsAreThosePinned() {
@@ -46,7 +55,7 @@ export function TestTestedVersionsAreThosePinned() {
   assert.deepEqual(Object.fromEntries(listed), pinned);
 }
 
-async function compare(t, { runner, version, modules }, { comment, files }) {
+async function compare(t, { runner, version, modules }, { comment, files }, wayNames) {
   need(t, "libraries", "node24", "runner-sets");
   assert.equal(installedVersion({ runner, modules }), version, `install ${dirname(modules)} again`);
   const sandbox = new Sandbox(t, { ...marks, ...files });
@@ -58,13 +67,13 @@ async function compare(t, { runner, version, modules }, { comment, files }) {
     symlinkSync(toolsModules, join(sandbox.base, "node_modules"));
   }
   const runs = [];
-  for (const compiler of compilersFor[runner] ?? ["auto"]) {
-    const command = `tsgo test --compat --json --count 1 --delegate never --compiler ${compiler}`;
-    runs.push({ compiler, ...(await run(sandbox, compiler, command)) });
+  for (const way of wayNames) {
+    const command = `tsgo test --compat --json --count 1 ${ways[way]}`;
+    runs.push({ way, ...(await run(sandbox, way, command)) });
     await sandbox.assertNothingLeft();
   }
   const theirs = await runTheirs(sandbox, { runner, version }, comment);
-  for (const ours of runs) await t.run(ours.compiler, (t) => compareRuns(t, ours, theirs));
+  for (const ours of runs) await t.run(ours.way, (t) => compareRuns(t, ours, theirs));
 }
 
 /** The project's own command starts the runner, so that nothing of tsgo's but its reporter is trusted. */

@@ -7,7 +7,14 @@ import { repo } from "./tools.js";
 const packageNames = { vitest: "vitest", jest: "jest", mocha: "mocha", deno: "deno", "node-test": "node" };
 
 /** The root package has the newest Deno. */
-const pinnedSets = ["", "tests/tools", "tests/tools/oldest", "tests/tools/vitest-2", "tests/tools/jest-29.3", "tests/tools/newest"];
+const pinnedSets = [
+  "",
+  "tests/tools",
+  "tests/tools/oldest",
+  "tests/tools/vitest-2",
+  "tests/tools/jest-29.3",
+  "tests/tools/newest",
+];
 
 export function pinnedReleases() {
   return pinnedSets.flatMap((folder) => releasesIn(join(repo, folder)));

@@ -54,6 +54,7 @@ export async function runScript(t, { steps, files }, variant, sandbox = new Sand
     REPO: repo,
     LIBRARIES: toolsModules,
     APPS: findTool("apps") ?? "",
+    ANGULAR: findTool("angular") ?? "",
     VITEST_2: findTool("vitest-2") ?? "",
     YARN: findTool("yarn") ?? "",
   };

@@ -15,6 +15,7 @@ const knownPaths = {
   yarn: join(toolsModules, "@yarnpkg/cli-dist/bin/yarn.js"),
   libraries: toolsModules,
   apps: join(repo, "tests/tools/apps/node_modules"),
+  angular: join(repo, "tests/tools/angular/node_modules"),
   "vitest-2": join(repo, "tests/tools/vitest-2/node_modules"),
   // .ci/run installs this set last.
   "runner-sets": join(repo, "tests/tools/newest/node_modules"),

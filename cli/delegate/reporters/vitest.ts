@@ -17,11 +17,20 @@ export default class VitestReporter {
   #vitest!: Foreign;
 
   onInit(vitest: Foreign): void {
-    const { namePattern } = this.#order;
+    const { namePattern, updatesSnapshots } = this.#order;
     this.#vitest = vitest;
     for (const project of vitest.projects) this.#narrowFiles(project);
+    // `ng test` has no flag for it.
+    if (updatesSnapshots) vitest.enableSnapshotUpdate?.();
     if (namePattern !== undefined && !vitest.config.testNamePattern)
-      vitest.setGlobalTestNamePattern?.(new RegExp(namePattern, "i"));
+      vitest.configOverride.testNamePattern = new RegExp(namePattern, "i");
+  }
+
+  /** Vitest 2 has no hooks for a file. */
+  onTaskUpdate(): void {
+    const { state, specifications } = this.#vitest;
+    if (specifications) return;
+    for (const file of state.getFiles()) if (!file.meta?.typecheck) this.#report(file);
   }
 
   onUserConsoleLog({ taskId, content }: Foreign): void {
@@ -53,7 +62,8 @@ export default class VitestReporter {
   /** The command line can name only parts of paths, and not the project of each. */
   #narrowFiles(project: Foreign): void {
     const findAll = project.globTestFiles.bind(project);
-    const isWanted = (file: string): boolean => isOrdered(this.#order, { file, project: project.name });
+    const isWanted = (file: string): boolean =>
+      isOrdered(this.#order, { file, project: project.name ?? project.getName() });
     project.globTestFiles = async (...args: unknown[]): Promise<Foreign> => {
       const { testFiles, typecheckTestFiles } = await findAll(...args);
       for (const file of testFiles) this.#runFiles.add(resolve(file));
