@@ -1,7 +1,8 @@
 // Finds the errors that keep a file of another runner from running: its own, and those of its types.
 import type { CheckResult } from "../check/context.ts";
 import type { ForeignFile } from "../compat/claims.ts";
-import type { Diagnostic } from "../diagnostic.ts";
+import { isCompiledByRunner } from "../compat/rules.ts";
+import { type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
 import type { Files } from "../disk/files.ts";
 import type { Module } from "../graph/module.ts";
 import type { Toolchain } from "../graph/toolchain.ts";
@@ -53,15 +54,10 @@ export class PartJudge {
     const hasTypes = isTyped(file) || own().some(({ ref }) => isTyped(ref.file));
     // Only the project's own checker, such as vue-tsc, can read those.
     const isBeyondUs = !spec.checksTypes && own().some(({ isOtherLanguage }) => isOtherLanguage);
-    if (
-      part.errors.length > 0 ||
-      isBeyondUs ||
-      !hasTypes ||
-      !(this.#wantsErrors || (candidates().size > 0 && !checker.deno))
-    )
-      return [];
+    if (part.errors.length > 0 || isBeyondUs || !hasTypes) return [];
+    if (!this.#wantsErrors && (candidates().size === 0 || checker.deno)) return [];
     const { errors, constEnums } = await check(!this.#wantsErrors);
-    const isFatal = errors.length > 0 && (spec.checksTypes || (!checker.deno && checker.isIncluded(file)));
+    const isFatal = errors.length > 0 && failsByTypes({ file, spec }, checker);
     // A type test whose error was left out would pass.
     (isFatal ? part.errors : this.#excused).push(...(spec.isTypesOnly ? errors : errors.slice(0, mostErrors)));
     return constEnums.filter((name) => candidates().has(name));
@@ -93,4 +89,20 @@ function summarise(errors: Diagnostic[]): Diagnostic[] {
       message: `${first.message.split("\n")[0]} (this fails nothing, as no tsconfig includes the test${others})`,
     },
   ];
+}
+
+/** What its runner compiles needs no check for const enums, and a warning is not worth a check of an application. */
+export function needsCheck(entry: ForeignFile, checker: Toolchain, wantsErrors: boolean): boolean {
+  const { rules } = entry.spec.moduleSet;
+  if (!isCompiledByRunner(rules) || entry.spec.checksTypes) return true;
+  try {
+    return wantsErrors && !rules!.checksOwnTypes && failsByTypes(entry, checker);
+  } catch (error) {
+    // The check reports a tsconfig that cannot be read.
+    return diagnosticsOf(error).length > 0;
+  }
+}
+
+function failsByTypes({ file, spec }: Pick<ForeignFile, "file" | "spec">, checker: Toolchain): boolean {
+  return Boolean(spec.checksTypes) || (!checker.deno && checker.isIncluded(file));
 }

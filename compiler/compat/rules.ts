@@ -9,6 +9,8 @@ import type { PipelineName, Question } from "./probe/messages.ts";
 export interface Rules extends ResolveRules, CompileRules {
   /** The runner's, in place of the flag's or the nearest. */
   tsconfig?: string;
+  /** Whether the runner's own transformer reports type errors, so that our check would only repeat or contradict it. */
+  checksOwnTypes?: boolean;
   /** The format that the runner gives to a project's module, by the format that we would give it. */
   formats?: Partial<Record<CompileOptions["format"], CompileOptions["format"]>>;
   /** These override the tsconfig's. */
@@ -48,6 +50,12 @@ export interface JestPipelineRules extends PipelineRules {
   esModuleExtensions: string[];
   /** Whose imports Jest resolves. Our resolver takes the others, by the rules beside these. */
   resolves: "all" | "own" | "none";
+}
+
+/** Whether the runner's own plugins or transformers make all of the project's code. */
+export function isCompiledByRunner(rules: Rules | undefined): boolean {
+  const pipeline = rules?.pipeline;
+  return pipeline !== undefined && (pipeline.kind === "jest" || pipeline.takesPlainCode);
 }
 
 export function withoutRoot<Value>(value: Value, root: string): Value {

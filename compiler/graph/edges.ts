@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import type { Rules } from "../compat/rules.ts";
+import { isCompiledByRunner, type Rules } from "../compat/rules.ts";
 import type { Files } from "../disk/files.ts";
 import { isTypeScriptFileName } from "../project/file-names.ts";
 import { packageNameOf } from "../resolve/node-resolver.ts";
@@ -97,7 +97,7 @@ function typeOf(
   if (query !== undefined) return undefined;
   if (!file.endsWith(".json")) return type;
   // Vite makes an ES module of JSON, but `require` is Node's own.
-  if (mode === "require") return rules?.pipeline?.kind === "vite" && rules.pipeline.takesPlainCode ? "json" : undefined;
+  if (mode === "require") return rules?.pipeline?.kind === "vite" && isCompiledByRunner(rules) ? "json" : undefined;
   // A JSON file is one module, with or without the attribute.
   return type === "json" ? undefined : type;
 }

@@ -30,7 +30,11 @@ export async function instrumentFiles(
 ): Promise<Instrumented> {
   const replacements = new Map<Module, ModuleObject>();
   const coverage: Record<string, FileCounts> = {};
-  for (const file of files) {
+  // Such as a Vue component, which no name shows to be a source.
+  const components = [...modules].flatMap(([key, { ref, isOtherLanguage }]) =>
+    isOtherLanguage && key === ref.file ? key : [],
+  );
+  for (const file of [...files, ...components]) {
     const module = modules.get(file);
     try {
       const object = await graph.variant({ file }, { counts: true, checksImports: module?.inCycle });

@@ -29,3 +29,9 @@ export type Retirement = Reason<
   /** Looking at the process, or putting it back, threw. */
   | "error"
 >;
+
+export const wantsReasons: boolean = (process.env.TSGO_DEBUG ?? "").split(",").includes("reasons");
+
+export function reasonText({ kind, detail }: Reason): string {
+  return detail === undefined ? kind : `${kind} (${detail})`;
+}

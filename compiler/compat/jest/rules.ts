@@ -28,6 +28,7 @@ export class JestRules {
   readonly checksTypes: boolean;
   readonly #found: JestProject;
   readonly #common: Rules;
+  readonly #tsJestChecks: boolean;
   /** Set unless the configuration is on the closed list. */
   readonly #pipeline: JestPipelineRules | undefined;
 
@@ -43,7 +44,8 @@ export class JestRules {
     const guessesMetadata = isolatesModules && tsOptions.emitDecoratorMetadata;
     const isOurs = found.isPlain && !hasBabelConfig && !guessesMetadata && !context.prefersRunnersCompiler;
     this.#found = found;
-    this.checksTypes = isOurs && Boolean(tsJest?.reportsErrors) && !isolatesModules;
+    this.#tsJestChecks = Boolean(tsJest?.reportsErrors) && !isolatesModules;
+    this.checksTypes = isOurs && this.#tsJestChecks;
     this.#common = commonRulesOf(found, loadsEsModules, mockFolders, project);
     this.#pipeline = isOurs
       ? undefined
@@ -64,8 +66,13 @@ export class JestRules {
     const { tsJest } = this.#found;
     const absent = ["node", "module-sync"].filter((name) => !conditions.includes(name));
     const rules = { ...this.#common, conditions: [...conditions, ...absent.map((name) => `!${name}`)] };
-    if (!pipeline) return { ...rules, makesCommonJsByTsc: Boolean(tsJest), emit: tsJest?.emit };
-    return { ...rules, pipeline: { ...pipeline, name: { ...pipeline.name, conditions } } };
+    if (!pipeline)
+      return { ...rules, makesCommonJsByTsc: Boolean(tsJest), tsconfig: tsJest?.tsconfig, emit: tsJest?.emit };
+    return {
+      ...rules,
+      checksOwnTypes: this.#tsJestChecks,
+      pipeline: { ...pipeline, name: { ...pipeline.name, conditions } },
+    };
   }
 
   /** For Jest's own modules and the environment. Node finds those, and Jest transforms the ones in the project. */
@@ -86,7 +93,6 @@ function commonRulesOf(found: JestProject, loadsEsModules: boolean, mockFolders:
     formats: isCommonJs ? { module: "commonjs", detect: "commonjs" } : { commonjs: "detect" },
     keepsImports: true,
     allowsMissingModules: true,
-    tsconfig: found.tsJest?.tsconfig,
     // Jest replaces the whole specifier, wherever the pattern matches in it.
     aliases: config.moduleNameMapper.map(([pattern, replacement]: [string, string | string[]]) => ({
       pattern: `^.*?(?:${pattern}).*$`,

@@ -1,7 +1,7 @@
 // What a probe has read, as the inputs of a fingerprint.
 import { basename, join } from "node:path";
 import { Fingerprinter, type Input, type InputKind } from "../../cache/fingerprint.ts";
-import { fileKind, hasNewEntry, shellVariables, variableKinds, variablesMatching } from "../../cache/input-kinds.ts";
+import { fileKind, hasNewEntry, shellVariables, variableKinds } from "../../cache/input-kinds.ts";
 import { type Files, kindAt } from "../../disk/files.ts";
 import type { Project } from "../../project/project.ts";
 import { groupBy } from "../../util/group-by.ts";
@@ -76,7 +76,7 @@ export function stemOf(path: string): string {
     .toLowerCase();
 }
 
-export function inputsOf({ files, folders, paths, env, wholeEnv }: Reading): ProbeInput[] {
+export function inputsOf({ files, folders, paths, env, listsEnv }: Reading): ProbeInput[] {
   const named = (kind: ProbeInputKind, subjects: string[]): ProbeInput[] => subjects.map((subject) => [kind, subject]);
   return [
     ...named("file", files),
@@ -86,6 +86,6 @@ export function inputsOf({ files, folders, paths, env, wholeEnv }: Reading): Pro
       "variable",
       env.filter((name) => !shellVariables.has(name)),
     ),
-    ...(wholeEnv ? variablesMatching("*") : []),
+    ...named("variables", listsEnv ? ["*"] : []),
   ];
 }

@@ -79,7 +79,8 @@ export interface Reading {
   /** Those of which it matters only what is there. */
   paths: string[];
   env: string[];
-  wholeEnv?: boolean;
+  /** Whether it matters which variables there are. */
+  listsEnv?: boolean;
   /** What it has made or changed itself. */
   written?: string[];
 }

@@ -2,6 +2,7 @@
 // while all that was read for it is the same, so the runner is started only on a miss.
 import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
+import { type Reason, reasonText, wantsReasons } from "../../../runtime/protocol/reasons.ts";
 import { type Cache, cacheKey } from "../../cache/cache.ts";
 import type { Fingerprint, Fingerprinter } from "../../cache/fingerprint.ts";
 import { variablesMatching } from "../../cache/input-kinds.ts";
@@ -132,7 +133,8 @@ export class Probe {
     const { answer, error } = reply;
     const unseen = error === undefined ? (asking.inputsOf?.(answer!) ?? []) : [];
     // --watch follows the files that were read, and an edit to any of these may mend a failure.
-    const { fingerprint } = this.#taker.take([...inputsOf(reply.own), ...unseen]);
+    const { fingerprint, reason } = this.#taker.take([...inputsOf(reply.own), ...unseen]);
+    if (reason) this.#explain("not cached", reason);
     const shared = this.#lastLink;
     const isKept = error === undefined || (asking.keepsError && !this.#process!.isOver);
     if (isKept && fingerprint && shared) this.#setting.cache.putJson(key, { answer, error, fingerprint, shared });
@@ -141,7 +143,20 @@ export class Probe {
 
   #known<Answer>(key: string): Entry<Answer> | undefined {
     const entry = this.#setting.cache.getJson<Entry<Answer>>(key);
-    return entry && this.#checker.isCurrent(entry.fingerprint) && this.#isCurrent(entry.shared) ? entry : undefined;
+    return entry && this.#holds(entry.fingerprint) && this.#isCurrent(entry.shared) ? entry : undefined;
+  }
+
+  #holds(fingerprint: Fingerprint): boolean {
+    const [outdated] = this.#checker.outdatedIn(fingerprint);
+    if (outdated !== undefined) this.#explain("asked again", { kind: "changed-input", detail: outdated });
+    return outdated === undefined;
+  }
+
+  #explain(label: string, reason: Reason): void {
+    if (wantsReasons)
+      console.error(
+        `${runnerNames[this.#question.runner]} in ${this.#question.folder}: ${label}: ${reasonText(reason)}`,
+      );
   }
 
   /** Whether a link and all before it are. */
@@ -150,7 +165,7 @@ export class Probe {
     let key = last;
     while (key !== undefined && !this.#currentLinks.has(key)) {
       const link = this.#setting.cache.getJson<Link>(key);
-      if (link && this.#checker.isCurrent(link.fingerprint)) {
+      if (link && this.#holds(link.fingerprint)) {
         visited.push(key);
         key = link.previous;
       } else this.#currentLinks.set(key, false);
@@ -211,10 +226,12 @@ export class Probe {
     for (const path of shared.written ?? []) for (const made of ancestors(path)) this.#written.add(made);
     const inputs = [...inputsOf(shared), ...(isFirst ? viteVariables() : [])];
     const { fingerprint, reason } = this.#taker.take(inputs);
-    if (process.env.DBG && (taint ?? reason)) console.error("UNCACHED", taint, reason);
     const previous = isFirst ? undefined : this.#lastLink;
-    if (!fingerprint || taint !== undefined || !(isFirst || previous)) this.#lastLink = undefined;
-    else if (isFirst || inputs.length > 0) {
+    if (!isFirst && previous === undefined) return;
+    if (!fingerprint || taint !== undefined) {
+      this.#lastLink = undefined;
+      this.#explain("not cached", reason ?? { kind: "taint", detail: taint });
+    } else if (isFirst || inputs.length > 0) {
       const link: Link = { fingerprint, previous };
       this.#lastLink = cacheKey("link", link);
       this.#setting.cache.putJson(this.#lastLink, link);

@@ -61,7 +61,7 @@ export class Reader {
     for (const path of [process.cwd(), ...this.#sources]) noteFile("read", path);
     this.#sources.clear();
     const { reading, taint } = this.#take();
-    return { own: { ...reading, env: [...this.#readByConfig], wholeEnv: false }, shared: this.#news(reading), taint };
+    return { own: { ...reading, env: [...this.#readByConfig], listsEnv: false }, shared: this.#news(reading), taint };
   }
 
   ofRequest(kind: RequestKind): Readings {
@@ -93,13 +93,13 @@ export class Reader {
       folders: read.filter(isFolder),
       paths: pathsOf("stat", "exists"),
       env,
-      wholeEnv,
+      listsEnv: wholeEnv,
       written: written.filter(isProjects),
     };
     return { reading, taint };
   }
 
-  #news({ files, folders, paths, env, wholeEnv, written }: Reading): Reading {
+  #news({ files, folders, paths, env, listsEnv, written }: Reading): Reading {
     const isNew = (name: string): boolean => !this.#reported.has(name) && Boolean(this.#reported.add(name));
     const newOf = (kind: string, names: string[]): string[] => names.filter((name) => isNew(`${kind} ${name}`));
     return {
@@ -107,7 +107,7 @@ export class Reader {
       folders: newOf("folder", folders),
       paths: newOf("path", paths),
       env: newOf("variable", env),
-      wholeEnv: wholeEnv && isNew("variables"),
+      listsEnv: listsEnv && isNew("variables"),
       written,
     };
   }

@@ -10,36 +10,41 @@ export function trackVariables(onReadByProject: (name: string) => void, isHeard:
   const real = process.env;
   trackEnvironment();
   const tracked = process.env;
-  /** While known code lists them: those that it has yet to come to, and the one that it is at. */
+  /** While they are listed: those that the lister has yet to come to, and the one that it is at. */
   const unlisted = new Set<string | symbol>();
   let listed: string | symbol | undefined;
-  process.env = new Proxy<NodeJS.ProcessEnv>(
-    {},
-    {
-      ownKeys() {
-        const frames = callers().slice(0, 2);
-        if (!frames.every((frame) => knownListers.test(frame))) return Reflect.ownKeys(tracked);
-        for (const name of Reflect.ownKeys(real)) unlisted.add(name);
-        queueMicrotask(() => unlisted.clear());
-        return [...Reflect.ownKeys(real)];
-      },
-      getOwnPropertyDescriptor(_, name) {
-        listed = unlisted.delete(name) ? name : undefined;
-        return Reflect.getOwnPropertyDescriptor(name === listed ? real : tracked, name);
-      },
-      get(_, name) {
-        const isCopied = name === listed;
-        listed = undefined;
-        if (isCopied) return Reflect.get(real, name);
-        if (typeof name === "string" && isHeard() && isProjects(callers()[0])) onReadByProject(name);
-        return Reflect.get(tracked, name);
-      },
-      has: (_, name) => Reflect.has(tracked, name),
-      set: (_, name, value) => Reflect.set(real, name, value),
-      defineProperty: (_, name, descriptor) => Reflect.defineProperty(real, name, descriptor),
-      deleteProperty: (_, name) => Reflect.deleteProperty(real, name),
+  let isListerKnown = false;
+  const traps: ProxyHandler<NodeJS.ProcessEnv> = {
+    ownKeys() {
+      isListerKnown = isKnownLister(callers());
+      const names = Reflect.ownKeys(isListerKnown ? real : tracked);
+      for (const name of names) unlisted.add(name);
+      queueMicrotask(() => unlisted.clear());
+      return names;
     },
-  );
+    // To list the names takes a look at each, and not at its value.
+    getOwnPropertyDescriptor(_, name) {
+      listed = unlisted.delete(name) ? name : undefined;
+      return Reflect.getOwnPropertyDescriptor(name === listed ? real : tracked, name);
+    },
+    get(_, name) {
+      const isCopied = name === listed && isListerKnown;
+      listed = undefined;
+      if (isCopied) return Reflect.get(real, name);
+      if (typeof name === "string" && isHeard() && isProjects(callers()[0])) onReadByProject(name);
+      return Reflect.get(tracked, name);
+    },
+    has: (_, name) => Reflect.has(tracked, name),
+    set: (_, name, value) => Reflect.set(real, name, value),
+    defineProperty: (_, name, descriptor) => Reflect.defineProperty(real, name, descriptor),
+    deleteProperty: (_, name) => Reflect.deleteProperty(real, name),
+  };
+  process.env = new Proxy({}, traps);
+}
+
+/** Vite's `loadEnv` gives its caller whichever that asks for. */
+function isKnownLister([first = "", second = ""]: string[]): boolean {
+  return knownListers.test(first) && (!first.includes("loadEnv ") || knownListers.test(second));
 }
 
 /** The frames of the stack that are in a file, other than ours, from the top. */
