@@ -2,14 +2,14 @@
 import { basename, join } from "node:path";
 import { Fingerprinter, type Input, type InputKind } from "../../cache/fingerprint.ts";
 import { fileKind, hasNewEntry, shellVariables, variableKinds } from "../../cache/input-kinds.ts";
-import { type Files, kindAt } from "../../disk/files.ts";
+import { changeTime, type Files, kindAt } from "../../disk/files.ts";
 import type { Project } from "../../project/project.ts";
 import { groupBy } from "../../util/group-by.ts";
 import { hashOf } from "../../util/hash.ts";
 import { lazy } from "../../util/memoize.ts";
 import type { Reading } from "./messages.ts";
 
-export type ProbeInputKind = "file" | "listing" | "presence" | "namesakes" | keyof typeof variableKinds;
+export type ProbeInputKind = "file" | "stamp" | "listing" | "presence" | "namesakes" | keyof typeof variableKinds;
 export type ProbeInput = Input<ProbeInputKind>;
 
 /** A plugin may write files as it starts, and then read them. `isWritten` tells those from a user's edits. */
@@ -35,6 +35,7 @@ function inputKinds({ files, root }: Project): Record<ProbeInputKind, InputKind>
   return {
     ...variableKinds,
     file: fileKind(files),
+    stamp: { hashOf: (path) => String(changeTime(path)), hasChanged: (path, isChanged) => isChanged(path) },
     listing: {
       hashOf: (folder) => hashOf(namesIn(folder).join("/")),
       hasChanged: (folder, isChanged) => hasNewEntry(folder, entriesIn(files, folder), isChanged),
@@ -76,10 +77,11 @@ export function stemOf(path: string): string {
     .toLowerCase();
 }
 
-export function inputsOf({ files, folders, paths, env, listsEnv }: Reading): ProbeInput[] {
+export function inputsOf({ files, installed = [], folders, paths, env, listsEnv }: Reading): ProbeInput[] {
   const named = (kind: ProbeInputKind, subjects: string[]): ProbeInput[] => subjects.map((subject) => [kind, subject]);
   return [
     ...named("file", files),
+    ...named("stamp", installed),
     ...named("listing", folders),
     ...named("presence", paths),
     ...named(

@@ -72,9 +72,11 @@ export interface ResolvedId {
 export type RequestKind = keyof Requests;
 export type Request = { [Kind in RequestKind]: { kind: Kind } & Requests[Kind] }[RequestKind];
 
-/** What a probe has read, outside node_modules. */
+/** What a probe has read. */
 export interface Reading {
   files: string[];
+  /** The files in node_modules, which are too many to hash. Nothing else that is listed here is in there. */
+  installed?: string[];
   folders: string[];
   /** Those of which it matters only what is there. */
   paths: string[];

@@ -15,6 +15,7 @@ import { trackNetwork } from "../../../runtime/harness/inputs/network.ts";
 import { loadBuiltin, type Patchable } from "../../../runtime/host/intercept.ts";
 import { builtin } from "../../../runtime/host/originals.ts";
 import type { FileUse } from "../../../runtime/protocol/messages.ts";
+import { isInNodeModules } from "../../disk/paths.ts";
 import type { Reading, Reply, RequestKind } from "./messages.ts";
 import { taintOnUnknownTools } from "./native-tools.ts";
 import { trackVariables } from "./variables.ts";
@@ -61,7 +62,11 @@ export class Reader {
     for (const path of [process.cwd(), ...this.#sources]) noteFile("read", path);
     this.#sources.clear();
     const { reading, taint } = this.#take();
-    return { own: { ...reading, env: [...this.#readByConfig], listsEnv: false }, shared: this.#news(reading), taint };
+    return {
+      own: { ...reading, env: [...this.#readByConfig], listsEnv: false, installed: [] },
+      shared: this.#news(reading),
+      taint,
+    };
   }
 
   ofRequest(kind: RequestKind): Readings {
@@ -74,7 +79,12 @@ export class Reader {
     const paths = kind === "resolve" ? [] : reading.paths.filter(isOther);
     return {
       own: { files, folders: [], paths: looked, env: [] },
-      shared: this.#news({ ...reading, files: reading.files.filter(isOther), paths }),
+      shared: this.#news({
+        ...reading,
+        files: reading.files.filter(isOther),
+        installed: reading.installed!.filter(isOther),
+        paths,
+      }),
       taint,
     };
   }
@@ -82,28 +92,31 @@ export class Reader {
   #take(): { reading: Reading; taint: string | undefined } {
     const { files, env, wholeEnv, written = [] } = collectedInputs();
     const pathsOf = (...uses: FileUse[]): string[] =>
-      files.flatMap(([use, path]) => (uses.includes(use) ? resolve(path) : [])).filter(isProjects);
-    if (pathsOf("tree").length > 0) noteTaint("a whole folder");
+      files.flatMap(([use, path]) => (uses.includes(use) ? resolve(path) : [])).filter(isLasting);
+    const inProject = (paths: string[]): string[] => paths.filter((path) => !isInstalled(path));
+    if (inProject(pathsOf("tree")).length > 0) noteTaint("a whole folder");
     const taint = collectedInputs().untracked;
     forgetInputs();
     notePrivatePath(this.#scratch);
-    const read = pathsOf("read", "tree");
+    const read = inProject(pathsOf("read"));
     const reading = {
       files: read.filter((path) => !isFolder(path)),
       folders: read.filter(isFolder),
-      paths: pathsOf("stat", "exists"),
+      installed: pathsOf("read").filter((path) => isInstalled(path) && !isFolder(path)),
+      paths: inProject(pathsOf("stat", "exists")),
       env,
       listsEnv: wholeEnv,
-      written: written.filter(isProjects),
+      written: written.filter(isLasting),
     };
     return { reading, taint };
   }
 
-  #news({ files, folders, paths, env, listsEnv, written }: Reading): Reading {
+  #news({ files, installed = [], folders, paths, env, listsEnv, written }: Reading): Reading {
     const isNew = (name: string): boolean => !this.#reported.has(name) && Boolean(this.#reported.add(name));
     const newOf = (kind: string, names: string[]): string[] => names.filter((name) => isNew(`${kind} ${name}`));
     return {
       files: newOf("file", files),
+      installed: newOf("file", installed),
       folders: newOf("folder", folders),
       paths: newOf("path", paths),
       env: newOf("variable", env),
@@ -121,13 +134,13 @@ function isFolder(path: string): boolean {
   }
 }
 
-/** Vite runs a configuration from a copy with the time in its name. */
-function isProjects(path: string): boolean {
-  return (
-    !`${path}${sep}`.includes(`${sep}node_modules${sep}`) &&
-    !/\.timestamp-|^\/(proc|sys|dev)\//.test(path) &&
-    path !== process.argv[1]
-  );
+/** Vite runs a configuration from a copy with the time in its name, and tools keep their caches in node_modules. */
+function isLasting(path: string): boolean {
+  return !/\.timestamp-|^\/(proc|sys|dev)\/|node_modules[\\/]\.(vite|cache)/.test(path) && path !== process.argv[1];
+}
+
+function isInstalled(path: string): boolean {
+  return isInNodeModules(path + sep);
 }
 
 /** Node's loader of ES modules reads files in a way of its own, but a debugger is told of each script. */

@@ -43,7 +43,11 @@ export const vitestAdapter: RunnerAdapter = {
     const loader = { import: importFile, executeId: importFile };
     config.diffOptions = await engine("loadDiffConfig")(config, loader);
     await engine("loadSnapshotSerializers")(config, loader);
-    const runner = Object.assign(new (engine("TestRunner"))(config), { importFile, trace: callLast });
+    const importToCollect = async (path: string, purpose: string): Promise<void> => {
+      await importFile(path);
+      modules.areTestsRunning = purpose === "collect";
+    };
+    const runner = Object.assign(new (engine("TestRunner"))(config), { importFile: importToCollect, trace: callLast });
     runner.__setTraces?.({ $: callLast });
     const finish = followTasks(runner, file, engine("getFn"));
     const filepath = fileOf(part.module);

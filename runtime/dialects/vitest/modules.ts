@@ -1,7 +1,7 @@
 // The project's modules and their mocks, as Vitest loads them. Dependencies go through the usual loader.
 import { callerBeyond } from "../../harness/wording/stack.ts";
 import type { Patchable } from "../../host/intercept.ts";
-import { Error } from "../../host/originals.ts";
+import { Error, Promise, setTimeout } from "../../host/originals.ts";
 import { suffixOf } from "../../loader/import-meta.ts";
 import { importTarget, keyOf, makeImport } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
@@ -38,6 +38,7 @@ const idleHotContext = Object.fromEntries(
 
 export class Modules implements StepwiseHost {
   readonly instances = new Map<string, Instance>();
+  areTestsRunning = false;
   readonly #part: VitestPart;
   readonly #mocks = new Map<string, Mock>();
 
@@ -82,6 +83,7 @@ export class Modules implements StepwiseHost {
     // What a mock imports while it is being made is the real thing.
     if (!mock || mock.instance.isInCycle) return this.#actual(specifier, importer);
     return mock.instance.load(async () => {
+      await this.#roundTrip();
       mock.instance.exports = await mock.make();
     });
   }
@@ -89,7 +91,15 @@ export class Modules implements StepwiseHost {
   load(target: Target, suffix = ""): Promise<Loaded> {
     if (!isInlined(target)) return this.#loadExternal(target, suffix);
     const instance = this.#instanceOf(target.path + suffix);
-    return instance.load(() => evaluateStepwise(target, instance, this, suffix));
+    return instance.load(async () => {
+      await this.#roundTrip();
+      await evaluateStepwise(target, instance, this, suffix);
+    });
+  }
+
+  /** Vitest asks another process for each module, and a test may look at what shows meanwhile. */
+  async #roundTrip(): Promise<void> {
+    if (this.areTestsRunning) await new Promise((resolve) => setTimeout(resolve, 1));
   }
 
   #instanceOf(key: string): Instance {
