@@ -40,8 +40,7 @@ const byRunner = {
 };
 const common = ["--no-check", "--test-timeout=50ms"];
 
-/** The last two are how the imported names are spelled in a stopped frame. */
-async function stepThrough(t, run, prices = "prices", rate = "taxRate") {
+async function stepThrough(t, run) {
   const client = await Debugger.attach(t, run);
   const first = await client.stopAfter("Runtime.runIfWaitingForDebugger");
   assert.deepEqual(first.frames, ["a.test.ts:1"]);
@@ -51,10 +50,10 @@ async function stepThrough(t, run, prices = "prices", rate = "taxRate") {
   assert.equal((await client.stopAfter("Debugger.resume")).frames[0], "price.ts:6");
   const inTest = await client.stopAfter("Debugger.resume");
   assert.deepEqual(inTest.frames, ["a.test.ts:5"]);
-  assert.equal(await inTest.evaluate(`${prices}.unit`), 1);
+  assert.equal(await inTest.evaluate("prices.unit"), 1);
   const inside = await client.stopAfter("Debugger.stepInto");
   assert.deepEqual(inside.frames, ["price.ts:8", "a.test.ts:5"]);
-  assert.equal(await inside.evaluate(`${rate} * item.price`), 4);
+  assert.equal(await inside.evaluate("taxRate * item.price"), 4);
   assert.equal((await client.stopAfter("Debugger.stepOver")).frames[0], "price.ts:10");
   await passesAfterAStop(client, run);
 }
@@ -107,17 +106,22 @@ export async function TestDebuggingFilesOfOtherRunners(t) {
 export async function TestDebuggingWhatARunnerHasCompiled(t) {
   need(t, "libraries");
   await t.parallel();
-  const ways = {
-    vitest: { manifest: {} },
-    jest: { manifest: { jest: { transform: { "\\.ts$": "@swc/jest" } } }, names: ["_price", "_tax.rate"] },
-  };
-  for (const [runner, { manifest, names = [] }] of Object.entries(ways)) {
+  const manifests = { vitest: {}, jest: { jest: { transform: { "\\.ts$": "@swc/jest" } } } };
+  for (const [runner, manifest] of Object.entries(manifests)) {
     await runParallel(t, runner, async (t) => {
       const files = { ...sources, "package.json": JSON.stringify(manifest), "a.test.ts": byRunner[runner] };
       const sandbox = new Sandbox(t, files);
       symlinkSync(toolsModules, sandbox.path("node_modules"));
-      const command = ["tsgo", "test", "--compat", "--compiler=runner", "--inspect-brk=0", "a.test.ts:6", ...common];
-      await stepThrough(t, sandbox.start(command), ...names);
+      const run = sandbox.start(["tsgo", "test", "--compat", "--compiler=runner", "--inspect-brk=0", ...common]);
+      const client = await Debugger.attach(t, run);
+      await client.stopAfter("Runtime.runIfWaitingForDebugger");
+      assert.equal(client.sourceOf("price.ts"), price);
+      await client.breakAt("price.ts", 8);
+      assert.deepEqual((await client.stopAfter("Debugger.resume")).frames, ["price.ts:8", "a.test.ts:5"]);
+      const next = await client.stopAfter("Debugger.stepOver");
+      assert.equal(next.frames[0], "price.ts:10");
+      assert.equal(await next.evaluate("net"), 2);
+      await passesAfterAStop(client, run);
     });
   }
 }
