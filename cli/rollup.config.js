@@ -33,6 +33,7 @@ const bundles = [
   { source: "cli/delegate/reporters/vitest", file: "vitest-reporter.mjs", kind: "module" },
   { source: "cli/delegate/reporters/node-test", file: "node-test-reporter.mjs", kind: "module" },
   { source: "cli/delegate/reporters/jest", file: "jest-reporter.cjs", kind: "commonjs" },
+  { source: "cli/delegate/reporters/jest-filter", file: "jest-filter.cjs", kind: "commonjs" },
   { source: "cli/delegate/reporters/jest-sequencer", file: "jest-sequencer.cjs", kind: "commonjs" },
   { source: "cli/delegate/reporters/mocha", file: "mocha-reporter.cjs", kind: "commonjs" },
   { source: "cli/main", file: "cli.cjs", kind: "commonjs" },

@@ -42,11 +42,10 @@ export function commandOf(request: Request): string[] {
 
 function vitest({ start, updatesSnapshots }: Request, script: RunnerCommand): string[] {
   if (script.tool === "ng") return ngTest(start, script);
-  const given = script.args.filter((word, index) => index > 0 || !/^(run|watch|dev)$/.test(word));
-  const switches = "-w -u --(no-)?(watch|run|ui|open|coverage) --coverage.enabled --standalone --update --changed";
-  const args = without(given, switches, "--shard --bail --reporter");
-  const ours = ["--coverage.enabled=false", "--bail=0", ...reporterFlags.vitest];
-  return [...toolOf(start, script), "run", ...args, ...ours, ...(updatesSnapshots ? ["--update"] : [])];
+  const switches = "-w -u --(no-)?(watch|run|ui|open|coverage) --coverage.enabled --standalone --update";
+  const args = without(script.args, switches, "--shard --bail --reporter --changed");
+  const ours = ["--run", "--coverage.enabled=false", "--bail=0", ...reporterFlags.vitest];
+  return [...toolOf(start, script), ...withFlags(args, [...ours, ...(updatesSnapshots ? ["--update"] : [])])];
 }
 
 function ngTest(start: RunnerStart, script: RunnerCommand): string[] {
@@ -55,30 +54,36 @@ function ngTest(start: RunnerStart, script: RunnerCommand): string[] {
 }
 
 function jest(request: Request, script: RunnerCommand): string[] {
-  const { start, files, scopes, namePattern, updatesSnapshots, cacheFolder } = request;
+  const { start, namePattern, updatesSnapshots, cacheFolder } = request;
   const switches = `-[bofu] --(no-)?(watch(All|-all)?|coverage|collectCoverage|verbose) --bail --json
     --(onlyChanged|onlyFailures|lastCommit|updateSnapshot)`;
-  const isNarrowed = Boolean(files ?? scopes);
-  const withValues = `--(shard|changedSince|cacheDirectory|outputFile) ${isNarrowed ? "--testSequencer" : ""}`;
+  const narrowing = jestNarrowing(request);
+  const withValues = ["--(shard|changedSince|cacheDirectory|outputFile)", ...narrowing.map(flagName)].join(" ");
   const args = without(script.args, switches, withValues);
   // Under --verbose, what tests print would bypass the reporter.
   const turnedOff = ["--watch=false", "--watchAll=false", "--coverage=false", "--verbose=false", "--bail=0"];
   const hasOwnPattern = args.some((word) => /^(-t|--testNamePattern|--test-name-pattern)$/.test(flagName(word)));
-  return [
-    ...toolOf(start, script),
-    ...args,
+  const ours = [
     ...turnedOff,
     `--cacheDirectory=${join(cacheFolder, "jest")}`,
-    ...(isNarrowed ? [`--testSequencer=${builtPath("jest-sequencer.cjs")}`] : []),
+    ...narrowing,
     ...(namePattern === undefined || hasOwnPattern ? [] : [`--testNamePattern=${namePattern}`]),
     ...(updatesSnapshots ? ["--updateSnapshot"] : []),
     ...reporterFlags.jest,
   ];
+  return [...toolOf(start, script), ...withFlags(args, ours)];
+}
+
+/** Each takes the place of the project's own. Only a sequencer is told a file's project, but more projects have one. */
+function jestNarrowing({ files, scopes }: Request): string[] {
+  if (files?.some(({ project }) => project !== undefined))
+    return [`--testSequencer=${builtPath("jest-sequencer.cjs")}`];
+  return (files ?? scopes) ? [`--filter=${builtPath("jest-filter.cjs")}`] : [];
 }
 
 function mocha({ start }: Request, script: RunnerCommand): string[] {
   const args = without(script.args, "-w --watch", "-R --reporter");
-  return [...toolOf(start, script), ...args, "--no-watch", ...reporterFlags.mocha];
+  return [...toolOf(start, script), ...withFlags(args, ["--no-watch", ...reporterFlags.mocha])];
 }
 
 function nodeTest(request: Request, script: RunnerCommand): string[] {
@@ -101,7 +106,9 @@ function borp(request: Request, script: RunnerCommand): string[] {
   const paths = pathsOf(request);
   const { flags } = readWords(args, takesValueInBorp);
   const chosen = paths ? [...flags.flatMap(wordsOf), ...paths] : args;
-  return [...toolOf(request.start, script), `--reporter=${nodeTestReporter}`, ...chosen];
+  // It would take the colon of a drive for the start of a destination.
+  const reporter = relativePath(request.start.folder, nodeTestReporter);
+  return [...toolOf(request.start, script), `--reporter=${reporter}`, ...chosen];
 }
 
 function deno(request: Request, script: RunnerCommand): string[] {
@@ -130,12 +137,18 @@ function deno(request: Request, script: RunnerCommand): string[] {
 
 /** Each list holds patterns for the names of flags. One of the second may have its value in the next word. */
 function without(words: string[], switches: string, withValues: string): string[] {
-  const [isSwitch, takesValue] = [anyOf(switches), anyOf(withValues.trim())];
+  const isSwitch = anyOf(switches);
+  const takesValue = anyOf(withValues);
   return words.filter((word, index) => {
+    if (word.startsWith("-")) return !isSwitch.test(flagName(word)) && !takesValue.test(flagName(word));
     const before = words[index - 1] ?? "";
-    const isValue = takesValue.test(before) || (isSwitch.test(before) && /^(true|false|\d+)$/.test(word));
-    return !isValue && !isSwitch.test(flagName(word)) && !takesValue.test(flagName(word));
+    return !takesValue.test(before) && !(isSwitch.test(before) && /^(true|false|\d+)$/.test(word));
   });
+}
+
+/** What follows `--` is no flag. */
+function withFlags(words: string[], flags: string[]): string[] {
+  return words.toSpliced(words.includes("--") ? words.indexOf("--") : words.length, 0, ...flags);
 }
 
 function wordsOf({ name, value }: Flag): string[] {

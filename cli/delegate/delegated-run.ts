@@ -9,15 +9,13 @@ import { matchFocus } from "../../runtime/protocol/focus.ts";
 import { selects } from "../../runtime/protocol/shares.ts";
 import type { StopKind } from "../../runtime/protocol/stopping.ts";
 import type { Exit, Listener } from "../../runtime/supervisor/launcher.ts";
-import { messagesInside } from "./messages.ts";
+import { messagesInside, type Origin } from "./messages.ts";
 import { mayLeaveOut } from "./name-pattern.ts";
 import { named, type NamedResult, narrowed, testsIn } from "./named-results.ts";
 import { hasFailed, newGroup, type Result } from "./order.ts";
 
 /** What the runs of one file share. */
-export interface Delegated extends DelegatedFile {
-  /** That of its project. */
-  root: string;
+export interface Delegated extends DelegatedFile, Origin {
   /** How many of its last runs have failed, and are to be tried again. */
   failedAttempts: number;
 }

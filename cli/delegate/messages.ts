@@ -1,10 +1,12 @@
 // A runner's results in the messages that a harness would send.
-import { basename } from "node:path";
+import { basename, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
+import type { DelegatedFile } from "../../compiler/compat/delegation.ts";
 import { readBytes } from "../../compiler/disk/files.ts";
 import { relativePath } from "../../compiler/disk/paths.ts";
 import { decodeText } from "../../compiler/disk/text.ts";
+import { withSlashes } from "../../runtime/host/paths.ts";
 import { seconds } from "../../runtime/protocol/duration.ts";
 import { parentName, type SourceExcerpt } from "../../runtime/protocol/events.ts";
 import { excerptOf } from "../../runtime/protocol/excerpt.ts";
@@ -12,9 +14,8 @@ import type { TestMessage } from "../../runtime/protocol/messages.ts";
 import { escapeRegex } from "../../runtime/protocol/regex.ts";
 import { type NamedResult, verdictOf } from "./named-results.ts";
 
-/** A test file, and the root of its project. */
-export interface Origin {
-  file: string;
+export interface Origin extends Pick<DelegatedFile, "file" | "start"> {
+  /** That of its project. */
   root: string;
 }
 
@@ -55,9 +56,11 @@ function errorMessages(Test: string, text: string, origin: Origin): TestMessage[
 }
 
 /** Of the first frame that is in the test file. */
-function excerptFor(lines: string[], { file, root }: Origin): SourceExcerpt | undefined {
-  const spellings = [file, file.replaceAll("\\", "/"), pathToFileURL(file).href].map(escapeRegex);
-  const position = new RegExp(`^\\s+at .*(?:${spellings.join("|")}):(\\d+):(\\d+)`, "m");
+function excerptFor(lines: string[], { file, root, start }: Origin): SourceExcerpt | undefined {
+  // Mocha shortens a path to the way from its working folder.
+  const paths = [file, relative(start.folder, file)];
+  const spellings = [...paths, ...paths.map(withSlashes), pathToFileURL(file).href].map(escapeRegex);
+  const position = new RegExp(`^\\s+at (?:.* \\(?)?(?:${spellings.join("|")}):(\\d+):(\\d+)`, "m");
   const [, line, column] = position.exec(lines.join("\n")) ?? [];
   const bytes = line === undefined ? undefined : readBytes(file);
   return bytes && excerptOf(relativePath(root, file), decodeText(bytes), Number(line), Number(column), 2);

@@ -151,6 +151,8 @@ function prepare(scratch: string, order: Order, { start }: Request): NodeJS.Proc
     [pathName]: [...bins, process.env[pathName] ?? ""].join(delimiter),
     ...(isWindows ? { TEMP: temp, TMP: temp } : { TMPDIR: temp }),
     ...start.command?.env,
+    // borp would add the files that its configuration names.
+    ...(start.command?.tool === "borp" && order.files && { BORP_CONF_FILE: join(scratch, "none") }),
     [orderVariable]: orderFile,
   };
 }

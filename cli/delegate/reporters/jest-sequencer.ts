@@ -1,4 +1,4 @@
-// Runs inside the project's own Jest, whose command line cannot say in which project a file is to run.
+// Runs inside the project's own Jest, where nothing else can say in which project a file is to run.
 import type { Foreign } from "../../../compiler/compat/probe/answers.ts";
 import { isOrdered, readOrder } from "../order.ts";
 import { refOf } from "./jest-file.ts";

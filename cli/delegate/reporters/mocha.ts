@@ -10,6 +10,7 @@ import { errorText } from "./error-text.ts";
 
 const order = readOrder();
 const isWanted = (file: string): boolean => isOrdered(order, { file });
+const namePattern = new RegExp(order.namePattern ?? "", "i");
 /** The test files that have been loaded. */
 let files: string[] = [];
 
@@ -48,13 +49,19 @@ export default class MochaReporter {
   readonly #open: Result[] = [];
   /** Those that have started. A test that a failed hook keeps from running has no verdict. */
   readonly #reached = new Set<Result>();
-  /** That of the last suite to start at the top level. */
+  /** Under --parallel, only its tests and hooks say which file a suite is from. */
+  #unplaced: Result | undefined;
+  /** That of the last suite at the top level. */
   #file: string | undefined;
+  /** The test that is running. */
+  #speaker: Result | undefined;
 
   constructor(runner: Foreign) {
     this.#plan(runner.suite, []);
     runner.on("suite", (suite: Foreign) => suite.root || this.#enter(suite));
     runner.on("suite end", (suite: Foreign) => suite.root || this.#open.pop());
+    runner.on("test", (test: Foreign) => (this.#speaker = this.#results.get(test.retriedTest() ?? test)));
+    runner.on("test end", () => (this.#speaker = undefined));
     runner.on("pass", (test: Foreign) => this.#judge(test, { elapsed: test.duration, retries: test.currentRetry() }));
     runner.on("pending", (test: Foreign) => this.#judge(test, { isSkipped: true }));
     runner.on("fail", (runnable: Foreign, error: Foreign) => this.#fail(runnable, error));
@@ -62,14 +69,14 @@ export default class MochaReporter {
       for (const file of files) this.#report(file);
       writeRecord(order, { kind: "end" });
     });
+    for (const stream of [process.stdout, process.stderr]) this.#overhear(stream);
   }
 
   /** Gives each test its place before any is taken out, so that the names hold. */
   #plan(suite: Foreign, titles: string[]): void {
-    const pattern = new RegExp(order.namePattern ?? "", "i");
     const isOwn = (node: Foreign): boolean => !suite.root || isWanted(node.file);
     suite.tests = suite.tests.filter(isOwn).filter((test: Foreign) => {
-      const runs = pattern.test([...titles, test.title].join(" "));
+      const runs = namePattern.test([...titles, test.title].join(" "));
       this.#resultOf(test);
       if (!runs) this.#judge(test, { isSkipped: true });
       return runs;
@@ -89,42 +96,60 @@ export default class MochaReporter {
     if (known) return known;
     const result: Result = { title: node.title, isGroup, errors: [], children: [] };
     this.#results.set(node, result);
-    (this.#open.at(-1) ?? this.#rootOf(node))?.children.push(result);
+    const parent = this.#open.at(-1) ?? this.#roots.get(fileOf(node) ?? "");
+    if (parent) parent.children.push(result);
+    else if (isGroup) this.#unplaced = result;
     return result;
   }
 
-  #rootOf({ file = this.#file }: Foreign): Result | undefined {
-    return file ? this.#roots.get(resolve(file)) : undefined;
+  #enter(suite: Foreign): void {
+    const isTopLevel = this.#open.length === 0;
+    this.#open.push(this.#judge(suite, {}, true));
+    if (isTopLevel) this.#moveTo(fileOf(suite));
   }
 
-  /** The suites of one file follow each other, after the tests of all files that are in no suite. */
-  #enter(suite: Foreign): void {
-    const file = this.#open.length === 0 && suite.file ? resolve(suite.file) : this.#file;
-    if (file !== this.#file) {
-      if (this.#file !== undefined) this.#report(this.#file);
-      this.#file = file;
-      writeRecord(order, { kind: "start", file: file! });
-    }
-    this.#open.push(this.#judge(suite, {}, true));
+  /** The suites of one file follow each other, and come after its tests that are in no suite. */
+  #moveTo(file: string | undefined): void {
+    if (file === undefined) return;
+    if (this.#unplaced) this.#roots.get(file)?.children.push(this.#unplaced);
+    this.#unplaced = undefined;
+    if (file === this.#file) return;
+    if (this.#file !== undefined) this.#report(this.#file);
+    this.#file = file;
+    writeRecord(order, { kind: "start", file });
   }
 
   #judge(node: Foreign, fields: Partial<Result>, isGroup = false): Result {
     const result = Object.assign(this.#resultOf(node, isGroup), fields);
     this.#reached.add(result);
+    if (this.#unplaced && this.#open.length > 0) this.#moveTo(fileOf(node));
     return result;
   }
 
   #fail(runnable: Foreign, error: Foreign): void {
     const text = errorText(error, diffOf(error));
-    const isTest = runnable.type === "test";
-    const file = runnable.file ? resolve(runnable.file) : undefined;
-    const isLate = file !== undefined && !this.#roots.has(file);
+    const labelled = `${runnable.title}: ${text}`;
+    const file = fileOf(runnable);
     const suite = this.#open.at(-1);
-    if (isLate) writeRecord(order, { kind: "error", text: `${runnable.title}: ${text}`, file });
-    else if (isTest) this.#judge(runnable, { elapsed: runnable.duration }).errors.push(text);
-    else if (suite) suite.errors.push(`${runnable.title}: ${text}`);
+    if (suite && this.#unplaced) this.#moveTo(file);
+    const isRootHook = runnable.type === "hook" && !suite;
+    const hasPlace = file === undefined ? suite && !this.#unplaced : this.#roots.has(file);
     // A root hook belongs to every file.
-    else for (const root of this.#roots.values()) root.errors.push(`${runnable.title}: ${text}`);
+    if (isRootHook && this.#roots.size > 0) for (const root of this.#roots.values()) root.errors.push(labelled);
+    else if (hasPlace && runnable.type === "test")
+      this.#judge(runnable, { elapsed: runnable.duration }).errors.push(text);
+    else if (hasPlace && suite) suite.errors.push(labelled);
+    else writeRecord(order, { kind: "error", text: labelled, file });
+  }
+
+  /** Under --parallel, what tests print does not pass through this process. */
+  #overhear(stream: Foreign): void {
+    const write = stream.write.bind(stream);
+    stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+      const speaker = this.#speaker ?? this.#open.at(-1);
+      if (speaker) speaker.output = (speaker.output ?? "") + Buffer.from(chunk).toString();
+      return write(chunk, ...rest);
+    };
   }
 
   #report(file: string): void {
@@ -140,6 +165,10 @@ export default class MochaReporter {
       .filter(({ isReached, kept }) => isReached || kept.children.length > 0);
     return { ...result, children: children.map(({ kept }) => kept) };
   }
+}
+
+function fileOf({ file }: Foreign): string | undefined {
+  return file ? resolve(file) : undefined;
 }
 
 /** Node's own assertions have one in their message. */
