@@ -5,8 +5,10 @@ import { join } from "node:path";
 import { readDenoWords } from "../../compiler/compat/deno/flags.ts";
 import { patternMatcher } from "../../compiler/compat/matching.ts";
 import { readNodeWords } from "../../compiler/compat/node-flags.ts";
+import { takesValueInBorp } from "../../compiler/compat/node-test/projects.ts";
 import type { RunnerStart } from "../../compiler/compat/runner-project.ts";
 import { type Flag, readWords, type RunnerCommand } from "../../compiler/compat/scripts.ts";
+import { textOf } from "../../compiler/compat/start-up.ts";
 import { BuildError } from "../../compiler/diagnostic.ts";
 import { Files, walkFiles } from "../../compiler/disk/files.ts";
 import { relativePath } from "../../compiler/disk/paths.ts";
@@ -32,7 +34,6 @@ type Builder = (request: Request, script: RunnerCommand) => string[];
 
 const builders: Record<Runner, Builder> = { vitest, jest, mocha, "node:test": nodeTest, deno };
 const packageOfTool: Record<string, string> = { _mocha: "mocha", ng: "@angular/cli" };
-const takesValueInBorp = anyOf("-[citpX] --(concurrency|ignore|timeout|pattern|coverage-exclude)");
 
 export function commandOf(request: Request): string[] {
   const { runner, start } = request;
@@ -153,10 +154,6 @@ function withFlags(words: string[], flags: string[]): string[] {
 
 function wordsOf({ name, value }: Flag): string[] {
   return value === undefined || name.startsWith("--") ? [textOf({ name, value })] : [name, value];
-}
-
-function textOf({ name, value }: Flag): string {
-  return value === undefined ? name : `${name}=${value}`;
 }
 
 function pathsOf({ files, start }: Request): string[] | undefined {

@@ -16,6 +16,8 @@ export class DenoReport {
   readonly #roots = new Map<string, Result>();
   /** By depth: the steps that have ended, and whose parent has not. */
   readonly #ended: Result[][] = [];
+  /** By file: how many tests Deno has said that it would run. */
+  readonly #planned = new Map<string, number>();
   #current: string | undefined;
   #section: "tests" | "output" | "errors" | "summary" = "tests";
   /** Has the error that is being read. */
@@ -45,13 +47,18 @@ export class DenoReport {
   }
 
   #takeProgress(line: string): void {
-    const started = /^running \d+ tests? from (.*)/.exec(line)?.[1];
+    const [, count, started] = /^running (\d+) tests? from (.*)/.exec(line) ?? [];
     const crashed = /^Uncaught error from (.*) FAILED$/.exec(line)?.[1];
     const verdict = verdictLine.exec(line);
     if (/------- ((pre|post)-test )?output -------$/.test(line)) this.#section = "output";
-    else if (started !== undefined) this.#enter(started);
+    else if (started !== undefined) this.#start(started, Number(count));
     else if (crashed !== undefined) this.#enter(crashed).errors.push("an error was not caught");
     else if (verdict) this.#endTest(verdict);
+  }
+
+  #start(name: string, count: number): void {
+    this.#enter(name);
+    this.#planned.set(this.#current!, count);
   }
 
   #enter(name: string): Result {
@@ -112,7 +119,10 @@ export class DenoReport {
   }
 
   #report(file: string): void {
-    this.#emit({ kind: "result", file, result: this.#roots.get(file)! });
+    const result = this.#roots.get(file)!;
+    const isShort = result.children.length < (this.#planned.get(file) ?? 0);
+    if (isShort && !hasFailed(result)) result.errors.push("Deno's report lacks the verdicts of some of its tests");
+    this.#emit({ kind: "result", file, result });
     this.#roots.delete(file);
   }
 

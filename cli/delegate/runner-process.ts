@@ -1,8 +1,7 @@
 // One start of a project's own runner, from its command to its exit.
 import type { ChildProcess } from "node:child_process";
-import { closeSync, mkdirSync, openSync, readSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { StringDecoder } from "node:string_decoder";
 import { stripVTControlCharacters } from "node:util";
 import { runnerNames } from "../../compiler/compat/runner-project.ts";
 import { ancestors } from "../../compiler/disk/paths.ts";
@@ -18,6 +17,7 @@ import { reapGroup } from "../../runtime/supervisor/reaper.ts";
 import { Watchdog } from "../../runtime/supervisor/watchdog.ts";
 import { commandOf, type Request } from "./command.ts";
 import { DenoReport } from "./deno-report.ts";
+import { followLines, lineSplitter } from "./lines.ts";
 import { hasFailed, type Order, orderVariable, type RunnerRecord } from "./order.ts";
 
 export type Limits = Pick<Options, "timeout" | "testTimeout" | "grace">;
@@ -32,8 +32,6 @@ export interface RunnerEnd {
   printed: string;
 }
 
-/** In ms. */
-const pollInterval = 25;
 /** In characters. */
 const mostPrinted = 8000;
 
@@ -71,7 +69,7 @@ export class RunnerProcess {
     const deno = runner === "deno" ? new DenoReport(start.folder, this.#take) : undefined;
     if (deno) child.stdout?.on("data", lineSplitter(deno.addLine.bind(deno)));
     for (const stream of [child.stdout, child.stderr]) stream?.on("data", (chunk: Buffer) => this.#keep(chunk));
-    const stopFollowing = follow(order.records, (line) => this.#take(JSON.parse(line) as RunnerRecord));
+    const stopFollowing = followLines(order.records, (line) => this.#take(JSON.parse(line) as RunnerRecord));
     this.ended = reapGroup(child, groupExit(child)).then((exit) => {
       stopFollowing();
       this.#silence.dispose();
@@ -154,32 +152,5 @@ function prepare(scratch: string, order: Order, { start }: Request): NodeJS.Proc
     // borp would add the files that its configuration names.
     ...(start.command?.tool === "borp" && order.files && { BORP_CONF_FILE: join(scratch, "none") }),
     [orderVariable]: orderFile,
-  };
-}
-
-/** Hears each line that is added to a file. Returns what reads the rest, and stops. */
-function follow(path: string, onLine: (line: string) => void): () => void {
-  const descriptor = openSync(path, "r");
-  const buffer = Buffer.alloc(1 << 16);
-  const split = lineSplitter(onLine);
-  const readNew = (): void => {
-    for (let size; (size = readSync(descriptor, buffer)) > 0;) split(buffer.subarray(0, size));
-  };
-  const timer = setInterval(readNew, pollInterval);
-  return () => {
-    clearInterval(timer);
-    readNew();
-    closeSync(descriptor);
-  };
-}
-
-export function lineSplitter(onLine: (line: string) => void): (chunk: Buffer) => void {
-  const decoder = new StringDecoder();
-  let rest = "";
-  return (chunk) => {
-    const lines = decoder.write(chunk).split("\n");
-    lines[0] = rest + lines[0];
-    rest = lines.pop()!;
-    for (const line of lines) onLine(line.replace(/\r$/, ""));
   };
 }

@@ -71,6 +71,6 @@ export class StartUp {
   }
 }
 
-function textOf({ name, value }: Flag): string {
+export function textOf({ name, value }: Flag): string {
   return value === undefined ? name : `${name}=${value}`;
 }

@@ -11,7 +11,7 @@ const share = `
   faults/exit-code faults/failfast faults/late faults/retries faults/timeouts
   modules/assets modules/children modules/commonjs modules/external modules/resolution modules/sources
   cache/dependency-code cache/edit-recompiles-whole-program cache/require cache/start-up
-  compat/beside-our-tests compat/foreign-tests-run-from-root compat/result-cache
+  compat/beside-our-tests compat/foreign-tests-run-from-root compat/refused-flags compat/result-cache
   reports/coverage-hints reports/examples fuzz/alone synctest/clock
 `.match(/\S+/g);
 const cannotRun = readFileSync(join(import.meta.dirname, "cannot-run.txt"), "utf8").match(/(?<=^ {2})\S+/gm);

@@ -5,7 +5,7 @@ import { dirname, join, resolve } from "node:path";
 import { inspect } from "node:util";
 import type { Foreign } from "../../../compiler/compat/probe/answers.ts";
 import { ancestors } from "../../../compiler/disk/paths.ts";
-import { isOrdered, newGroup, readOrder, type Result, writeRecord } from "../order.ts";
+import { hasFailed, isOrdered, newGroup, readOrder, type Result, writeRecord } from "../order.ts";
 import { errorText } from "./error-text.ts";
 
 const order = readOrder();
@@ -57,6 +57,8 @@ export default class MochaReporter {
   #speaker: Result | undefined;
 
   constructor(runner: Foreign) {
+    // Another file's `only` counts too, though that file's tests are then taken out.
+    if (runner.suite.hasOnly()) runner.suite.filterOnly();
     this.#plan(runner.suite, []);
     runner.on("suite", (suite: Foreign) => suite.root || this.#enter(suite));
     runner.on("suite end", (suite: Foreign) => suite.root || this.#open.pop());
@@ -65,10 +67,7 @@ export default class MochaReporter {
     runner.on("pass", (test: Foreign) => this.#judge(test, { elapsed: test.duration, retries: test.currentRetry() }));
     runner.on("pending", (test: Foreign) => this.#judge(test, { isSkipped: true }));
     runner.on("fail", (runnable: Foreign, error: Foreign) => this.#fail(runnable, error));
-    runner.on("end", () => {
-      for (const file of files) this.#report(file);
-      writeRecord(order, { kind: "end" });
-    });
+    runner.on("end", () => this.#end(runner._abort || (runner.suite.bail() && runner.failures > 0)));
     for (const stream of [process.stdout, process.stderr]) this.#overhear(stream);
   }
 
@@ -81,7 +80,7 @@ export default class MochaReporter {
       if (!runs) this.#judge(test, { isSkipped: true });
       return runs;
     });
-    suite.suites = suite.suites.filter(isOwn);
+    Object.assign(suite, { suites: suite.suites.filter(isOwn), _onlyTests: [], _onlySuites: [] });
     for (const inner of suite.suites) {
       this.#open.push(this.#resultOf(inner, true));
       this.#plan(inner, [...titles, inner.title]);
@@ -150,6 +149,12 @@ export default class MochaReporter {
       if (speaker) speaker.output = (speaker.output ?? "") + Buffer.from(chunk).toString();
       return write(chunk, ...rest);
     };
+  }
+
+  /** If Mocha has given up, a file that has not failed may have tests that never ran, so it gets no result. */
+  #end(hasGivenUp: boolean): void {
+    for (const [file, root] of this.#roots) if (!hasGivenUp || hasFailed(root)) this.#report(file);
+    writeRecord(order, { kind: "end" });
   }
 
   #report(file: string): void {

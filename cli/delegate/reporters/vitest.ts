@@ -1,6 +1,7 @@
 // Runs inside the project's own Vitest.
 import { resolve } from "node:path";
 import type { Foreign } from "../../../compiler/compat/probe/answers.ts";
+import { groupBy } from "../../../compiler/util/group-by.ts";
 import { type FileRef, isOrdered, markFailed, readOrder, type Result, writeRecord } from "../order.ts";
 import { errorText } from "./error-text.ts";
 
@@ -12,8 +13,8 @@ export default class VitestReporter {
   readonly #outputs = new Map<string, string>();
   /** The ids of files, and the errors that nothing has caught. */
   readonly #reported = new Set<unknown>();
-  /** The files that are run, and not only checked for their types. */
-  readonly #runFiles = new Set<string>();
+  /** The keys of the files that are both run and checked for their types. */
+  readonly #twofold = new Set<string>();
   #vitest!: Foreign;
 
   onInit(vitest: Foreign): void {
@@ -30,7 +31,7 @@ export default class VitestReporter {
   onTaskUpdate(): void {
     const { state, specifications } = this.#vitest;
     if (specifications) return;
-    for (const file of state.getFiles()) if (!file.meta?.typecheck) this.#report(file);
+    for (const file of state.getFiles()) if (!file.meta?.typecheck) this.#reportIfWhole(file);
   }
 
   onUserConsoleLog({ taskId, content }: Foreign): void {
@@ -42,11 +43,14 @@ export default class VitestReporter {
   }
 
   onTestModuleEnd({ task }: Foreign): void {
-    this.#report(task);
+    this.#reportIfWhole(task);
   }
 
   onTestRunEnd(): void {
-    for (const file of this.#vitest.state.getFiles()) this.#report(file);
+    const files: Task[] = this.#vitest.state.getFiles();
+    const isCheck = (file: Task): boolean => file.meta?.typecheck && this.#twofold.has(keyOf(refOf(file)));
+    const checks = groupBy(files.filter(isCheck), (check) => keyOf(refOf(check)));
+    for (const file of files) if (!isCheck(file)) this.#report(file, checks.get(keyOf(refOf(file))) ?? []);
     for (const error of this.#takeStrays(() => true)) {
       const path = error?.VITEST_TEST_PATH;
       writeRecord(this.#order, { kind: "error", text: strayText(error), file: path && resolve(path) });
@@ -62,27 +66,29 @@ export default class VitestReporter {
   /** The command line can name only parts of paths, and not the project of each. */
   #narrowFiles(project: Foreign): void {
     const findAll = project.globTestFiles.bind(project);
-    const isWanted = (file: string): boolean =>
-      isOrdered(this.#order, { file, project: project.name ?? project.getName() });
+    const name = project.name ?? project.getName();
+    const isWanted = (file: string): boolean => isOrdered(this.#order, { file, project: name });
     project.globTestFiles = async (...args: unknown[]): Promise<Foreign> => {
       const { testFiles, typecheckTestFiles } = await findAll(...args);
-      for (const file of testFiles) this.#runFiles.add(resolve(file));
+      for (const file of typecheckTestFiles)
+        if (testFiles.includes(file)) this.#twofold.add(keyOf({ file: resolve(file), project: name }));
       return { testFiles: testFiles.filter(isWanted), typecheckTestFiles: typecheckTestFiles.filter(isWanted) };
     };
   }
 
-  #report(task: Task): void {
+  /** A file that is both run and checked counts once, so it waits for the end of the type check. */
+  #reportIfWhole(task: Task): void {
+    if (!this.#twofold.has(keyOf(refOf(task)))) this.#report(task, []);
+  }
+
+  /** `checks` are the tasks that have checked its types. */
+  #report(task: Task, checks: Task[]): void {
     if (this.#reported.has(task.id) || !hasEnded(task)) return;
     this.#reported.add(task.id);
-    const ref = refOf(task);
     const result = this.#resultOf(task);
-    // A file that is both run and checked counts once.
-    if (task.meta?.typecheck && this.#runFiles.has(ref.file)) {
-      for (const text of errorsIn(result)) writeRecord(this.#order, { kind: "error", text, file: ref.file });
-      return;
-    }
-    result.errors.push(...this.#takeStrays((error) => error?.VITEST_TEST_PATH === task.filepath).map(strayText));
-    writeRecord(this.#order, { kind: "result", ...ref, result });
+    const strays = this.#takeStrays((error) => error?.VITEST_TEST_PATH === task.filepath);
+    result.errors.push(...checks.flatMap((check) => errorsIn(this.#resultOf(check))), ...strays.map(strayText));
+    writeRecord(this.#order, { kind: "result", ...refOf(task), result });
   }
 
   #resultOf(task: Task): Result {
@@ -113,6 +119,10 @@ export default class VitestReporter {
 
 function refOf({ filepath, projectName }: Task): FileRef {
   return { file: resolve(filepath), project: projectName ?? "" };
+}
+
+function keyOf({ file, project }: FileRef): string {
+  return `${project}\0${file}`;
 }
 
 /** One whose worker has died has not. */

@@ -23,7 +23,7 @@ const defaultPatterns = ["**/*.test", "**/*-test", "**/*_test", "**/test-*", "**
 );
 /** These are read in this file. */
 const readHere = anyOf("--test-(concurrency|force-exit|global-setup|only|timeout)");
-const takesValueInBorp = anyOf(`-[cirtpX] --(concurrency|ignore|reporter|timeout|pattern|coverage-exclude)
+export const takesValueInBorp = anyOf(`-[cirtpX] --(concurrency|ignore|reporter|timeout|pattern|coverage-exclude)
   --(lines|branches|functions|statements)`);
 /** Of its flags, those that stand for one of Node's. */
 const nodeNamesInBorp: Record<string, string> = {
