@@ -41,8 +41,8 @@ export class Batch {
     if (!first) return;
     const noVerdict = `${runnerNames[first.subject.runner]} has given no verdict for this file`;
     first.fail(trouble === undefined ? [`${noVerdict}\n${printed}`, ...errors] : errors, fields);
-    const headline = trouble?.split("\n")[0];
-    for (const run of others) run.fail([run.hasStarted ? (headline ?? noVerdict) : noVerdict], fields);
+    const inShort = trouble === undefined ? noVerdict : `${noVerdict}: ${trouble.split("\n")[0]}`;
+    for (const run of others) run.fail([inShort], fields);
   }
 
   #runOf(found: FileRef): DelegatedRun | undefined {

@@ -91,7 +91,9 @@ function nodeTest(request: Request, script: RunnerCommand): string[] {
   if (script.tool === "borp") return borp(request, script);
   const { start, updatesSnapshots } = request;
   const { flags, positionals } = readNodeWords(script.args);
-  const dropped = anyOf("--test --watch.* --test-(reporter.*|shard|coverage-.+) --experimental-test-coverage");
+  // With no process for each file, the report would not say which file a test is from.
+  const dropped = anyOf(`--test --watch.* --test-(reporter.*|shard|coverage-.+) --experimental-test-coverage
+    --(experimental-)?test-isolation`);
   return [
     ...(script.tool === "node" ? [nodePath()] : toolOf(start, script)),
     ...flags.filter(({ name }) => !dropped.test(name)).flatMap(wordsOf),
