@@ -7,6 +7,7 @@ import { isObject, type JsonObject, parseJson } from "../../project/json-file.ts
 import type { Project } from "../../project/project.ts";
 import { readTsConfig } from "../../project/tsconfig-file.ts";
 import { lazy } from "../../util/memoize.ts";
+import type { RunnerContext } from "../runner-project.ts";
 
 const tsconfigVariables: [compiler: RegExp, variables: string[]][] = [
   [/^ts-node/, ["TS_NODE_PROJECT"]],
@@ -21,17 +22,20 @@ const rewritingInSwc = /"(plugins|optimizer|constModules)":(?!\[\])/;
 
 export class CompilerSettings {
   readonly #project: Project;
+  readonly #replacesNone: boolean;
   readonly #folder: string;
   readonly #env: NodeJS.ProcessEnv;
 
-  constructor(project: Project, folder: string, env: NodeJS.ProcessEnv) {
+  constructor({ project, prefersRunnersCompiler }: RunnerContext, folder: string, env: NodeJS.ProcessEnv) {
     this.#project = project;
+    this.#replacesNone = prefersRunnersCompiler;
     this.#folder = folder;
     this.#env = env;
   }
 
   /** What these compilers would do and ours does not, each as a noun. */
   unsupportedBy(compilers: string[]): string[] {
+    if (this.#replacesNone) return compilers.map((name) => `the hook of ${name}`);
     const uses = (name: RegExp): boolean => compilers.some((compiler) => name.test(compiler));
     return [
       ...(uses(/^ts-node/) ? this.#ofTsNode() : []),

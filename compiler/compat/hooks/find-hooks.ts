@@ -18,7 +18,7 @@ export class HookFinder {
   /** `folder` is the runner's working folder, and `env` has the variables of its script. */
   constructor(context: RunnerContext, folder: string, env: Record<string, string> | undefined) {
     this.#context = context;
-    this.settings = new CompilerSettings(context.project, folder, { ...process.env, ...env });
+    this.settings = new CompilerSettings(context, folder, { ...process.env, ...env });
   }
 
   /** Looks at all that the preloads reach, but only at the entry of a package that they use. Each hook is a noun. */

@@ -4,8 +4,8 @@ import type { MochaConfig } from "../../../runtime/protocol/runners.ts";
 import { HookFinder } from "../hooks/find-hooks.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
 import { fileToPreload } from "../preloads.ts";
-import { answerOf } from "../probe/answer-of.ts";
 import type { MochaAnswer } from "../probe/answers.ts";
+import { probeFor, questionOf } from "../probe/probe.ts";
 import type { ModuleSetSpec, RunnerContext, RunnerProject, RunnerStart } from "../runner-project.ts";
 
 const builtInInterfaces = ["bdd", "tdd", "qunit", undefined];
@@ -13,17 +13,17 @@ const builtInInterfaces = ["bdd", "tdd", "qunit", undefined];
 export async function mochaProjects(start: RunnerStart, context: RunnerContext): Promise<RunnerProject[]> {
   const { project, signsOf } = context;
   const { folder, command } = start;
-  const { answer, version, env } = await answerOf<MochaAnswer>("mocha", folder, command, context);
+  const { answer, version, env } = await probeFor(questionOf("mocha", start), context).configuration<MochaAnswer>();
   const { options, files, first } = answer;
   const require = answer.require.flatMap((name) => fileToPreload(name, folder) ?? []);
   const nodeFlags = nodeFlagsOf(command?.env, [...(command?.nodeFlags ?? []), ...answer.nodeFlags]);
   const startUp = nodeStartUp("mocha", folder, nodeFlags);
   const config: MochaConfig = { version, options };
   const hooks = new HookFinder(context, folder, env);
-  // The probe has judged Babel.
+  const isJudgedByProbe = (name: string): boolean => name === "@babel/register" && !context.prefersRunnersCompiler;
   const compilers = [
     ...startUp.compilers,
-    ...answer.require.filter((name) => isCompiler(name) && name !== "@babel/register"),
+    ...answer.require.filter((name) => isCompiler(name) && !isJudgedByProbe(name)),
   ];
   const rules = startUp.rulesUnder(hooks.settings.tsconfigOf(compilers));
   const moduleSet: ModuleSetSpec = { runner: "mocha", root: folder, config, env, rules };

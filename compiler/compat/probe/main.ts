@@ -1,5 +1,5 @@
 // Runs as `probe.cjs ORDER` in a runner's folder. It reads requests from stdin, and ends when that closes.
-import { readFileSync } from "node:fs";
+import { openSync, readFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { stripVTControlCharacters } from "node:util";
@@ -13,7 +13,7 @@ import { tooOldMessage } from "../versions.ts";
 import { probeVitest } from "../vitest/probe.ts";
 import { ExitCalled } from "./exit.ts";
 import { RunnerPackage } from "./internals.ts";
-import type { Description, Order, ProbeMessage, Reply, Request } from "./messages.ts";
+import { type Description, type Order, type Reply, type Request, runningFile } from "./messages.ts";
 import { Reader } from "./reading.ts";
 import type { ProbeContext, Probed, Services } from "./services.ts";
 
@@ -27,6 +27,7 @@ const runnersOwn = /^(VITEST|VITE_|TEST$|NO_COLOR$|FORCE_|ROLLDOWN_|TS_JEST)/;
 
 const order = JSON.parse(process.argv[2]!) as Order;
 const { env, exit } = process;
+const running = openSync(join(order.scratch, runningFile), "w");
 const reader = new Reader(order.scratch);
 let services: Services = {};
 
@@ -43,6 +44,7 @@ function serve(): void {
 }
 
 async function answer(request: Request): Promise<void> {
+  announce(runnerNames[order.runner]);
   const service = services[request.kind] as (request: Request) => Promise<unknown>;
   const outcome = await attempt(() => service(request));
   send({ ...outcome, ...reader.ofRequest(request.kind) });
@@ -56,7 +58,12 @@ async function attempt(work: () => Promise<unknown>): Promise<Pick<Reply, "answe
   }
 }
 
-function send(message: ProbeMessage): void {
+/** Vite calls dozens of hooks for each module, which are too many for a message each. */
+function announce(name: string): void {
+  writeSync(running, `${name}\n`, 0);
+}
+
+function send(message: Reply): void {
   for (const frame of encodeFrames(order.token, message)) writeAll(1, frame);
 }
 
@@ -74,7 +81,7 @@ async function describe(): Promise<Description<unknown>> {
       args,
       scratch,
       addSource: (path) => reader.addSource(path),
-      announce: (running) => send({ running }),
+      announce,
     });
     services = probed.services;
     return { answer: probed.answer, version, env: { ...variablesSetSince(before), ...order.env } };

@@ -98,8 +98,8 @@ export interface Reply<Answer = unknown> {
   taint?: string;
 }
 
-/** Before a plugin or a transformer runs, the probe names it, in case it never comes back. */
-export type ProbeMessage = Reply | { running: string };
+/** A file in the scratch folder. Before a plugin or a transformer runs, the probe names it there, in case it never returns. */
+export const runningFile = "running";
 
 /** The first answer: the configuration, or why this release of the runner cannot run under tsgo. */
 export type Description<Answer> = Configuration<Answer> | { unusable: string };

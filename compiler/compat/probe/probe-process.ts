@@ -2,10 +2,12 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import type { Socket } from "node:net";
+import { join } from "node:path";
 import { FrameDecoder } from "../../../runtime/protocol/frames.ts";
+import { readBytes } from "../../disk/files.ts";
 import { builtPath } from "../../installation.ts";
 import { scriptCommand, startTool } from "../../tools.ts";
-import type { Order, ProbeMessage, Reply, Request } from "./messages.ts";
+import { type Order, type Reply, type Request, runningFile } from "./messages.ts";
 
 /** In ms. A build asks in bursts, and a new process costs seconds. */
 const idleTime = 10_000;
@@ -26,21 +28,22 @@ export class ProbeLoss extends Error {
 export class ProbeProcess {
   isOver = false;
   readonly #child: ChildProcessWithoutNullStreams;
+  readonly #runningFile: string;
   #waiter: { resolve(reply: Reply): void; reject(loss: ProbeLoss): void } | undefined;
   #timer: NodeJS.Timeout | undefined;
-  #running = "it";
   #stderr = "";
 
   constructor(order: Omit<Order, "token">) {
     const token = randomUUID();
     const command = [...scriptCommand(builtPath("probe.cjs")), JSON.stringify({ ...order, token })];
     const child = startTool(command, order.folder);
-    const decoder = new FrameDecoder<ProbeMessage>(token, {
+    const decoder = new FrameDecoder<Reply>(token, {
       message: (message) => this.#hear(message),
       raw() {},
       damaged: () => this.#lose("wrote into a message to tsgo"),
     });
     this.#child = child;
+    this.#runningFile = join(order.scratch, runningFile);
     child.stdout.on("data", (chunk: Buffer) => decoder.push(chunk));
     child.stderr.setEncoding("utf8").on("data", (text: string) => {
       this.#stderr = (this.#stderr + text).slice(-keptErrorText);
@@ -53,7 +56,6 @@ export class ProbeProcess {
 
   /** Without a request, gives the first reply. `limit` is in ms. */
   reply(request: Request | undefined, limit: number): Promise<Reply> {
-    this.#running = "it";
     this.#stderr = "";
     if (request) this.#child.stdin.write(`${JSON.stringify(request)}\n`);
     this.#hold(true);
@@ -70,20 +72,17 @@ export class ProbeProcess {
     this.#child.kill("SIGKILL");
   }
 
-  #hear(message: ProbeMessage): void {
-    if ("running" in message) {
-      this.#running = message.running;
-      return;
-    }
+  #hear(reply: Reply): void {
     this.#hold(false);
     this.#timer = setTimeout(() => this.end(), idleTime).unref();
-    this.#waiter?.resolve(message);
+    this.#waiter?.resolve(reply);
   }
 
   #lose(fate: string, isHang = false): void {
     this.end();
+    const culprit = readBytes(this.#runningFile)?.toString().split("\n")[0] || "it";
     const said = isHang ? "" : this.#stderr.trim();
-    this.#waiter?.reject(new ProbeLoss(`${this.#running} ${fate}${said && `:\n${said}`}`, isHang));
+    this.#waiter?.reject(new ProbeLoss(`${culprit} ${fate}${said && `:\n${said}`}`, isHang));
   }
 
   #hold(isAwaited: boolean): void {

@@ -13,6 +13,8 @@ import type { Project } from "./vitest-project.ts";
 /** They prepare a module for a loader that is not at work. */
 const leftOutPlugins = /^(vite:import-analysis|vitest:(ssr|meta-env)-replacer)$/;
 
+const vitesResolvers = /^(vite:(resolve|pre-alias)|builtin:)/;
+
 /** Vitest's worker has such a module in place of Vite's client. A processed stylesheet calls it. */
 const clientId = "\0vite-client";
 const clientCode = `const sheets = new Map();
@@ -84,7 +86,9 @@ export class VitePipeline {
     try {
       found = await this.#environment.pluginContainer.resolveId(path, importer, this.#options);
     } catch (error) {
-      return { missing: describeError(error) };
+      // A package that refuses the specifier is only missing, and a mock may stand in for it.
+      if (vitesResolvers.test((error as Foreign).plugin)) return { missing: (error as Error).message };
+      throw new Error(describeError(error), { cause: error });
     }
     const isForBrowser = /^\0?__vite-browser-external/.test(found?.id);
     const name = found && !isForBrowser ? found.id : specifier;
@@ -174,10 +178,21 @@ function prepare(plugin: Foreign, { announce }: ProbeContext): void {
     });
     return;
   }
+  // Vite itself says which plugin has failed only for some hooks.
+  const blame = (thrown: unknown): never => {
+    const error: Foreign = thrown instanceof Error ? thrown : new Error(String(Object(thrown).message ?? thrown));
+    error.plugin ??= plugin.name;
+    throw error;
+  };
   for (const hook of ["resolveId", "load", "transform"]) {
     around(plugin, hook, (call) => {
       announce(`the Vite plugin "${plugin.name}"`);
-      return call();
+      try {
+        const result = call();
+        return result instanceof Promise ? result.catch(blame) : result;
+      } catch (error) {
+        return blame(error);
+      }
     });
   }
 }
