@@ -1,5 +1,5 @@
 // Why a unit cost what it did: all the reasons come together here.
-import type { Reason, Retirement } from "../../runtime/protocol/reasons.ts";
+import { reasonText, type Retirement } from "../../runtime/protocol/reasons.ts";
 import type { Unshared } from "../process/machine.ts";
 import type { Miss, Uncached } from "../results/result-cache.ts";
 
@@ -21,15 +21,9 @@ const labels: [keyof UnitReasons, string][] = [
   ["retirement", "retired its process"],
 ];
 
-export const wantsReasons: boolean = (process.env.TSGO_DEBUG ?? "").split(",").includes("reasons");
-
 export function reasonLines(unitName: string, reasons: UnitReasons): string[] {
   return labels.flatMap(([field, label]) => {
     const reason = reasons[field];
     return reason ? [`${unitName}: ${label}: ${reasonText(reason)}`] : [];
   });
-}
-
-export function reasonText({ kind, detail }: Reason): string {
-  return detail === undefined ? kind : `${kind} (${detail})`;
 }

@@ -1,7 +1,7 @@
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
 import { lazy } from "../../compiler/util/memoize.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
-import type { Retirement } from "../../runtime/protocol/reasons.ts";
+import { reasonText, type Retirement, wantsReasons } from "../../runtime/protocol/reasons.ts";
 import type { Launch } from "../../runtime/supervisor/launcher.ts";
 import type { LastWords, Starter, Unit } from "../../runtime/supervisor/schedule/unit.ts";
 import type { RunOptions } from "../options/run-options.ts";
@@ -19,7 +19,7 @@ import {
 import type { ResultKey, ResultKeys } from "../results/result-key.ts";
 import { fuzzingOf } from "./fuzzing.ts";
 import { LaunchSpecs } from "./launch-specs.ts";
-import { reasonLines, reasonText, type UnitReasons, wantsReasons } from "./reasons.ts";
+import { reasonLines, type UnitReasons } from "./reasons.ts";
 import type { Task } from "./task.ts";
 import type { Timings } from "./timings.ts";
 

@@ -5,6 +5,7 @@ import { BuildError, type Diagnostic } from "../../compiler/diagnostic.ts";
 import { Files } from "../../compiler/disk/files.ts";
 import { isInNodeModules, isWithin } from "../../compiler/disk/paths.ts";
 import { discover, type Package } from "../../compiler/project/discover.ts";
+import { isCopyOfViteConfig } from "../../compiler/project/file-names.ts";
 import { findRoot } from "../../compiler/project/project.ts";
 import { deferred } from "../../runtime/host/deferred.ts";
 import { interruptedExitCode } from "../../runtime/protocol/stopping.ts";
@@ -63,6 +64,8 @@ class WatchSession {
   #hasReport = false;
   #lastNotices = new Set<string>();
   #wake = deferred();
+  #isBuilding = false;
+  readonly #writtenByTools = new Set<string>();
 
   constructor(patterns: string[], buildOptions: BuildOptions, runOptions: RunOptions) {
     this.#patterns = patterns;
@@ -119,6 +122,8 @@ class WatchSession {
   }
 
   #noteChange(path: string): void {
+    // A plugin that writes as it starts would otherwise start another round, and so itself, without end.
+    if (this.#isBuilding && (this.#writtenByTools.has(path) || isCopyOfViteConfig(path))) return;
     this.#changes.add(path);
     this.#changedUnderBuild.add(path);
     if (this.#controls) this.#unannounced.add(path);
@@ -136,9 +141,13 @@ class WatchSession {
   async #round(): Promise<boolean> {
     const files = new Files();
     this.#changedUnderBuild.clear();
+    this.#isBuilding = true;
     const snapshot = await takeSnapshot(files, this.#patterns, this.#buildOptions);
+    await eventsDelivered();
+    this.#isBuilding = false;
+    for (const path of files.writtenByTools) this.#writtenByTools.add(path);
     this.#watchSources(files, snapshot instanceof Error ? [] : snapshot.packages);
-    if ((await this.#isOutdated(files)) || this.#isLeaving || this.#controls?.isPrompting) return false;
+    if (this.#isOutdated(files) || this.#isLeaving || this.#controls?.isPrompting) return false;
     if (snapshot instanceof Error) {
       this.#announceRound();
       printError(snapshot instanceof BuildError ? buildErrorText(snapshot) : `tsgo: ${snapshot.message}`);
@@ -188,8 +197,7 @@ class WatchSession {
    * A build that a save overtakes has seen a mix of old and new, such as a file that was listed and then was not
    * there. Its errors are nobody's, and that save has already asked for the next round.
    */
-  async #isOutdated(files: Files): Promise<boolean> {
-    await eventsDelivered();
+  #isOutdated(files: Files): boolean {
     return [...this.#changedUnderBuild].some((path) => files.hasSeen(path) || /\.[mc]?[jt]sx?$/.test(path));
   }
 

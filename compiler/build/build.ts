@@ -22,7 +22,7 @@ import { groupBy } from "../util/group-by.ts";
 import { lazy, memoize } from "../util/memoize.ts";
 import { Checks } from "./checks.ts";
 import { type BuildResult, PackageBuild, type PackageOptions, type Plan } from "./package-build.ts";
-import type { PlannedFile } from "./part-judge.ts";
+import { needsCheck, type PlannedFile } from "./part-judge.ts";
 import { PartsBuild } from "./parts-build.ts";
 import { chooseTestFiles, misnamedFiles } from "./test-files.ts";
 
@@ -210,7 +210,8 @@ export class Build {
         .filter((file) => isTypeScriptFileName(file) && !isInNodeModules(file));
       const roots = [...new Set([entry.file, ...setupFiles])];
       toolchainOf(moduleSet.rules).testFiles.push(...roots);
-      return { ...entry, checker, check: checks.add(checker, roots) };
+      const checked = needsCheck(entry, checker, this.#options.check) ? roots : [];
+      return { ...entry, checker, check: checks.add(checker, checked) };
     });
     const graphsOf = (rules: Rules | undefined): Graphs => this.graphsOf(toolchainOf(rules));
     if (foreign.length > 0) plan.parts = new PartsBuild({ package: pkg, files, graphsOf }, this.#options);

@@ -93,9 +93,6 @@ export interface RunnerContext extends RunnerChoices {
   signsOf(file: string): Promise<Signs>;
 }
 
-/** Gives the runner's projects whose configuration is in this folder. With `isNeeded`, a file there imports the runner. */
-export type ProjectFinder = (folder: string, context: RunnerContext, isNeeded: boolean) => Promise<RunnerProject[]>;
-
 export const runnerNames: Record<Runner, string> = {
   deno: "Deno",
   "node:test": "node:test",

@@ -126,7 +126,7 @@ function toJavaScript(source: Source, preEmitted: Emitted | undefined): JavaScri
   const { original, text, tables, lang, hasModuleSyntax, options } = source;
   const { features } = source.facts;
   const mustBeModule = options.format === "module";
-  const isModule = mustBeModule || hasModuleSyntax || Boolean(features?.hasTopLevelAwait);
+  const isModule = mustBeModule || hasModuleSyntax || Boolean(features?.hasTopLevelAwait) || needsVitestsLoader(source);
   if (preEmitted) return fromTsc(preEmitted, isModule, mustBeModule);
   const needsTransform = lang.startsWith("ts") || features?.needsLowering;
   const transform = source.facts.needsTsc === undefined ? transformFast : transformByTsc;
@@ -137,6 +137,16 @@ function toJavaScript(source: Source, preEmitted: Emitted | undefined): JavaScri
     tableCode: tableFunctions(original, tables),
     isLarge: emitted.code.length >= largeSource,
   };
+}
+
+/** Only an ES module's imports pass through Vitest's mocks. A test with globals may have no statement that makes it one. */
+function needsVitestsLoader({ options, facts: { features, mocked = [], dynamicImports } }: Source): boolean {
+  return (
+    options.hoisting === "vitest" &&
+    features !== undefined &&
+    !features.usesCommonJs &&
+    mocked.length + dynamicImports.length > 0
+  );
 }
 
 function fromRunner(source: Source, { maps }: Emitted): JavaScript {

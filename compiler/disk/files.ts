@@ -75,6 +75,8 @@ export interface Content {
 /** The disk as one build sees it: each folder is listed once, and each file read once. */
 export class Files {
   readonly startedAt = Date.now();
+  /** What the tools that this build has started, such as Vite's plugins, have made or changed. */
+  readonly writtenByTools = new Set<string>();
   readonly #listings = new Map<string, Dirent[]>();
   readonly #contents = new Map<string, Content | undefined>();
 

@@ -31,3 +31,8 @@ export function isDenoBenchName(name: string): boolean {
 }
 
 export const stylesheet = /\.(css|less|sass|scss|styl|stylus|pcss|postcss|sss)$/i;
+
+/** Vite runs a configuration from a short-lived copy with the time in its name. `text` is a path, or holds one. */
+export function isCopyOfViteConfig(text: string): boolean {
+  return text.includes(".timestamp-");
+}

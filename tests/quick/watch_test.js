@@ -3,6 +3,7 @@ import { renameSync, rmSync } from "node:fs";
 import { Sandbox } from "../support/sandbox.js";
 import { need } from "../support/tools.js";
 import { until } from "../support/until.js";
+import { startWatching } from "../support/watching.js";
 
 export async function TestWatchRerunsOnlyWhatAChangeReaches(t) {
   need(t, "posix");
@@ -52,30 +53,6 @@ export async function TestWatchRerunsOnlyWhatAChangeReaches(t) {
   child.kill("SIGINT");
   assert.equal((await done).code, 130);
   await sandbox.assertNothingLeft();
-}
-
-/** Starts --watch. `shows` waits until a round has ended whose output matches, and gives that output. */
-function startWatching(t, files, ...args) {
-  need(t, "posix");
-  const sandbox = new Sandbox(t, files);
-  const { child, output, done } = sandbox.start(["sh", "-c", 'exec tsgo test --watch "$@" 2>&1', "sh", ...args]);
-  let seen = 0;
-  const shows = async (pattern, ending = /Watching.*\n$/) => {
-    const text = () => output.stdout.slice(seen);
-    await until(
-      () => pattern.test(text()) && ending.test(text()),
-      () => `${pattern} in:\n${output.stdout}`,
-    );
-    const shown = text();
-    seen = output.stdout.length;
-    return shown;
-  };
-  const stop = async () => {
-    child.kill("SIGINT");
-    await done;
-    await sandbox.assertNothingLeft();
-  };
-  return { sandbox, shows, stop };
 }
 
 export async function TestWatchFollowsTheFilesOfOtherRunners(t) {

@@ -76,7 +76,6 @@ export class Probe {
   readonly #setting: ProbeSetting;
   readonly #installed: string;
   readonly #key: string;
-  readonly #written = new Set<string>();
   /** One looks at the disk as the build began, and the other as the process has left it. */
   readonly #checker: Fingerprinter<ProbeInputKind>;
   readonly #taker: Fingerprinter<ProbeInputKind>;
@@ -105,7 +104,7 @@ export class Probe {
     const version = project.files.hash(join(this.#installed, "package.json"));
     this.#key = cacheKey("probe", question, this.#installed, version, marks, process.version);
     this.#checker = probeFingerprinter(project, () => false);
-    this.#taker = probeFingerprinter(project, (path) => this.#written.has(path));
+    this.#taker = probeFingerprinter(project, (path) => project.files.writtenByTools.has(path));
   }
 
   /** Fails if that release of the runner cannot run under tsgo. */
@@ -223,7 +222,8 @@ export class Probe {
   }
 
   #addLink({ shared, taint }: Reply, isFirst: boolean): void {
-    for (const path of shared.written ?? []) for (const made of ancestors(path)) this.#written.add(made);
+    // To write a file may be to make its folders.
+    for (const path of (shared.written ?? []).flatMap(ancestors)) this.#setting.project.files.writtenByTools.add(path);
     const inputs = [...inputsOf(shared), ...(isFirst ? viteVariables() : [])];
     const { fingerprint, reason } = this.#taker.take(inputs);
     const previous = isFirst ? undefined : this.#lastLink;

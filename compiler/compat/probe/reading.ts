@@ -16,6 +16,7 @@ import { loadBuiltin, type Patchable } from "../../../runtime/host/intercept.ts"
 import { builtin } from "../../../runtime/host/originals.ts";
 import type { FileUse } from "../../../runtime/protocol/messages.ts";
 import { isInNodeModules } from "../../disk/paths.ts";
+import { isCopyOfViteConfig } from "../../project/file-names.ts";
 import type { Reading, Reply, RequestKind } from "./messages.ts";
 import { taintOnUnknownTools } from "./native-tools.ts";
 import { trackVariables } from "./variables.ts";
@@ -134,9 +135,13 @@ function isFolder(path: string): boolean {
   }
 }
 
-/** Vite runs a configuration from a copy with the time in its name, and tools keep their caches in node_modules. */
+/** Tools keep their caches in node_modules. */
 function isLasting(path: string): boolean {
-  return !/\.timestamp-|^\/(proc|sys|dev)\/|node_modules[\\/]\.(vite|cache)/.test(path) && path !== process.argv[1];
+  return (
+    !isCopyOfViteConfig(path) &&
+    !/^\/(proc|sys|dev)\/|node_modules[\\/]\.(vite|cache)/.test(path) &&
+    path !== process.argv[1]
+  );
 }
 
 function isInstalled(path: string): boolean {

@@ -1,5 +1,6 @@
 // Who reads the probe's variables. The runners' own code copies them all, and depends on none for that.
 import { trackEnvironment } from "../../../runtime/harness/inputs/environment.ts";
+import { isCopyOfViteConfig } from "../../project/file-names.ts";
 
 /** They hand a copy to a child or to dotenv, or look for `VITE_*` and `DEBUG_*`. */
 const knownListers =
@@ -53,7 +54,6 @@ function callers(): string[] {
   return frames.filter((frame) => /:\d+:\d+\)?$/.test(frame) && !/[( ]node:|probe\.cjs/.test(frame));
 }
 
-/** Vite runs a configuration from a copy with the time in its name. */
 function isProjects(frame: string | undefined): boolean {
-  return frame !== undefined && (frame.includes(".timestamp-") || !frame.includes("node_modules"));
+  return frame !== undefined && (isCopyOfViteConfig(frame) || !frame.includes("node_modules"));
 }

@@ -122,7 +122,8 @@ class Specs {
       engine: { ...engine, environment: [environment.library?.file ?? []].flat() },
       setups: this.setups,
       unsupported: found.unsupported,
-      refusals: [environment.problem ?? []].flat(),
+      // A browser, for one, needs no environment.
+      refusals: found.unsupported.length > 0 ? [] : [environment.problem ?? []].flat(),
       serialGroup: found.isSerial ? { name: "vitest" } : undefined,
       fixtures: [join(dirname(file), "__snapshots__"), ...(snapshotPath ? [snapshotPath] : [])],
     });

@@ -13,9 +13,12 @@ export function reportTypeTests(root: Mirror, path: string, { typeTests, errors 
   const report = (test: DeclaredTest, parent: Mirror, isInSkipped: boolean): void => {
     const mirror = parent.plan(test.title, { isGroup: test.isGroup });
     const isSkipped = isInSkipped || Boolean(test.isSkipped);
+    // Vitest lists a test that is inside another beside that one.
+    const [inside, beside] = test.isGroup ? [test.children, []] : [[], test.children];
+    for (const child of beside) report(child, parent, isInSkipped);
     if (!mirror.isWanted) return;
     mirror.start();
-    for (const child of test.children) report(child, mirror, isSkipped);
+    for (const child of inside) report(child, mirror, isSkipped);
     if (isSkipped) mirror.skip();
     else if (wereChecked) failByErrors(mirror, test);
     else mirror.skip("the types were not checked");
