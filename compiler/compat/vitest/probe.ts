@@ -111,16 +111,8 @@ function portable(serialized: Foreign, written: Foreign): Foreign {
 
 function unsupportedIn(config: Foreign): string[] {
   if (config.browser?.enabled) return ["browser mode"];
-  const optimizers: Foreign[] = Object.values(config.deps.optimizer ?? {});
-  const options = {
-    runner: config.runner,
-    "deps.optimizer": optimizers.some(({ enabled, include }) => enabled && include?.length > 0),
-  };
   const hasOwnPool = !/^((vmT|t)hreads|(vmF|f)orks)$/.test(config.pool);
-  return [
-    ...Object.entries(options).flatMap(([name, value]) => (value ? `the option "${name}"` : [])),
-    ...(hasOwnPool ? [`the pool "${config.pool}"`] : []),
-  ];
+  return [...(config.runner ? ['the option "runner"'] : []), ...(hasOwnPool ? [`the pool "${config.pool}"`] : [])];
 }
 
 /** One whose replacement is a function is left to Vite. */

@@ -84,7 +84,11 @@ export class VitePipeline {
     const path = specifier.startsWith("file:") ? fileURLToPath(specifier) : specifier;
     let found: Foreign | null;
     try {
-      found = await this.#environment.pluginContainer.resolveId(path, importer, this.#options);
+      const { pluginContainer } = this.#environment;
+      found = await pluginContainer.resolveId(path, importer, this.#options);
+      // `deps.optimizer` bundles a dependency only to load it faster. A scan is told where that really is.
+      const isBundled = found?.id.startsWith(this.#server.config.cacheDir);
+      if (isBundled) found = await pluginContainer.resolveId(path, importer, { ...this.#options, scan: true });
     } catch (error) {
       // A package that refuses the specifier is only missing, and a mock may stand in for it.
       if (vitesResolvers.test((error as Foreign).plugin)) return { missing: (error as Error).message };
