@@ -6,7 +6,7 @@ import { runnerNames, type RunnerProject } from "./runner-project.ts";
 
 /** A test holds this table equal to what tests/tools pins. */
 export const testedVersions: Record<Runner, { oldest: string; newest: string }> = {
-  vitest: { oldest: "2.1", newest: "5.1" },
+  vitest: { oldest: "2.0", newest: "5.1" },
   jest: { oldest: "29.0", newest: "30.5" },
   mocha: { oldest: "10.0", newest: "12.0" },
   "node:test": { oldest: "20.19", newest: "26.10" },

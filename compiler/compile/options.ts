@@ -32,6 +32,8 @@ export interface CompileOptions extends CompileRules {
   isTest: boolean;
   /** Whether its runner's own plugins or transformers have made the code. They have then moved its mocks too. */
   isTransformed?: boolean;
+  /** For a dependency under Jest. A preset's setup file mocks modules that it does not require. */
+  mayMock?: boolean;
   emit: EmitOptions;
   /** Its path in the binary, if it is to count its coverage. */
   coverAs?: string;

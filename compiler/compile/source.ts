@@ -49,6 +49,9 @@ export interface Source extends Omit<Outline, "parsed"> {
   style?: CommonJsStyle;
 }
 
+/** Only a speed filter: reading the tree is the slow part of parsing. */
+const callsJestsMocks = /\bjest\s*\.\s*\w*([mM]ock|Actual)/;
+
 export function readSource(original: string, lang: Language, options: CompileOptions): Source {
   const { text, tables, parsed } = parseWithoutTables(original, (code) => parseEitherWay(code, lang, options));
   throwSyntaxErrors(parsed.errors, text);
@@ -76,7 +79,7 @@ export function readSource(original: string, lang: Language, options: CompileOpt
     mentionsSynctest: mentions(parsed, original, /\bsynctest\b/g) || undefined,
     hidesImport: hidesImport(parsed, original, tableFunctions(original, tables)) || undefined,
   };
-  if (options.hoisting) facts.mocked = findMocked(parsed, text);
+  if (options.hoisting || (options.mayMock && callsJestsMocks.test(text))) facts.mocked = findMocked(parsed, text);
   if (!isPlainDependency) {
     const topLevel = readTopLevel(parsed.program);
     facts.exports = findExports(parsed, text, topLevel);

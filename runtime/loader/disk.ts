@@ -45,9 +45,11 @@ export function findModule(
   const isDependency = !isSandboxed && /node_modules[\\/].*\.c?js$/.test(resolved ?? "");
   const isPlain = isDependency || /\.(json|node)$/.test(resolved ?? "");
   const isMissedByDependency = resolved === undefined && importer.includes("node_modules");
-  if (mode === "require" && (isPlain || isMissedByDependency)) return undefined;
+  if (mode === "require" && (isPlain || (isMissedByDependency && !isSandboxed))) return undefined;
   const key = `${mode}\0${importer}\0${path ?? specifier}`;
-  if (!compiledPaths.get(key)) compiledPaths.set(key, compileLate(path ?? specifier, importer, mode)?.path);
+  // A test may write a module that was missing before, but hardly one that a dependency looks for.
+  const isKnown = isMissedByDependency ? compiledPaths.has(key) : compiledPaths.get(key);
+  if (!isKnown) compiledPaths.set(key, compileLate(path ?? specifier, importer, mode)?.path);
   const compiled = compiledPaths.get(key);
   return compiled === undefined ? undefined : moduleNamed(locate(compiled));
 }

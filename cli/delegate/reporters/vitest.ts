@@ -69,7 +69,10 @@ export default class VitestReporter {
     const name = project.name ?? project.getName();
     const isWanted = (file: string): boolean => isOrdered(this.#order, { file, project: name });
     project.globTestFiles = async (...args: unknown[]): Promise<Foreign> => {
-      const { testFiles, typecheckTestFiles } = await findAll(...args);
+      const found = await findAll(...args);
+      // Vitest 2.0 has one list.
+      if (Array.isArray(found)) return found.filter(isWanted);
+      const { testFiles, typecheckTestFiles } = found;
       for (const file of typecheckTestFiles)
         if (testFiles.includes(file)) this.#twofold.add(keyOf({ file: resolve(file), project: name }));
       return { testFiles: testFiles.filter(isWanted), typecheckTestFiles: typecheckTestFiles.filter(isWanted) };

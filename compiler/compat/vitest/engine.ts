@@ -1,5 +1,5 @@
 // Finds the functions and classes of Vitest's worker that our adapter uses.
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { VitestAnswer } from "../probe/answers.ts";
 import { type RunnerPackage, tryResolve } from "../probe/internals.ts";
@@ -15,12 +15,14 @@ const engineRoles: Record<string, { names: string[]; from?: string }> = {
   environments: { names: ["environments"] },
   VitestNodeSnapshotEnvironment: { names: ["VitestNodeSnapshotEnvironment"] },
   makeMock: { names: ["createMockInstance", "spyOn"], from: "@vitest/spy" },
-  mockObject: { names: ["mockObject"], from: "@vitest/mocker" },
+  mockObject: { names: ["mockObject", "VitestExecutor"], from: "@vitest/mocker" },
 };
 
 /** Vitest's worker is not public, and its files are named by their hashes. So they are searched for what it uses. */
 export function locateEngine(installed: RunnerPackage): VitestAnswer["engine"] {
-  const folders = [installed.file("dist/chunks"), installed.file("dist")];
+  const folders = [installed.file("dist/chunks"), join(installed.folder, "dist/vendor"), installed.file("dist")].filter(
+    existsSync,
+  );
   const chunks = folders.flatMap((folder) =>
     readdirSync(folder).flatMap((name) => (name.endsWith(".js") ? join(folder, name) : [])),
   );

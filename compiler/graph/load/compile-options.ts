@@ -34,7 +34,9 @@ export function compileOptionsFor(ref: ModuleRef, toolchain: Toolchain): Compile
     isTest: own && isTestFileName(basename(ref.file)),
     emit: emitOptionsOf(tsOptions),
   };
-  return own && toolchain.rules ? underRules(options, toolchain.rules) : options;
+  const { rules } = toolchain;
+  if (own) return rules ? underRules(options, rules) : options;
+  return rules?.hoisting === "jest" ? { ...options, mayMock: true } : options;
 }
 
 function underRules(options: CompileOptions, rules: Rules): CompileOptions {

@@ -19,7 +19,7 @@ import {
 import { isImage, linkedTarget, linkOf, type Target, unlinkedTarget } from "../../loader/target.ts";
 import type { ModuleImage } from "../../protocol/image.ts";
 import { mockPrefix } from "../../protocol/parts.ts";
-import { engineOf, metaEnv, type VitestPart } from "./worker.ts";
+import { engineOf, metaEnv, releaseOf, type VitestPart } from "./worker.ts";
 
 type Factory = () => unknown;
 
@@ -131,10 +131,19 @@ export class Modules implements StepwiseHost {
 
   #mockObject(object: object, into: object, type: string): Bindings {
     const engine = engineOf(this.#part);
+    if (!releaseOf(this.#part).isAtLeast("2.1")) return this.#oldMocker().mockObject(object, into);
     const globalConstructors = { Object, Error, Function, RegExp, Symbol, Array, Map };
     // The first is for Vitest 3, and the second for later ones.
     const makers = { spyOn: engine("makeMock"), createMockInstance: engine("makeMock") };
     return engine("mockObject")({ globalConstructors, type, ...makers }, object, into);
+  }
+
+  /** In Vitest 2.0 only its own loader has one, which takes the place of ours as it is made. */
+  #oldMocker(): Patchable {
+    const engine = engineOf(this.#part);
+    const { mocker } = new (engine("mockObject"))({});
+    Reflect.set(globalThis, "__vitest_mocker__", this.mocker);
+    return Object.assign(mocker, { spyModule: { spyOn: engine("makeMock") } });
   }
 
   /** Vitest takes `from` from the text of a stack, which differs by runtime. */
