@@ -25,16 +25,24 @@ export class Findings {
   readonly files = new Map<string, FileFindings>();
   /** What has failed outside any file. */
   readonly errors: string[] = [];
+  /** By file, the first error that it has been given. */
+  readonly firstErrors = new Map<string, string>();
 
   /** Takes what a project's own runner says. */
   addRecord(record: RunnerRecord): void {
     if (record.kind === "result") {
       this.addFile(record.file, hasFailed(record.result)).omitsUnrun = record.result.omitsUnrun;
+      for (const text of record.result.errors) this.addError(record.file, text);
       for (const test of testsIn(named(record.result, ""))) this.#addTest(record.file, test.name, verdictOf(test));
     } else if (record.kind === "error") {
-      if (record.file === undefined) this.errors.push(record.text);
-      else this.addFile(record.file, true);
+      if (record.file === undefined) return void this.errors.push(record.text);
+      this.addFile(record.file, true);
+      this.addError(record.file, record.text);
     }
+  }
+
+  addError(file: string, text: string): void {
+    if (!this.firstErrors.has(file)) this.firstErrors.set(file, text.trim().split("\n")[0]!);
   }
 
   /** Takes tsgo's verdict on a file, or on anything in it. */

@@ -27,7 +27,10 @@ export function comparisonOf(runnerName: string, theirs: Side, ours: OurSide): C
     Test: difference.test,
     Runner: difference.theirs,
     Tsgo: difference.ours,
-    Error: difference.test === undefined ? ours.firstErrors.get(difference.file) : undefined,
+    Error:
+      difference.test === undefined
+        ? (difference.theirs === "fail" ? theirs : ours).findings.firstErrors.get(difference.file)
+        : undefined,
   }));
   const Runner = { Name: runnerName, ...totalsOf(theirs) };
   const hasTests = Runner.Passed + Runner.Failed + Runner.Skipped > 0;

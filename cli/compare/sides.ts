@@ -28,8 +28,6 @@ export interface Side {
 
 export interface OurSide extends Side {
   delegated: number;
-  /** By file, the first error that tsgo has given for it. */
-  firstErrors: Map<string, string>;
 }
 
 export class Sides {
@@ -71,7 +69,7 @@ export class Sides {
   /** In a process of its own, so that its time holds all that `tsgo test` does. */
   async runOurs(args: string[]): Promise<OurSide> {
     const startedAt = performance.now();
-    const side: OurSide = { findings: new Findings(), troubles: [], elapsed: 0, delegated: 0, firstErrors: new Map() };
+    const side: OurSide = { findings: new Findings(), troubles: [], elapsed: 0, delegated: 0 };
     const command = [...scriptCommand(cliPath), "test", "--compat", "--json", "--count=1", ...args];
     const child = spawnGroup(command, process.cwd());
     let isWhole = this.#suite.files.size === 0;
@@ -121,8 +119,7 @@ export class Sides {
     // No other runner has tests such as TestXxx.
     if (file === undefined) return;
     if (isVerdict(Action)) side.findings.addVerdict(file, event);
-    if (OutputType === "error" && Test === name && !side.firstErrors.has(file))
-      side.firstErrors.set(file, Output.trim());
+    if (OutputType === "error" && Test === name) side.findings.addError(file, Output);
     if (Delegated !== undefined) side.delegated++;
   }
 }
