@@ -1,4 +1,4 @@
-import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { closeSync, openSync } from "node:fs";
 import { findTool, isBatchFile } from "../runtime/host/tools.ts";
 import { readBytes } from "./disk/files.ts";
@@ -23,7 +23,7 @@ export interface ToolResult {
   stderr: string;
 }
 
-const running = new Set<ReturnType<typeof spawn>>();
+const running = new Set<ChildProcess>();
 process.on("exit", () => running.forEach((child) => child.kill("SIGKILL")));
 
 interface ToolOptions {
@@ -32,12 +32,15 @@ interface ToolOptions {
   stdoutFile?: string;
 }
 
-/** Starts a tool that is spoken to through its pipes. It is killed when we exit, if it is still there. */
+/** Starts a tool that is spoken to through its pipes. It is left to end when they close. */
 export function startTool([tool, ...args]: string[], cwd: string): ChildProcessWithoutNullStreams {
-  const child = spawn(tool!, args, { cwd, env: { ...process.env, NO_COLOR: "1" } });
-  running.add(child);
-  child.on("close", () => running.delete(child));
-  return child;
+  return spawn(tool!, args, { cwd, env: { ...process.env, NO_COLOR: "1" } });
+}
+
+/** For a tool that is busy, and would not notice that we have gone. */
+export function setKilledAtExit(child: ChildProcess, isKilled: boolean): void {
+  if (isKilled) running.add(child);
+  else running.delete(child);
 }
 
 /** Runs a compiler or Deno, and gathers what it prints. */

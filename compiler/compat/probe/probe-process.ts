@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { FrameDecoder } from "../../../runtime/protocol/frames.ts";
 import { readBytes } from "../../disk/files.ts";
 import { builtPath } from "../../installation.ts";
-import { scriptCommand, startTool } from "../../tools.ts";
+import { scriptCommand, setKilledAtExit, startTool } from "../../tools.ts";
 import { type Order, type Reply, type Request, runningFile } from "./messages.ts";
 
 /** In ms. A build asks in bursts, and a new process costs seconds. */
@@ -66,10 +66,11 @@ export class ProbeProcess {
     });
   }
 
+  /** It exits by itself, so that a plugin can still clean up. */
   end(): void {
     this.isOver = true;
     this.#hold(false);
-    this.#child.kill("SIGKILL");
+    this.#child.stdin.end();
   }
 
   #hear(reply: Reply): void {
@@ -80,6 +81,7 @@ export class ProbeProcess {
 
   #lose(fate: string, isHang = false): void {
     this.end();
+    this.#child.kill("SIGKILL");
     const culprit = readBytes(this.#runningFile)?.toString().split("\n")[0] || "it";
     const said = isHang ? "" : this.#stderr.trim();
     this.#waiter?.reject(new ProbeLoss(`${culprit} ${fate}${said && `:\n${said}`}`, isHang));
@@ -88,6 +90,7 @@ export class ProbeProcess {
   #hold(isAwaited: boolean): void {
     const { stdin, stdout, stderr } = this.#child;
     clearTimeout(this.#timer);
+    setKilledAtExit(this.#child, isAwaited);
     for (const handle of [this.#child, ...([stdin, stdout, stderr] as Partial<Socket>[])]) {
       if (isAwaited) handle.ref?.();
       else handle.unref?.();

@@ -1,0 +1,113 @@
+// Keeps a probe's answers while all that was read for them is the same.
+import { type Reason, reasonText, wantsReasons } from "../../../runtime/protocol/reasons.ts";
+import { type Cache, cacheKey } from "../../cache/cache.ts";
+import type { Fingerprint, Fingerprinter } from "../../cache/fingerprint.ts";
+import { variablesMatching } from "../../cache/input-kinds.ts";
+import { ancestors } from "../../disk/paths.ts";
+import type { Project } from "../../project/project.ts";
+import { inputsOf, probeFingerprinter, type ProbeInput, type ProbeInputKind } from "./inputs.ts";
+import type { Reply } from "./messages.ts";
+
+interface Entry<Answer> extends Pick<Reply<Answer>, "answer" | "error"> {
+  fingerprint: Fingerprint;
+  /** The key of the last link of what its process had read by then. */
+  shared?: string;
+}
+
+/** What a process has read for one reply, and may remember. */
+interface Link {
+  fingerprint: Fingerprint;
+  previous: string | undefined;
+}
+
+export class AnswerCache {
+  readonly #cache: Cache;
+  readonly #written: Set<string>;
+  /** What the reasons call this probe. */
+  readonly #name: string;
+  /** One looks at the disk as the build began, and the other as the process has left it. */
+  readonly #checker: Fingerprinter<ProbeInputKind>;
+  readonly #taker: Fingerprinter<ProbeInputKind>;
+  readonly #currentLinks = new Map<string, boolean>();
+  /** The key of the process's last link. There is none once it has used something that cannot be tracked. */
+  #lastLink: string | undefined;
+
+  constructor(cache: Cache, project: Project, name: string) {
+    this.#cache = cache;
+    this.#written = project.files.writtenByTools;
+    this.#name = name;
+    this.#checker = probeFingerprinter(project, () => false);
+    this.#taker = probeFingerprinter(project, (path) => this.#written.has(path));
+  }
+
+  find<Answer>(key: string): Entry<Answer> | undefined {
+    const entry = this.#cache.getJson<Entry<Answer>>(key);
+    return entry && this.#holds(entry.fingerprint) && this.#isCurrent(entry.shared) ? entry : undefined;
+  }
+
+  /** Takes the first reply of a process. Without a key it is not kept, but --watch learns of its inputs. */
+  addConfiguration(key: string | undefined, reply: Reply): void {
+    // Vite hands all of these to the tests.
+    const ofVite = variablesMatching("VITE_*");
+    this.#addLink(reply, undefined, ofVite);
+    const fingerprint = this.#take([...inputsOf(reply.own), ...ofVite]);
+    if (key && fingerprint) this.#cache.putJson(key, { answer: reply.answer, fingerprint });
+  }
+
+  /** Takes each later one, in the same way. `unseen` are inputs that the probe cannot know of. */
+  addAnswer(key: string | undefined, reply: Reply, unseen: ProbeInput[]): void {
+    const { answer, error } = reply;
+    this.#addLink(reply, this.#lastLink ?? null, []);
+    const fingerprint = this.#take([...inputsOf(reply.own), ...unseen]);
+    const shared = this.#lastLink;
+    if (key && fingerprint && shared) this.#cache.putJson(key, { answer, error, fingerprint, shared });
+  }
+
+  /** `previous` is null if the chain has broken. */
+  #addLink({ shared, taint }: Reply, previous: string | null | undefined, more: ProbeInput[]): void {
+    // To write a file may be to make its folders.
+    for (const path of (shared.written ?? []).flatMap(ancestors)) this.#written.add(path);
+    const inputs = [...inputsOf(shared), ...more];
+    const fingerprint = this.#take(inputs);
+    if (previous === null) return;
+    if (taint !== undefined) this.#explain("not cached", { kind: "taint", detail: taint });
+    if (!fingerprint || taint !== undefined) this.#lastLink = undefined;
+    else if (inputs.length > 0) {
+      const link: Link = { fingerprint, previous };
+      this.#lastLink = cacheKey("link", link);
+      this.#cache.putJson(this.#lastLink, link);
+    }
+  }
+
+  /** Whether a link and all before it are. */
+  #isCurrent(last: string | undefined): boolean {
+    const visited: string[] = [];
+    let key = last;
+    while (key !== undefined && !this.#currentLinks.has(key)) {
+      const link = this.#cache.getJson<Link>(key);
+      if (link && this.#holds(link.fingerprint)) {
+        visited.push(key);
+        key = link.previous;
+      } else this.#currentLinks.set(key, false);
+    }
+    const isCurrent = key === undefined || this.#currentLinks.get(key)!;
+    for (const later of visited) this.#currentLinks.set(later, isCurrent);
+    return isCurrent;
+  }
+
+  #take(inputs: ProbeInput[]): Fingerprint | undefined {
+    const { fingerprint, reason } = this.#taker.take(inputs);
+    if (reason) this.#explain("not cached", reason);
+    return fingerprint;
+  }
+
+  #holds(fingerprint: Fingerprint): boolean {
+    const [outdated] = this.#checker.outdatedIn(fingerprint);
+    if (outdated !== undefined) this.#explain("asked again", { kind: "changed-input", detail: outdated });
+    return outdated === undefined;
+  }
+
+  #explain(label: string, reason: Reason): void {
+    if (wantsReasons) console.error(`${this.#name}: ${label}: ${reasonText(reason)}`);
+  }
+}
