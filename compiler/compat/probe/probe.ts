@@ -135,7 +135,9 @@ export class Probe {
     const scratch = mkdtempSync(join(this.#setting.tempDir(), "probe-"));
     this.#process = new ProbeProcess({ ...this.#question, installed: this.#installed, scratch });
     const reply = await this.#replyTo(undefined);
-    this.#answers.addConfiguration(reply.error === undefined ? this.#key : undefined, reply);
+    // One that still holds is kept. SvelteKit's has the time in it, and a new one would have every test run again.
+    const isNews = reply.error === undefined && !this.#answers.find(this.#key);
+    this.#answers.addConfiguration(isNews ? this.#key : undefined, reply);
     return reply;
   }
 
