@@ -22,7 +22,7 @@ import { groupBy } from "../util/group-by.ts";
 import { lazy, memoize } from "../util/memoize.ts";
 import { Checks } from "./checks.ts";
 import { type BuildResult, PackageBuild, type PackageOptions, type Plan } from "./package-build.ts";
-import { needsCheck, type PlannedFile } from "./part-judge.ts";
+import { needsCheck, noteLenders, type PlannedFile } from "./part-judge.ts";
 import { PartsBuild } from "./parts-build.ts";
 import { chooseTestFiles, misnamedFiles } from "./test-files.ts";
 
@@ -211,6 +211,7 @@ export class Build {
       const roots = [...new Set([entry.file, ...setupFiles])];
       toolchainOf(moduleSet.rules).testFiles.push(...roots);
       const checked = needsCheck(entry, checker, this.#options.check) ? roots : [];
+      if (checked.length > 0) noteLenders(entry, setupFiles, checker);
       return { ...entry, checker, check: checks.add(checker, checked) };
     });
     const graphsOf = (rules: Rules | undefined): Graphs => this.graphsOf(toolchainOf(rules));

@@ -2,7 +2,7 @@
 import type { CheckResult } from "../check/context.ts";
 import type { ForeignFile } from "../compat/claims.ts";
 import { isCompiledByRunner } from "../compat/rules.ts";
-import { type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
+import { BuildError, type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
 import type { Files } from "../disk/files.ts";
 import type { Module } from "../graph/module.ts";
 import type { Toolchain } from "../graph/toolchain.ts";
@@ -100,6 +100,17 @@ export function needsCheck(entry: ForeignFile, checker: Toolchain, wantsErrors: 
   } catch (error) {
     // The check reports a tsconfig that cannot be read.
     return diagnosticsOf(error).length > 0;
+  }
+}
+
+/** The project's own `tsc` has never seen a setup file that no tsconfig includes, and its runner does not look. */
+export function noteLenders({ spec }: ForeignFile, setupFiles: string[], checker: Toolchain): void {
+  if (!isCompiledByRunner(spec.moduleSet.rules)) return;
+  try {
+    for (const file of setupFiles) if (!checker.isIncluded(file)) checker.lenders.add(file);
+  } catch (error) {
+    // The check reports a tsconfig that cannot be read.
+    if (!(error instanceof BuildError)) throw error;
   }
 }
 

@@ -79,7 +79,8 @@ export class Checker {
     const known = new Map<string, Promise<Verdict>>();
     const verdicts = groups.map((group) => {
       const roots = [...this.#declarationsNear(group), ...group];
-      const key = cacheKey("check", this.#settingsKey, portable(this.#context.project.root, roots));
+      const { project, lenders } = this.#context;
+      const key = cacheKey("check", this.#settingsKey, portable(project.root, [roots, [...lenders].sort()]));
       if (!known.has(key)) known.set(key, this.#findOrRequest(key, roots, pending));
       return known.get(key)!;
     });

@@ -1,8 +1,8 @@
 import type { Cache } from "../cache/cache.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import type { Project } from "../project/project.ts";
-import type { TsConfigs } from "../project/tsconfig.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
+import type { TsConfigs } from "../project/tsconfig.ts";
 import type { Fingerprints } from "./inputs.ts";
 import type { CheckSettings } from "./settings.ts";
 
@@ -19,6 +19,8 @@ export interface Verdict extends CheckResult {
 }
 
 export interface CheckContext {
+  /** Files that only lend their types to others. Their own errors count nowhere. */
+  lenders: Set<string>;
   project: Project;
   configs: TsConfigs;
   cache: Cache;

@@ -8,9 +8,9 @@ import type { CheckContext } from "./context.ts";
 /** Where the type errors of a file are judged, as one tsconfig's program sees it. */
 export type Jurisdiction = (file: string) => "here" | "elsewhere" | "nowhere";
 
-export function jurisdictionOf({ configs, configOf }: CheckContext, config: TsConfig): Jurisdiction {
+export function jurisdictionOf({ configs, configOf, lenders }: CheckContext, config: TsConfig): Jurisdiction {
   return memoize((file) => {
-    if (isInNodeModules(file)) return "nowhere";
+    if (isInNodeModules(file) || lenders.has(file)) return "nowhere";
     if (!isSourceFileName(file)) return "here";
     try {
       const own = configOf(file);

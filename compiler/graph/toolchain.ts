@@ -58,6 +58,8 @@ export class Toolchain {
   readonly precompiler: Precompiler | undefined;
   /** The test files of this build, from which a whole program starts. */
   testFiles: string[] = [];
+  /** The setup files that are checked only for the types that they declare. */
+  readonly lenders = new Set<string>();
   readonly #environment: Environment;
   readonly #configs: TsConfigs;
   readonly #fingerprints: Fingerprints;
@@ -131,6 +133,7 @@ export class Toolchain {
   get #checkContext(): CheckContext {
     const { cache, tempDir } = this.#environment;
     return {
+      lenders: this.lenders,
       project: this.project,
       configs: this.#configs,
       cache,
