@@ -105,7 +105,8 @@ export function needsCheck(entry: ForeignFile, checker: Toolchain, wantsErrors: 
 
 /** The project's own `tsc` has never seen a setup file that no tsconfig includes, and its runner does not look. */
 export function noteLenders({ spec }: ForeignFile, setupFiles: string[], checker: Toolchain): void {
-  if (!isCompiledByRunner(spec.moduleSet.rules)) return;
+  const { runner, rules } = spec.moduleSet;
+  if (runner !== "vitest" && !isCompiledByRunner(rules)) return;
   try {
     for (const file of setupFiles) if (!checker.isIncluded(file)) checker.lenders.add(file);
   } catch (error) {
