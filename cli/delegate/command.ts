@@ -3,9 +3,11 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { readDenoWords } from "../../compiler/compat/deno/flags.ts";
+import { installedPackage } from "../../compiler/compat/installed.ts";
 import { patternMatcher } from "../../compiler/compat/matching.ts";
 import { readNodeWords } from "../../compiler/compat/node-flags.ts";
 import { takesValueInBorp } from "../../compiler/compat/node-test/projects.ts";
+import { withFlags } from "../../compiler/compat/runner-commands.ts";
 import type { RunnerStart } from "../../compiler/compat/runner-project.ts";
 import { type Flag, readWords, type RunnerCommand } from "../../compiler/compat/scripts.ts";
 import { textOf } from "../../compiler/compat/start-up.ts";
@@ -13,8 +15,6 @@ import { BuildError } from "../../compiler/diagnostic.ts";
 import { Files, walkFiles } from "../../compiler/disk/files.ts";
 import { relativePath } from "../../compiler/disk/paths.ts";
 import { builtPath } from "../../compiler/installation.ts";
-import { findInstalled } from "../../compiler/resolve/node-resolver.ts";
-import { pnpPackageFolder } from "../../compiler/resolve/yarn/pnp.ts";
 import { findDeno } from "../../compiler/tools.ts";
 import { runtimeName } from "../../runtime/host/platform.ts";
 import { anyOf, flagName } from "../../runtime/host/runtime-flags.ts";
@@ -149,11 +149,6 @@ function without(words: string[], switches: string, withValues: string): string[
   });
 }
 
-/** What follows `--` is no flag. */
-function withFlags(words: string[], flags: string[]): string[] {
-  return words.toSpliced(words.includes("--") ? words.indexOf("--") : words.length, 0, ...flags);
-}
-
 function wordsOf({ name, value }: Flag): string[] {
   return value === undefined || name.startsWith("--") ? [textOf({ name, value })] : [name, value];
 }
@@ -186,7 +181,7 @@ function nodePath(): string {
 /** Its script is given to Node, because on Windows only a shell can start what is in node_modules/.bin. */
 function toolOf({ folder }: RunnerStart, { tool, nodeFlags }: RunnerCommand): string[] {
   const name = packageOfTool[tool] ?? tool;
-  const installed = pnpPackageFolder(folder, name) ?? findInstalled(folder, name);
+  const installed = installedPackage(name, folder);
   if (installed === undefined) throw new BuildError({ message: `cannot find the package "${name}": install it` });
   const { bin } = JSON.parse(readFileSync(join(installed, "package.json"), "utf8"));
   return [nodePath(), ...nodeFlags, join(installed, typeof bin === "string" ? bin : (bin[name] ?? bin[tool]))];

@@ -2,7 +2,6 @@
 import { dirname, resolve } from "node:path";
 import type { Runner } from "../../runtime/protocol/parts.ts";
 import { BuildError } from "../diagnostic.ts";
-import { ancestors, isWithin } from "../disk/paths.ts";
 import { memoize } from "../util/memoize.ts";
 import { angularProjects } from "./angular/projects.ts";
 import { isConfigured, usesRunner } from "./installed.ts";
@@ -65,7 +64,9 @@ export class Configurations {
     const takes = (runnerProject: RunnerProject): boolean => runnerProject.includes(file);
     const configurations = await this.#above(dirname(file))(only);
     if (configurations.length === 0 && only && !this.#starts.isChosenIn(dirname(file))) {
-      const home = this.#foldersAbove(dirname(file)).find((folder) => project.packageJsonIn(folder)) ?? project.root;
+      const home =
+        this.#context.project.foldersAbove(dirname(file)).find((folder) => project.packageJsonIn(folder)) ??
+        project.root;
       return (await this.#defaultsAt(home)(only)).filter(takes);
     }
     const taking = configurations.filter(({ projects }) => projects.some(takes));
@@ -79,7 +80,7 @@ export class Configurations {
   async isExcludedFrom(namedFolder: string, file: string, taking: RunnerProject[]): Promise<boolean> {
     const [first] = taking;
     if (!first?.excludes) return false;
-    for (const folder of this.#foldersAbove(namedFolder)) {
+    for (const folder of this.#context.project.foldersAbove(namedFolder)) {
       const configurations = await this.#at(folder)(first.runner as Configured).catch(() => []);
       const runnerProjects = configurations.flatMap(({ projects }) => projects);
       if (runnerProjects.length > 0)
@@ -99,7 +100,9 @@ export class Configurations {
   /** One that cannot be read counts too. */
   async hasAnyFor(file: string): Promise<boolean> {
     const found = await Promise.allSettled(
-      this.#foldersAbove(dirname(file)).flatMap((folder) => allRunners.map((runner) => this.#at(folder)(runner))),
+      this.#context.project
+        .foldersAbove(dirname(file))
+        .flatMap((folder) => allRunners.map((runner) => this.#at(folder)(runner))),
     );
     return found.some((result) => result.status === "rejected" || result.value.length > 0);
   }
@@ -109,7 +112,7 @@ export class Configurations {
 
   async #findAbove(start: string, only: Configured | undefined): Promise<Configuration[]> {
     const configurations: Configuration[] = [];
-    for (const folder of this.#foldersAbove(start)) {
+    for (const folder of this.#context.project.foldersAbove(start)) {
       const hasNearer = configurations.length > 0;
       for (const runner of only ? [only] : allRunners) {
         if (await this.#isProjectOfOuter(runner, folder)) continue;
@@ -126,7 +129,7 @@ export class Configurations {
       if (config !== undefined && dirname(resolve(start.folder, config)) === folder) return true;
       return projects.length > 1 && projects.some(({ root }) => root === folder);
     };
-    for (const outer of this.#foldersAbove(folder).slice(1)) {
+    for (const outer of this.#context.project.foldersAbove(folder).slice(1)) {
       const configurations = await this.#at(outer)(runner).catch(() => []);
       if (configurations.some(holdsFolder)) return true;
     }
@@ -139,11 +142,6 @@ export class Configurations {
     this.passedOver.add(error);
     return [];
   }
-
-  /** Nearest first. */
-  readonly #foldersAbove = memoize((folder): string[] =>
-    ancestors(folder).filter((above) => isWithin(this.#context.project.root, above)),
-  );
 
   readonly #at = memoize((folder) => memoize((runner: Configured) => this.#findAt(folder, runner)));
 

@@ -16,7 +16,7 @@ export const probedRunners = Object.keys(configNames) as ProbedRunner[];
 export function usesRunner(runner: ProbedRunner, folder: string, project: Project): boolean {
   const manifest = project.packageJsonIn(folder);
   const dependsOnIt = ["devDependencies", "dependencies"].some((kind) => manifest?.value(kind, runner) !== undefined);
-  return isConfigured(runner, folder, project) || (dependsOnIt && installedRunner(runner, folder) !== undefined);
+  return isConfigured(runner, folder, project) || (dependsOnIt && installedPackage(runner, folder) !== undefined);
 }
 
 export function isConfigured(runner: ProbedRunner, folder: string, project: Project): boolean {
@@ -24,6 +24,6 @@ export function isConfigured(runner: ProbedRunner, folder: string, project: Proj
   return isInManifest || project.files.list(folder).some(({ name }) => configNames[runner].test(name));
 }
 
-export function installedRunner(runner: ProbedRunner, from: string): string | undefined {
-  return pnpPackageFolder(from, runner) ?? findInstalled(from, runner);
+export function installedPackage(name: string, from: string): string | undefined {
+  return pnpPackageFolder(from, name) ?? findInstalled(from, name);
 }

@@ -4,10 +4,10 @@ import { kindAt } from "../disk/files.ts";
 import { isInNodeModules } from "../disk/paths.ts";
 import { isSourceFileName } from "../project/file-names.ts";
 import { fileCandidates } from "../resolve/candidates.ts";
-import { findInstalled, NodeResolver, packageNameOf } from "../resolve/node-resolver.ts";
-import { pnpPackageFolder } from "../resolve/yarn/pnp.ts";
+import { NodeResolver, packageNameOf } from "../resolve/node-resolver.ts";
 import { lazy, memoize } from "../util/memoize.ts";
 import type { ForeignFile } from "./claims.ts";
+import { installedPackage } from "./installed.ts";
 import type { Signs } from "./read-signs.ts";
 
 const libraries = ["esmock", "testdouble", "quibble"];
@@ -51,7 +51,7 @@ export class ModuleDoubles {
   }
 
   readonly #isAnyInstalled = memoize((folder): boolean =>
-    libraries.some((name) => (pnpPackageFolder(folder, name) ?? findInstalled(folder, name)) !== undefined),
+    libraries.some((name) => installedPackage(name, folder) !== undefined),
   );
 
   async #search(roots: string[]): Promise<string | undefined> {

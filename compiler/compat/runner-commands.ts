@@ -63,7 +63,11 @@ export function withConfig(runner: Runner, command: RunnerCommand, config: strin
   const namesConfig = (word: string, index: number): boolean =>
     flags.includes(flagName(word)) || flags.includes(command.args[index - 1] ?? "");
   const others = command.args.filter((word, index) => !namesConfig(word, index));
-  // Vitest's subcommand must stay first, and what follows `--` is no flag.
-  const end = others.includes("--") ? others.indexOf("--") : others.length;
-  return { ...command, args: others.toSpliced(end, 0, "--config", config) };
+  // Vitest's subcommand must stay first.
+  return { ...command, args: withFlags(others, ["--config", config]) };
+}
+
+/** What follows `--` is no flag. */
+export function withFlags(words: string[], flags: string[]): string[] {
+  return words.toSpliced(words.includes("--") ? words.indexOf("--") : words.length, 0, ...flags);
 }

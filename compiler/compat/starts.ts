@@ -2,7 +2,7 @@
 import { dirname } from "node:path";
 import type { Runner } from "../../runtime/protocol/parts.ts";
 import { BuildError, type Diagnostic } from "../diagnostic.ts";
-import { ancestors, isWithin } from "../disk/paths.ts";
+import { isWithin } from "../disk/paths.ts";
 import { allFolders } from "../project/discover.ts";
 import type { JsonFile } from "../project/json-file.ts";
 import type { Project, RunnerChoice } from "../project/project.ts";
@@ -55,7 +55,7 @@ export class Starts {
   noticeOfMissingScript(folder: string): Diagnostic | undefined {
     const { script, configs } = this.#flags;
     if (script === undefined || configs) return undefined;
-    const manifests = this.#foldersAbove(folder).flatMap((above) => this.#manifestsIn(above));
+    const manifests = this.#project.foldersAbove(folder).flatMap((above) => this.#manifestsIn(above));
     if (manifests.some((manifest) => startsRunner(manifest, script))) return undefined;
     return { file: this.#homeOf(folder), message: `left out: it has no script "${script}" that starts a runner` };
   }
@@ -128,12 +128,10 @@ export class Starts {
   readonly #homeOf = memoize((folder): string => {
     const isPackage = (manifest: JsonFile): boolean =>
       ["name", "scripts", "tasks", "tsgo"].some((key) => manifest.value(key) !== undefined);
-    return this.#foldersAbove(folder).find((above) => this.#manifestsIn(above).some(isPackage)) ?? this.#project.root;
+    return (
+      this.#project.foldersAbove(folder).find((above) => this.#manifestsIn(above).some(isPackage)) ?? this.#project.root
+    );
   });
-
-  #foldersAbove(folder: string): string[] {
-    return ancestors(folder).filter((above) => isWithin(this.#project.root, above));
-  }
 
   #manifestFor(folder: string, isForDeno: boolean): JsonFile | undefined {
     return isForDeno ? this.#project.denoConfigIn(folder) : this.#project.packageJsonIn(folder);

@@ -95,6 +95,17 @@ export class Project {
   /** These settings name a manifest's own scripts and files, so a nested project does not inherit them. */
   readonly runnerChoiceIn = memoize((folder): RunnerChoice => this.manifestsIn(folder).reduce(addRunnerChoice, {}));
 
+  /** A folder and those above it in the project, nearest first. */
+  readonly foldersAbove = memoize((folder): string[] =>
+    ancestors(folder).filter((above) => isWithin(this.root, above)),
+  );
+
+  /** The one that a tool finds by itself, which may be above the project. */
+  nearestTsConfig(from: string): string | undefined {
+    const folder = ancestors(from).find((above) => this.files.has(above, "tsconfig.json"));
+    return folder && join(folder, "tsconfig.json");
+  }
+
   manifestsIn(folder: string): JsonFile[] {
     return [this.packageJsonIn(folder), this.denoConfigIn(folder)].filter((manifest) => manifest !== undefined);
   }

@@ -81,8 +81,7 @@ export class CompilerSettings {
 
   /** Those in its tsconfig, and in the files that this extends. */
   readonly #tsNodeOptions = lazy((): JsonObject => {
-    const nearest = ancestors(this.#folder).find((folder) => this.#project.files.has(folder, "tsconfig.json"));
-    const path = this.tsconfigOf(["ts-node"]) ?? (nearest && join(nearest, "tsconfig.json"));
+    const path = this.tsconfigOf(["ts-node"]) ?? this.#project.nearestTsConfig(this.#folder);
     if (path === undefined) return {};
     const chain = [...(readTsConfig(this.#project, path).bases ?? []), path];
     return Object.assign({}, ...chain.map((file) => this.#project.jsonFile(file).object("ts-node")));

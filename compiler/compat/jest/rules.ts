@@ -130,7 +130,6 @@ function configuresBabel(folder: string, project: Project): boolean {
 
 /** Unless it is given one, ts-jest takes the tsconfig.json that is nearest to the root. */
 function tsOptionsOf({ tsconfig }: TsJest, rootDir: string, project: Project): CompilerOptions {
-  const nearest = ancestors(rootDir).find((folder) => project.files.has(folder, "tsconfig.json"));
-  const path = tsconfig ?? (nearest && join(nearest, "tsconfig.json"));
+  const path = tsconfig ?? project.nearestTsConfig(rootDir);
   return path === undefined ? {} : new TsConfigs(project).at(path).options;
 }

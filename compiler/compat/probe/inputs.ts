@@ -7,7 +7,7 @@ import type { Project } from "../../project/project.ts";
 import { groupBy } from "../../util/group-by.ts";
 import { hashOf } from "../../util/hash.ts";
 import { lazy } from "../../util/memoize.ts";
-import type { Reading } from "./messages.ts";
+import { type Reading, withoutQuery } from "./messages.ts";
 
 export type ProbeInputKind = "file" | "stamp" | "listing" | "presence" | "namesakes" | keyof typeof variableKinds;
 export type ProbeInput = Input<ProbeInputKind>;
@@ -72,7 +72,7 @@ function entryFilesOf(files: Files, path: string): string[] {
 
 /** The last name of a path or a specifier, without its extensions and its query. */
 export function stemOf(path: string): string {
-  return basename(path.replace(/\?.*/s, ""))
+  return basename(withoutQuery(path))
     .replace(/(?<=.)\..*/s, "")
     .toLowerCase();
 }

@@ -69,6 +69,10 @@ export interface ResolvedId {
   isInlined?: boolean;
 }
 
+export function withoutQuery(id: string): string {
+  return id.replace(/\?.*/s, "");
+}
+
 export type RequestKind = keyof Requests;
 export type Request = { [Kind in RequestKind]: { kind: Kind } & Requests[Kind] }[RequestKind];
 

@@ -8,7 +8,7 @@ import { changeTime, realPathOf } from "../../disk/files.ts";
 import { ancestors } from "../../disk/paths.ts";
 import type { Project } from "../../project/project.ts";
 import { pnpMapFiles } from "../../resolve/yarn/pnp.ts";
-import { installedRunner } from "../installed.ts";
+import { installedPackage } from "../installed.ts";
 import { runnerNames, type RunnerStart } from "../runner-project.ts";
 import { AnswerCache } from "./answer-cache.ts";
 import type { ProbedRunner } from "./answers.ts";
@@ -64,7 +64,7 @@ export class Probe {
   constructor(question: Question, setting: ProbeSetting) {
     const { runner, folder } = question;
     const { project } = setting;
-    const installed = installedRunner(runner, folder);
+    const installed = installedPackage(runner, folder);
     if (installed === undefined)
       throw new BuildError({
         file: folder,

@@ -5,7 +5,7 @@ import { isBuiltin } from "node:module";
 import { isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Foreign } from "../probe/answers.ts";
-import type { Answers, Origin, Requests, Resolved } from "../probe/messages.ts";
+import { type Answers, type Origin, type Requests, type Resolved, withoutQuery } from "../probe/messages.ts";
 import type { ProbeContext } from "../probe/services.ts";
 import { mappingsTo, withoutMapComment } from "../probe/source-map.ts";
 import type { Project } from "./vitest-project.ts";
@@ -68,7 +68,7 @@ export class VitePipeline {
     await this.#replay(origin);
     if (!(await this.#isInlined(id))) return {};
     const { code, map } = await this.#transform(id);
-    return { code: withoutMapComment(code), mappings: mappingsTo(fileOf(id), map) };
+    return { code: withoutMapComment(code), mappings: mappingsTo(withoutQuery(id), map) };
   }
 
   async resolve({ importer, origin, imports }: Requests["resolve"]): Promise<Resolved[]> {
@@ -140,7 +140,7 @@ export class VitePipeline {
     } finally {
       current = undefined;
       forget();
-      const sources = [fileOf(id), ...work.watched].filter((path) => isAbsolute(path) && existsSync(path));
+      const sources = [withoutQuery(id), ...work.watched].filter((path) => isAbsolute(path) && existsSync(path));
       this.#sources.set(id, sources);
       for (const path of sources) this.#context.addSource(path);
     }
@@ -212,10 +212,6 @@ function around(
   owner[key] = function (this: Foreign, ...args: unknown[]): unknown {
     return wrapper(() => original.apply(this, args), this, args);
   };
-}
-
-function fileOf(id: string): string {
-  return id.replace(/\?.*/s, "");
 }
 
 /** Vite gives a dependency a version, for a browser's cache. */

@@ -1,7 +1,15 @@
 // A runner's own plugins, transformers and resolver, as the graph asks them for code and for modules.
 import { dirname, join } from "node:path";
 import { type ProbeInput, stemOf } from "../../compat/probe/inputs.ts";
-import type { Answers, Origin, PipelineName, Question, Resolved, ResolvedId } from "../../compat/probe/messages.ts";
+import {
+  type Answers,
+  type Origin,
+  type PipelineName,
+  type Question,
+  type Resolved,
+  type ResolvedId,
+  withoutQuery,
+} from "../../compat/probe/messages.ts";
 import { type Probe, probeFor, type ProbeSetting } from "../../compat/probe/probe.ts";
 import type { CompileOptions } from "../../compile/options.ts";
 import { ancestors, isInNodeModules } from "../../disk/paths.ts";
@@ -97,7 +105,7 @@ export abstract class Pipeline {
 
   /** A new file can take the place of one that was found only if it has the name of that, or of the specifier. */
   #inputsOfResolving(imports: Import[], answers: Resolved[]): ProbeInput[] {
-    const found = answers.flatMap((answer) => ("id" in answer ? answer.id.replace(/\?.*/s, "") : []));
+    const found = answers.flatMap((answer) => ("id" in answer ? withoutQuery(answer.id) : []));
     const own = found.filter((path) => !isInNodeModules(path) && !path.includes("\0"));
     const named = own.map((path) => (stemOf(path) === "index" ? dirname(path) : path));
     const stems = new Set([...imports.map(({ specifier }) => specifier), ...named].map(stemOf));

@@ -8,6 +8,7 @@ import { isInNodeModules } from "../../disk/paths.ts";
 import { isSourceFileName } from "../../project/file-names.ts";
 import type { Mode } from "../../resolve/node-resolver.ts";
 import { hashOf } from "../../util/hash.ts";
+import { memoize } from "../../util/memoize.ts";
 import { type Found, isOwn, type ModuleRef } from "../module.ts";
 import { type Import, Pipeline, type PipelineSetting } from "./pipeline.ts";
 
@@ -62,10 +63,14 @@ export class VitePipeline extends Pipeline {
   }
 
   #isPlainCode(ref: ModuleRef): boolean {
-    if (!isPlainKind(ref)) return false;
-    const text = this.project.files.text(ref.file) ?? "";
-    return !usesViteSyntax.test(text) && !(this.#rules.name.environment === "client" && namesAssetByUrl.test(text));
+    return isPlainKind(ref) && this.#hasPlainText(ref.file);
   }
+
+  /** It is asked for each of a module's imports. */
+  readonly #hasPlainText = memoize((file): boolean => {
+    const text = this.project.files.text(file) ?? "";
+    return !usesViteSyntax.test(text) && !(this.#rules.name.environment === "client" && namesAssetByUrl.test(text));
+  });
 
   #virtualFile(id: string): string {
     const { root } = this.project;
