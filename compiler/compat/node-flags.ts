@@ -1,8 +1,8 @@
 // The flags that a test script, or a runner's configuration, gives to Node.
 import { anyOf, splitOptions } from "../../runtime/host/runtime-flags.ts";
 import type { Runner } from "../../runtime/protocol/parts.ts";
-import { type Flag, readWords, type Words } from "./scripts.ts";
 import { StartUp } from "./start-up.ts";
+import { type Flag, readWords, type Words } from "./words.ts";
 
 const takesValue = anyOf(`-r -C --require --import --loader --experimental-loader --conditions --env-file(-if-exists)?
   --disable-(proto|warning) --dns-result-order --localstorage-file --max-http-header-size --redirect-warnings --title

@@ -1,6 +1,5 @@
 // How a project starts its runner: the arguments in its test script are configuration too.
 import { basename } from "node:path";
-import { flagName, valueOf } from "../../runtime/host/runtime-flags.ts";
 import { requireOwn } from "../installation.ts";
 import type { JsonFile } from "../project/json-file.ts";
 
@@ -91,32 +90,4 @@ export interface RunnerCommand {
 
 export function asRunnerCommand({ env, words: [tool = "", ...args] }: Command): RunnerCommand {
   return { tool, args, env, nodeFlags: [] };
-}
-
-export interface Flag {
-  name: string;
-  value?: string;
-}
-
-export interface Words {
-  flags: Flag[];
-  positionals: string[];
-}
-
-/** `takesValue` matches the flags whose value may be the next word. */
-export function readWords(words: string[], takesValue: RegExp): Words {
-  const read: Words = { flags: [], positionals: [] };
-  const left = [...words];
-  while (left.length > 0) {
-    const word = left.shift()!;
-    const name = flagName(word);
-    if (!word.startsWith("-")) read.positionals.push(word);
-    else if (word.includes("=")) read.flags.push({ name, value: valueOf(word) });
-    else read.flags.push({ name, value: takesValue.test(name) ? left.shift() : undefined });
-  }
-  return read;
-}
-
-export function flagNamed(flags: Flag[], wanted: string): Flag | undefined {
-  return flags.findLast(({ name }) => name === wanted);
 }

@@ -6,7 +6,7 @@ import type { EnvFile, Runner } from "../../runtime/protocol/parts.ts";
 import { fileToPreload } from "./preloads.ts";
 import type { Rules } from "./rules.ts";
 import type { FileSpec, PartSpec } from "./runner-project.ts";
-import type { Flag } from "./scripts.ts";
+import type { Flag } from "./words.ts";
 
 export class StartUp {
   readonly conditions: string[] = [];

@@ -6,7 +6,8 @@ import { ancestors, relativePath } from "../../disk/paths.ts";
 import { JsonFile } from "../../project/json-file.ts";
 import { patternMatcher } from "../matching.ts";
 import type { FileSpec, RunnerContext, RunnerProject, RunnerStart } from "../runner-project.ts";
-import { type Flag, flagNamed, type RunnerCommand } from "../scripts.ts";
+import type { RunnerCommand } from "../scripts.ts";
+import { type Flag, flagNamed } from "../words.ts";
 
 const knownBuilders = anyOf("@angular/build:(unit-test|karma) @angular-devkit/build-angular:karma");
 const defaultInclude = ["**/*.spec.ts", "**/*.test.ts"];

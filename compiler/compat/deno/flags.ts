@@ -1,8 +1,8 @@
 // The flags of a task's `deno test`.
 import { resolve } from "node:path";
 import { anyOf } from "../../../runtime/host/runtime-flags.ts";
-import { type Flag, readWords, type Words } from "../scripts.ts";
 import { StartUp } from "../start-up.ts";
+import { type Flag, readWords, type Words } from "../words.ts";
 
 const takesValue = anyOf(`-c -L --cert --conditions --config --coverage-threshold --ext --filter --ignore --import-map
   --junit-path --location --log-level --min-dep-age --node-modules-linker --preload --related --repeats --reporter

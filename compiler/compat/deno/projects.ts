@@ -10,8 +10,8 @@ import { findDenoRoot } from "../../resolve/deno/workspace.ts";
 import { lazy, memoize } from "../../util/memoize.ts";
 import type { Rules } from "../rules.ts";
 import type { ModuleSetSpec, RunnerContext, RunnerProject, RunnerStart } from "../runner-project.ts";
-import { flagNamed } from "../scripts.ts";
 import type { Starts } from "../starts.ts";
+import { flagNamed } from "../words.ts";
 import { denoStartUp, readDenoWords } from "./flags.ts";
 import { denoVersion } from "./version.ts";
 

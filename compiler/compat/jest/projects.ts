@@ -16,8 +16,8 @@ import {
   type RunnerStart,
   setupName,
 } from "../runner-project.ts";
-import type { Flag } from "../scripts.ts";
 import type { StartUp } from "../start-up.ts";
+import type { Flag } from "../words.ts";
 import { type Environment, findEnvironment } from "./environments.ts";
 import { JestRules } from "./rules.ts";
 

@@ -8,6 +8,8 @@ import { changeByBabel } from "./babel-register.ts";
 const passedOn = `timeout retries ui grep fgrep invert bail global check-leaks async-only allow-uncaught forbid-only
   forbid-pending fail-hook-affected-tests delay exit`.split(/\s+/);
 
+const builtInInterfaces = ["bdd", "tdd", "qunit", undefined];
+
 export async function probeMocha(mocha: RunnerPackage, args: string[]): Promise<MochaAnswer> {
   const given: Foreign = mocha.exported("loadOptions", ...placesOf("options"))(args);
   const list = (name: string): string[] => [given[name] ?? []].flat();
@@ -31,6 +33,7 @@ export async function probeMocha(mocha: RunnerPackage, args: string[]): Promise<
     files: [...new Set(collect(mocha, { ...search, spec: spec.length > 0 ? spec : ["./test"] }))],
     first: list("file").map((file) => resolve(file)),
     isParallel: Boolean(given.parallel),
+    unsupported: builtInInterfaces.includes(given.ui) ? [] : [`the interface "${given.ui}"`],
     refused: list("require").includes("@babel/register") ? changeByBabel() : undefined,
   };
 }

@@ -8,8 +8,6 @@ import type { MochaAnswer } from "../probe/answers.ts";
 import { probeFor, questionOf } from "../probe/probe.ts";
 import type { ModuleSetSpec, RunnerContext, RunnerProject, RunnerStart } from "../runner-project.ts";
 
-const builtInInterfaces = ["bdd", "tdd", "qunit", undefined];
-
 export async function mochaProjects(start: RunnerStart, context: RunnerContext): Promise<RunnerProject[]> {
   const { project, signsOf } = context;
   const { folder, command } = start;
@@ -35,7 +33,7 @@ export async function mochaProjects(start: RunnerStart, context: RunnerContext):
   const hasFixtures = require.some((file) => /mochaGlobal(Setup|Teardown)/.test(project.files.text(file) ?? ""));
   const serialGroup = answer.isParallel && !hasFixtures ? undefined : { name: "mocha", isDefault: !hasFixtures };
   const unsupported = [
-    ...(builtInInterfaces.includes(options.ui) ? [] : [`the interface "${options.ui}"`]),
+    ...answer.unsupported,
     ...(answer.refused === undefined ? [] : [answer.refused]),
     ...hooks.settings.unsupportedBy(compilers),
     ...(await hooks.inPreloads([...startUp.preloads, ...require])),

@@ -15,7 +15,7 @@ import {
   type RunnerStart,
   setupName,
 } from "../runner-project.ts";
-import { flagNamed, readWords, type Words } from "../scripts.ts";
+import { flagNamed, readWords, type Words } from "../words.ts";
 
 const extensions = "{js,cjs,mjs,ts,cts,mts}";
 const defaultPatterns = ["**/*.test", "**/*-test", "**/*_test", "**/test-*", "**/test", "**/test/**/*"].map(

@@ -18,6 +18,8 @@ export interface MochaAnswer {
   /** Those that `--file` names. */
   first: string[];
   isParallel: boolean;
+  /** Its options that only Mocha can honour. */
+  unsupported: string[];
   /** What its compiler does that ours does not. */
   refused?: string;
 }

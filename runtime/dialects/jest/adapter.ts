@@ -3,22 +3,20 @@ import type { EventEmitter } from "node:events";
 import { prepareCounters } from "../../harness/coverage.ts";
 import { trackingProxy } from "../../harness/inputs/environment.ts";
 import { unnoticed } from "../../harness/inputs/ledger.ts";
-import type { LoadedPart, RunnerAdapter } from "../../harness/parts/adapter.ts";
+import type { RunnerAdapter } from "../../harness/parts/adapter.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import { isThenable } from "../../harness/scheduler/waiting.ts";
 import { loadBuiltin, type Patchable } from "../../host/intercept.ts";
 import { builtin, Error, getBuiltinModule, parseJson, process } from "../../host/originals.ts";
-import { readEnv } from "../../host/platform.ts";
 import { loadModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
 import { moduleNamed } from "../../loader/registry.ts";
 import type { ModuleImage } from "../../protocol/image.ts";
 import { RunnerRelease } from "../../protocol/runner-release.ts";
-import type { JestConfig, JestSettings } from "../../protocol/runners.ts";
+import { defaultOf, globalConfigOf, type JestPart } from "./config.ts";
 import { CircusEvents } from "./events.ts";
+import { setUp } from "./global-setup.ts";
 import { Sandbox } from "./sandbox.ts";
-
-type JestPart = LoadedPart<JestConfig, JestSettings>;
 
 /** What we call of Jest's own objects. */
 const usedOf = {
@@ -34,7 +32,7 @@ export const jestAdapter: RunnerAdapter = {
   async run(file: FileRun, part: JestPart): Promise<void> {
     await part.preload();
     process.env.NODE_ENV ??= "test";
-    process.env.JEST_WORKER_ID = "1";
+    process.env.JEST_WORKER_ID = String(part.workerId);
     offerGracefulQueue();
     const globalConfig = globalConfigOf(part);
     const release = new RunnerRelease("Jest", part.config.version);
@@ -51,15 +49,7 @@ export const jestAdapter: RunnerAdapter = {
     }
   },
 
-  async setUp(part: JestPart): Promise<() => Promise<void>> {
-    process.env.NODE_ENV ??= "test";
-    const call = async (role: string): Promise<void> => {
-      for (const module of part.role(role))
-        await defaultOf((await loadModule(module)).exports)(globalConfigOf(part), part.config.project);
-    };
-    await call("setup");
-    return () => call("teardown");
-  },
+  setUp,
 };
 
 /** Jest loads graceful-fs, which would put one there that cannot be deleted, and so retire the process. */
@@ -67,16 +57,6 @@ function offerGracefulQueue(): void {
   const queue = { value: [], configurable: true };
   for (const owner of [loadBuiltin("node:fs"), globalThis])
     Object.defineProperty(owner, Symbol.for("graceful-fs.queue"), queue);
-}
-
-function defaultOf(exports: any): any {
-  return exports.default ?? exports;
-}
-
-function globalConfigOf({ config, writesSnapshots }: JestPart): Patchable {
-  const ci = config.global.ci || !["", "false", undefined].includes(readEnv("CI"));
-  const updateSnapshot = writesSnapshots === "new" && ci ? "none" : writesSnapshots;
-  return { seed: Math.floor(Math.random() * 2 ** 31), ...config.global, ci, updateSnapshot };
 }
 
 async function newEnvironment(part: JestPart, globalConfig: Patchable, release: RunnerRelease): Promise<Patchable> {

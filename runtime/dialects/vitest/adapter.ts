@@ -9,6 +9,7 @@ import { loadModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
 import { allModules, moduleNamed } from "../../loader/registry.ts";
 import { provideModule } from "../../loader/target.ts";
+import { setUp } from "./global-setup.ts";
 import { isVitests, Modules } from "./modules.ts";
 import { followTasks } from "./tasks.ts";
 import { engineOf, installWorker, offerBuiltins, releaseOf, type VitestPart } from "./worker.ts";
@@ -61,29 +62,7 @@ export const vitestAdapter: RunnerAdapter = {
     await environment.teardown(globalThis);
   },
 
-  async setUp(part: VitestPart): Promise<() => Promise<void>> {
-    const modules = new Modules(part);
-    const { config } = installWorker(part, modules);
-    const project = {
-      config,
-      name: config.name,
-      provide: (key: string, value: unknown) => void (part.provided[key] = value),
-      getProvidedContext: () => ({ ...part.config.provide, ...part.provided }),
-      onTestsRerun() {},
-    };
-    const teardowns: (() => unknown)[] = [];
-    for (const module of part.role("setup")) {
-      const exports: Patchable = (await modules.load(module)).namespace;
-      const setup = exports.default ?? exports.setup;
-      if (!setup && !exports.teardown)
-        throw new Error(`${module.path} must export setup, teardown or a default function`);
-      const returned = await setup?.(project);
-      teardowns.unshift((exports.default ? undefined : exports.teardown) ?? returned ?? (() => {}));
-    }
-    return async () => {
-      for (const teardown of teardowns) await teardown();
-    };
-  },
+  setUp,
 };
 
 /** It keeps its matchers in globals that cannot be deleted, and that the next file of this process would find. */

@@ -76,8 +76,8 @@ export function installWorker(
     TEST: "true",
     VITEST: "true",
     VITEST_MODE: "RUN",
-    VITEST_POOL_ID: "1",
-    VITEST_WORKER_ID: "1",
+    VITEST_POOL_ID: String(part.workerId),
+    VITEST_WORKER_ID: String(part.workerId),
   });
   process.env.NODE_ENV ||= "test";
   Object.assign(metaEnv, config.env);

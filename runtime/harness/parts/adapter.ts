@@ -21,6 +21,8 @@ export interface LoadedPart<Config = any, Settings = any> extends Pick<PartImage
   preload(): Promise<void>;
   /** The values that global setups have provided. */
   provided: Record<string, unknown>;
+  /** From 1. No other file that is running on this machine has it. */
+  workerId: number;
   /** Which snapshots may be written: `new` leaves it to the runner's rule for a run without `--update`. */
   writesSnapshots: "all" | "new" | "none";
 }
