@@ -101,6 +101,13 @@ export interface Checkout {
   compiler: string[];
 }
 
+/** A part's place among those that run at once on its machine. */
+export interface WorkerPlace {
+  /** From 1 to `count`. */
+  id: number;
+  count: number;
+}
+
 /** Given to a supervised binary as `--tsgo-driver=JSON`. */
 export interface Driver {
   token: string;
@@ -111,6 +118,7 @@ export interface Driver {
   part?: string;
   /** By name, from the global setups that run elsewhere. The part runs any other itself. */
   provisions?: Record<string, Provision>;
+  worker?: WorkerPlace;
   updatesSnapshots?: boolean;
   /** Set if the process has been started for a debugger. */
   debug?: "runs" | "breaks";

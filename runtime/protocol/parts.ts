@@ -12,7 +12,7 @@ export interface Part {
   /** Its file, from the project root. */
   path?: string;
   isBenchmark?: boolean;
-  /** Its runner does not run two files of one serial group at once. The name is part of the binary format. */
+  /** Its runner limits how many files of one serial group run at once. The name is part of the binary format. */
   lane?: SerialGroup;
   /** The names of the global setups that must be up while it runs, outermost first. */
   setups?: string[];
@@ -27,6 +27,8 @@ export interface SerialGroup {
   name: string;
   /** It is only the runner's default, which `-p` overrides. */
   isDefault?: boolean;
+  /** How many of its units may run at once. The default is 1. */
+  size?: number;
 }
 
 /** What a binary's header says of a package that has parts. */

@@ -21,8 +21,10 @@ export interface LoadedPart<Config = any, Settings = any> extends Pick<PartImage
   preload(): Promise<void>;
   /** The values that global setups have provided. */
   provided: Record<string, unknown>;
-  /** From 1. No other file that is running on this machine has it. */
+  /** From 1 to `workerCount`. No other file of its runner that is running on this machine has it. */
   workerId: number;
+  /** The most files that may run at once: the lesser of its serial group's size and the machine's `-p`. */
+  workerCount: number;
   /** Which snapshots may be written: `new` leaves it to the runner's rule for a run without `--update`. */
   writesSnapshots: "all" | "new" | "none";
 }

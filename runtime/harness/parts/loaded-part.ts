@@ -33,7 +33,8 @@ export function loadedPart(part: PartImage, { image, driver, provided }: PartCon
       for (const module of role("preload")) await loadModule(module);
     },
     provided,
-    workerId: 1,
+    workerId: driver.worker?.id ?? 1,
+    workerCount: driver.worker?.count ?? 1,
     writesSnapshots: driver.updatesSnapshots ? "all" : unlessUpdating,
   };
 }

@@ -1,12 +1,12 @@
+import type { WorkerPlace } from "../../protocol/messages.ts";
 import type { Place } from "./place.ts";
+import { type Claim, Slots } from "./slots.ts";
 
-export interface Work<Machine> {
+export interface Work<Machine> extends Claim {
   /** Higher goes first. */
   priority: number;
-  /** On one machine, the work of one serial group runs one at a time. */
-  serialGroup?: string;
   /** Gives the cause if the machine was lost and the work is not done. */
-  run(machine: Machine): Promise<string | undefined>;
+  run(machine: Machine, worker: WorkerPlace): Promise<string | undefined>;
   /** Called when no machine is left for it. */
   giveUp(reason: string): void;
 }
@@ -16,12 +16,9 @@ const clusterTries = 3;
 
 interface Seat<Machine> {
   machine: Machine;
-  slots: number;
-  free: number;
+  slots: Slots;
   losses: number;
   isLost: boolean;
-  /** The serial groups that have work running. */
-  busyGroups: Set<string | undefined>;
 }
 
 /** One queue for all machines. Work that a machine loses goes back into it. */
@@ -39,10 +36,7 @@ export class Queue<Machine extends Place> {
   ) {
     this.#onLoss = onLoss;
     void machines.then((all) => {
-      this.#seats = all.map((machine) => {
-        const slots = slotsOf(machine);
-        return { machine, slots, free: slots, losses: 0, isLost: false, busyGroups: new Set() };
-      });
+      this.#seats = all.map((machine) => ({ machine, slots: new Slots(slotsOf(machine)), losses: 0, isLost: false }));
       this.#dispatch();
     });
   }
@@ -71,10 +65,8 @@ export class Queue<Machine extends Place> {
 
   /** Gives the freest machine the first work that it can take. Returns false if there is none. */
   #startOne(seats: Seat<Machine>[]): boolean {
-    for (const seat of seats.filter(({ free }) => free > 0).sort((a, b) => b.free - a.free)) {
-      const index = this.#waiting.findIndex(
-        ({ serialGroup }) => serialGroup === undefined || !seat.busyGroups.has(serialGroup),
-      );
+    for (const seat of seats.filter(({ slots }) => slots.free > 0).sort((a, b) => b.slots.free - a.slots.free)) {
+      const index = this.#waiting.findIndex((work) => seat.slots.admits(work));
       if (index < 0) continue;
       void this.#run(seat, this.#waiting.splice(index, 1)[0]!);
       return true;
@@ -83,11 +75,8 @@ export class Queue<Machine extends Place> {
   }
 
   async #run(seat: Seat<Machine>, work: Work<Machine>): Promise<void> {
-    seat.free--;
-    seat.busyGroups.add(work.serialGroup);
-    const cause = await work.run(seat.machine);
-    seat.busyGroups.delete(work.serialGroup);
-    seat.free++;
+    const cause = await work.run(seat.machine, seat.slots.take(work));
+    seat.slots.release(work);
     if (cause === undefined) seat.losses = 0;
     else this.#recover(seat, work, cause);
     this.#dispatch();
@@ -99,7 +88,7 @@ export class Queue<Machine extends Place> {
     const { isCluster, name } = seat.machine;
     if (!seat.isLost && name !== undefined) this.#onLoss?.(seat.machine, cause);
     if (name === undefined) return work.giveUp(`cannot start the runtime: ${cause}`);
-    seat.isLost ||= !isCluster || ++seat.losses >= clusterTries * seat.slots;
+    seat.isLost ||= !isCluster || ++seat.losses >= clusterTries * seat.slots.count;
     if (isCluster && losses >= clusterTries) work.giveUp(`${name} failed ${losses} times: ${cause}`);
     else this.add(work);
   }

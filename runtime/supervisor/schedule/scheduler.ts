@@ -3,7 +3,7 @@
 import { deferred } from "../../host/deferred.ts";
 import type { Event, EventSink } from "../../protocol/events.ts";
 import { type Options, parseOptions } from "../../protocol/flags.ts";
-import type { Division } from "../../protocol/parts.ts";
+import type { Division, SerialGroup } from "../../protocol/parts.ts";
 import { interruptedExitCode, Interrupts, type StopKind, takesOver } from "../../protocol/stopping.ts";
 import { Setups } from "../parts/setups.ts";
 import type { Supervisor } from "../supervisor.ts";
@@ -149,8 +149,10 @@ export class Scheduler<Machine extends Place> {
     this.#queue.add({
       priority: pkg.hasFailedBefore(unit.part) ? Infinity : (starter.priority ?? 0),
       serialGroup: this.#serialGroupOf(unit),
-      run: async (machine) => {
+      isNumbered: unit.part !== undefined,
+      run: async (machine, worker) => {
         unit.state = "active";
+        if (unit.part) unit.job.driver!.worker = worker;
         const lost = await unit.run(machine, starter, this.#setups);
         if (lost === undefined) this.#finished(pkg, unit);
         else unit.state = "waiting";
@@ -191,9 +193,9 @@ export class Scheduler<Machine extends Place> {
   }
 
   /** `-p` overrides a group that is only its runner's default. */
-  #serialGroupOf({ part }: Unit): string | undefined {
+  #serialGroupOf({ part }: Unit): SerialGroup | undefined {
     const group = part?.lane;
-    return group?.isDefault && this.#setting.givenSlots !== undefined ? undefined : group?.name;
+    return group?.isDefault && this.#setting.givenSlots !== undefined ? undefined : group;
   }
 
   #dropWaiting(): void {
