@@ -30,6 +30,7 @@ const bundles = [
   { source: "compiler/check/pnp-tsc", file: "pnp-tsc.cjs", kind: "commonjs" },
   { source: "compiler/compat/probe/main", file: "probe.cjs", kind: "commonjs" },
   { source: "compiler/syntax/scope-analysis", file: "scope-analysis.cjs", kind: "commonjs" },
+  { source: "compiler/compat/script/shell-parser", file: "shell-parser.cjs", kind: "commonjs" },
   { source: "cli/delegate/reporters/vitest", file: "vitest-reporter.mjs", kind: "module" },
   { source: "cli/delegate/reporters/node-test", file: "node-test-reporter.mjs", kind: "module" },
   { source: "cli/delegate/reporters/jest", file: "jest-reporter.cjs", kind: "commonjs" },

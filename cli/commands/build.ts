@@ -16,7 +16,7 @@ import {
   updateExecutable,
 } from "../executable/executable.ts";
 import type { Invocation } from "../flags.ts";
-import { buildOptionsOf } from "../options/build-options.ts";
+import { buildOptionsOf, checkRunnerChoice } from "../options/build-options.ts";
 import { conditionsForBuild } from "../options/conditions.ts";
 import { unmetPatterns } from "../run/unmet-patterns.ts";
 import { buildFailureEvents, printNotices, warningText } from "../terminal/diagnostics.ts";
@@ -33,6 +33,7 @@ export async function build({ flags, positionals, rest }: Invocation): Promise<n
   const executable = readExecutableOptions(flags, options.cache);
   if (flags.fuzz === "true") options.fuzz = /^/;
   const packages = discover(new Files(), positionals, process.cwd(), options.compat);
+  checkRunnerChoice(options, packages);
   const builder = new Build(options);
   const targets = await builder.start(packages);
   printNotices(builder.notices);

@@ -2,7 +2,7 @@ import { Build } from "../../compiler/build/build.ts";
 import { Files } from "../../compiler/disk/files.ts";
 import { discover } from "../../compiler/project/discover.ts";
 import type { Invocation } from "../flags.ts";
-import { buildOptionsOf } from "../options/build-options.ts";
+import { buildOptionsOf, checkRunnerChoice } from "../options/build-options.ts";
 import { conditionsForTest } from "../options/conditions.ts";
 import { readRunOptions } from "../options/run-options.ts";
 import { chooseFuzzTarget } from "../run/fuzzing.ts";
@@ -22,6 +22,7 @@ export async function test(invocation: Invocation): Promise<number> {
   const build = new Build(buildOptions);
   const patterns = invocation.positionals;
   const packages = discover(new Files(), patterns, process.cwd(), buildOptions.compat);
+  checkRunnerChoice(buildOptions, packages);
   const targets = await build.start(packages);
   printNotices(build.notices, runOptions.report.json);
   const chosen = fuzz ? await chooseFuzzTarget(fuzz, targets) : targets;

@@ -3,6 +3,7 @@ import { Cache } from "../../compiler/cache/cache.ts";
 import { ObjectStore } from "../../compiler/compile/object-store.ts";
 import { inRealFolder, kindAt } from "../../compiler/disk/files.ts";
 import type { CompilerChoice } from "../../compiler/graph/toolchain.ts";
+import type { Package } from "../../compiler/project/discover.ts";
 import type { Delegation } from "../../compiler/project/project.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { parseOptions } from "../../runtime/protocol/flags.ts";
@@ -33,6 +34,13 @@ export function buildOptionsOf(
     conditions,
     tempDir: reapedFolder,
   };
+}
+
+/** Without this, other tests than the chosen ones would run, and might pass. */
+export function checkRunnerChoice({ script, configs }: BuildOptions, packages: Package[]): void {
+  if ((script === undefined && !configs?.length) || packages.length === 0) return;
+  if (packages.some(({ sources }) => sources)) return;
+  throw new UsageError(`${script === undefined ? "--config" : "--script"} is for other runners' files: add --compat`);
 }
 
 function findConfig(path: string): string {

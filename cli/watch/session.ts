@@ -9,6 +9,7 @@ import { isCopyOfViteConfig } from "../../compiler/project/file-names.ts";
 import { findRoot } from "../../compiler/project/project.ts";
 import { deferred } from "../../runtime/host/deferred.ts";
 import { interruptedExitCode } from "../../runtime/protocol/stopping.ts";
+import { checkRunnerChoice } from "../options/build-options.ts";
 import { mayUseSpare, type RunOptions } from "../options/run-options.ts";
 import { prepareSpare } from "../process/spare.ts";
 import { CoverageProfile } from "../report/lcov.ts";
@@ -75,7 +76,8 @@ class WatchSession {
 
   async loop(): Promise<number> {
     // A bad pattern is a mistake now, though later it may be a folder that is being moved.
-    discover(new Files(), this.#patterns, process.cwd(), this.#buildOptions.compat);
+    const packages = discover(new Files(), this.#patterns, process.cwd(), this.#buildOptions.compat);
+    checkRunnerChoice(this.#buildOptions, packages);
     const interrupt = (): void => this.#leave(interruptedExitCode);
     process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
     if (hasTerminal() && !this.#runOptions.report.json) this.#controls = this.#newControls();

@@ -14,7 +14,7 @@ import { memoize } from "../util/memoize.ts";
 import { Configurations, type Configured } from "./configurations.ts";
 import { denoProjects, isDenoTestPath } from "./deno/projects.ts";
 import type { Signs } from "./read-signs.ts";
-import type { FileSpec, RunnerContext, RunnerProject } from "./runner-project.ts";
+import { type FileSpec, type RunnerContext, runnerNames, type RunnerProject } from "./runner-project.ts";
 import { suffixOf } from "./several-starts.ts";
 import { Starts } from "./starts.ts";
 
@@ -95,6 +95,9 @@ export class Claims {
     }
     for (const { start, runner } of claimed.runnerProjects)
       this.#note(claimed, this.#starts.noticeOfSeveralScripts(start.folder, runner));
+    for (const notice of this.#starts.noticesOfLeftOutParts(pkg.dir)) this.#note(claimed, notice);
+    if (this.#context.ships && claimed.foreign.length > 0)
+      for (const notice of this.#starts.noticesOfStoredVariables(pkg.dir)) this.#note(claimed, notice);
     return claimed;
   }
 
@@ -159,7 +162,7 @@ export class Claims {
     }
     const usesDeno = signs.usesDenoTest || (isDenoBenchName(name) && /\bDeno\.bench\b/.test(project.files.text(file)!));
     if (usesDeno && (isDenoTestPath(project, file) || isDenoBenchName(name))) return this.#denoProjects(undefined);
-    if (configured.length > 0) return configured;
+    if (configured.length > 0) return (await this.#noticeOfNoSign(file, signs, configured[0]!)) ?? configured;
     if (!signs.callsGlobals) return mayBeOurs ? "ours" : [];
     if (this.#starts.isChosenIn(pkg.dir) || (await this.configurations.hasAnyFor(file))) return [];
     const message =
@@ -167,24 +170,34 @@ export class Claims {
     return { file, message };
   }
 
+  /** Set if the runner is only installed, and neither the file nor a helper beside it calls that runner's globals. */
+  async #noticeOfNoSign(file: string, signs: Signs, runnerProject: RunnerProject): Promise<Diagnostic | undefined> {
+    if (signs.callsGlobals || !this.configurations.isOnlyInstalled(runnerProject)) return undefined;
+    const usesRunner = (helper: Signs): boolean => helper.callsGlobals || importedBy(helper) === runnerProject.runner;
+    if ((await this.#signsOfHelpers(file, signs)).some(usesRunner)) return undefined;
+    const name = runnerNames[runnerProject.runner];
+    return { file, message: `left out: it shows no sign of ${name}, which is only installed: start that in a script` };
+  }
+
   /** The runner that a file imports, itself or through the helpers beside it. */
   async #runnerOf(file: string, signs: Signs): Promise<Configured | undefined> {
-    const importedBy = ({ specifiers }: Signs): Configured | undefined =>
-      Object.entries(runnerBySpecifier).find(([specifier]) => specifiers.includes(specifier))?.[1];
     const direct = importedBy(signs);
     // Such a file takes only mocks from node:test, and its tests from another runner.
     if (direct === "node:test" && signs.callsGlobals) return undefined;
     if (direct !== undefined || signs.callsGlobals || signs.usesDenoTest || !isTestFileName(basename(file)))
       return direct;
-    for (const specifier of signs.specifiers.filter((written) => written.startsWith("."))) {
-      const path = resolve(dirname(file), specifier);
-      const helper = [path, resolve(path, "index")]
-        .flatMap((stem) => fileCandidates(stem, "ts"))
-        .find((candidate) => kindAt(candidate) === "file");
-      const runner = helper === undefined ? undefined : importedBy(await this.#context.signsOf(helper));
-      if (runner !== undefined) return runner;
-    }
-    return undefined;
+    return (await this.#signsOfHelpers(file, signs)).map(importedBy).find((runner) => runner !== undefined);
+  }
+
+  #signsOfHelpers(file: string, { specifiers }: Signs): Promise<Signs[]> {
+    const helpers = specifiers
+      .filter((written) => written.startsWith("."))
+      .flatMap((specifier) => {
+        const path = resolve(dirname(file), specifier);
+        const candidates = [path, resolve(path, "index")].flatMap((stem) => fileCandidates(stem, "ts"));
+        return candidates.find((candidate) => kindAt(candidate) === "file") ?? [];
+      });
+    return Promise.all(helpers.map((helper) => this.#context.signsOf(helper)));
   }
 
   /** No start of `deno test` runs benchmarks, so they are measured once. */
@@ -194,4 +207,8 @@ export class Claims {
   }
 
   readonly #denoProjects = memoize((config: JsonFile | undefined) => denoProjects(this.#context, this.#starts, config));
+}
+
+function importedBy({ specifiers }: Signs): Configured | undefined {
+  return Object.entries(runnerBySpecifier).find(([specifier]) => specifiers.includes(specifier))?.[1];
 }

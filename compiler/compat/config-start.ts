@@ -4,39 +4,45 @@ import { BuildError } from "../diagnostic.ts";
 import type { Project } from "../project/project.ts";
 import { probedRunners, usesRunner } from "./installed.ts";
 import type { ProbedRunner } from "./probe/answers.ts";
-import { commandsStarting, configNamedBy, withConfig } from "./runner-commands.ts";
-import type { RunnerStart } from "./runner-project.ts";
-import { allCommands, type Command, type RunnerCommand } from "./scripts.ts";
+import { configNamedBy, type ScriptStart, startsOf, withConfig } from "./runner-commands.ts";
+import type { Command } from "./scripts.ts";
 
 const signsInName: Record<ProbedRunner, RegExp> = { vitest: /vitest|\bvite\b/i, jest: /jest/i, mocha: /mocha/i };
 
 export interface ConfigStarts {
   runner: ProbedRunner;
-  starts: RunnerStart[];
+  starts: ScriptStart[];
 }
 
-/** `followed` are the commands of the folder's script. Their variables and other arguments still hold. */
-export function startsForConfig(config: string, folder: string, followed: Command[], project: Project): ConfigStarts {
-  const runner = runnerOf(config, folder, followed, project);
-  const commands = commandsStarting(runner, followed);
-  const naming = commands.filter((command) => names(runner, command, config, folder));
-  const [first = { tool: runner, args: [], env: {}, nodeFlags: [] }] = commands;
-  const chosen = naming.length > 0 ? naming : [withConfig(runner, first, config)];
-  return { runner, starts: chosen.map((command) => ({ folder, command })) };
+/** A package, and the commands of its scripts. */
+export interface Scripted {
+  folder: string;
+  project: Project;
+  /** Those of the script that is followed. Their variables and other arguments still hold. */
+  followed: Command[];
+  all: Command[];
 }
 
-function names(runner: ProbedRunner, command: RunnerCommand, config: string, folder: string): boolean {
+export function startsForConfig(config: string, scripted: Scripted): ConfigStarts {
+  const runner = runnerOf(config, scripted);
+  const starts = startsOf(runner, scripted.followed);
+  const naming = starts.filter((start) => names(runner, start, config));
+  if (naming.length > 0) return { runner, starts: naming };
+  const [first = { folder: scripted.folder, command: { tool: runner, args: [], env: {}, nodeFlags: [] } }] = starts;
+  return { runner, starts: [{ ...first, command: withConfig(runner, first.command, config) }] };
+}
+
+function names(runner: ProbedRunner, { folder, command }: ScriptStart, config: string): boolean {
   const named = configNamedBy(runner, command);
   return named !== undefined && resolve(folder, named) === config;
 }
 
-function runnerOf(config: string, folder: string, followed: Command[], project: Project): ProbedRunner {
-  const ofAllScripts = allCommands(project.packageJsonIn(folder));
+function runnerOf(config: string, { folder, project, followed, all }: Scripted): ProbedRunner {
   // The strongest first.
   const clues: ((runner: ProbedRunner) => boolean)[] = [
-    (runner) => commandsStarting(runner, ofAllScripts).some((command) => names(runner, command, config, folder)),
+    (runner) => startsOf(runner, all).some((start) => names(runner, start, config)),
     (runner) => signsInName[runner].test(basename(config)),
-    (runner) => commandsStarting(runner, followed).length > 0,
+    (runner) => startsOf(runner, followed).length > 0,
     (runner) => usesRunner(runner, folder, project),
   ];
   const runner = clues.map((clue) => probedRunners.filter(clue)).find((found) => found.length === 1)?.[0];

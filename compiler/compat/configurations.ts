@@ -4,7 +4,7 @@ import type { Runner } from "../../runtime/protocol/parts.ts";
 import { BuildError } from "../diagnostic.ts";
 import { memoize } from "../util/memoize.ts";
 import { angularProjects } from "./angular/projects.ts";
-import { isConfigured, usesRunner } from "./installed.ts";
+import { hasTestsInViteConfig, isConfigured, usesRunner } from "./installed.ts";
 import { jestProjects } from "./jest/projects.ts";
 import { mochaProjects } from "./mocha/projects.ts";
 import { nodeTestProjects } from "./node-test/projects.ts";
@@ -48,6 +48,8 @@ export class Configurations {
   readonly passedOver = new Set<unknown>();
   readonly #context: RunnerContext;
   readonly #starts: Starts;
+  /** Those of a runner that is installed, and that nothing starts or configures. */
+  readonly #bareStarts = new Set<RunnerStart>();
 
   constructor(context: RunnerContext, starts: Starts) {
     this.#context = context;
@@ -69,11 +71,25 @@ export class Configurations {
         project.root;
       return (await this.#defaultsAt(home)(only)).filter(takes);
     }
-    const taking = configurations.filter(({ projects }) => projects.some(takes));
+    const taking = this.#strongest(configurations.filter(({ projects }) => projects.some(takes)));
     const chosen = taking.findLast(({ projects }) => projects.length > 1) ?? taking[0];
     if (!chosen?.start.command) return chosen?.projects.filter(takes) ?? [];
     const started = taking.filter(({ folder, start }) => folder === chosen.folder && start.command);
     return started.flatMap(({ projects }) => projects.filter(takes));
+  }
+
+  /** Such a runner has only the files that show a sign of it. */
+  isOnlyInstalled({ start }: RunnerProject): boolean {
+    return this.#bareStarts.has(start);
+  }
+
+  /** One that a script starts goes before the others of its folder, and any before a runner that is only installed. */
+  #strongest(taking: Configuration[]): Configuration[] {
+    const isStartedIn = (folder: string): boolean => taking.some((one) => one.folder === folder && one.start.command);
+    const strong = taking.filter(
+      ({ folder, start }) => start.command || !(isStartedIn(folder) || this.#bareStarts.has(start)),
+    );
+    return strong.length > 0 ? strong : taking;
   }
 
   /** Whether runner projects further in take the file, which their runner would leave out in the folder that was named. */
@@ -125,6 +141,7 @@ export class Configurations {
   /** Then its configuration has been read already, and may make no sense alone. */
   async #isProjectOfOuter(runner: Configured, folder: string): Promise<boolean> {
     const holdsFolder = ({ start, projects }: Configuration): boolean => {
+      if (start.folder === folder) return true;
       const config = configNamedBy(runner, start.command);
       if (config !== undefined && dirname(resolve(start.folder, config)) === folder) return true;
       return projects.length > 1 && projects.some(({ root }) => root === folder);
@@ -161,8 +178,12 @@ export class Configurations {
     if (starts.length > 0 || this.#starts.isChosenIn(folder)) return starts;
     const { project } = this.#context;
     if (runner === "node:test" || !usesRunner(runner, folder, project)) return [];
-    const isOnlyInstalled = !isConfigured(runner, folder, project) && this.#starts.startsOnlyOthers(folder, runner);
-    return isOnlyInstalled ? [] : [{ folder }];
+    const start = { folder };
+    const isSetUp = isConfigured(runner, folder, project) || this.#starts.hasScriptFor(folder, runner);
+    if (isSetUp) return [start];
+    if (this.#starts.startsAnyIn(folder)) return [];
+    if (runner !== "vitest" || !hasTestsInViteConfig(folder, project)) this.#bareStarts.add(start);
+    return [start];
   }
 
   readonly #defaultsAt = memoize((folder) =>

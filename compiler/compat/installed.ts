@@ -1,4 +1,5 @@
 // Whether a folder uses a runner, and where that is installed.
+import { join } from "node:path";
 import type { Project } from "../project/project.ts";
 import { findInstalled } from "../resolve/node-resolver.ts";
 import { pnpPackageFolder } from "../resolve/yarn/pnp.ts";
@@ -22,6 +23,12 @@ export function usesRunner(runner: ProbedRunner, folder: string, project: Projec
 export function isConfigured(runner: ProbedRunner, folder: string, project: Project): boolean {
   const isInManifest = project.packageJsonIn(folder)?.value(runner) !== undefined;
   return isInManifest || project.files.list(folder).some(({ name }) => configNames[runner].test(name));
+}
+
+/** Vitest also reads Vite's configuration. Only a filter: whether that is valid, or uses the key, is for Vitest to say. */
+export function hasTestsInViteConfig(folder: string, project: Project): boolean {
+  const configs = project.files.list(folder).filter(({ name }) => /^vite\.config\.\w+$/.test(name));
+  return configs.some(({ name }) => /\b(vi)?test\b/.test(project.files.text(join(folder, name)) ?? ""));
 }
 
 export function installedPackage(name: string, from: string): string | undefined {

@@ -87,6 +87,8 @@ export interface RunnerChoices {
 export interface RunnerContext extends RunnerChoices {
   /** Whether the runner's own plugins and transformers compile, even where our compiler is known to be equal. */
   prefersRunnersCompiler: boolean;
+  /** Whether the binaries are for the user to keep. */
+  ships: boolean;
   project: Project;
   cache: Cache;
   tempDir(): string;

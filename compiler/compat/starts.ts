@@ -8,15 +8,19 @@ import type { JsonFile } from "../project/json-file.ts";
 import type { Project, RunnerChoice } from "../project/project.ts";
 import { lazy, memoize } from "../util/memoize.ts";
 import { type ConfigStarts, startsForConfig } from "./config-start.ts";
-import { allRunners, commandsStarting } from "./runner-commands.ts";
+import { type ScriptStart, startsOf } from "./runner-commands.ts";
 import type { RunnerContext, RunnerStart } from "./runner-project.ts";
-import { allCommands, type Command, scriptCommands, scriptNames } from "./scripts.ts";
+import { Readings } from "./script/readings.ts";
+import { type Command, scriptNames } from "./scripts.ts";
 
 export class Starts {
   readonly #project: Project;
   readonly #flags: RunnerChoice;
+  readonly #readings: Readings;
 
-  constructor({ project, script, configs }: RunnerContext) {
+  constructor(context: RunnerContext) {
+    const { project, script, configs } = context;
+    this.#readings = new Readings(context);
     this.#project = project;
     this.#flags = { script, configs: configs?.length ? configs : undefined };
   }
@@ -24,9 +28,10 @@ export class Starts {
   /** Those that count for the files in and below a folder. */
   at(folder: string, runner: Runner): RunnerStart[] {
     const { configs } = this.#choiceIn(folder);
-    if (configs) return this.#ofConfigs(folder).flatMap((found) => (found.runner === runner ? found.starts : []));
-    const commands = commandsStarting(runner, this.#followedIn(folder, runner === "deno"));
-    return commands.map((command) => ({ folder, command }));
+    const starts = configs
+      ? this.#ofConfigs(folder).flatMap((found) => (found.runner === runner ? found.starts : []))
+      : startsOf(runner, this.#followedIn(folder, runner));
+    return starts.map((start) => knownStart(start, folder));
   }
 
   /** Whether the user has chosen what runs in a folder. Then no other configuration counts, nor a runner's defaults. */
@@ -35,13 +40,14 @@ export class Starts {
     return script !== undefined || configs !== undefined;
   }
 
-  /** Whether the folder's script does nothing but start other runners, and no other script starts this one. */
-  startsOnlyOthers(folder: string, runner: Runner): boolean {
-    const followed = this.#followedIn(folder, false);
-    const isKnown = (command: Command): boolean =>
-      allRunners.some((other) => commandsStarting(other, [command]).length > 0);
-    if (followed.length === 0 || !followed.every(isKnown)) return false;
-    return commandsStarting(runner, allCommands(this.#project.packageJsonIn(folder))).length === 0;
+  /** Whether the script that is followed in a folder starts any runner. */
+  startsAnyIn(folder: string): boolean {
+    return this.#manifestsIn(folder).some((manifest) => this.#commandsOf(manifest).length > 0);
+  }
+
+  /** Whether any script of the folder's package.json starts this runner, followed or not. */
+  hasScriptFor(folder: string, runner: Runner): boolean {
+    return startsOf(runner, this.#readings.allCommands(this.#project.packageJsonIn(folder))).length > 0;
   }
 
   /** Fails if what was chosen for a folder cannot be followed. Folders with the same fault get the same error. */
@@ -55,15 +61,15 @@ export class Starts {
   noticeOfMissingScript(folder: string): Diagnostic | undefined {
     const { script, configs } = this.#flags;
     if (script === undefined || configs) return undefined;
-    const manifests = this.#project.foldersAbove(folder).flatMap((above) => this.#manifestsIn(above));
-    if (manifests.some((manifest) => startsRunner(manifest, script))) return undefined;
+    const manifests = this.#manifestsAbove(folder);
+    if (manifests.some((manifest) => this.#readings.startsRunner(manifest, script))) return undefined;
     return { file: this.#homeOf(folder), message: `left out: it has no script "${script}" that starts a runner` };
   }
 
   /** Set if the folder has no test script, and several others that start a runner. */
   noticeOfSeveralScripts(folder: string, runner: Runner): Diagnostic | undefined {
-    const manifest = this.#manifestFor(folder, runner === "deno");
-    const names = manifest && !this.isChosenIn(folder) ? this.#candidatesIn(manifest) : [];
+    const manifest = runner === "deno" ? this.#project.denoConfigIn(folder) : this.#project.packageJsonIn(folder);
+    const names = manifest && !this.isChosenIn(folder) ? this.#readings.candidatesIn(manifest) : [];
     if (names.length < 2) return undefined;
     const message =
       `no script is followed, as there is no "test" and several start a runner (${names.join(", ")}): ` +
@@ -71,29 +77,63 @@ export class Starts {
     return { file: manifest!.path, message };
   }
 
+  /** One for each script in or above a folder that does more than start runners, unless the user has chosen it. */
+  noticesOfLeftOutParts(folder: string): Diagnostic[] {
+    const isOpen = (above: string): boolean =>
+      !this.isChosenIn(above) && this.#project.runnerChoiceIn(above).script === undefined;
+    return this.#manifestsAbove(folder).flatMap((manifest) => {
+      const script = isOpen(dirname(manifest.path)) ? this.#scriptOf(manifest) : undefined;
+      const parts = script === undefined ? [] : this.#readings.of(manifest, script).leftOut;
+      if (parts.length === 0) return [];
+      const list = parts.map((part) => `\`${part}\``).join(", ");
+      const message = `of the script "${script}", tsgo does not run ${list}: the setting "script": "${script}" accepts that`;
+      return { file: manifest.path, message };
+    });
+  }
+
+  /** One for each script in or above a folder that has a wrapper load env files. */
+  noticesOfStoredVariables(folder: string): Diagnostic[] {
+    return this.#manifestsAbove(folder).flatMap((manifest) => {
+      const files = [...new Set(this.#commandsOf(manifest).flatMap(({ envFiles }) => envFiles))];
+      const message = `a binary holds the variables that the script loads from ${files.join(", ")}: keep secrets out of them`;
+      return files.length > 0 ? { file: manifest.path, message } : [];
+    });
+  }
+
   /** A flag holds in every folder, and a setting in its own package. */
   #choiceIn(folder: string): RunnerChoice {
     if (this.#flags.script !== undefined) return this.#flags;
-    const settings = this.#project.runnerChoiceIn(this.#homeOf(folder));
-    return { script: settings.script, configs: this.#flags.configs ?? settings.configs };
+    const { script, configs } = this.#settingsIn(this.#homeOf(folder));
+    return { script, configs: this.#flags.configs ?? configs };
   }
 
-  #followedIn(folder: string, isForDeno: boolean): Command[] {
-    const { script } = this.#choiceIn(folder);
-    if (script !== undefined) return this.#manifestsIn(folder).flatMap((manifest) => scriptCommands(manifest, script));
-    const manifest = this.#manifestFor(folder, isForDeno);
-    const names = manifest ? this.#candidatesIn(manifest) : [];
-    return names.length === 1 ? scriptCommands(manifest, names[0]!) : [];
-  }
-
-  /** The scripts that may be the project's way to test. Those that start the runners alike are one. */
-  readonly #candidatesIn = memoize((manifest: JsonFile): string[] => {
-    const names = scriptNames(manifest);
-    if (names.includes("test")) return ["test"];
-    const starting = names.filter((name) => startsRunner(manifest, name));
-    const ways = new Set(starting.map((name) => JSON.stringify(runnerCommandsOf(manifest, name))));
-    return ways.size === 1 ? starting.slice(0, 1) : starting;
+  /** To name a test script that starts no runner, such as `turbo test`, only accepts that tsgo does not run it. */
+  readonly #settingsIn = memoize((home): RunnerChoice => {
+    const settings = this.#project.runnerChoiceIn(home);
+    if (settings.script !== "test") return settings;
+    const holders = this.#manifestsIn(home).filter((manifest) => scriptNames(manifest).includes("test"));
+    const isOpaque = holders.length > 0 && !holders.some((manifest) => this.#readings.startsRunner(manifest, "test"));
+    return isOpaque ? { configs: settings.configs } : settings;
   });
+
+  /** The name of the script that is followed. */
+  #scriptOf(manifest: JsonFile): string | undefined {
+    const { script } = this.#choiceIn(dirname(manifest.path));
+    const names = script === undefined ? this.#readings.candidatesIn(manifest) : [script];
+    return names.length === 1 ? names[0] : undefined;
+  }
+
+  #commandsOf(manifest: JsonFile | undefined): Command[] {
+    const script = manifest && this.#scriptOf(manifest);
+    return script === undefined ? [] : this.#readings.of(manifest!, script).commands;
+  }
+
+  /** Deno is started by deno.json if that starts it at all, and any other runner likewise by package.json. */
+  #followedIn(folder: string, runner: Runner): Command[] {
+    const manifests = this.#manifestsIn(folder);
+    const lists = (runner === "deno" ? manifests.toReversed() : manifests).map((one) => this.#commandsOf(one));
+    return lists.find((commands) => startsOf(runner, commands).length > 0) ?? [];
+  }
 
   /** Those of the flag may take any file of the project, though each is started in its own package. */
   readonly #ofConfigs = memoize((folder): ConfigStarts[] => {
@@ -102,7 +142,9 @@ export class Starts {
     if (folder !== (isFlag ? root : this.#homeOf(folder))) return [];
     return [...new Set(this.#choiceIn(folder).configs)].map((config) => {
       const home = isFlag && isWithin(root, config) ? this.#homeOf(dirname(config)) : folder;
-      return startsForConfig(config, home, this.#followedIn(home, false), this.#project);
+      const followed = this.#manifestsIn(home).flatMap((manifest) => this.#commandsOf(manifest));
+      const all = this.#readings.allCommands(this.#project.packageJsonIn(home));
+      return startsForConfig(config, { folder: home, project: this.#project, followed, all });
     });
   });
 
@@ -111,7 +153,7 @@ export class Starts {
   readonly #checkSettings = memoize(async (home): Promise<void> => {
     if (this.#flags.script !== undefined) return;
     const { script, configs } = this.#choiceIn(home);
-    if (script !== undefined) checkScript(script, this.#manifestsIn(home), home);
+    if (script !== undefined) this.#readings.check(script, this.#manifestsIn(home), home);
     if (configs) await this.#checkConfigs(home);
   });
 
@@ -119,9 +161,9 @@ export class Starts {
   readonly #checkScriptFlag = lazy(async (): Promise<void> => {
     const { root } = this.#project;
     const script = this.#flags.script!;
-    if (this.#manifestsIn(root).some((manifest) => startsRunner(manifest, script))) return;
+    if (this.#manifestsIn(root).some((manifest) => this.#readings.startsRunner(manifest, script))) return;
     const manifests = allFolders(this.#project).flatMap((folder) => this.#manifestsIn(folder));
-    checkScript(script, manifests, root);
+    this.#readings.check(script, manifests, root);
   });
 
   /** The folder of the package. A manifest that only gives the type of its modules makes none. */
@@ -133,8 +175,8 @@ export class Starts {
     );
   });
 
-  #manifestFor(folder: string, isForDeno: boolean): JsonFile | undefined {
-    return isForDeno ? this.#project.denoConfigIn(folder) : this.#project.packageJsonIn(folder);
+  #manifestsAbove(folder: string): JsonFile[] {
+    return this.#project.foldersAbove(folder).flatMap((above) => this.#manifestsIn(above));
   }
 
   #manifestsIn(folder: string): JsonFile[] {
@@ -142,23 +184,13 @@ export class Starts {
   }
 }
 
-function runnerCommandsOf(manifest: JsonFile, script: string): unknown[] {
-  const commands = scriptCommands(manifest, script);
-  return allRunners.flatMap((runner) => commandsStarting(runner, commands));
-}
-
-function startsRunner(manifest: JsonFile, script: string): boolean {
-  return runnerCommandsOf(manifest, script).length > 0;
-}
-
-function checkScript(script: string, manifests: JsonFile[], folder: string): void {
-  if (manifests.some((manifest) => startsRunner(manifest, script))) return;
-  const holder = manifests.find((manifest) => scriptNames(manifest).includes(script));
-  const others = manifests.flatMap((manifest) => scriptNames(manifest).filter((name) => startsRunner(manifest, name)));
-  const cause = holder
-    ? `the script "${script}" does not start Vitest, Jest, Mocha, node --test or deno test`
-    : `there is no script "${script}"`;
-  const remedy =
-    others.length > 0 ? `choose one of ${[...new Set(others)].join(", ")}` : "add one that starts the project's runner";
-  throw new BuildError({ file: (holder ?? manifests[0])?.path ?? folder, message: `${cause}: ${remedy}` });
+/** To guess an argument could leave tests out. */
+function knownStart({ folder, command, unknown }: ScriptStart, home: string): RunnerStart {
+  if (unknown === undefined) return { folder, command };
+  throw new BuildError({
+    file: home,
+    message:
+      `how the script starts ${command.tool} depends on \`${unknown}\`, which tsgo does not run: ` +
+      'write it out, or choose another script with --script or the setting "script"',
+  });
 }
