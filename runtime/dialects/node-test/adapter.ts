@@ -24,6 +24,8 @@ export const nodeTestAdapter: RunnerAdapter = {
     const root = TestNode.root(shared);
     provideModule("node:test", moduleFor(root, assertions));
     process.argv[1] = filePath;
+    process.env.NODE_TEST_CONTEXT = "child-v8";
+    process.env.NODE_TEST_WORKER_ID = String(part.workerId);
     file.onStray = (error, event) => (currentNode() ?? root).takeStray(error, strayLabels[event]);
     process.exit = (code = pendingExitCode()) => {
       // A script may well end so. Tests that have yet to end would be lost.

@@ -15,6 +15,7 @@ export interface Options {
   timeout?: number;
   signal?: AbortSignal;
   plan?: number;
+  tags?: string[];
 }
 
 export function readArguments(args: unknown[]): { name: string; options: Options; fn: Body } {

@@ -1,7 +1,7 @@
 // The `t` of node:test.
 import type { Mirror } from "../../harness/parts/mirror.ts";
 import { deferred } from "../../host/deferred.ts";
-import { clearTimeout, Error, Promise, setTimeout } from "../../host/originals.ts";
+import { clearTimeout, Error, process, Promise, setTimeout } from "../../host/originals.ts";
 import type { Assertions } from "./assertions.ts";
 import type { Options } from "./calls.ts";
 import { newTracker, type Tracker } from "./mocks.ts";
@@ -84,6 +84,14 @@ export class TestContext {
 
   get passed(): boolean {
     return this.#test.passed;
+  }
+
+  get tags(): string[] {
+    return [...new Set(this.#test.options.tags?.map((tag) => tag.toLowerCase()))];
+  }
+
+  get workerId(): number | undefined {
+    return Number(process.env.NODE_TEST_WORKER_ID) || undefined;
   }
 
   get error(): Error | null {

@@ -61,6 +61,8 @@ export class TestNode implements Subject, Running {
   readonly #unfinished = new Set<Promise<void>>();
   readonly #slots: Slots;
   #built: Promise<void> | undefined;
+  /** Whether a test or a suite anywhere inside it has the option `only`. */
+  #holdsOnly = false;
   #phase: "waiting" | "running" | "ended" = "waiting";
 
   private constructor(
@@ -74,12 +76,13 @@ export class TestNode implements Subject, Running {
     this.#shared = shared;
     this.parent = parent;
     this.name = name;
-    const { timeout = shared.config.timeout, concurrency, todo, expectFailure } = parent?.options ?? {};
+    const { timeout = shared.config.timeout, concurrency, todo, expectFailure, tags } = parent?.options ?? {};
     this.options = { ...options };
     this.options.timeout ??= timeout;
     this.options.concurrency ??= concurrency;
     this.options.todo ||= todo;
     this.options.expectFailure ||= expectFailure;
+    if (tags) this.options.tags = [...tags, ...(options.tags ?? [])];
     this.#fn = options.skip ? () => {} : fn;
     this.#isSuite = isSuite;
     this.#slots = new Slots(this.options.concurrency === true ? Infinity : Number(this.options.concurrency) || 1);
@@ -120,6 +123,7 @@ export class TestNode implements Subject, Running {
     }
     const child = new TestNode(this.#shared, this, name, { ...options, ...overrides }, fn, isSuite);
     this.#children.push(child);
+    if (child.options.only) for (const node of lineageOf<TestNode>(this)) node.#holdsOnly = true;
     this.firstChild.resolve();
     if (isSuite) child.#built = child.#build();
     return this.#isSuite ? Promise.resolve() : this.#enqueue(child);
@@ -195,14 +199,11 @@ export class TestNode implements Subject, Running {
     while (this.#unfinished.size > 0) await Promise.all(this.#unfinished);
   }
 
-  get #hasOnly(): boolean {
-    return Boolean(this.options.only) || this.#children.some((child) => child.#hasOnly);
-  }
-
   get #isChosen(): boolean {
     const parent = this.parent!;
-    const needsOnly = parent.runsOnly || parent.#children.some((child) => child.#hasOnly);
-    return this.mirror.isWanted && (!this.#shared.config.only || !needsOnly || this.#hasOnly);
+    const needsOnly = parent.runsOnly || parent.#holdsOnly;
+    const hasOnly = Boolean(this.options.only) || this.#holdsOnly;
+    return this.mirror.isWanted && (!this.#shared.config.only || !needsOnly || hasOnly);
   }
 
   async #run(): Promise<void> {

@@ -9,6 +9,7 @@ import { Unwind } from "../scheduler/owner.ts";
 import type { Test } from "../scheduler/running-test.ts";
 import { type StopReason, type StrayEvent, strayLabels } from "../scheduler/session.ts";
 import { callBounded, neverSettles, nextTurn } from "../scheduler/waiting.ts";
+import { Allowances } from "./allowances.ts";
 import { Mirror, type MirrorHost } from "./mirror.ts";
 
 const storage = new (builtin("async_hooks").AsyncLocalStorage)<Mirror>();
@@ -19,6 +20,7 @@ export class FileRun implements MirrorHost {
   readonly root: Mirror;
   readonly isBenchmark: boolean | undefined;
   readonly focus: PartImage["focus"];
+  readonly allowances = new Allowances();
   isCut = false;
   hasTests = false;
   hasMetFocus = false;
@@ -130,7 +132,7 @@ export class FileRun implements MirrorHost {
     this.#steps++;
     if (this.isCut || this.#isOver || (this.#mayIdle && this.root.children.size === 0)) return;
     const ours = this.isBenchmark ? Infinity : this.test.session.options.testTimeout;
-    const length = ours + Math.max(...leavesOf(this.root).map(({ allowance }) => allowance));
+    const length = ours + this.allowances.longest;
     const text = length === Infinity ? "" : formatDuration(length);
     this.#limit = new Limit(length, `the test's limit of ${text}`, (expiry) => this.#expire(expiry, text));
     this.#limit.start();

@@ -9,6 +9,7 @@ import { send } from "../channel.ts";
 import { lineageOf, type Test } from "../scheduler/running-test.ts";
 import { sendLog } from "../wording/log.ts";
 import { type Description, textLines } from "../wording/thrown.ts";
+import type { Allowances } from "./allowances.ts";
 import { describeFailure } from "./failure.ts";
 
 /** What a mirror needs of the file that it is in. */
@@ -18,6 +19,8 @@ export interface MirrorHost {
   /** Once the file is cut short, nothing more starts. */
   readonly isCut: boolean;
   readonly focus: Focus[] | undefined;
+  /** Those of the mirrors that are running, and have no child that is. */
+  readonly allowances: Allowances;
   hasTests: boolean;
   /** Whether a test in focus has started. */
   hasMetFocus: boolean;
@@ -48,6 +51,8 @@ export class Mirror {
   readonly #names = new Names();
   #isSkipped = false;
   #startedAt = 0;
+  /** What it has put in the host's allowances. */
+  #counted: number | undefined;
 
   constructor(host: MirrorHost, title: string, parent?: Mirror, { isGroup = false, place }: MirrorOptions = {}) {
     this.#host = host;
@@ -83,6 +88,8 @@ export class Mirror {
     this.phase = "running";
     this.#startedAt = now();
     parent!.children.add(this);
+    parent!.#recount();
+    this.#recount();
     this.#host.hasMetFocus ||= this.#focusMatches().includes("whole");
     const Parent = parentName({ Test: name }) === parent!.name ? undefined : parent!.name;
     send({ Action: "run", Test: name, Parent, Group: this.isGroup || undefined });
@@ -92,6 +99,7 @@ export class Mirror {
 
   allow(milliseconds: number | undefined): void {
     this.allowance = Number.isFinite(milliseconds) ? milliseconds! : 0;
+    this.#recount();
     this.#host.onStep();
   }
 
@@ -132,12 +140,21 @@ export class Mirror {
     if (!this.parent) return;
     this.phase = "ended";
     this.parent.children.delete(this);
+    this.parent.#recount();
+    this.#recount();
     const { session } = this.#host.test;
     if (this.hasFailed && session.options.failfast && session.options.retries === 0) session.startsNoMore = true;
     const unlessFailed = this.#isSkipped ? "skip" : "pass";
     const Elapsed = seconds(now() - this.#startedAt);
     send({ Action: this.hasFailed ? "fail" : unlessFailed, Test: this.name, Elapsed, ...fields });
     this.#host.onStep();
+  }
+
+  #recount(): void {
+    const { allowances } = this.#host;
+    if (this.#counted !== undefined) allowances.remove(this.#counted);
+    this.#counted = this.phase === "running" && this.children.size === 0 ? this.allowance : undefined;
+    if (this.#counted !== undefined) allowances.add(this.#counted);
   }
 
   #report(description: Description | undefined): void {
