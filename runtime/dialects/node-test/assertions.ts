@@ -68,13 +68,19 @@ export class Assertions {
 
   #matchSnapshot(testName: string, value: unknown, options?: SnapshotOptions): void {
     // Those of tests that do not run are kept, so that an update under --run loses none.
-    this.#snapshots ??= parseSnapshots(readSnapshotText(this.#resolvePath(this.#testFile)) ?? "");
+    this.#snapshots ??= this.#readSnapshots();
     const count = (this.#counts.get(testName) ?? 0) + 1;
     this.#counts.set(testName, count);
     const key = `${testName} ${count}`;
     const actual = `\n${this.#serialize(value, options)}\n`;
     if (this.#updates) this.#snapshots.set(key, actual);
     compare(key, this.#snapshots.get(key), actual);
+  }
+
+  /** Node runs the file, and a template literal reads every line end as LF. Deno keeps them as they are. */
+  #readSnapshots(): Map<string, string> {
+    const text = readSnapshotText(this.#resolvePath(this.#testFile)) ?? "";
+    return parseSnapshots(text.replace(/\r\n?/g, "\n"));
   }
 
   #matchFile(path: string, value: unknown, options?: SnapshotOptions): void {
