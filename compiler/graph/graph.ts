@@ -1,7 +1,9 @@
 // The modules of a project, each compiled and resolved once however many packages reach it.
+import { pathToFileURL } from "node:url";
 import type { ObjectStore } from "../compile/object-store.ts";
 import { decodeObject, emptyFacts, encodeObject, type ModuleObject, type ObjectFacts } from "../compile/object.ts";
 import { BuildError, diagnosticsOf } from "../diagnostic.ts";
+import { portableTables } from "../resolve/deno/import-map.ts";
 import { hashOf } from "../util/hash.ts";
 import { nodesInCycles } from "./cycles.ts";
 import { resolveEdges } from "./edges.ts";
@@ -140,7 +142,9 @@ export class Graph {
       module.isDeclaredModule = options.format === "module";
       module.isForBundler = module.isOwn && this.#toolchain.isForBundler(ref.file);
       module.isOtherLanguage = module.isOwn && emitted !== undefined && !isKnownKind({ file: ref.file });
-      const { resolver, pipeline, project, rules } = this.#toolchain;
+      const { resolver, pipeline, project, rules, deno } = this.#toolchain;
+      if (deno && module.isOwn && module.object.facts.features?.resolvesSpecifiers)
+        module.importMap = portableTables(deno.importMap, pathToFileURL(ref.file).href);
       await resolveEdges(module, { resolver, pipeline, files: project.files, external: this.#external, rules });
     } catch (error) {
       module.errors.push(

@@ -1,3 +1,4 @@
+import type { Imports } from "../../runtime/protocol/import-map.ts";
 import type { Origin } from "../compat/probe/messages.ts";
 import type { ModuleObject } from "../compile/object.ts";
 import { type Diagnostic, positionAt } from "../diagnostic.ts";
@@ -42,6 +43,8 @@ export interface Module {
   dependencies: ModuleRef[];
   /** Whether it names a TypeScript file that it does not import. */
   namesTypeScript?: true;
+  /** In a Deno project, for `import.meta.resolve`. */
+  importMap?: Imports[];
   /** Packages that it may ask for, and that are not installed. */
   absent: string[];
   /** What keeps it from loading. */

@@ -18,6 +18,8 @@ export interface Features {
   hasTailCalls?: boolean;
   /** Whether a string looks like the text of a function, which depends on the compiler. */
   quotesFunction?: boolean;
+  /** Whether it may call `import.meta.resolve`. */
+  resolvesSpecifiers?: boolean;
   usesDenoTest?: boolean;
   usesDeno?: boolean;
   /** Whether it asks if there is a `Deno`, and so must be told the truth. */
@@ -65,6 +67,7 @@ export function findFeatures({ program, module }: ParseResult, topLevelNames: Se
     if (awaits(node) && isTopLevel(above)) features.hasTopLevelAwait = true;
     if (usesCommonJs(node, above, scopes)) features.usesCommonJs = true;
     if (quotesFunction(node)) features.quotesFunction = true;
+    if (mayGiveResolve(node, above.at(-1))) features.resolvesSpecifiers = true;
     if (isTypeofDeno(node)) features.sniffsDeno = true;
     if (node.type === "ExpressionStatement" && startsWithRegistrar(node.expression)) features.registersTests = true;
     if (node.type === "CallExpression") features.foreignGlobal ??= undeclaredRegistrar(node, above, names);
@@ -102,6 +105,12 @@ function usesCommonJs(node: Node, above: Node[], scopes: () => Scopes): boolean 
 function quotesFunction(node: Node): boolean {
   const text = node.type === "TemplateElement" ? node.value.raw : node.type === "Literal" && node.raw;
   return typeof text === "string" && /\)=>|\bfunction\*?( \w+)?\([^()]*\) \{/.test(text);
+}
+
+/** `import.meta`, unless only another of its members is taken. */
+function mayGiveResolve(node: Node, parent: Node | undefined): boolean {
+  if (node.type !== "MetaProperty" || node.meta.name !== "import") return false;
+  return parent?.type !== "MemberExpression" || parent.computed || dottedName(parent.property) === "resolve";
 }
 
 function isTypeofDeno(node: Node): boolean {

@@ -1,5 +1,6 @@
 import { dirname, pathToFileURL, URL } from "../host/originals.ts";
 import { assetQuery, type ModuleImage } from "../protocol/image.ts";
+import { asUrl, type Imports, mappedBy } from "../protocol/import-map.ts";
 import { pathOf } from "./disk.ts";
 import { fileOf, isRemote } from "./layout.ts";
 import { isMainModule } from "./main-module.ts";
@@ -15,12 +16,21 @@ export function importMeta(image: ModuleImage, suffix: string): object {
 
 function resolveUrl(specifier: string, importer: ModuleImage): string {
   const filename = fileOf(importer);
+  const mapped = importer.importMap && applyImportMap(importer.importMap, specifier, urlOf(filename));
+  // Only the compiler can tell where a package is.
+  if (mapped !== undefined && !/^(jsr|npm):/.test(mapped)) return mapped;
   if (builtinNamed(specifier)) return specifier.includes(":") ? specifier : `node:${specifier}`;
   const path = pathOf(specifier, filename, "import");
   if (path !== undefined) return urlOf(path, suffixOf(specifier));
   if (/^(data|blob|node):/.test(specifier)) return new URL(specifier).href;
   const target = linkedTarget(importer, specifier, "import") ?? unlinkedTarget(specifier, filename, "import");
   return urlOf(isImage(target) ? fileOf(target) : resolveForImport(specifier, filename));
+}
+
+function applyImportMap(tables: Imports[], specifier: string, base: string): string | undefined {
+  const absolute = (text: string): string => asUrl(text, base) ?? text;
+  const here = tables.map((table) => Object.fromEntries(Object.entries(table).map((entry) => entry.map(absolute))));
+  return mappedBy(here, absolute(specifier));
 }
 
 export function urlOf(path: string, suffix = ""): string {

@@ -2,6 +2,7 @@
 import type { Container } from "../host/container.ts";
 import type { Focus } from "./focus.ts";
 import type { Probed } from "./fuzzing.ts";
+import type { Imports } from "./import-map.ts";
 
 /** A package that is found on the target machine. `path` is where it was at build time. */
 export interface ExternalLink {
@@ -34,6 +35,8 @@ export interface ModuleImage {
   requires?: Record<string, Link>;
   /** Packages that it may ask for, and that were not installed when it was linked. */
   absent?: string[];
+  /** For `import.meta.resolve`: the tables of the import map that hold for it, with files named from its own place. */
+  importMap?: Imports[];
   /** The names that an ES module exports itself, or that Node would detect in CommonJS. */
   names?: string[];
   /** Those that cannot be read before their declaration has run. A dependency has this only if it is in a cycle. */

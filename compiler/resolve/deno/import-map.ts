@@ -1,17 +1,11 @@
+import { posix } from "node:path";
+import { asUrl, type Imports, mappedBy, prefixesOf } from "../../../runtime/protocol/import-map.ts";
 import { isObject, type JsonObject } from "../../project/json-file.ts";
-
-export type Imports = Record<string, string>;
 
 /** An import map whose keys and targets are absolute. */
 export interface ImportMap {
   imports: Imports;
   scopes: Record<string, Imports>;
-}
-
-function asUrl(specifier: string, base: string): string | undefined {
-  return /^(\.{0,2}\/|[a-z][\w+.-]*:)/i.test(specifier) && URL.canParse(specifier, base)
-    ? new URL(specifier, base).href
-    : undefined;
 }
 
 /** In a deno.json, an entry for a `jsr:` or `npm:` package covers its subpaths too. */
@@ -21,7 +15,7 @@ export function readImportMap(data: JsonObject, base: string, coversSubpaths: bo
     for (const [key, target] of Object.entries(isObject(entries) ? entries : {})) {
       if (typeof target !== "string") continue;
       imports[asUrl(key, base) ?? key] = asUrl(target, base) ?? target;
-      if (coversSubpaths && /^(jsr|npm):/.test(target) && !key.endsWith("/"))
+      if (coversSubpaths && /^(jsr|npm):/.test(target) && !key.endsWith("/") && !target.endsWith("/"))
         imports[`${key}/`] ??= `${target.replace(/:\/?/, ":/")}/`;
     }
     return imports;
@@ -34,24 +28,25 @@ export function readImportMap(data: JsonObject, base: string, coversSubpaths: bo
 }
 
 /** The URL that a specifier maps to, or nothing for a bare one that the map does not know. */
-export function applyImportMap(
-  { imports, scopes }: ImportMap,
-  specifier: string,
-  importer: string,
-): string | undefined {
+export function applyImportMap(map: ImportMap, specifier: string, importer: string): string | undefined {
   const url = asUrl(specifier, importer);
-  const key = url ?? specifier;
-  const tables = [...prefixesOf(importer, scopes).map((scope) => scopes[scope]!), imports];
-  for (const table of tables) {
-    const [prefix] = prefixesOf(key, table);
-    if (prefix !== undefined) return table[prefix] + key.slice(prefix.length);
-  }
-  return url;
+  return mappedBy(tablesFor(map, importer), url ?? specifier) ?? url;
 }
 
-/** The keys that match, longest first. */
-function prefixesOf(text: string, table: object): string[] {
-  return Object.keys(table)
-    .filter((key) => key === text || (key.endsWith("/") && text.startsWith(key)))
-    .sort((a, b) => b.length - a.length);
+/** What a module needs to apply the map as it runs. Files are named from its own place, which differs by machine. */
+export function portableTables(map: ImportMap, importer: string): Imports[] {
+  const folder = new URL(".", importer).pathname;
+  const relative = (url: string): string => {
+    if (!url.startsWith("file:")) return url;
+    const path = posix.relative(folder, url.replace(/^file:\/\/[^/]*/, ""));
+    return `./${path}${url.endsWith("/") && path !== "" ? "/" : ""}`;
+  };
+  return tablesFor(map, importer).map((table) =>
+    Object.fromEntries(Object.entries(table).map(([key, target]) => [relative(key), relative(target)])),
+  );
+}
+
+/** The innermost scope first. */
+function tablesFor({ imports, scopes }: ImportMap, importer: string): Imports[] {
+  return [...prefixesOf(importer, scopes).map((scope) => scopes[scope]!), imports];
 }

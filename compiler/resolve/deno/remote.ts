@@ -17,6 +17,7 @@ export interface RemoteModule {
 
 interface Resolved {
   specifier?: string;
+  error?: string;
 }
 
 export interface NpmPackage {
@@ -27,6 +28,7 @@ export interface NpmPackage {
 }
 
 interface Info {
+  roots: string[];
   modules: RemoteModule[];
   redirects: Record<string, string>;
   npmPackages?: Record<string, NpmPackage>;
@@ -115,8 +117,17 @@ export class RemoteModules {
     await this.#copyVendored(deno!, vendored);
     for (const module of info.modules) this.modules.set(module.specifier, module);
     for (const [from, to] of Object.entries(info.redirects)) this.#redirects.set(from, to);
+    this.#noteInstalled(info);
     for (const [id, npmPackage] of Object.entries(info.npmPackages ?? {})) this.npmPackages.set(id, npmPackage);
     return true;
+  }
+
+  /** Where the user installs node_modules, Deno resolves an `npm:` specifier at once, and lists no redirect. */
+  #noteInstalled({ roots }: Info): void {
+    for (const { specifier, code } of this.modules.get(roots[0]!)?.dependencies ?? []) {
+      if (code?.specifier?.startsWith("file:")) this.#redirects.set(specifier, code.specifier);
+      if (code?.error !== undefined) this.#failures.set(specifier, code.error);
+    }
   }
 
   /** Deno does not say which file holds a vendored module, but it gives the text of one that is imported as text. */

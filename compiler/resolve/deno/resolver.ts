@@ -51,21 +51,22 @@ export class DenoResolver {
   }
 
   #urlOf(specifier: string, importer: Located): string | undefined {
-    const { importMap, memberExports } = this.#workspace;
+    const { importMap } = this.#workspace;
     const base = importer.url ?? pathToFileURL(importer.file).href;
     const dependencies = this.#remote.modules.get(base)?.dependencies;
     const recorded = dependencies?.find((dependency) => dependency.specifier === specifier)?.code?.specifier;
-    const url = recorded ?? applyImportMap(importMap, specifier, base) ?? memberExports.get(specifier);
-    if (!url?.startsWith("jsr:")) return url;
+    const url = recorded ?? applyImportMap(importMap, specifier, base);
+    if (url === undefined) return this.#workspace.memberExport(specifier);
     // A member of the workspace stands in for the published package.
-    const withoutVersion = url.replace(/^jsr:\/?(@[^/]+\/[^/@]+)(@[^/]*)?/, "$1");
-    return memberExports.get(withoutVersion) ?? url;
+    const [, name, range, subpath] = /^jsr:\/?(@[^/]+\/[^/@]+)(?:@([^/]*))?(.*)$/.exec(url) ?? [];
+    return name === undefined ? url : (this.#workspace.memberExport(name + subpath, range) ?? url);
   }
 
   async #fetched(url: string, mode: Mode): Promise<Resolution> {
     const { specifier, local, mediaType = "", error, npmPackage } = await this.#remote.find(url);
     const npm = npmPackage === undefined ? undefined : this.#remote.npmPackages.get(npmPackage);
-    if (npm) return this.#inPackage(npm, /^npm:\/?(?:@[^/]+\/)?[^/]+(.*)$/.exec(url)![1]!, mode);
+    if (npm) return this.#inPackage(npm, /^npm:\/?(?:@[^/]+\/)?[^/]+\/??(|\/.+)$/.exec(url)![1]!, mode);
+    if (local !== undefined && specifier.startsWith("file:")) return { kind: "file", file: realPathOf(local) };
     if (local !== undefined) return { kind: "file", file: local, url: specifier, extension: extensions[mediaType] };
     return { kind: "missing", reason: error ?? "Deno has no copy of it" };
   }

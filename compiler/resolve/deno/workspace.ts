@@ -8,6 +8,7 @@ import type { Project } from "../../project/project.ts";
 import type { CompilerOptions } from "../../project/tsconfig-file.ts";
 import { entryPoints } from "../aliases.ts";
 import { type ImportMap, readImportMap } from "./import-map.ts";
+import { isOutsideRange } from "./versions.ts";
 
 const denoDefaults: CompilerOptions = {
   strict: true,
@@ -72,6 +73,8 @@ export class DenoWorkspace {
   /** The URL of each export of each named member, by its specifier. */
   readonly memberExports = new Map<string, string>();
   readonly #members: JsonFile[];
+  /** The version of the member that each of those exports is from. */
+  readonly #versions = new Map<string, unknown>();
 
   constructor(project: Project, config: JsonFile | undefined) {
     this.config = config;
@@ -96,8 +99,16 @@ export class DenoWorkspace {
     if (typeof name !== "string") return;
     for (const [subpath, target] of entryPoints(manifest.value("exports") ?? manifest.value("main"))) {
       const file = resolve(dirname(manifest.path), target);
-      this.memberExports.set(name + subpath.slice(1), pathToFileURL(file).href);
+      const specifier = name + subpath.slice(1);
+      this.memberExports.set(specifier, pathToFileURL(file).href);
+      this.#versions.set(specifier, manifest.value("version"));
     }
+  }
+
+  /** The URL of a member's export, unless its version is outside the range. A last slash means nothing to Deno. */
+  memberExport(written: string, range = "*"): string | undefined {
+    const specifier = written.replace(/\/$/, "");
+    return isOutsideRange(String(this.#versions.get(specifier)), range) ? undefined : this.memberExports.get(specifier);
   }
 
   /** The config of the member that a file is in. */
