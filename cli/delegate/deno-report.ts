@@ -19,6 +19,8 @@ export class DenoReport {
   /** By file: how many tests Deno has said that it would run. */
   readonly #planned = new Map<string, number>();
   #current: string | undefined;
+  /** The start of the last line that had no verdict. What Deno itself writes to stderr may part the two. */
+  #unfinished = "";
   #section: "tests" | "output" | "errors" | "summary" = "tests";
   /** Has the error that is being read. */
   #failed: Result | undefined;
@@ -49,11 +51,12 @@ export class DenoReport {
   #takeProgress(line: string): void {
     const [, count, started] = /^running (\d+) tests? from (.*)/.exec(line) ?? [];
     const crashed = /^Uncaught error from (.*) FAILED$/.exec(line)?.[1];
-    const verdict = verdictLine.exec(line);
+    const verdict = verdictLine.exec(line) ?? (/^ \w/.test(line) && verdictLine.exec(this.#unfinished + line));
     if (/------- ((pre|post)-test )?output -------$/.test(line)) this.#section = "output";
     else if (started !== undefined) this.#start(started, Number(count));
     else if (crashed !== undefined) this.#enter(crashed).errors.push("an error was not caught");
     else if (verdict) this.#endTest(verdict);
+    this.#unfinished = verdict ? "" : (/^.*? \.\.\./.exec(line)?.[0] ?? this.#unfinished);
   }
 
   #start(name: string, count: number): void {
