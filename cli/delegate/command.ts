@@ -6,7 +6,7 @@ import { readDenoWords } from "../../compiler/compat/deno/flags.ts";
 import { installedPackage } from "../../compiler/compat/installed.ts";
 import { patternMatcher } from "../../compiler/compat/matching.ts";
 import { readNodeWords } from "../../compiler/compat/node-flags.ts";
-import { takesValueInBorp } from "../../compiler/compat/node-test/projects.ts";
+import { takesValueInBorp } from "../../compiler/compat/node-test/borp.ts";
 import { withFlags } from "../../compiler/compat/runner-commands.ts";
 import type { RunnerStart } from "../../compiler/compat/runner-project.ts";
 import type { RunnerCommand } from "../../compiler/compat/scripts.ts";
@@ -118,9 +118,7 @@ function borp(request: Request, script: RunnerCommand): string[] {
 function deno(request: Request, script: RunnerCommand): string[] {
   const path = findDeno();
   if (path === undefined) throw new BuildError({ message: "cannot find deno: install it, or put it on the PATH" });
-  const words = script.args.slice(1);
-  const end = words.includes("--") ? words.indexOf("--") : words.length;
-  const { flags, positionals } = readDenoWords(words.slice(0, end));
+  const { flags, positionals, args } = readDenoWords(script.args.slice(1));
   // Under --parallel, the report would mix the files' output with their verdicts.
   const dropped = anyOf(`-[qu] --(watch.*|coverage.*|fail-fast|reporter|junit-path|parallel|shard|changed|related)
     --(quiet|doc|update-snapshots)`);
@@ -134,7 +132,7 @@ function deno(request: Request, script: RunnerCommand): string[] {
     ...(request.updatesSnapshots ? ["--update-snapshots"] : []),
     ...(pathsOf(request) ?? positionals),
     "--",
-    ...words.slice(end + 1),
+    ...args,
     ...(request.updatesSnapshots ? ["--update"] : []),
   ];
 }

@@ -53,7 +53,7 @@ export class StartUp {
   }
 
   refuse(flag: Flag): void {
-    this.#unsupported.push(`the flag ${textOf(flag)}`);
+    this.#unsupported.push(`the ${flag.name.startsWith("-") ? "flag" : "variable"} ${textOf(flag)}`);
   }
 
   applyTo(spec: FileSpec): FileSpec {

@@ -8,6 +8,8 @@ export interface DenoConfig {
   sanitizeResources?: boolean;
   retry?: number;
   repeats?: number;
+  /** `--shuffle`, with no seed. */
+  shuffles?: boolean;
 }
 
 export interface NodeTestConfig {

@@ -1,25 +1,23 @@
 // The files that `deno test` and `deno bench` would run.
-import { basename, dirname, join, sep } from "node:path";
+import { basename, dirname, join } from "node:path";
+import { anyOf } from "../../../runtime/host/runtime-flags.ts";
 import type { DenoConfig } from "../../../runtime/protocol/runners.ts";
-import { ancestors, isWithin, relativePath } from "../../disk/paths.ts";
-import { isDenoBenchName, isTestFileName } from "../../project/file-names.ts";
-import { globMatcher, globsIn } from "../../project/globs.ts";
+import { isWithin } from "../../disk/paths.ts";
+import { isDenoBenchName } from "../../project/file-names.ts";
 import type { JsonFile } from "../../project/json-file.ts";
-import type { Project } from "../../project/project.ts";
-import { findDenoRoot } from "../../resolve/deno/workspace.ts";
 import { lazy, memoize } from "../../util/memoize.ts";
 import type { Rules } from "../rules.ts";
 import type { ModuleSetSpec, RunnerContext, RunnerProject, RunnerStart } from "../runner-project.ts";
 import type { Starts } from "../starts.ts";
 import { flagNamed } from "../words.ts";
+import { Discovery } from "./discovery.ts";
 import { denoStartUp, readDenoWords } from "./flags.ts";
 import { denoVersion } from "./version.ts";
 
 const rules: Rules = { printsAsDeno: true };
 
-export function isDenoTestPath(project: Project, file: string): boolean {
-  return isTestFileName(basename(file)) || `/${relativePath(project.root, file)}`.includes("/__tests__/");
-}
+/** A grant of permissions changes nothing here, and Deno 2 passes over `files`. */
+const knownTestKeys = anyOf("include exclude sanitizeOps sanitizeResources permissions files");
 
 /** Loose files have no config. */
 export function denoProjects(context: RunnerContext, starts: Starts, config: JsonFile | undefined): RunnerProject[] {
@@ -42,23 +40,14 @@ function denoProject(
   isNarrowed: boolean,
 ): RunnerProject {
   const { folder: taskFolder, command } = start;
-  const { flags, positionals } = readDenoWords(command?.args.slice(1) ?? []);
-  const isNamed = isNarrowed && positionals.length > 0 ? globMatcher(globsIn(taskFolder, positionals)) : () => true;
+  const words = readDenoWords(command?.args.slice(1) ?? []);
+  const { flags, args } = words;
   const has = (name: string): boolean => flagNamed(flags, name) !== undefined;
   const countOf = (name: string): number | undefined => Number(flagNamed(flags, name)?.value) || undefined;
-  const startUp = denoStartUp(taskFolder, flags, config?.path);
-  const ignoredByTask = flags.flatMap(({ name, value = "" }) => (name === "--ignore" ? value.split(",") : []));
-  const isIgnored = globMatcher(globsIn(taskFolder, ignoredByTask));
+  const startUp = denoStartUp(taskFolder, flags, command?.env, config?.path);
+  const discovery = new Discovery(project, config, taskFolder, words, isNarrowed);
   // Deno works where it is started, which for a project inside another would be its own folder.
   const root = config && isWithin(project.root, config.path) ? dirname(config.path) : project.root;
-  const configsAbove = memoize((folder): JsonFile[] =>
-    ancestors(folder).flatMap(
-      (dir) => (config && findDenoRoot(project, dir) === config && project.denoConfigIn(dir)) || [],
-    ),
-  );
-  const filterOf = memoize((kind) =>
-    memoize((own: JsonFile) => fileFilter(own, kind, kind === "test" && ignoredByTask.length > 0)),
-  );
   const moduleSetOf = memoize((nearest: JsonFile | undefined): ModuleSetSpec => {
     const setting = (name: string): true | undefined =>
       (nearest?.value("test", name) ?? config?.value("test", name)) === true || undefined;
@@ -67,41 +56,41 @@ function denoProject(
       sanitizeResources: has("--sanitize-resources") || setting("sanitizeResources"),
       retry: countOf("--retry"),
       repeats: countOf("--repeats"),
+      shuffles: has("--shuffle") || undefined,
     };
     return { runner: "deno", root, rules, config: denoConfig, env: command?.env };
   });
-  const isBenchmark = (file: string): boolean => isDenoBenchName(basename(file));
   return {
     runner: "deno",
     start,
     version: lazy(() => denoVersion(root, cache)),
     isBenchmark,
-    includes(file) {
-      if (!isBenchmark(file) && (!isDenoTestPath(project, file) || isIgnored(file) || !isNamed(file))) return false;
-      const isPassedOver = relativePath(project.root, dirname(file))
-        .split(sep)
-        .some((name) => /^(\.[^.]|vendor$)/.test(name));
-      return (
-        !isPassedOver &&
-        configsAbove(dirname(file)).every((own) => filterOf(isBenchmark(file) ? "bench" : "test")(own)(file))
-      );
-    },
-    specOf: (file) =>
-      startUp.applyTo({
-        moduleSet: moduleSetOf(configsAbove(dirname(file))[0]),
-        checksTypes: !has("--no-check"),
+    includes: (file) => (isBenchmark(file) ? discovery.takesBenchmark(file) : discovery.takesTest(file)),
+    specOf(file) {
+      const configs = discovery.configsAbove(dirname(file));
+      const ofTests = {
+        unsupported: [...configs.flatMap(unknownKeys), ...(args.length > 0 ? [`the arguments ${args.join(" ")}`] : [])],
+        refusals: discovery
+          .missingFor(file)
+          .map((path) => `Deno is told to run ${path}, which is not there: mend or remove that path`),
+      };
+      return startUp.applyTo({
+        ...(isBenchmark(file) ? {} : ofTests),
+        moduleSet: moduleSetOf(configs[0]),
+        // `--no-check=remote` still checks the project's own files.
+        checksTypes: !flags.some(({ name, value }) => name === "--no-check" && value !== "remote"),
         serialGroup: has("--parallel") ? undefined : { name: "deno", isDefault: true },
         fixtures: [join(dirname(file), "__snapshots__")],
-      }),
+      });
+    },
   };
 }
 
-/** Deno's `--ignore` takes the place of all that a config excludes. */
-function fileFilter(config: JsonFile, kind: string, hasIgnoreFlag: boolean): (file: string) => boolean {
-  const folder = dirname(config.path);
-  const excluded = [...(config.strings("exclude") ?? []), ...(config.strings(kind, "exclude") ?? [])];
-  const isExcluded = globMatcher(globsIn(folder, hasIgnoreFlag ? [] : excluded));
-  const include = config.strings(kind, "include");
-  const isIncluded = include ? globMatcher(globsIn(folder, include)) : () => true;
-  return (file) => isIncluded(file) && !isExcluded(file);
+function isBenchmark(file: string): boolean {
+  return isDenoBenchName(basename(file));
+}
+
+function unknownKeys(config: JsonFile): string[] {
+  const unknown = Object.keys(config.object("test") ?? {}).filter((key) => !knownTestKeys.test(key));
+  return unknown.map((key) => `the option test.${key}`);
 }

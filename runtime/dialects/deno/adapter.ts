@@ -5,7 +5,7 @@ import { strayLabels } from "../../harness/scheduler/session.ts";
 import { nextTurn } from "../../harness/scheduler/waiting.ts";
 import { callerPlace } from "../../harness/wording/stack.ts";
 import type { Patchable } from "../../host/intercept.ts";
-import { Error } from "../../host/originals.ts";
+import { Error, random } from "../../host/originals.ts";
 import { deno, readEnv, runtimeName } from "../../host/platform.ts";
 import { urlOf } from "../../loader/import-meta.ts";
 import { loadModule } from "../../loader/import.ts";
@@ -51,7 +51,8 @@ export const denoAdapter: RunnerAdapter = {
     try {
       await file.unlessCut(runInOrder(hooks.beforeAll));
       sanitizers.takeBaseline();
-      await runAll(chosen, { file, origin, hooks, lifecycle, sanitizers, snapshots }, part);
+      const inOrder = part.config.shuffles && !part.isBenchmark ? inRandomOrder(chosen) : chosen;
+      await runAll(inOrder, { file, origin, hooks, lifecycle, sanitizers, snapshots }, part);
     } catch (error) {
       file.root.failBy(error, "a beforeAll hook failed");
       for (const { mirror } of chosen) mirror.skip().end();
@@ -65,6 +66,11 @@ export const denoAdapter: RunnerAdapter = {
       file.root.failWith('the "only" option was used, which fails the run: remove it');
   },
 };
+
+function inRandomOrder(tests: Planned[]): Planned[] {
+  const drawn = tests.map((planned) => ({ planned, lot: random() }));
+  return drawn.sort((a, b) => a.lot - b.lot).map(({ planned }) => planned);
+}
 
 async function runAll(chosen: Planned[], setting: TestSetting, { isBenchmark }: LoadedPart): Promise<void> {
   for (const planned of chosen) {
