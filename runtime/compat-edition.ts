@@ -10,6 +10,7 @@ import { partSuite } from "./harness/parts/part-suite.ts";
 import { layout } from "./loader/layout.ts";
 import type { DividedImage, Runner } from "./protocol/parts.ts";
 import { superviseParts } from "./supervisor/by-hand/lone-run.ts";
+import { Relay } from "./supervisor/parts/relay.ts";
 
 const adapters: Record<Runner, RunnerAdapter> = {
   deno: denoAdapter,
@@ -31,5 +32,10 @@ export function compatEdition(image: DividedImage): Edition {
     prepare: (_, driver) =>
       driver.part === undefined ? undefined : (session) => async () => partSuite(image, driver, session, adapters),
     supervise: (invocation) => superviseParts(invocation, image),
+    relay(invocation, driver, outlet) {
+      const part = image.parts.find(({ name }) => name === driver.part);
+      const lacksSetups = part?.setups?.some((name) => !driver.provisions?.[name]);
+      return lacksSetups ? new Relay(part!, invocation, driver, outlet).run() : undefined;
+    },
   };
 }

@@ -25,7 +25,7 @@ import { debuggingOf } from "./protocol/debugging.ts";
 import { parseOptions } from "./protocol/flags.ts";
 import { chooseFuzzTest } from "./protocol/fuzzing.ts";
 import type { Image } from "./protocol/image.ts";
-import { type Driver, driverFlag, driverOnStdin, scratchFlag } from "./protocol/messages.ts";
+import { type Driver, driverFlag, driverOnStdin, type Outlet, scratchFlag } from "./protocol/messages.ts";
 import { explainMisuse, readRequest } from "./supervisor/by-hand/request.ts";
 import { type Invocation, needsSupervisor, reportInProcess, superviseSelf } from "./supervisor/by-hand/run.ts";
 
@@ -36,6 +36,8 @@ export interface Edition {
   /** Gives nothing if this process is to run the package's own tests. */
   prepare(image: Image, driver: Partial<Driver>): Assignment["prepare"] | undefined;
   supervise(invocation: Invocation): Promise<never>;
+  /** Gives nothing unless this process has to start global setups for its part. */
+  relay(invocation: Invocation, driver: Driver, outlet: Outlet): Promise<void> | undefined;
 }
 
 /** What a binary with fuzz tests or virtual time adds. No other binary carries that code. */
@@ -103,6 +105,8 @@ export function start(image: Image, { edition, extras }: Additions, recycler?: R
   invocation.debugging = debugging.isOn ? undefined : debuggingOf(inspectFlags, []);
   if (!driver && needsSupervisor(invocation)) return superviseSelf(invocation);
   const outlet = driver ? framedOutlet(driver.token) : reportInProcess(invocation);
+  const relayed = driver && edition?.relay(invocation, driver, outlet);
+  if (relayed) return relayed;
   provideTesting(options, extras?.testing);
   const narrowed = edition?.narrow(image, driver!) ?? image;
   registerModules(narrowed.modules);

@@ -7,7 +7,6 @@ import { formatVersion, type Header, readHeader } from "../../compiler/link/bina
 import { isBinaryFile, opening } from "../../compiler/project/binary-files.ts";
 import { comparePackageNames } from "../../compiler/project/discover.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
-import { usesSetups } from "../../runtime/protocol/parts.ts";
 import { type Invocation, wantsCoverage } from "../flags.ts";
 import { readRunOptions } from "../options/run-options.ts";
 import { chooseFuzzPackage } from "../run/fuzzing.ts";
@@ -48,7 +47,7 @@ export async function run(invocation: Invocation): Promise<number> {
       name,
       root,
       command: [...tsgo, "run", shellPathOf(path)],
-      usesSetups: usesSetups(header?.division),
+      parts: header?.division?.parts,
     })),
     options,
     new Cache(),

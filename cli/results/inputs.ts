@@ -1,9 +1,11 @@
 // A unit's inputs: all that its run depends on besides its binary. The result cache asks whether they are all known,
 // and --watch asks which paths are among them.
+import { kindAt } from "../../compiler/disk/files.ts";
 import type { Code } from "../../compiler/link/code.ts";
 import type { Binary } from "../../compiler/link/package.ts";
 import type { Checkout, Inputs } from "../../runtime/protocol/messages.ts";
-import type { Part } from "../../runtime/protocol/parts.ts";
+import { type Part, setupGroupsOf } from "../../runtime/protocol/parts.ts";
+import type { SetupUse } from "../../runtime/supervisor/parts/setups.ts";
 import type { Runtime } from "../process/runtime.ts";
 import { startUpInputs, taintOfFlags } from "./start-up.ts";
 
@@ -47,7 +49,13 @@ function startUpOf(source: InCheckout, runtime: Runtime, runtimeArgs: string[]):
 
 /** The code that a unit runs: its own, and that of its global setups. */
 export function codesOf({ binary }: InCheckout, part: Part | undefined): Code[] {
-  return [part?.name, ...(part?.setups ?? [])].map((name) => binary.codeOf(name));
+  return [part?.name, ...(part ? setupGroupsOf(part).flat() : [])].map((name) => binary.codeOf(name));
+}
+
+/** A file that only a teardown writes, such as a report, reaches no test, and can be written again. */
+export function inputsOfSetups({ untilReady, inAll }: SetupUse): Inputs | undefined {
+  const matters = (path: string): boolean => untilReady?.written?.includes(path) || kindAt(path) !== "file";
+  return inAll && { ...inAll, written: inAll.written?.filter(matters) };
 }
 
 /** What several processes have used. One that did not say leaves the whole unknown. */

@@ -30,7 +30,7 @@ export type Uncached =
     >;
 
 /** Why the cache has no result to replay. The detail names what differs. */
-export type Miss = Reason<"no-result" | "changed-key" | "changed-input">;
+export type Miss = Reason<"no-result" | "changed-key" | "changed-input" | "absent-companion">;
 
 export interface CachedResult {
   key: ResultKey;
@@ -39,6 +39,8 @@ export interface CachedResult {
   fingerprint: Fingerprint;
   events: Event[];
   end: LastWords;
+  /** The units that may have left something for its global teardown, which may not pass without them. */
+  companions?: string[];
 }
 
 const largestRecording = 8 * 2 ** 20;
@@ -109,13 +111,14 @@ export class ResultCache {
     recording: Recording,
     inputs: Inputs,
     { Coverage, EmptyFiles }: LastWords,
+    companions?: string[],
   ): Uncached | undefined {
     const { events, startedAt } = recording;
     const uncached = recording.uncached ?? uncachedByInputs(inputs);
     if (uncached) return uncached;
     const { fingerprint, reason } = new Fingerprinter(testInputKinds, startedAt).take(listInputs(inputs));
     if (reason) return reason;
-    const result: CachedResult = { key, inputs, fingerprint, events, end: { Coverage, EmptyFiles } };
+    const result: CachedResult = { key, inputs, fingerprint, events, end: { Coverage, EmptyFiles }, companions };
     this.#cache.putJson(cacheKey("result", key), result);
     return undefined;
   }

@@ -6,7 +6,7 @@ import { memoize } from "../../compiler/util/memoize.ts";
 import type { Event } from "../../runtime/protocol/events.ts";
 import { type FlagValues, parseOptions, withSeed } from "../../runtime/protocol/flags.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
-import type { Division } from "../../runtime/protocol/parts.ts";
+import type { Division, Part } from "../../runtime/protocol/parts.ts";
 import { rerunFields } from "../../runtime/supervisor/report/rerun.ts";
 import type { Failure } from "../../runtime/supervisor/report/tally.ts";
 import { slotsAt } from "../../runtime/supervisor/schedule/place.ts";
@@ -22,6 +22,7 @@ import { joinInputs } from "../results/inputs.ts";
 import { ResultCache } from "../results/result-cache.ts";
 import { ResultKeys } from "../results/result-key.ts";
 import { stdout } from "../terminal/output.ts";
+import { HeldResults } from "./held-results.ts";
 import { machinesOf } from "./machines.ts";
 import type { Task } from "./task.ts";
 import { Timings } from "./timings.ts";
@@ -32,8 +33,8 @@ export interface PlannedPackage {
   root: string;
   /** The command that runs this package alone. */
   command: string[];
-  /** Whether any of its files needs a global setup. */
-  usesSetups?: boolean;
+  /** The files of other runners that its binary is to hold. */
+  parts?: Part[];
 }
 
 /** What a command adds to the report's setting, and a listener for every event. */
@@ -55,6 +56,8 @@ export class Run {
   readonly #scheduler: Scheduler<Machine>;
   readonly #shared: Shared;
   readonly #delegator: Delegator;
+  /** What a package has read is known only after the global teardowns. */
+  readonly #onFinish: (() => void)[] = [];
 
   constructor(packages: PlannedPackage[], options: RunOptions, cache: Cache, setting: RunSetting = {}) {
     const { args, debugging, givenSlots } = options;
@@ -87,6 +90,7 @@ export class Run {
       startedAt: Date.now(),
       keys: new ResultKeys(options),
       results: new ResultCache(cache),
+      held: new HeldResults(packages),
       timings: new Timings(cache),
       coverage: options.coverprofile === undefined ? undefined : (setting.coverage ?? new CoverageProfile()),
       quickStartOf: quickStartsIn(cache),
@@ -131,6 +135,9 @@ export class Run {
     const inputs: Inputs[] = [];
     const onInputs = task.onInputs && ((used: Inputs): void => void inputs.push(used));
     const isDivided = header.division !== undefined;
+    this.#onFinish.push(() => {
+      if (isDivided || inputs.length > 0) task.onInputs?.(joinInputs(inputs)!);
+    });
     this.#scheduler.submit(name, {
       division: header.division && withDelegated(header.division, delegated, root),
       warnings,
@@ -144,9 +151,6 @@ export class Run {
         const own = { ...task, onInputs, part: unit.part, warnings: isDivided ? [] : warnings };
         const job = new UnitJob(unit, own, root, this.#shared);
         return job.replay() ? undefined : job.starter();
-      },
-      onDone() {
-        if (isDivided || inputs.length > 0) task.onInputs?.(joinInputs(inputs)!);
       },
     });
   }
@@ -162,8 +166,10 @@ export class Run {
 
   /** Waits for every package, ends the report and gives the exit code. */
   async finish(): Promise<number> {
-    const { options, coverage } = this.#shared;
+    const { options, coverage, held } = this.#shared;
     const problems = await this.#scheduler.finish();
+    held.release(this.#scheduler.hasFailedTeardown);
+    for (const listener of this.#onFinish) listener();
     await Promise.all((await this.#machines).map((machine) => machine.close?.()));
     if (!this.#report.isDropped) coverage?.write(options.coverprofile!);
     const code = await this.#report.finish(this.#scheduler.isInterrupted ? [...problems, "interrupted"] : problems);
@@ -186,9 +192,10 @@ function plansOf(
   { failedBefore }: RunSetting,
 ): PackagePlan[] {
   const ofRun = { Shard: flags.shard, Stream: randomUUID(), StreamPackages: packages.length };
-  return packages.map(({ name, command, usesSetups }) => ({
+  return packages.map(({ name, root, command, parts }) => ({
     name,
-    usesSetups,
+    root,
+    parts,
     startFields: { ...rerunFields([...command, ...rerunFlags], flags, args), ...ofRun },
     failedBefore: new Set(failedBefore?.get(name)?.map(({ test = "" }) => test.split("/")[0]!)),
   }));

@@ -16,7 +16,7 @@ import { ownCommand, shellPathOf } from "../terminal/own-command.ts";
 import { type PlannedPackage, Run, type RunSetting } from "./run.ts";
 import type { Task } from "./task.ts";
 
-type Buildable = Pick<Target, "package" | "usesSetups" | "compile">;
+type Buildable = Pick<Target, "package" | "parts" | "compile">;
 
 export interface TestSetting extends RunSetting {
   /** Is given, by package, the test files in which no test was found. */
@@ -36,7 +36,7 @@ export async function testTargets(
   const tsgo = ownCommand();
   const hasFailed = ({ package: pkg }: Buildable): number => Number(Boolean(failedBefore?.get(pkg.name)?.length));
   const targets = given.toSorted((a, b) => hasFailed(b) - hasFailed(a));
-  const planned = targets.map(({ package: pkg, usesSetups }) => ({ ...plan(pkg, tsgo, buildOptions), usesSetups }));
+  const planned = targets.map(({ package: pkg, parts }) => ({ ...plan(pkg, tsgo, buildOptions), parts }));
   const run = new Run(planned, runOptions, cache, setting);
   const placed: string[] = [];
   const place = (binary: Binary): string => {

@@ -3,12 +3,13 @@ import { lazy } from "../../compiler/util/memoize.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
 import { reasonText, type Retirement, wantsReasons } from "../../runtime/protocol/reasons.ts";
 import type { Launch } from "../../runtime/supervisor/launcher.ts";
+import type { SetupUse } from "../../runtime/supervisor/parts/setups.ts";
 import type { LastWords, Starter, Unit } from "../../runtime/supervisor/schedule/unit.ts";
 import type { RunOptions } from "../options/run-options.ts";
 import type { Machine, Unshared } from "../process/machine.ts";
 import type { QuickStarts } from "../process/quick-start.ts";
 import type { CoverageProfile } from "../report/lcov.ts";
-import { inputsAfterRun, inputsBeforeRun, joinInputs } from "../results/inputs.ts";
+import { inputsAfterRun, inputsBeforeRun, inputsOfSetups, joinInputs } from "../results/inputs.ts";
 import {
   Recording,
   type ResultCache,
@@ -18,6 +19,7 @@ import {
 } from "../results/result-cache.ts";
 import type { ResultKey, ResultKeys } from "../results/result-key.ts";
 import { fuzzingOf } from "./fuzzing.ts";
+import { type HeldResults, type Teardown, unitName } from "./held-results.ts";
 import { LaunchSpecs } from "./launch-specs.ts";
 import { reasonLines, type UnitReasons } from "./reasons.ts";
 import type { Task } from "./task.ts";
@@ -30,6 +32,7 @@ export interface Shared {
   cache: Cache;
   keys: ResultKeys;
   results: ResultCache;
+  held: HeldResults;
   timings: Timings;
   coverage: CoverageProfile | undefined;
   quickStartOf: QuickStarts;
@@ -78,12 +81,17 @@ export class UnitJob {
 
   /** Returns false if the cache has no result for it. */
   replay(): boolean {
-    const { results } = this.#shared;
+    const { results, held } = this.#shared;
     if (!this.#key) return false;
     const changedKey = wantsReasons ? results.compareWithLast(this.#name, this.#key) : undefined;
     const found = results.find(this.#key);
     if ("kind" in found) {
       this.#reasons.miss = found.kind === "no-result" ? (changedKey ?? found) : found;
+      return false;
+    }
+    const absent = found.companions?.find((name) => !held.isPlanned(name));
+    if (absent !== undefined) {
+      this.#reasons.miss = { kind: "absent-companion", detail: absent };
       return false;
     }
     this.#task.onInputs?.(found.inputs);
@@ -104,8 +112,7 @@ export class UnitJob {
   }
 
   get #name(): string {
-    const { name, part } = this.#task;
-    return part ? `${name} ${part.name}` : name;
+    return unitName(this.#task.name, this.#task.part);
   }
 
   #completeJob(): void {
@@ -163,19 +170,36 @@ export class UnitJob {
     this.#reasons.retirement ??= Retires;
   }
 
-  #conclude(ofSetups: (Inputs | undefined)[]): void {
-    const { name, part, onInputs } = this.#task;
-    const { verdict, cleanEnd, elapsed } = this.#unit.supervisor;
-    const inputs = inputsAfterRun(this.#knownInputs, joinInputs([cleanEnd?.Inputs, ...ofSetups]), this.#specs.runtime);
+  #conclude(ofSetups: SetupUse[]): void {
+    const { name, part } = this.#task;
+    const { verdict, elapsed } = this.#unit.supervisor;
     this.#specs.quickStart(this.#isInWorker)?.store();
-    onInputs?.(inputs);
     if (this.#isInWorker) this.#noteRetirement();
-    if (this.#key) this.#reasons.uncached = this.#store(this.#key, inputs);
+    const hasRunTests = verdict!.Action === "pass" && !verdict!.NoTests && !verdict!.Listed;
+    if (hasRunTests) this.#shared.timings.keep(name, part?.name, elapsed);
+    if (ofSetups.length === 0) return this.#keep([]);
+    const mayLeaveTraces = uncachedByInputs(this.#inputsWith([])) !== undefined;
+    this.#shared.held.add({
+      name: this.#name,
+      ofSetups,
+      mayLeaveTraces,
+      keep: (teardown) => this.#keep(ofSetups, teardown),
+    });
+  }
+
+  #inputsWith(ofSetups: SetupUse[]): Inputs {
+    const seen = joinInputs([this.#unit.supervisor.cleanEnd?.Inputs, ...ofSetups.map(inputsOfSetups)]);
+    return inputsAfterRun(this.#knownInputs, seen, this.#specs.runtime);
+  }
+
+  /** Called when all that the result depends on has ended. */
+  #keep(ofSetups: SetupUse[], teardown?: Teardown): void {
+    const inputs = this.#inputsWith(ofSetups);
+    this.#task.onInputs?.(inputs);
+    if (this.#key) this.#reasons.uncached = this.#store(this.#key, inputs, teardown);
     // The events may be large, and the unit is kept until the run ends.
     this.#recording = undefined;
     this.#unit.onEvent = undefined;
-    const hasRunTests = verdict!.Action === "pass" && !verdict!.NoTests && !verdict!.Listed;
-    if (hasRunTests) this.#shared.timings.keep(name, part?.name, elapsed);
     if (wantsReasons) for (const line of reasonLines(this.#name, this.#reasons)) this.#shared.warn(line);
   }
 
@@ -190,13 +214,15 @@ export class UnitJob {
   }
 
   /** Stores the result, or else says why not. */
-  #store(key: ResultKey, inputs: Inputs): Uncached | undefined {
+  #store(key: ResultKey, inputs: Inputs, teardown: Teardown | undefined): Uncached | undefined {
     const { cache, results } = this.#shared;
     const { verdict, cleanEnd, stopKind } = this.#unit.supervisor;
     if (stopKind) return { kind: "stop", detail: stopKind };
     if (verdict!.Action !== "pass") return { kind: "failure" };
+    if (teardown?.hasFailed) return { kind: "failure", detail: "a global teardown" };
     const mark = neverCachedKey(this.#task.name);
     if (uncachedByInputs(inputs) && !cache.get(mark)) cache.putJson(mark, true);
-    return cleanEnd ? results.store(key, this.#recording!, inputs, cleanEnd) : { kind: "several-processes" };
+    if (!cleanEnd) return { kind: "several-processes" };
+    return results.store(key, this.#recording!, inputs, cleanEnd, teardown?.companions);
   }
 }

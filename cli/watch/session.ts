@@ -222,7 +222,7 @@ class WatchSession {
     }
     const targets = due.map(({ package: pkg, result }) => ({
       package: pkg,
-      usesSetups: snapshot.targets.find((target) => target.package === pkg)?.usesSetups,
+      parts: snapshot.targets.find((target) => target.package === pkg)?.parts,
       compile: async () => ({ result: Promise.resolve(result) }),
     }));
     const startedAt = Date.now();

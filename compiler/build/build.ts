@@ -1,3 +1,4 @@
+import type { Part } from "../../runtime/protocol/parts.ts";
 import { Claims, type ForeignFile } from "../compat/claims.ts";
 import { delegate, delegationNotices } from "../compat/delegation.ts";
 import { ModuleDoubles } from "../compat/module-doubles.ts";
@@ -41,8 +42,8 @@ export interface Target {
   testFiles: string[];
   /** Those of them that are another runner's, once for each of its projects. */
   foreignFiles: ForeignFile[];
-  /** Whether any of them needs a global setup. */
-  usesSetups?: boolean;
+  /** Those of them that its binary is to hold. */
+  parts?: Part[];
   /** Compiles its modules. The result follows when its types are checked too. */
   compile(): Promise<{ result: Promise<BuildResult> }>;
 }
@@ -218,8 +219,8 @@ export class Build {
     if (foreign.length > 0) plan.parts = new PartsBuild({ package: pkg, files, graphsOf }, this.#options);
     toolchain.testFiles.push(...own);
     const build = new PackageBuild(plan, this.#options, checks.add(toolchain, own));
-    const usesSetups = kept.some(({ spec }) => spec.setups?.length);
-    return { package: pkg, testFiles: all, foreignFiles: foreign, usesSetups, compile: () => build.compile() };
+    const parts = plan.parts?.summaries;
+    return { package: pkg, testFiles: all, foreignFiles: foreign, parts, compile: () => build.compile() };
   }
 }
 

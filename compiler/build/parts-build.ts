@@ -1,7 +1,8 @@
 // Takes a package's files of other runners from their sources to linked module sets.
 import type { Part } from "../../runtime/protocol/parts.ts";
+import { describeSetups } from "../compat/global-setups.ts";
 import { doublesAmong } from "../compat/module-doubles.ts";
-import { type ModuleSetSpec, type PartSpec, refusal } from "../compat/runner-project.ts";
+import { type ModuleSetSpec, type PartSpec, refusal, type SetupSpec } from "../compat/runner-project.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
 import type { Graph, Graphs } from "../graph/graph.ts";
@@ -33,21 +34,29 @@ export class PartsBuild {
     return [...new Set(this.#plan.files.flatMap(({ spec }) => spec.fixtures ?? []))];
   }
 
+  /** What a supervisor is to know of each file. */
+  get summaries(): Part[] {
+    const { files, package: pkg } = this.#plan;
+    const setups = setupsOf(files);
+    const unlessEmpty = (list: string[] = []): string[] | undefined => (list.length > 0 ? list : undefined);
+    return files.map(({ name, file, isBenchmark, spec }) => ({
+      name,
+      path: relativePath(pkg.project.root, file),
+      isBenchmark,
+      lane: spec.serialGroup,
+      rank: spec.rank,
+      nodeFlags: unlessEmpty(spec.nodeFlags),
+      denoFlags: unlessEmpty(spec.denoFlags),
+      ...describeSetups(spec.setups?.map((setup) => ({ ...setup, moduleSet: setups.get(setup.name)!.moduleSet }))),
+    }));
+  }
+
   async compile(): Promise<void> {
     const { files } = this.#plan;
-    const setups = new Map(files.flatMap(({ spec }) => spec.setups ?? []).map((setup) => [setup.name, setup]));
-    const tests = files.map(({ name, file, isBenchmark, spec, focus }): PartInput => {
-      const { serialGroup, nodeFlags = [], denoFlags = [], setups: needed = [] } = spec;
-      const unlessEmpty = (list: string[]): string[] | undefined => (list.length > 0 ? list : undefined);
-      const summary: Part = {
-        name,
-        path: relativePath(this.#plan.package.project.root, file),
-        isBenchmark,
-        lane: serialGroup,
-        nodeFlags: unlessEmpty(nodeFlags),
-        denoFlags: unlessEmpty(denoFlags),
-        setups: unlessEmpty(needed.map((setup) => setup.name)),
-      };
+    const setups = setupsOf(files);
+    const summaries = this.summaries;
+    const tests = files.map(({ file, spec, focus }, index): PartInput => {
+      const summary = summaries[index]!;
       const unsupported = (spec.unsupported ?? []).map((what) => refusal(what, spec.moduleSet.runner));
       const errors = [...unsupported, ...(spec.refusals ?? [])].map((message) => ({ message }));
       return { summary, file, spec, focus, errors };
@@ -115,4 +124,9 @@ export class PartsBuild {
     const engineModules = await reachIn(graphsOf(spec.engineRules).for(pkg.dir), filesOf("engine"));
     return { spec, graph, parts, modules: await reachIn(graph, own), engineModules };
   }
+}
+
+/** Setups of one name are one. */
+function setupsOf(files: PlannedFile[]): Map<string, SetupSpec> {
+  return new Map(files.flatMap(({ spec }) => spec.setups ?? []).map((setup) => [setup.name, setup]));
 }

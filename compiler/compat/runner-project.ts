@@ -60,9 +60,18 @@ export interface PartSpec {
   refusals?: string[];
 }
 
+export interface SetupSpec extends PartSpec {
+  name: string;
+  /** Set if the file does not need it, but needs one that shares its process. */
+  isForOthers?: boolean;
+}
+
 export interface FileSpec extends PartSpec {
   serialGroup?: SerialGroup;
-  setups?: (PartSpec & { name: string })[];
+  /** Set if its runner does not take the files in the order of their paths. */
+  rank?: string;
+  /** In the order in which its runner calls them. */
+  setups?: SetupSpec[];
   /** Whether its runner fails a file for a type error. */
   checksTypes?: boolean;
   /** The tsconfig under which it does, if that is not the file's own. */

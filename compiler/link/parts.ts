@@ -82,7 +82,7 @@ export async function linkParts(inputs: ModuleSetInput[], linking: Linking): Pro
         const users = own.filter((module) => !engine.reached.has(module));
         const digest = hashOf(users.map(linked.digestOf).join(""));
         // The places of its modules change with the other files, and the digests stand for them.
-        const unplaced = { ...image, program: undefined, module: undefined, roles: part.spec.roles };
+        const unplaced = { ...image, program: undefined, module: undefined, rank: undefined, roles: part.spec.roles };
         return codeOf(cacheKey("part", setKey, unplaced, engine.digest, digest), users);
       });
     }

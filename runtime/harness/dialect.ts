@@ -42,5 +42,7 @@ export interface Wrapper {
   name: string;
   /** How its author starts the tests, for messages. */
   runCall: string;
+  /** Set if it runs no tests, and itself limits its waits and reports its failures. */
+  hasOwnLimits?: boolean;
   body(runTests: () => Promise<number>): unknown;
 }

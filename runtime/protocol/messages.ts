@@ -44,6 +44,8 @@ export interface EndMessage {
 export interface ReadyMessage {
   Action: "ready";
   Provision: Provision;
+  /** By name, for each of the setups that share the process. */
+  Provisions?: Record<string, Provision>;
   Inputs?: Inputs;
 }
 
@@ -116,8 +118,10 @@ export interface Driver {
   trackInputs?: boolean;
   /** The name of the part to run, in place of the package's own tests. */
   part?: string;
-  /** By name, from the global setups that run elsewhere. The part runs any other itself. */
+  /** By name, from the global setups that are up. If the part needs any other, it starts them all itself. */
   provisions?: Record<string, Provision>;
+  /** For a global setup: those that share its process, and how long one may go on after a stop, in ms. */
+  setups?: { names: string[]; grace: number };
   worker?: WorkerPlace;
   updatesSnapshots?: boolean;
   /** Set if the process has been started for a debugger. */

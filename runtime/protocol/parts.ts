@@ -14,8 +14,12 @@ export interface Part {
   isBenchmark?: boolean;
   /** Its runner limits how many files of one serial group run at once. The name is part of the binary format. */
   lane?: SerialGroup;
-  /** The names of the global setups that must be up while it runs, outermost first. */
+  /** The names of the global setups that must be up while it runs, in the order in which they come up. */
   setups?: string[];
+  /** Set if some setups share a process: a list for each process. It may name setups that only other files need. */
+  setupGroups?: string[][];
+  /** Files that run one at a time are sorted by this, which takes the place of their path. */
+  rank?: string;
   /** Whether it may give a test fewer permissions than Deno has. */
   setsPermissions?: boolean;
   /** What its runner gives to Node, or to Deno. */
@@ -37,8 +41,8 @@ export interface Division {
   hasOwnTests: boolean;
 }
 
-export function usesSetups(division: Division | undefined): boolean {
-  return Boolean(division?.parts.some(({ setups }) => setups?.length));
+export function setupGroupsOf({ setups = [], setupGroups }: Part): string[][] {
+  return setupGroups ?? setups.map((name) => [name]);
 }
 
 export interface PartImage extends Part {
@@ -118,6 +122,8 @@ export interface Provision {
   /** Null removes a variable. */
   env: Record<string, string | null>;
   values: Record<string, unknown>;
+  /** Takes the place of `values`, which can hold only JSON: the same from `v8.serialize`, in base64. */
+  clones?: string;
 }
 
 export const rootMark = "<tsgo-root>";

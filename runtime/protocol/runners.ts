@@ -43,6 +43,8 @@ export interface VitestConfig {
   /** The name under which the module of each role exports what we need of it. */
   exportNames: Record<string, string>;
   allowsOnlyInCi: boolean;
+  /** Those in `resolved.env` that Vite has set, and not the option `env`. */
+  viteVariables: string[];
   ignoresStrays: boolean;
 }
 

@@ -1,5 +1,9 @@
 // How a run is stopped: the same rules for the command line, a supervisor and a harness.
-import { process, setImmediate, setTimeout } from "../host/originals.ts";
+import { builtin, process, setImmediate, setTimeout } from "../host/originals.ts";
+import { permitted } from "../host/platform.ts";
+import { scratchFolderIfAny } from "../host/scratch.ts";
+
+const { existsSync, readFileSync } = builtin("fs");
 
 /** `interrupt` and `terminate` fail the running tests; `cancel` skips them, for another package's failure. */
 export const stopSignals = { interrupt: "SIGINT", terminate: "SIGTERM", cancel: "SIGUSR2" } as const;
@@ -67,4 +71,13 @@ export class Interrupts {
  */
 export function stopFileOf(scratch: string): string {
   return `${scratch}.stop`;
+}
+
+/** What the stop file of this process asks for, if anything. */
+export function readStopFile(): StopKind | undefined {
+  const scratch = scratchFolderIfAny();
+  if (scratch === undefined || !permitted("read") || !existsSync(stopFileOf(scratch))) return undefined;
+  // It may be only half written.
+  const text = readFileSync(stopFileOf(scratch), "utf8");
+  return Object.hasOwn(stopSignals, text) ? (text as StopKind) : undefined;
 }

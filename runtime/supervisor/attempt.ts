@@ -10,7 +10,11 @@ import { Watchdog } from "./watchdog.ts";
 export interface Limits {
   start: number;
   whole: number;
+  /** More time than usual to answer a request to stop. */
+  answer?: number;
 }
+
+type Recorder = Pick<Transcript, "host" | "running" | "record">;
 
 export interface AttemptResult {
   exit: Exit;
@@ -26,7 +30,7 @@ export interface AttemptResult {
 /** One process of a package: passes its messages to the transcript, and kills it if it stops answering. */
 export class Attempt {
   readonly result: Promise<AttemptResult>;
-  readonly #transcript: Transcript;
+  readonly #transcript: Recorder;
   readonly #launched: Launched;
   readonly #found: Omit<AttemptResult, "exit"> = {};
   readonly #deadline: Watchdog;
@@ -46,7 +50,7 @@ export class Attempt {
   /** Takes what the runtime prints before the harness first speaks, such as the address of its inspector. */
   onPreamble: ((text: string) => void) | undefined;
 
-  constructor(launch: Launch, start: Start, transcript: Transcript, limits: Limits) {
+  constructor(launch: Launch, start: Start, transcript: Recorder, limits: Limits) {
     this.#limits = limits;
     this.#backstop = new Watchdog(() => this.#killBlocked("the package's limit"));
     this.#transcript = transcript;
@@ -77,7 +81,7 @@ export class Attempt {
   }
 
   stop(kind: StopKind): void {
-    this.#answer.set(deadlineSlack);
+    this.#answer.set((this.#limits.answer ?? 0) + deadlineSlack);
     this.#launched.stop(kind);
   }
 

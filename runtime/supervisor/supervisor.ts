@@ -17,6 +17,8 @@ export interface Job {
   driver?: Omit<Driver, "token" | "progress" | "debug" | "fuzz">;
   /** Set if the binary is known to take a long driver on its stdin. */
   readsDriver?: boolean;
+  /** How long its event loop may stay blocked after a request to stop, in ms, beyond the usual. */
+  timeToAnswer?: number;
   /** Added to the `start` event. */
   startFields?: Partial<Event>;
   /** Hears what the binary said last. */
@@ -77,7 +79,8 @@ export class Supervisor {
       if (!start)
         return void this.abandon("fail", "this binary is too old to resume after so many tests: build it again");
       const { timeout, grace } = this.#options;
-      const limits = { start: where.mayQueue ? Infinity : timeout, whole: 2 * timeout + 20 * grace };
+      const answer = this.#job.timeToAnswer;
+      const limits = { start: where.mayQueue ? Infinity : timeout, whole: 2 * timeout + 20 * grace, answer };
       this.#attempt = new Attempt(launch, start, this.transcript, limits);
       this.#attempt.onReady = this.#job.onReady;
       this.#attempt.onInput = (input) => this.#job.fuzzing?.keep(input, this.transcript);

@@ -8,18 +8,12 @@ import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
 import type { JestAnswer, JestProject } from "../probe/answers.ts";
 import type { Question } from "../probe/messages.ts";
 import { probeFor, questionOf } from "../probe/probe.ts";
-import {
-  type FileSpec,
-  type ModuleSetSpec,
-  type RunnerContext,
-  type RunnerProject,
-  type RunnerStart,
-  setupName,
-} from "../runner-project.ts";
+import { type ModuleSetSpec, type RunnerContext, type RunnerProject, type RunnerStart } from "../runner-project.ts";
 import type { StartUp } from "../start-up.ts";
 import type { Flag } from "../words.ts";
 import { type Environment, findEnvironment } from "./environments.ts";
 import { JestRules } from "./rules.ts";
+import { JestSetups } from "./setups.ts";
 
 interface Shared {
   start: RunnerStart;
@@ -29,6 +23,7 @@ interface Shared {
   question: Question;
   loadsEsModules: boolean;
   startUp: StartUp;
+  setups: JestSetups;
 }
 
 export async function jestProjects(start: RunnerStart, context: RunnerContext): Promise<RunnerProject[]> {
@@ -46,6 +41,7 @@ export async function jestProjects(start: RunnerStart, context: RunnerContext): 
     env,
     loadsEsModules,
     startUp: nodeStartUp("jest", folder, forNode),
+    setups: new JestSetups(context.project.root, answer),
   };
   return answer.projects.map((found, index) => projectOf(found, index, shared, context));
 }
@@ -55,11 +51,13 @@ function isForEsModules({ name }: Flag): boolean {
   return name === "--experimental-vm-modules";
 }
 
+const ofSetups: Environment = { conditions: ["node", "node-addons"] };
+
 function projectOf(found: JestProject, index: number, shared: Shared, context: RunnerContext): RunnerProject {
   const { start, answer, version, env, startUp } = shared;
   const { folder } = start;
   const { config } = found;
-  const { files, root } = context.project;
+  const { files } = context.project;
   const isTest = testMatcher(config);
   const filters = answer.filters.map((filter) => new RegExp(filter.replace(/^\.\//, "/"), "i"));
   const rules = lazy(() => new JestRules(found, { ...shared, index }, context));
@@ -72,12 +70,7 @@ function projectOf(found: JestProject, index: number, shared: Shared, context: R
     rules: rules().forTests(conditions),
     engineRules: rules().forEngine(file !== undefined && !isInNodeModules(file)),
   }));
-  const ofSetups: Environment = { conditions: ["node", "node-addons"] };
-  const setupsOf = ({ globalSetup, globalTeardown }: Record<string, any>): NonNullable<FileSpec["setups"]> => {
-    const name = setupName(root, [globalSetup ?? globalTeardown ?? root]);
-    const roles = { setup: [globalSetup ?? []].flat(), teardown: [globalTeardown ?? []].flat() };
-    return (globalSetup ?? globalTeardown) ? [{ name, moduleSet: moduleSetOf(ofSetups), roles }] : [];
-  };
+  const setupsOf = shared.setups.add(config, () => moduleSetOf(ofSetups));
   return {
     runner: "jest",
     start,
@@ -97,9 +90,7 @@ function projectOf(found: JestProject, index: number, shared: Shared, context: R
         engine: { circus: [answer.circus], environment: [environment.file ?? []].flat() },
         unsupported: found.unsupported,
         refusals: [environment.problem ?? []].flat(),
-        setups: [
-          ...new Map([...setupsOf(answer.global), ...setupsOf(config)].map((setup) => [setup.name, setup])).values(),
-        ],
+        setups: setupsOf(),
         checksTypes: rules().checksTypes,
         serialGroup: answer.isSerial ? { name: "jest" } : undefined,
         fixtures: [join(dirname(file), "__snapshots__")],

@@ -84,6 +84,7 @@ function describeProject(project: Project, vitest: Foreign, release: RunnerRelea
     config: {
       resolved: portable(project.serialized(), vite.test ?? {}),
       provide: project.provided(),
+      viteVariables: Object.keys(vite.env),
       allowsOnlyInCi: vite.test?.allowOnly === true,
       ignoresStrays: Boolean(vitest.config.dangerouslyIgnoreUnhandledErrors),
     },

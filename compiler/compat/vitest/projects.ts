@@ -4,6 +4,7 @@ import type { VitestConfig, VitestSettings } from "../../../runtime/protocol/run
 import { relativePath } from "../../disk/paths.ts";
 import { parseJson } from "../../project/json-file.ts";
 import { memoize } from "../../util/memoize.ts";
+import { arrangeSetups } from "../global-setups.ts";
 import { patternMatcher } from "../matching.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
 import type { VitestAnswer, VitestProject } from "../probe/answers.ts";
@@ -17,6 +18,7 @@ import {
   type RunnerProject,
   type RunnerStart,
   setupName,
+  type SetupSpec,
 } from "../runner-project.ts";
 import type { StartUp } from "../start-up.ts";
 import { type Environment, findEnvironment, nodeEnvironment } from "./environments.ts";
@@ -35,7 +37,10 @@ export async function vitestProjects(start: RunnerStart, context: RunnerContext)
   const question = questionOf("vitest", start);
   const shared = { ...(await probeFor(question, context).configuration<VitestAnswer>()), start, question, context };
   const { answer, version } = shared;
-  const rootSetups = new Specs(answer.root, shared, []).setups;
+  const allSpecs = answer.projects.map((found) => new Specs(found, shared));
+  const ofRoot = new Specs(answer.root, shared).setups;
+  // Vitest calls the root's last.
+  const setupsNamed = arrangeSetups([...allSpecs.flatMap(({ setups }) => setups), ...ofRoot]);
   const filters = answer.filters.map((filter) => filter.replace(/^\.\//, "").toLowerCase());
   const isNamed = (file: string): boolean =>
     filters.length === 0 || filters.some((filter) => relativePath(start.folder, file).toLowerCase().includes(filter));
@@ -46,7 +51,8 @@ export async function vitestProjects(start: RunnerStart, context: RunnerContext)
   }));
   return answer.projects.map((found, index): RunnerProject => {
     const { dir, exclude } = found;
-    const specs = new Specs(found, shared, rootSetups);
+    const specs = allSpecs[index]!;
+    const setups = setupsNamed([...specs.setups, ...ofRoot].map(({ name }) => name));
     const isTest = patternMatcher(dir, found.include, exclude);
     const mayHoldTests = patternMatcher(dir, found.includeSource, exclude);
     const runs = (file: string): boolean =>
@@ -63,7 +69,7 @@ export async function vitestProjects(start: RunnerStart, context: RunnerContext)
       includes: (file) => isNamed(file) && (runs(file) || isTypeTest(file)),
       excludes: (file) => isAnyFile(file) && !isKept(file),
       specOf: async (file) => ({
-        ...(runs(file) ? await specs.ofTest(file) : specs.ofTypeTest()),
+        ...(runs(file) ? await specs.ofTest(file, setups) : specs.ofTypeTest()),
         checksTypes: isTypeTest(file),
         tsconfig: judges.find(({ takes }) => takes(file))?.tsconfig,
       }),
@@ -73,13 +79,14 @@ export async function vitestProjects(start: RunnerStart, context: RunnerContext)
 
 /** Says what each file of one project needs. */
 class Specs {
-  readonly setups: NonNullable<FileSpec["setups"]>;
+  /** Its own, without the root's. */
+  readonly setups: SetupSpec[];
   readonly #found: VitestProject;
   readonly #shared: Shared;
   readonly #startUp: StartUp;
   readonly #environmentsByGlob: { takes(file: string): boolean; name: string }[];
 
-  constructor(found: VitestProject, shared: Shared, rootSetups: Specs["setups"]) {
+  constructor(found: VitestProject, shared: Shared) {
     const { folder, command } = shared.start;
     const { globalSetup } = found;
     const nodeFlags = nodeFlagsOf(command?.env, [...(command?.nodeFlags ?? []), ...found.nodeFlags]);
@@ -90,17 +97,18 @@ class Specs {
       takes: patternMatcher(found.dir, [glob]),
       name,
     }));
-    const name = setupName(shared.context.project.root, globalSetup);
-    const hasOwn = globalSetup.length > 0 && name !== rootSetups[0]?.name;
-    const own = hasOwn ? [{ name, moduleSet: this.#moduleSetOf(nodeEnvironment), roles: { setup: globalSetup } }] : [];
-    this.setups = [...rootSetups, ...own];
+    // Each project calls its setups, even if another has the same. The root may be a project too.
+    const isRoot = found.name === shared.answer.root.name && found.root === shared.answer.root.root;
+    const name = setupName(shared.context.project.root, globalSetup) + (isRoot ? "" : ` of ${found.name}`);
+    const moduleSet = this.#moduleSetOf(nodeEnvironment);
+    this.setups = globalSetup.length > 0 ? [{ name, moduleSet, roles: { setup: globalSetup } }] : [];
   }
 
   ofTypeTest(): FileSpec {
     return this.#startUp.applyTo({ moduleSet: this.#moduleSetOf(nodeEnvironment), isTypesOnly: true });
   }
 
-  async ofTest(file: string): Promise<FileSpec> {
+  async ofTest(file: string, setups: SetupSpec[]): Promise<FileSpec> {
     const found = this.#found;
     const { answer, context } = this.#shared;
     const { setupFiles, snapshotSerializers, snapshotEnvironment = [], diff } = found.config.resolved;
@@ -120,7 +128,7 @@ class Specs {
         snapshotEnvironment: [snapshotEnvironment].flat(),
       },
       engine: { ...engine, environment: [environment.library?.file ?? []].flat() },
-      setups: this.setups,
+      setups,
       unsupported: found.unsupported,
       // A browser, for one, needs no environment.
       refusals: found.unsupported.length > 0 ? [] : [environment.problem ?? []].flat(),

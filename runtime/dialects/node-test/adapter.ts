@@ -52,10 +52,10 @@ export const nodeTestAdapter: RunnerAdapter = {
     if (!file.hasTests && !root.hasChildren && !file.root.hasFailed) endAsScript(file);
   },
 
-  async setUp(part: LoadedPart): Promise<() => Promise<void>> {
-    const { globalSetup, globalTeardown } = (await loadModule(part.role("setup")[0]!)).exports as Patchable;
+  async setUp([part], run): Promise<void> {
+    const { globalSetup, globalTeardown } = (await loadModule(part!.role("setup")[0]!)).exports as Patchable;
     await globalSetup?.();
-    return async () => globalTeardown?.();
+    if (globalTeardown) run.teardowns.push(globalTeardown);
   },
 };
 

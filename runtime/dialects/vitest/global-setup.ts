@@ -1,11 +1,28 @@
-// Vitest's global setups.
+// Vitest's global setups. They are torn down in the opposite order.
+import type { SetupRun } from "../../harness/parts/adapter.ts";
+import type { Teardown } from "../../harness/parts/teardowns.ts";
 import type { Patchable } from "../../host/intercept.ts";
+import { Error } from "../../host/originals.ts";
 import { Modules } from "./modules.ts";
 import { installWorker, type VitestPart } from "./worker.ts";
 
-export async function setUp(part: VitestPart): Promise<() => Promise<void>> {
+interface SetupFile {
+  path: string;
+  setup?(project: object): unknown;
+  teardown?: Teardown;
+}
+
+export async function setUp(parts: VitestPart[], run: SetupRun): Promise<void> {
+  for (const part of parts) if (!run.isOver) await setUpProject(part, run);
+}
+
+async function setUpProject(part: VitestPart, run: SetupRun): Promise<void> {
   const modules = new Modules(part);
-  const { config } = installWorker(part, modules);
+  // The option `env` is only for the tests.
+  const { resolved, viteVariables } = part.config;
+  const env = Object.fromEntries(viteVariables.map((name) => [name, resolved.env[name]]));
+  const worker = installWorker({ ...part, config: { ...part.config, resolved: { ...resolved, env } } }, modules);
+  const config = { ...worker.config, env: resolved.env };
   const project = {
     config,
     name: config.name,
@@ -13,16 +30,23 @@ export async function setUp(part: VitestPart): Promise<() => Promise<void>> {
     getProvidedContext: () => ({ ...part.config.provide, ...part.provided }),
     onTestsRerun() {},
   };
-  const teardowns: (() => unknown)[] = [];
-  for (const module of part.role("setup")) {
-    const exports: Patchable = (await modules.load(module)).namespace;
-    const setup = exports.default ?? exports.setup;
-    if (!setup && !exports.teardown)
-      throw new Error(`${module.path} must export setup, teardown or a default function`);
-    const returned = await setup?.(project);
-    teardowns.unshift((exports.default ? undefined : exports.teardown) ?? returned ?? (() => {}));
+  const files: SetupFile[] = [];
+  for (const module of part.role("setup")) files.push(setupFileOf(module.path, (await modules.load(module)).namespace));
+  // As in Vitest, a teardown that is exported by name runs however far the setups get.
+  for (const file of files) run.teardowns.unshift(() => file.teardown?.());
+  for (const file of files) {
+    if (run.isOver) return;
+    const returned = await file.setup?.(project);
+    if (returned === undefined || returned === null || file.teardown) continue;
+    if (typeof returned !== "function") throw new Error(`the setup of ${file.path} must return a function, or nothing`);
+    file.teardown = returned as Teardown;
   }
-  return async () => {
-    for (const teardown of teardowns) await teardown();
-  };
+}
+
+function setupFileOf(path: string, exports: Patchable): SetupFile {
+  const wrong = ["default", "setup", "teardown"].find((name) => typeof (exports[name] ?? Function) !== "function");
+  if (wrong !== undefined) throw new Error(`the export "${wrong}" of ${path} must be a function`);
+  if (exports.default) return { path, setup: exports.default };
+  if (!exports.setup && !exports.teardown) throw new Error(`${path} must export setup, teardown or a default function`);
+  return { path, setup: exports.setup, teardown: exports.teardown };
 }

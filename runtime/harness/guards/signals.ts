@@ -1,8 +1,5 @@
-import { builtin } from "../../host/originals.ts";
-import { permitted } from "../../host/platform.ts";
-import { scratchFolderIfAny } from "../../host/scratch.ts";
 import { canHear, pollUnlessSignalled } from "../../host/signals.ts";
-import { Interrupts, stopFileOf, type StopKind, stopSignals, takesOver } from "../../protocol/stopping.ts";
+import { Interrupts, readStopFile, type StopKind, stopSignals, takesOver } from "../../protocol/stopping.ts";
 import { send } from "../channel.ts";
 import type { Session, StopReason } from "../scheduler/session.ts";
 import { keepListener } from "./listeners.ts";
@@ -12,8 +9,6 @@ const reasons: Record<StopKind, StopReason> = {
   terminate: { kind: "interrupt", message: "interrupted by SIGTERM" },
   cancel: { kind: "cancel", message: "another package failed under --failfast" },
 };
-
-const { existsSync, readFileSync } = builtin("fs");
 
 /** The first signal winds the run down. A second calls `giveUp`. */
 export function handleSignals(session: Session, giveUp: () => void): void {
@@ -34,14 +29,6 @@ export function handleSignals(session: Session, giveUp: () => void): void {
   onSignal(stopSignals.interrupt, interrupts.hear);
   onSignal(stopSignals.terminate, interrupts.hear);
   if (session.options.failfast) onSignal(stopSignals.cancel, () => stop("cancel"));
-}
-
-function readStopFile(): StopKind | undefined {
-  const scratch = scratchFolderIfAny();
-  if (scratch === undefined || !permitted("read") || !existsSync(stopFileOf(scratch))) return undefined;
-  // It may be only half written.
-  const text = readFileSync(stopFileOf(scratch), "utf8");
-  return Object.hasOwn(reasons, text) ? (text as StopKind) : undefined;
 }
 
 function onSignal(signal: string, listener: (signal: string) => void): void {

@@ -2,12 +2,20 @@
 import type { ModuleImage } from "../../protocol/image.ts";
 import type { PartImage } from "../../protocol/parts.ts";
 import type { FileRun } from "./file-run.ts";
+import type { Teardown } from "./teardowns.ts";
 
 export interface RunnerAdapter {
   /** Loads a file, runs its tests by the runner's rules, and tells `file.root` what happens. */
   run(file: FileRun, part: LoadedPart): Promise<void>;
-  /** Runs a global setup, and gives its teardown. What it puts in `part.provided` reaches the files. */
-  setUp?(part: LoadedPart): Promise<() => Promise<void>>;
+  /** Runs global setups that share a process, in order. What it puts in a part's `provided` reaches the files. */
+  setUp?(parts: LoadedPart[], run: SetupRun): Promise<void>;
+}
+
+export interface SetupRun {
+  /** In the order in which to call them. Each is added as soon as it is due, because a later setup may never return. */
+  readonly teardowns: Teardown[];
+  /** Once this is set, no more setups are to be called. */
+  readonly isOver: boolean;
 }
 
 /** A part, with its paths as they are on this machine. */

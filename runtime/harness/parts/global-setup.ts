@@ -1,55 +1,108 @@
-// Runs global setups and their teardowns, in a file's process or in one of their own.
+// The process of some global setups. It keeps them up until it is cancelled, and tears down whatever has come up.
 import { deferred } from "../../host/deferred.ts";
+import { builtin, Buffer, clearInterval, Error, process, setInterval } from "../../host/originals.ts";
 import { formatDuration } from "../../protocol/duration.ts";
 import type { PartImage, Provision } from "../../protocol/parts.ts";
 import { send } from "../channel.ts";
 import type { Wrapper } from "../dialect.ts";
+import { drainAndWarn } from "../guards/leftovers.ts";
 import { collectedInputs, unnoticed } from "../inputs/ledger.ts";
-import { callBounded, neverSettles } from "../scheduler/waiting.ts";
+import type { Limit } from "../scheduler/limit.ts";
+import { shortenToGrace } from "../scheduler/waiting.ts";
+import type { LoadedPart, SetupRun } from "./adapter.ts";
 import { loadedPart, type PartContext } from "./loaded-part.ts";
+import { callHook, type FailureListener, reportHook, runTeardowns, type Teardown } from "./teardowns.ts";
 
-async function setUp(part: PartImage, context: PartContext): Promise<() => Promise<void>> {
-  if (part.errors) throw new Error(part.errors.map(({ message }) => message).join("\n"));
-  const loaded = loadedPart(part, context);
-  await loaded.preload();
-  return context.adapter.setUp!(loaded);
+export function setupWrapper(parts: PartImage[], context: PartContext): Wrapper {
+  return { name: "the global setup", runCall: "", hasOwnLimits: true, body: () => new Setups(parts, context).serve() };
 }
 
-/** For a file on a machine where no setup can stay up for it. */
-export function enclosingWrapper(setups: PartImage[], context: PartContext): Wrapper {
-  const body = async (runTests: () => Promise<number>): Promise<void> => {
-    const teardowns: (() => Promise<void>)[] = [];
-    try {
-      for (const part of setups) teardowns.push(await setUp(part, context));
-      await runTests();
-    } finally {
-      for (const teardown of teardowns.toReversed()) await teardown();
-    }
-  };
-  return { name: "the global setup", runCall: "", body };
+/** Takes in what a global setup, or the configuration, hands over. Of two values with one key, the first holds. */
+export function receive({ env, values, clones }: Provision, { provided }: PartContext): void {
+  const given = clones === undefined ? values : builtin("v8").deserialize(Buffer.from(clones, "base64"));
+  Object.assign(provided, { ...given, ...provided });
+  for (const [name, value] of Object.entries(env)) {
+    if (value === null) delete process.env[name];
+    else process.env[name] = value;
+  }
 }
 
-/** For a process that only keeps a setup up, until it is cancelled. */
-export function servingWrapper(part: PartImage, context: PartContext): Wrapper {
-  const { session, driver, provided } = context;
-  const body = async (): Promise<void> => {
-    const stopped = deferred();
-    session.onStop.add(stopped.resolve);
+class Setups implements SetupRun {
+  readonly teardowns: Teardown[] = [];
+  readonly #parts: PartImage[];
+  readonly #context: PartContext;
+  readonly #fail: FailureListener;
+  #isGivenUp = false;
+
+  constructor(parts: PartImage[], context: PartContext) {
+    this.#parts = parts;
+    this.#context = context;
+    this.#fail = (text, detail) => context.session.failPackage(text, detail);
+  }
+
+  get isOver(): boolean {
+    const { session } = this.#context;
+    // A setup may have held the event loop while the request to stop came.
+    session.catchUp();
+    return this.#isGivenUp || session.stopReason !== undefined;
+  }
+
+  async serve(): Promise<void> {
+    await this.#comeUp();
+    if (!this.isOver) await this.#stayUp();
+    await runTeardowns(this.teardowns, this.#context.session.options.grace, this.#fail);
+    await drainAndWarn();
+  }
+
+  async #comeUp(): Promise<void> {
+    const { session, driver } = this.#context;
+    const { testTimeout, grace } = session.options;
+    const label = `a global setup's limit of ${formatDuration(testTimeout)}`;
+    const hurryOnStop = (limit: Limit): void =>
+      void session.onStop.add(() => shortenToGrace(limit, driver.setups?.grace ?? grace));
+    const outcome = await callHook(() => this.#setUp(), testTimeout, label, hurryOnStop);
+    this.#isGivenUp = outcome.ended !== "returned";
+    const wasCutShort = outcome.ended === "timeout" && session.stopReason;
+    if (!wasCutShort) reportHook("it", outcome, `went past ${label}: raise that with --timeout`, this.#fail);
+  }
+
+  async #setUp(): Promise<void> {
+    const { adapter, driver } = this.#context;
     const before = unnoticed(() => ({ ...process.env }));
-    const limit = session.options.testTimeout;
-    const label = `a global setup's limit of ${formatDuration(limit)}`;
-    const outcome = await callBounded(() => setUp(part, context), limit, label);
-    if (outcome.ended === "threw") throw outcome.error;
-    if (outcome.ended === "stuck") return session.failPackage(`it ${neverSettles}`);
-    if (outcome.ended !== "returned") return session.failPackage(`it went past ${label}: raise that with --timeout`);
-    const Provision = { env: unnoticed(() => changesSince(before)), values: provided };
-    send({ Action: "ready", Provision, Inputs: driver.trackInputs ? collectedInputs() : undefined });
+    const loaded = this.#parts.map((part) => this.#load(part));
+    await loaded[0]!.preload();
+    await adapter.setUp!(loaded, this);
+    if (this.isOver) return;
+    const env = unnoticed(() => changesSince(before));
+    const provisions = loaded.map(({ name, provided }) => [name, provisionOf(env, provided)] as const);
+    send({
+      Action: "ready",
+      Provision: provisions[0]![1],
+      Provisions: Object.fromEntries(provisions),
+      Inputs: driver.trackInputs ? collectedInputs() : undefined,
+    });
+  }
+
+  #load(part: PartImage): LoadedPart {
+    if (part.errors) throw new Error(part.errors.map(({ message }) => message).join("\n"));
+    const loaded = loadedPart(part, { ...this.#context, provided: {} });
+    // It may be in the module set of another project, whose process it shares.
+    return { ...loaded, config: loaded.settings ?? loaded.config };
+  }
+
+  async #stayUp(): Promise<void> {
+    const stopped = deferred();
+    this.#context.session.onStop.add(stopped.resolve);
     const keepAlive = setInterval(() => {}, 2 ** 30);
-    await stopped.promise;
+    const outcome = await callHook(() => stopped.promise, Infinity, "");
     clearInterval(keepAlive);
-    await (outcome.value as () => Promise<void>)();
-  };
-  return { name: "it", runCall: "its files", body };
+    if (outcome.ended === "exited") this.#fail(`it called process.exit(${outcome.code}) while its files ran`);
+  }
+}
+
+function provisionOf(env: Provision["env"], provided: object): Provision {
+  if (Object.keys(provided).length === 0) return { env, values: {} };
+  return { env, values: {}, clones: builtin("v8").serialize(provided).toString("base64") };
 }
 
 function changesSince(before: NodeJS.ProcessEnv): Provision["env"] {

@@ -1,10 +1,10 @@
-// From a part to the suite that the harness runs: one test, inside the global setups that run nowhere else.
+// From a part to the suite that the harness runs: one test, or else some global setups.
 import { chdir, mkdirSync, process } from "../../host/originals.ts";
 import { layout, locate } from "../../loader/layout.ts";
 import { watchReach } from "../../loader/reach.ts";
 import { moduleAt } from "../../loader/registry.ts";
 import type { Driver } from "../../protocol/messages.ts";
-import { type DividedImage, type PartImage, type Provision, type Runner, withRoot } from "../../protocol/parts.ts";
+import { type DividedImage, type PartImage, type Runner, withRoot } from "../../protocol/parts.ts";
 import type { Case } from "../dialect.ts";
 import type { Test } from "../scheduler/running-test.ts";
 import type { Session } from "../scheduler/session.ts";
@@ -12,7 +12,7 @@ import type { Suite } from "../scheduler/suite.ts";
 import type { RunnerAdapter } from "./adapter.ts";
 import { describePartError } from "./failure.ts";
 import { FileRun } from "./file-run.ts";
-import { enclosingWrapper, servingWrapper } from "./global-setup.ts";
+import { receive, setupWrapper } from "./global-setup.ts";
 import { loadedPart, type PartContext } from "./loaded-part.ts";
 import { reportTypeTests } from "./type-tests.ts";
 
@@ -28,14 +28,13 @@ export function partSuite(
   const context: PartContext = { image, driver, session, adapter: adapters[runner], provided: {} };
   const { provisions = {} } = driver;
   enterFolder(locate(root));
-  const ownSetups = (part.setups ?? []).filter((name) => !provisions[name]).map(partNamed);
-  if (driver.trackInputs) watchReach([part, ...ownSetups].flatMap(rootsOf).map(moduleAt));
+  const parts = driver.setups?.names.map(partNamed) ?? [part];
+  if (driver.trackInputs) watchReach(parts.flatMap(rootsOf).map(moduleAt));
   const ofConfig = { env: withRoot(env ?? {}, layout.root), values: {} };
   for (const provision of [ofConfig, ...Object.values(provisions)]) receive(provision, context);
-  if (part.module === undefined) return { cases: [], wrapper: servingWrapper(part, context), emptyFiles: [] };
+  if (part.module === undefined) return { cases: [], wrapper: setupWrapper(parts, context), emptyFiles: [] };
   const emptyFiles: string[] = [];
-  const wrapper = ownSetups.length > 0 ? enclosingWrapper(ownSetups, context) : undefined;
-  return { cases: [caseOf(part, context, emptyFiles)], wrapper, emptyFiles };
+  return { cases: [caseOf(part, context, emptyFiles)], emptyFiles };
 }
 
 function rootsOf({ module, roles }: PartImage): number[] {
@@ -46,14 +45,6 @@ function enterFolder(folder: string): void {
   if (!layout.checkout) mkdirSync(folder, { recursive: true });
   chdir(folder);
   process.env.PWD = folder;
-}
-
-function receive({ env, values }: Provision, { provided }: PartContext): void {
-  Object.assign(provided, values);
-  for (const [name, value] of Object.entries(env)) {
-    if (value === null) delete process.env[name];
-    else process.env[name] = value;
-  }
 }
 
 function caseOf(part: PartImage, context: PartContext, emptyFiles: string[]): Case {

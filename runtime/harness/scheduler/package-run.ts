@@ -82,8 +82,9 @@ export class PackageRun {
   }
 
   async #runWrapped(wrapper: Wrapper, plan: Plan): Promise<void> {
-    this.#wrapper = wrapper;
     this.stage = "wrapper";
+    if (wrapper.hasOwnLimits) return void (await wrapper.body(() => this.#runTests(plan)));
+    this.#wrapper = wrapper;
     const outcome = await this.#call(wrapper.name, () => wrapper.body(() => this.#runTests(plan)));
     if (this.#testsRunning) {
       this.#session.failPackage(

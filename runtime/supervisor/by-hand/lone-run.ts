@@ -4,7 +4,7 @@ import { cwd, exit, process, Promise } from "../../host/originals.ts";
 import { runtimeName } from "../../host/platform.ts";
 import { UsageError } from "../../protocol/arguments.ts";
 import type { Event } from "../../protocol/events.ts";
-import { type DividedImage, type Division, partArguments, usesSetups, withBinary } from "../../protocol/parts.ts";
+import { type DividedImage, type Division, partArguments, withBinary } from "../../protocol/parts.ts";
 import type { Launch } from "../launcher.ts";
 import { localLaunch } from "../local.ts";
 import type { Place } from "../schedule/place.ts";
@@ -42,7 +42,7 @@ export async function superviseBinaries(
   const plans = binaries.map(({ package: name, division }) => ({
     name,
     startFields: fields,
-    usesSetups: usesSetups(division),
+    parts: division?.parts,
   }));
   const scheduler: Scheduler<Place> = new Scheduler(plans, {
     job: { flags: request.flags, args: request.args, debugger: debuggerOf(request) },

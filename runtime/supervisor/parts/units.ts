@@ -28,10 +28,8 @@ export function planUnits(packageName: string, { parts, hasOwnTests }: Division,
     return { units: own, fields: { Listed: true }, announce };
   }
   const selected = parts.filter(({ name, isBenchmark }) => selects(options, name, isBenchmark));
-  const mine = shuffled(
-    selected.filter(({ name }) => isInShard(options, packageName, name)),
-    shuffle,
-  );
+  const inShard = selected.filter(({ name }) => isInShard(options, packageName, name));
+  const mine = shuffle === undefined ? inShard.toSorted(byRank) : shuffled(inShard, shuffle);
   return {
     units: [...own, ...mine.filter((part) => !part.isBenchmark), ...mine.filter((part) => part.isBenchmark)],
     fields: { OtherShards: selected.length - mine.length },
@@ -40,6 +38,10 @@ export function planUnits(packageName: string, { parts, hasOwnTests }: Division,
         transcript.record({ Action: "output", Output: `-test.shuffle ${shuffle}\n`, Role: "notice" });
     },
   };
+}
+
+function byRank({ rank: one = "" }: Part, { rank: other = "" }: Part): number {
+  return Number(one > other) - Number(one < other);
 }
 
 /** A part has been chosen and given its place already. */

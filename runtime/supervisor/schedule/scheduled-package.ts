@@ -12,8 +12,10 @@ export interface PackagePlan {
   name: string;
   /** Added to its `start` event. */
   startFields: Partial<Event>;
-  /** Whether any of its files needs a global setup. */
-  usesSetups?: boolean;
+  /** That of its project, if the run can have several. */
+  root?: string;
+  /** The files of other runners that its binary is to hold. */
+  parts?: Part[];
   /** The top-level tests that failed the last time, under --watch. Their units run first. */
   failedBefore?: Set<string>;
 }
@@ -43,6 +45,10 @@ export class ScheduledPackage {
 
   get isDone(): boolean {
     return this.units.every(({ state }) => state === "done");
+  }
+
+  get usesSetups(): boolean {
+    return Boolean(this.plan.parts?.some(({ setups }) => setups));
   }
 
   /** Of a part, or else of the package's own tests. */

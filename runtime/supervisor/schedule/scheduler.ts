@@ -7,10 +7,13 @@ import type { Division, SerialGroup } from "../../protocol/parts.ts";
 import { interruptedExitCode, Interrupts, type StopKind, takesOver } from "../../protocol/stopping.ts";
 import { Setups } from "../parts/setups.ts";
 import type { Supervisor } from "../supervisor.ts";
+import { Outline } from "./outline.ts";
 import { type Place, slotsAt } from "./place.ts";
-import { Queue } from "./queue.ts";
+import { Queue, type Work } from "./queue.ts";
 import { type PackagePlan, type PackageSetting, ScheduledPackage } from "./scheduled-package.ts";
-import type { Delegate, Starter, Unit } from "./unit.ts";
+import { widthOf } from "./slots.ts";
+import { Turns } from "./turns.ts";
+import type { Delegate, SetupProvider, Starter, Unit } from "./unit.ts";
 
 export interface SchedulerSetting<Machine> {
   /** What every binary is given. */
@@ -30,8 +33,6 @@ export interface Submission<Machine> {
   warnings: string[];
   /** Gives nothing if it has replayed the unit's result. */
   starterOf(unit: Unit): Starter<Machine> | Delegate | undefined;
-  /** Called when all its units are done. */
-  onDone?(): void;
 }
 
 const brokenPipeExitCode = 141;
@@ -42,8 +43,10 @@ export class Scheduler<Machine extends Place> {
   readonly #setting: SchedulerSetting<Machine>;
   readonly #options: Options;
   readonly #packages = new Map<string, ScheduledPackage>();
-  readonly #submissions = new Map<ScheduledPackage, Submission<Machine>>();
   readonly #queue: Queue<Machine>;
+  readonly #slotsAt: (machine: Machine) => number;
+  readonly #outline: Outline;
+  readonly #turns: Turns;
   readonly #setups = new Setups();
   /** The delegated units that have yet to start. */
   readonly #delegated = new Map<Unit, { pkg: ScheduledPackage; delegate: Delegate }>();
@@ -67,7 +70,15 @@ export class Scheduler<Machine extends Place> {
       isDebugging: job.debugger !== undefined,
       isBenchmarking: options.bench !== undefined,
     };
-    this.#queue = new Queue(machines, (machine) => slotsAt(machine, request), onLoss);
+    this.#slotsAt = (machine) => slotsAt(machine, request);
+    this.#queue = new Queue(machines, this.#slotsAt, onLoss);
+    this.#outline = new Outline(plans, options);
+    const inLine = options.shuffle === undefined ? this.#outline.parts : [];
+    this.#turns = new Turns(inLine.filter(({ part }) => widthOf(this.#inForce(part.lane), Infinity) === 1));
+  }
+
+  get hasFailedTeardown(): boolean {
+    return this.#setups.hasFailedLate;
   }
 
   get isStopping(): boolean {
@@ -97,8 +108,8 @@ export class Scheduler<Machine extends Place> {
   submit(name: string, submission: Submission<Machine>): void {
     const pkg = this.#packages.get(name)!;
     if (pkg.isDone) return;
-    this.#submissions.set(pkg, submission);
-    pkg.divide(submission.division, submission.warnings);
+    const { division, warnings } = submission;
+    pkg.divide(division && this.#outline.narrow(pkg.plan, division), warnings);
     if (pkg.units.length === 0) void this.#close(pkg);
     for (const unit of pkg.units) {
       if (unit.state !== "waiting") continue;
@@ -108,6 +119,7 @@ export class Scheduler<Machine extends Place> {
       else if ("launchDelegated" in starter) this.#putOff(pkg, unit, starter);
       else this.#enqueue(pkg, unit, starter);
     }
+    this.#turns.settle(pkg.plan);
     void this.#runDelegatedIfDue();
   }
 
@@ -146,14 +158,23 @@ export class Scheduler<Machine extends Place> {
 
   #enqueue(pkg: ScheduledPackage, unit: Unit, starter: Starter<Machine>): void {
     unit.state = "waiting";
-    this.#queue.add({
-      priority: pkg.hasFailedBefore(unit.part) ? Infinity : (starter.priority ?? 0),
-      serialGroup: this.#serialGroupOf(unit),
+    const work = this.#workOf(pkg, unit, starter);
+    const add = (priority: number): void => {
+      if (unit.state === "waiting") this.#queue.add({ ...work, priority });
+    };
+    const { priority = 0 } = starter;
+    if (pkg.hasFailedBefore(unit.part)) add(Infinity);
+    else if (!unit.part || !this.#turns.hold(pkg.plan, unit.part, priority, add)) add(priority);
+  }
+
+  #workOf(pkg: ScheduledPackage, unit: Unit, starter: Starter<Machine>): Omit<Work<Machine>, "priority"> {
+    return {
+      serialGroup: this.#inForce(unit.part?.lane),
       isNumbered: unit.part !== undefined,
       run: async (machine, worker) => {
         unit.state = "active";
         if (unit.part) unit.job.driver!.worker = worker;
-        const lost = await unit.run(machine, starter, this.#setups);
+        const lost = await unit.run(machine, starter, this.#providerFor(pkg, unit, machine));
         if (lost === undefined) this.#finished(pkg, unit);
         else unit.state = "waiting";
         if (!this.#stopKind) return lost;
@@ -165,7 +186,17 @@ export class Scheduler<Machine extends Place> {
           supervisor.transcript.host = undefined;
           supervisor.abandon("fail", reason);
         }),
-    });
+    };
+  }
+
+  #providerFor({ plan }: ScheduledPackage, { part }: Unit, machine: Machine): SetupProvider {
+    return ({ job, ...request }) => {
+      // A setup may make a database for each worker, and is started for only one of the files that it serves.
+      const groups = this.#outline.groupsSharingSetups(plan, part!);
+      const count = Math.max(...groups.map((group) => widthOf(this.#inForce(group), this.#slotsAt(machine))));
+      const driver = { ...job.driver, worker: { id: 1, count } };
+      return this.#setups.provide({ ...request, job: { ...job, driver }, scope: `${machine.name}\0${plan.root}` });
+    };
   }
 
   #putOff(pkg: ScheduledPackage, unit: Unit, delegate: Delegate): void {
@@ -193,8 +224,7 @@ export class Scheduler<Machine extends Place> {
   }
 
   /** `-p` overrides a group that is only its runner's default. */
-  #serialGroupOf({ part }: Unit): SerialGroup | undefined {
-    const group = part?.lane;
+  #inForce(group: SerialGroup | undefined): SerialGroup | undefined {
     return group?.isDefault && this.#setting.givenSlots !== undefined ? undefined : group;
   }
 
@@ -204,6 +234,7 @@ export class Scheduler<Machine extends Place> {
 
   #endWaiting(pkg: ScheduledPackage, giveVerdict: (supervisor: Supervisor) => void): void {
     for (const unit of pkg.units) this.#endIfWaiting(pkg, unit, giveVerdict);
+    if (!this.#stopKind) this.#turns.settle(pkg.plan);
   }
 
   #endIfWaiting(pkg: ScheduledPackage, unit: Unit, giveVerdict: (supervisor: Supervisor) => void): void {
@@ -223,10 +254,8 @@ export class Scheduler<Machine extends Place> {
 
   /** The last package that needs the global setups waits for their teardown, so that a saved report has its errors. */
   async #close(pkg: ScheduledPackage): Promise<void> {
-    const needsSetups = (other: ScheduledPackage): boolean => Boolean(other.plan.usesSetups) && !other.isDone;
-    const isLastUser = pkg.plan.usesSetups && ![...this.#packages.values()].some(needsSetups);
-    this.#submissions.get(pkg)?.onDone?.();
-    this.#submissions.delete(pkg);
+    const needsSetups = (other: ScheduledPackage): boolean => other.usesSetups && !other.isDone;
+    const isLastUser = pkg.usesSetups && ![...this.#packages.values()].some(needsSetups);
     pkg.close?.(isLastUser ? await this.#endSetups() : []);
     if (--this.#unfinished === 0) this.#allDone.resolve();
   }

@@ -9,6 +9,11 @@ export interface Claim {
   isNumbered: boolean;
 }
 
+/** How many units of a group, or of none, may run at once on a machine. */
+export function widthOf(group: SerialGroup | undefined, slots: number): number {
+  return group ? Math.min(group.size ?? 1, slots) : slots;
+}
+
 export class Slots {
   readonly count: number;
   /** With the number of each. */
@@ -23,29 +28,26 @@ export class Slots {
   }
 
   admits(claim: Claim): boolean {
-    return this.free > 0 && this.#groupHasRoom(claim) && this.#lowestNumber(claim) <= this.widthOf(claim);
+    return (
+      this.free > 0 && this.#groupHasRoom(claim) && this.#lowestNumber(claim) <= widthOf(claim.serialGroup, this.count)
+    );
   }
 
   take(claim: Claim): WorkerPlace {
     const id = this.#lowestNumber(claim);
     this.#running.set(claim, id);
-    return { id, count: this.widthOf(claim) };
+    return { id, count: widthOf(claim.serialGroup, this.count) };
   }
 
   release(claim: Claim): void {
     this.#running.delete(claim);
   }
 
-  /** How many like it may run at once. */
-  widthOf({ serialGroup }: Claim): number {
-    return serialGroup ? Math.min(serialGroup.size ?? 1, this.count) : this.count;
-  }
-
   /** The members of a group may differ on its size. Each one's holds while it runs. */
   #groupHasRoom(claim: Claim): boolean {
     if (!claim.serialGroup) return true;
     const members = [...this.#running.keys()].filter((other) => other.serialGroup?.name === claim.serialGroup!.name);
-    return [claim, ...members].every((member) => members.length < this.widthOf(member));
+    return [claim, ...members].every((member) => members.length < widthOf(member.serialGroup, this.count));
   }
 
   #lowestNumber(claim: Claim): number {

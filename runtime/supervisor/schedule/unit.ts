@@ -1,9 +1,9 @@
 // What the scheduler runs: a package's own tests, or one part.
 import type { Event, EventSink } from "../../protocol/events.ts";
-import type { EndMessage, Inputs } from "../../protocol/messages.ts";
-import type { Part } from "../../protocol/parts.ts";
+import type { EndMessage } from "../../protocol/messages.ts";
+import { type Part, setupGroupsOf } from "../../protocol/parts.ts";
 import type { Launch } from "../launcher.ts";
-import type { Setups } from "../parts/setups.ts";
+import type { Provided, SetupRequest, SetupUse } from "../parts/setups.ts";
 import { flagsForPart } from "../parts/units.ts";
 import { type Job, Supervisor } from "../supervisor.ts";
 import type { Place } from "./place.ts";
@@ -16,8 +16,11 @@ export interface Starter<Machine> {
   /** Called once its global setups are up. */
   launchTests(machine: Machine): Launch;
   /** Called when a run has given the unit its verdict, with what its global setups have used. */
-  onVerdict?(ofSetups: (Inputs | undefined)[]): void;
+  onVerdict?(ofSetups: SetupUse[]): void;
 }
+
+/** Starts the global setups of a unit on its machine, unless they are up. */
+export type SetupProvider = (request: Omit<SetupRequest, "scope">) => Promise<Provided>;
 
 /** Stands for a starter if the project's own runner runs the unit, which then needs no machine of ours. */
 export interface Delegate {
@@ -67,9 +70,9 @@ export class Unit {
   async run<Machine extends Place>(
     machine: Machine,
     starter: Starter<Machine>,
-    setups: Setups,
+    provide: SetupProvider,
   ): Promise<string | undefined> {
-    const ofSetups = await this.#awaitSetups(machine, starter, setups);
+    const ofSetups = await this.#awaitSetups(machine, starter, provide);
     const lost = this.supervisor.verdict ? undefined : await this.#launch(machine, starter.launchTests(machine));
     if (lost === undefined) starter.onVerdict?.(ofSetups);
     return lost;
@@ -79,17 +82,17 @@ export class Unit {
   async #awaitSetups<Machine extends Place>(
     machine: Machine,
     starter: Starter<Machine>,
-    setups: Setups,
-  ): Promise<(Inputs | undefined)[]> {
-    const { job, supervisor } = this;
-    // A cluster may place each process on another computer, so there a file runs its setups itself.
-    const names = machine.isCluster ? [] : (this.part?.setups ?? []);
+    provide: SetupProvider,
+  ): Promise<SetupUse[]> {
+    const { job, part, supervisor } = this;
+    // A cluster may place each process on another computer, so there a file starts its setups itself.
+    const needed = machine.isCluster ? undefined : part?.setups;
     const provided =
-      names.length > 0 ? await setups.provide(names, job, starter.launchSetup(machine), machine.name) : undefined;
+      needed && (await provide({ needed, groups: setupGroupsOf(part!), job, launch: starter.launchSetup(machine) }));
     job.driver!.provisions = provided?.provisions;
     if (supervisor.stopKind) supervisor.drop(supervisor.stopKind);
     else if (provided?.failure !== undefined) supervisor.abandon("fail", provided.failure);
-    return provided?.inputs ?? [];
+    return provided?.uses ?? [];
   }
 
   async #launch({ name: host, isCluster }: Place, launch: Launch): Promise<string | undefined> {
