@@ -1,8 +1,8 @@
 // Every way to set a timer, on the bubble's clock.
 import { intercept, loadBuiltin, type Patchable, whenLoaded } from "../../../host/intercept.ts";
 import { builtin, Error, Promise } from "../../../host/originals.ts";
-import { bun } from "../../../host/platform.ts";
-import type { Bubble } from "./bubble.ts";
+import { bun, runtimeName } from "../../../host/platform.ts";
+import type { Bubble, Delay } from "./bubble.ts";
 import { bubbleDate } from "./clocks.ts";
 import { holdingCall } from "./holds.ts";
 import { patch } from "./patch.ts";
@@ -21,10 +21,27 @@ export function patchTimers(): void {
   });
   whenLoaded("timers/promises", patchPromiseTimers);
   patch(AbortSignal, "timeout", (bubble, args, call) => {
-    const [delay] = args;
-    return Number.isFinite(delay) && delay >= 0 ? timeoutSignal(bubble, Math.trunc(delay)) : call(args);
+    const delay = signalDelay(args[0]);
+    return delay ? timeoutSignal(bubble, delay) : call(args);
   });
-  patch(bun, "sleep", (bubble, [until]) => sleep(bubble, until instanceof Date ? +until - bubbleDate(bubble) : until));
+  patch(bun, "sleep", (bubble, args, call) => {
+    const asked = args[0] instanceof Date ? +args[0] - bubbleDate(bubble) : args[0];
+    return typeof asked === "number" ? sleep(bubble, bunsDelay(asked)) : call(args);
+  });
+}
+
+/** Gives nothing for a value that the runtime refuses. */
+function signalDelay(given: unknown): Delay | undefined {
+  const asked = Number(given);
+  if (!Number.isFinite(asked) || asked < 0) return undefined;
+  if (runtimeName === "node") return Number.isInteger(given) && asked < 2 ** 32 ? delayOf(asked) : undefined;
+  if (runtimeName === "bun") return bunsDelay(asked);
+  return asked < 1 ? delayOf(asked) : { ms: Math.trunc(asked) };
+}
+
+/** Bun's own ways to wait add nothing to a delay of under 1 ms. */
+function bunsDelay(asked: number): Delay {
+  return { ms: asked >= 1 ? Math.trunc(asked) : 0 };
 }
 
 function patchCallbackTimers(owner: Patchable): void {
@@ -56,14 +73,26 @@ function withPromiseTwin(original: Function, name: string): Function {
 }
 
 function patchPromiseTimers(module: Patchable): void {
-  patch(module, "setTimeout", (bubble, [delay, value, options]) => sleep(bubble, delay, value, options));
-  patch(module, "setInterval", (bubble, [delay, value, options]) => ticks(bubble, delay, value, options));
-  patch(module.scheduler, "wait", (bubble, [delay, options]) => sleep(bubble, delay, undefined, options));
+  patchWait(module, "setTimeout", sleep);
+  patchWait(module, "setInterval", ticks);
+  patchWait(module.scheduler, "wait", (bubble, delay, options) => sleep(bubble, delay, undefined, options));
   patch(module, "setImmediate", holdingCall("setImmediate"));
   patch(module.scheduler, "yield", holdingCall("setImmediate"));
 }
 
-function sleep(bubble: Bubble, delay: unknown, value?: unknown, { signal, ref }: WaitOptions = {}): Promise<unknown> {
+/** A delay that is no number is left for the runtime to refuse. */
+function patchWait(
+  owner: Patchable,
+  key: string,
+  wait: (bubble: Bubble, delay: Delay, ...rest: any[]) => unknown,
+): void {
+  patch(owner, key, (bubble, args, call) => {
+    const [delay, ...rest] = args;
+    return delay === undefined || typeof delay === "number" ? wait(bubble, delayOf(delay), ...rest) : call(args);
+  });
+}
+
+function sleep(bubble: Bubble, delay: Delay, value?: unknown, { signal, ref }: WaitOptions = {}): Promise<unknown> {
   return new Promise((resolve, reject) => {
     if (signal?.aborted) throw abortError(signal);
     const abort = (): void => {
@@ -74,17 +103,16 @@ function sleep(bubble: Bubble, delay: unknown, value?: unknown, { signal, ref }:
       signal?.removeEventListener("abort", abort);
       resolve(value);
     };
-    const timer = new VirtualTimer(bubble, wake, delayOf(delay));
+    const timer = new VirtualTimer(bubble, wake, delay);
     if (ref === false) timer.unref();
     signal?.addEventListener("abort", abort, { once: true });
   });
 }
 
 /** As in Node, a reader that falls behind is given the ticks that it has missed. */
-async function* ticks(bubble: Bubble, delay: unknown, value: unknown, options: WaitOptions = {}): AsyncGenerator {
-  const period = Math.max(1, delayOf(delay));
+async function* ticks(bubble: Bubble, { ms: period }: Delay, value: unknown, options?: WaitOptions): AsyncGenerator {
   for (let due = bubble.elapsed + period; ; due += period)
-    yield await sleep(bubble, due - bubble.elapsed, value, options);
+    yield await sleep(bubble, { ms: due - bubble.elapsed }, value, options);
 }
 
 function abortError({ reason }: AbortSignal): Error {
@@ -92,7 +120,7 @@ function abortError({ reason }: AbortSignal): Error {
   return Object.assign(error, { name: "AbortError", code: "ABORT_ERR" });
 }
 
-function timeoutSignal(bubble: Bubble, delay: number): AbortSignal {
+function timeoutSignal(bubble: Bubble, delay: Delay): AbortSignal {
   const controller = new AbortController();
   const abort = (): void =>
     controller.abort(new DOMException("The operation was aborted due to timeout", "TimeoutError"));

@@ -1,6 +1,6 @@
 import { rememberThrower } from "../../../harness/guards/strays.ts";
 import { longestTimer } from "../../../harness/scheduler/limit.ts";
-import { type Bubble, captureContext, type Timer } from "./bubble.ts";
+import { type Bubble, captureContext, type Delay, type Timer } from "./bubble.ts";
 
 /** Those that have been turned into a number. No real timer has one so high. */
 const byNumber = new Map<number, VirtualTimer>();
@@ -11,17 +11,17 @@ export class VirtualTimer implements Timer {
   due = 0;
   readonly #bubble: Bubble;
   readonly #callback: () => unknown;
-  readonly #delay: number;
+  readonly #delay: Delay;
   readonly #repeats: boolean;
   readonly #inContext = captureContext();
   #hasRef = true;
   #isCleared = false;
   #number: number | undefined;
 
-  constructor(bubble: Bubble, callback: () => unknown, delay: number, repeats = false) {
+  constructor(bubble: Bubble, callback: () => unknown, delay: Delay, repeats = false) {
     this.#bubble = bubble;
     this.#callback = callback;
-    this.#delay = repeats ? Math.max(1, delay) : delay;
+    this.#delay = repeats ? { ms: delay.ms } : delay;
     this.#repeats = repeats;
     this.refresh();
   }
@@ -46,13 +46,12 @@ export class VirtualTimer implements Timer {
   }
 
   describe(): string | undefined {
-    return this.#hasRef ? `${this.#repeats ? "an interval" : "a timer"} of ${this.#delay}ms` : undefined;
+    const asked = this.#delay.isAdded ? 0 : this.#delay.ms;
+    return this.#hasRef ? `${this.#repeats ? "an interval" : "a timer"} of ${asked}ms` : undefined;
   }
 
   refresh(): this {
-    if (this.#isCleared) return this;
-    this.due = this.#bubble.dueAfter(this.#delay);
-    this.#bubble.schedule(this);
+    if (!this.#isCleared) this.#bubble.schedule(this, this.#delay);
     return this;
   }
 
@@ -88,9 +87,9 @@ export class VirtualTimer implements Timer {
   }
 }
 
-/** In whole ms. As in every runtime, a delay that is too long for a timer is 1. */
-export function delayOf(given: unknown): number {
-  const delay = Math.trunc(Number(given));
-  if (delay > longestTimer) return 1;
-  return delay > 0 ? delay : 0;
+/** As in every runtime, a fraction is dropped, and a delay that is under 1 ms or too long for a timer is 1. */
+export function delayOf(given: unknown): Delay {
+  const asked = Number(given);
+  if (asked >= 1 && asked <= longestTimer) return { ms: Math.trunc(asked) };
+  return { ms: 1, isAdded: !(asked > 0) };
 }
