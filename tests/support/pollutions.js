@@ -15,6 +15,8 @@ const late = (start) => ({
   isClean: `(await ${sleep}, globalThis.late === undefined)`,
 });
 
+const openFile = 'load("fs").promises.open(process.execPath)';
+
 /** An expression for a socket of the sandbox's own. On Windows that is a named pipe. */
 const address = `${JSON.stringify(isWindows ? "\\\\.\\pipe\\" : "")} + process.env.SANDBOX + "/socket"`;
 
@@ -32,6 +34,39 @@ export const pollutions = {
   frozen: { change: "Object.freeze(Math)", isClean: "!Object.isFrozen(Math)" },
   random: replaced("Math.random"),
   timers: replaced("globalThis.setInterval"),
+  inheritedGetter: replaced("crypto.subtle.digest"),
+  timerPrototype: member("Object.getPrototypeOf(setTimeout(() => {})).leaked"),
+  filePrototype: {
+    change: `{ const file = await ${openFile}; Object.getPrototypeOf(file).leaked = 1; await file.close(); }`,
+    isClean: `await ${openFile}.then((file) => file.close().then(() => file.leaked === undefined))`,
+  },
+  declaration: {
+    change: 'load("vm").runInThisContext("let declared = 1")',
+    isClean: 'load("vm").runInThisContext("typeof declared") === "undefined"',
+  },
+  scriptClass: {
+    change: 'new (load("vm").Script)("class Declared {}").runInThisContext()',
+    isClean: 'load("vm").runInThisContext("typeof Declared") === "undefined"',
+  },
+  scriptExpression: {
+    change: 'load("vm").runInThisContext("(function () { const one = 1; globalThis.fromScript = one; });")()',
+    isClean: "globalThis.fromScript === undefined",
+  },
+  sharedContext: {
+    change: 'load("vm").runInNewContext("let declared = 1", Reflect)',
+    isClean: '!load("vm").isContext(Reflect)',
+  },
+  deprecation: {
+    change: 'load("util").deprecate(() => {}, "old", "LEAKED")()',
+    isClean: `(() => {
+      const real = process.emitWarning;
+      let warns = false;
+      process.emitWarning = () => (warns = true);
+      load("util").deprecate(() => {}, "old", "LEAKED")();
+      process.emitWarning = real;
+      return warns;
+    })()`,
+  },
   stackLimit: setting("Error.stackTraceLimit = 3", "Error.stackTraceLimit", 3),
   console: replaced("console.info"),
   stdout: replaced("process.stdout.write"),
@@ -42,6 +77,11 @@ export const pollutions = {
   builtinNested: member('load("util").inspect.styles.leaked'),
   builtinClass: replaced('load("events").prototype.setMaxListeners'),
   builtinAccessor: setting('load("events").defaultMaxListeners = 77', 'load("events").defaultMaxListeners', 77),
+  inspectOptions: setting(
+    'load("util").inspect.defaultOptions.depth = 77',
+    'load("util").inspect.defaultOptions.depth',
+    77,
+  ),
   builtinSetting: setting(
     'load("stream").setDefaultHighWaterMark(true, 77)',
     'load("stream").getDefaultHighWaterMark(true)',
@@ -57,7 +97,12 @@ export const pollutions = {
     change: 'load("diagnostics_channel").subscribe("leaked", () => {})',
     isClean: '!load("diagnostics_channel").hasSubscribers("leaked")',
   },
+  channelObject: member('(globalThis.held = load("diagnostics_channel").channel("stubbed")).leaked'),
   variable: member("process.env.LEAKED"),
+  lockedArgv: {
+    change: 'Object.defineProperty(process, "argv", { get: () => ["leaked"] })',
+    isClean: 'process.argv[0] !== "leaked"',
+  },
   deletedVariable: { change: "delete process.env.SANDBOX", isClean: "process.env.SANDBOX !== undefined" },
   timeZone: setting('process.env.TZ = "Asia/Kathmandu"', "new Date(1e12).getTimezoneOffset()", -345),
   folder: setting('process.chdir("/")', "process.cwd()", '"/"'),
@@ -69,6 +114,9 @@ export const pollutions = {
   timer: late("setTimeout(LATER, 20).unref()"),
   interval: late("setInterval(LATER, 10).unref()"),
   timerPromise: late('void load("timers/promises").setTimeout(20, 0, { ref: false }).then(LATER)'),
+  timerPromisified: late('void load("util").promisify(setTimeout)(20, 0, { ref: false }).then(LATER)'),
+  scheduler: late('void load("timers").promises.scheduler.wait(20, { ref: false }).then(LATER)'),
+  socketTimer: late('new (load("net").Socket)().setTimeout(20, LATER)'),
   abortTimer: late('(shared.signal = AbortSignal.timeout(20)).addEventListener("abort", LATER)'),
   threadPool: late('load("crypto").pbkdf2("a", "b", 100_000, 32, "sha256", LATER)'),
   server: {
@@ -87,25 +135,38 @@ export const retirements = {
   prototype: "changed-object (Array.prototype.leaked)",
   method: "changed-object (String.prototype.padEnd)",
   functionName: "changed-object (Math.max.name)",
-  hiddenPrototype: "changed-object (([object Array Iterator]).__proto__.leaked)",
+  hiddenPrototype: "changed-object ((Array Iterator).leaked)",
   frozen: "changed-object (Math.abs)",
   random: "changed-object (Math.random)",
+  inheritedGetter: "changed-object (crypto.subtle.digest)",
+  timerPrototype: "changed-object ((Timeout).leaked)",
+  filePrototype: "changed-object ((FileHandle).leaked)",
+  declaration: "process-taint (a declaration in the scope of all scripts)",
+  scriptClass: "process-taint (a declaration in the scope of all scripts)",
+  sharedContext: "process-taint (a context for an object that all tests share)",
+  deprecation: "process-taint (the warning LEAKED)",
   stackLimit: "changed-object (Error.stackTraceLimit)",
-  stdout: "changed-object (stdout.write)",
+  stdout: "changed-object (process.stdout.write)",
   requireHook: 'changed-object (node:module._extensions[".leaked"])',
   builtinNested: "changed-object (node:util.inspect.styles.leaked)",
   builtinClass: "changed-object (node:events.prototype.setMaxListeners)",
-  builtinAccessor: "changed-object (the accessor defaultMaxListeners)",
-  builtinSetting: "process-taint (stream.setDefaultHighWaterMark)",
-  dnsOrder: "process-taint (dns.setDefaultResultOrder)",
-  agent: "changed-object (globalAgent.maxSockets)",
+  builtinAccessor: "changed-object (EventEmitter.defaultMaxListeners)",
+  inspectOptions: "changed-object (inspect.defaultOptions.depth)",
+  builtinSetting: "process-taint (Stream.setDefaultHighWaterMark)",
+  dnsOrder: "process-taint (promises.setDefaultResultOrder)",
+  agent: "changed-object (http.globalAgent.maxSockets)",
   channel: "process-taint (Channel.subscribe)",
+  channelObject: "changed-object ((a diagnostics channel).leaked)",
+  lockedArgv: "changed-object (process.argv)",
   umask: "process-taint (process.umask)",
   listener: "listener (leaked)",
-  mark: "process-taint (performance.mark)",
+  mark: "process-taint (Performance.mark)",
   // On Windows, taking TZ away does not bring the first zone back.
   ...(isWindows && { timeZone: "time-zone" }),
   timerPromise: "process-taint (a timer with ref: false)",
+  timerPromisified: "process-taint (a timer with ref: false)",
+  scheduler: "process-taint (a timer with ref: false)",
+  socketTimer: "process-taint (a socket with a timeout)",
   abortTimer: "process-taint (AbortSignal.timeout)",
   server: "resource (a server listening on its socket)",
 };

@@ -58,6 +58,7 @@ function trackBuiltins(): void {
   });
   whenLoaded("worker_threads", (module) => taintOnCalls(module, ["Worker"], "a worker"));
   whenLoaded("crypto", (module) => taintOnCalls(module, ["setEngine"], "an OpenSSL engine"));
+  whenLoaded("zlib", trackZlib);
   whenLoaded("v8", (module) => taintOnTheRest(module, "v8", v8Classes));
   whenLoaded("module", (module) => taintOnTheRest(module, "module", moduleClasses));
   whenLoaded("vm", trackVm);
@@ -79,6 +80,13 @@ function trackVm(vm: Patchable): void {
         noteTaint("import() in node:vm");
     });
   }
+}
+
+/** Its archives use an `fs` that may not have our hooks. */
+function trackZlib(zlib: Patchable): void {
+  if (!zlib.ZipFile) return;
+  taintOnCalls(zlib.ZipFile, ["open", "openSync"], "a ZIP file");
+  taintOnCalls(zlib, ["zipFiles"], "a ZIP file");
 }
 
 function trackDeno(namespace: Patchable): void {

@@ -1,29 +1,38 @@
 // Every object that a test can reach without making it, as it was before any test had it.
-import { process } from "../../host/originals.ts";
-import { nameChange, type Root } from "./naming.ts";
+import { type Getter, inheritedGetters, read, Readings, withoutWarnings } from "./accessors.ts";
+import { memberName, nameChange, ownName, type Root } from "./naming.ts";
 import { type Ignores, type Key, Shape } from "./shape.ts";
 
 const { ownKeys, getOwnPropertyDescriptor, defineProperty, deleteProperty } = Reflect;
-const { is, hasOwn } = Object;
+const { hasOwn } = Object;
 
-/** What an accessor has given. A setter can change that without changing any descriptor. */
-interface Reading {
-  key: Key;
-  read(): unknown;
-  value: unknown;
+/** An object that is being taken in. */
+export interface Owner {
+  object: object;
+  /** That of its class, or else the last name on the way to it. That is `item` in a Map, a Set or `partsOf`. */
+  name: string;
+  /** Its accessors are for its instances. */
+  isPrototype: boolean;
 }
 
 export interface BaselineRules {
   ignores: Ignores;
   /** Gives something for an object of which only those members are to be followed. */
   partsOf(object: object): unknown[] | undefined;
+  /** Whether what an accessor gives is no state that a test could change. */
+  skipsAccessor(owner: string, key: Key): boolean;
+  /** May patch an object just before it is recorded. */
+  prepare(owner: Owner): void;
 }
+
+/** A value that is yet to be followed, with the name under which it was found. */
+type Found = [value: unknown, name: string, isPrototype?: boolean];
 
 export class Baseline {
   readonly #rules: BaselineRules;
   readonly #byObject = new Map<object, Shape>();
   readonly #shapes: Shape[] = [];
-  readonly #readings: Reading[] = [];
+  readonly #readings = new Readings();
   readonly #roots: Root[] = [];
 
   constructor(rules: BaselineRules) {
@@ -31,23 +40,14 @@ export class Baseline {
   }
 
   /** Takes in all that a value leads to, and that is not known yet. */
-  add(root: unknown, name: string): void {
+  add(root: unknown, name: string, isPrototype = false): void {
+    if (!this.#isNew(root)) return;
     this.#roots.push([root, name]);
-    this.#follow(root);
+    this.#follow([root, name.replace(/.*[:/.]/, ""), isPrototype]);
   }
 
-  #follow(root: unknown): void {
-    const pending = [root];
-    while (pending.length > 0) {
-      const value = pending.pop();
-      if (Object(value) !== value || this.#byObject.has(value as object)) continue;
-      const shape = this.#record(value as object);
-      pending.push(shape.prototype);
-      const parts = this.#rules.partsOf(shape.object);
-      if (parts) pending.push(...parts);
-      else for (const { value: member, get, set } of shape.descriptors) pending.push(member, get, set);
-      for (const item of shape.contents ?? []) pending.push(item);
-    }
+  has(object: unknown): boolean {
+    return this.#byObject.has(object as object);
   }
 
   /** Makes a change of our own part of the baseline. Returns false if it was made on top of a test's. */
@@ -68,39 +68,85 @@ export class Baseline {
     const shapes = this.#shapes;
     for (let index = 0; index < shapes.length; index++)
       if (!shapes[index]!.isIntact()) return nameChange(shapes[index]!, this.#roots, this.#byObject);
-    const reading = this.#readings.find(({ read, value }) => !is(read(), value));
-    return reading && `the accessor ${String(reading.key)}`;
+    return this.firstChangedReading();
+  }
+
+  /** Names an accessor that no longer gives what it gave. */
+  firstChangedReading(): string | undefined {
+    return this.#readings.firstChange();
+  }
+
+  #isNew(value: unknown): value is object {
+    return Object(value) === value && !this.has(value);
+  }
+
+  #follow(start: Found): void {
+    const pending = [start];
+    const note = (...found: Found): void => void (this.#isNew(found[0]) && pending.push(found));
+    while (pending.length > 0) {
+      const [object, foundAs, wasInherited] = pending.pop()!;
+      if (!this.#isNew(object)) continue;
+      const isPrototype = hasOwn(object, "constructor") || (wasInherited === true && typeof object !== "function");
+      const name = ownName(object) ?? (isPrototype ? "prototype" : foundAs);
+      const parts = this.#rules.partsOf(object);
+      const shape = parts ? this.#record(object) : this.#recordWhole({ object, name, isPrototype });
+      note(shape.prototype, name, true);
+      for (const item of parts ?? shape.contents ?? []) note(item, "item");
+      if (parts) continue;
+      shape.descriptors.forEach(({ value, get, set }, index) => {
+        const key = String(shape.keys[index]);
+        note(value ?? get, key, key === "prototype");
+        if (set) note(set, key);
+      });
+    }
   }
 
   #accept(shape: Shape, key: Key): PropertyDescriptor {
     const descriptor = shape.accept(key);
-    for (const member of [descriptor.value, descriptor.get, descriptor.set]) this.#follow(member);
+    for (const member of [descriptor.value, descriptor.get, descriptor.set]) this.#follow([member, String(key)]);
     return descriptor;
   }
 
   #record(object: object): Shape {
-    const shape = new Shape(object, this.#rules.ignores);
+    const shape = this.#byObject.get(object) ?? new Shape(object, this.#rules.ignores);
+    if (!this.has(object)) this.#shapes.push(shape);
     this.#byObject.set(object, shape);
-    this.#shapes.push(shape);
-    // A prototype's accessors are for its instances.
-    if (hasOwn(object, "constructor") || this.#rules.partsOf(object)) return shape;
-    shape.keys.forEach((key, index) => {
-      const descriptor = shape.descriptors[index]!;
-      if (typeof key === "string" && descriptor.get) this.#watchAccessor(shape, key, descriptor);
-    });
     return shape;
   }
 
+  #recordWhole(owner: Owner): Shape {
+    const { object, name, isPrototype } = owner;
+    this.#rules.prepare(owner);
+    const shape = this.#record(object);
+    if (isPrototype) return shape;
+    const readNow = (key: Key, get: Getter): void =>
+      this.#keepReading(
+        owner,
+        key,
+        get,
+        withoutWarnings(() => read(object, get)),
+      );
+    shape.descriptors.forEach((descriptor, index) => {
+      const key = shape.keys[index]!;
+      if (!descriptor.get || this.#rules.skipsAccessor(name, key)) return;
+      if (descriptor.configurable) this.#readOnFirstUse(owner, shape, key, descriptor);
+      else readNow(key, descriptor.get);
+    });
+    if (typeof object === "function") return shape;
+    for (const [key, get] of inheritedGetters(object)) if (!this.#rules.skipsAccessor(name, key)) readNow(key, get);
+    return shape;
+  }
+
+  #keepReading({ object, name }: Owner, key: Key, get: Getter | undefined, value: unknown): void {
+    const fullName = memberName(name, key);
+    if (get) this.#readings.add(fullName, object, get, value);
+    this.add(value, fullName);
+  }
+
   /** A getter may load much or may warn, so what it gives is taken in only when a test first uses it. */
-  #watchAccessor(shape: Shape, key: Key, original: PropertyDescriptor): void {
-    const { object } = shape;
-    if (!original.configurable) {
-      const read = (): unknown => withoutWarnings(() => original.get!.call(object));
-      if (original.set) this.#readings.push({ key, read, value: read() });
-      return;
-    }
+  #readOnFirstUse(owner: Owner, shape: Shape, key: Key, original: PropertyDescriptor): void {
     let settled: PropertyDescriptor | undefined;
-    const settle = (): PropertyDescriptor => (settled ??= this.#takeIn(shape, key, original));
+    const settle = (): PropertyDescriptor => (settled ??= this.#takeIn(owner, shape, key, original));
     function get(this: object): unknown {
       const descriptor = settle();
       return descriptor.get ? descriptor.get.call(this) : descriptor.value;
@@ -110,21 +156,19 @@ export class Baseline {
       if (descriptor.set) descriptor.set.call(this, value);
       else defineProperty(this, key, { ...descriptor, value });
     }
-    defineProperty(object, key, { get, set: original.set && set });
+    defineProperty(owner.object, key, { get, set: original.set && set });
     shape.accept(key);
   }
 
   /** Gives the member as it is once its getter has run, which may have put a plain value in its place. */
-  #takeIn(shape: Shape, key: Key, original: PropertyDescriptor): PropertyDescriptor {
-    const { object } = shape;
+  #takeIn(owner: Owner, shape: Shape, key: Key, original: PropertyDescriptor): PropertyDescriptor {
+    const { object } = owner;
     // A test may have put something else there, and have called the getter that it had kept.
     const stranger = shape.has(key) ? undefined : { descriptor: getOwnPropertyDescriptor(object, key) };
     defineProperty(object, key, original);
-    const value = this.#adoptingGlobals(() => original.get!.call(object));
-    this.add(value, String(key));
+    const value = this.#adoptingGlobals(() => read(object, original.get!));
+    this.#keepReading(owner, key, getOwnPropertyDescriptor(object, key)?.get, value);
     const settled = this.#accept(shape, key);
-    if (settled.get && settled.set)
-      this.#readings.push({ key, read: () => withoutWarnings(() => settled.get!.call(object)), value });
     if (stranger?.descriptor) defineProperty(object, key, stranger.descriptor);
     else if (stranger) deleteProperty(object, key);
     return settled;
@@ -138,17 +182,5 @@ export class Baseline {
     const added = after.length === before.length ? [] : after.filter((key) => !before.includes(key));
     for (const key of added) this.#accept(this.#byObject.get(globalThis)!, key);
     return value;
-  }
-}
-
-/** Some members are deprecated, and no test has asked for them. */
-function withoutWarnings(read: () => unknown): unknown {
-  const before = getOwnPropertyDescriptor(process, "noDeprecation");
-  defineProperty(process, "noDeprecation", { value: true, configurable: true });
-  try {
-    return read();
-  } finally {
-    if (before) defineProperty(process, "noDeprecation", before);
-    else deleteProperty(process, "noDeprecation");
   }
 }

@@ -1,10 +1,27 @@
-// Names an object of the baseline as a person would reach it. This is done only for a process that is about to end.
+// Names an object of the baseline as a person would.
 import type { Key, Shape } from "./shape.ts";
+
+const { getOwnPropertyDescriptor } = Reflect;
 
 /** An object from which others are reached, and its name. */
 export type Root = [value: unknown, name: string];
 
-/** The shortest way from a root to the member of `changed` that differs, or to the object if no member does. */
+/** The name of a function, or of the class whose prototype this is, or an object's own tag. No getter is called. */
+export function ownName(object: object): string | undefined {
+  if (object === globalThis) return "globalThis";
+  const Class = ownValue(object, "constructor") ?? object;
+  const name = typeof Class === "function" ? ownValue(Class, "name") : ownValue(object, Symbol.toStringTag);
+  return typeof name === "string" && name !== "" ? name : undefined;
+}
+
+function ownValue(object: object, key: Key): unknown {
+  return getOwnPropertyDescriptor(object, key)?.value;
+}
+
+/**
+ * The shortest way from a root to the member of `changed` that differs, or to the object if no member does. This is
+ * slow, and is done only for a process that is about to end.
+ */
 export function nameChange(changed: Shape, roots: Root[], shapes: Map<unknown, Shape>): string {
   const names = new Map<unknown, string>();
   const reach = (value: unknown, owner: string, key?: Key): void => {
@@ -26,7 +43,7 @@ export function nameChange(changed: Shape, roots: Root[], shapes: Map<unknown, S
   return memberName(names.get(changed.object) ?? "an object", changed.changedKey());
 }
 
-function memberName(owner: string, key: Key | undefined): string {
+export function memberName(owner: string, key: Key | undefined): string {
   if (key === undefined) return owner;
   if (typeof key === "symbol") return `${owner}[${String(key)}]`;
   if (!/^[\w$]+$/.test(key)) return `${owner}["${key}"]`;

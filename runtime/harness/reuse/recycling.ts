@@ -2,56 +2,51 @@
 // members of the global object, `console` and the built-in modules, the environment and the timers. Any other change
 // retires it.
 import { deferred } from "../../host/deferred.ts";
-import { loadBuiltin, type Patchable, patching, whenAnyLoaded } from "../../host/intercept.ts";
+import type { Patchable } from "../../host/intercept.ts";
 import { builtin, clearInterval, process, setInterval } from "../../host/originals.ts";
 import { lingeringTimeZone } from "../../host/platform.ts";
 import { forgetModules } from "../../loader/forget.ts";
-import { coverageVariable } from "../../protocol/image.ts";
 import type { Retirement } from "../../protocol/reasons.ts";
 import { isKeptListener, keepListener } from "../guards/listeners.ts";
 import { forgetOutput } from "../guards/output.ts";
 import { releaseTimers } from "../guards/resources.ts";
 import type { Recycler } from "../harness.ts";
-import { words } from "../inputs/classes.ts";
 import { firstTaint, forgetInputs, unnoticed } from "../inputs/ledger.ts";
 import { forgetLimits } from "../scheduler/limit.ts";
 import { nextTurn } from "../scheduler/waiting.ts";
 import { forgetHelpers } from "../wording/stack.ts";
-import { Baseline } from "./baseline.ts";
-import {
-  firstProcessTaint,
-  noteProcessTaint,
-  taintOnReadingPid,
-  watchBuiltin,
-  watchForTaints,
-} from "./process-taints.ts";
+import { firstProcessTaint, taintOnReadingPid, watchForTaints } from "./process-taints.ts";
+import { SharedObjects } from "./shared-objects.ts";
 
 /** Modules that nothing has let go of, and files that were left open, would otherwise add up. */
 const largestHeap = 400 * 2 ** 20;
 const mostDescriptors = 64;
 /** In ms. */
 const settlingTime = 5;
-/** These change by themselves or for each file, or are checked below. */
-const ofProcess = words("_events _eventsCount argv exit mainModule moduleLoadList env");
-const ofModule = words("_cache _pathCache");
 
 const { execPath, memoryUsage, getActiveResourcesInfo } = process;
 const { openSync, closeSync } = builtin("fs");
-const { console } = globalThis;
 
 /** Each listener of `process` that is not ours, with its event. */
 type Listeners = [event: string | symbol, listener: unknown][];
 
-export class Recycling implements Recycler {
-  readonly #baseline = new Baseline({ ignores, partsOf });
-  readonly #roots: Function[];
-  readonly #builtins = new Set<object>();
-  readonly #timeZone = lingeringTimeZone();
-  #start: { env: Patchable; values: Patchable; listeners: Listeners; resources: string } | undefined;
+/** The process as it was before its first unit. */
+interface Start {
+  shared: SharedObjects;
+  env: Patchable;
+  values: Patchable;
+  listeners: Listeners;
+  resources: string;
+}
 
-  /** `roots` are classes of our own that a test can reach. */
-  constructor(roots: Function[]) {
-    this.#roots = roots;
+export class Recycling implements Recycler {
+  readonly #ownClasses: Function[];
+  readonly #timeZone = lingeringTimeZone();
+  #start: Start | undefined;
+
+  /** `ownClasses` are those of ours that a test can reach. */
+  constructor(ownClasses: Function[]) {
+    this.#ownClasses = ownClasses;
   }
 
   async begin(isPart: boolean): Promise<void> {
@@ -62,24 +57,10 @@ export class Recycling implements Recycler {
     // The script that has started us is part of the baseline, and has yet to return.
     await undefined;
     watchForTaints();
-    whenAnyLoaded((name, module) => {
-      if (this.#builtins.has(module)) return;
-      this.#builtins.add(module);
-      watchBuiltin(name, module);
-      this.#baseline.add(module, `node:${name}`);
-    });
-    // These must have all our patches now, because a global leads to them, or the loader does.
-    for (const name of ["events", "buffer", "module"]) loadBuiltin(`node:${name}`);
-    this.#baseline.add(globalThis, "globalThis");
-    this.#baseline.add(process, "process");
-    for (const root of hiddenIntrinsics()) this.#baseline.add(root, `(${Object.prototype.toString.call(root)})`);
-    for (const root of this.#roots) this.#baseline.add(root, root.name);
-    patching.around = (owner, key, patch) => {
-      if (!this.#baseline.adopt(owner, key, patch))
-        noteProcessTaint(`${key}, which a test replaced before we patched it`);
-    };
+    const shared = new SharedObjects(this.#ownClasses);
     const { env } = process;
     this.#start = {
+      shared,
       env,
       values: unnoticed(() => ({ ...env })),
       listeners: otherListeners(),
@@ -120,10 +101,9 @@ export class Recycling implements Recycler {
 
   /** Says what could not be put back, if anything. */
   #putBack(): Retirement | undefined {
-    const { env, values } = this.#start!;
+    const { shared, env, values } = this.#start!;
     process.exitCode = undefined;
-    for (const owner of [globalThis, console, process, ...this.#builtins]) this.#baseline.restore(owner);
-    const change = this.#baseline.firstChange();
+    const change = shared.restore();
     if (change !== undefined) return { kind: "changed-object", detail: change };
     process.env = env;
     unnoticed(() => restoreVariables(env, values));
@@ -156,35 +136,6 @@ function leftOpen(): Retirement | undefined {
 function outOfRoom(): Retirement | undefined {
   if (memoryUsage().heapUsed >= largestHeap) return { kind: "memory" };
   return firstFreeDescriptor() >= mostDescriptors ? { kind: "descriptors" } : undefined;
-}
-
-function ignores(owner: object, key: string | symbol): boolean {
-  // Jest marks what it must not clean up, and shares that between files itself.
-  if (typeof key !== "string") return key.description === "$$jest-protect-from-deletion";
-  if (owner === process) return ofProcess.has(key);
-  if (owner === globalThis) return key === coverageVariable;
-  // The last match is no state that a test could rely on.
-  if (owner === RegExp) return /^(\$.|input|last(Match|Paren)|(left|right)Context)$/.test(key);
-  return owner === builtin("module") && ofModule.has(key);
-}
-
-/** A standard stream leads to all of Node's networking, which we patch only once a test loads it. */
-function partsOf(object: Patchable): unknown[] | undefined {
-  return Object.hasOwn(object, "fd") && (object._writableState ?? object._readableState)
-    ? [object._readableState, object._writableState]
-    : undefined;
-}
-
-/** The prototypes that no global leads to. */
-function hiddenIntrinsics(): unknown[] {
-  const generators = [function* () {}, async function* () {}];
-  const iterables = [[], "", new Map(), new Set()];
-  return [
-    async () => {},
-    ...generators,
-    "".matchAll(/./g),
-    ...iterables.map((iterable) => iterable[Symbol.iterator]()),
-  ];
 }
 
 function otherListeners(): Listeners {

@@ -1,0 +1,95 @@
+// The objects that one unit would hand on to the next, and the rules by which the baseline follows them.
+import { afterCall, loadBuiltin, type Patchable, patching, whenAnyLoaded, whenLoaded } from "../../host/intercept.ts";
+import { process } from "../../host/originals.ts";
+import { coverageVariable } from "../../protocol/image.ts";
+import { Baseline, type Owner } from "./baseline.ts";
+import { guardMembers } from "./guards.ts";
+import { takeInBehindClass, takeInBehindGlobals, takeInBehindModule } from "./hidden-objects.ts";
+import { knownBuiltins } from "./members.ts";
+import { noteProcessTaint } from "./process-taints.ts";
+import { isRenewed, watchRenewedMembers } from "./renewed-members.ts";
+import { watchScripts } from "./script-scope.ts";
+import type { Key } from "./shape.ts";
+
+const { console } = globalThis;
+
+export class SharedObjects {
+  readonly baseline: Baseline = new Baseline({
+    ignores,
+    partsOf,
+    skipsAccessor,
+    prepare: (owner) => this.#prepare(owner),
+  });
+  readonly #builtins = new Set<object>();
+  readonly #firstUnrenewable = watchRenewedMembers();
+  #isGuarding = true;
+
+  /** `ownClasses` are those of ours that a test can reach. */
+  constructor(ownClasses: Function[]) {
+    const { baseline } = this;
+    patching.around = (owner, key, patch) => {
+      if (!baseline.adopt(owner, key, patch)) noteProcessTaint(`${key}, which a test replaced before we patched it`);
+    };
+    whenLoaded("vm", (vm) => watchScripts(vm, (object) => baseline.has(object)));
+    whenAnyLoaded((name, module) => this.#addBuiltin(name, module));
+    afterCall(process, "binding", (binding, [name]) => this.#addUnguarded(binding, `(the binding ${name})`));
+    // These must have all our patches now, because a global leads to them, or the loader does.
+    for (const name of ["timers/promises", "events", "buffer", "module"]) loadBuiltin(`node:${name}`);
+    baseline.add(globalThis, "globalThis");
+    baseline.add(process, "process");
+    baseline.add(Object.getPrototypeOf(process.env), "process.env.__proto__", true);
+    takeInBehindGlobals(baseline);
+    for (const Class of ownClasses) this.#addUnguarded(Class, Class.name);
+  }
+
+  /** Puts back the members that runners themselves change. Names what else is not as it was, if anything. */
+  restore(): string | undefined {
+    for (const owner of [globalThis, console, process, ...this.#builtins]) this.baseline.restore(owner);
+    return this.baseline.firstChange() ?? this.#firstUnrenewable();
+  }
+
+  #addBuiltin(name: string, module: Patchable): void {
+    if (this.#builtins.has(module)) return;
+    if (!knownBuiltins.has(name)) return noteProcessTaint(`the module ${name}`);
+    this.#builtins.add(module);
+    this.baseline.add(module, `node:${name}`);
+    takeInBehindModule(name, module, this.baseline);
+  }
+
+  /** For what is not the runtime's public API, whose members are not listed. */
+  #addUnguarded(root: unknown, name: string): void {
+    this.#isGuarding = false;
+    this.baseline.add(root, name);
+    this.#isGuarding = true;
+  }
+
+  #prepare(owner: Owner): void {
+    if (!this.#isGuarding) return;
+    guardMembers(owner, ignores);
+    if (typeof owner.object === "function") takeInBehindClass(owner.name, owner.object, this.baseline);
+  }
+}
+
+function ignores(owner: object, key: Key): boolean {
+  // Jest marks what it must not clean up, and shares that between files itself.
+  if (typeof key !== "string") return key.description === "$$jest-protect-from-deletion";
+  if (owner === globalThis) return key === coverageVariable;
+  // The last match is no state that a test could rely on.
+  if (owner === RegExp) return /^(\$.|input|last(Match|Paren)|(left|right)Context)$/.test(key);
+  return isRenewed(owner, key);
+}
+
+function skipsAccessor(owner: string, key: Key): boolean {
+  if (typeof key !== "string") return key === Symbol.species;
+  // The state of a standard stream, and of fetch's agent, is all in its own members. The timings change by themselves.
+  if (owner === "item" || owner.includes("undici.globalDispatcher") || owner === "nodeTiming") return true;
+  // It is frozen, and slow to make.
+  return owner === "tls" && key === "rootCertificates";
+}
+
+/** A standard stream leads to all of Node's networking, which we patch only once a test loads it. */
+function partsOf(object: Patchable): unknown[] | undefined {
+  return Object.hasOwn(object, "fd") && (object._writableState ?? object._readableState)
+    ? [object._readableState, object._writableState, object._events, object.write, object.end]
+    : undefined;
+}
