@@ -27,6 +27,8 @@ export type Uncached =
       | "stop"
       /** No one process ran all of it, so none could say what it read. */
       | "several-processes"
+      /** It ran after another unit, in a process that was then found to have been changed. */
+      | "changed-process"
     >;
 
 /** Why the cache has no result to replay. The detail names what differs. */
@@ -121,6 +123,11 @@ export class ResultCache {
     const result: CachedResult = { key, inputs, fingerprint, events, end: { Coverage, EmptyFiles }, companions };
     this.#cache.putJson(cacheKey("result", key), result);
     return undefined;
+  }
+
+  /** Takes back a pass that has been stored. */
+  withdraw(key: ResultKey): void {
+    this.#cache.putJson(cacheKey("result", key), null);
   }
 
   /**

@@ -57,6 +57,7 @@ export class UnitJob {
   readonly #key: ResultKey | undefined;
   readonly #reasons: UnitReasons = {};
   #recording: Recording | undefined;
+  #distrust: Uncached | undefined;
   #isInWorker = false;
   #hasHeardEnd = false;
 
@@ -139,7 +140,15 @@ export class UnitJob {
     }
     this.#reasons.unshared = this.#whyUnshared(machine);
     this.#isInWorker = this.#reasons.unshared === undefined;
-    return machine.launch(this.#specs.forTests(this.#isInWorker));
+    return machine.launch({ ...this.#specs.forTests(this.#isInWorker), onDistrust: (why) => this.#withdraw(why) });
+  }
+
+  #withdraw(why: Retirement): void {
+    this.#distrust = { kind: "changed-process", detail: reasonText(why) };
+    const wasStored = this.#key !== undefined && !this.#recording && !this.#reasons.uncached;
+    if (!wasStored) return;
+    this.#shared.results.withdraw(this.#key!);
+    if (wantsReasons) this.#shared.warn(reasonLines(this.#name, { uncached: this.#distrust })[0]!);
   }
 
   /** Gives nothing if it is to run in a reusable worker. */
@@ -206,7 +215,8 @@ export class UnitJob {
   #noteRetirement(): void {
     const { verdict, stopKind } = this.#unit.supervisor;
     const reasons = this.#reasons;
-    if (reasons.retirement && verdict!.Action === "pass")
+    // One that fails would otherwise cost the units before it their results in every run.
+    if (reasons.retirement && (verdict!.Action === "pass" || this.#distrust))
       this.#shared.cache.putJson(this.#retirementKey(), reasons.retirement);
     // These are what its harness could not tell us.
     if (stopKind) reasons.retirement ??= { kind: "stop", detail: stopKind };
@@ -220,6 +230,7 @@ export class UnitJob {
     if (stopKind) return { kind: "stop", detail: stopKind };
     if (verdict!.Action !== "pass") return { kind: "failure" };
     if (teardown?.hasFailed) return { kind: "failure", detail: "a global teardown" };
+    if (this.#distrust) return this.#distrust;
     const mark = neverCachedKey(this.#task.name);
     if (uncachedByInputs(inputs) && !cache.get(mark)) cache.putJson(mark, true);
     if (!cleanEnd) return { kind: "several-processes" };
