@@ -31,7 +31,7 @@ export class Starts {
     const starts = configs
       ? this.#ofConfigs(folder).flatMap((found) => (found.runner === runner ? found.starts : []))
       : startsOf(runner, this.#followedIn(folder, runner));
-    return starts.map((start) => knownStart(start, folder));
+    return starts.map((start) => knownStart(start, this.#manifestsIn(folder)[0]?.path ?? folder));
   }
 
   /** Whether the user has chosen what runs in a folder. Then no other configuration counts, nor a runner's defaults. */
@@ -185,10 +185,10 @@ export class Starts {
 }
 
 /** To guess an argument could leave tests out. */
-function knownStart({ folder, command, unknown }: ScriptStart, home: string): RunnerStart {
+function knownStart({ folder, command, unknown }: ScriptStart, file: string): RunnerStart {
   if (unknown === undefined) return { folder, command };
   throw new BuildError({
-    file: home,
+    file,
     message:
       `how the script starts ${command.tool} depends on \`${unknown}\`, which tsgo does not run: ` +
       'write it out, or choose another script with --script or the setting "script"',

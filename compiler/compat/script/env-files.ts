@@ -1,6 +1,6 @@
 // The wrappers that give a command the variables of some files: dotenv-cli, dotenvx and env-cmd.
 import { resolve } from "node:path";
-import { parseEnv } from "node:util";
+import { parse } from "dotenv";
 import { anyOf } from "../../../runtime/host/runtime-flags.ts";
 import { flagNamed, readWords } from "../words.ts";
 import { asAssignment } from "./built-ins.ts";
@@ -17,14 +17,20 @@ interface Loading {
   overrides: boolean;
   /** Whether a value may name other variables. */
   expands: boolean;
+  /** Finds the names on the lines that the tool reads otherwise than dotenv does. */
+  oddLines?: RegExp;
 }
+
+/** A dollar in single quotes, an escape other than `\n`, or an encrypted value. */
+const oddInDotenvx = /^\s*(?:export )?(\w+)\s*=\s*(?:'.*\$|.*\\[^n]|["']?encrypted:)/gm;
+/** `export`, a colon, backticks, a `\n` outside double quotes, or a value of several lines. */
+const oddInEnvCmd = /^\s*(?:export |(?=\w+:|\w+\s*=\s*(?:`|[^"\n]*\\n|["'][^"'\n]*$)))(\w+)/gm;
 
 /** It keeps every flag before `--` for itself, each with the word after it. */
 function dotenv(words: string[], shell: Shell, reader: Reader): Step[] | undefined {
   const [own, after] = aroundDashes(words);
+  const takesNext = (at: number): boolean => /^-(?!-no-)[^=]*$/.test(own[at] ?? "") && /^[^-]/.test(own[at + 1] ?? "");
   const joined = own.flatMap((word, index) => {
-    const takesNext = (at: number): boolean =>
-      /^-(?!-no-)[^=]*$/.test(own[at] ?? "") && /^[^-]/.test(own[at + 1] ?? "");
     if (takesNext(index - 1)) return [];
     return takesNext(index) ? `${word}=${own[index + 1]}` : word;
   });
@@ -36,7 +42,8 @@ function dotenv(words: string[], shell: Shell, reader: Reader): Step[] | undefin
   const suffixes = stage ? [`.${stage}.local`, ".local", `.${stage}`, ""] : [...(cascade ? [".local"] : []), ""];
   const paths = (named.length > 0 ? named : [".env"]).flatMap((path) => suffixes.map((suffix) => path + suffix));
   const overrides = hasFlag(flags, /^(-o|--override)$/);
-  if (!load({ paths, overrides, expands: !hasFlag(flags, /^--no-expand$/) }, shell, reader)) return undefined;
+  const expands = !hasFlag(flags, /^--no-expand$/);
+  if (!load({ paths, overrides, expands }, shell, reader)) return undefined;
   for (const assignment of valuesOf(flags, /^-v$/).map(asAssignment)) if (assignment) shell.export(...assignment);
   return reader.command([...positionals, ...after], shell);
 }
@@ -48,7 +55,7 @@ function dotenvx([verb, ...words]: string[], shell: Shell, reader: Reader): Step
   if (verb !== "run" || !hasOnly(flags, known)) return undefined;
   const named = [...valuesOf(flags, /^(-f|--env-file)$/), ...positionals];
   const overrides = hasFlag(flags, /^(-o|--overload|--override)$/);
-  const loading = { paths: named.length > 0 ? named : [".env"], overrides, expands: true };
+  const loading = { paths: named.length > 0 ? named : [".env"], overrides, expands: true, oddLines: oddInDotenvx };
   return command.length > 0 && load(loading, shell, reader) ? reader.command(command, shell) : undefined;
 }
 
@@ -57,7 +64,8 @@ function envCmd(words: string[], shell: Shell, reader: Reader): Step[] | undefin
   const path = valuesOf(flags, /^(-f|--file)$/).at(-1) ?? ".env";
   const isPlainFile = !/\.([cm]?[jt]sx?|json)$/.test(path) && textAt(path, shell, reader) !== undefined;
   if (!isPlainFile || !hasOnly(flags, anyOf("-f --(file|no-override|silent|verbose|fallback)"))) return undefined;
-  load({ paths: [path], overrides: !hasFlag(flags, /^--no-override$/), expands: false }, shell, reader);
+  const overrides = !hasFlag(flags, /^--no-override$/);
+  load({ paths: [path], overrides, expands: false, oddLines: oddInEnvCmd }, shell, reader);
   return reader.command(rest, shell);
 }
 
@@ -66,29 +74,29 @@ function textAt(path: string, { folder }: Shell, { project }: Reader): string | 
 }
 
 /** False if it cannot be told which files are meant. */
-function load({ paths, overrides, expands }: Loading, shell: Shell, reader: Reader): boolean {
+function load({ paths, overrides, expands, oddLines }: Loading, shell: Shell, reader: Reader): boolean {
   if ([shell.folder, ...paths].some(isUnknown)) return false;
   const loaded = new Map<string, string>();
   for (const path of paths) {
     const text = textAt(path, shell, reader);
-    if (text !== undefined) shell.envFiles = [...shell.envFiles, path];
-    for (const [name, value] of Object.entries(parseEnv(text ?? "") as Record<string, string>)) {
-      const current = shell.get(name);
-      const isFree = current === undefined || (isUnknown(current) && !shell.changes.some(([set]) => set === name));
-      if (overrides || (isFree && !loaded.has(name))) loaded.set(name, value);
-    }
+    if (text === undefined) continue;
+    shell.envFiles = [...shell.envFiles, path];
+    const variables = parse(text);
+    for (const [, name] of oddLines ? text.matchAll(oddLines) : []) variables[name!] = unknownValue("...");
+    for (const [name, value] of Object.entries(variables))
+      if (overrides || !(shell.exports(name) || loaded.has(name))) loaded.set(name, value);
   }
-  const valueOf = (name: string, within: string[]): string => {
-    const value = loaded.get(name);
-    if (value === undefined) return shell.get(name) ?? "";
-    const references = /\$(?:([a-z_]\w*)|\{(\w+)\})/gi;
-    // The tools differ on all else that a dollar may start.
-    const isPlain =
-      !/\\\$/.test(value) && !/\$./.test(value.replace(references, "")) && !value.startsWith("encrypted:");
-    if (!expands) return value;
-    if (!isPlain || within.includes(name)) return unknownValue(`$${name}`);
-    return value.replace(references, (_, bare, braced) => valueOf(bare ?? braced, [...within, name]));
-  };
-  for (const name of loaded.keys()) shell.export(name, valueOf(name, []));
+  for (const [name, value] of loaded) shell.export(name, expands ? expand(value, loaded, shell, [name]) : value);
   return true;
+}
+
+/** Fills in `$A` and `${A}`. The tools differ on all else that a dollar may start. `within` has the names that led here. */
+function expand(value: string, loaded: Map<string, string>, shell: Shell, within: string[]): string {
+  const references = /(?<!\\)\$(?:([a-z_]\w*)|\{(\w+)\})/gi;
+  if (/\$./.test(value.replace(references, ""))) return unknownValue("...");
+  return value.replace(references, (_, bare: string | undefined, braced: string) => {
+    const name = bare ?? braced;
+    if (within.includes(name)) return unknownValue("...");
+    return loaded.has(name) ? expand(loaded.get(name)!, loaded, shell, [...within, name]) : (shell.get(name) ?? "");
+  });
 }

@@ -23,13 +23,30 @@ export function valueOfWord(word: Word, shell: Shell): string {
 export function fieldsOf(word: Word, shell: Shell, files: Files): string[] {
   if (word.text === appendedWord) return shell.appended;
   if (/^"\$(@|\{@\})"$/.test(word.text)) return shell.parameters;
-  return divide(piecesOf(word, shell)).flatMap((field) => {
+  const variants = shell.dialect.hasBraces ? withoutBraces(word) : [word];
+  const fields = variants.flatMap((variant) => divide(piecesOf(variant, shell)));
+  return fields.flatMap((field) => {
     const text = textOf(field);
     const hasWildcard = field.some((piece) => piece.kind !== "plain" && /[*?[]/.test(piece.text));
     if (!hasWildcard || isUnknown(text + shell.folder)) return text;
     const pattern = field.map((piece) => (piece.kind === "plain" ? escapeGlob(piece.text) : piece.text)).join("");
     const paths = expandGlob(pattern, shell, files);
     return paths.length > 0 ? paths : text;
+  });
+}
+
+/** One word for each choice that its braces give. */
+function withoutBraces(word: Word): Word[] {
+  const { parts = [] } = word;
+  const at = parts.findIndex(({ type }) => type === "BraceExpansion");
+  if (at < 0) return [word];
+  const { text, pos, end } = parts[at]!;
+  const isList = /^\{[\w./*,-]*,[\w./*-]*\}$/.test(text);
+  const choices = isList ? text.slice(1, -1).split(",") : [unknownValue(text)];
+  return choices.flatMap((choice) => {
+    // As a glob, it keeps any wildcard that it has.
+    const part: WordPart = { type: "Glob", kind: "star", text: choice, value: choice, pos, end };
+    return withoutBraces({ ...word, parts: parts.toSpliced(at, 1, ...(choice === "" ? [] : [part])) });
   });
 }
 
@@ -74,7 +91,7 @@ function ofPart(part: WordPart, shell: Shell): Piece[] {
       return [plain(textOf(part.parts.flatMap((inner) => ofPart(inner, shell))))];
     case "Glob":
       return [{ text: part.text, kind: "glob" }];
-    // A POSIX shell has neither, and leaves them to the runner.
+    // These are left to the runner.
     case "BraceExpansion":
     case "ExtendedGlob":
       return [plain(/[$`'"\\]/.test(part.text) ? unknownValue(part.text) : part.text)];

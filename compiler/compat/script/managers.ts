@@ -1,11 +1,12 @@
 // The command lines of package managers, as far as they run a script or an installed tool.
+import { dirname } from "node:path";
 import { anyOf } from "../../../runtime/host/runtime-flags.ts";
 import { ancestors } from "../../disk/paths.ts";
 import type { JsonFile } from "../../project/json-file.ts";
 import { scriptNames } from "../scripts.ts";
 import type { Flag } from "../words.ts";
 import { aroundDashes, hasFlag, hasOnly, leadingFlags, valuesOf } from "./options.ts";
-import { type Manager, managerOf, nearestPackageJson, readPart } from "./package-scripts.ts";
+import { addSettings, type Manager, managerOf, nearestPackageJson, readPart } from "./package-scripts.ts";
 import type { Shell } from "./shell.ts";
 import { leftOut, type Reader, type Step, type Tool } from "./steps.ts";
 import { isUnknown } from "./unknown.ts";
@@ -50,8 +51,7 @@ function npm(words: string[], shell: Shell, reader: Reader): Step[] {
   const manifest = nearestPackageJson(shell, reader.project);
   if (!manifest || !(isRun || name === "test" || name === "start")) return [leftOut(shell.source)];
   if (hasFlag(flags, /^--if-present$/) && !scriptNames(manifest).includes(name)) return [];
-  const settings = flags.map((flag) => [`npm_config_${flag.name.slice(2).replaceAll("-", "_")}`, flag.value ?? "true"]);
-  shell.ofManager = { ...shell.ofManager, ...Object.fromEntries(settings) };
+  addSettings(flags, shell);
   const isAlone = hasFlag(flags, /^--ignore-scripts$/);
   return readPart({ manager: "npm", manifest, name, args, isAlone }, shell, reader);
 }
@@ -75,14 +75,18 @@ function scriptOrTool(tool: "pnpm" | "yarn" | "bun", words: string[], shell: She
   const names = scriptNames(manifest).filter(tool === "pnpm" ? pnpmMatcher(name) : (other) => other === name);
   if (names.length === 0 && hasFlag(flags, /^--if-present$/)) return [];
   const passed = passedOnBy(manager, args);
+  // Yarn 1 starts even a tool in the folder of the package.
+  if (manager === "yarn" && manifest) shell.folder = dirname(manifest.path);
   if (names.length === 0) return [...unknown, ...reader.command([name, ...passed], shell)];
   const read = (one: string): Step[] =>
     readPart({ manager, manifest: manifest!, name: one, args: passed }, shell, reader);
   return [...unknown, ...names.flatMap(read)];
 }
 
+/** Yarn 1 keeps the flags before a `--`. */
 function passedOnBy(manager: Manager, args: string[]): string[] {
-  if (manager === "yarn") return aroundDashes(args).flat();
+  const [own, after] = aroundDashes(args);
+  if (manager === "yarn" && own !== args) return [...own.filter((word) => !word.startsWith("-")), ...after];
   return manager === "bun" && args[0] === "--" ? args.slice(1) : args;
 }
 

@@ -4,8 +4,9 @@ import { ancestors } from "../../disk/paths.ts";
 import { isObject, isStrings, type JsonFile } from "../../project/json-file.ts";
 import type { Project } from "../../project/project.ts";
 import { scriptsOf } from "../scripts.ts";
+import type { Flag } from "../words.ts";
 import { appendedWord } from "./expansion.ts";
-import type { Shell } from "./shell.ts";
+import { bashDialect, type Dialect, portableDialect, type Shell, systemDialect } from "./shell.ts";
 import { asOnePart, leftOut, type Reader, type Step } from "./steps.ts";
 import { isUnknown } from "./unknown.ts";
 
@@ -28,6 +29,8 @@ const managerByFile: Record<string, Manager> = {
   "bun.lock": "bun",
   "package-lock.json": "npm",
 };
+
+const dialects: Partial<Record<Manager, Dialect>> = { berry: portableDialect, deno: portableDialect, bun: bashDialect };
 
 /** The one that the project itself uses. */
 export function managerOf(manifest: JsonFile, project: Project): Manager {
@@ -89,7 +92,7 @@ function runsHooks({ manager, manifest, isAlone }: ScriptCall, project: Project)
 function shellFor({ manager, manifest, name }: ScriptCall, outer: Shell, project: Project): Shell {
   const shell = outer.child();
   shell.folder = dirname(manifest.path);
-  shell.hasGlobstar = manager === "berry" || manager === "deno";
+  shell.dialect = dialects[manager] ?? systemDialect();
   // Yarn 1 gives all of the manifest.
   const { name: packageName, version, config, engines } = manifest.data;
   const given = manager === "yarn" ? manifest.data : { name: packageName, version, config, engines };
@@ -105,6 +108,13 @@ function shellFor({ manager, manifest, name }: ScriptCall, outer: Shell, project
   const nodeOptions = outer.ofManager.npm_config_node_options ?? npmSetting("node-options", manifest, project);
   if (nodeOptions) shell.export("NODE_OPTIONS", nodeOptions);
   return shell;
+}
+
+/** npm gives a script its flags as variables. */
+export function addSettings(flags: Flag[], shell: Shell): void {
+  const nameOf = (flag: string): string => `npm_config_${flag.slice(2).replaceAll("-", "_")}`;
+  const settings = flags.map(({ name, value = "true" }) => [nameOf(name), value]);
+  shell.ofManager = { ...shell.ofManager, ...Object.fromEntries(settings) };
 }
 
 function variablesOf(name: string, value: unknown): [string, string][] {

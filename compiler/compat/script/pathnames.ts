@@ -1,7 +1,6 @@
 // The paths that a shell puts in place of a glob. They may be fewer than a runner would find for it.
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { isWindows } from "../../../runtime/host/platform.ts";
 import type { Files } from "../../disk/files.ts";
 import { requireOwn } from "../../installation.ts";
 import type { Shell } from "./shell.ts";
@@ -10,9 +9,8 @@ export function escapeGlob(text: string): string {
   return text.replace(/[\\*?[\]{}()!+@|^$"]/g, "\\$&");
 }
 
-export function expandGlob(pattern: string, { folder, hasGlobstar }: Shell, files: Files): string[] {
-  // There cmd runs the script, and it expands nothing.
-  if (isWindows && !hasGlobstar) return [];
+export function expandGlob(pattern: string, { folder, dialect }: Shell, files: Files): string[] {
+  if (!dialect.hasGlobs) return [];
   const foldersFrom = (prefix: string): string[] => {
     const inner = files.list(resolve(folder, prefix)).filter((entry) => entry.isDirectory() && entry.name[0] !== ".");
     return [prefix, ...inner.flatMap(({ name }) => foldersFrom(`${prefix}${name}/`))];
@@ -21,7 +19,7 @@ export function expandGlob(pattern: string, { folder, hasGlobstar }: Shell, file
   let paths = [""];
   for (const [index, segment] of segments.entries()) {
     const slash = index < segments.length - 1 ? "/" : "";
-    if (segment === "**" && hasGlobstar && slash) {
+    if (segment === "**" && dialect.hasGlobstar && slash) {
       paths = paths.flatMap(foldersFrom);
       continue;
     }

@@ -2,6 +2,7 @@
 import { dirname } from "node:path";
 import type { ParsedScript } from "unbash";
 import { anyOf, flagName } from "../../../runtime/host/runtime-flags.ts";
+import { isWithin, relativePath } from "../../disk/paths.ts";
 import type { JsonFile } from "../../project/json-file.ts";
 import type { Project } from "../../project/project.ts";
 import { isRunnerName, runsTests } from "../runner-commands.ts";
@@ -27,7 +28,12 @@ const tools: Record<string, Tool> = { ...managers, ...taskRunners, ...wrappers, 
 
 /** To these, a runner's name is that of a path, a package or a task. */
 const startsNothing = anyOf(`rm rimraf del(-cli)? mkdirp? cp mv ln ls cat tee touch grep find shx git tsc eslint oxlint
-  biome prettier standard xo knip turbo nx make gulp grunt add install i remove up(date|grade)? link why`);
+  biome prettier standard xo knip turbo nx lerna make gulp grunt add install i remove up(date|grade)? link why`);
+
+/** After one of these, it is a value. */
+const namesRunner =
+  anyOf(`--(reporters?|frameworks?|env|runner|test-?[rR]unner|project|config|preset|types|plugin|target)
+  --(name|filter|scope|mode)`);
 
 /** Their values decide no verdict, so they need not be known. */
 const needlessFlags = anyOf("--(max-?[wW]orkers|jobs|outputFile.*|coverageDirectory|test-reporter-destination)");
@@ -46,7 +52,8 @@ export class ScriptReader implements Reader {
   read(manifest: JsonFile, name: string): ScriptReading {
     if (!scriptNames(manifest).includes(name)) return { commands: [], leftOut: [] };
     const call = { manager: managerOf(manifest, this.project), manifest, name };
-    const steps = readScript(call, new Shell(dirname(manifest.path), this.#env), this);
+    const home = dirname(manifest.path);
+    const steps = readScript(call, new Shell(home, this.#env), this).map((step) => unlessAside(step, home));
     const names = steps.flatMap((step) => (step.kind === "left out" ? step.name : []));
     return {
       commands: steps.flatMap((step) => (step.kind === "start" ? step.command : [])),
@@ -75,6 +82,7 @@ export class ScriptReader implements Reader {
 
   wrapped(words: string[], shell: Shell): Step[] | undefined {
     for (const [index, word] of words.entries()) {
+      if (namesRunner.test(words[index - 1] ?? "")) continue;
       // A wrapper may take its command as one word.
       const isText = /\s/.test(word);
       if (!mayStartTests(isText ? word.replace(/^(\w+=\S*\s+)*|\s.*/gs, "") : word)) continue;
@@ -83,6 +91,14 @@ export class ScriptReader implements Reader {
     }
     return undefined;
   }
+}
+
+/** A script counts for the files in and below its own folder, so a start beside that would take none. */
+function unlessAside(step: Step, home: string): Step {
+  if (step.kind !== "start" || step.command.unknown !== undefined) return step;
+  const { folder, words } = step.command;
+  if (isWithin(home, folder) || isWithin(folder, home)) return step;
+  return leftOut(`cd ${relativePath(home, folder)} && ${words[0]}`);
 }
 
 function mayStartTests(word: string): boolean {

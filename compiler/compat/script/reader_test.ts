@@ -54,6 +54,7 @@ const readings: Record<string, string> = {
   "echo start; jest 2>&1 >log | tap-spec || exit 1": "jest | - tap-spec",
   "echo A=1 > .env.made && jest": "jest | - echo A=1 > .env.made",
   "server & jest --clearCache && jest": "jest | - server | - jest --clearCache",
+  "cd ../beside && jest": "- cd ../beside && jest",
   "jest || jest -f": "jest | - jest -f",
   "npm run loop && npm run absent && npm run absent --if-present": "- loop | - absent",
   "npm run lint && tsgo test --compat": "",
@@ -81,6 +82,7 @@ const readings: Record<string, string> = {
   "npm --prefix sub t && pnpm -C sub test && yarn --cwd sub test": "in sub: mocha | in sub: mocha | in sub: mocha",
   "pnpm -r test && npm test -w sub && bun test": "- pnpm -r test | - npm test -w sub | - bun test",
   "npx -y jest@30 a && pnpm exec jest b && yarn jest c && npm exec -- jest -i": "jest a | jest b | jest c | jest -i",
+  "cd sub/deep && yarn jest -i -- a": "in sub: jest a",
   "bun --bun run unit": "jest -i | - bun --bun",
   "yarn add jest": "- yarn add jest",
   // Task runners.
@@ -95,21 +97,27 @@ const readings: Record<string, string> = {
   "dotenv -e .env.test -e .env -v C=3 -- jest -i": "A=test B=test-b C=3 jest -i",
   "dotenv -c test jest --dropped too": "A=test B=test-b jest",
   "dotenvx run -f .env .env.test --overload -- jest": "A=test B=test-b V_SET=file jest",
-  "dotenvx run -f .env.secret -- jest": "jest | - A=$A",
+  "dotenvx run -f .env.secret -- jest": "jest | - A=...",
   "env-cmd -f .env jest": "A=base B=${A}-b V_SET=file jest",
+  "dotenv -e .env.odd -- jest && env-cmd -f .env.odd mocha": "A=1 B=2 jest | mocha | - A=... | - B=...",
+  "bash -c 'jest sub/*/{a,b}.js'": "jest sub/deep/a.js sub/*/b.js",
   "env-cmd -e test jest -i": "jest -i | - the wrapper env-cmd",
   "sh with-env.sh jest -c all.js": "jest -c all.js | - the wrapper sh with-env.sh",
   "node scripts/run.js --test jest -i": "jest -i | - the wrapper node scripts/run.js",
   "node scripts/jest.js -i": "node scripts/jest.js -i | - the wrapper scripts/jest.js",
   "xvfb-run -a npm run unit -- a": "jest -i a | - the wrapper xvfb-run",
   "firebase emulators:exec 'A=1 jest -i'": "A=1 jest -i | - the wrapper firebase",
+  "cypress run --reporter mocha": "- cypress run --reporter mocha",
   "eslint --env mocha . && clean out/jest": "- eslint --env mocha . | - clean out/jest",
 };
 
 export function TestReadings(t: T): void {
-  const root = t.tempDir();
+  const root = join(t.tempDir(), "project");
   write(root, {
+    "../beside/a.js": "",
     "sub/package.json": '{ "scripts": { "test": "mocha" } }',
+    "sub/deep/a.js": "",
+    ".env.odd": "A: 1\nexport B=2\n",
     ".env": "A=base\nB=${A}-b\nV_SET=file\n",
     ".env.test": "A=test\n",
     ".env.secret": "A=encrypted:abc\n",
@@ -167,7 +175,7 @@ function recordingProject(t: T): (scripts: object, command: string[]) => [unknow
 export function TestAgreesWithSh(t: T): void {
   const compare = recordingProject(t);
   const piece = fc.constantFrom(
-    ...String.raw`x '$V_SET*' "" \* \$ $V_SET "$V_SET" $V_EMPTY $V_NEW "$V_NEW" * ?.js [ab]* [!a]* sub/ **/ .js "\""`.split(
+    ...String.raw`x '$V_SET*' "" \* \$ $V_SET "$V_SET" $V_EMPTY $V_NEW "$V_NEW" * ?.js [ab]* [!a]* {a,*c} sub/ **/ .js "\""`.split(
       " ",
     ),
     "${V_NEW:-p q}",
@@ -194,7 +202,7 @@ export function TestAgreesWithSh(t: T): void {
   const property = fc.property(list(fc.oneof(simple, nested)), (test) => {
     assert.deepEqual(...compare({ test }, ["sh", "-c", test]));
   });
-  fc.assert(property, { seed: 1, numRuns: Number(process.env.SHELL_RUNS ?? 60) });
+  fc.assert(property, { seed: 1, numRuns: 60 });
 }
 
 export function TestAgreesWithNpm(t: T): void {

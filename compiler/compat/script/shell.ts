@@ -1,7 +1,28 @@
 // The state of a shell that would run a script.
 import { resolve } from "node:path";
-import { kindAt } from "../../disk/files.ts";
+import { isWindows } from "../../../runtime/host/platform.ts";
+import { kindAt, realPathOf } from "../../disk/files.ts";
+import { lazy } from "../../util/memoize.ts";
 import { isUnknown, unknownValue } from "./unknown.ts";
+
+/** What a shell makes of globs. */
+export interface Dialect {
+  hasGlobs: boolean;
+  /** Whether `{a,b}` becomes two words. */
+  hasBraces: boolean;
+  /** Whether `**` matches at any depth. */
+  hasGlobstar: boolean;
+}
+
+export const bashDialect: Dialect = { hasGlobs: true, hasBraces: true, hasGlobstar: false };
+/** That of the shells which Deno and Yarn 2 bring along. */
+export const portableDialect: Dialect = { ...bashDialect, hasGlobstar: true };
+
+/** That of cmd, or else of sh, which is Bash on some systems. */
+export const systemDialect = lazy((): Dialect => {
+  const hasBraces = !isWindows && !/(dash|busybox)$/.test(realPathOf("/bin/sh"));
+  return { hasGlobs: !isWindows, hasBraces, hasGlobstar: false };
+});
 
 export class Shell {
   folder: string;
@@ -11,8 +32,7 @@ export class Shell {
   parameters: string[] = [];
   /** The arguments that a package manager adds to the end of the script. */
   appended: string[] = [];
-  /** Whether `**` matches at any depth, as in the shells of Deno and of Yarn 2 and later. */
-  hasGlobstar = false;
+  dialect: Dialect = systemDialect();
   /** As after `set -a`. */
   exportsAll = false;
   /** Those whose variables a wrapper has exported. */
@@ -83,6 +103,12 @@ export class Shell {
   unset(name: string): void {
     this.set(name, undefined);
     this.#exported.delete(name);
+  }
+
+  /** Whether a process that it starts is known to have this variable. */
+  exports(name: string): boolean {
+    const value = this.#values.has(name) ? this.#values.get(name) : this.#inherited[name];
+    return value !== undefined && this.#isExported(name);
   }
 
   /** Call after what may have set any variable. */

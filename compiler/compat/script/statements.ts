@@ -80,7 +80,9 @@ export class Statements {
     const [name, ...args] = words;
     if (name === undefined) {
       for (const assignment of assignments) shell.set(assignment.name, assignedBy(assignment, shell));
-      return assignments.some((one) => isUnknown(shell.get(one.name)!)) ? [leftOut(shell.source)] : [];
+      // IFS changes how words are divided.
+      const isFollowed = (one: Assignment): boolean => one.name !== "IFS" && !isUnknown(shell.get(one.name)!);
+      return assignments.every(isFollowed) ? [] : [leftOut(shell.source)];
     }
     if (Object.hasOwn(builtIns, name)) {
       const steps = builtIns[name]!(args, shell, this.#reader);

@@ -6,7 +6,7 @@ import { scriptNames } from "../scripts.ts";
 import { readWords } from "../words.ts";
 import { matchesPattern } from "./managers.ts";
 import { aroundDashes, hasFlag } from "./options.ts";
-import { managerOf, nearestPackageJson } from "./package-scripts.ts";
+import { addSettings, managerOf, nearestPackageJson } from "./package-scripts.ts";
 import type { Shell } from "./shell.ts";
 import { leftOut, type Reader, type Step, type Tool } from "./steps.ts";
 
@@ -31,7 +31,8 @@ function runAll(words: string[], shell: Shell, reader: Reader): Step[] | undefin
   const manager = managerOf(manifest, reader.project).replace("berry", "yarn");
   const picomatch = requireOwn("picomatch") as typeof import("picomatch");
   const asPath = (name: string): string => name.replace(/[:/]/g, (character) => (character === ":" ? "/" : ":"));
-  const { positionals } = readWords(own, /^--(max-parallel|npm-path)$/);
+  const { flags, positionals } = readWords(own, /^--(max-parallel|npm-path)$/);
+  addSettings(flags, shell);
   const tasks = positionals.flatMap((task) => (task.includes("{%}") ? args.map(placeholderFor(task)) : task));
   return tasks.flatMap((task) => {
     const [pattern = "", rest = ""] = withArguments(task, args).trim().split(/ (.*)/s);

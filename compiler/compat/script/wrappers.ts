@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { anyOf, flagName } from "../../../runtime/host/runtime-flags.ts";
 import { asAssignment } from "./built-ins.ts";
 import { hasOnly, leadingFlags, valuesOf } from "./options.ts";
-import type { Shell } from "./shell.ts";
+import { bashDialect, type Dialect, type Shell, systemDialect } from "./shell.ts";
 import type { Reader, Step, Tool } from "./steps.ts";
 import { isUnknown, unknownValue } from "./unknown.ts";
 
@@ -16,9 +16,8 @@ export const wrappers: Record<string, Tool> = {
   env,
   "cross-env": (args, shell, reader) => reader.command(crossEnv(args, shell), shell),
   "cross-env-shell": (args, shell, reader) => reader.text(crossEnv(args, shell).join(" "), shell),
-  sh,
-  bash: sh,
-  dash: sh,
+  sh: (args, shell, reader) => runsText(systemDialect(), args, shell, reader),
+  bash: (args, shell, reader) => runsText(bashDialect, args, shell, reader),
   c8: measuresCoverage,
   nyc: measuresCoverage,
   xargs: (args, shell, reader) => reader.wrapped([...args, unknownValue("xargs")], shell),
@@ -57,12 +56,12 @@ function env(args: string[], shell: Shell, reader: Reader): Step[] | undefined {
   return reader.command(exportLeading(rest, shell), shell);
 }
 
-function sh(args: string[], shell: Shell, reader: Reader): Step[] | undefined {
+function runsText(dialect: Dialect, args: string[], shell: Shell, reader: Reader): Step[] | undefined {
   const at = args.findIndex((word) => !/^(-[ceuxo]+|pipefail)$/.test(word));
   const [text, , ...parameters] = args.slice(at);
   if (at < 0 || !args.slice(0, at).some((word) => /^-.*c/.test(word))) return undefined;
   shell.parameters = parameters;
-  shell.hasGlobstar = false;
+  shell.dialect = dialect;
   return reader.text(text!, shell);
 }
 
