@@ -47,7 +47,7 @@ function denoProject(
   const startUp = denoStartUp(taskFolder, flags, command?.env, config?.path);
   const discovery = new Discovery(project, config, taskFolder, words, isNarrowed);
   // Deno works where it is started, which for a project inside another would be its own folder.
-  const root = config && isWithin(project.root, config.path) ? dirname(config.path) : project.root;
+  const root = isWithin(project.root, taskFolder) ? taskFolder : project.root;
   const moduleSetOf = memoize((nearest: JsonFile | undefined): ModuleSetSpec => {
     const setting = (name: string): true | undefined =>
       (nearest?.value("test", name) ?? config?.value("test", name)) === true || undefined;
@@ -65,7 +65,11 @@ function denoProject(
     start,
     version: lazy(() => denoVersion(root, cache)),
     isBenchmark,
-    includes: (file) => (isBenchmark(file) ? discovery.takesBenchmark(file) : discovery.takesTest(file)),
+    includes(file) {
+      if (isBenchmark(file)) return discovery.takesBenchmark(file);
+      const isInReach = words.positionals.length > 0 || isWithin(taskFolder, file);
+      return isInReach && discovery.takesTest(file);
+    },
     specOf(file) {
       const configs = discovery.configsAbove(dirname(file));
       const ofTests = {
