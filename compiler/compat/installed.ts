@@ -25,7 +25,7 @@ export function isConfigured(runner: ProbedRunner, folder: string, project: Proj
   return isInManifest || project.files.list(folder).some(({ name }) => configNames[runner].test(name));
 }
 
-/** Vitest also reads Vite's configuration. Only a filter: whether that is valid, or uses the key, is for Vitest to say. */
+/** Vitest also reads Vite's configuration. A wrong guess only lets it take more files. */
 export function hasTestsInViteConfig(folder: string, project: Project): boolean {
   const configs = project.files.list(folder).filter(({ name }) => /^vite\.config\.\w+$/.test(name));
   return configs.some(({ name }) => /\b(vi)?test\b/.test(project.files.text(join(folder, name)) ?? ""));

@@ -86,7 +86,8 @@ export class Starts {
       const parts = script === undefined ? [] : this.#readings.of(manifest, script).leftOut;
       if (parts.length === 0) return [];
       const list = parts.map((part) => `\`${part}\``).join(", ");
-      const message = `of the script "${script}", tsgo does not run ${list}: the setting "script": "${script}" accepts that`;
+      const remedy = `the setting "script": "${script}" accepts that`;
+      const message = `of the script "${script}", tsgo does not run ${list}: ${remedy}`;
       return { file: manifest.path, message };
     });
   }
@@ -94,9 +95,9 @@ export class Starts {
   /** One for each script in or above a folder that has a wrapper load env files. */
   noticesOfStoredVariables(folder: string): Diagnostic[] {
     return this.#manifestsAbove(folder).flatMap((manifest) => {
-      const files = [...new Set(this.#commandsOf(manifest).flatMap(({ envFiles }) => envFiles))];
-      const message = `a binary holds the variables that the script loads from ${files.join(", ")}: keep secrets out of them`;
-      return files.length > 0 ? { file: manifest.path, message } : [];
+      const files = [...new Set(this.#commandsOf(manifest).flatMap(({ envFiles }) => envFiles))].join(", ");
+      const message = `a binary holds the variables that the script loads from ${files}: keep secrets out of them`;
+      return files === "" ? [] : { file: manifest.path, message };
     });
   }
 

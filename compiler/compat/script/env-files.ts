@@ -90,7 +90,7 @@ function load({ paths, overrides, expands, oddLines }: Loading, shell: Shell, re
   return true;
 }
 
-/** Fills in `$A` and `${A}`. The tools differ on all else that a dollar may start. `within` has the names that led here. */
+/** Fills in `$A` and `${A}`: the tools differ on any other dollar. `within` has the names that led here. */
 function expand(value: string, loaded: Map<string, string>, shell: Shell, within: string[]): string {
   const references = /(?<!\\)\$(?:([a-z_]\w*)|\{(\w+)\})/gi;
   if (/\$./.test(value.replace(references, ""))) return unknownValue("...");

@@ -1,7 +1,6 @@
 // The command lines of package managers, as far as they run a script or an installed tool.
 import { dirname } from "node:path";
 import { anyOf } from "../../../runtime/host/runtime-flags.ts";
-import { ancestors } from "../../disk/paths.ts";
 import type { JsonFile } from "../../project/json-file.ts";
 import { scriptNames } from "../scripts.ts";
 import type { Flag } from "../words.ts";
@@ -145,5 +144,7 @@ function denoTask([verb, ...words]: string[], shell: Shell, reader: Reader): Ste
 }
 
 function manifestsForDeno({ folder }: Shell, { project }: Reader): JsonFile[] {
-  return isUnknown(folder) ? [] : ancestors(folder).flatMap((above) => project.manifestsIn(above).toReversed());
+  return isUnknown(folder)
+    ? []
+    : project.foldersAbove(folder).flatMap((above) => project.manifestsIn(above).toReversed());
 }

@@ -36,7 +36,9 @@ const dialects: Partial<Record<Manager, Dialect>> = { berry: portableDialect, de
 export function managerOf(manifest: JsonFile, project: Project): Manager {
   if (!isPackageJson(manifest)) return "deno";
   for (const folder of ancestors(dirname(manifest.path))) {
-    const declared = /^(npm|pnpm|yarn|bun)@(\d+)/.exec(String(project.packageJsonIn(folder)?.value("packageManager")));
+    // A broken manifest above the project is no fault of the project's.
+    const text = project.files.has(folder, "package.json") && project.files.text(join(folder, "package.json"));
+    const declared = /"packageManager"\s*:\s*"(npm|pnpm|yarn|bun)@(\d+)/.exec(text || "");
     if (declared) return declared[1] === "yarn" && declared[2] !== "1" ? "berry" : (declared[1] as Manager);
     const sign = Object.keys(managerByFile).find((name) => project.files.has(folder, name));
     if (sign !== undefined) return managerByFile[sign]!;
@@ -106,7 +108,8 @@ function shellFor({ manager, manifest, name }: ScriptCall, outer: Shell, project
   };
   if (manager !== "npm" && manager !== "pnpm") return shell;
   const nodeOptions = outer.ofManager.npm_config_node_options ?? npmSetting("node-options", manifest, project);
-  if (nodeOptions) shell.export("NODE_OPTIONS", nodeOptions);
+  const fill = (_: string, variable: string, fallback = ""): string => shell.get(variable) || fallback;
+  if (nodeOptions) shell.export("NODE_OPTIONS", nodeOptions.replace(/\$\{(\w+)(?::?-([^}]*)|\?)?\}/g, fill));
   return shell;
 }
 

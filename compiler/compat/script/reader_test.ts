@@ -136,8 +136,8 @@ export function TestEachManagerHasItsOwnHooks(t: T): void {
   for (const manager of ["npm@10.0.0", "pnpm@9.0.0", "yarn@1.22.0", "bun@1.2.0"])
     assert.equal(under(manager), "jest | - pretest");
   for (const manager of ["pnpm@8.0.0", "yarn@4.0.0"]) assert.equal(under(manager), "jest");
-  write(root, { ".npmrc": "ignore-scripts=true\nnode-options = --expose-gc\n" });
-  assert.equal(under("npm@10.0.0"), "NODE_OPTIONS=--expose-gc jest");
+  write(root, { ".npmrc": 'ignore-scripts=true\nnode-options = "${V_EMPTY:---no-warnings} --expose-gc"\n' });
+  assert.equal(under("npm@10.0.0"), "NODE_OPTIONS=--no-warnings --expose-gc jest");
 }
 
 export function TestDenoTasks(t: T): void {
@@ -175,9 +175,8 @@ function recordingProject(t: T): (scripts: object, command: string[]) => [unknow
 export function TestAgreesWithSh(t: T): void {
   const compare = recordingProject(t);
   const piece = fc.constantFrom(
-    ...String.raw`x '$V_SET*' "" \* \$ $V_SET "$V_SET" $V_EMPTY $V_NEW "$V_NEW" * ?.js [ab]* [!a]* {a,*c} sub/ **/ .js "\""`.split(
-      " ",
-    ),
+    ...String.raw`x '$V_SET*' "" \* \$ $V_SET "$V_SET" $V_EMPTY $V_NEW "$V_NEW"`.split(" "),
+    ...String.raw`* ?.js [ab]* [!a]* {a,*c} sub/ **/ .js "\""`.split(" "),
     "${V_NEW:-p q}",
     '"${V_EMPTY-r}"',
     "${V_SET:+'s t'}",
