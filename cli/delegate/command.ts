@@ -44,8 +44,12 @@ export function commandOf(request: Request): string[] {
 
 function vitest({ start, updatesSnapshots }: Request, script: RunnerCommand): string[] {
   if (script.tool === "ng") return ngTest(start, script);
-  const switches = "-w -u --(no-)?(watch|run|ui|open|coverage) --coverage.enabled --standalone --update";
-  const args = without(script.args, switches, "--shard --bail --reporter --changed");
+  const switches = "-w --(no-)?(watch|run|ui|open|coverage) --coverage.enabled --standalone";
+  const args = without(
+    script.args,
+    updatesSnapshots ? `${switches} -u --update` : switches,
+    "--shard --bail --reporter --changed",
+  );
   const ours = ["--run", "--coverage.enabled=false", "--bail=0", ...reporterFlags.vitest];
   return [...toolOf(start, script), ...withFlags(args, [...ours, ...(updatesSnapshots ? ["--update"] : [])])];
 }
@@ -57,8 +61,8 @@ function ngTest(start: RunnerStart, script: RunnerCommand): string[] {
 
 function jest(request: Request, script: RunnerCommand): string[] {
   const { start, namePattern, updatesSnapshots, cacheFolder } = request;
-  const switches = `-[bofu] --(no-)?(watch(All|-all)?|coverage|collectCoverage|verbose) --bail --json
-    --(onlyChanged|onlyFailures|lastCommit|updateSnapshot)`;
+  const switches = `-[bof] --(no-)?(watch(All|-all)?|coverage|collectCoverage|verbose) --bail --json
+    --(onlyChanged|onlyFailures|lastCommit)${updatesSnapshots ? " -u --updateSnapshot" : ""}`;
   const narrowing = jestNarrowing(request);
   const withValues = ["--(shard|changedSince|cacheDirectory|outputFile)", ...narrowing.map(flagName)].join(" ");
   const args = without(script.args, switches, withValues);

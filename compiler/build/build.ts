@@ -204,7 +204,8 @@ export class Build {
     const files = kept.map((entry): PlannedFile => {
       const { moduleSet, roles = {} } = entry.spec;
       const tsconfig = entry.spec.tsconfig ?? moduleSet.rules?.tsconfig;
-      const checker = toolchainOf(tsconfig === undefined ? undefined : { tsconfig });
+      const checksDeclarations = entry.spec.tsconfig !== undefined;
+      const checker = toolchainOf(tsconfig === undefined ? undefined : { tsconfig, checksDeclarations });
       // A setup file may declare globals and matchers.
       const setupFiles = Object.values(roles)
         .flat()
@@ -213,7 +214,8 @@ export class Build {
       toolchainOf(moduleSet.rules).testFiles.push(...roots);
       const checked = needsCheck(entry, checker, this.#options.check) ? roots : [];
       if (checked.length > 0) noteLenders(entry, setupFiles, checker);
-      return { ...entry, checker, check: checks.add(checker, checked) };
+      const checkSources = this.#options.check ? checks.addSources(checker, entry.spec) : undefined;
+      return { ...entry, checker, check: checks.add(checker, checked), checkSources };
     });
     const graphsOf = (rules: Rules | undefined): Graphs => this.graphsOf(toolchainOf(rules));
     if (foreign.length > 0) plan.parts = new PartsBuild({ package: pkg, files, graphsOf }, this.#options);

@@ -15,6 +15,8 @@ export interface PlannedFile extends ForeignFile {
   checker: Toolchain;
   /** Its share of the type check. With `listOnly`, no errors are looked for. */
   check(listOnly: boolean): Promise<CheckResult>;
+  /** Set for the one file that fails by the errors in sources that no test need import. */
+  checkSources?(): Promise<Diagnostic[]>;
 }
 
 const mostErrors = 20;
@@ -35,7 +37,15 @@ export class PartJudge {
   }
 
   /** Gives a file its errors, and returns the `const enum`s that its modules may use. */
-  async judge(
+  async judge(part: PartInput, planned: PlannedFile, moduleSet: ModuleSetInput): Promise<string[]> {
+    const constEnums = await this.#judgeReach(part, planned, moduleSet);
+    const known = new Set(part.errors.map(placeOf));
+    const inSources = (await planned.checkSources?.()) ?? [];
+    part.errors.push(...inSources.filter((error) => !known.has(placeOf(error))).slice(0, mostErrors));
+    return constEnums;
+  }
+
+  async #judgeReach(
     part: PartInput,
     { file, spec, checker, check }: PlannedFile,
     { spec: moduleSet, modules }: ModuleSetInput,
@@ -56,7 +66,10 @@ export class PartJudge {
     const isBeyondUs = !spec.checksTypes && own().some(({ isOtherLanguage }) => isOtherLanguage);
     if (part.errors.length > 0 || isBeyondUs || !hasTypes) return [];
     if (!this.#wantsErrors && (candidates().size === 0 || checker.deno)) return [];
-    const { errors, constEnums } = await check(!this.#wantsErrors);
+    const { errors: found, constEnums } = await check(!this.#wantsErrors);
+    const isIgnored = (error: Diagnostic): boolean =>
+      spec.sourceCheck?.countsSources === false && error.line !== undefined && error.file !== file;
+    const errors = found.filter((error) => !isIgnored(error));
     const isFatal = errors.length > 0 && failsByTypes({ file, spec }, checker);
     // A type test whose error was left out would pass.
     (isFatal ? part.errors : this.#excused).push(...(spec.isTypesOnly ? errors : errors.slice(0, mostErrors)));
@@ -74,11 +87,14 @@ export class PartJudge {
   }
 }
 
+function placeOf({ file = "", line = 0 }: Diagnostic): string {
+  return `${file}:${String(line).padStart(9)}`;
+}
+
 /** Their runner has never looked at these, so there may be many. */
 function summarise(errors: Diagnostic[]): Diagnostic[] {
-  const place = ({ file = "", line = 0 }: Diagnostic): string => `${file}:${String(line).padStart(9)}`;
-  const distinct = [...new Map(errors.map((error) => [place(error), error])).values()].sort((a, b) =>
-    place(a) < place(b) ? -1 : 1,
+  const distinct = [...new Map(errors.map((error) => [placeOf(error), error])).values()].sort((a, b) =>
+    placeOf(a) < placeOf(b) ? -1 : 1,
   );
   const [first] = distinct;
   if (!first) return [];
@@ -116,5 +132,7 @@ export function noteLenders({ spec }: ForeignFile, setupFiles: string[], checker
 }
 
 function failsByTypes({ file, spec }: Pick<ForeignFile, "file" | "spec">, checker: Toolchain): boolean {
+  // Vitest leaves it to the tsconfig which files are checked.
+  if (spec.sourceCheck && spec.tsconfig !== undefined) return checker.isIncluded(file);
   return Boolean(spec.checksTypes) || (!checker.deno && checker.isIncluded(file));
 }

@@ -37,7 +37,13 @@ const outputOptions =
 const removedIn6 =
   /^(importsNotUsedAsValues|preserveValueImports|keyofStringsOnly|noImplicitUseStrict|noStrictGenericChecks|suppress\w+Errors)$/;
 
-export function checkSettings(project: Project, config: TsConfig, paths: Paths, node: NodeResolver): CheckSettings {
+export function checkSettings(
+  project: Project,
+  config: TsConfig,
+  paths: Paths,
+  node: NodeResolver,
+  checksDeclarations = false,
+): CheckSettings {
   const own = ownTypeScript(project, config.dir);
   const effective = effectiveOptions(config, own);
   const typeRoots = config.options.typeRoots ?? installedFolders(config.dir, "@types");
@@ -45,7 +51,7 @@ export function checkSettings(project: Project, config: TsConfig, paths: Paths, 
   const replacedLibs = replacesLibs ? libPackages(project, config.dir) : {};
   const overrides: CompilerOptions = {
     noEmit: true,
-    skipLibCheck: true,
+    skipLibCheck: !checksDeclarations || Boolean(config.options.skipLibCheck),
     types: [],
     typeRoots,
     paths: { ...paths, "tsgo/testing": [testingTypes] },

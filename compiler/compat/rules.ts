@@ -9,6 +9,8 @@ import type { PipelineName, Question } from "./probe/messages.ts";
 export interface Rules extends ResolveRules, CompileRules {
   /** The runner's, in place of the flag's or the nearest. */
   tsconfig?: string;
+  /** Whether the project's declaration files are checked too, unless that tsconfig says not to. */
+  checksDeclarations?: boolean;
   /** Whether the runner's own transformer reports type errors, so that our check would only repeat or contradict it. */
   checksOwnTypes?: boolean;
   /** The format that the runner gives to a project's module, by the format that we would give it. */

@@ -76,12 +76,21 @@ export interface FileSpec extends PartSpec {
   checksTypes?: boolean;
   /** The tsconfig under which it does, if that is not the file's own. */
   tsconfig?: string;
+  /** Set if that tsconfig is checked whole, as by Vitest. Files of one project share the object. */
+  sourceCheck?: SourceCheck;
   /** Whether it has only types to test, and is never loaded. */
   isTypesOnly?: boolean;
   nodeFlags?: string[];
   denoFlags?: string[];
   /** Files and folders that a shipped binary needs. */
   fixtures?: string[];
+}
+
+export interface SourceCheck {
+  /** Whether a file has a verdict of its own for its errors. All others are sources. */
+  isTest(file: string): boolean;
+  /** Whether an error in a source fails the run. */
+  countsSources: boolean;
 }
 
 /** What the command line says of other runners. Each overrides its setting. */
@@ -114,6 +123,12 @@ export const runnerNames: Record<Runner, string> = {
 
 export function refusal(what: string, runner: Runner): string {
   return `${what} cannot be honoured by tsgo: run this file with ${runnerNames[runner]}, or add it to the "exclude" setting`;
+}
+
+/** For a runner whose configuration may say how many files run at once. */
+export function serialGroupOf(runner: Runner, size: number | undefined): SerialGroup | undefined {
+  if (size === undefined) return undefined;
+  return size === 1 ? { name: runner } : { name: `${runner} with ${size} workers`, size };
 }
 
 /** Setups of one name are one, however many files need them. */

@@ -106,6 +106,11 @@ export class Toolchain {
     return isTypeScriptFileName(file) || Boolean(allowJs ?? (checkJs || config.path.endsWith("jsconfig.json")));
   }
 
+  /** The files that `tsc -p` would start from. */
+  rootsOf(tsconfig: string): string[] {
+    return this.#configs.checkedFiles(this.#configs.at(tsconfig));
+  }
+
   /** Whether a tsconfig says that a bundler, and not Node, links this file. */
   isForBundler(file: string): boolean {
     const { module, moduleResolution } = this.optionsOf(file);
@@ -155,7 +160,13 @@ export class Toolchain {
   );
 
   readonly #settingsOf = memoize((config: TsConfig): CheckSettings => {
-    const settings = checkSettings(this.project, config, this.resolver.pathsOf(config), this.resolver.node);
+    const settings = checkSettings(
+      this.project,
+      config,
+      this.resolver.pathsOf(config),
+      this.resolver.node,
+      this.rules?.checksDeclarations,
+    );
     return this.deno ? { ...settings, globals: [denoTypes()] } : settings;
   });
 

@@ -3,7 +3,7 @@ import { BuildError } from "../diagnostic.ts";
 import { kindAt, walkFiles } from "../disk/files.ts";
 import { isWithin } from "../disk/paths.ts";
 import { memoize } from "../util/memoize.ts";
-import { isDeclarationFileName, isTypeScriptFileName } from "./file-names.ts";
+import { isDeclarationFileName, isSourceFileName, isTypeScriptFileName } from "./file-names.ts";
 import { type Glob, globMatcher, globsIn, splitGlob } from "./globs.ts";
 import type { Project } from "./project.ts";
 import { type CompilerOptions, readTsConfig, type TsConfig } from "./tsconfig-file.ts";
@@ -68,6 +68,11 @@ export class TsConfigs {
   readonly #includedDeclarations = memoize((config: TsConfig): string[] =>
     this.#included(config, isDeclarationFileName).filter(isDeclarationFileName),
   );
+
+  /** The same, and the JavaScript if that is checked. */
+  checkedFiles(config: TsConfig): string[] {
+    return config.options.checkJs ? this.#included(config, isSourceFileName) : this.includedFiles(config);
+  }
 
   /** Globs are slow, so `hasName` sifts first what `include` may name. */
   #included(config: TsConfig, hasName: (path: string) => boolean): string[] {

@@ -18,6 +18,9 @@ const compiled = new Map<string, { head: string; body: string; script: Script }>
 /** Values that some modules get in place of a global. */
 export const standIns: { Deno?: unknown } = {};
 
+/** The scripts that their runner would make ES modules of. */
+export const strictScripts = new WeakSet<ModuleImage>();
+
 /** Evaluates a module's code under its own file name, with `scope` as its free variables. */
 export function runModuleCode(image: ModuleImage, scope: Record<string, unknown>, receiver?: unknown): unknown {
   return compileModuleCode(image, scope)(receiver);
@@ -30,7 +33,7 @@ export function compileModuleCode(
   realm?: Context,
 ): (receiver?: unknown) => unknown {
   const variables = image.needsDeno && standIns.Deno ? { ...scope, Deno: standIns.Deno } : scope;
-  const head = `(function (${Object.keys(variables).join(", ")}) { `;
+  const head = `(function (${Object.keys(variables).join(", ")}) { ${strictScripts.has(image) ? '"use strict"; ' : ""}`;
   const body = revealImports(image, scope[importHook]);
   const evaluate = (script: Script): Function => (realm ? script.runInContext(realm) : script.runInThisContext());
   if (!debugging.isOn) {

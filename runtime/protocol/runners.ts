@@ -1,6 +1,6 @@
 // What the compiler finds out about each runner's configuration, for its dialect.
 
-/** As its runner has resolved it. */
+/** As its runner has resolved it, and as `encodeValue` has written it. What follows from CI alone is left out. */
 type Resolved = Record<string, any>;
 
 export interface DenoConfig {
@@ -33,7 +33,7 @@ export interface JestConfig {
 }
 
 export interface JestSettings {
-  pragmas: Record<string, string>;
+  pragmas: Record<string, string | string[]>;
 }
 
 export interface VitestConfig {
@@ -42,7 +42,6 @@ export interface VitestConfig {
   provide: Record<string, unknown>;
   /** The name under which the module of each role exports what we need of it. */
   exportNames: Record<string, string>;
-  allowsOnlyInCi: boolean;
   /** Those in `resolved.env` that Vite has set, and not the option `env`. */
   viteVariables: string[];
   ignoresStrays: boolean;

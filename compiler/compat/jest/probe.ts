@@ -1,12 +1,17 @@
+import { execFileSync } from "node:child_process";
 import { createRequire } from "node:module";
-import { availableParallelism } from "node:os";
-import { join, relative } from "node:path";
+import { isAbsolute, join, relative } from "node:path";
+import { encodeValue } from "../../../runtime/protocol/values.ts";
+import { optionNamed, valueNamed } from "../option-table.ts";
 import type { Foreign, JestAnswer, JestProject } from "../probe/answers.ts";
 import { tryResolve } from "../probe/internals.ts";
 import type { ProbeContext, Probed } from "../probe/services.ts";
+import { withFlags } from "../runner-commands.ts";
+import { choosersOfFiles, jestOptions } from "./options.ts";
 import { isBabelJest, isPlain } from "./plain.ts";
 import { jestServices } from "./services.ts";
 import { describeTsJest } from "./ts-jest.ts";
+import { hideCoresFromJest, workerLimitOf } from "./workers.ts";
 
 const ofGlobal = `testNamePattern testTimeout maxConcurrency expand randomize waitForUnhandledRejections globalSetup
   globalTeardown rootDir`.split(/\s+/);
@@ -21,28 +26,84 @@ export async function probeJest(context: ProbeContext): Promise<Probed<JestAnswe
   const buildArgv = cli.exported("buildArgv", "build/run.js", "build/cli/index.js", "build/index.js");
   const readConfigs = jestConfig.exported("readConfigs", "build/index.js");
   const argv = await buildArgv(args);
+  hideCoresFromJest();
   const { configs, globalConfig } = await readConfigs(argv, argv.projects ?? [process.cwd()]);
+  const ciDetector = jestConfig.require.resolve("ci-info");
+  const { value: global, lost } = encodeValue(globalsOf(globalConfig, argv, jestConfig.require(ciDetector).isCI));
+  const defaults: Foreign = jestConfig.exported("defaults", "build/index.js");
+  const ofAll = [...unsupportedIn(globalConfig, defaults), ...unsupportedFlagsIn(argv), ...lost.map(valueNamed)];
   const answer: JestAnswer = {
-    filters: [...argv._, argv.testPathPatterns ?? argv.testPathPattern ?? []].flat().map(String),
+    filters: globalConfig.testPathPatterns?.patterns ?? [globalConfig.testPathPattern || []].flat(),
+    chosenFiles: choosersOfFiles.some((name) => globalConfig[name]) ? listTests(context) : undefined,
     circus: circus.file("build/jestAdapterInit.js", "build/legacy-code-todo-rewrite/jestAdapterInit.js"),
-    global: { ...Object.fromEntries(ofGlobal.map((name) => [name, globalConfig[name]])), ci: args.includes("--ci") },
-    projects: configs.map((config: Foreign) => describeProject(config, jestConfig.require)),
-    isSerial:
-      Boolean(argv.runInBand) ||
-      (globalConfig.maxWorkers === 1 && availableParallelism() > 2) ||
-      Number(argv.maxWorkers) === 1,
+    ciDetector,
+    docblock: jestConfig.dependency("jest-runner").require.resolve("jest-docblock"),
+    global,
+    projects: configs.map((config: Foreign): JestProject => {
+      const project = describeProject(config, jestConfig.require);
+      const unsupported = new Set([...ofAll, ...unsupportedIn(config, defaults), ...project.unsupported]);
+      return { ...project, isSelected: isSelected(config, argv), unsupported: [...unsupported] };
+    }),
+    workerLimit: workerLimitOf(globalConfig),
   };
   return { answer, services: jestServices(configs, globalConfig, circus, context) };
 }
 
-function describeProject(config: Foreign, fromConfig: NodeJS.Require): JestProject {
+/** What is left out, or only follows from `isCi`, is decided where the tests run. */
+function globalsOf(globalConfig: Foreign, argv: Foreign, isCi: boolean): Foreign {
+  const { ci, updateSnapshot } = globalConfig;
+  return {
+    ...Object.fromEntries(ofGlobal.map((name) => [name, globalConfig[name]])),
+    ci: argv.ci === undefined && ci === isCi ? undefined : ci,
+    updateSnapshot: updateSnapshot === "all" ? updateSnapshot : undefined,
+    seed: argv.seed,
+  };
+}
+
+function isSelected({ displayName }: Foreign, { selectProjects, ignoreProjects }: Foreign): boolean {
+  const name = displayName?.name;
+  return (selectProjects?.includes(name) ?? true) && !ignoreProjects?.includes(name);
+}
+
+function listTests({ installed: jest, args, scratch }: ProbeContext): string[] {
+  const command = [
+    jest.file("bin/jest.js"),
+    ...withFlags(args, ["--listTests", "--json", "--watch=false", "--watchAll=false"]),
+  ];
+  // Jest keeps its list of files in the temporary folder.
+  const env = { ...process.env, TMPDIR: scratch, TEMP: scratch };
+  const output = execFileSync(process.execPath, command, { env, encoding: "utf8", maxBuffer: Infinity, stdio: "pipe" });
+  // The configuration may have printed something first.
+  return JSON.parse(output.trimEnd().split("\n").at(-1)!);
+}
+
+function unsupportedIn(config: Foreign, defaults: Foreign): string[] {
+  return jestOptions.unsupported(config, defaults).map((name) => {
+    const value = config[name];
+    const isModule = typeof value === "string" && isAbsolute(value);
+    return isModule ? `the ${name} ${relative(config.rootDir, value)}` : optionNamed(name.replace("haste.", ""));
+  });
+}
+
+/** The parser also gives each flag under its short name and with dashes. */
+function unsupportedFlagsIn(argv: Foreign): string[] {
+  return jestOptions
+    .unlisted(argv)
+    .filter((name) => /^[a-z]\w+$/.test(name))
+    .map(optionNamed);
+}
+
+function describeProject(config: Foreign, fromConfig: NodeJS.Require): Omit<JestProject, "isSelected"> {
   const fromRoot = createRequire(join(config.rootDir, "package.json"));
   const environmentFile = (name: string): string | undefined =>
     [fromRoot, fromConfig].map((from) => tryResolve(from, `jest-environment-${name}`)).find(Boolean);
   const knownEnvironment = /[\\/]jest-environment-(node|jsdom)[\\/]build[\\/]/.exec(config.testEnvironment)?.[1];
   const transforms: string[][] = config.transform ?? [];
+  const { value, lost } = encodeValue(
+    Object.fromEntries(Object.entries(config).filter(([name]) => !leftOut.includes(name))),
+  );
   return {
-    config: Object.fromEntries(Object.entries(config).filter(([name]) => !leftOut.includes(name))),
+    config: value,
     environment: knownEnvironment ?? config.testEnvironment,
     environments: {
       node: environmentFile("node"),
@@ -54,20 +115,8 @@ function describeProject(config: Foreign, fromConfig: NodeJS.Require): JestProje
     isPlain: isPlain(config),
     usesBabel: transforms.some(([, path]) => isBabelJest(path!)),
     tsJest: describeTsJest(config),
-    unsupported: unsupportedIn(config),
+    unsupported: lost.map(valueNamed),
   };
-}
-
-function unsupportedIn(config: Foreign): string[] {
-  const areForeign = {
-    testRunner: !config.testRunner.includes("jest-circus"),
-    runner: !/jest-runner([\\/]|$)/.test(config.runner),
-    runtime: Boolean(config.runtime),
-  };
-  const named = Object.entries(areForeign).flatMap(([option, isForeign]) =>
-    isForeign ? `the ${option} ${relative(config.rootDir, config[option])}` : [],
-  );
-  return [...named, ...(config.haste.hasteImplModulePath ? ['the option "hasteImplModulePath"'] : [])];
 }
 
 /** A file for the platform comes first, as in React Native. */

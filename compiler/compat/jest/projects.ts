@@ -1,5 +1,6 @@
 // Jest's projects, from the configuration that it has resolved itself.
 import { dirname, extname, join } from "node:path";
+import { withSlashes } from "../../../runtime/host/paths.ts";
 import type { JestConfig, JestSettings } from "../../../runtime/protocol/runners.ts";
 import { isInNodeModules, isWithin, relativePath } from "../../disk/paths.ts";
 import { requireOwn } from "../../installation.ts";
@@ -8,7 +9,13 @@ import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
 import type { JestAnswer, JestProject } from "../probe/answers.ts";
 import type { Question } from "../probe/messages.ts";
 import { probeFor, questionOf } from "../probe/probe.ts";
-import { type ModuleSetSpec, type RunnerContext, type RunnerProject, type RunnerStart } from "../runner-project.ts";
+import {
+  type ModuleSetSpec,
+  type RunnerContext,
+  type RunnerProject,
+  type RunnerStart,
+  serialGroupOf,
+} from "../runner-project.ts";
 import type { StartUp } from "../start-up.ts";
 import type { Flag } from "../words.ts";
 import { type Environment, findEnvironment } from "./environments.ts";
@@ -43,7 +50,7 @@ export async function jestProjects(start: RunnerStart, context: RunnerContext): 
     startUp: nodeStartUp("jest", folder, forNode),
     setups: new JestSetups(context.project.root, answer),
   };
-  return answer.projects.map((found, index) => projectOf(found, index, shared, context));
+  return answer.projects.flatMap((found, index) => (found.isSelected ? projectOf(found, index, shared, context) : []));
 }
 
 /** Only Jest's own loader needs Node to have it. */
@@ -59,7 +66,7 @@ function projectOf(found: JestProject, index: number, shared: Shared, context: R
   const { config } = found;
   const { files } = context.project;
   const isTest = testMatcher(config);
-  const filters = answer.filters.map((filter) => new RegExp(filter.replace(/^\.\//, "/"), "i"));
+  const isNamed = fileChooser(answer);
   const rules = lazy(() => new JestRules(found, { ...shared, index }, context));
   const environmentNamed = memoize((name) => findEnvironment(name, found, index, probeFor(shared.question, context)));
   const moduleSetOf = memoize(({ conditions, file }: Environment): ModuleSetSpec => ({
@@ -77,26 +84,50 @@ function projectOf(found: JestProject, index: number, shared: Shared, context: R
     version: async () => version,
     name: config.displayName?.name ?? relativePath(folder, config.rootDir),
     root: config.rootDir,
-    includes: (file) => isTest(file) && (filters.length === 0 || filters.some((filter) => filter.test(file))),
+    includes: (file) => isTest(file) && isNamed(file),
     excludes: (file) => config.testPathIgnorePatterns.some((source: string) => new RegExp(source).test(file)),
     async specOf(file) {
-      const pragmas = pragmasIn(files.text(file) ?? "");
-      const environment = await environmentNamed(pragmas["jest-environment"] ?? found.environment);
+      const pragmas = pragmasIn(files.text(file) ?? "", answer.docblock);
+      const [name = found.environment, ...others] = [pragmas["jest-environment"] || []].flat();
+      const environment = await environmentNamed(name);
       const local = [...config.snapshotSerializers, ...[config.snapshotResolver ?? []].flat()];
       return startUp.applyTo({
         moduleSet: moduleSetOf(environment),
         settings: { pragmas } satisfies JestSettings,
         roles: { setupFiles: config.setupFiles, setupFilesAfterEnv: config.setupFilesAfterEnv, local },
-        engine: { circus: [answer.circus], environment: [environment.file ?? []].flat() },
+        engine: {
+          circus: [answer.circus],
+          ciDetector: [answer.ciDetector],
+          environment: [environment.file ?? []].flat(),
+        },
         unsupported: found.unsupported,
-        refusals: [environment.problem ?? []].flat(),
+        refusals:
+          others.length > 0
+            ? ["it has @jest-environment more than once: keep one"]
+            : [environment.problem ?? []].flat(),
         setups: setupsOf(),
         checksTypes: rules().checksTypes,
-        serialGroup: answer.isSerial ? { name: "jest" } : undefined,
+        serialGroup: serialGroupOf("jest", answer.workerLimit),
         fixtures: [join(dirname(file), "__snapshots__")],
       });
     },
   };
+}
+
+function fileChooser({ chosenFiles, filters }: JestAnswer): (file: string) => boolean {
+  if (chosenFiles) return (file) => chosenFiles.includes(file);
+  const expressions = filters.map((filter) => new RegExp(filter.replace(/^\.(?=[\\/])/, ""), "i"));
+  return (file) =>
+    filters.length === 0 ||
+    expressions.some((expression) => expression.test(file) || expression.test(withSlashes(file)));
+}
+
+/** Those in the comment that opens a file. `docblock` is Jest's own module for that. */
+function pragmasIn(text: string, docblock: string): JestSettings["pragmas"] {
+  // Only a speed filter.
+  if (!/^\s*\/\*/.test(text)) return {};
+  const { extract, parse } = requireOwn(docblock);
+  return { ...parse(extract(text)) };
 }
 
 function testMatcher(config: JestProject["config"]): (file: string) => boolean {
@@ -119,12 +150,4 @@ function testMatcher(config: JestProject["config"]): (file: string) => boolean {
     matchesGlobs(file) &&
     (wanted.length === 0 || wanted.some((expression) => expression.test(file))) &&
     !ignored.some((expression) => expression.test(file));
-}
-
-/** Those in the comment that opens a file. */
-function pragmasIn(text: string): Record<string, string> {
-  const comment = /^\s*\/\*\*?(.*?)\*\//s.exec(text)?.[1] ?? "";
-  return Object.fromEntries(
-    [...comment.matchAll(/(?:^|\s)@([\w-]+)[ \t]*(.*?)\s*$/gm)].map(([, name, value]) => [name, value]),
-  );
 }

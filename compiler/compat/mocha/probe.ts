@@ -1,14 +1,11 @@
 import { resolve } from "node:path";
+import { encodeValue } from "../../../runtime/protocol/values.ts";
+import { optionNamed, valueNamed } from "../option-table.ts";
 import type { Foreign, MochaAnswer } from "../probe/answers.ts";
 import { ExitCalled } from "../probe/exit.ts";
 import type { RunnerPackage } from "../probe/internals.ts";
 import { changeByBabel } from "./babel-register.ts";
-
-/** The options that decide a verdict. */
-const passedOn = `timeout retries ui grep fgrep invert bail global check-leaks async-only allow-uncaught forbid-only
-  forbid-pending fail-hook-affected-tests delay exit`.split(/\s+/);
-
-const builtInInterfaces = ["bdd", "tdd", "qunit", undefined];
+import { inCamelCase, mochaOptions, passedOn } from "./options.ts";
 
 export async function probeMocha(mocha: RunnerPackage, args: string[]): Promise<MochaAnswer> {
   const given: Foreign = mocha.exported("loadOptions", ...placesOf("options"))(args);
@@ -21,19 +18,24 @@ export async function probeMocha(mocha: RunnerPackage, args: string[]): Promise<
     recursive: given.recursive,
     sort: given.sort,
   };
-  const options = passedOn.map((name) => [
-    name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase()),
-    given[name],
-  ]);
+  const isNodeFlag = mocha.exported("isNodeFlag", ...placesOf("node-flags"));
+  const ownEntries = Object.entries(given).filter(([name]) => !isNodeFlag(name));
+  // A configuration may spell a name either way.
+  const own = Object.fromEntries(ownEntries.map(([name, value]) => [inCamelCase(name), value]));
+  const isParallel = Boolean(own.parallel) && !(own.jobs <= 1);
+  // Its workers have this, whatever the configuration says.
+  if (isParallel) own.forbidOnly = true;
+  const { value: options, lost } = encodeValue(Object.fromEntries(passedOn.map((name) => [name, own[name]])));
+  const nounOf = (name: string): string => (name === "ui" ? `the interface "${own.ui}"` : optionNamed(name));
   return {
     engine: mocha.require.resolve(mocha.folder),
-    options: Object.fromEntries(options),
+    options,
     require: list("require"),
-    nodeFlags: nodeFlagsIn(given, mocha.exported("isNodeFlag", ...placesOf("node-flags"))),
+    nodeFlags: nodeFlagsIn(given, isNodeFlag),
     files: [...new Set(collect(mocha, { ...search, spec: spec.length > 0 ? spec : ["./test"] }))],
     first: list("file").map((file) => resolve(file)),
-    isParallel: Boolean(given.parallel),
-    unsupported: builtInInterfaces.includes(given.ui) ? [] : [`the interface "${given.ui}"`],
+    isParallel,
+    unsupported: [...mochaOptions.unsupported(own).map(nounOf), ...lost.map(valueNamed)],
     refused: list("require").includes("@babel/register") ? changeByBabel() : undefined,
   };
 }
@@ -44,7 +46,8 @@ function placesOf(cliModule: string): string[] {
 
 /** `--node-option` takes the place of those that are given by their own names. */
 function nodeFlagsIn(given: Foreign, isNodeFlag: (name: string) => boolean): string[] {
-  if (given["node-option"]) return given["node-option"].map((option: string) => `--${option}`);
+  const nodeOptions = [given["node-option"] ?? given.nodeOption ?? []].flat();
+  if (nodeOptions.length > 0) return nodeOptions.map((option: string) => `--${option}`);
   const flagOf = (name: string, value: unknown): string => {
     if (typeof value === "boolean") return value ? `--${name}` : `--no-${name}`;
     return `--${name}=${value}`;

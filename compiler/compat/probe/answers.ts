@@ -33,7 +33,7 @@ export interface VitestProject {
   include: string[];
   exclude: string[];
   includeSource: string[];
-  typeTests: { include: string[]; exclude: string[]; tsconfig?: string };
+  typecheck?: Typecheck;
   environment: string;
   /** The first glob that matches a file overrides `environment`. */
   environmentsByGlob: [glob: string, environment: string][];
@@ -45,10 +45,19 @@ export interface VitestProject {
   isPlain: boolean;
   hasSnapshotPaths: boolean;
   jsx: EmitOptions;
-  isSerial: boolean;
+  /** How many files may run at once, if the project says. */
+  workerLimit?: number;
   nodeFlags: string[];
   unsupported: string[];
   config: Omit<VitestConfig, "exportNames" | "version">;
+}
+
+export interface Typecheck {
+  include: string[];
+  exclude: string[];
+  tsconfig?: string;
+  ignoresSourceErrors: boolean;
+  unsupported: string[];
 }
 
 export interface VitestAnswer {
@@ -71,6 +80,8 @@ export interface JestProject {
   transformed: string[];
   /** Whether its options are on the closed list of those that our compiler may take. */
   isPlain: boolean;
+  /** Whether the command line has it run. */
+  isSelected: boolean;
   usesBabel: boolean;
   tsJest?: TsJest;
   unsupported: string[];
@@ -88,8 +99,14 @@ export interface TsJest {
 export interface JestAnswer {
   /** Expressions over paths. If there are any, a file must match one. */
   filters: string[];
+  /** Set if an option makes a choice of files that only Jest can follow. */
+  chosenFiles?: string[];
+  /** Jest's own modules. */
   circus: string;
+  ciDetector: string;
+  docblock: string;
   global: Foreign;
   projects: JestProject[];
-  isSerial: boolean;
+  /** How many files may run at once, if the project says. */
+  workerLimit?: number;
 }

@@ -1,6 +1,8 @@
 // Finds the functions and classes of Vitest's worker that our adapter uses.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import type { RunnerRelease } from "../../../runtime/protocol/runner-release.ts";
+import { memoize } from "../../util/memoize.ts";
 import type { VitestAnswer } from "../probe/answers.ts";
 import { type RunnerPackage, tryResolve } from "../probe/internals.ts";
 
@@ -18,37 +20,56 @@ const engineRoles: Record<string, { names: string[]; from?: string }> = {
   mockObject: { names: ["mockObject", "VitestExecutor"], from: "@vitest/mocker" },
 };
 
-/** Vitest's worker is not public, and its files are named by their hashes. So they are searched for what it uses. */
-export function locateEngine(installed: RunnerPackage): VitestAnswer["engine"] {
-  const folders = [installed.file("dist/chunks"), join(installed.folder, "dist/vendor"), installed.file("dist")].filter(
-    existsSync,
-  );
-  const chunks = folders.flatMap((folder) =>
-    readdirSync(folder).flatMap((name) => (name.endsWith(".js") ? join(folder, name) : [])),
-  );
-  const texts = new Map<string, string>();
-  const exportedAs = (file: string, name: string, mustDeclare: boolean): string | undefined => {
-    const text = texts.get(file) ?? readFileSync(file, "utf8");
-    texts.set(file, text);
+type Export = VitestAnswer["engine"][string];
+
+export function locateEngine(installed: RunnerPackage, search: ChunkSearch): VitestAnswer["engine"] {
+  const located = Object.entries(engineRoles).map(([role, { names, from }]) => [
+    role,
+    search.find(names, from && entryOf(from, installed)),
+  ]);
+  const ciDetector = tryResolve(installed.require, "std-env");
+  if (ciDetector === undefined) throw installed.release.lacks("package std-env");
+  return {
+    ...Object.fromEntries(located),
+    vitest: { file: installed.file("dist/index.js"), name: "" },
+    // Only of an ES module can there be a second instance.
+    ciDetector: { file: ciDetector.replace(/\.cjs$/, ".mjs"), name: "isCI" },
+  };
+}
+
+/** Much of Vitest is not public, and its files are named by their hashes. So they are searched for what we use. */
+export class ChunkSearch {
+  readonly #release: RunnerRelease;
+  readonly #chunks: string[];
+  readonly #textOf = memoize((file) => readFileSync(file, "utf8"));
+
+  constructor(installed: RunnerPackage) {
+    const folders = [installed.file("dist/chunks"), join(installed.folder, "dist/vendor"), installed.file("dist")];
+    this.#release = installed.release;
+    this.#chunks = folders
+      .filter(existsSync)
+      .flatMap((folder) => readdirSync(folder).flatMap((name) => (name.endsWith(".js") ? join(folder, name) : [])));
+  }
+
+  /** `entry` is another package's module, which is asked first. */
+  find(names: string[], entry?: string): Export {
+    const candidates = names.flatMap((name) => [
+      ...(entry ? [{ file: entry, name: this.#exportedAs(entry, name, false) }] : []),
+      ...this.#chunks.map((file) => ({ file, name: this.#exportedAs(file, name, true) })),
+    ]);
+    const found = candidates.find((candidate): candidate is Export => candidate.name !== undefined);
+    if (!found) throw this.#release.lacks(`module that exports ${names[0]}`);
+    return found;
+  }
+
+  #exportedAs(file: string, name: string, mustDeclare: boolean): string | undefined {
+    const text = this.#textOf(file);
     if (mustDeclare && !new RegExp(`^(async function|function|class|const) ${name}\\b`, "m").test(text))
       return undefined;
-    const found = new RegExp(
-      `^export \\{(?:[^}]*,)? ${mustDeclare ? "" : "(?:[\\w$]+ as )?"}${name}(?: as ([\\w$]+))?[, ]`,
-      "m",
-    ).exec(text);
+    const alias = mustDeclare ? "" : "(?:[\\w$]+ as )?";
+    const found = new RegExp(`^export \\{(?:[^}]*,)? ${alias}${name}(?: as ([\\w$]+))?[, ]`, "m").exec(text);
     return found ? (found[1] ?? name) : undefined;
-  };
-  const located = Object.entries(engineRoles).map(([role, { names, from }]) => {
-    const entry = from && entryOf(from, installed);
-    const candidates = names.flatMap((name) => [
-      ...(entry ? [{ file: entry, name: exportedAs(entry, name, false) }] : []),
-      ...chunks.map((file) => ({ file, name: exportedAs(file, name, true) })),
-    ]);
-    const found = candidates.find(({ name }) => name !== undefined);
-    if (!found) throw installed.release.lacks(`module that exports ${names[0]}`);
-    return [role, found];
-  });
-  return { ...Object.fromEntries(located), vitest: { file: installed.file("dist/index.js"), name: "" } };
+  }
 }
 
 function entryOf(name: string, { require }: RunnerPackage): string | undefined {

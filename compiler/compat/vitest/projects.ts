@@ -1,13 +1,14 @@
 // Vitest's projects, from the configuration that it has resolved itself.
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import type { VitestConfig, VitestSettings } from "../../../runtime/protocol/runners.ts";
 import { relativePath } from "../../disk/paths.ts";
 import { parseJson } from "../../project/json-file.ts";
+import type { Project } from "../../project/project.ts";
 import { memoize } from "../../util/memoize.ts";
 import { arrangeSetups } from "../global-setups.ts";
 import { patternMatcher } from "../matching.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
-import type { VitestAnswer, VitestProject } from "../probe/answers.ts";
+import type { Typecheck, VitestAnswer, VitestProject } from "../probe/answers.ts";
 import type { Configuration, Question } from "../probe/messages.ts";
 import { type Probe, probeFor, questionOf } from "../probe/probe.ts";
 import type { Rules } from "../rules.ts";
@@ -17,8 +18,10 @@ import {
   type RunnerContext,
   type RunnerProject,
   type RunnerStart,
+  serialGroupOf,
   setupName,
   type SetupSpec,
+  type SourceCheck,
 } from "../runner-project.ts";
 import type { StartUp } from "../start-up.ts";
 import { type Environment, findEnvironment, nodeEnvironment } from "./environments.ts";
@@ -41,14 +44,8 @@ export async function vitestProjects(start: RunnerStart, context: RunnerContext)
   const ofRoot = new Specs(answer.root, shared).setups;
   // Vitest calls the root's last.
   const setupsNamed = arrangeSetups([...allSpecs.flatMap(({ setups }) => setups), ...ofRoot]);
-  const filters = answer.filters.map((filter) => filter.replace(/^\.\//, "").toLowerCase());
-  const isNamed = (file: string): boolean =>
-    filters.length === 0 || filters.some((filter) => relativePath(start.folder, file).toLowerCase().includes(filter));
   // One project's word on a file's types holds for all that run it.
-  const judges = answer.projects.map(({ dir, typeTests: { include, exclude, tsconfig } }) => ({
-    takes: patternMatcher(dir, include, exclude),
-    tsconfig,
-  }));
+  const judges = answer.projects.map((found) => typeJudgeOf(found, context.project));
   return answer.projects.map((found, index): RunnerProject => {
     const { dir, exclude } = found;
     const specs = allSpecs[index]!;
@@ -59,7 +56,9 @@ export async function vitestProjects(start: RunnerStart, context: RunnerContext)
       isTest(file) || (mayHoldTests(file) && Boolean(context.project.files.text(file)?.includes("import.meta.vitest")));
     const isAnyFile = patternMatcher(dir, ["**"]);
     const isKept = patternMatcher(dir, ["**"], exclude);
-    const isTypeTest = judges[index]!.takes;
+    const isNamed = filterMatcher(answer.filters, dir, start.folder);
+    const judge = judges[index];
+    const isTypeTest = (file: string): boolean => Boolean(judge?.sourceCheck.isTest(file));
     return {
       runner: "vitest",
       name: found.name,
@@ -68,13 +67,36 @@ export async function vitestProjects(start: RunnerStart, context: RunnerContext)
       version: async () => version,
       includes: (file) => isNamed(file) && (runs(file) || isTypeTest(file)),
       excludes: (file) => isAnyFile(file) && !isKept(file),
-      specOf: async (file) => ({
-        ...(runs(file) ? await specs.ofTest(file, setups) : specs.ofTypeTest()),
-        checksTypes: isTypeTest(file),
-        tsconfig: judges.find(({ takes }) => takes(file))?.tsconfig,
-      }),
+      async specOf(file) {
+        const spec = runs(file) ? await specs.ofTest(file, setups) : specs.ofTypeTest();
+        const tsconfig = judges.find((other) => other?.sourceCheck.isTest(file))?.tsconfig;
+        if (!judge || !isTypeTest(file)) return { ...spec, tsconfig };
+        const unsupported = [...spec.unsupported!, ...judge.unsupported];
+        return { ...spec, tsconfig, unsupported, checksTypes: true, sourceCheck: judge.sourceCheck };
+      },
     };
   });
+}
+
+function typeJudgeOf(
+  { dir, root, typecheck }: VitestProject,
+  project: Project,
+): (Typecheck & { sourceCheck: SourceCheck }) | undefined {
+  if (!typecheck) return undefined;
+  const isTest = patternMatcher(dir, typecheck.include, typecheck.exclude);
+  const tsconfig = typecheck.tsconfig ?? project.nearestTsConfig(root);
+  return { ...typecheck, tsconfig, sourceCheck: { isTest, countsSources: !typecheck.ignoresSourceErrors } };
+}
+
+/** A filter is a piece of a path inside the project's folder, or a path from where Vitest was started. */
+function filterMatcher(filters: string[], dir: string, startFolder: string): (file: string) => boolean {
+  const pieces = filters.flatMap((filter) => {
+    const path = filter.replace(/:\d+$/, "");
+    const fromDir = relativePath(dir, resolve(startFolder, path));
+    return [path, fromDir && path.endsWith("/") ? `${fromDir}/` : fromDir].map((piece) => piece.toLowerCase());
+  });
+  return (file) =>
+    filters.length === 0 || pieces.some((piece) => relativePath(dir, file).toLowerCase().includes(piece));
 }
 
 /** Says what each file of one project needs. */
@@ -132,7 +154,7 @@ class Specs {
       unsupported: found.unsupported,
       // A browser, for one, needs no environment.
       refusals: found.unsupported.length > 0 ? [] : [environment.problem ?? []].flat(),
-      serialGroup: found.isSerial ? { name: "vitest" } : undefined,
+      serialGroup: serialGroupOf("vitest", found.workerLimit),
       fixtures: [join(dirname(file), "__snapshots__"), ...(snapshotPath ? [snapshotPath] : [])],
     });
   }

@@ -4,6 +4,7 @@ import { prepareCounters } from "../../harness/coverage.ts";
 import { trackingProxy } from "../../harness/inputs/environment.ts";
 import { unnoticed } from "../../harness/inputs/ledger.ts";
 import type { RunnerAdapter } from "../../harness/parts/adapter.ts";
+import { detectCi } from "../../harness/parts/ci.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import { isThenable } from "../../harness/scheduler/waiting.ts";
 import { loadBuiltin, type Patchable } from "../../host/intercept.ts";
@@ -34,7 +35,7 @@ export const jestAdapter: RunnerAdapter = {
     process.env.NODE_ENV ??= "test";
     process.env.JEST_WORKER_ID = String(part.workerId);
     offerGracefulQueue();
-    const globalConfig = globalConfigOf(part);
+    const globalConfig = globalConfigOf(part, await detectCi(part));
     const release = new RunnerRelease("Jest", part.config.version);
     const environment = await newEnvironment(part, globalConfig, release);
     const sandbox = new Sandbox(release, environment, part.config.project, globalConfig, part.module);
@@ -64,9 +65,10 @@ async function newEnvironment(part: JestPart, globalConfig: Patchable, release: 
   const { project } = part.config;
   const Environment = defaultOf((await loadModule(part.role("environment")[0]!)).exports);
   if (typeof Environment !== "function") throw release.lacks("class in the module of its environment");
+  const options = pragmas["jest-environment-options"];
   const testEnvironmentOptions = {
     ...project.testEnvironmentOptions,
-    ...parseJson(pragmas["jest-environment-options"] ?? "{}"),
+    ...(typeof options === "string" && parseJson(options)),
   };
   const console = new (builtin("console").Console)({
     stdout: process.stdout,

@@ -1,5 +1,6 @@
 // A file as Vitest would run it, through the project's own Vitest. We stand in for its worker and its module runner.
 import type { RunnerAdapter } from "../../harness/parts/adapter.ts";
+import { detectCi } from "../../harness/parts/ci.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import { strayLabels } from "../../harness/scheduler/session.ts";
 import { debugging } from "../../host/debugger.ts";
@@ -18,7 +19,7 @@ export const vitestAdapter: RunnerAdapter = {
   async run(file: FileRun, part: VitestPart): Promise<void> {
     await part.preload();
     const modules = new Modules(part);
-    const worker = installWorker(part, modules);
+    const worker = installWorker(part, modules, await detectCi(part));
     const { config } = worker;
     const engine = engineOf(part);
     file.keepAlive();
@@ -29,6 +30,7 @@ export const vitestAdapter: RunnerAdapter = {
     process.exit = (code = process.exitCode ?? 0) => {
       throw new Error(`process.exit unexpectedly called with "${code}"`);
     };
+    if (/threads$/i.test(config.pool)) process.chdir = refuseInThread;
     if (debugging.isOn) suspendTimeouts();
     const vitest = await loadVitest(part);
     releaseOf(part).need(vitest, "its main module", ["chai", "expect", "vi"]);
@@ -64,6 +66,11 @@ export const vitestAdapter: RunnerAdapter = {
 
   setUp,
 };
+
+function refuseInThread(): never {
+  const error = new TypeError("process.chdir() is not supported in workers");
+  throw Object.assign(error, { code: "ERR_WORKER_UNSUPPORTED_OPERATION" });
+}
 
 /** It keeps its matchers in globals that cannot be deleted, and that the next file of this process would find. */
 async function loadVitest(part: VitestPart): Promise<Patchable> {

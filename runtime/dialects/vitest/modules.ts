@@ -2,6 +2,7 @@
 import { callerBeyond } from "../../harness/wording/stack.ts";
 import type { Patchable } from "../../host/intercept.ts";
 import { Error, Promise, setTimeout } from "../../host/originals.ts";
+import { strictScripts } from "../../loader/evaluate.ts";
 import { suffixOf } from "../../loader/import-meta.ts";
 import { importTarget, keyOf, makeImport } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
@@ -109,6 +110,7 @@ export class Modules implements StepwiseHost {
 
   /** A spy can replace an export of CommonJS, as it can in Vitest, but not one of an ES module. */
   async #loadExternal(target: Target, suffix: string): Promise<Loaded> {
+    if (isImage(target) && target.source !== undefined) strictScripts.add(target);
     const loaded = await importTarget(target, suffix);
     if (!isImage(target) || target.format !== "cjs") return loaded;
     const instance = this.#instanceOf(target.path + suffix);

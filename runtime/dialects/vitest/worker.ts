@@ -2,7 +2,6 @@
 import type { LoadedPart } from "../../harness/parts/adapter.ts";
 import { loadBuiltin, type Patchable } from "../../host/intercept.ts";
 import { builtin, dirname, join, process, resolve } from "../../host/originals.ts";
-import { readEnv } from "../../host/platform.ts";
 import { requireEsModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
 import { RunnerRelease } from "../../protocol/runner-release.ts";
@@ -45,8 +44,9 @@ export const metaEnv: Patchable = new Proxy(
 export function installWorker(
   part: VitestPart,
   modules: { instances: Map<string, Patchable>; mocker: object },
+  isCi = false,
 ): Patchable {
-  const config = configOf(part);
+  const config = configOf(part, isCi);
   const cleanups: (() => unknown)[] = [];
   const invalidateModule = (instance: Patchable): void =>
     void Object.assign(instance, { promise: undefined, exports: undefined, evaluated: false });
@@ -108,13 +108,16 @@ function callsOf({ settings }: VitestPart): Patchable {
 }
 
 /** What depends on the run is decided here, so that a binary means the same wherever it was built. */
-function configOf({ config: { resolved, allowsOnlyInCi }, writesSnapshots }: VitestPart): Patchable {
-  const isCi = !["", "false", undefined].includes(readEnv("CI"));
-  const updateSnapshot = writesSnapshots === "new" && isCi ? "none" : writesSnapshots;
+function configOf({ config: { resolved }, writesSnapshots, workerCount }: VitestPart, isCi: boolean): Patchable {
+  const policy = resolved.snapshotOptions.updateSnapshot ?? (isCi ? "none" : "new");
   return {
     ...resolved,
-    allowOnly: resolved.allowOnly && (allowsOnlyInCi || !isCi),
-    snapshotOptions: { ...resolved.snapshotOptions, updateSnapshot },
-    sequence: { seed: Date.now(), ...resolved.sequence },
+    maxWorkers: workerCount,
+    allowOnly: resolved.allowOnly ?? !isCi,
+    snapshotOptions: {
+      ...resolved.snapshotOptions,
+      updateSnapshot: writesSnapshots === "new" ? policy : writesSnapshots,
+    },
+    sequence: { ...resolved.sequence, seed: resolved.sequence.seed ?? Date.now() },
   };
 }

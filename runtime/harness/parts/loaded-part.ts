@@ -5,6 +5,7 @@ import { layout } from "../../loader/layout.ts";
 import type { ModuleImage } from "../../protocol/image.ts";
 import type { Driver } from "../../protocol/messages.ts";
 import { type DividedImage, type EnvFile, type PartImage, withRoot } from "../../protocol/parts.ts";
+import { decodeValue } from "../../protocol/values.ts";
 import type { Session } from "../scheduler/session.ts";
 import type { LoadedPart, RunnerAdapter } from "./adapter.ts";
 
@@ -25,7 +26,7 @@ export function loadedPart(part: PartImage, { image, driver, provided }: PartCon
     name: part.name,
     isBenchmark: part.isBenchmark,
     module: modules[part.module!]!,
-    config: withRoot(config, layout.root),
+    config: decodeValue(withRoot(config, layout.root)),
     settings: withRoot(part.settings, layout.root),
     role,
     async preload() {
