@@ -96,7 +96,9 @@ export class Claims {
     }
     for (const { start, runner } of claimed.runnerProjects)
       this.#note(claimed, this.#starts.noticeOfSeveralScripts(start.folder, runner));
-    for (const notice of this.#starts.noticesOfLeftOutParts(pkg.dir)) this.#note(claimed, notice);
+    // The script of a nested package with no tests, such as an example, is of no interest.
+    const scripted = claimed.runnerProjects.size > 0 ? pkg.dir : pkg.namedFolder;
+    for (const notice of this.#starts.noticesOfLeftOutParts(scripted)) this.#note(claimed, notice);
     if (this.#context.ships && claimed.foreign.length > 0)
       for (const notice of this.#starts.noticesOfStoredVariables(pkg.dir)) this.#note(claimed, notice);
     return claimed;
