@@ -56,7 +56,7 @@ const lists = {
 };
 
 const variables = anyOf(`LANG LC_(ALL|MESSAGES) OPENSSL_CONF SSL_CERT_(DIR|FILE)
-  NODE_(EXTRA_CA_CERTS|ICU_DATA|PENDING_DEPRECATION|PRESERVE_SYMLINKS(_MAIN)?|USE_(ENV_PROXY|SYSTEM_CA))`);
+  NODE_(EXTRA_CA_CERTS|ICU_DATA|PATH|PENDING_DEPRECATION|PRESERVE_SYMLINKS(_MAIN)?|USE_(ENV_PROXY|SYSTEM_CA))`);
 
 export function listOfNodeFlag(name: string): keyof typeof lists | undefined {
   return listOf(lists, name);

@@ -1,4 +1,5 @@
 // How node:test reads its arguments, and calls the function of a test or a hook.
+import { longestTimer } from "../../harness/scheduler/limit.ts";
 import { isThenable } from "../../harness/scheduler/waiting.ts";
 import { debugging } from "../../host/debugger.ts";
 import { deferred } from "../../host/deferred.ts";
@@ -27,6 +28,20 @@ export function readArguments(args: unknown[]): { name: string; options: Options
   };
   const name = given.name ?? (typeof args[0] === "string" ? args[0] : "");
   return { name: name || fn.name || "<anonymous>", options: given, fn: given.fn ?? fn };
+}
+
+/** Throws for those that Node refuses. */
+export function checkOptions(options: Options): void {
+  const timeout = options.timeout ?? Infinity;
+  const concurrency = options.concurrency ?? false;
+  const { tags = [] } = options;
+  const isDuration = typeof timeout === "number" && timeout >= 0 && (timeout <= longestTimer || timeout === Infinity);
+  if (!isDuration) throw new TypeError(`the option timeout must be from 0 to ${longestTimer} ms`);
+  const isCount = Number.isInteger(concurrency) && Number(concurrency) > 0;
+  if (typeof concurrency !== "boolean" && !isCount)
+    throw new TypeError("the option concurrency must be a boolean, or a whole number above 0");
+  const areTags = Array.isArray(tags) && tags.every((tag) => typeof tag === "string" && tag !== "");
+  if (!areTags) throw new TypeError("the option tags must be an array of names");
 }
 
 /** A function that takes a second argument ends by calling it. */

@@ -178,3 +178,21 @@ export class TestContext {
     });
   }
 }
+
+/** A suite can neither plan, assert, mock nor skip. */
+export function suiteContext(context: TestContext): object {
+  const { name, fullName, filePath, signal, attempt } = context;
+  const log = (message: unknown): void => context.log(message);
+  return {
+    name,
+    fullName,
+    filePath,
+    signal,
+    attempt,
+    get passed() {
+      return context.passed;
+    },
+    diagnostic: log,
+    log,
+  };
+}

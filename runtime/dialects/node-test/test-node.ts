@@ -10,8 +10,8 @@ import { builtin, Error, getBuiltinModule, newAbortController, process, Promise 
 import { runtimeName } from "../../host/platform.ts";
 import type { NodeTestConfig } from "../../protocol/runners.ts";
 import type { Assertions } from "./assertions.ts";
-import { type Body, callBody, type Options, readArguments, Timeout, within } from "./calls.ts";
-import { type Subject, TestContext } from "./context.ts";
+import { type Body, callBody, checkOptions, type Options, readArguments, Timeout, within } from "./calls.ts";
+import { type Subject, suiteContext, TestContext } from "./context.ts";
 
 export const hookNames = ["before", "after", "beforeEach", "afterEach"] as const;
 export type HookName = (typeof hookNames)[number];
@@ -44,7 +44,8 @@ export class TestNode implements Subject, Running {
   readonly parent: TestNode | undefined;
   readonly name: string;
   readonly mirror: Mirror;
-  readonly context: TestContext;
+  /** What its function and its hooks are given. */
+  readonly context: object;
   readonly holder = this;
   readonly options: Options;
   readonly firstChild = deferred();
@@ -52,6 +53,7 @@ export class TestNode implements Subject, Running {
   passed = false;
   runsOnly = false;
   readonly #shared: Shared;
+  readonly #testContext: TestContext;
   readonly #fn: Body;
   readonly #isSuite: boolean;
   readonly #abort = newAbortController();
@@ -76,9 +78,9 @@ export class TestNode implements Subject, Running {
     this.#shared = shared;
     this.parent = parent;
     this.name = name;
-    const { timeout = shared.config.timeout, concurrency, todo, expectFailure, tags } = parent?.options ?? {};
+    const { timeout, concurrency, todo, expectFailure, tags } = parent?.options ?? {};
     this.options = { ...options };
-    this.options.timeout ??= timeout;
+    this.options.timeout ??= shared.config.timeout ?? timeout;
     this.options.concurrency ??= concurrency;
     this.options.todo ||= todo;
     this.options.expectFailure ||= expectFailure;
@@ -89,7 +91,8 @@ export class TestNode implements Subject, Running {
     // The slots are for its children alone.
     this.#slots.release();
     this.mirror = parent?.mirror.plan(name, { isGroup: isSuite, place: callerPlace() }) ?? shared.file.root;
-    this.context = new TestContext(this, shared.filePath, shared.assertions);
+    this.#testContext = new TestContext(this, shared.filePath, shared.assertions);
+    this.context = isSuite ? suiteContext(this.#testContext) : this.#testContext;
   }
 
   static root(shared: Shared): TestNode {
@@ -115,6 +118,7 @@ export class TestNode implements Subject, Running {
   /** Settles when the new test has ended, but at once in a suite, which starts its tests later. */
   add(args: unknown[], isSuite: boolean, overrides: Options = {}): Promise<void> {
     const { name, options, fn } = readArguments(args);
+    checkOptions(options);
     if (this.#phase === "ended" || (this.#isSuite && this.#phase === "running")) {
       const late = this.#shared.file.root.plan(name);
       late.failWith("test could not be started because its parent finished");
@@ -130,13 +134,15 @@ export class TestNode implements Subject, Running {
   }
 
   addHook(name: HookName, fn: unknown, options: Options = {}): void {
+    checkOptions({ timeout: options.timeout });
+    const timeout = options.timeout ?? this.#shared.config.timeout;
     const call: Hook = (context) => {
       const failFile = (error: unknown, label: string): void =>
         this.#shared.file.root.failBy(error, `${label} in a ${name} hook`);
       const run = async (): Promise<unknown> =>
         running.run({ holder: this, context, takeStray: failFile }, () => callBody(fn as Body, context));
-      this.#shared.file.current.allow(options.timeout);
-      return within(options.timeout, options.signal, run);
+      this.#shared.file.current.allow(timeout);
+      return within(timeout, options.signal, run);
     };
     let once: Promise<void> | undefined;
     const hook: Hook = name.endsWith("Each") ? call : (context) => (once ??= call(context));
@@ -241,7 +247,7 @@ export class TestNode implements Subject, Running {
     const above = this.options.skip ? [] : lineageOf(parent);
     const beforeEach = above.toReversed().flatMap((node) => node.#hooks.beforeEach);
     try {
-      if (this.options.plan) this.context.plan(this.options.plan);
+      if (this.options.plan) this.#testContext.plan(this.options.plan);
       if (parent.#hooks.before.length > 0) await this.#runHooks(parent.#hooks.before, parent.context);
       if (beforeEach.length > 0) await this.#runHooks(beforeEach, this.context);
       await this.#whileAllowed(async () => {
@@ -251,7 +257,7 @@ export class TestNode implements Subject, Running {
           await this.childrenEnded();
           for (let turn = 0; turn < turnsAfterBody; turn++) await undefined;
         }
-        await TestContext.checkPlan(this.context);
+        await TestContext.checkPlan(this.#testContext);
       });
       if (this.options.expectFailure && !this.error) this.mirror.failWith("the test was expected to fail, and passed");
       this.passed = !this.error;
@@ -299,7 +305,7 @@ export class TestNode implements Subject, Running {
     this.#phase = "ended";
     for (const child of this.#children) child.#cancel();
     this.#interrupt();
-    TestContext.resetMocks(this.context);
+    TestContext.resetMocks(this.#testContext);
     const { skip, todo } = this.options;
     const reason = skip || todo;
     if (reason) this.mirror.skip(typeof reason === "string" ? reason : undefined);
