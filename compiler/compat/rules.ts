@@ -21,6 +21,8 @@ export interface Rules extends ResolveRules, CompileRules {
   keepsImports?: boolean;
   /** Whether a test that compares the text of a function expects it as Deno prints it. */
   printsAsDeno?: boolean;
+  /** Whether an import must give a file's whole name, and the type of a JSON file, as Deno asks. */
+  importsStrictly?: boolean;
   /** Whether a missing module fails only once it is loaded, because a mock may stand in for it. */
   allowsMissingModules?: boolean;
   /** Set if the runner has `__mocks__` folders. It lists those that hold mocks of packages. */

@@ -73,6 +73,9 @@ function edgeFor(module: Module, request: Request, resolution: Found, context: C
   if (name !== undefined && context.external.includes(name)) return { external: specifier, file };
   if (resolution.kind === "missing") return resolution;
 
+  if (context.rules?.importsStrictly && lacksJsonType(module, request, resolution.file))
+    return { reason: 'Deno imports JSON only with { type: "json" }' };
+
   const isAddon = resolution.file.endsWith(".node");
   if (isAddon || addonLoaders.includes(specifier)) warnOfFile(module, specifier, "a native addon", context.files);
   if (isAddon) {
@@ -84,6 +87,11 @@ function edgeFor(module: Module, request: Request, resolution: Found, context: C
   // A hook in `require.extensions` may know it.
   warnOfFile(module, specifier, `a ${extname(to.file)} file`, context.files);
   return { builtin: specifier };
+}
+
+function lacksJsonType({ isOwn, object }: Module, { specifier }: Request, file: string): boolean {
+  const { imports, types } = object.facts;
+  return isOwn && file.endsWith(".json") && Object.hasOwn(imports, specifier) && types[specifier] === undefined;
 }
 
 /** Set if the file is not taken as code. */

@@ -81,7 +81,7 @@ export class Toolchain {
       this.#configs,
       conditions,
       this.rules ?? {},
-      deno && ((node) => new DenoResolver(deno, node, conditions, environment.tempDir)),
+      deno && ((node) => new DenoResolver(deno, node, conditions, environment.tempDir, rules?.importsStrictly)),
     );
     this.pipeline = this.#newPipeline();
   }

@@ -3,8 +3,8 @@ import { basename, dirname, join, resolve } from "node:path";
 import { kindAt } from "../../disk/files.ts";
 import { ancestors, isWithin, relativePath } from "../../disk/paths.ts";
 import { requireOwn } from "../../installation.ts";
-import { isTestFileName } from "../../project/file-names.ts";
-import { globMatcher, globsIn } from "../../project/globs.ts";
+import { isDenoBenchName, isTestFileName } from "../../project/file-names.ts";
+import { globMatcher, globsIn, splitGlob } from "../../project/globs.ts";
 import type { JsonFile } from "../../project/json-file.ts";
 import type { Project } from "../../project/project.ts";
 import { findDenoRoot } from "../../resolve/deno/workspace.ts";
@@ -23,7 +23,7 @@ interface Paths {
   missing: string[];
 }
 
-/** What one config says of tests, or of benchmarks. */
+/** What the configs above a folder say of its tests, or of its benchmarks. */
 interface Filter {
   include: Paths | undefined;
   excludes: Matcher;
@@ -71,44 +71,56 @@ export class Discovery {
       : [];
   });
 
+  /** A file with such a name is a test file all the same, if it is taken as one and has tests. */
+  isBenchmark(file: string): boolean {
+    if (!isDenoBenchName(basename(file))) return false;
+    return !this.takesTest(file) || !/\bDeno\.test\b/.test(this.#project.files.text(file) ?? "");
+  }
+
   takesTest(file: string): boolean {
-    const filters = this.#filtersAbove(file, "test");
+    const { include, excludes } = this.#filterOf("test")(dirname(file));
     // `--ignore` takes the place of all that a config excludes, and a task's paths of all that it includes.
-    const isExcluded = this.#isIgnored?.(file) ?? filters.some(({ excludes }) => excludes(file));
-    if (isExcluded || this.#isVendored(file)) return false;
-    const isTakenBy = (all: Paths[]): boolean =>
-      all.every(({ holds }) => holds(file)) &&
-      (isDenoTestPath(this.#project, file) || all.some(({ names }) => names(file)));
-    if (this.#ofTask && isTakenBy([this.#ofTask])) return true;
-    return !this.#isNarrowed && isTakenBy(filters.flatMap(({ include }) => include ?? []));
+    if ((this.#isIgnored ?? excludes)(file) || this.#isVendored(file)) return false;
+    const hasTestPath = isDenoTestPath(this.#project, file);
+    const isTakenBy = ({ holds, names }: Paths): boolean => (hasTestPath ? holds(file) : names(file));
+    if (this.#ofTask && isTakenBy(this.#ofTask)) return true;
+    return !this.#isNarrowed && (include ? isTakenBy(include) : hasTestPath);
   }
 
   takesBenchmark(file: string): boolean {
-    const passes = ({ include, excludes }: Filter): boolean => (include?.holds(file) ?? true) && !excludes(file);
-    return !this.#isVendored(file) && this.#filtersAbove(file, "bench").every(passes);
+    const { include, excludes } = this.#filterOf("bench")(dirname(file));
+    return (include?.holds(file) ?? true) && !excludes(file) && !this.#isVendored(file);
   }
 
   /** The paths that keep Deno from running this test file, as they lead nowhere. */
   missingFor(file: string): string[] {
-    return this.#ofTask?.missing ?? this.#filtersAbove(file, "test").flatMap(({ include }) => include?.missing ?? []);
+    return (this.#ofTask ?? this.#filterOf("test")(dirname(file)).include)?.missing ?? [];
   }
 
   #isVendored(file: string): boolean {
     return this.#vendor !== undefined && isWithin(this.#vendor, file);
   }
 
-  #filtersAbove(file: string, kind: string): Filter[] {
-    return this.configsAbove(dirname(file)).map((config) => this.#filterOf(kind)(config));
-  }
-
-  readonly #filterOf = memoize((kind) => memoize((config: JsonFile) => filterOf(config, kind)));
+  readonly #filterOf = memoize((kind) => memoize((folder) => filterOf(this.configsAbove(folder), kind)));
 }
 
-function filterOf(config: JsonFile, kind: string): Filter {
-  const folder = dirname(config.path);
-  const include = config.strings(kind, "include");
-  const exclude = [...(config.strings("exclude") ?? []), ...(config.strings(kind, "exclude") ?? [])];
-  return { include: include && pathsIn(folder, include), excludes: globMatcher(globsIn(folder, exclude)) };
+/** Of what a workspace includes, only the paths that lie in a member hold for that member. */
+function filterOf(configs: JsonFile[], kind: string): Filter {
+  const excluded = configs.map((config) => {
+    const patterns = [...(config.strings("exclude") ?? []), ...(config.strings(kind, "exclude") ?? [])];
+    return globMatcher(globsIn(dirname(config.path), patterns));
+  });
+  const excludes: Matcher = (file) => excluded.some((matches) => matches(file));
+  const [nearest, ...outer] = configs;
+  if (!nearest) return { include: undefined, excludes };
+  const folder = dirname(nearest.path);
+  const inherited = outer
+    .flatMap((config) => globsIn(dirname(config.path), config.strings(kind, "include")))
+    .filter((glob) => isWithin(folder, splitGlob(glob).folder))
+    .map(({ base, pattern }) => relativePath(folder, resolve(base, pattern)) || ".");
+  const own = nearest.strings(kind, "include");
+  const hasInclude = own !== undefined || inherited.length > 0;
+  return { include: hasInclude ? pathsIn(folder, [...inherited, ...(own ?? [])]) : undefined, excludes };
 }
 
 function pathsIn(folder: string, patterns: string[]): Paths {

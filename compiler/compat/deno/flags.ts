@@ -1,6 +1,8 @@
 // The flags of a task's `deno test`.
 import { resolve } from "node:path";
 import { anyOf } from "../../../runtime/host/runtime-flags.ts";
+import type { Files } from "../../disk/files.ts";
+import type { RunnerStart } from "../runner-project.ts";
 import { StartUp } from "../start-up.ts";
 import { type Flag, listOf, readWords, startUpVariables, type Words } from "../words.ts";
 
@@ -46,16 +48,19 @@ export function readDenoWords(words: string[]): DenoWords {
 
 /** `config` is the path of the one that tsgo has read. */
 export function denoStartUp(
-  folder: string,
+  { folder, command }: RunnerStart,
   flags: Flag[],
-  env: NodeJS.ProcessEnv | undefined,
   config: string | undefined,
+  files: Files,
 ): StartUp {
   const startUp = new StartUp("deno", folder);
-  for (const flag of [...startUpVariables(env, variables), ...flags]) {
+  for (const flag of [...startUpVariables(command?.env, variables), ...flags]) {
     const { name, value } = flag;
     const list = listOfDenoFlag(name) ?? "delegated";
-    if (list === "preload") for (const module of value?.split(",") ?? []) startUp.preload(module);
+    // Deno expands the variables in an env file, and our reader does not.
+    const expands = list === "envFile" && files.text(resolve(folder, value ?? ".env"))?.includes("$");
+    if (expands) startUp.refuse(flag);
+    else if (list === "preload") for (const module of value?.split(",") ?? []) startUp.preload(module);
     else if (list === "envFile") startUp.readEnvFile(value ?? ".env", true);
     else if (list === "passedOn") startUp.passOn(flag);
     else if (list === "delegated" || (list === "byValue" && !hasHarmlessValue(flag, folder, config)))

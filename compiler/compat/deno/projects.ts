@@ -1,20 +1,20 @@
 // The files that `deno test` and `deno bench` would run.
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { anyOf } from "../../../runtime/host/runtime-flags.ts";
 import type { DenoConfig } from "../../../runtime/protocol/runners.ts";
 import { isWithin } from "../../disk/paths.ts";
-import { isDenoBenchName } from "../../project/file-names.ts";
 import type { JsonFile } from "../../project/json-file.ts";
 import { lazy, memoize } from "../../util/memoize.ts";
 import type { Rules } from "../rules.ts";
 import type { ModuleSetSpec, RunnerContext, RunnerProject, RunnerStart } from "../runner-project.ts";
 import type { Starts } from "../starts.ts";
-import { flagNamed } from "../words.ts";
+import { type Flag, flagNamed } from "../words.ts";
 import { Discovery } from "./discovery.ts";
 import { denoStartUp, readDenoWords } from "./flags.ts";
 import { denoVersion } from "./version.ts";
 
-const rules: Rules = { printsAsDeno: true };
+const sloppyRules: Rules = { printsAsDeno: true };
+const strictRules: Rules = { ...sloppyRules, importsStrictly: true };
 
 /** A grant of permissions changes nothing here, and Deno 2 passes over `files`. */
 const knownTestKeys = anyOf("include exclude sanitizeOps sanitizeResources permissions files");
@@ -44,10 +44,12 @@ function denoProject(
   const { flags, args } = words;
   const has = (name: string): boolean => flagNamed(flags, name) !== undefined;
   const countOf = (name: string): number | undefined => Number(flagNamed(flags, name)?.value) || undefined;
-  const startUp = denoStartUp(taskFolder, flags, command?.env, config?.path);
+  const startUp = denoStartUp(start, flags, config?.path, project.files);
   const discovery = new Discovery(project, config, taskFolder, words, isNarrowed);
   // Deno works where it is started, which for a project inside another would be its own folder.
   const root = isWithin(project.root, taskFolder) ? taskFolder : project.root;
+  const rules = allowsSloppyImports(config, flags) ? sloppyRules : strictRules;
+  const isBenchmark = (file: string): boolean => discovery.isBenchmark(file);
   const moduleSetOf = memoize((nearest: JsonFile | undefined): ModuleSetSpec => {
     const setting = (name: string): true | undefined =>
       (nearest?.value("test", name) ?? config?.value("test", name)) === true || undefined;
@@ -90,8 +92,12 @@ function denoProject(
   };
 }
 
-function isBenchmark(file: string): boolean {
-  return isDenoBenchName(basename(file));
+function allowsSloppyImports(config: JsonFile | undefined, flags: Flag[]): boolean {
+  const { DENO_COMPAT, DENO_UNSTABLE_SLOPPY_IMPORTS } = process.env;
+  const byConfig = config?.strings("unstable")?.includes("sloppy-imports");
+  return Boolean(
+    byConfig || flagNamed(flags, "--unstable-sloppy-imports") || DENO_COMPAT || DENO_UNSTABLE_SLOPPY_IMPORTS,
+  );
 }
 
 function unknownKeys(config: JsonFile): string[] {

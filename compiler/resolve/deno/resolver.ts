@@ -27,8 +27,17 @@ export class DenoResolver {
   readonly #node: NodeResolver;
   readonly #conditions: Conditions;
   readonly #remote: RemoteModules;
+  /** Otherwise Node's rules may yet find a file that an import does not name in full. */
+  readonly #isStrict: boolean;
 
-  constructor(workspace: DenoWorkspace, node: NodeResolver, conditions: Conditions, tempDir: () => string) {
+  constructor(
+    workspace: DenoWorkspace,
+    node: NodeResolver,
+    conditions: Conditions,
+    tempDir: () => string,
+    isStrict = false,
+  ) {
+    this.#isStrict = isStrict;
     this.#workspace = workspace;
     this.#node = node;
     this.#conditions = conditions;
@@ -45,9 +54,9 @@ export class DenoResolver {
     if (!url.startsWith("file:")) return this.#fetched(url, mode);
     const file = fileURLToPath(url);
     if (kindAt(file) === "file") return { kind: "file", file: realPathOf(file) };
-    return specifier.startsWith(".")
-      ? undefined
-      : { kind: "missing", reason: `it maps to ${file}, which does not exist` };
+    if (!specifier.startsWith(".")) return { kind: "missing", reason: `it maps to ${file}, which does not exist` };
+    const needsWholeName = this.#isStrict && mode === "import";
+    return needsWholeName ? { kind: "missing", reason: "no file has this name, and Deno tries no other" } : undefined;
   }
 
   #urlOf(specifier: string, importer: Located): string | undefined {
