@@ -69,7 +69,8 @@ class Tasks {
     if (task !== this.#root && !mirror.isWanted) return this.#leaveOut(task);
     const runs = (task.mode === "run" || task.mode === "queued") && task.result?.state !== "fail";
     if (!runs) return this.report(task);
-    this.#running.add(task);
+    // To look through thousands at each start would take quadratic time. One that skips itself ends with its suite.
+    if (!task.concurrent) this.#running.add(task);
     mirror.start().allow(task.timeout);
   }
 
