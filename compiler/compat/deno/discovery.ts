@@ -63,15 +63,12 @@ export class Discovery {
 
   /** Those of this workspace, nearest first. */
   readonly configsAbove = memoize((folder): JsonFile[] => {
-    const isOurs = (dir: string): boolean => findDenoRoot(this.#project, dir) === this.#config;
-    return this.#config
-      ? ancestors(folder)
-          .filter(isOurs)
-          .flatMap((dir) => this.#project.denoConfigIn(dir) ?? [])
-      : [];
+    if (!this.#config) return [];
+    const inWorkspace = ancestors(folder).filter((dir) => findDenoRoot(this.#project, dir) === this.#config);
+    return inWorkspace.flatMap((dir) => this.#project.denoConfigIn(dir) ?? []);
   });
 
-  /** A file with such a name is a test file all the same, if it is taken as one and has tests. */
+  /** A file with the name of a benchmark is a test file all the same, if it is taken as one and has tests. */
   isBenchmark(file: string): boolean {
     if (!isDenoBenchName(basename(file))) return false;
     return !this.takesTest(file) || !/\bDeno\.test\b/.test(this.#project.files.text(file) ?? "");

@@ -44,6 +44,7 @@ class Tasks {
   readonly #file: FileRun;
   /** Those that are to be reported, until they are. */
   readonly #due = new Map<Task, Mirror>();
+  /** Those that are running, and are not concurrent. */
   readonly #running = new Set<Task>();
   #root: Task | undefined;
 
