@@ -81,7 +81,7 @@ export class Delegator {
       runner,
       start,
       files: subjects.map(({ file, project }) => ({ file, project })),
-      shared: [...new Set(subjects.flatMap(({ shared = [] }) => shared))],
+      shared: [...new Set([...new Set(subjects.map(({ shared = [] }) => shared))].flat())],
       namePattern: takesPattern ? namePatternOf(subjects, options) : undefined,
       updatesSnapshots,
       cacheFolder,

@@ -199,7 +199,7 @@ export class Build {
       this.toolchainFor(pkg.project, pkg.dir, all, withoutRoot(rules, pkg.project.root)),
     );
     const choice = this.#options.delegate ?? pkg.project.settings(pkg.dir).delegate ?? "auto";
-    const { kept, delegated } = delegate(foreign, choice);
+    const { kept, delegated } = delegate(foreign, choice, this.#options.ships || this.#options.cover);
     plan.delegated = delegated;
     const files = kept.map((entry): PlannedFile => {
       const { moduleSet, roles = {} } = entry.spec;

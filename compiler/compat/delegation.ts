@@ -22,20 +22,20 @@ export interface DelegatedFile {
   shared?: string[];
 }
 
-/** Divides the files of one package. */
+/** Divides the files of one package. `needsBinary` says that the run asks for what only a binary gives. */
 export function delegate(
   foreign: ForeignFile[],
   choice: Delegation,
+  needsBinary: boolean,
 ): { kept: ForeignFile[]; delegated: DelegatedFile[] } {
   const kept: ForeignFile[] = [];
   const delegated: DelegatedFile[] = [];
+  const byFile = groupBy(foreign, ({ file }) => file);
   for (const entry of foreign) {
     const { name, file, focus, spec, runnerProject } = entry;
     const { runner, start } = runnerProject;
-    const reason = reasonOf(entry, choice);
-    const isInSeveral = foreign.some(
-      (other) => other !== entry && other.file === file && other.runnerProject.start === start,
-    );
+    const reason = reasonOf(entry, choice, needsBinary);
+    const isInSeveral = byFile.get(file)!.some((other) => other !== entry && other.runnerProject.start === start);
     const project = isInSeveral ? runnerProject.name : undefined;
     if (reason === undefined) kept.push(entry);
     else delegated.push({ name, file, reason, runner, start, project, focus, shared: spec.roles?.files });
@@ -44,10 +44,11 @@ export function delegate(
 }
 
 /** A file that cannot run at all is kept, to fail with its refusal. No runner would report a benchmark to us. */
-function reasonOf({ spec, isBenchmark }: ForeignFile, choice: Delegation): string | undefined {
+function reasonOf({ spec, isBenchmark }: ForeignFile, choice: Delegation, needsBinary: boolean): string | undefined {
   if (choice === "never" || isBenchmark || spec.refusals?.length) return undefined;
   if (spec.unsupported?.length) return spec.unsupported.join(" and ");
-  return choice === "all" ? "--delegate all" : undefined;
+  if (choice === "all") return "--delegate all";
+  return needsBinary ? undefined : spec.costlyHere;
 }
 
 /** One for all, or none. */

@@ -70,6 +70,8 @@ export interface FileSpec extends PartSpec {
   serialGroup?: SerialGroup;
   /** Set if its runner does not take the files in the order of their paths. */
   rank?: string;
+  /** What makes it much slower under tsgo, as a noun. It is delegated for that only where its runner can serve. */
+  costlyHere?: string;
   /** In the order in which its runner calls them. */
   setups?: SetupSpec[];
   /** Whether its runner fails a file for a type error. */

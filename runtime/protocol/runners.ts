@@ -26,6 +26,12 @@ export interface MochaConfig {
   options: Resolved;
 }
 
+export interface MochaSettings {
+  isParallel: boolean;
+  /** Whether its global fixtures are a global setup, in a process of their own. */
+  hasFixturesApart: boolean;
+}
+
 export interface JestConfig {
   version: string;
   project: Resolved;

@@ -33,6 +33,7 @@ export async function probeMocha(mocha: RunnerPackage, args: string[]): Promise<
     require: list("require"),
     nodeFlags: nodeFlagsIn(given, isNodeFlag),
     files: [...new Set(collect(mocha, { ...search, spec: spec.length > 0 ? spec : ["./test"] }))],
+    jobs: Number(given.jobs) || undefined,
     first: list("file").map((file) => resolve(file)),
     isParallel,
     unsupported: [...mochaOptions.unsupported(own).map(nounOf), ...lost.map(valueNamed)],

@@ -1,18 +1,30 @@
 // The files that Mocha would run, as Mocha itself lists them.
 import { isCompiler } from "../../../runtime/protocol/compilers.ts";
-import type { MochaConfig } from "../../../runtime/protocol/runners.ts";
+import type { SerialGroup } from "../../../runtime/protocol/parts.ts";
+import type { MochaConfig, MochaSettings } from "../../../runtime/protocol/runners.ts";
+import { relativePath } from "../../disk/paths.ts";
 import { HookFinder } from "../hooks/find-hooks.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
 import { fileToPreload } from "../preloads.ts";
 import type { MochaAnswer } from "../probe/answers.ts";
 import { probeFor, questionOf } from "../probe/probe.ts";
-import type { ModuleSetSpec, RunnerContext, RunnerProject, RunnerStart } from "../runner-project.ts";
+import {
+  type ModuleSetSpec,
+  type RunnerContext,
+  type RunnerProject,
+  type RunnerStart,
+  setupName,
+} from "../runner-project.ts";
+
+/** Each file is loaded with all of these, so that the time would grow as the square of their number. */
+const mostShared = 64;
+const rankWidth = 6;
 
 export async function mochaProjects(start: RunnerStart, context: RunnerContext): Promise<RunnerProject[]> {
   const { project, signsOf } = context;
   const { folder, command } = start;
   const { answer, version, env } = await probeFor(questionOf("mocha", start), context).configuration<MochaAnswer>();
-  const { options, files, first } = answer;
+  const { options, files, first, isParallel } = answer;
   const require = answer.require.flatMap((name) => fileToPreload(name, folder) ?? []);
   const nodeFlags = nodeFlagsOf(command?.env, [...(command?.nodeFlags ?? []), ...answer.nodeFlags]);
   const startUp = nodeStartUp("mocha", folder, nodeFlags);
@@ -29,9 +41,12 @@ export async function mochaProjects(start: RunnerStart, context: RunnerContext):
   const signs = await Promise.all(files.map(signsOf));
   const actsOnAll = ({ reachesOthers, registers, callsGlobals }: (typeof signs)[number]): unknown =>
     reachesOthers || !(registers || callsGlobals);
-  const shared = new Set(answer.isParallel ? [] : files.filter((_, index) => actsOnAll(signs[index]!)));
-  const hasFixtures = require.some((file) => /mochaGlobal(Setup|Teardown)/.test(project.files.text(file) ?? ""));
-  const serialGroup = answer.isParallel && !hasFixtures ? undefined : { name: "mocha", isDefault: !hasFixtures };
+  const shared = new Set(isParallel ? [] : files.filter((_, index) => actsOnAll(signs[index]!)));
+  const withEach = files.filter((file) => shared.has(file) || first.includes(file));
+  const withFixtures = require.filter((file) => /mochaGlobal(Setup|Teardown)/.test(project.files.text(file) ?? ""));
+  // Under --parallel, Mocha too runs them apart from the tests.
+  const settings: MochaSettings = { isParallel, hasFixturesApart: isParallel && withFixtures.length > 0 };
+  const setup = { name: setupName(project.root, withFixtures), moduleSet, roles: { require } };
   const unsupported = [
     ...answer.unsupported,
     ...(answer.refused === undefined ? [] : [answer.refused]),
@@ -40,24 +55,34 @@ export async function mochaProjects(start: RunnerStart, context: RunnerContext):
     // One file's hook would act on all that load after it.
     ...(await hooks.inTests(files)),
   ];
-  const included = new Set(files);
+  const places = new Map(files.map((file, index) => [file, index]));
+  const loadedWith = (file: string): string[] =>
+    shared.has(file) || first.includes(file)
+      ? withEach
+      : [...withEach, file].sort((a, b) => places.get(a)! - places.get(b)!);
   const runnerProject: RunnerProject = {
     runner: "mocha",
     start,
     version: async () => version,
-    includes: (file) => included.has(file),
+    includes: (file) => places.has(file),
     specOf: (file) =>
       startUp.applyTo({
         moduleSet,
-        serialGroup,
+        settings,
+        serialGroup: serialGroupOf(answer, withFixtures.length > 0),
+        rank: `${relativePath(project.root, folder)}/${String(places.get(file)).padStart(rankWidth, "0")}`,
+        setups: settings.hasFixturesApart ? [setup] : [],
         unsupported,
+        costlyHere: shared.size > mostShared ? `over ${mostShared} files that act on all, as by root hooks` : undefined,
         checksTypes: hooks.settings.checksTypes(compilers),
         engine: { engine: [answer.engine] },
-        roles: {
-          require,
-          files: files.filter((other) => other === file || shared.has(other) || first.includes(other)),
-        },
+        roles: { require, files: loadedWith(file) },
       }),
   };
   return [runnerProject];
+}
+
+function serialGroupOf({ isParallel, jobs }: MochaAnswer, hasFixtures: boolean): SerialGroup | undefined {
+  if (!isParallel) return { name: "mocha", isDefault: !hasFixtures };
+  return jobs === undefined ? undefined : { name: "mocha", size: jobs };
 }

@@ -15,6 +15,8 @@ export interface MochaAnswer {
   nodeFlags: string[];
   /** In order. */
   files: string[];
+  /** The most workers of a parallel run, if that is given. */
+  jobs?: number;
   /** Those that `--file` names. */
   first: string[];
   isParallel: boolean;

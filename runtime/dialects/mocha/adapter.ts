@@ -1,26 +1,36 @@
 // A file as Mocha would run it, through the project's own Mocha.
+import { trackedResources } from "../../harness/guards/resources.ts";
 import type { LoadedPart, RunnerAdapter } from "../../harness/parts/adapter.ts";
 import { describeFailure } from "../../harness/parts/failure.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import type { Mirror } from "../../harness/parts/mirror.ts";
 import { failOnModuleHooks } from "../../harness/parts/module-hooks.ts";
 import { debugging } from "../../host/debugger.ts";
+import { deferred } from "../../host/deferred.ts";
 import { afterCall, beforeCall, intercept, type Patchable } from "../../host/intercept.ts";
 import { process, Promise } from "../../host/originals.ts";
 import { loadModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
 import { RunnerRelease } from "../../protocol/runner-release.ts";
-import type { MochaConfig } from "../../protocol/runners.ts";
+import type { MochaConfig, MochaSettings } from "../../protocol/runners.ts";
+import { Fixtures } from "./fixtures.ts";
+import { loadPlugins, rootHooksOf, setUpFixtures } from "./plugins.ts";
 
 export const mochaAdapter: RunnerAdapter = {
-  async run(file: FileRun, part: LoadedPart<MochaConfig>): Promise<void> {
+  async run(file: FileRun, part: LoadedPart<MochaConfig, MochaSettings>): Promise<void> {
     failOnModuleHooks(file);
+    const { isParallel, hasFixturesApart } = part.settings;
+    if (isParallel) process.env.MOCHA_WORKER_ID = String(part.workerId - 1);
     await part.preload();
     const { exports } = (await loadModule(part.role("engine")[0]!)) as { exports: Patchable };
     const Mocha = exports.default ?? exports;
     checkInternals(Mocha, new RunnerRelease("Mocha", part.config.version));
     const plugins = await loadPlugins(part);
-    const mocha = new Mocha({ ...part.config.options, ...plugins, reporter: class Silent {} });
+    const mocha = new Mocha({
+      ...part.config.options,
+      rootHooks: await rootHooksOf(plugins),
+      reporter: class Silent {},
+    });
     for (const module of part.role("files")) {
       const path = fileOf(module);
       mocha.suite.emit("pre-require", globalThis, path, mocha);
@@ -38,10 +48,18 @@ export const mochaAdapter: RunnerAdapter = {
       intercept(Mocha.Runnable.prototype, "timeout", (call, args) => (args.length > 0 ? call([0]) : 0));
     const { onStray } = file;
     file.keepAlive();
-    const failures = await new Promise<number>((resolve) => follow(mocha.run(resolve), file, mirrors));
+    const fixtures = new Fixtures(file, hasFixturesApart ? [] : plugins);
+    const failures = await runInFixtures(mocha, fixtures, (runner) => follow(runner, file, mirrors));
     if (failures > 0 && !file.root.hasFailed) file.root.failWith(`Mocha counts ${failures} failures`);
     file.onStray = onStray;
-    if (!part.config.options.exit) await file.drain();
+    await fixtures.tearDown();
+    if (part.config.options.exit) return;
+    // Mocha ends its workers, whatever they have left.
+    await (isParallel ? file.drain() : awaitPendingWork(file));
+  },
+
+  async setUp([part], run): Promise<void> {
+    await setUpFixtures(await loadPlugins(part!), {}, run);
   },
 };
 
@@ -54,23 +72,28 @@ function checkInternals(Mocha: Patchable, release: RunnerRelease): void {
   release.need(Mocha.Runnable.prototype, "its Runnable class", ["timeout"]);
 }
 
-/** What the modules of `--require` export: root hooks and global fixtures. */
-async function loadPlugins(part: LoadedPart): Promise<object> {
-  const modules: Patchable[] = [];
-  for (const module of part.role("require")) {
-    const exports: Patchable = Object((await loadModule(module)).exports);
-    modules.push({ ...Object(exports.default), ...exports });
-  }
-  const all = (name: string, owners: Patchable[]): unknown[] => owners.flatMap((owner) => owner[name] ?? []);
-  const hooks = (await Promise.all(
-    all("mochaHooks", modules).map((given) => (typeof given === "function" ? given() : given)),
-  )) as Patchable[];
-  const rootHooks = ["beforeAll", "beforeEach", "afterEach", "afterAll"].map((name) => [name, all(name, hooks)]);
-  return {
-    rootHooks: Object.fromEntries(rootHooks),
-    globalSetup: all("mochaGlobalSetup", modules),
-    globalTeardown: all("mochaGlobalTeardown", modules),
-  };
+/** Gives the number of failures. */
+function runInFixtures(mocha: Patchable, fixtures: Fixtures, onStart: (runner: Patchable) => void): Promise<number> {
+  return new Promise((resolve) => {
+    mocha.globalSetup(async function (this: object): Promise<void> {
+      if (await fixtures.setUp(this)) return;
+      resolve(0);
+      // Mocha has no way to leave out its tests.
+      await deferred().promise;
+    });
+    onStart(mocha.run(resolve));
+  });
+}
+
+/**
+ * Mocha waits for its event loop to empty. A server that only listens may be one that another file closes there, and
+ * throws nothing by itself, so it is only named.
+ */
+async function awaitPendingWork(file: FileRun): Promise<void> {
+  const undoers = trackedResources().flatMap((resource) => resource.letGo?.() ?? []);
+  await file.waitUntilIdle();
+  for (const undo of undoers) undo();
+  if (!file.root.hasFailed) await file.drain();
 }
 
 function follow(runner: Patchable, file: FileRun, mirrors: Mirrors): void {

@@ -14,6 +14,8 @@ export interface Resource {
   due?: number;
   isTimer?: boolean;
   end?(): void;
+  /** For a server: stops it from keeping the event loop going. Gives the way to undo that. */
+  letGo?(): () => void;
 }
 
 const resources = new Map<unknown, Resource>();
@@ -98,7 +100,14 @@ function trackTimer(timer: Patchable, delay: number, repeats: boolean): void {
 
 function trackServers(Server: Patchable): void {
   afterCall(Server.prototype, "listen", (_result, _args, server) => {
-    track(server, { describe: () => addressOf(server) && `a server listening on ${addressOf(server)}` });
+    track(server, {
+      describe: () => addressOf(server) && `a server listening on ${addressOf(server)}`,
+      letGo() {
+        const wasHolding = !server._unref;
+        server.unref();
+        return () => wasHolding && server.ref();
+      },
+    });
     server.once("close", () => resources.delete(server));
   });
 }
