@@ -112,13 +112,17 @@ export class Resolver {
   #resolveAsNode(specifier: string, { file, alias }: Located, mode: Mode): Resolution {
     const folder = dirname(file);
     const isDependency = alias !== undefined || isInNodeModules(file);
-    const config = isDependency ? undefined : this.#configs.forFile(file);
+    const config = isDependency ? undefined : this.#configFor(file);
     const prefers = !isDependency && isTypeScriptFileName(file) ? "ts" : "js";
     const key = `${mode} ${prefers} ${config?.path} ${folder}\0${specifier}`;
     if (!this.#known.has(key)) this.#known.set(key, this.#search(specifier, { folder, mode, prefers, config }));
     const resolution = this.#known.get(key)!;
     const sharesAlias = alias && resolution.kind === "file" && resolution.file.startsWith(alias.folder);
     return sharesAlias ? { ...resolution, alias } : resolution;
+  }
+
+  #configFor(file: string): TsConfig {
+    return this.#rules.ignoresTsconfig ? this.#configs.defaults : this.#configs.forFile(file);
   }
 
   #search(specifier: string, search: Search): Resolution {
@@ -178,7 +182,7 @@ export class Resolver {
       return { kind: "missing", reason: `${manifest.path} maps it to null for ${mode}`, isInstalled: true };
     let file: string | undefined;
     if (isOwn) {
-      const built = path ?? pathFor(otherMode[mode]);
+      const built = path ?? (this.#rules.ignoresTsconfig ? undefined : pathFor(otherMode[mode]));
       if (built) file = this.#sourceFor(built, manifest, search);
     } else if (manifest.value("exports") === null) {
       const inPackage = pathOf(subpathOf(specifier), dirname(manifest.path));
@@ -219,7 +223,7 @@ export class Resolver {
     const { path, error = "", isMissing } = this.node.resolvePackage(folder, specifier, mode, conditions);
     if (path !== undefined) return { kind: "file", file: this.#withSuffix(path, search) };
     // A file that a package names for this mode, and has yet to build, is missing as it is for any runtime.
-    if (config && !isMissing) {
+    if (config && !isMissing && !this.#rules.ignoresTsconfig) {
       const other = this.node.resolvePackage(folder, specifier, otherMode[mode], conditions);
       if (other.path !== undefined) return { kind: "file", file: this.#withSuffix(other.path, search) };
     }

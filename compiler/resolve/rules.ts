@@ -9,6 +9,8 @@ export interface Alias {
 }
 
 export interface ResolveRules {
+  /** Whether it has none of TypeScript's ways, such as a tsconfig's `paths`, or a package's export for the other mode. */
+  ignoresTsconfig?: boolean;
   aliases?: Alias[];
   /** Tried in this order on a path, before ours. */
   extensions?: string[];

@@ -92,6 +92,7 @@ function commonRulesOf(found: JestProject, loadsEsModules: boolean, mockFolders:
     hoisting: "jest",
     formats: isCommonJs ? { module: "commonjs", detect: "commonjs" } : { commonjs: "detect" },
     keepsImports: true,
+    ignoresTsconfig: true,
     allowsMissingModules: true,
     // Jest replaces the whole specifier, wherever the pattern matches in it.
     aliases: config.moduleNameMapper.map(([pattern, replacement]: [string, string | string[]]) => ({

@@ -184,6 +184,7 @@ class Specs {
       // Under Vitest every module has CommonJS's variables too.
       formats: { module: "detect", commonjs: "detect" },
       keepsImports: true,
+      ignoresTsconfig: true,
       allowsMissingModules: true,
       ...(!takesPlainCode && { aliases, emit: jsx }),
       extensions,
