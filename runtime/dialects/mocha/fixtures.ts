@@ -3,6 +3,7 @@ import type { SetupRun } from "../../harness/parts/adapter.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import { runTeardowns, type Teardown } from "../../harness/parts/teardowns.ts";
 import { textLines } from "../../harness/wording/thrown.ts";
+import { pendingExitCode, setPendingExitCode } from "../../host/exit-code.ts";
 import type { Patchable } from "../../host/intercept.ts";
 import { setUpFixtures } from "./plugins.ts";
 
@@ -35,11 +36,18 @@ export class Fixtures implements SetupRun {
   }
 
   tearDown(): Promise<void> {
+    return (this.#tearingDown ??= this.#tearDown());
+  }
+
+  async #tearDown(): Promise<void> {
     const { test, root, isCut } = this.#file;
     const { grace, testTimeout } = test.session.options;
-    this.#tearingDown ??= runTeardowns(this.teardowns, isCut ? grace / 2 : testTimeout, (text, detail) =>
+    const codeBefore = pendingExitCode();
+    await runTeardowns(this.teardowns, isCut ? grace / 2 : testTimeout, (text, detail) =>
       root.fail({ place: detail?.place, lines: [...textLines(text), ...(detail?.lines ?? [])] }),
     );
-    return this.#tearingDown;
+    const code = pendingExitCode();
+    if (code !== codeBefore && code !== 0) root.failWith(`a teardown set process.exitCode to ${code}`);
+    setPendingExitCode(codeBefore);
   }
 }

@@ -1,17 +1,21 @@
 // The process of some global setups. It keeps them up until it is cancelled, and tears down whatever has come up.
 import { deferred } from "../../host/deferred.ts";
-import { builtin, Buffer, clearInterval, Error, process, setInterval } from "../../host/originals.ts";
+import { builtin, Buffer, clearInterval, Error, now, process, setInterval } from "../../host/originals.ts";
 import { formatDuration } from "../../protocol/duration.ts";
 import type { PartImage, Provision } from "../../protocol/parts.ts";
 import { send } from "../channel.ts";
 import type { Wrapper } from "../dialect.ts";
 import { drainAndWarn } from "../guards/leftovers.ts";
+import { trackedResources } from "../guards/resources.ts";
 import { collectedInputs, unnoticed } from "../inputs/ledger.ts";
 import type { Limit } from "../scheduler/limit.ts";
-import { shortenToGrace } from "../scheduler/waiting.ts";
+import { callBounded, shortenToGrace } from "../scheduler/waiting.ts";
 import type { LoadedPart, SetupRun } from "./adapter.ts";
 import { loadedPart, type PartContext } from "./loaded-part.ts";
 import { callHook, type FailureListener, reportHook, runTeardowns, type Teardown } from "./teardowns.ts";
+
+/** In ms. Vitest waits no longer. */
+const longestWaitForTimers = 10_000;
 
 export function setupWrapper(parts: PartImage[], context: PartContext): Wrapper {
   return { name: "the global setup", runCall: "", hasOwnLimits: true, body: () => new Setups(parts, context).serve() };
@@ -51,6 +55,7 @@ class Setups implements SetupRun {
     await this.#comeUp();
     if (!this.isOver) await this.#stayUp();
     await runTeardowns(this.teardowns, this.#context.session.options.grace, this.#fail);
+    await awaitTimers();
     await drainAndWarn();
   }
 
@@ -85,9 +90,11 @@ class Setups implements SetupRun {
 
   #load(part: PartImage): LoadedPart {
     if (part.errors) throw new Error(part.errors.map(({ message }) => message).join("\n"));
-    const loaded = loadedPart(part, { ...this.#context, provided: {} });
-    // It may be in the module set of another project, whose process it shares.
-    return { ...loaded, config: loaded.settings ?? loaded.config };
+    const { image } = this.#context;
+    const moduleSet = image.programs[part.program]!;
+    // One that is in the module set of another project, to share its process, has its own configuration as settings.
+    const programs = image.programs.with(part.program, { ...moduleSet, config: part.settings ?? moduleSet.config });
+    return loadedPart(part, { ...this.#context, image: { ...image, programs }, provided: {} });
   }
 
   async #stayUp(): Promise<void> {
@@ -98,6 +105,13 @@ class Setups implements SetupRun {
     clearInterval(keepAlive);
     if (outcome.ended === "exited") this.#fail(`it called process.exit(${outcome.code}) while its files ran`);
   }
+}
+
+/** A runner does not exit while a timer is pending, and fails if that throws. */
+async function awaitTimers(): Promise<void> {
+  const delays = trackedResources().map(({ due = Infinity, describe }) => (describe() ? due - now() : 0));
+  const longest = Math.max(0, ...delays.filter((delay) => delay < longestWaitForTimers));
+  await callBounded(() => deferred().promise, longest, "the wait for pending work");
 }
 
 function provisionOf(env: Provision["env"], provided: object): Provision {

@@ -12,7 +12,7 @@ export interface OutlinedPart {
 export class Outline {
   /** Those that the flags select. */
   readonly parts: OutlinedPart[];
-  /** By project root and by setup: the distinct serial groups of the files that need it. */
+  /** By project and by setup: the distinct serial groups of the files that need it. */
   readonly #users = new Map<string, Map<string, SerialGroup | undefined>>();
 
   constructor(plans: PackagePlan[], options: Options) {
@@ -23,7 +23,7 @@ export class Outline {
     );
     for (const { plan, part } of this.parts) {
       for (const setup of part.setups ?? []) {
-        const key = keyOf(plan, setup);
+        const key = keyOf(plan, part, setup);
         const groups = this.#users.get(key) ?? new Map();
         this.#users.set(key, groups.set(JSON.stringify(part.lane), part.lane));
       }
@@ -33,7 +33,8 @@ export class Outline {
   /** Leaves out the setups that no file of this run needs. */
   narrow(plan: PackagePlan, division: Division): Division {
     const parts = division.parts.map((part) => {
-      const isNeeded = (setup: string): boolean => part.setups!.includes(setup) || this.#users.has(keyOf(plan, setup));
+      const isNeeded = (setup: string): boolean =>
+        part.setups!.includes(setup) || this.#users.has(keyOf(plan, part, setup));
       return part.setupGroups
         ? { ...part, setupGroups: part.setupGroups.map((names) => names.filter(isNeeded)) }
         : part;
@@ -44,10 +45,18 @@ export class Outline {
   /** The serial groups of all the files that share a setup with this one. */
   groupsSharingSetups(plan: PackagePlan, part: Part): (SerialGroup | undefined)[] {
     const setups = setupGroupsOf(part).flat();
-    return [part.lane, ...setups.flatMap((setup) => [...(this.#users.get(keyOf(plan, setup))?.values() ?? [])])];
+    return [part.lane, ...setups.flatMap((setup) => [...(this.#users.get(keyOf(plan, part, setup))?.values() ?? [])])];
   }
 }
 
-function keyOf({ root = "" }: PackagePlan, setup: string): string {
-  return `${root}\0${setup}`;
+/** Names of setups and paths hold within one project. Stored binaries share a root, so its name counts too. */
+export function projectOf({ root, name }: PackagePlan, { path }: Part): string {
+  if (path === undefined) return root ?? "";
+  const depth = path.split("/").length - 1;
+  const names = name.split("/");
+  return [root, ...names.slice(0, names.length - depth)].join("/");
+}
+
+function keyOf(plan: PackagePlan, part: Part, setup: string): string {
+  return `${projectOf(plan, part)}\0${setup}`;
 }

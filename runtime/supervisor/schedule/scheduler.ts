@@ -7,7 +7,7 @@ import type { Division, SerialGroup } from "../../protocol/parts.ts";
 import { interruptedExitCode, Interrupts, type StopKind, takesOver } from "../../protocol/stopping.ts";
 import { Setups } from "../parts/setups.ts";
 import type { Supervisor } from "../supervisor.ts";
-import { Outline } from "./outline.ts";
+import { Outline, projectOf } from "./outline.ts";
 import { type Place, slotsAt } from "./place.ts";
 import { Queue, type Work } from "./queue.ts";
 import { type PackagePlan, type PackageSetting, ScheduledPackage } from "./scheduled-package.ts";
@@ -195,7 +195,8 @@ export class Scheduler<Machine extends Place> {
       const groups = this.#outline.groupsSharingSetups(plan, part!);
       const count = Math.max(...groups.map((group) => widthOf(this.#inForce(group), this.#slotsAt(machine))));
       const driver = { ...job.driver, worker: { id: 1, count } };
-      return this.#setups.provide({ ...request, job: { ...job, driver }, scope: `${machine.name}\0${plan.root}` });
+      const scope = `${machine.name}\0${projectOf(plan, part!)}`;
+      return this.#setups.provide({ ...request, job: { ...job, driver }, scope });
     };
   }
 

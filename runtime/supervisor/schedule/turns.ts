@@ -1,6 +1,6 @@
 // Files that run one at a time keep their runner's order, also across packages, which are built in another.
 import type { Part } from "../../protocol/parts.ts";
-import type { OutlinedPart } from "./outline.ts";
+import { type OutlinedPart, projectOf } from "./outline.ts";
 import type { PackagePlan } from "./scheduled-package.ts";
 
 interface Turn {
@@ -26,7 +26,7 @@ export class Turns {
 
   constructor(members: OutlinedPart[]) {
     for (const { plan, part } of members) {
-      const turn = { plan, place: `${plan.root}/${part.rank ?? part.path ?? plan.name}\0${part.name}` };
+      const turn = { plan, place: [projectOf(plan, part), part.rank ?? part.path, part.name].join("\0") };
       const line = this.#lines.get(part.lane!.name) ?? { turns: [] };
       line.turns.push(turn);
       this.#lines.set(part.lane!.name, line);
