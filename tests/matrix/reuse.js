@@ -93,7 +93,10 @@ export async function checkReuse(t, runner, seed) {
 /** Each pollution by itself retires its process for its own reason, or not at all. */
 function checkRetirements(stderr) {
   const reasonOf = (name) => new RegExp(`^p/\\d+-${name}-changes: retired its process: (.*)`, "m").exec(stderr)?.[1];
-  const reasons = names.map((name) => [name, reasonOf(name)?.replace(/(?<=listening on ).*socket/, "its socket")]);
+  // An object is named by the way on which its process first came to it.
+  const settled = (reason) =>
+    reason?.replace(/(?<=listening on ).*socket/, "its socket").replace("webcrypto", "crypto");
+  const reasons = names.map((name) => [name, settled(reasonOf(name))]);
   assert.deepEqual(Object.fromEntries(reasons.filter(([, reason]) => reason)), retirements);
 }
 

@@ -36,6 +36,7 @@ export const pollutions = {
   timers: replaced("globalThis.setInterval"),
   inheritedGetter: replaced("crypto.subtle.digest"),
   timerPrototype: member("Object.getPrototypeOf(setTimeout(() => {})).leaked"),
+  bodyPrototype: member('Object.getPrototypeOf(new Response("").body).leaked'),
   filePrototype: {
     change: `{ const file = await ${openFile}; Object.getPrototypeOf(file).leaked = 1; await file.close(); }`,
     isClean: `await ${openFile}.then((file) => file.close().then(() => file.leaked === undefined))`,
@@ -59,6 +60,8 @@ export const pollutions = {
   deprecation: {
     change: 'load("util").deprecate(() => {}, "old", "LEAKED")()',
     isClean: `(() => {
+      // Jest gives a test a copy.
+      const process = load("vm").runInThisContext("process");
       const real = process.emitWarning;
       let warns = false;
       process.emitWarning = () => (warns = true);
@@ -140,6 +143,7 @@ export const retirements = {
   random: "changed-object (Math.random)",
   inheritedGetter: "changed-object (crypto.subtle.digest)",
   timerPrototype: "changed-object ((Timeout).leaked)",
+  bodyPrototype: "changed-object (ReadableStream.prototype.leaked)",
   filePrototype: "changed-object ((FileHandle).leaked)",
   declaration: "process-taint (a declaration in the scope of all scripts)",
   scriptClass: "process-taint (a declaration in the scope of all scripts)",

@@ -34,6 +34,8 @@ export class Baseline {
   readonly #shapes: Shape[] = [];
   readonly #readings = new Readings();
   readonly #roots: Root[] = [];
+  /** Each takes in a global whose getter has yet to run. */
+  readonly #unreadGlobals = new Map<Key, () => void>();
 
   constructor(rules: BaselineRules) {
     this.#rules = rules;
@@ -44,6 +46,11 @@ export class Baseline {
     if (!this.#isNew(root)) return;
     this.#roots.push([root, name]);
     this.#follow([root, name.replace(/.*[:/.]/, ""), isPrototype]);
+  }
+
+  /** Takes in a global that loads lazily, whatever a test has put in its place. */
+  addGlobal(name: string): void {
+    this.#unreadGlobals.get(name)?.();
   }
 
   has(object: unknown): boolean {
@@ -147,6 +154,7 @@ export class Baseline {
   #readOnFirstUse(owner: Owner, shape: Shape, key: Key, original: PropertyDescriptor): void {
     let settled: PropertyDescriptor | undefined;
     const settle = (): PropertyDescriptor => (settled ??= this.#takeIn(owner, shape, key, original));
+    if (owner.object === globalThis) this.#unreadGlobals.set(key, settle);
     function get(this: object): unknown {
       const descriptor = settle();
       return descriptor.get ? descriptor.get.call(this) : descriptor.value;
@@ -163,6 +171,7 @@ export class Baseline {
   /** Gives the member as it is once its getter has run, which may have put a plain value in its place. */
   #takeIn(owner: Owner, shape: Shape, key: Key, original: PropertyDescriptor): PropertyDescriptor {
     const { object } = owner;
+    if (object === globalThis) this.#unreadGlobals.delete(key);
     // A test may have put something else there, and have called the getter that it had kept.
     const stranger = shape.has(key) ? undefined : { descriptor: getOwnPropertyDescriptor(object, key) };
     defineProperty(object, key, original);

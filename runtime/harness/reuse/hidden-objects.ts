@@ -1,9 +1,11 @@
 // What all tests share although no member leads to it: prototypes that only an instance has, and objects that a
 // function hands out more than once.
-import { afterCall, intercept, type Patchable } from "../../host/intercept.ts";
+import { afterCall, beforeCall, intercept, type Patchable } from "../../host/intercept.ts";
 import { builtin, clearTimeout, Error, setImmediate, setTimeout } from "../../host/originals.ts";
+import { words } from "../inputs/classes.ts";
 import type { Baseline } from "./baseline.ts";
 import { ownName } from "./naming.ts";
+import { noteProcessTaint } from "./process-taints.ts";
 
 const { getPrototypeOf } = Reflect;
 const { clearImmediate } = builtin("timers");
@@ -12,20 +14,38 @@ const { clearImmediate } = builtin("timers");
 type Take = (...instances: unknown[]) => void;
 type Finder = (owner: any, take: Take, baseline: Baseline) => void;
 
+// Globals that load lazily. An instance of one leads to the others of its group, without a look at their globals.
+const fetchClasses = words("FormData Headers Request Response");
+const portClasses = words("MessageChannel MessageEvent MessagePort");
+const streamClasses = words(`
+  CompressionStream DecompressionStream ReadableByteStreamController ReadableStream ReadableStreamBYOBReader
+  ReadableStreamBYOBRequest ReadableStreamDefaultController ReadableStreamDefaultReader TextDecoderStream
+  TextEncoderStream TransformStream TransformStreamDefaultController WritableStream WritableStreamDefaultController
+  WritableStreamDefaultWriter`);
+
 /** Each is called once its class can be reached, which for some is only after a getter has loaded it. */
 const behindClasses: Record<string, Finder> = {
+  Blob: givingStreams("stream"),
   Buffer: (Buffer, _, baseline) => baseline.add(Buffer[Symbol.species], "Buffer[Symbol.species]"),
+  Duplex: givingStreams("toWeb", true),
+  FileHandle: givingStreams("readableWebStream"),
   FormData: (FormData, take) => take(new FormData().keys()),
   Headers: (Headers, take) => take(new Headers().keys()),
   Iterator: (Iterator, take) => take(Iterator.from([]).drop(0), Iterator.from({ next() {} })),
+  Readable: givingStreams("toWeb", true),
   ReadableStream: (ReadableStream, take) => take(new ReadableStream().values()),
-  URLSearchParams: (URLSearchParams, take) => take(new URLSearchParams().keys()),
   // Making one would load much of ICU.
   Segmenter: ({ prototype }, take) => afterCall(prototype, "segment", (found) => take(found, found[Symbol.iterator]())),
   SubtleCrypto({ prototype }, take) {
     for (const name of ["deriveKey", "generateKey", "importKey", "unwrapKey"])
       afterSettling(prototype, name, (made) => take(made.publicKey ?? made));
   },
+  TransformStream(TransformStream, take) {
+    const { readable, writable } = new TransformStream();
+    take(readable, writable);
+  },
+  URLSearchParams: (URLSearchParams, take) => take(new URLSearchParams().keys()),
+  Writable: givingStreams("toWeb", true),
 };
 
 const behindModules: Record<string, Finder> = {
@@ -52,12 +72,34 @@ const behindModules: Record<string, Finder> = {
 
 const channelKeys = ["start", "end", "asyncStart", "asyncEnd", "error"];
 
-export function takeInBehindClass(name: string, Class: Function, baseline: Baseline): void {
-  if (Object.hasOwn(behindClasses, name)) behindClasses[name]!(Class, taking(baseline), baseline);
+export function takeInBehindClass(name: string, Class: Patchable, baseline: Baseline): void {
+  if (Object.hasOwn(behindClasses, name)) find(behindClasses[name]!, Class, baseline);
+  if (fetchClasses.has(name)) addGlobals([...fetchClasses, ...streamClasses, "Blob", "File"], baseline);
+  if (streamClasses.has(name)) addGlobals(streamClasses, baseline);
+  if (portClasses.has(name)) addGlobals(portClasses, baseline);
 }
 
 export function takeInBehindModule(name: string, module: Patchable, baseline: Baseline): void {
-  behindModules[name]?.(module, taking(baseline), baseline);
+  if (Object.hasOwn(behindModules, name)) find(behindModules[name]!, module, baseline);
+}
+
+/** This may fail in the middle of a test that has replaced something, or where OpenSSL lacks an algorithm. */
+function find(finder: Finder, owner: Patchable, baseline: Baseline): void {
+  try {
+    finder(owner, taking(baseline), baseline);
+  } catch {
+    noteProcessTaint("classes of Node's that could not be found");
+  }
+}
+
+function addGlobals(names: Iterable<string>, baseline: Baseline): void {
+  for (const name of names) baseline.addGlobal(name);
+}
+
+/** For a method that gives a web stream, which would be slow to load ahead. */
+function givingStreams(key: string, isStatic = false): Finder {
+  return (Class, _, baseline) =>
+    beforeCall(isStatic ? Class : Class.prototype, key, () => addGlobals(streamClasses, baseline));
 }
 
 export function takeInBehindGlobals(baseline: Baseline): void {
@@ -67,6 +109,8 @@ export function takeInBehindGlobals(baseline: Baseline): void {
   clearImmediate(immediate);
   const iterators = [[], "", new Map(), new Set()].map((iterable) => iterable[Symbol.iterator]());
   const functions = [async () => {}, function* () {}, async function* () {}];
+  // Much of Node gives instances of these, and so does `t.signal`.
+  addGlobals(["AbortController", "AbortSignal", "Blob", "DOMException"], baseline);
   taking(baseline)(timeout, immediate, callSite(), "".matchAll(/./g), ...iterators, ...functions);
 }
 

@@ -51,11 +51,15 @@ export function watchForTaints(): void {
 
 /** Node gives these once in a process, so the next unit would not hear them. */
 function watchWarnings(): void {
-  beforeCall(process, "emitWarning", ([warning, second]) => {
+  const original = process.emitWarning;
+  // Node starts a warning's stack at the caller of this function, which it could not find behind a proxy.
+  process.emitWarning = function emitWarning(this: unknown, ...args: any[]): void {
+    const [warning, second] = args;
     const type = warning?.name ?? second?.type ?? second;
-    const isGiven = type === "ExperimentalWarning" || (type === "DeprecationWarning" && !process.noDeprecation);
-    if (isGiven) noteProcessTaint(`the warning "${warning?.message ?? warning}"`);
-  });
+    const isOnce = type === "ExperimentalWarning" || (type === "DeprecationWarning" && !process.noDeprecation);
+    if (isOnce) noteProcessTaint(`the warning "${warning?.message ?? warning}"`);
+    Reflect.apply(original, this, args);
+  };
   // A test of such a function often replaces `emitWarning`.
   whenLoaded("util", (util) =>
     intercept(util, "deprecate", (call, args) => {

@@ -3,8 +3,8 @@ import { afterCall, loadBuiltin, type Patchable, patching, whenAnyLoaded, whenLo
 import { process } from "../../host/originals.ts";
 import { coverageVariable } from "../../protocol/image.ts";
 import { Baseline, type Owner } from "./baseline.ts";
-import { guardMembers } from "./guards.ts";
 import { takeInBehindClass, takeInBehindGlobals, takeInBehindModule } from "./hidden-objects.ts";
+import { MemberTaints } from "./member-taints.ts";
 import { knownBuiltins } from "./members.ts";
 import { noteProcessTaint } from "./process-taints.ts";
 import { isRenewed, watchRenewedMembers } from "./renewed-members.ts";
@@ -20,9 +20,10 @@ export class SharedObjects {
     skipsAccessor,
     prepare: (owner) => this.#prepare(owner),
   });
+  readonly members: MemberTaints = new MemberTaints(ignores, noteProcessTaint);
   readonly #builtins = new Set<object>();
   readonly #firstUnrenewable = watchRenewedMembers();
-  #isGuarding = true;
+  #isPublicApi = true;
 
   /** `ownClasses` are those of ours that a test can reach. */
   constructor(ownClasses: Function[]) {
@@ -32,14 +33,14 @@ export class SharedObjects {
     };
     whenLoaded("vm", (vm) => watchScripts(vm, (object) => baseline.has(object)));
     whenAnyLoaded((name, module) => this.#addBuiltin(name, module));
-    afterCall(process, "binding", (binding, [name]) => this.#addUnguarded(binding, `(the binding ${name})`));
+    afterCall(process, "binding", (binding, [name]) => this.#addPrivate(binding, `(the binding ${name})`));
     // These must have all our patches now, because a global leads to them, or the loader does.
     for (const name of ["timers/promises", "events", "buffer", "module"]) loadBuiltin(`node:${name}`);
     baseline.add(globalThis, "globalThis");
     baseline.add(process, "process");
     baseline.add(Object.getPrototypeOf(process.env), "process.env.__proto__", true);
     takeInBehindGlobals(baseline);
-    for (const Class of ownClasses) this.#addUnguarded(Class, Class.name);
+    for (const Class of ownClasses) this.#addPrivate(Class, Class.name);
   }
 
   /** Puts back the members that runners themselves change. Names what else is not as it was, if anything. */
@@ -57,15 +58,15 @@ export class SharedObjects {
   }
 
   /** For what is not the runtime's public API, whose members are not listed. */
-  #addUnguarded(root: unknown, name: string): void {
-    this.#isGuarding = false;
+  #addPrivate(root: unknown, name: string): void {
+    this.#isPublicApi = false;
     this.baseline.add(root, name);
-    this.#isGuarding = true;
+    this.#isPublicApi = true;
   }
 
   #prepare(owner: Owner): void {
-    if (!this.#isGuarding) return;
-    guardMembers(owner, ignores);
+    if (!this.#isPublicApi) return;
+    this.members.watch(owner);
     if (typeof owner.object === "function") takeInBehindClass(owner.name, owner.object, this.baseline);
   }
 }

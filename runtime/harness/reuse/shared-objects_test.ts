@@ -3,7 +3,6 @@ import assert from "node:assert/strict";
 import type { T } from "tsgo/testing";
 import { loadBuiltin, type Patchable } from "../../host/intercept.ts";
 import { withoutWarnings } from "./accessors.ts";
-import { unlistedMembers } from "./guards.ts";
 import { knownBuiltins } from "./members.ts";
 import { firstProcessTaint } from "./process-taints.ts";
 import { mayDeclare } from "./script-scope.ts";
@@ -61,14 +60,17 @@ function walk(roots: [unknown, string][]): Map<Patchable, string> {
   return found;
 }
 
-/** An instance of each public class that needs no arguments, and its iterators. */
+/** An instance of each public class that needs no arguments, with its iterators and the instances that it holds. */
 function plainInstances(objects: Map<Patchable, string>): [unknown, string][] {
   const classes = [...objects].filter(([, path]) => /^[\w/]+(\.[A-Z]\w*)+$/.test(path) && !notToMake.test(path));
   return classes.flatMap(([Class, path]) => {
     const instance = attempt(() => Reflect.construct(Class as Function, [])) as any;
     instance?.on?.("error", () => {});
     const iterators = [Symbol.iterator, Symbol.asyncIterator].map((key) => attempt(() => instance[key]()));
-    return [instance, ...iterators].map((each): [unknown, string] => [each, `new ${path}()`]);
+    const members = ["body", "headers", "port1", "readable", "signal", "writable"].map((key) =>
+      attempt(() => instance[key]),
+    );
+    return [instance, ...iterators, ...members].map((each): [unknown, string] => [each, `new ${path}()`]);
   });
 }
 
@@ -139,7 +141,7 @@ export async function TestSharedObjects(t: T): Promise<void> {
       [],
     );
   });
-  await t.run("every member is classified", () => assert.deepEqual([...unlistedMembers], []));
+  await t.run("every member is classified", () => assert.deepEqual([...shared.members.unlisted], []));
   await t.run("to read them changes nothing", () =>
     assert.deepEqual([taintOfLoading, baseline.firstChangedReading()], [undefined, undefined]),
   );
