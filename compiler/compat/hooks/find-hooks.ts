@@ -39,11 +39,12 @@ export class HookFinder {
 
   /** Looks at the tests and at the helpers that they import. A hook further in is caught as it is registered. */
   async inTests(tests: string[]): Promise<string[]> {
-    const helpers = await Promise.all(tests.map((file) => this.#helpersOf(file)));
+    const helpers = await Promise.all(tests.map((file) => this.helpersOf(file)));
     return this.#inFiles([...tests, ...helpers.flat()]);
   }
 
-  async #helpersOf(file: string): Promise<string[]> {
+  /** The files that it imports by a relative path. */
+  async helpersOf(file: string): Promise<string[]> {
     const { specifiers } = await this.#context.signsOf(file);
     const relative = specifiers.filter((specifier) => specifier.startsWith("."));
     return relative.flatMap((specifier) => this.#resolve(file, specifier) ?? []);

@@ -15,13 +15,14 @@ import {
   type RunnerStart,
   setupName,
 } from "../runner-project.ts";
+import { sharedAmong } from "./shared-files.ts";
 
 /** Each file is loaded with all of these, so that the time would grow as the square of their number. */
 const mostShared = 64;
 const rankWidth = 6;
 
 export async function mochaProjects(start: RunnerStart, context: RunnerContext): Promise<RunnerProject[]> {
-  const { project, signsOf } = context;
+  const { project } = context;
   const { folder, command } = start;
   const { answer, version, env } = await probeFor(questionOf("mocha", start), context).configuration<MochaAnswer>();
   const { options, files, first, isParallel } = answer;
@@ -37,11 +38,7 @@ export async function mochaProjects(start: RunnerStart, context: RunnerContext):
   ];
   const rules = startUp.rulesUnder(hooks.settings.tsconfigOf(compilers));
   const moduleSet: ModuleSetSpec = { runner: "mocha", root: folder, config, env, rules };
-  // Mocha loads all files into one process. We give each its own, with those others that act on all.
-  const signs = await Promise.all(files.map(signsOf));
-  const actsOnAll = ({ reachesOthers, registers, callsGlobals }: (typeof signs)[number]): unknown =>
-    reachesOthers || !(registers || callsGlobals);
-  const shared = new Set(isParallel ? [] : files.filter((_, index) => actsOnAll(signs[index]!)));
+  const shared = isParallel ? new Set<string>() : await sharedAmong(files, hooks, context);
   const withEach = files.filter((file) => shared.has(file) || first.includes(file));
   const withFixtures = require.filter((file) => /mochaGlobal(Setup|Teardown)/.test(project.files.text(file) ?? ""));
   // Under --parallel, Mocha too runs them apart from the tests.
