@@ -59,7 +59,11 @@ export class PartJudge {
     const certain = (isDenos ? own() : [modules.get(file)!]).flatMap(({ errors }) => errors);
     if (spec.isTypesOnly) part.typeTests = await this.#typeTestsOf(file);
     else part.errors.push(...certain.slice(0, mostErrors));
-    const candidates = lazy(() => new Set(own().flatMap(({ object }) => object.facts.features?.enumCandidates ?? [])));
+    // Vite compiles each file alone, and so inlines no member of an enum that is declared elsewhere.
+    const mayInline = moduleSet.runner !== "vitest";
+    const candidates = lazy(
+      () => new Set(mayInline ? own().flatMap(({ object }) => object.facts.features?.enumCandidates ?? []) : []),
+    );
     const isTyped = (path: string): boolean => isTypeScriptFileName(path) || Boolean(checker.optionsOf(path).checkJs);
     const hasTypes = isTyped(file) || own().some(({ ref }) => isTyped(ref.file));
     // Only the project's own checker, such as vue-tsc, can read those.

@@ -1,11 +1,11 @@
 // Whose each file is: ours, another runner's, or nobody's.
-import { basename, dirname, resolve } from "node:path";
+import { basename, dirname, extname, resolve } from "node:path";
 import type { Focus } from "../../runtime/protocol/focus.ts";
 import { Names } from "../../runtime/protocol/names.ts";
-import type { Diagnostic } from "../diagnostic.ts";
+import { BuildError, type Diagnostic } from "../diagnostic.ts";
 import { kindAt } from "../disk/files.ts";
 import type { Package } from "../project/discover.ts";
-import { isDenoBenchName, isTestFileName, mayBeTestFile } from "../project/file-names.ts";
+import { isDenoBenchName, isSourceFileName, isTestFileName, mayBeTestFile } from "../project/file-names.ts";
 import type { JsonFile } from "../project/json-file.ts";
 import { fileCandidates } from "../resolve/candidates.ts";
 import { findDenoRoot } from "../resolve/deno/workspace.ts";
@@ -63,10 +63,10 @@ export class Claims {
   async of(pkg: Package, wantsBenchmarks: boolean): Promise<Claimed> {
     const claimed: Claimed = { foreign: [], ours: [], runnerProjects: new Set(), notices: [] };
     const names = new Names();
-    await this.#starts.check(pkg.dir);
-    for (const file of pkg.sources!) {
+    if (pkg.sources!.length > 0) await this.#starts.check(pkg.dir);
+    for (const file of [...pkg.sources!, ...pkg.otherFiles!]) {
       const isSelected = pkg.selectedFiles?.has(file) ?? true;
-      const owner = await this.#ownerOf(file, pkg);
+      const owner = isPlainName(file) ? await this.#ownerOf(file, pkg) : await this.#ownerOfOther(file);
       if (owner === "ours") claimed.ours.push(file);
       if (owner === "ours" || !isSelected) continue;
       if (typeof owner === "object" && "message" in owner) {
@@ -82,7 +82,7 @@ export class Claims {
         const isBenchmark = runnerProject.isBenchmark?.(file) || undefined;
         if (isBenchmark && !wantsBenchmarks) continue;
         const name = names.unique("", basename(file) + suffixOf(runnerProject, owner));
-        const focus = await focusIn(pkg, file, false);
+        const focus = isPlainName(file) ? await focusIn(pkg, file, false) : undefined;
         claimed.foreign.push({
           name,
           file,
@@ -121,6 +121,7 @@ export class Claims {
   /** A file with tests of both kinds can follow only one set of rules, and must not lose the others in silence. */
   async #specOf(file: string, runnerProject: RunnerProject): Promise<FileSpec> {
     const spec = await runnerProject.specOf(file);
+    if (!isPlainName(file)) return { ...spec, unsupported: [...(spec.unsupported ?? []), nounOfName(file)] };
     const { exportsTests, specifiers } = await this.#context.signsOf(file);
     if (!exportsTests || !specifiers.includes("tsgo/testing")) return spec;
     return {
@@ -173,6 +174,17 @@ export class Claims {
     return { file, message };
   }
 
+  /** A configuration that cannot be read is reported for the sources. Here it may be only a fixture. */
+  async #ownerOfOther(file: string): Promise<RunnerProject[]> {
+    try {
+      const taking = await this.configurations.projectsTaking(file);
+      return taking.filter((found) => found.runner !== "node:test" && !this.configurations.isOnlyInstalled(found));
+    } catch (error) {
+      if (error instanceof BuildError) return [];
+      throw error;
+    }
+  }
+
   /** Set if the runner is only installed, and neither the file nor a helper beside it calls that runner's globals. */
   async #noticeOfNoSign(file: string, signs: Signs, runnerProject: RunnerProject): Promise<Diagnostic | undefined> {
     if (signs.callsGlobals || !this.configurations.isOnlyInstalled(runnerProject)) return undefined;
@@ -210,6 +222,14 @@ export class Claims {
   }
 
   readonly #denoProjects = memoize((config: JsonFile | undefined) => denoProjects(this.#context, this.#starts, config));
+}
+
+function isPlainName(file: string): boolean {
+  return isSourceFileName(file) && !basename(file).startsWith(".");
+}
+
+function nounOfName(file: string): string {
+  return `a test file named ${basename(file).startsWith(".") ? ".*" : `*${extname(file)}`}`;
 }
 
 function importedBy({ specifiers }: Signs): Configured | undefined {

@@ -25,6 +25,8 @@ export interface Rules extends ResolveRules, CompileRules {
   importsStrictly?: boolean;
   /** Whether a missing module fails only once it is loaded, because a mock may stand in for it. */
   allowsMissingModules?: boolean;
+  /** Whether a module fails as it loads if any import is missing, even one that is mocked or never reached. */
+  needsAllImports?: boolean;
   /** Set if the runner has `__mocks__` folders. It lists those that hold mocks of packages. */
   mockFolders?: string[];
   /** Whether a package's mock there is used without being asked for, or any module's. */

@@ -48,6 +48,7 @@ export async function resolveEdges(module: Module, context: Context): Promise<vo
     if ("reason" in edge) noteMissing(module, request, edge, context.files);
     else table.set(request.specifier, edge);
   });
+  if (context.rules?.needsAllImports && module.isOwn) module.unresolved = firstMissingImport(module, context.files);
   if (context.rules?.mockFolders) await addManualMocks(module, context.rules, context.resolver, context.files);
   for (const specifier of facts.workers) {
     const resolution = await context.resolver.resolve(specifier, module.ref, "import");
@@ -59,6 +60,13 @@ export async function resolveEdges(module: Module, context: Context): Promise<vo
       : await context.resolver.resolve(specifier, module.ref, "import");
     if (isTypeScriptFileName(resolution?.kind === "file" ? resolution.file : specifier)) module.namesTypeScript = true;
   }
+}
+
+function firstMissingImport({ object: { facts }, imports, ref }: Module, files: Files): string | undefined {
+  const isMissing = (specifier: string): boolean => !imports.has(specifier);
+  const dynamic = facts.dynamicImports.find(isMissing);
+  const mayBeExcused = dynamic !== undefined && files.text(ref.file)?.includes("@vite-ignore");
+  return Object.keys(facts.imports).find(isMissing) ?? (mayBeExcused ? undefined : dynamic);
 }
 
 function edgeFor(module: Module, request: Request, resolution: Found, context: Context): Edge | Missing {

@@ -47,6 +47,7 @@ export interface Module {
   importMap?: Imports[];
   /** Packages that it may ask for, and that are not installed. */
   absent: string[];
+  unresolved?: string;
   /** What keeps it from loading. */
   errors: Diagnostic[];
   /** What will work in the checkout, but not on another machine. */

@@ -80,6 +80,7 @@ function linkModule(
   if (latest?.strictness === strictness && latest.object === object) return latest;
   const links: Partial<ModuleImage> = {
     absent: module.absent.length > 0 ? module.absent : undefined,
+    unresolved: module.unresolved,
     importMap: module.importMap,
     inCycle: module.inCycle,
     namesTypeScript: module.namesTypeScript,

@@ -28,6 +28,8 @@ export interface Package {
   sources?: string[];
   /** Those of them that our own rules pass over. */
   passedOver?: Set<string>;
+  /** Under `--compat`: the rest of its files. A runner's plugin may make tests of any. */
+  otherFiles?: string[];
   /** Without it, unless that was the user's choice: the files that may be another runner's. */
   unclaimed?: string[];
 }
@@ -55,8 +57,8 @@ export function discover(files: Files, patterns: string[], cwd: string, compatFl
     const visible = new Set(inSight);
     for (const dir of all) {
       const found = filesOf(dir, { project, exclusions, file, compat: compatIn(dir), isInSight: visible.has(dir) });
-      const { testFiles, lookalikes, sources, unclaimed } = found;
-      if ([testFiles, lookalikes, sources, unclaimed].every((list) => !list?.length)) continue;
+      const { testFiles, lookalikes, sources, otherFiles, unclaimed } = found;
+      if ([testFiles, lookalikes, sources, otherFiles, unclaimed].every((list) => !list?.length)) continue;
       const earlier = packages.get(dir);
       const isNarrowed = file !== undefined && (!earlier || earlier.selectedFiles);
       const name = dir === project.root ? project.name : `${project.name}/${relativePath(project.root, dir)}`;
@@ -72,7 +74,7 @@ export function discover(files: Files, patterns: string[], cwd: string, compatFl
         selectedFiles: isNarrowed ? alsoSelecting(earlier?.selectedFiles, file, line) : undefined,
         filesByPattern: new Map(earlier?.filesByPattern).set(
           pattern,
-          file === undefined ? (sources ?? testFiles) : [file],
+          file === undefined ? [...(sources ?? testFiles), ...(otherFiles ?? [])] : [file],
         ),
       });
     }
@@ -95,7 +97,7 @@ interface Search {
 function filesOf(
   dir: string,
   { project, exclusions, file, compat, isInSight }: Search,
-): Pick<Package, "testFiles" | "lookalikes" | "sources" | "passedOver" | "unclaimed"> {
+): Pick<Package, "testFiles" | "lookalikes" | "sources" | "passedOver" | "otherFiles" | "unclaimed"> {
   const { files, root } = project;
   const isSeen = (path: string): boolean => path === file || (isInSight && !exclusions.excludesFile(path));
   const testFiles = filesIn(files, dir, isTestFileName).filter(isSeen);
@@ -106,10 +108,14 @@ function filesOf(
       isSourceFileName(name) && (mayBeTestFile(root, join(dir, name)) || isDenoBenchName(name));
     return { testFiles, lookalikes, unclaimed: filesIn(files, dir, mayBeOthers).filter(isSeen) };
   }
-  const sources = filesIn(files, dir, isSourceFileName).filter(
-    (path) => path === file || !exclusions.excludesFromAll(path),
-  );
-  return { testFiles, lookalikes, sources, passedOver: new Set(sources.filter((path) => !isSeen(path))) };
+  const isWanted = (path: string): boolean => path === file || !exclusions.excludesFromAll(path);
+  const sources = filesIn(files, dir, isSourceFileName).filter(isWanted);
+  const otherFiles = files
+    .list(dir)
+    .filter((entry) => entry.isFile() && (entry.name.startsWith(".") || !isSourceFileName(entry.name)))
+    .map(({ name }) => join(dir, name))
+    .filter(isWanted);
+  return { testFiles, lookalikes, sources, otherFiles, passedOver: new Set(sources.filter((path) => !isSeen(path))) };
 }
 
 /** A broken manifest fails the packages under it when they are built. */

@@ -30,12 +30,16 @@ const loading = new (builtin("async_hooks").AsyncLocalStorage)<Instance>();
 let isCopying = false;
 
 /** Makes importers see a change to these exports. `onMissing` hears of code that reads a name which is not there. */
-export function observable(exports: Bindings, onMissing?: (name: string) => void): Bindings {
+export function observable(
+  exports: Bindings,
+  { onMissing, isReadOnly }: { onMissing?(name: string): void; isReadOnly?: boolean } = {},
+): Bindings {
   const announce = (result: boolean): boolean => {
     for (const listener of listeners.get(proxy)!) listener();
     return result;
   };
   const traps: ProxyHandler<Bindings> = {
+    set: isReadOnly ? () => false : undefined,
     defineProperty: (_, key, descriptor) => announce(Reflect.defineProperty(exports, key, descriptor)),
   };
   if (onMissing) {
@@ -132,7 +136,7 @@ interface Declared {
 
 function declare(image: ModuleImage, instance: Instance, host: StepwiseHost, suffix: string): Declared {
   const values = emptyNamespace();
-  const namespace = observable(values);
+  const namespace = observable(values, { isReadOnly: true });
   instance.exports = namespace;
   const imported = new Map<string, Bindings>();
   const importDynamically = async (specifier: unknown): Promise<Bindings> =>

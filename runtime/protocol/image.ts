@@ -35,6 +35,8 @@ export interface ModuleImage {
   requires?: Record<string, Link>;
   /** Packages that it may ask for, and that were not installed when it was linked. */
   absent?: string[];
+  /** An import that is missing, and for which its runner refuses the whole module. */
+  unresolved?: string;
   /** For `import.meta.resolve`: the tables of the import map that hold for it, with files named from its own place. */
   importMap?: Imports[];
   /** The names that an ES module exports itself, or that Node would detect in CommonJS. */

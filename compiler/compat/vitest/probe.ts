@@ -35,7 +35,7 @@ export async function probeVitest(context: ProbeContext): Promise<Probed<VitestA
       ...describeProject(project, vitest, installed.release, written),
       config,
       isPlain: isPlain(vite, project.config),
-      unsupported: [...(await unsupportedIn(project.config)), ...lost.map(valueNamed)],
+      unsupported: [...(await unsupportedIn(project)), ...lost.map(valueNamed)],
     };
   };
   const answer: VitestAnswer = {

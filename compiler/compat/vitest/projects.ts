@@ -186,6 +186,7 @@ class Specs {
       keepsImports: true,
       ignoresTsconfig: true,
       allowsMissingModules: true,
+      needsAllImports: viteEnvironment === "client",
       ...(!takesPlainCode && { aliases, emit: jsx }),
       extensions,
       conditions: [...conditions, ...this.#startUp.conditions],

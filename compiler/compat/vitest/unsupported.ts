@@ -5,9 +5,10 @@ import type { Foreign } from "../probe/answers.ts";
 import { onlyFilters } from "./log-filter.ts";
 import { vitestOptions } from "./options.ts";
 import { overrides, type StartedVitest } from "./start.ts";
+import type { Project } from "./vitest-project.ts";
 
-/** The function takes a project's resolved configuration, and gives nouns. */
-export function unsupportedFinder(started: StartedVitest, scratch: string): (config: Foreign) => Promise<string[]> {
+/** The function gives nouns. */
+export function unsupportedFinder(started: StartedVitest, scratch: string): (project: Project) => Promise<string[]> {
   const { api, vitest, filters } = started;
   // A newer release may have more options than our table.
   const defaults = lazy(async (): Promise<Foreign> => {
@@ -18,13 +19,17 @@ export function unsupportedFinder(started: StartedVitest, scratch: string): (con
     vitestOptions.unsupported(config, vitestOptions.unlisted(config).length > 0 ? await defaults() : {});
   const { onConsoleLog } = vitest.config;
   const judgesLogs = onConsoleLog && !onlyFilters(String(onConsoleLog), api.parseAst);
-  return async (config) => {
+  return async ({ config, server }) => {
     if (config.browser?.enabled) return ["browser mode"];
     const hasOwnPool = !/^((vmT|t)hreads|(vmF|f)orks)$/.test(config.pool);
+    const configuring = server.config.plugins.filter(
+      ({ name = "", configureVitest }: Foreign) => configureVitest && !/^vitest(:|$)/.test(name),
+    );
     const options = [...(await optionsIn(vitest.config)), ...(await optionsIn(config))];
     return [
       ...[...new Set(options)].map(optionNamed),
       ...(judgesLogs ? [optionNamed("onConsoleLog")] : []),
+      ...configuring.map(({ name }: Foreign) => `the configureVitest hook of the plugin "${name}"`),
       ...(hasOwnPool ? [`the pool "${config.pool}"`] : []),
       ...filters.filter((filter) => /:\d+$/.test(filter)).map((filter) => `the line in ${filter}`),
     ];

@@ -94,6 +94,8 @@ export class Modules implements StepwiseHost {
     const instance = this.#instanceOf(target.path + suffix);
     return instance.load(async () => {
       await this.#roundTrip();
+      if (target.unresolved !== undefined)
+        throw new Error(`Failed to resolve import "${target.unresolved}" from "${target.path}": add it, or an alias`);
       await evaluateStepwise(target, instance, this, suffix);
     });
   }
@@ -181,10 +183,11 @@ async function fromFactory(specifier: string, factory: Factory): Promise<Binding
     throw new TypeError(
       `the factory of vi.mock("${specifier}") must return an object, with "default" for a default export`,
     );
-  return observable(exports as Bindings, (name) => {
+  const onMissing = (name: string): void => {
     if (!probedNames.has(name))
       throw new Error(`No "${name}" export is defined on the "${specifier}" mock: return it from the factory`);
-  });
+  };
+  return observable(exports as Bindings, { onMissing });
 }
 
 function forwardingTo(namespace: Patchable): Bindings {
