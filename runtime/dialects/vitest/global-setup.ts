@@ -20,7 +20,7 @@ async function setUpProject(part: VitestPart, run: SetupRun): Promise<void> {
   const modules = new Modules(part);
   // The option `env` is only for the tests.
   const { resolved, viteVariables } = part.config;
-  const env = Object.fromEntries(viteVariables.map((name) => [name, resolved.env[name]]));
+  const env = Object.fromEntries(Object.entries(resolved.env).filter(([name]) => viteVariables.includes(name)));
   const worker = installWorker({ ...part, config: { ...part.config, resolved: { ...resolved, env } } }, modules);
   const config = { ...worker.config, env: resolved.env };
   const project = {

@@ -13,9 +13,10 @@ import { deno } from "../../host/platform.ts";
 import { noteEnv, noteWholeEnv } from "./ledger.ts";
 import { substitute } from "./substitute.ts";
 
-export function trackEnvironment(): void {
+/** `around` may put a proxy of its own in front of the one that tracks. */
+export function trackEnvironment(around = (tracking: NodeJS.ProcessEnv): NodeJS.ProcessEnv => tracking): void {
   const real = process.env;
-  const tracked = trackingProxy(real);
+  const tracked = around(trackingProxy(real));
   process.env = tracked;
   /** What a runtime copies natively must be the real thing. */
   const forCloning = (value: unknown): unknown => {

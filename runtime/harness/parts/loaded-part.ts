@@ -8,6 +8,7 @@ import { type DividedImage, type EnvFile, type PartImage, withRoot } from "../..
 import { decodeValue } from "../../protocol/values.ts";
 import type { Session } from "../scheduler/session.ts";
 import type { LoadedPart, RunnerAdapter } from "./adapter.ts";
+import type { Filler } from "./listed-variables.ts";
 
 export interface PartContext {
   image: DividedImage;
@@ -15,9 +16,10 @@ export interface PartContext {
   session: Session;
   adapter: RunnerAdapter;
   provided: Record<string, unknown>;
+  withVariables: Filler;
 }
 
-export function loadedPart(part: PartImage, { image, driver, provided }: PartContext): LoadedPart {
+export function loadedPart(part: PartImage, { image, driver, provided, withVariables }: PartContext): LoadedPart {
   const { modules, config } = image.programs[part.program]!;
   // Away from the checkout, a snapshot that was written would be lost.
   const unlessUpdating = layout.checkout ? "new" : "none";
@@ -26,7 +28,7 @@ export function loadedPart(part: PartImage, { image, driver, provided }: PartCon
     name: part.name,
     isBenchmark: part.isBenchmark,
     module: modules[part.module!]!,
-    config: decodeValue(withRoot(config, layout.root)),
+    config: decodeValue(withVariables(withRoot(config, layout.root))),
     settings: withRoot(part.settings, layout.root),
     role,
     async preload() {

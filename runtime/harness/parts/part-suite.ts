@@ -4,7 +4,8 @@ import { layout, locate } from "../../loader/layout.ts";
 import { watchReach } from "../../loader/reach.ts";
 import { moduleAt } from "../../loader/registry.ts";
 import type { Driver } from "../../protocol/messages.ts";
-import { type DividedImage, type PartImage, type Runner, withRoot } from "../../protocol/parts.ts";
+import { type DividedImage, type PartImage, type Provision, type Runner, withRoot } from "../../protocol/parts.ts";
+import { unsetMark } from "../../protocol/variable-marks.ts";
 import type { Case } from "../dialect.ts";
 import type { Test } from "../scheduler/running-test.ts";
 import type { Session } from "../scheduler/session.ts";
@@ -13,6 +14,7 @@ import type { RunnerAdapter } from "./adapter.ts";
 import { describePartError } from "./failure.ts";
 import { FileRun } from "./file-run.ts";
 import { receive, setupWrapper } from "./global-setup.ts";
+import { variableFiller } from "./listed-variables.ts";
 import { loadedPart, type PartContext } from "./loaded-part.ts";
 import { reportTypeTests } from "./type-tests.ts";
 
@@ -24,17 +26,23 @@ export function partSuite(
 ): Suite {
   const partNamed = (name: string): PartImage => image.parts.find((part) => part.name === name)!;
   const part = partNamed(driver.part!);
-  const { runner, root, env } = image.programs[part.program]!;
-  const context: PartContext = { image, driver, session, adapter: adapters[runner], provided: {} };
+  const { runner, root, env = {} } = image.programs[part.program]!;
   const { provisions = {} } = driver;
   enterFolder(locate(root));
   const parts = driver.setups?.names.map(partNamed) ?? [part];
+  const withVariables = variableFiller([env, ...parts.map(({ program }) => image.programs[program]!.config)]);
+  const context: PartContext = { image, driver, session, adapter: adapters[runner], provided: {}, withVariables };
   if (driver.trackInputs) watchReach(parts.flatMap(rootsOf).map(moduleAt));
-  const ofConfig = { env: withRoot(env ?? {}, layout.root), values: {} };
+  const ofConfig = provisionOf(withVariables(withRoot(env, layout.root)));
   for (const provision of [ofConfig, ...Object.values(provisions)]) receive(provision, context);
   if (part.module === undefined) return { cases: [], wrapper: setupWrapper(parts, context), emptyFiles: [] };
   const emptyFiles: string[] = [];
   return { cases: [caseOf(part, context, emptyFiles)], emptyFiles };
+}
+
+function provisionOf(env: Record<string, string>): Provision {
+  const changes = Object.entries(env).map(([name, value]) => [name, value === unsetMark ? null : value]);
+  return { env: Object.fromEntries(changes), values: {} };
 }
 
 function rootsOf({ module, roles }: PartImage): number[] {
