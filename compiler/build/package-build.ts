@@ -2,6 +2,7 @@
 import type { Cache } from "../cache/cache.ts";
 import type { CheckResult } from "../check/context.ts";
 import type { DelegatedFile } from "../compat/delegation.ts";
+import { heldVariableWarnings } from "../compat/probe/probe.ts";
 import { type Diagnostic, diagnosticsOf, failOn } from "../diagnostic.ts";
 import type { Graphs } from "../graph/graph.ts";
 import type { Module, ModuleRef, Modules } from "../graph/module.ts";
@@ -106,6 +107,7 @@ export class PackageBuild {
     if (ships)
       warnings.push(
         ...shippingWarnings,
+        ...(parts ? heldVariableWarnings(pkg.project) : []),
         ...shippingWarningsOf([...modules.values(), ...(linkedParts?.usersModules() ?? [])]),
       );
     return binary;

@@ -5,6 +5,7 @@ import type { Fingerprint, Fingerprinter } from "../../cache/fingerprint.ts";
 import { variablesMatching } from "../../cache/input-kinds.ts";
 import { ancestors } from "../../disk/paths.ts";
 import type { Project } from "../../project/project.ts";
+import { hashOf } from "../../util/hash.ts";
 import { inputsOf, probeFingerprinter, type ProbeInput, type ProbeInputKind } from "./inputs.ts";
 import type { Reply } from "./messages.ts";
 
@@ -12,6 +13,11 @@ interface Entry<Answer> extends Pick<Reply<Answer>, "answer" | "error"> {
   fingerprint: Fingerprint;
   /** The key of the last link of what its process had read by then. */
   shared?: string;
+}
+
+interface ConfigurationEntry extends Entry<unknown> {
+  /** A hash of the answer without the time at which it was made. */
+  timeless: string;
 }
 
 /** What a process has read for one reply, and may remember. */
@@ -23,6 +29,7 @@ interface Link {
 export class AnswerCache {
   readonly #cache: Cache;
   readonly #written: Set<string>;
+  readonly #startedAt: number;
   /** What the reasons call this probe. */
   readonly #name: string;
   /** One looks at the disk as the build began, and the other as the process has left it. */
@@ -35,6 +42,7 @@ export class AnswerCache {
   constructor(cache: Cache, project: Project, name: string) {
     this.#cache = cache;
     this.#written = project.files.writtenByTools;
+    this.#startedAt = project.files.startedAt;
     this.#name = name;
     this.#checker = probeFingerprinter(project, () => false);
     this.#taker = probeFingerprinter(project, (path) => this.#written.has(path));
@@ -45,16 +53,28 @@ export class AnswerCache {
     return entry && this.#holds(entry.fingerprint) && this.#isCurrent(entry.shared) ? entry : undefined;
   }
 
-  /** Takes the first reply of a process. Without a key it is not kept, but --watch learns of its inputs. */
-  addConfiguration(key: string | undefined, reply: Reply): void {
+  /**
+   * Takes the first reply of a process, and gives the answer to use. SvelteKit's has the time in it, and a new one would
+   * have every test run again. So the last is kept if it still holds, or if the two differ only in when they were made.
+   */
+  addConfiguration(key: string, reply: Reply): unknown {
     // Vite hands all of these to the tests.
     const ofVite = variablesMatching("VITE_*");
     this.#addLink(reply, undefined, ofVite);
     const fingerprint = this.#take([...inputsOf(reply.own), ...ofVite]);
-    if (key && fingerprint) this.#cache.putJson(key, { answer: reply.answer, fingerprint });
+    if (!fingerprint || reply.error !== undefined || reply.taint !== undefined) return reply.answer;
+    const last = this.#cache.getJson<ConfigurationEntry>(key);
+    if (last && this.#checker.isCurrent(last.fingerprint)) return last.answer;
+    const timeless = hashOf(withoutTimesSince(this.#startedAt, JSON.stringify(reply.answer)));
+    const answer = last?.timeless === timeless ? last.answer : reply.answer;
+    this.#cache.putJson(key, { answer, fingerprint, timeless } satisfies ConfigurationEntry);
+    return answer;
   }
 
-  /** Takes each later one, in the same way. `unseen` are inputs that the probe cannot know of. */
+  /**
+   * Takes each later one. Without a key it is not kept, but --watch learns of its inputs. `unseen` are inputs that the
+   * probe cannot know of.
+   */
   addAnswer(key: string | undefined, reply: Reply, unseen: ProbeInput[]): void {
     const { answer, error } = reply;
     this.#addLink(reply, this.#lastLink ?? null, []);
@@ -110,4 +130,10 @@ export class AnswerCache {
   #explain(label: string, reason: Reason): void {
     if (wantsReasons) console.error(`${this.#name}: ${label}: ${reasonText(reason)}`);
   }
+}
+
+/** Leaves out what `Date.now()` may have given since then. The clock is no input. */
+function withoutTimesSince(start: number, text: string): string {
+  const now = Date.now();
+  return text.replace(/\b\d{13}\b/g, (digits) => (start <= Number(digits) && Number(digits) <= now ? "" : digits));
 }

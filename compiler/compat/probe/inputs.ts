@@ -2,7 +2,7 @@
 import { basename, join } from "node:path";
 import { Fingerprinter, type Input, type InputKind } from "../../cache/fingerprint.ts";
 import { fileKind, hasNewEntry, shellVariables, variableKinds } from "../../cache/input-kinds.ts";
-import { changeTime, type Files, kindAt } from "../../disk/files.ts";
+import { changeTime, type Files, kindAt, realPathOf } from "../../disk/files.ts";
 import type { Project } from "../../project/project.ts";
 import { groupBy } from "../../util/group-by.ts";
 import { hashOf } from "../../util/hash.ts";
@@ -41,7 +41,7 @@ function inputKinds({ files, root }: Project): Record<ProbeInputKind, InputKind>
       hasChanged: (folder, isChanged) => hasNewEntry(folder, entriesIn(files, folder), isChanged),
     },
     presence: {
-      hashOf: (path) => hashOf(kindAt(path) ?? "missing"),
+      hashOf: (path) => hashOf(presenceOf(path)),
       hasChanged: (path, isChanged) => kindAt(path) === "file" && isChanged(path),
     },
     /** The project's files and folders of one name. A native resolver may have looked for any, unseen. */
@@ -50,6 +50,11 @@ function inputKinds({ files, root }: Project): Record<ProbeInputKind, InputKind>
       hasChanged: (stem, isChanged) => namesakesOf(stem).some((path) => kindAt(path) === "file" && isChanged(path)),
     },
   };
+}
+
+function presenceOf(path: string): string {
+  const kind = kindAt(path);
+  return kind ? `${kind} ${realPathOf(path)}` : "missing";
 }
 
 /** A runner leaves its own caches in node_modules as it reads. */
@@ -77,11 +82,11 @@ export function stemOf(path: string): string {
     .toLowerCase();
 }
 
-export function inputsOf({ files, installed = [], folders, paths, env, listsEnv }: Reading): ProbeInput[] {
+export function inputsOf({ files, stamped = [], folders, paths, env, listsEnv }: Reading): ProbeInput[] {
   const named = (kind: ProbeInputKind, subjects: string[]): ProbeInput[] => subjects.map((subject) => [kind, subject]);
   return [
     ...named("file", files),
-    ...named("stamp", installed),
+    ...named("stamp", stamped),
     ...named("listing", folders),
     ...named("presence", paths),
     ...named(

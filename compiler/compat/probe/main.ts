@@ -6,6 +6,7 @@ import { stripVTControlCharacters } from "node:util";
 import { writeAll } from "../../../runtime/host/descriptors.ts";
 import { encodeFrames } from "../../../runtime/protocol/frames.ts";
 import { RunnerRelease, UnusableRunner } from "../../../runtime/protocol/runner-release.ts";
+import { unsetMark } from "../../../runtime/protocol/variable-marks.ts";
 import { probeJest } from "../jest/probe.ts";
 import { probeMocha } from "../mocha/probe.ts";
 import { runnerNames } from "../runner-project.ts";
@@ -16,6 +17,7 @@ import { RunnerPackage } from "./internals.ts";
 import { type Description, type Order, type Reply, type Request, runningFile } from "./messages.ts";
 import { Reader } from "./reading.ts";
 import type { ProbeContext, Probed, Services } from "./services.ts";
+import { Storer } from "./storer.ts";
 
 const probes: Record<Order["runner"], (context: ProbeContext) => Promise<Probed<unknown>>> = {
   vitest: probeVitest,
@@ -28,14 +30,17 @@ const runnersOwn = /^(VITEST|VITE_|TEST$|NO_COLOR$|FORCE_|ROLLDOWN_|TS_JEST)/;
 const order = JSON.parse(process.argv[2]!) as Order;
 const { env, exit } = process;
 const running = openSync(join(order.scratch, runningFile), "w");
+const storer = new Storer(order);
 const reader = new Reader(order.scratch);
+const trackedEnv = process.env;
 let services: Services = {};
 
 function serve(): void {
   process.exit = (code) => {
     throw new ExitCalled(code);
   };
-  let last = attempt(describe).then((outcome) => send({ ...outcome, ...reader.ofConfiguration() }));
+  const described = attempt(async () => storer.ofDescription(await describe(), reader.ownFiles()));
+  let last = described.then((outcome) => send({ ...outcome, ...reader.ofConfiguration() }));
   const lines = createInterface({ input: process.stdin });
   lines.on("line", (line) => {
     last = last.then(() => answer(JSON.parse(line) as Request));
@@ -46,7 +51,7 @@ function serve(): void {
 async function answer(request: Request): Promise<void> {
   announce(runnerNames[order.runner]);
   const service = services[request.kind] as (request: Request) => Promise<unknown>;
-  const outcome = await attempt(() => service(request));
+  const outcome = await attempt(async () => storer.ofAnswer(request, await service(request)));
   send({ ...outcome, ...reader.ofRequest(request.kind) });
 }
 
@@ -92,10 +97,14 @@ async function describe(): Promise<Description<unknown>> {
 }
 
 function variablesSetSince(before: NodeJS.ProcessEnv): Record<string, string> {
-  const changed = Object.keys(env).filter((name) => env[name] !== before[name] && !runnersOwn.test(name));
+  // A configuration may put another object in its place.
+  const after = process.env === trackedEnv ? env : process.env;
+  const changed = Object.keys({ ...before, ...after }).filter(
+    (name) => after[name] !== before[name] && !runnersOwn.test(name),
+  );
   // The dialect sets this one if the run has not.
-  const isDefault = (name: string): boolean => name === "NODE_ENV" && env[name] === "test";
-  return Object.fromEntries(changed.filter((name) => !isDefault(name)).map((name) => [name, env[name]!]));
+  const isDefault = (name: string): boolean => name === "NODE_ENV" && after[name] === "test";
+  return Object.fromEntries(changed.filter((name) => !isDefault(name)).map((name) => [name, after[name] ?? unsetMark]));
 }
 
 serve();

@@ -51,9 +51,14 @@ export interface Requests {
   snapshotPath: { project?: string; file: string };
 }
 
+export interface Holding {
+  /** The variables of this machine whose values it may hold. */
+  heldVariables?: string[];
+}
+
 export interface Answers {
   /** It has no code if the runner loads the file as it is. */
-  load: { code?: string; mappings?: string };
+  load: Holding & { code?: string; mappings?: string };
   resolve: Resolved[];
   /** Its module, with Vite's environment for it or with Jest's conditions. */
   environment: { file: string; viteEnvironment?: string; conditions?: string[] };
@@ -79,8 +84,8 @@ export type Request = { [Kind in RequestKind]: { kind: Kind } & Requests[Kind] }
 /** What a probe has read. */
 export interface Reading {
   files: string[];
-  /** The files in node_modules, which are too many to hash. Nothing else that is listed here is in there. */
-  installed?: string[];
+  /** Those of which the time of change counts, such as all in node_modules, which are too many to hash. */
+  stamped?: string[];
   folders: string[];
   /** Those of which it matters only what is there. */
   paths: string[];
@@ -108,7 +113,7 @@ export const runningFile = "running";
 /** The first answer: the configuration, or why this release of the runner cannot run under tsgo. */
 export type Description<Answer> = Configuration<Answer> | { unusable: string };
 
-export interface Configuration<Answer> {
+export interface Configuration<Answer> extends Holding {
   answer: Answer;
   version: string;
   /** The variables that the test script and the configuration have set. */

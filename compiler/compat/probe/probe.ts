@@ -3,7 +3,7 @@
 import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { type Cache, cacheKey } from "../../cache/cache.ts";
-import { BuildError } from "../../diagnostic.ts";
+import { BuildError, type Diagnostic } from "../../diagnostic.ts";
 import { changeTime, realPathOf } from "../../disk/files.ts";
 import { ancestors } from "../../disk/paths.ts";
 import type { Project } from "../../project/project.ts";
@@ -13,7 +13,16 @@ import { runnerNames, type RunnerStart } from "../runner-project.ts";
 import { AnswerCache } from "./answer-cache.ts";
 import type { ProbedRunner } from "./answers.ts";
 import type { ProbeInput } from "./inputs.ts";
-import type { Answers, Configuration, Description, Question, Reply, Request, RequestKind } from "./messages.ts";
+import type {
+  Answers,
+  Configuration,
+  Description,
+  Holding,
+  Question,
+  Reply,
+  Request,
+  RequestKind,
+} from "./messages.ts";
 import { ProbeLoss, ProbeProcess } from "./probe-process.ts";
 
 export interface ProbeSetting {
@@ -50,7 +59,14 @@ export function probeFor(question: Question, setting: ProbeSetting): Probe {
   return known.get(key)!;
 }
 
+/** For a binary that is to be shipped. Each names variables of this machine, and never their values. */
+export function heldVariableWarnings(project: Project): Diagnostic[] {
+  return [...(probes.get(project)?.values() ?? [])].flatMap((probe) => [...probe.warnings.values()]);
+}
+
 export class Probe {
+  /** By the file or the folder that each is about. */
+  readonly warnings = new Map<string, Diagnostic>();
   readonly #question: Question;
   readonly #setting: ProbeSetting;
   readonly #installed: string;
@@ -84,6 +100,8 @@ export class Probe {
   async configuration<Answer>(): Promise<Configuration<Answer>> {
     const description = this.#answers.find<Description<Answer>>(this.#key)?.answer ?? (await this.#describe<Answer>());
     if ("unusable" in description) throw new BuildError({ file: this.#question.folder, message: description.unusable });
+    const { runner, folder } = this.#question;
+    this.#warnOf(description, folder, `${runnerNames[runner]}'s configuration has read`);
     return description;
   }
 
@@ -96,7 +114,15 @@ export class Probe {
     const { answer, error } =
       this.#answers.find<Answers[Kind]>(key) ?? (await this.#inTurn(() => this.#askAfresh(key, request, asking)));
     if (error !== undefined) throw new BuildError({ message: error });
+    if ("id" in request) this.#warnOf(answer as Holding, request.id as string, "a plugin or a transformer has written");
     return answer!;
+  }
+
+  #warnOf({ heldVariables = [] }: Holding, place: string, cause: string): void {
+    if (heldVariables.length === 0) return;
+    const names = heldVariables.join(", ");
+    const message = `${cause} ${names}, so the binary may hold what this machine has there: unset any that is a secret`;
+    this.warnings.set(place, { file: place.replace("\0", ""), message });
   }
 
   async #askAfresh<Answer>(key: string, request: Request, asking: Asking<Answer>): Promise<Reply<Answer>> {
@@ -135,10 +161,7 @@ export class Probe {
     const scratch = mkdtempSync(join(this.#setting.tempDir(), "probe-"));
     this.#process = new ProbeProcess({ ...this.#question, installed: this.#installed, scratch });
     const reply = await this.#replyTo(undefined);
-    // One that still holds is kept. SvelteKit's has the time in it, and a new one would have every test run again.
-    const isNews = reply.error === undefined && !this.#answers.find(this.#key);
-    this.#answers.addConfiguration(isNews ? this.#key : undefined, reply);
-    return reply;
+    return { ...reply, answer: this.#answers.addConfiguration(this.#key, reply) };
   }
 
   async #replyTo(request: Request | undefined, limit = defaultLimit): Promise<Reply> {

@@ -1,6 +1,6 @@
 // Notes what a probe reads, with the tracker that tests have.
 import { syncBuiltinESMExports } from "node:module";
-import { isAbsolute, resolve, sep } from "node:path";
+import { basename, dirname, isAbsolute, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { fsClasses } from "../../../runtime/harness/inputs/classes.ts";
 import { trackFiles } from "../../../runtime/harness/inputs/files.ts";
@@ -12,41 +12,41 @@ import {
   noteTaint,
 } from "../../../runtime/harness/inputs/ledger.ts";
 import { trackNetwork } from "../../../runtime/harness/inputs/network.ts";
-import { loadBuiltin, type Patchable } from "../../../runtime/host/intercept.ts";
-import { builtin } from "../../../runtime/host/originals.ts";
-import type { FileUse } from "../../../runtime/protocol/messages.ts";
+import { beforeCall, loadBuiltin, type Patchable } from "../../../runtime/host/intercept.ts";
+import type { FileUse, Inputs } from "../../../runtime/protocol/messages.ts";
 import { isInNodeModules } from "../../disk/paths.ts";
-import { isCopyOfViteConfig } from "../../project/file-names.ts";
+import { isCopyOfViteConfig, isSourceFileName } from "../../project/file-names.ts";
+import { callers, isProjects } from "./callers.ts";
+import { trackEnvFiles, variablesOfEnvFiles } from "./env-files.ts";
 import type { Reading, Reply, RequestKind } from "./messages.ts";
 import { taintOnUnknownTools } from "./native-tools.ts";
-import { trackVariables } from "./variables.ts";
+import { noteUnseenFor, readAtStart, trackRequiring } from "./unseen.ts";
+import { kindOf, pathOf } from "./untracked.ts";
 
 type Readings = Pick<Reply, "own" | "shared" | "taint">;
 
-/** The runners read these themselves, and the answer may show it. */
-const alwaysRead = ["CI", "NODE_ENV", "NODE_OPTIONS", "MOCHA_OPTIONS"];
-const { statSync } = builtin("fs");
+/** Vite's, Babel's, ts-node's and tsx's. They change by themselves, as late as when the probe exits. */
+const toolCaches = /node_modules[\\/]\.(vite|cache)|[\\/](v8-compile-cache(-\d+)?|tsx-\d+)([\\/]|$)/;
 
 export class Reader {
   readonly #scratch: string;
   readonly #sources = new Set<string>();
   /** What has been reported as shared, each with its kind. */
   readonly #reported = new Set<string>();
-  /** The variables that the project's own code has read. */
-  readonly #readByConfig = new Set(alwaysRead);
-  #isConfigured = false;
+  /** The files of which the configuration itself may have used the size or the time. It is unset once that is made. */
+  #measured: Set<string> | undefined = new Set();
 
   constructor(scratch: string) {
     this.#scratch = scratch;
     notePrivatePath(scratch);
-    trackVariables(
-      (name) => this.#readByConfig.add(name),
-      () => !this.#isConfigured,
-    );
+    trackEnvFiles();
+    trackRequiring();
     trackNetwork();
     const fs = loadBuiltin("node:fs") as Patchable;
     trackFiles(fs, "fs", fsClasses);
     trackFiles(fs.promises, "fs.promises", fsClasses);
+    for (const owner of [fs, fs.promises])
+      for (const name of ["stat", "statSync", "lstat", "lstatSync"]) beforeCall(owner, name, this.#noteStat);
     for (const name of ["net", "dns"]) loadBuiltin(`node:${name}`);
     taintOnUnknownTools();
     syncBuiltinESMExports();
@@ -57,17 +57,22 @@ export class Reader {
     this.#sources.add(resolve(path));
   }
 
-  /** The configuration rests on fewer variables than the plugins that it has set up, which may have read any. */
+  /** The project's own files that have been read since the last reply. */
+  ownFiles(): string[] {
+    const read = [...this.#sources, ...pathsUsed(collectedInputs(), "read")];
+    return [...new Set(read)].filter((path) => !isInstalled(path) && !isFolder(path));
+  }
+
   ofConfiguration(): Readings {
-    this.#isConfigured = true;
     for (const path of [process.cwd(), ...this.#sources]) noteFile("read", path);
     this.#sources.clear();
+    noteUnseenFor(pathsUsed(collectedInputs(), "read").filter(isSourceFileName));
+    const packageFolders = packageFoldersOf(collectedInputs());
     const { reading, taint } = this.#take();
-    return {
-      own: { ...reading, env: [...this.#readByConfig], listsEnv: false, installed: [] },
-      shared: this.#news(reading),
-      taint,
-    };
+    reading.env.push(...readAtStart.env);
+    reading.stamped!.push(...packageFolders, ...readAtStart.files, ...this.#measured!);
+    this.#measured = undefined;
+    return { own: reading, shared: this.#news(reading), taint };
   }
 
   ofRequest(kind: RequestKind): Readings {
@@ -83,41 +88,47 @@ export class Reader {
       shared: this.#news({
         ...reading,
         files: reading.files.filter(isOther),
-        installed: reading.installed!.filter(isOther),
+        stamped: reading.stamped!.filter(isOther),
         paths,
       }),
       taint,
     };
   }
 
+  readonly #noteStat = ([target]: unknown[]): void => {
+    if (!this.#measured || !isProjects(callers()[0])) return;
+    const path = pathOf(target);
+    if (kindOf(path) === "file") this.#measured.add(path);
+  };
+
   #take(): { reading: Reading; taint: string | undefined } {
-    const { files, env, wholeEnv, written = [] } = collectedInputs();
-    const pathsOf = (...uses: FileUse[]): string[] =>
-      files.flatMap(([use, path]) => (uses.includes(use) ? resolve(path) : [])).filter(isLasting);
+    const inputs = collectedInputs();
+    const { env, wholeEnv, written = [] } = inputs;
+    const pathsOf = (...uses: FileUse[]): string[] => pathsUsed(inputs, ...uses);
     const inProject = (paths: string[]): string[] => paths.filter((path) => !isInstalled(path));
     if (inProject(pathsOf("tree")).length > 0) noteTaint("a whole folder");
-    const taint = collectedInputs().untracked;
-    forgetInputs();
-    notePrivatePath(this.#scratch);
     const read = inProject(pathsOf("read"));
     const reading = {
       files: read.filter((path) => !isFolder(path)),
       folders: read.filter(isFolder),
-      installed: pathsOf("read").filter((path) => isInstalled(path) && !isFolder(path)),
+      stamped: pathsOf("read").filter((path) => isInstalled(path) && !isFolder(path)),
       paths: inProject(pathsOf("stat", "exists")),
-      env,
+      env: [...env, ...variablesOfEnvFiles(read)],
       listsEnv: wholeEnv,
       written: written.filter(isLasting),
     };
+    const taint = collectedInputs().untracked;
+    forgetInputs();
+    notePrivatePath(this.#scratch);
     return { reading, taint };
   }
 
-  #news({ files, installed = [], folders, paths, env, listsEnv, written }: Reading): Reading {
+  #news({ files, stamped = [], folders, paths, env, listsEnv, written }: Reading): Reading {
     const isNew = (name: string): boolean => !this.#reported.has(name) && Boolean(this.#reported.add(name));
     const newOf = (kind: string, names: string[]): string[] => names.filter((name) => isNew(`${kind} ${name}`));
     return {
       files: newOf("file", files),
-      installed: newOf("file", installed),
+      stamped: newOf("stamp", stamped),
       folders: newOf("folder", folders),
       paths: newOf("path", paths),
       env: newOf("variable", env),
@@ -127,21 +138,25 @@ export class Reader {
   }
 }
 
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
+function pathsUsed({ files }: Inputs, ...uses: FileUse[]): string[] {
+  return files.flatMap(([use, path]) => (uses.includes(use) ? resolve(path) : [])).filter(isLasting);
 }
 
-/** Tools keep their caches in node_modules. */
+function isFolder(path: string): boolean {
+  return kindOf(path) === "folder";
+}
+
 function isLasting(path: string): boolean {
   return (
-    !isCopyOfViteConfig(path) &&
-    !/^\/(proc|sys|dev)\/|node_modules[\\/]\.(vite|cache)/.test(path) &&
-    path !== process.argv[1]
+    !isCopyOfViteConfig(path) && !/^\/(proc|sys|dev)\//.test(path) && !toolCaches.test(path) && path !== process.argv[1]
   );
+}
+
+/** The time of a folder in a package shows a file that has come or gone. */
+function packageFoldersOf(inputs: Inputs): string[] {
+  const installed = pathsUsed(inputs, "read", "stat", "exists").filter(isInstalled);
+  const folders = new Set([...installed.map(dirname), ...pathsUsed(inputs, "read").filter(isFolder)]);
+  return [...folders].filter((folder) => isInstalled(folder) && basename(folder) !== "node_modules");
 }
 
 function isInstalled(path: string): boolean {

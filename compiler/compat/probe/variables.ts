@@ -1,23 +1,36 @@
 // Who reads the probe's variables. The runners' own code copies them all, and depends on none for that.
 import { trackEnvironment } from "../../../runtime/harness/inputs/environment.ts";
-import { isCopyOfViteConfig } from "../../project/file-names.ts";
+import { noteEnv } from "../../../runtime/harness/inputs/ledger.ts";
+import { callers, isProjects } from "./callers.ts";
+import type { VariableUse } from "./secrets.ts";
 
 /** They hand a copy to a child or to dotenv, or look for `VITE_*` and `DEBUG_*`. */
 const knownListers =
   /[\\/]node_modules[\\/](vite|vitest|vite-node|esbuild|rolldown|debug|obug|next|@next[\\/]env|jest(-[a-z-]+)?|@jest)[\\/]/;
 
-/** `onReadByProject` hears of each that the project's own code reads by name. */
-export function trackVariables(onReadByProject: (name: string) => void, isHeard: () => boolean): void {
+/** Gives a record that it keeps current, of the use of the variables in `watched`. */
+export function trackVariables(watched: Map<string, string>): VariableUse {
   const real = process.env;
-  trackEnvironment();
-  const tracked = process.env;
+  const use: VariableUse = { isListed: false, named: new Set(), namedByProject: new Set() };
   /** While they are listed: those that the lister has yet to come to, and the one that it is at. */
   const unlisted = new Set<string | symbol>();
   let listed: string | symbol | undefined;
   let isListerKnown = false;
-  const traps: ProxyHandler<NodeJS.ProcessEnv> = {
+  const noteRead = (name: string): void => {
+    if (use.isListed || use.namedByProject.has(name)) return;
+    const [reader] = callers();
+    if (!knownListers.test(reader ?? "")) use.named.add(name);
+    if (isProjects(reader)) use.namedByProject.add(name);
+  };
+  /** Only a change is kept, and whether there is one depends on the value before. */
+  const toChange = (name: string | symbol): NodeJS.ProcessEnv => {
+    noteEnv(String(name));
+    return real;
+  };
+  const trapsAround = (tracked: NodeJS.ProcessEnv): ProxyHandler<NodeJS.ProcessEnv> => ({
     ownKeys() {
       isListerKnown = isKnownLister(callers());
+      use.isListed ||= !isListerKnown;
       const names = Reflect.ownKeys(isListerKnown ? real : tracked);
       for (const name of names) unlisted.add(name);
       queueMicrotask(() => unlisted.clear());
@@ -31,29 +44,19 @@ export function trackVariables(onReadByProject: (name: string) => void, isHeard:
     get(_, name) {
       const isCopied = name === listed && isListerKnown;
       listed = undefined;
-      if (isCopied) return Reflect.get(real, name);
-      if (typeof name === "string" && isHeard() && isProjects(callers()[0])) onReadByProject(name);
-      return Reflect.get(tracked, name);
+      if (typeof name === "string" && watched.has(name) && !isCopied) noteRead(name);
+      return Reflect.get(isCopied ? real : tracked, name);
     },
     has: (_, name) => Reflect.has(tracked, name),
-    set: (_, name, value) => Reflect.set(real, name, value),
-    defineProperty: (_, name, descriptor) => Reflect.defineProperty(real, name, descriptor),
-    deleteProperty: (_, name) => Reflect.deleteProperty(real, name),
-  };
-  process.env = new Proxy({}, traps);
+    set: (_, name, value) => Reflect.set(toChange(name), name, value),
+    defineProperty: (_, name, descriptor) => Reflect.defineProperty(toChange(name), name, descriptor),
+    deleteProperty: (_, name) => Reflect.deleteProperty(toChange(name), name),
+  });
+  trackEnvironment((tracked) => new Proxy({}, trapsAround(tracked)));
+  return use;
 }
 
 /** Vite's `loadEnv` gives its caller whichever that asks for. */
 function isKnownLister([first = "", second = ""]: string[]): boolean {
   return knownListers.test(first) && (!first.includes("loadEnv ") || knownListers.test(second));
-}
-
-/** The frames of the stack that are in a file, other than ours, from the top. */
-function callers(): string[] {
-  const frames = String(new Error().stack).split("\n").slice(1);
-  return frames.filter((frame) => /:\d+:\d+\)?$/.test(frame) && !/[( ]node:|probe\.cjs/.test(frame));
-}
-
-function isProjects(frame: string | undefined): boolean {
-  return frame !== undefined && (isCopyOfViteConfig(frame) || !frame.includes("node_modules"));
 }
