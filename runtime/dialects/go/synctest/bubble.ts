@@ -6,17 +6,11 @@ import { builtin, clearTimeout, setImmediate, setTimeout } from "../../../host/o
 import { type Scheduled, TimerQueue } from "./timer-queue.ts";
 
 export interface Timer extends Scheduled {
-  due: number;
+  /** In whole ms. */
+  readonly delay: number;
   fire(): void;
   /** Gives nothing for one that would not keep a process alive. */
   describe(): string | undefined;
-}
-
-export interface Delay {
-  /** Whole ms. */
-  ms: number;
-  /** No delay was asked for, and `ms` is only what the runtime adds. It is dropped while the clock is stopped. */
-  isAdded?: boolean;
 }
 
 /** Something real that the bubble has started. */
@@ -34,7 +28,7 @@ const storage = new AsyncLocalStorage<Bubble | undefined>();
 /** In real ms. While the process has other work, that might still settle a promise of the bubble's. */
 const patience = 1000;
 const pollInterval = 1;
-/** A loop of timers that do not move the clock would otherwise never end. */
+/** A loop that waits for `Date.now()` with timers of no delay would otherwise never end. After these, each takes 1 ms. */
 const mostFiringsAtOnce = 1000;
 
 /** Code that has outlived its bubble is back in real time. */
@@ -58,8 +52,6 @@ export class Bubble {
   elapsed = 0;
   hasEnded = false;
   readonly #timers = new TimerQueue<Timer>();
-  /** Those whose whole delay is the runtime's addition. */
-  readonly #undelayed = new Set<Timer>();
   readonly #holds = new Set<Hold>();
   readonly #onDeadlock: () => void;
   readonly #waiters: (() => void)[] = [];
@@ -92,25 +84,22 @@ export class Bubble {
     this.#stopWaiting?.();
   }
 
-  schedule(timer: Timer, { ms, isAdded }: Delay): void {
-    const isSpinning = this.#firingsAtOnce >= mostFiringsAtOnce;
-    timer.due = this.elapsed + Math.max(ms, isSpinning ? 1 : 0);
+  dueAfter(delay: number): number {
+    return this.elapsed + Math.max(delay, this.#firingsAtOnce >= mostFiringsAtOnce ? 1 : 0);
+  }
+
+  schedule(timer: Timer): void {
     this.#timers.add(timer);
-    if (isAdded && !isSpinning) this.#undelayed.add(timer);
-    this.#hurryIfStopped();
     this.wake();
   }
 
   cancel(timer: Timer): void {
     this.#timers.delete(timer);
-    this.#undelayed.delete(timer);
   }
 
   /** Gives the way to release it. */
   hold(hold: Hold): () => void {
     this.#holds.add(hold);
-    // Work that is sure to hold may end before the next step, and the clock must not depend on whether it has.
-    if (!hold.isHolding) this.#hurryIfStopped();
     this.wake();
     return () => {
       this.#holds.delete(hold);
@@ -138,7 +127,6 @@ export class Bubble {
   #step(): void {
     this.#isStepDue = false;
     if (this.hasEnded) return;
-    this.#hurryIfStopped();
     const next = this.#timers.first;
     if (next && next.due <= this.elapsed) return this.#fire(next);
     if (this.holder) return this.#awaitRelease();
@@ -147,22 +135,11 @@ export class Bubble {
     if (![...this.#holds].some(({ isListening }) => isListening)) this.#suspectDeadlock();
   }
 
-  /** What has asked for no delay does not wait for a clock that is stopped. */
-  #hurryIfStopped(): void {
-    if (this.#undelayed.size === 0) return;
-    if (this.#waiters.length === 0 && !this.holder) return;
-    for (const timer of this.#undelayed) {
-      if (timer.due === this.elapsed) continue;
-      timer.due = this.elapsed;
-      this.#timers.add(timer);
-    }
-    this.#undelayed.clear();
-  }
-
   #fire(timer: Timer): void {
-    this.#firingsAtOnce = timer.due > this.elapsed ? 0 : this.#firingsAtOnce + 1;
+    if (timer.due <= this.elapsed) this.#firingsAtOnce++;
+    else if (timer.delay > 0) this.#firingsAtOnce = 0;
     this.elapsed = Math.max(this.elapsed, timer.due);
-    this.cancel(timer);
+    this.#timers.delete(timer);
     this.wake();
     timer.fire();
   }

@@ -2,7 +2,7 @@
 import { intercept, loadBuiltin, type Patchable, whenLoaded } from "../../../host/intercept.ts";
 import { builtin, Error, Promise } from "../../../host/originals.ts";
 import { bun, runtimeName } from "../../../host/platform.ts";
-import type { Bubble, Delay } from "./bubble.ts";
+import type { Bubble } from "./bubble.ts";
 import { bubbleDate } from "./clocks.ts";
 import { holdingCall } from "./holds.ts";
 import { patch } from "./patch.ts";
@@ -22,7 +22,7 @@ export function patchTimers(): void {
   whenLoaded("timers/promises", patchPromiseTimers);
   patch(AbortSignal, "timeout", (bubble, args, call) => {
     const delay = signalDelay(args[0]);
-    return delay ? timeoutSignal(bubble, delay) : call(args);
+    return delay !== undefined ? timeoutSignal(bubble, delay) : call(args);
   });
   patch(bun, "sleep", (bubble, args, call) => {
     const asked = args[0] instanceof Date ? +args[0] - bubbleDate(bubble) : args[0];
@@ -31,17 +31,17 @@ export function patchTimers(): void {
 }
 
 /** Gives nothing for a value that the runtime refuses. */
-function signalDelay(given: unknown): Delay | undefined {
+function signalDelay(given: unknown): number | undefined {
   const asked = Number(given);
   if (!Number.isFinite(asked) || asked < 0) return undefined;
   if (runtimeName === "node") return Number.isInteger(given) && asked < 2 ** 32 ? delayOf(asked) : undefined;
   if (runtimeName === "bun") return bunsDelay(asked);
-  return asked < 1 ? delayOf(asked) : { ms: Math.trunc(asked) };
+  return asked < 1 ? delayOf(asked) : Math.trunc(asked);
 }
 
 /** Bun's own ways to wait add nothing to a delay of under 1 ms. */
-function bunsDelay(asked: number): Delay {
-  return { ms: asked >= 1 ? Math.trunc(asked) : 0 };
+function bunsDelay(asked: number): number {
+  return asked >= 1 ? Math.trunc(asked) : 0;
 }
 
 function patchCallbackTimers(owner: Patchable): void {
@@ -84,7 +84,7 @@ function patchPromiseTimers(module: Patchable): void {
 function patchWait(
   owner: Patchable,
   key: string,
-  wait: (bubble: Bubble, delay: Delay, ...rest: any[]) => unknown,
+  wait: (bubble: Bubble, delay: number, ...rest: any[]) => unknown,
 ): void {
   patch(owner, key, (bubble, args, call) => {
     const [delay, ...rest] = args;
@@ -92,7 +92,7 @@ function patchWait(
   });
 }
 
-function sleep(bubble: Bubble, delay: Delay, value?: unknown, { signal, ref }: WaitOptions = {}): Promise<unknown> {
+function sleep(bubble: Bubble, delay: number, value?: unknown, { signal, ref }: WaitOptions = {}): Promise<unknown> {
   return new Promise((resolve, reject) => {
     if (signal?.aborted) throw abortError(signal);
     const abort = (): void => {
@@ -110,9 +110,10 @@ function sleep(bubble: Bubble, delay: Delay, value?: unknown, { signal, ref }: W
 }
 
 /** As in Node, a reader that falls behind is given the ticks that it has missed. */
-async function* ticks(bubble: Bubble, { ms: period }: Delay, value: unknown, options?: WaitOptions): AsyncGenerator {
+async function* ticks(bubble: Bubble, delay: number, value: unknown, options?: WaitOptions): AsyncGenerator {
+  const period = Math.max(1, delay);
   for (let due = bubble.elapsed + period; ; due += period)
-    yield await sleep(bubble, { ms: due - bubble.elapsed }, value, options);
+    yield await sleep(bubble, Math.max(0, due - bubble.elapsed), value, options);
 }
 
 function abortError({ reason }: AbortSignal): Error {
@@ -120,7 +121,7 @@ function abortError({ reason }: AbortSignal): Error {
   return Object.assign(error, { name: "AbortError", code: "ABORT_ERR" });
 }
 
-function timeoutSignal(bubble: Bubble, delay: Delay): AbortSignal {
+function timeoutSignal(bubble: Bubble, delay: number): AbortSignal {
   const controller = new AbortController();
   const abort = (): void =>
     controller.abort(new DOMException("The operation was aborted due to timeout", "TimeoutError"));

@@ -1,6 +1,6 @@
 import { rememberThrower } from "../../../harness/guards/strays.ts";
 import { longestTimer } from "../../../harness/scheduler/limit.ts";
-import { type Bubble, captureContext, type Delay, type Timer } from "./bubble.ts";
+import { type Bubble, captureContext, type Timer } from "./bubble.ts";
 
 /** Those that have been turned into a number. No real timer has one so high. */
 const byNumber = new Map<number, VirtualTimer>();
@@ -9,19 +9,19 @@ let lastNumber = 2 ** 40;
 /** What `setTimeout` and `setInterval` give in a bubble. It has the methods of Node's `Timeout`. */
 export class VirtualTimer implements Timer {
   due = 0;
+  readonly delay: number;
   readonly #bubble: Bubble;
   readonly #callback: () => unknown;
-  readonly #delay: Delay;
   readonly #repeats: boolean;
   readonly #inContext = captureContext();
   #hasRef = true;
   #isCleared = false;
   #number: number | undefined;
 
-  constructor(bubble: Bubble, callback: () => unknown, delay: Delay, repeats = false) {
+  constructor(bubble: Bubble, callback: () => unknown, delay: number, repeats = false) {
     this.#bubble = bubble;
     this.#callback = callback;
-    this.#delay = repeats ? { ms: delay.ms } : delay;
+    this.delay = repeats ? Math.max(1, delay) : delay;
     this.#repeats = repeats;
     this.refresh();
   }
@@ -46,12 +46,13 @@ export class VirtualTimer implements Timer {
   }
 
   describe(): string | undefined {
-    const asked = this.#delay.isAdded ? 0 : this.#delay.ms;
-    return this.#hasRef ? `${this.#repeats ? "an interval" : "a timer"} of ${asked}ms` : undefined;
+    return this.#hasRef ? `${this.#repeats ? "an interval" : "a timer"} of ${this.delay}ms` : undefined;
   }
 
   refresh(): this {
-    if (!this.#isCleared) this.#bubble.schedule(this, this.#delay);
+    if (this.#isCleared) return this;
+    this.due = this.#bubble.dueAfter(this.delay);
+    this.#bubble.schedule(this);
     return this;
   }
 
@@ -87,9 +88,9 @@ export class VirtualTimer implements Timer {
   }
 }
 
-/** As in every runtime, a fraction is dropped, and a delay that is under 1 ms or too long for a timer is 1. */
-export function delayOf(given: unknown): Delay {
-  const asked = Number(given);
-  if (asked >= 1 && asked <= longestTimer) return { ms: Math.trunc(asked) };
-  return { ms: 1, isAdded: !(asked > 0) };
+/** In whole ms. As in every runtime, a delay that is under 1 ms or too long for a timer is 1. No delay stays none. */
+export function delayOf(given: unknown): number {
+  const delay = Number(given);
+  if (delay >= 1 && delay <= longestTimer) return Math.trunc(delay);
+  return delay > 0 ? 1 : 0;
 }
