@@ -45,9 +45,10 @@ export class Starts {
     return this.#manifestsIn(folder).some((manifest) => this.#commandsOf(manifest).length > 0);
   }
 
-  /** Whether any script of the folder's package.json starts this runner, followed or not. */
+  /** Whether any script of the folder's package.json starts this runner there, followed or not. */
   hasScriptFor(folder: string, runner: Runner): boolean {
-    return startsOf(runner, this.#readings.allCommands(this.#project.packageJsonIn(folder))).length > 0;
+    const commands = this.#readings.allCommands(this.#project.packageJsonIn(folder));
+    return startsOf(runner, commands).some((start) => start.folder === folder);
   }
 
   /** Fails if what was chosen for a folder cannot be followed. Folders with the same fault get the same error. */

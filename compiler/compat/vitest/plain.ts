@@ -42,10 +42,12 @@ function compilesPlainly({ oxc, esbuild, json }: Foreign): boolean {
   );
 }
 
-function resolvesPlainly({ resolve: { alias, mainFields, dedupe, preserveSymlinks } }: Foreign): boolean {
+function resolvesPlainly({
+  resolve: { alias, mainFields, dedupe, preserveSymlinks, tsconfigPaths },
+}: Foreign): boolean {
   const isPlainAlias = ({ replacement, customResolver }: Foreign): boolean =>
     typeof replacement === "string" && !customResolver;
-  return alias.every(isPlainAlias) && mainFields.length + dedupe.length === 0 && !preserveSymlinks;
+  return alias.every(isPlainAlias) && mainFields.length + dedupe.length === 0 && !preserveSymlinks && !tsconfigPaths;
 }
 
 /** Whether the project's modules are inlined and its dependencies are not. */
