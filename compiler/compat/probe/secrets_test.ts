@@ -43,6 +43,7 @@ export function TestAListingLeavesAMarkInEachShape(): void {
 export function TestWhatTheProjectNamesOrSetsStays(): void {
   assert.deepEqual(hide(variables, { script: "env.TOKEN // PIN" }), [{ ...all, TOKEN: variables.TOKEN }, ["TOKEN"]]);
   assert.deepEqual(hide(variables, { envFile: "TZ=UTC\nTOKEN=\nPIN=4" }), [{ ...all, TZ: "UTC" }, []]);
+  assert.deepEqual(hide({ PIN: "42" }, { envFile: '{ "globals": { "PIN": "42" } }' }), [{ PIN: "42" }, []]);
   assert.deepEqual(hide({ PIN: "42" }, { isListed: false, named: ["PIN"] }), [{ PIN: "42" }, ["PIN"]]);
   assert.deepEqual(hide(variables, { isListed: false, named: ["PIN"] }), [all, []]);
 }

@@ -2,7 +2,7 @@
 import { trackEnvironment } from "../../../runtime/harness/inputs/environment.ts";
 import { noteEnv } from "../../../runtime/harness/inputs/ledger.ts";
 import { callers, isProjects } from "./callers.ts";
-import type { VariableUse } from "./secrets.ts";
+import type { VariableUse } from "./marker.ts";
 
 /** They hand a copy to a child or to dotenv, or look for `VITE_*` and `DEBUG_*`. */
 const knownListers =
