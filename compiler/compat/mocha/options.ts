@@ -9,7 +9,7 @@ export const mochaOptions = new OptionTable({
   honoured: `_ config extension file ignore jobs nodeOption package parallel recursive require sort spec
     ${passedOn.join(" ")}`,
   harmless: `$schema clearScreen color diff fullTrace inlineDiffs noColors passOnFailingTestSuite posixExitCodes reporter
-    reporterOption slow watch watchFiles watchIgnore`,
+    reporterOption reporterOptions slow watch watchFiles watchIgnore`,
   harmlessIf: {
     dryRun: isOff,
     failZero: isOff,
