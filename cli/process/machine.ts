@@ -2,7 +2,6 @@ import type { Reason } from "../../runtime/protocol/reasons.ts";
 import type { Launch } from "../../runtime/supervisor/launcher.ts";
 import type { Place } from "../../runtime/supervisor/schedule/place.ts";
 import type { Runtime } from "./runtime.ts";
-import type { Distrust } from "./worker-results.ts";
 
 export interface LaunchSpec {
   runtime: Runtime;
@@ -12,8 +11,8 @@ export interface LaunchSpec {
   hasParts: boolean;
   /** Whether its process may be one that has run another unit, and may go on to more. */
   isReusable: boolean;
-  /** Called if that process is found to have been changed, which may be long after this unit has ended. */
-  onDistrust?: Distrust;
+  /** Called if that process has run another unit before. */
+  onReuse?(): void;
   /** The folder to run in, on this machine. */
   dir: string;
   /** Where artifacts go, on this machine. */

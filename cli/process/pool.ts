@@ -11,7 +11,6 @@ import { groupExit, killGroup, spawnGroup, stopBinary } from "../../runtime/supe
 import { reapGroup } from "../../runtime/supervisor/reaper.ts";
 import { type Assignment, assignmentsDescriptor } from "./assignment.ts";
 import type { LaunchSpec, Unshared } from "./machine.ts";
-import { WorkerResults } from "./worker-results.ts";
 
 interface Worker {
   /** The arguments that it has started with, as one string. */
@@ -19,7 +18,6 @@ interface Worker {
   child: ChildProcess;
   assignments: Writable;
   exited: Promise<Exit>;
-  results: WorkerResults;
   /** Those of the unit that it runs now. */
   onOutput?(chunk: Buffer): void;
   onRaw?(chunk: Buffer): void;
@@ -42,7 +40,6 @@ export class Pool {
       const ended = deferred<Exit>();
       let wasStopped = false;
       const message = (heard: Message): void => {
-        if (heard.Action === "end" && heard.Retires) worker.results.hearRetirement(heard.Retires);
         listener.message(heard);
         if (heard.Action !== "end") return;
         this.#retiredInARow = heard.Stays ? 0 : this.#retiredInARow + 1;
@@ -96,14 +93,13 @@ export class Pool {
     killGroup(worker.child);
   }
 
-  #assign(spec: LaunchSpec, args: string[], input: string | undefined): Worker {
-    const { runtime, runtimeArgs, dir, onDistrust } = spec;
+  #assign({ runtime, runtimeArgs, dir, onReuse }: LaunchSpec, args: string[], input: string | undefined): Worker {
     const kind = JSON.stringify(runtimeArgs);
     const waiting = [...this.#idle].find((worker) => worker.kind === kind);
     // Only a new process has yet to read its stdin.
     if (waiting && input === undefined) {
       this.#idle.delete(waiting);
-      if (onDistrust) waiting.results.addLater(onDistrust);
+      onReuse?.();
       waiting.assignments.write(`${JSON.stringify({ cwd: dir, args } satisfies Assignment)}\n`);
       return waiting;
     }
@@ -111,8 +107,7 @@ export class Pool {
     const child = spawnGroup(command, dir, input === undefined ? "ignore" : "pipe", ["pipe"]);
     child.stdin?.end(input);
     const assignments = child.stdio[assignmentsDescriptor] as Writable;
-    const exited = reapGroup(child, groupExit(child));
-    const worker: Worker = { kind, child, assignments, exited, results: new WorkerResults() };
+    const worker: Worker = { kind, child, assignments, exited: reapGroup(child, groupExit(child)) };
     // Its exit says all that there is to say of a process that did not read.
     assignments.on("error", () => {});
     child.stdout?.on("data", (chunk: Buffer) => worker.onOutput?.(chunk));

@@ -125,11 +125,6 @@ export class ResultCache {
     return undefined;
   }
 
-  /** Takes back a pass that has been stored. */
-  withdraw(key: ResultKey): void {
-    this.#cache.putJson(cacheKey("result", key), null);
-  }
-
   /**
    * Says how a unit's key differs from the one that it had when this was last asked, if that has a result. It costs a
    * write, so it is asked only when reasons are wanted.

@@ -47,6 +47,8 @@ export function neverCachedKey(packageName: string): string {
 }
 
 /** What the command line does for one unit: it replays the result, or chooses a process and stores the result. */
+const foundByComparing = new Set<Retirement["kind"]>(["changed-object", "listener", "time-zone", "error"]);
+
 export class UnitJob {
   readonly #unit: Unit;
   readonly #task: Task;
@@ -57,7 +59,7 @@ export class UnitJob {
   readonly #key: ResultKey | undefined;
   readonly #reasons: UnitReasons = {};
   #recording: Recording | undefined;
-  #distrust: Uncached | undefined;
+  #followsOther = false;
   #isInWorker = false;
   #hasHeardEnd = false;
 
@@ -140,15 +142,14 @@ export class UnitJob {
     }
     this.#reasons.unshared = this.#whyUnshared(machine);
     this.#isInWorker = this.#reasons.unshared === undefined;
-    return machine.launch({ ...this.#specs.forTests(this.#isInWorker), onDistrust: (why) => this.#withdraw(why) });
+    return machine.launch({ ...this.#specs.forTests(this.#isInWorker), onReuse: () => (this.#followsOther = true) });
   }
 
-  #withdraw(why: Retirement): void {
-    this.#distrust = { kind: "changed-process", detail: reasonText(why) };
-    const wasStored = this.#key !== undefined && !this.#recording && !this.#reasons.uncached;
-    if (!wasStored) return;
-    this.#shared.results.withdraw(this.#key!);
-    if (wantsReasons) this.#shared.warn(reasonLines(this.#name, { uncached: this.#distrust })[0]!);
+  /** A change that comparing has found may be the work of an earlier unit. Each of those ended with none. */
+  get #distrust(): Uncached | undefined {
+    const { retirement } = this.#reasons;
+    const isSuspect = this.#followsOther && retirement !== undefined && foundByComparing.has(retirement.kind);
+    return isSuspect ? { kind: "changed-process", detail: reasonText(retirement) } : undefined;
   }
 
   /** Gives nothing if it is to run in a reusable worker. */
@@ -215,8 +216,7 @@ export class UnitJob {
   #noteRetirement(): void {
     const { verdict, stopKind } = this.#unit.supervisor;
     const reasons = this.#reasons;
-    // One that fails would otherwise cost the units before it their results in every run.
-    if (reasons.retirement && (verdict!.Action === "pass" || this.#distrust))
+    if (reasons.retirement && verdict!.Action === "pass")
       this.#shared.cache.putJson(this.#retirementKey(), reasons.retirement);
     // These are what its harness could not tell us.
     if (stopKind) reasons.retirement ??= { kind: "stop", detail: stopKind };

@@ -3,7 +3,7 @@ import { getBuiltinModule } from "./originals.ts";
 export type Patchable = Record<string, any>;
 export type Around = (call: (args: unknown[]) => any, args: any[], receiver: any) => unknown;
 
-const promisified = Symbol.for("nodejs.util.promisify.custom");
+export const promisified = Symbol.for("nodejs.util.promisify.custom");
 
 /** Lets whoever looks for changes tell our patches from a test's. */
 export const patching = { around: (_owner: object, _key: string, patch: () => void): void => patch() };

@@ -1,5 +1,13 @@
 // The objects that one unit would hand on to the next, and the rules by which the baseline follows them.
-import { afterCall, loadBuiltin, type Patchable, patching, whenAnyLoaded, whenLoaded } from "../../host/intercept.ts";
+import {
+  afterCall,
+  loadBuiltin,
+  type Patchable,
+  patching,
+  promisified,
+  whenAnyLoaded,
+  whenLoaded,
+} from "../../host/intercept.ts";
 import { process } from "../../host/originals.ts";
 import { coverageVariable } from "../../protocol/image.ts";
 import { Baseline, type Owner } from "./baseline.ts";
@@ -72,6 +80,8 @@ export class SharedObjects {
 }
 
 function ignores(owner: object, key: Key): boolean {
+  // `util.promisify` marks the function that it gives as its own twin.
+  if (key === promisified) return Reflect.getOwnPropertyDescriptor(owner, key)?.value === owner;
   // Jest marks what it must not clean up, and shares that between files itself.
   if (typeof key !== "string") return key.description === "$$jest-protect-from-deletion";
   if (owner === globalThis) return key === coverageVariable;
