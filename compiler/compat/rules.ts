@@ -1,7 +1,7 @@
 // How another runner would find and compile a project's modules, where that differs from our way.
 import { respellingBelow, withSlashes } from "../../runtime/host/paths.ts";
 import { rootMark } from "../../runtime/protocol/parts.ts";
-import type { CompileOptions, CompileRules, EmitOptions } from "../compile/options.ts";
+import type { CompileOptions, CompileRules, EmitOptions, JestTransformer } from "../compile/options.ts";
 import type { ResolveRules } from "../resolve/rules.ts";
 import type { PipelineName, Question } from "./probe/messages.ts";
 
@@ -33,6 +33,8 @@ export interface Rules extends ResolveRules, CompileRules {
   mocksUnasked?: "packages" | "all";
   /** What a package of the runner's names and is not to be linked, each as a regular expression. */
   unlinked?: { importer: string; specifier: string };
+  /** Set for the modules that Jest's own loader would run. */
+  jestFiles?: JestFileRules;
   /** The runner's own way to find and make modules, for those that we do not. */
   pipeline?: VitePipelineRules | JestPipelineRules;
 }
@@ -48,12 +50,19 @@ export interface VitePipelineRules extends PipelineRules {
   takesPlainCode: boolean;
 }
 
+export interface JestFileRules {
+  /** A file goes to the first whose expression its path matches, unless that matches one of `ignored`. */
+  transforms: [pattern: string, transformer: JestTransformer][];
+  ignored: string[];
+  loadsEsModules: boolean;
+  esModuleExtensions: string[];
+  /** Whether Node itself loads a file that no transformer takes, as for a global setup. */
+  leavesRestToNode?: boolean;
+}
+
 export interface JestPipelineRules extends PipelineRules {
   kind: "jest";
-  /** A file is transformed if its path matches one of the first expressions, and none of the second. */
-  transformed: string[];
-  ignored: string[];
-  esModuleExtensions: string[];
+  files: JestFileRules;
   /** Whose imports Jest resolves. Our resolver takes the others, by the rules beside these. */
   resolves: "all" | "own" | "none";
 }

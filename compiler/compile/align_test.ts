@@ -90,7 +90,7 @@ export async function TestCodeIsOnTheLinesOfItsSource(t: T): Promise<void> {
     [
       "as ts-jest's",
       `${typeScript}jest.mock("a", () => {\nreturn {};\n});`,
-      { format: "commonjs", hoisting: "jest", makesCommonJsByTsc: true },
+      { format: "commonjs", hoisting: "jest", jestTransformer: "ts-jest" },
     ],
     ["with a hoisted mock", `${typeScript}vi.mock("a", () => {\nreturn {};\n});`, { hoisting: "vitest" }],
     ["with decorators", decorated, legacy],

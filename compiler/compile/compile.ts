@@ -12,8 +12,10 @@ import { alignLines } from "./align.ts";
 import { instrument } from "./coverage/coverage.ts";
 import { convert, type Format } from "./formats/formats.ts";
 import { transformFast } from "./frontends/fast.ts";
+import { stripTypes } from "./frontends/strip-types.ts";
 import { toCommonJsByTsc, transformByTsc } from "./frontends/transpile.ts";
 import { hoistInModule, hoistInScript } from "./hoist-mocks.ts";
+import { hintFor } from "./jest-syntax.ts";
 import { emptyFacts, encodeObject } from "./object.ts";
 import type { CompileOptions } from "./options.ts";
 import { readSource, type Source } from "./source.ts";
@@ -55,7 +57,8 @@ async function compileCode(
 ): Promise<Buffer> {
   // Only the code that a runner has made shows what the module imports, and the file may be in any language.
   const transformed = options.isTransformed ? preEmitted : undefined;
-  const source = readSource(withoutShebang(transformed?.code ?? original), lang, options);
+  const text = options.jestTransformer === "node" ? stripTypes(original, hintFor(options)!) : original;
+  const source = readSource(withoutShebang(transformed?.code ?? text), lang, options);
   const { features, written } = source.facts;
   if (lang.startsWith("ts") && !preEmitted) {
     const needsProgram = programNeed(features!, options);
@@ -75,8 +78,9 @@ async function compileCode(
   const keepsTailFrames = isTestCode && Boolean(features?.hasTailCalls);
   const needs = { format, isLarge, keepsTailFrames, checksImports: options.checksImports };
   const loadable = await convert(emitted, source, needs);
-  const isJestScript = format !== "system" && options.hoisting === "jest" && !options.isTransformed;
-  if (isJestScript) loadable.emitted = hoistInScript(loadable.emitted);
+  const byBabel = options.jestTransformer === "babel-jest";
+  if (format !== "system" && (byBabel || options.jestTransformer === "ts-jest"))
+    loadable.emitted = hoistInScript(loadable.emitted, byBabel);
 
   const mapped = {
     code: loadable.emitted.code,
@@ -112,7 +116,9 @@ function forMocks(
 ): { emitted: Emitted; format: Format; hoists?: boolean } {
   if (options.isTransformed) return { emitted, format };
   if (options.hoisting === "vitest" && format === "system") return { ...hoistInModule(emitted), format };
-  if (options.makesCommonJsByTsc && format === "commonjs")
+  // Only a speed filter: a script has nothing else to convert.
+  const isConverted = format === "commonjs" || (format === "script" && /\bimport\s*\(/.test(emitted.code));
+  if (options.jestTransformer === "ts-jest" && isConverted)
     return { emitted: toCommonJsByTsc(emitted, options.emit), format: "script" };
   return { emitted, format };
 }
@@ -168,7 +174,8 @@ function fromTsc(emitted: Emitted, wasModule: boolean, mustBeModule: boolean): J
 function formatOf({ hasImportMeta, options, facts: { features } }: Source, isModule: boolean): Format {
   if (!isModule) return "script";
   const needsEsModule = options.format === "module" || hasImportMeta || features?.hasTopLevelAwait;
-  if (needsEsModule || !features) return "system";
+  const keepsSyntax = options.jestTransformer !== undefined && options.jestTransformer !== "ts-jest";
+  if (needsEsModule || keepsSyntax || !features) return "system";
   return options.format === "commonjs" || features.usesCommonJs ? "commonjs" : "system";
 }
 

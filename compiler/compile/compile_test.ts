@@ -82,22 +82,26 @@ export async function TestOnlyJestsOwnCallsAreHoisted(t: T): Promise<void> {
     {
       name: "renamed",
       code: 'import { jest as j } from "@jest/globals"; log("code"); j.mock("mock");',
+      only: "ts-jest",
       want: "mock code",
     },
     {
       name: "namespace",
       code: 'import * as all from "@jest/globals"; log("code"); all.jest.mock("mock");',
+      only: "ts-jest",
       want: "mock code",
     },
-    { name: "a constant", code: 'log("code"); const a = "mock"; jest.mock(a);', want: "mock code" },
+    { name: "a computed name", code: 'log("code"); jest.mock("mo" + "ck");', only: "babel-jest", want: "code mock" },
+    { name: "a computed name", code: 'log("code"); jest.mock("mo" + "ck");', only: "ts-jest", want: "mock code" },
     { name: "a parameter", code: '((jest) => { log("code"); jest.mock("mock"); })({ mock: log });', want: "code mock" },
     { name: "a member", code: 'const a = { jest }; log("code"); a.jest.mock("mock");', want: "code mock" },
     { name: "Vitest's", code: 'const vi = jest; log("code"); vi.mock("mock");', want: "code mock" },
   ];
-  for (const makesCommonJsByTsc of [false, true]) {
-    for (const { name, code, want } of cases) {
+  for (const jestTransformer of ["babel-jest", "ts-jest"] as const) {
+    for (const { name, code, want, only } of cases) {
+      if (only && only !== jestTransformer) continue;
       await t.run(name, async () => {
-        const { image } = await compile(code, { format: "commonjs", hoisting: "jest", makesCommonJsByTsc });
+        const { image } = await compile(code, { format: "commonjs", hoisting: "jest", jestTransformer });
         const logged: string[] = [];
         const log = (text: string): number => logged.push(text);
         const jest = { mock: log };

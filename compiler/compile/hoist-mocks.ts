@@ -1,12 +1,14 @@
 // Moves the calls that mock modules above the imports, as Vitest and Jest do.
 import MagicString from "magic-string";
-import type { CallExpression, Node, VariableDeclarator } from "oxc-parser";
+import type { CallExpression, Node } from "oxc-parser";
 import { importHook } from "../../runtime/protocol/image.ts";
 import { importIn, mayMock, methodCalled, namingMethods } from "../scan/mock-calls.ts";
 import { afterEdits, type Emitted } from "../syntax/emitted.ts";
 import { parse } from "../syntax/parse.ts";
-import { declarationOf, Scopes, type Variable } from "../syntax/scopes.ts";
+import { declarationOf, Scopes } from "../syntax/scopes.ts";
 import { dottedName, isFunction, someNode, stringValue, walk } from "../syntax/tree.ts";
+import { isPureConstant } from "./jest-factories.ts";
+
 const hoistedByVitest = /^(mock|unmock|hoisted)$/;
 const hoistedByJest = /^(mock|unmock|deepUnmock|enableAutomock|disableAutomock)$/;
 
@@ -41,21 +43,24 @@ function isHoistedByVitest(node: Node): boolean {
   return node.type === "ExpressionStatement" && calls(node.expression, hoistedByVitest);
 }
 
-/** For Jest, in CommonJS: each goes to the top of its own block. */
-export function hoistInScript(emitted: Emitted): Emitted {
+/** For Jest, in CommonJS: each goes to the top of its own block. Babel and ts-jest differ in which, and in what moves along. */
+export function hoistInScript(emitted: Emitted, byBabel: boolean): Emitted {
   if (!mayMock.test(emitted.code)) return emitted;
   const { program } = parse(emitted.code, "js", "commonjs");
   const scopes = new Scopes(program);
   const isJest = (object: Node): boolean => declarationsOfJest(object, scopes) !== undefined;
   const isHoisted = (node: Node): boolean =>
-    node.type === "ExpressionStatement" && hoistedByJest.test(methodCalled(node.expression, isJest) ?? "");
+    node.type === "ExpressionStatement" &&
+    hoistedByJest.test(methodCalled(node.expression, isJest) ?? "") &&
+    !(byBabel && namesComputedModule(node.expression as CallExpression));
   const edits = new MagicString(emitted.code);
   walk(program, (node) => {
     if (node.type !== "Program" && node.type !== "BlockStatement") return;
     const statements: Node[] = node.body.filter((statement) => !("directive" in statement && statement.directive));
     const calls = statements.filter(isHoisted);
-    if (calls.length === 0) return;
-    const used = declarationsUsedBy(calls, scopes);
+    const isPassedOver = !byBabel && node.type === "BlockStatement" && !statements.some(declaresPlainName);
+    if (calls.length === 0 || isPassedOver) return;
+    const used = declarationsUsedBy(calls, scopes, byBabel);
     const needed = statements.filter((statement) => {
       const isSingle = statement.type === "VariableDeclaration" && statement.declarations.length === 1;
       return isSingle && (used.has(statement.declarations[0]!) || requiresJest(statement));
@@ -64,6 +69,16 @@ export function hoistInScript(emitted: Emitted): Emitted {
     moveTo(statements[first]!.start, [...needed, ...calls], edits);
   });
   return afterEdits(emitted, edits);
+}
+
+/** Babel leaves such a call where it is, unless it has a factory. */
+function namesComputedModule({ arguments: [name, factory] }: CallExpression): boolean {
+  return name !== undefined && factory === undefined && !name.type.endsWith("Literal");
+}
+
+/** ts-jest moves nothing in a block that has no such statement. */
+function declaresPlainName(statement: Node): boolean {
+  return statement.type === "VariableDeclaration" && statement.declarations.some(({ id }) => id.type === "Identifier");
 }
 
 /** TypeScript starts a file with its helpers, such as the one that makes a namespace of @jest/globals. */
@@ -75,11 +90,12 @@ function declaresHelperOf(needed: Node[], statement: Node, scopes: Scopes): bool
 }
 
 /** Those that must move with the calls: of the `jest` object, and of the constants that a factory may use. */
-function declarationsUsedBy(calls: Node[], scopes: Scopes): Set<Node> {
+function declarationsUsedBy(calls: Node[], scopes: Scopes, movesConstants: boolean): Set<Node> {
   const used = new Set<Node>();
-  const note = (node: Node): void => {
+  const note = (node: Node, above: Node[]): void => {
     const variable = scopes.useAt(node)?.variable;
-    if (variable && isInertConstant(variable)) used.add(declarationOf(variable)!);
+    if (movesConstants && variable && above.some(isFunction) && isPureConstant(variable, scopes))
+      used.add(declarationOf(variable)!);
     for (const declaration of declarationsOfJest(node, scopes) ?? []) used.add(declaration);
   };
   for (const call of calls) walk(call, note);
@@ -110,22 +126,6 @@ function requiresJest(declaration: Node): boolean {
     dottedName(node.callee) === "require" &&
     stringValue(node.arguments[0]) === "@jest/globals";
   return someNode(declaration, isTheRequire);
-}
-
-/** Babel lets a factory use a constant whose value needs no code to run, unless its name starts with "mock". */
-function isInertConstant({ name, defs: [definition] }: Variable): boolean {
-  if (definition?.type !== "Variable" || definition.parent.kind !== "const") return false;
-  const { id, init } = definition.node as VariableDeclarator;
-  return id.type === "Identifier" && !/^mock/i.test(name) && isInert(init);
-}
-
-function isInert(node: Node | null): boolean {
-  if (node?.type === "ArrayExpression") return node.elements.every(isInert);
-  if (node?.type === "ObjectExpression")
-    return node.properties.every(
-      (property) => property.type === "Property" && !property.computed && isInert(property.value),
-    );
-  return node !== null && (node.type === "Literal" || isFunction(node));
 }
 
 function moveTo(start: number, statements: Node[], edits: MagicString): void {

@@ -18,9 +18,13 @@ export interface EmitOptions {
 export interface CompileRules {
   /** The runner whose calls, such as `vi.mock`, move above the imports. */
   hoisting?: "vitest" | "jest";
-  /** Whether TypeScript converts a module to CommonJS, as under ts-jest, and not Rollup. */
-  makesCommonJsByTsc?: boolean;
 }
+
+/**
+ * Our compiler stands in for ts-jest, and for babel-jest without a configuration. Any `other` has made the code. `node`
+ * strips types where there is no transformer.
+ */
+export type JestTransformer = "none" | "node" | "babel-jest" | "ts-jest" | "other";
 
 /** Everything but its text that an object depends on. It holds no absolute path. */
 export interface CompileOptions extends CompileRules {
@@ -32,6 +36,8 @@ export interface CompileOptions extends CompileRules {
   isTest: boolean;
   /** Whether its runner's own plugins or transformers have made the code. They have then moved its mocks too. */
   isTransformed?: boolean;
+  /** Under Jest, which one takes the file. We then accept only what that and Jest would. */
+  jestTransformer?: JestTransformer;
   /** For a dependency under Jest. A preset's setup file mocks modules that it does not require. */
   mayMock?: boolean;
   emit: EmitOptions;

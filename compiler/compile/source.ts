@@ -25,6 +25,7 @@ import { lengthOf, tableFunctions } from "../syntax/tables.ts";
 import { findIgnoreHints, type IgnoreHints } from "./coverage/ignore-hints.ts";
 import type { CommonJsStyle } from "./formats/rollup.ts";
 import { throwSyntaxErrors } from "./frontends/fast.ts";
+import { hintFor, refuseAsJest } from "./jest-syntax.ts";
 import { emptyFacts, type ObjectFacts } from "./object.ts";
 import type { CompileOptions } from "./options.ts";
 import { refuseOwnNames } from "./own-names.ts";
@@ -54,7 +55,7 @@ const callsJestsMocks = /\bjest\s*\.\s*\w*([mM]ock|Actual)/;
 
 export function readSource(original: string, lang: Language, options: CompileOptions): Source {
   const { text, tables, parsed } = parseWithoutTables(original, (code) => parseEitherWay(code, lang, options));
-  throwSyntaxErrors(parsed.errors, text);
+  throwSyntaxErrors(parsed.errors, text, hintFor(options));
   refuseOwnNames(parsed, text);
   checkCodeSize(text.length - lengthOf(tables), options.coverAs !== undefined);
   const references = findReferences(parsed, text, options.isOwn);
@@ -84,6 +85,7 @@ export function readSource(original: string, lang: Language, options: CompileOpt
     const topLevel = readTopLevel(parsed.program);
     facts.exports = findExports(parsed, text, topLevel);
     facts.features = findFeatures(parsed, new Set(topLevel.bindings.keys()));
+    if (options.jestTransformer) refuseAsJest(parsed, text, facts.features, options);
     facts.runnerUse = findRunnerUse(parsed, Object.keys(facts.offsets), topLevel);
     if (options.isTest) facts.nearMisses = findNearMisses(parsed, text, topLevel);
   }
@@ -118,10 +120,16 @@ function firstOffsets(specifiers: References["specifiers"]): ObjectFacts["offset
 }
 
 /** A file that could be either is tried as CommonJS, which allows more, and then as a module. */
-function parseEitherWay(text: string, language: Language, { format, isOwn }: CompileOptions): ParseResult {
+function parseEitherWay(
+  text: string,
+  language: Language,
+  { format, isOwn, jestTransformer }: CompileOptions,
+): ParseResult {
   const lang = language === "js" && isOwn ? "jsx" : language;
-  const parsed = parse(text, lang, format === "module" ? "module" : "unambiguous");
-  if (parsed.errors.length > 0 && format !== "module") {
+  // Babel reads every file as a module.
+  const isModule = format === "module" || jestTransformer === "babel-jest";
+  const parsed = parse(text, lang, isModule ? "module" : "unambiguous");
+  if (parsed.errors.length > 0 && !isModule) {
     for (const sourceType of ["commonjs", "module"] as const) {
       const retried = parse(text, lang, sourceType);
       if (retried.errors.length === 0) return retried;

@@ -14,7 +14,6 @@ interface Context extends Finders {
   files: Files;
   /** The names of the packages to leave out. */
   external: string[];
-  rules: Rules | undefined;
 }
 
 interface Request extends Import {
@@ -91,7 +90,7 @@ function edgeFor(module: Module, request: Request, resolution: Found, context: C
     return isOwnAddon ? { builtin: specifier } : { external: specifier, file };
   }
   const to = { ...resolution, as: typeOf(resolution, request, module, context.rules) };
-  if (mode === "import" || isKnownKind(to) || context.pipeline?.takes(to)) return { to };
+  if (mode === "import" || isKnownKind(to) || context.rules?.jestFiles || context.pipeline?.takes(to)) return { to };
   // A hook in `require.extensions` may know it.
   warnOfFile(module, specifier, `a ${extname(to.file)} file`, context.files);
   return { builtin: specifier };

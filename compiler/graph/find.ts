@@ -1,4 +1,5 @@
 // What a module's specifiers mean: to our resolver, or to that of its runner.
+import type { Rules } from "../compat/rules.ts";
 import { Resolver } from "../resolve/resolver.ts";
 import { splitQuery } from "./load/assets.ts";
 import type { Import, Pipeline } from "./load/pipeline.ts";
@@ -7,6 +8,7 @@ import type { Found, ModuleRef } from "./module.ts";
 export interface Finders {
   resolver: Resolver;
   pipeline: Pipeline | undefined;
+  rules: Rules | undefined;
 }
 
 /** One with `isHelper` may have been added by our compiler. */
@@ -16,10 +18,11 @@ export type Request = Import & { isHelper?: boolean };
 export async function findAll(
   importer: ModuleRef,
   requests: Request[],
-  { resolver, pipeline }: Finders,
+  { resolver, pipeline, rules }: Finders,
 ): Promise<Found[]> {
   const askOurs = async (request: Request): Promise<Found | undefined> => {
-    const { specifier, query } = splitQuery(request.specifier);
+    // To Jest, `?raw` is a part of the name.
+    const { specifier, query } = rules?.jestFiles ? { specifier: request.specifier } : splitQuery(request.specifier);
     if (request.isHelper && Resolver.isHelper(specifier)) return resolver.resolveHelper(specifier, request.mode);
     if (specifier !== "tsgo/testing" && pipeline?.resolvesFor(importer, request.mode)) return undefined;
     const resolution = await resolver.resolve(specifier, importer, request.mode);

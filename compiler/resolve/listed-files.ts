@@ -16,8 +16,12 @@ export function fileFor(project: Project, path: string, prefers: Preference, suf
       if (file !== undefined) return file;
     }
   }
-  // The last try is for a file system that ignores case.
-  const candidates = usuallyIgnoresCase ? [path, ...fileCandidates(path, prefers, suffixes)] : [path];
+  return fileInAnyCase(path, fileCandidates(path, prefers, suffixes));
+}
+
+/** The last try, for a file system that ignores case. */
+export function fileInAnyCase(path: string, withExtensions: string[]): string | undefined {
+  const candidates = usuallyIgnoresCase ? [path, ...withExtensions] : [path];
   const file = candidates.find((candidate) => kindAt(candidate) === "file");
   return file && realPathOf(file);
 }

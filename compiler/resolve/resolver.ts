@@ -12,7 +12,7 @@ import { memoize } from "../util/memoize.ts";
 import { aliasCandidates, type Paths, pathsOf, rootDirCandidates } from "./aliases.ts";
 import { fileCandidates, type Preference } from "./candidates.ts";
 import type { DenoResolver } from "./deno/resolver.ts";
-import { fileFor, fileWith, firstListed } from "./listed-files.ts";
+import { fileFor, fileInAnyCase, fileWith, firstListed } from "./listed-files.ts";
 import {
   conditionNames,
   type Conditions,
@@ -242,9 +242,17 @@ export class Resolver {
   }
 
   #fileFor(path: string, { prefers, config }: Search): string | undefined {
-    const { extensions, aliasesAll } = this.#rules;
+    const { extensions, aliasesAll, hasNoOtherExtensions } = this.#rules;
     const takesExtensions = extensions !== undefined && (aliasesAll || config !== undefined);
     const ofRunner = takesExtensions ? fileWith(this.#project, path, extensions) : undefined;
+    if (hasNoOtherExtensions)
+      return (
+        ofRunner ??
+        fileInAnyCase(
+          path,
+          extensions!.map((extension) => path + extension),
+        )
+      );
     return ofRunner ?? fileFor(this.#project, path, prefers, config?.options.moduleSuffixes);
   }
 }

@@ -14,7 +14,9 @@ export interface ResolveRules {
   aliases?: Alias[];
   /** Tried in this order on a path, before ours. */
   extensions?: string[];
-  /** Whether those two hold for dependencies too. */
+  /** Whether ours are not tried after them, so that "./a.js" never means a.ts. */
+  hasNoOtherExtensions?: boolean;
+  /** Whether all those hold for dependencies too. */
   aliasesAll?: boolean;
   /** For `exports` and `imports`. One that starts with "!" is taken out. */
   conditions?: string[];

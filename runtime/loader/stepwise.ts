@@ -22,6 +22,8 @@ export interface StepwiseHost {
   require?(image: ModuleImage): unknown;
   /** The imports that a module needs in order to set up its mocks. */
   isRunner(specifier: string): boolean;
+  /** Hears of a name that a module imports and that is not there: as it is linked, and in a cycle as it is read. */
+  onMissing?(name: string, specifier: string, importer: ModuleImage, isRead: boolean): void;
   realm?: Context;
 }
 
@@ -150,7 +152,15 @@ function declare(image: ModuleImage, instance: Instance, host: StepwiseHost, suf
   };
   const provide = (index: number, provided: Bindings): void => {
     imported.set(specifiers[index]!, provided);
+    if (host.onMissing)
+      setters[index]?.(new Proxy(provided, { get: (_, name) => read(specifiers[index]!, name, false) }));
     if (setters[index]) follow(provided, setters[index]);
+  };
+  const read = (specifier: string, name: string | symbol, isRead: boolean): unknown => {
+    const provided = imported.get(specifier);
+    if (typeof name === "string" && host.onMissing && !(provided && name in provided))
+      host.onMissing(name, specifier, image, isRead);
+    return provided?.[name as string];
   };
   const connect = async (isWanted: (specifier: string) => boolean): Promise<void> => {
     for (const [index, specifier] of specifiers.entries())
@@ -160,7 +170,7 @@ function declare(image: ModuleImage, instance: Instance, host: StepwiseHost, suf
   const hook = Object.assign(importDynamically, {
     constant,
     imports: () => connect(() => true),
-    checked: (value: unknown, specifier: string, name: string) => imported.get(specifier)?.[name] ?? value,
+    checked: (value: unknown, specifier: string, name: string) => read(specifier, name, true) ?? value,
   });
   const filename = fileOf(image);
   const commonJs = host.require && { require: host.require(image), __filename: filename, __dirname: dirname(filename) };

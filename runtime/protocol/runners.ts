@@ -36,6 +36,8 @@ export interface JestConfig {
   version: string;
   project: Resolved;
   global: Resolved;
+  /** Whether Jest would be started with --experimental-vm-modules. */
+  loadsEsModules: boolean;
 }
 
 export interface JestSettings {

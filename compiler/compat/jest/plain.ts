@@ -1,5 +1,6 @@
 // The closed list of Jest's configurations under which our compiler makes what the project's transformers would.
-// This is the part that the probe can tell. projects.ts adds what the project's files say.
+// This is the part that the probe can tell. rules.ts adds what the project's files say.
+import type { JestTransformer } from "../../compile/options.ts";
 import type { Foreign } from "../probe/answers.ts";
 import { isTsJest, tsJestOptionsOf } from "./ts-jest.ts";
 
@@ -14,7 +15,12 @@ export function isPlain(config: Foreign): boolean {
   return !config.resolver && new Set(tsJestOptions).size <= 1 && transforms.every(isPlainTransform);
 }
 
-export function isBabelJest(transformer: string): boolean {
+export function transformerAt(path: string): JestTransformer {
+  if (isTsJest(path)) return "ts-jest";
+  return isBabelJest(path) ? "babel-jest" : "other";
+}
+
+function isBabelJest(transformer: string): boolean {
   return /[\\/]node_modules[\\/]babel-jest[\\/]/.test(transformer);
 }
 

@@ -8,7 +8,7 @@ import { tryResolve } from "../probe/internals.ts";
 import type { ProbeContext, Probed } from "../probe/services.ts";
 import { withFlags } from "../runner-commands.ts";
 import { choosersOfFiles, jestOptions } from "./options.ts";
-import { isBabelJest, isPlain } from "./plain.ts";
+import { isPlain, transformerAt } from "./plain.ts";
 import { jestServices } from "./services.ts";
 import { describeTsJest } from "./ts-jest.ts";
 import { hideCoresFromJest, workerLimitOf } from "./workers.ts";
@@ -111,9 +111,8 @@ function describeProject(config: Foreign, fromConfig: NodeJS.Require): Omit<Jest
       ...(knownEnvironment && { [knownEnvironment]: config.testEnvironment }),
     },
     extensions: extensionsOf(config),
-    transformed: transforms.map(([pattern]) => pattern!),
+    transforms: transforms.map(([pattern, path]) => [pattern!, transformerAt(path!)]),
     isPlain: isPlain(config),
-    usesBabel: transforms.some(([, path]) => isBabelJest(path!)),
     tsJest: describeTsJest(config),
     unsupported: lost.map(valueNamed),
   };

@@ -61,7 +61,7 @@ function isForEsModules({ name }: Flag): boolean {
 const ofSetups: Environment = { conditions: ["node", "node-addons"] };
 
 function projectOf(found: JestProject, index: number, shared: Shared, context: RunnerContext): RunnerProject {
-  const { start, answer, version, env, startUp } = shared;
+  const { start, answer, version, env, startUp, loadsEsModules } = shared;
   const { folder } = start;
   const { config } = found;
   const { files } = context.project;
@@ -69,13 +69,13 @@ function projectOf(found: JestProject, index: number, shared: Shared, context: R
   const isNamed = fileChooser(answer);
   const rules = lazy(() => new JestRules(found, { ...shared, index }, context));
   const environmentNamed = memoize((name) => findEnvironment(name, found, index, probeFor(shared.question, context)));
-  const moduleSetOf = memoize(({ conditions, file }: Environment): ModuleSetSpec => ({
+  const moduleSetOf = memoize((environment: Environment): ModuleSetSpec => ({
     runner: "jest",
     root: folder,
-    config: { version, project: config, global: answer.global } satisfies JestConfig,
+    config: { version, project: config, global: answer.global, loadsEsModules } satisfies JestConfig,
     env,
-    rules: rules().forTests(conditions),
-    engineRules: rules().forEngine(file !== undefined && !isInNodeModules(file)),
+    rules: rules().forTests(environment.conditions, environment === ofSetups),
+    engineRules: rules().forEngine(environment.file !== undefined && !isInNodeModules(environment.file)),
   }));
   const setupsOf = shared.setups.add(config, () => moduleSetOf(ofSetups));
   return {

@@ -1,13 +1,17 @@
 // How the modules of one of Jest's projects are found and compiled: by our compiler, or by its own transformers.
 import { join, resolve } from "node:path";
+import { compareFeatureVersions } from "../../../runtime/protocol/runner-release.ts";
+import { canStripTypes } from "../../compile/frontends/strip-types.ts";
+import { type EmitOptions, emitOptionsOf } from "../../compile/options.ts";
 import { walkFiles } from "../../disk/files.ts";
 import { ancestors } from "../../disk/paths.ts";
+import { isNodeModuleKind } from "../../project/effective-options.ts";
 import type { Project } from "../../project/project.ts";
 import type { CompilerOptions } from "../../project/tsconfig-file.ts";
 import { TsConfigs } from "../../project/tsconfig.ts";
 import type { JestProject, TsJest } from "../probe/answers.ts";
 import type { Question } from "../probe/messages.ts";
-import type { JestPipelineRules, Rules } from "../rules.ts";
+import type { JestFileRules, JestPipelineRules, Rules } from "../rules.ts";
 import type { RunnerContext } from "../runner-project.ts";
 
 /** Jest needs these only to write inline snapshots and to compile, so they stay on the disk. */
@@ -18,6 +22,7 @@ const unlinked = {
 
 export interface JestSetting {
   question: Question;
+  version: string;
   /** The project's place among those of its configuration. */
   index: number;
   loadsEsModules: boolean;
@@ -28,46 +33,58 @@ export class JestRules {
   readonly checksTypes: boolean;
   readonly #found: JestProject;
   readonly #common: Rules;
+  readonly #files: JestFileRules;
+  readonly #emit: EmitOptions | undefined;
   readonly #tsJestChecks: boolean;
   /** Set unless the configuration is on the closed list. */
   readonly #pipeline: JestPipelineRules | undefined;
 
-  constructor(found: JestProject, { question, index, loadsEsModules }: JestSetting, context: RunnerContext) {
+  constructor(found: JestProject, { question, version, index, loadsEsModules }: JestSetting, context: RunnerContext) {
     const { project } = context;
     const { config, tsJest } = found;
     const { mockFolders, folders } = searchRoots(config.roots, project);
     const tsOptions = tsJest ? tsOptionsOf(tsJest, config.rootDir, project) : {};
     const isolatesModules = Boolean(tsJest?.isolatesModules ?? tsOptions.isolatedModules);
     const babelFolders = [...ancestors(config.rootDir), ...folders];
-    const hasBabelConfig = found.usesBabel && babelFolders.some((folder) => configuresBabel(folder, project));
+    const usesBabel = found.transforms.some(([, transformer]) => transformer === "babel-jest");
+    const hasBabelConfig = usesBabel && babelFolders.some((folder) => configuresBabel(folder, project));
     // Without a program, TypeScript writes other metadata than with one.
     const guessesMetadata = isolatesModules && tsOptions.emitDecoratorMetadata;
-    const isOurs = found.isPlain && !hasBabelConfig && !guessesMetadata && !context.prefersRunnersCompiler;
+    const isDoubtful = tsJest && mayEmitOtherKind(tsJest, tsOptions, isolatesModules, loadsEsModules);
+    const isOurs =
+      found.isPlain && !hasBabelConfig && !guessesMetadata && !isDoubtful && !context.prefersRunnersCompiler;
+    const stripsTypes = canStripTypes && compareFeatureVersions(version, "30.5") >= 0;
+    this.#files = {
+      transforms: stripsTypes ? [...found.transforms, ["\\.[mc]?ts$", "node"]] : found.transforms,
+      ignored: config.transformIgnorePatterns,
+      loadsEsModules,
+      esModuleExtensions: config.extensionsToTreatAsEsm ?? [],
+    };
+    // The one tsconfig of ts-jest decides, and not the nearest to each file.
+    this.#emit = tsJest && { jsx: emitOptionsOf(tsOptions).jsx ?? "preserve", ...tsJest.emit };
     this.#found = found;
     this.#tsJestChecks = Boolean(tsJest?.reportsErrors) && !isolatesModules;
     this.checksTypes = isOurs && this.#tsJestChecks;
-    this.#common = commonRulesOf(found, loadsEsModules, mockFolders, project);
+    this.#common = commonRulesOf(found, mockFolders);
     this.#pipeline = isOurs
       ? undefined
       : {
           kind: "jest",
           question,
           name: { project: String(index), loadsEsModules, remembersSources: Boolean(tsJest) && !isolatesModules },
-          transformed: found.transformed,
-          ignored: config.transformIgnorePatterns,
-          esModuleExtensions: config.extensionsToTreatAsEsm ?? [],
+          files: this.#files,
           resolves: config.resolver ? "all" : "own",
         };
   }
 
-  /** For the tests. `conditions` are those of their environment. */
-  forTests(conditions: string[]): Rules {
+  /** For the tests, or for a global setup. `conditions` are those of their environment. */
+  forTests(conditions: string[], isSetup: boolean): Rules {
     const pipeline = this.#pipeline;
     const { tsJest } = this.#found;
     const absent = ["node", "module-sync"].filter((name) => !conditions.includes(name));
-    const rules = { ...this.#common, conditions: [...conditions, ...absent.map((name) => `!${name}`)] };
-    if (!pipeline)
-      return { ...rules, makesCommonJsByTsc: Boolean(tsJest), tsconfig: tsJest?.tsconfig, emit: tsJest?.emit };
+    const jestFiles = { ...this.#files, leavesRestToNode: isSetup };
+    const rules = { ...this.#common, jestFiles, conditions: [...conditions, ...absent.map((name) => `!${name}`)] };
+    if (!pipeline) return { ...rules, tsconfig: tsJest?.tsconfig, emit: this.#emit };
     return {
       ...rules,
       checksOwnTypes: this.#tsJestChecks,
@@ -79,18 +96,27 @@ export class JestRules {
   forEngine(isOwnEnvironment: boolean): Rules {
     const pipeline = this.#pipeline;
     if (!pipeline || !isOwnEnvironment) return { unlinked };
-    return { unlinked, pipeline: { ...pipeline, ignored: [...pipeline.ignored, "node_modules"], resolves: "none" } };
+    const files = { ...this.#files, ignored: [...this.#files.ignored, "node_modules"] };
+    return { unlinked, pipeline: { ...pipeline, files, resolves: "none" } };
   }
 }
 
-function commonRulesOf(found: JestProject, loadsEsModules: boolean, mockFolders: string[], project: Project): Rules {
+/** Whether ts-jest may make another kind of module than Jest runs a file as, or leave an `import()` in CommonJS. */
+function mayEmitOtherKind(
+  { usesEsm }: TsJest,
+  { module }: CompilerOptions,
+  isolatesModules: boolean,
+  loadsEsModules: boolean,
+): boolean {
+  if (isolatesModules && isNodeModuleKind(module)) return true;
+  return loadsEsModules && (!usesEsm || module === "commonjs");
+}
+
+function commonRulesOf(found: JestProject, mockFolders: string[]): Rules {
   const { config } = found;
-  const isModuleType = project.packageScope(config.rootDir)?.value("type") === "module";
-  const isCommonJs = !loadsEsModules || !(isModuleType || config.extensionsToTreatAsEsm?.length > 0);
   const otherDirectories: string[] = config.moduleDirectories.filter((name: string) => name !== "node_modules");
   return {
     hoisting: "jest",
-    formats: isCommonJs ? { module: "commonjs", detect: "commonjs" } : { commonjs: "detect" },
     keepsImports: true,
     ignoresTsconfig: true,
     allowsMissingModules: true,
@@ -100,6 +126,7 @@ function commonRulesOf(found: JestProject, loadsEsModules: boolean, mockFolders:
       replacements: [replacement].flat(),
     })),
     extensions: found.extensions,
+    hasNoOtherExtensions: true,
     aliasesAll: true,
     modulePaths: [...otherDirectories.map((name) => resolve(config.rootDir, name)), ...(config.modulePaths ?? [])],
     mockFolders,

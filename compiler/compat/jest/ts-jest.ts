@@ -23,7 +23,7 @@ function findTsConfig(given: string, { rootDir, cwd }: Foreign, require: NodeJS.
 export function describeTsJest(config: Foreign): TsJest | undefined {
   const [, path, given] = config.transform?.find((transform: string[]) => isTsJest(transform[1]!)) ?? [];
   if (path === undefined) return undefined;
-  const { tsconfig, diagnostics, isolatedModules } = tsJestOptionsOf(config, given);
+  const { tsconfig, diagnostics, isolatedModules, useESM } = tsJestOptionsOf(config, given);
   const require = createRequire(path);
   const { version } = require("ts-jest/package.json");
   const isPath = typeof tsconfig === "string";
@@ -31,6 +31,7 @@ export function describeTsJest(config: Foreign): TsJest | undefined {
   return {
     tsconfig: isPath ? findTsConfig(tsconfig, config, require) : undefined,
     emit: isPath ? {} : { ...tsconfig },
+    usesEsm: Boolean(useESM),
     reportsErrors: diagnostics !== false && !diagnostics?.warnOnly,
     isolatesModules: isolatedModules || (isolatesByTsconfig ? tsconfig?.isolatedModules : false),
   };

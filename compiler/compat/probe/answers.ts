@@ -1,6 +1,6 @@
 // How each runner's probe describes its configuration.
 import type { VitestConfig } from "../../../runtime/protocol/runners.ts";
-import type { EmitOptions } from "../../compile/options.ts";
+import type { EmitOptions, JestTransformer } from "../../compile/options.ts";
 import type { Alias } from "../../resolve/rules.ts";
 
 export type ProbedRunner = "vitest" | "jest" | "mocha";
@@ -78,13 +78,11 @@ export interface JestProject {
   /** The modules of those that we know and that are installed. */
   environments: Record<string, string | undefined>;
   extensions: string[];
-  /** The expressions over paths of its transformers. */
-  transformed: string[];
+  transforms: [pattern: string, transformer: JestTransformer][];
   /** Whether its options are on the closed list of those that our compiler may take. */
   isPlain: boolean;
   /** Whether the command line has it run. */
   isSelected: boolean;
-  usesBabel: boolean;
   tsJest?: TsJest;
   unsupported: string[];
 }
@@ -93,6 +91,7 @@ export interface TsJest {
   tsconfig?: string;
   /** These override the tsconfig's. */
   emit: EmitOptions;
+  usesEsm: boolean;
   reportsErrors: boolean;
   /** Whether it compiles each file alone. If this is not set, the tsconfig says. */
   isolatesModules?: boolean;

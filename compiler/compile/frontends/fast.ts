@@ -29,14 +29,18 @@ export function transformFast(text: string, lang: Language, isModule: boolean, o
   return { code, maps: map ? [map] : [] };
 }
 
-export function throwSyntaxErrors(errors: Pick<OxcError, "message" | "labels" | "helpMessage">[], text: string): void {
+export function throwSyntaxErrors(
+  errors: Pick<OxcError, "message" | "labels" | "helpMessage">[],
+  text: string,
+  hint?: string,
+): void {
   const fatal = errors.filter((error) => !("severity" in error) || error.severity === "Error");
   if (fatal.length === 0) return;
   throw new BuildError(
     ...fatal.slice(0, 10).map(({ message, labels, helpMessage }) => ({
       ...positionAt(text, labels[0]?.start ?? 0),
       fault: "syntax" as const,
-      message: `syntax error: ${message}${helpMessage ? ` (${helpMessage})` : ""}`,
+      message: `syntax error: ${message}${helpMessage ? ` (${helpMessage})` : ""}${hint ? `\n${hint}` : ""}`,
     })),
   );
 }

@@ -21,7 +21,7 @@ export function transformByTsc(text: string, lang: Language, _isModule: boolean,
  * through `exports`. Tests with mocks and spies rely on both, so TypeScript converts for them in Rollup's place.
  */
 export function toCommonJsByTsc(input: Emitted, { esModuleInterop = true }: EmitOptions): Emitted {
-  return transpile(input, "module.js", { module: "commonjs", target: "esnext", esModuleInterop });
+  return transpile(input, "module.js", { module: "commonjs", target: "esnext", esModuleInterop, alwaysStrict: false });
 }
 
 function transpile(input: Emitted, fileName: string, given: object): Emitted {

@@ -1,13 +1,15 @@
 import { basename, dirname, extname } from "node:path";
-import type { Rules } from "../../compat/rules.ts";
+import type { JestFileRules, Rules } from "../../compat/rules.ts";
 import { type CompileOptions, emitOptionsOf } from "../../compile/options.ts";
 import { BuildError } from "../../diagnostic.ts";
 import { isNodeModuleKind } from "../../project/effective-options.ts";
-import { isTestFileName } from "../../project/file-names.ts";
+import { isTestFileName, isTypeScriptFileName } from "../../project/file-names.ts";
+import type { Project } from "../../project/project.ts";
 import { languageOf } from "../../syntax/parse.ts";
 import { isOwn, type ModuleRef } from "../module.ts";
 import type { Toolchain } from "../toolchain.ts";
 import { isAsset } from "./assets.ts";
+import { hasTransformer, isEsModuleToJest, transformerOf } from "./jest-files.ts";
 
 const codeExtensions = /^(\.[mc]?[jt]s|\.[jt]sx|)$/;
 
@@ -15,6 +17,8 @@ const codeExtensions = /^(\.[mc]?[jt]s|\.[jt]sx|)$/;
 export function compileOptionsFor(ref: ModuleRef, toolchain: Toolchain): CompileOptions {
   const extension = ref.extension ?? extname(ref.file);
   if (ref.as === "text" || ref.as === "bytes") return dataOptions(ref.as);
+  const { rules } = toolchain;
+  if (rules?.jestFiles && isScriptToJest(ref, rules.jestFiles)) return scriptOptions(ref);
   if (isAsset(ref)) return { kind: "js", format: "module", isOwn: false, isTest: false, emit: {} };
   if (ref.as === "json" || extension === ".json") return dataOptions("json");
   if (!isKnownKind(ref)) {
@@ -34,15 +38,34 @@ export function compileOptionsFor(ref: ModuleRef, toolchain: Toolchain): Compile
     isTest: own && isTestFileName(basename(ref.file)),
     emit: emitOptionsOf(tsOptions),
   };
-  const { rules } = toolchain;
+  if (own && rules?.jestFiles)
+    return underJest(underRules(options, rules), ref.file, rules.jestFiles, toolchain.project);
   if (own) return rules ? underRules(options, rules) : options;
   return rules?.hoisting === "jest" ? { ...options, mayMock: true } : options;
 }
 
 function underRules(options: CompileOptions, rules: Rules): CompileOptions {
-  const { hoisting, makesCommonJsByTsc } = rules;
   const format = rules.formats?.[options.format] ?? options.format;
-  return { ...options, hoisting, makesCommonJsByTsc, format, emit: { ...options.emit, ...rules.emit } };
+  return { ...options, hoisting: rules.hoisting, format, emit: { ...options.emit, ...rules.emit } };
+}
+
+function underJest(options: CompileOptions, file: string, rules: JestFileRules, project: Project): CompileOptions {
+  if (rules.leavesRestToNode && !hasTransformer(file, rules)) return options;
+  const jestTransformer = transformerOf(file, rules);
+  const isEsModule = isEsModuleToJest(file, rules, project);
+  if (jestTransformer === "ts-jest") return { ...options, jestTransformer, format: isEsModule ? "module" : "commonjs" };
+  return { ...options, jestTransformer, kind: "js", format: isEsModule ? "module" : "detect" };
+}
+
+/** Jest knows no assets: it runs a file of any other kind as JavaScript, and so too a dependency's TypeScript. */
+function isScriptToJest(ref: ModuleRef, rules: JestFileRules): boolean {
+  if (ref.as !== undefined || ref.file.endsWith(".wasm")) return false;
+  if (isAsset(ref) || !isKnownKind(ref)) return true;
+  return !isOwn(ref) && isTypeScriptFileName(ref.file) && transformerOf(ref.file, rules) === "none";
+}
+
+function scriptOptions(ref: ModuleRef): CompileOptions {
+  return { kind: "js", format: "detect", isOwn: isOwn(ref), isTest: false, emit: {}, jestTransformer: "none" };
 }
 
 /** Whether it is of a kind that we compile. The runtime, or a hook in it, may know others. */

@@ -1,30 +1,25 @@
 // Which modules of Jest's files the project's own transformers make, and its resolver finds.
-import { dirname, extname } from "node:path";
 import type { Answers, ResolvedId } from "../../compat/probe/messages.ts";
 import type { JestPipelineRules } from "../../compat/rules.ts";
 import type { CompileOptions } from "../../compile/options.ts";
 import { isOwn, type ModuleRef } from "../module.ts";
+import { hasTransformer, isEsModuleToJest } from "./jest-files.ts";
 import { Pipeline, type PipelineSetting } from "./pipeline.ts";
 
 export class JestPipeline extends Pipeline {
   readonly #rules: JestPipelineRules;
-  readonly #transformed: RegExp[];
-  readonly #ignored: RegExp[];
 
   constructor(rules: JestPipelineRules, setting: PipelineSetting) {
     super(rules, setting);
     this.#rules = rules;
-    this.#transformed = rules.transformed.map((source) => new RegExp(source));
-    this.#ignored = rules.ignored.map((source) => new RegExp(source));
   }
 
   takes({ file, as, alias }: ModuleRef): boolean {
-    const matches = (pattern: RegExp): boolean => pattern.test(file);
-    return as === undefined && !alias && this.#transformed.some(matches) && !this.#ignored.some(matches);
+    return as === undefined && !alias && hasTransformer(file, this.#rules.files);
   }
 
   async load(ref: ModuleRef): Promise<Answers["load"] & Pick<CompileOptions, "format">> {
-    const isEsModule = this.#isEsModule(ref.file);
+    const isEsModule = isEsModuleToJest(ref.file, this.#rules.files, this.project);
     return { ...(await this.transform(ref, isEsModule)), format: isEsModule ? "module" : "detect" };
   }
 
@@ -43,13 +38,5 @@ export class JestPipeline extends Pipeline {
 
   protected moduleOf({ id }: ResolvedId): ModuleRef {
     return { file: id };
-  }
-
-  #isEsModule(file: string): boolean {
-    const { name, esModuleExtensions } = this.#rules;
-    const extension = extname(file);
-    if (!name.loadsEsModules) return false;
-    if (extension === ".js") return this.project.packageScope(dirname(file))?.value("type") === "module";
-    return extension === ".mjs" || esModuleExtensions.includes(extension);
   }
 }

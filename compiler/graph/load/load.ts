@@ -42,8 +42,8 @@ export class LoadStage {
 
   /** The module as it is written. No other tool is started for this. */
   sourceOf(ref: ModuleRef): Loaded {
-    const source = isAsset(ref) ? this.#codeOfAsset(ref) : this.#read(ref);
-    return { source, options: compileOptionsFor(ref, this.#toolchain) };
+    const options = compileOptionsFor(ref, this.#toolchain);
+    return { source: isAsset(ref) && !options.jestTransformer ? this.#codeOfAsset(ref) : this.#read(ref), options };
   }
 
   #codeOfAsset(ref: ModuleRef): Content {
@@ -80,6 +80,7 @@ export class LoadStage {
       emit: {},
       hoisting: rules!.hoisting,
       isTransformed: true,
+      jestTransformer: own && rules!.jestFiles ? "other" : undefined,
     };
     // Without a map that leads to the file, the code is its own source.
     const original = mappings === undefined ? undefined : this.#toolchain.project.files.read(ref.file);

@@ -38,7 +38,7 @@ export const jestAdapter: RunnerAdapter = {
     const globalConfig = globalConfigOf(part, await detectCi(part));
     const release = new RunnerRelease("Jest", part.config.version);
     const environment = await newEnvironment(part, globalConfig, release);
-    const sandbox = new Sandbox(release, environment, part.config.project, globalConfig, part.module);
+    const sandbox = new Sandbox(release, environment, part.config, globalConfig, part.module);
     file.keepAlive();
     try {
       for (const module of part.role("setupFiles")) await runSetupFile(module, sandbox);

@@ -27,6 +27,20 @@ export class EsModules implements StepwiseHost {
     return { jest: this.#sandbox.jestFor(image) };
   }
 
+  onMissing(name: string, specifier: string, importer: ModuleImage, isRead: boolean): void {
+    const isMock = this.#factories.get(idOf(specifier, importer)) !== undefined;
+    const target = isMock ? undefined : (esModuleOf(specifier, importer) ?? targetOf(specifier, importer));
+    const image = isImage(target) ? target : undefined;
+    if (isRead && image?.lexical?.includes(name))
+      throw new ReferenceError(`Cannot access '${name}' before initialization`);
+    // A name that is only passed on may be a type. Jest finds CommonJS's names in its text, and they may have no value.
+    const mayBeType = importer.reexports?.some(([from, original]) => from === specifier && original === name);
+    if (isRead || mayBeType || importer.source === undefined || image?.format === "cjs") return;
+    const mayComeLater = image?.names?.includes(name) || (image?.inCycle && image.stars?.length);
+    if (!mayComeLater)
+      throw new SyntaxError(`${importer.path}: the module '${specifier}' does not provide an export named '${name}'`);
+  }
+
   mock(specifier: string, importer: ModuleImage, factory: (() => unknown) | undefined): void {
     this.#factories.set(idOf(specifier, importer), factory);
   }
@@ -49,11 +63,12 @@ export class EsModules implements StepwiseHost {
       return instance.load(async () => void (instance.exports = (await factory()) as Bindings));
     }
     const target = esModuleOf(specifier, importer);
+    if (target) this.#sandbox.kinds.checkImport(target);
     return target ? this.load(target, suffixOf(specifier)) : { namespace: this.#viewOfCommonJs(specifier, importer) };
   }
 
   /** What `require` gives for an ES module. As in Node, compiled importers are told that its default export is real. */
-  require(image: ModuleImage): unknown {
+  exportsForRequire(image: ModuleImage): unknown {
     const namespace = this.#loadAtOnce(image);
     if ("module.exports" in namespace) return namespace["module.exports"];
     if ("default" in namespace && !("__esModule" in namespace))
@@ -75,6 +90,9 @@ export class EsModules implements StepwiseHost {
 
   #viewOfCommonJs(specifier: string, importer: ModuleImage, isCompiled = importer.format !== "esm"): Bindings {
     const exports = this.#commonJs.require(specifier, importer) as Bindings;
+    const target = targetOf(specifier, importer);
+    if (!isCompiled && isImage(target) && target.format === "json" && importer.source !== undefined)
+      return { default: exports };
     return isCompiled && exports?.__esModule ? exports : { ...exports, default: exports };
   }
 

@@ -14,10 +14,13 @@ import { builtinNamed, isImage, linkedTarget, linkOf, type Target, unlinkedTarge
 import { importHook, type ModuleImage } from "../../protocol/image.ts";
 import { mockPrefix } from "../../protocol/parts.ts";
 import { lazily } from "./lazily.ts";
+import { moduleClassWith } from "./module-class.ts";
+import type { ModuleKinds } from "./module-kinds.ts";
 
 /** What modules need of the sandbox. */
 export interface Realm {
   readonly environment: Patchable;
+  readonly kinds: ModuleKinds;
   jestFor(image: ModuleImage): object;
   globalsFor(image: ModuleImage): object;
   importFrom(specifier: string, importer: ModuleImage): Promise<unknown>;
@@ -71,23 +74,31 @@ abstract class Registry {
     return requireEsModule(image);
   }
 
-  protected run(image: ModuleImage, module: Patchable): void {
+  protected importFrom(specifier: string, importer: ModuleImage): Promise<unknown> {
+    return this.realm.importFrom(specifier, importer);
+  }
+
+  protected requireOf(image: ModuleImage): Patchable {
     const require = (specifier: string): unknown => this.require(specifier, image);
     const resolvePath = (specifier: string, options?: object): string => this.resolve(specifier, image, options);
-    module.require = Object.assign(require, {
+    return Object.assign(require, {
       resolve: resolvePath,
       cache: Object.create(null),
       extensions: Object.create(null),
       main: this.main,
     });
+  }
+
+  protected run(image: ModuleImage, module: Patchable): void {
+    module.require = this.requireOf(image);
     module.paths = nodeModulesAbove(module.filename);
     const scope = {
       module,
       exports: module.exports,
-      require,
+      require: module.require,
       __dirname: module.path,
       __filename: module.filename,
-      [importHook]: (specifier: unknown) => this.realm.importFrom(String(specifier), image),
+      [importHook]: (specifier: unknown) => this.importFrom(String(specifier), image),
     };
     this.compile(image, scope)(module.exports);
   }
@@ -134,9 +145,11 @@ export class Modules extends Registry {
   readonly onGenerate: ((path: string, mock: unknown) => unknown)[] = [];
   readonly #testFile: ModuleImage;
   readonly #injectsJest: boolean;
+  readonly #extensions: string[];
   readonly #neverMocked: RegExp[];
   /** By module. False keeps one from being mocked. */
   readonly #choices = new Map<string, Mock | false>();
+  #moduleClass: unknown;
   #mocks = new Map<string, unknown>();
   /** While modules are isolated: the mocks that were made before, which still hold. */
   #outerMocks: Map<string, unknown> | undefined;
@@ -145,6 +158,7 @@ export class Modules extends Registry {
     super(realm);
     this.#testFile = testFile;
     this.#injectsJest = config.injectGlobals;
+    this.#extensions = config.moduleFileExtensions;
     this.mocksAll = config.automock;
     this.#neverMocked = (config.unmockedModulePathPatterns ?? []).map((source: string) => new RegExp(source));
   }
@@ -165,9 +179,10 @@ export class Modules extends Registry {
   }
 
   requireActual(specifier: string, importer: ModuleImage): unknown {
-    const filename = fileOf(importer);
+    if (specifier === "module" || specifier === "node:module")
+      return (this.#moduleClass ??= moduleClassWith((from) => this.requireOf(from)));
     const target = linkedTarget(importer, specifier, "require") ?? targetOf(specifier, importer);
-    return target === undefined ? requireFor(filename)(specifier) : this.load(target, importer);
+    return target === undefined ? this.#requireFromDisk(specifier, importer) : this.load(target, importer);
   }
 
   requireMock(specifier: string, importer: ModuleImage): unknown {
@@ -203,13 +218,19 @@ export class Modules extends Registry {
   }
 
   mock(specifier: string, importer: ModuleImage, factory: Mock["factory"], isVirtual = false): void {
-    const manual = manualMockOf(specifier, importer);
-    if (!isVirtual && manual === undefined && targetOf(specifier, importer) === undefined)
+    if (!isVirtual) this.checkExists(specifier, importer);
+    this.#choices.set(idOf(specifier, importer), { factory, manual: manualMockOf(specifier, importer) });
+  }
+
+  /** A module counts, as does a file in `__mocks__` or an earlier virtual mock. */
+  checkExists(specifier: string, importer: ModuleImage): void {
+    const found = manualMockOf(specifier, importer) ?? targetOf(specifier, importer);
+    if (found === undefined && !this.#choices.has(idOf(specifier, importer)))
       throw loadingError("require", `Cannot find module '${specifier}' from '${importer.path}'`);
-    this.#choices.set(idOf(specifier, importer), { factory, manual });
   }
 
   unmock(specifier: string, importer: ModuleImage): void {
+    this.checkExists(specifier, importer);
     this.#choices.set(idOf(specifier, importer), false);
   }
 
@@ -240,6 +261,11 @@ export class Modules extends Registry {
     return this.realm.requireEsModule(image);
   }
 
+  protected override async importFrom(specifier: string, importer: ModuleImage): Promise<unknown> {
+    this.realm.kinds.checkImportCall(importer);
+    return super.importFrom(specifier, importer);
+  }
+
   protected override run(image: ModuleImage, module: Patchable): void {
     if (image === this.#testFile) this.main = module;
     super.run(image, module);
@@ -250,9 +276,23 @@ export class Modules extends Registry {
     try {
       return super.compile(image, { ...scope, jest: this.realm.jestFor(image) });
     } catch {
-      // It declares a `jest` of its own.
-      return super.compile(image, scope);
+      // This throws if the fault is another.
+      super.compile(image, scope);
+      throw new SyntaxError(
+        `${image.path} declares \`jest\`, which Jest has already declared: use that one, or rename it`,
+      );
     }
+  }
+
+  /** Node may add an extension that Jest would not. */
+  #requireFromDisk(specifier: string, importer: ModuleImage): unknown {
+    const require = requireFor(fileOf(importer));
+    const added = /\.(json|node)$/.exec(require.resolve(specifier))?.[1];
+    if (added && !specifier.endsWith(`.${added}`) && !this.#extensions.includes(added)) {
+      const remedy = `add "${added}" to "moduleFileExtensions"`;
+      throw loadingError("require", `Cannot find module '${specifier}' from '${importer.path}': ${remedy}`);
+    }
+    return require(specifier);
   }
 
   #isolate(): () => void {

@@ -4,8 +4,10 @@ import type { Patchable } from "../../host/intercept.ts";
 import { Error, process } from "../../host/originals.ts";
 import type { ModuleImage } from "../../protocol/image.ts";
 import type { RunnerRelease } from "../../protocol/runner-release.ts";
+import type { JestConfig } from "../../protocol/runners.ts";
 import { EsModules } from "./es-modules.ts";
 import { methodsMissingFrom } from "./methods.ts";
+import { ModuleKinds } from "./module-kinds.ts";
 import { InternalModules, Modules, type Realm } from "./modules.ts";
 
 const timerMethods = `advanceTimersByTime advanceTimersByTimeAsync advanceTimersToNextFrame advanceTimersToNextTimer
@@ -17,6 +19,7 @@ const timerMethods = `advanceTimersByTime advanceTimersByTimeAsync advanceTimers
 export class Sandbox implements Realm {
   readonly environment: Patchable;
   readonly release: RunnerRelease;
+  readonly kinds: ModuleKinds;
   readonly modules: Modules;
   /** `describe`, `expect` and the rest, once circus is ready. */
   globals: object | undefined;
@@ -32,7 +35,7 @@ export class Sandbox implements Realm {
   constructor(
     release: RunnerRelease,
     environment: Patchable,
-    config: Patchable,
+    { project: config, loadsEsModules }: JestConfig,
     globalConfig: Patchable,
     testFile: ModuleImage,
   ) {
@@ -40,6 +43,7 @@ export class Sandbox implements Realm {
     this.environment = environment;
     this.#config = config;
     this.#globalConfig = globalConfig;
+    this.kinds = new ModuleKinds(release, config, loadsEsModules);
     this.modules = new Modules(this, config, testFile);
     this.#esModules = new EsModules(this, this.modules);
     this.#internals = new InternalModules(this);
@@ -50,7 +54,10 @@ export class Sandbox implements Realm {
 
   /** Gives a file's exports, whichever kind of module it is. */
   async load(image: ModuleImage): Promise<unknown> {
-    if (image.format === "esm") return void (await this.#esModules.load(image));
+    if (image.format === "esm") {
+      this.kinds.checkEntry(image);
+      return void (await this.#esModules.load(image));
+    }
     const exports = this.modules.load(image);
     return typeof exports === "function" ? exports : undefined;
   }
@@ -64,7 +71,8 @@ export class Sandbox implements Realm {
   }
 
   requireEsModule(image: ModuleImage): unknown {
-    return this.#esModules.require(image);
+    this.kinds.checkRequire(image);
+    return this.#esModules.exportsForRequire(image);
   }
 
   /** What the configuration asks for before each test. */
@@ -114,8 +122,11 @@ export class Sandbox implements Realm {
       unmock,
       dontMock: unmock,
       deepUnmock: unmock,
-      unstable_mockModule: (specifier: string, factory: () => unknown) =>
-        this.#esModules.mock(specifier, from, factory),
+      unstable_mockModule: (specifier: string, factory: () => unknown, options?: { virtual?: boolean }) => {
+        if (typeof factory !== "function") throw new TypeError("`unstable_mockModule` must be passed a mock factory");
+        if (!options?.virtual) modules.checkExists(specifier, from);
+        this.#esModules.mock(specifier, from, factory);
+      },
       unstable_unmockModule: (specifier: string) => this.#esModules.mock(specifier, from, undefined),
       enableAutomock: automock(true),
       autoMockOn: automock(true),
