@@ -43,7 +43,7 @@ function isHoistedByVitest(node: Node): boolean {
   return node.type === "ExpressionStatement" && calls(node.expression, hoistedByVitest);
 }
 
-/** For Jest, in CommonJS: each goes to the top of its own block. Babel and ts-jest differ in which, and in what moves along. */
+/** For Jest, in CommonJS: each goes to the top of its own block. Babel and ts-jest differ in the details. */
 export function hoistInScript(emitted: Emitted, byBabel: boolean): Emitted {
   if (!mayMock.test(emitted.code)) return emitted;
   const { program } = parse(emitted.code, "js", "commonjs");

@@ -38,8 +38,12 @@ export async function resolveEdges(module: Module, context: Context): Promise<vo
   const mode = facts.format === "esm" ? "import" : "require";
   requests.push(...(facts.mocked ?? []).map((specifier): Request => ({ specifier, mode, isOptional: true })));
   if (context.rules?.allowsMissingModules && module.isOwn) for (const request of requests) request.isOptional = true;
-  const isHelper = ({ specifier }: Request): boolean => Boolean(facts.features) && !facts.written.includes(specifier);
-  const asked = requests.map((request) => ({ ...request, isHelper: isHelper(request) && !facts.isTransformed }));
+  const isWritten = (specifier: string): boolean =>
+    facts.isTransformed ? Object.hasOwn(facts.offsets, specifier) : facts.written.includes(specifier);
+  const asked = requests.map((request) => ({
+    ...request,
+    isHelper: Boolean(facts.features) && !isWritten(request.specifier),
+  }));
   const found = await findAll(module.ref, asked, context);
   requests.forEach((request, index) => {
     const edge = edgeFor(module, request, found[index]!, context);

@@ -28,16 +28,9 @@ export class EsModules implements StepwiseHost {
   }
 
   onMissing(name: string, specifier: string, importer: ModuleImage, isRead: boolean): void {
-    const isMock = this.#factories.get(idOf(specifier, importer)) !== undefined;
-    const target = isMock ? undefined : (esModuleOf(specifier, importer) ?? targetOf(specifier, importer));
-    const image = isImage(target) ? target : undefined;
-    if (isRead && image?.lexical?.includes(name))
+    if (isRead && esModuleOf(specifier, importer)?.lexical?.includes(name))
       throw new ReferenceError(`Cannot access '${name}' before initialization`);
-    // A name that is only passed on may be a type. Jest finds CommonJS's names in its text, and they may have no value.
-    const mayBeType = importer.reexports?.some(([from, original]) => from === specifier && original === name);
-    if (isRead || mayBeType || importer.source === undefined || image?.format === "cjs") return;
-    const mayComeLater = image?.names?.includes(name) || (image?.inCycle && image.stars?.length);
-    if (!mayComeLater)
+    if (!isRead && importer.source !== undefined && this.#mustBeThere(name, specifier, importer))
       throw new SyntaxError(`${importer.path}: the module '${specifier}' does not provide an export named '${name}'`);
   }
 
@@ -74,6 +67,17 @@ export class EsModules implements StepwiseHost {
     if ("default" in namespace && !("__esModule" in namespace))
       Object.defineProperty(namespace, "__esModule", { value: true });
     return namespace;
+  }
+
+  #mustBeThere(name: string, specifier: string, importer: ModuleImage): boolean {
+    const isMock = this.#factories.get(idOf(specifier, importer)) !== undefined;
+    const target = esModuleOf(specifier, importer) ?? targetOf(specifier, importer);
+    if (!isImage(target) || target.format === "json") return true;
+    // Jest finds CommonJS's names in its text, and they may have no value.
+    if (target.format !== "esm") return isMock;
+    // One that the linker does not doubt may be a type that is passed on, or come later in a cycle.
+    const isDoubtful = importer.doubtful?.some(([from, doubted]) => from === specifier && doubted === name);
+    return Boolean(isDoubtful || (isMock && target.names?.includes(name)));
   }
 
   #loadAtOnce(image: ModuleImage): Bindings {
