@@ -12,8 +12,10 @@ interface FactoryFault {
 /** Beside Node's globals. */
 const allowedGlobals = /^(arguments|expect|jest|exports|require|module|__filename|__dirname)$/;
 const allowedNames = /^([mM][oO][cC][kK]|(__)?cov)/;
+const needsRequire =
+  'babel-jest hoists jest.mock with `require`, which an ES module lacks: use jest.unstable_mockModule, or "transform": {}';
 
-export function factoryFault(program: Program, text: string): FactoryFault | undefined {
+export function factoryFault(program: Program, text: string, isEsModule: boolean): FactoryFault | undefined {
   // Only a speed filter.
   if (!/\.\s*mock\s*\(/.test(text)) return undefined;
   const scopes = new Scopes(program);
@@ -23,7 +25,10 @@ export function factoryFault(program: Program, text: string): FactoryFault | und
     if (node.type !== "ExpressionStatement") return;
     for (const call of chainOf(node.expression)) {
       const factory = call.arguments[1];
-      if (!factory || methodCalled(call, isJest) !== "mock") continue;
+      if (methodCalled(call, isJest) !== "mock") continue;
+      const isHoisted = factory !== undefined || stringValue(call.arguments[0]) !== undefined;
+      if (isEsModule && isHoisted && above.at(-1) === program) faults.push({ node: call, message: needsRequire });
+      if (!factory) continue;
       if (isFunction(factory)) faults.push(...outOfScopeIn(factory, above.findLast(isBlock)!, scopes, isJest));
       else faults.push({ node: factory, message: "the second argument of jest.mock must be an inline function" });
     }

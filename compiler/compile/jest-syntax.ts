@@ -23,7 +23,8 @@ export function refuseAsJest(parsed: ParseResult, text: string, features: Featur
   const refuse = (node: Node, message: string): never => {
     throw new BuildError({ ...positionAt(text, node.start), fault: "syntax", message });
   };
-  const fault = jestTransformer === "babel-jest" ? factoryFault(parsed.program, text) : undefined;
+  const fault =
+    jestTransformer === "babel-jest" ? factoryFault(parsed.program, text, options.format === "module") : undefined;
   if (fault) refuse(fault.node, fault.message);
   if (!features.needsLowering && !features.hasDecorators) return;
   walk(parsed.program, (node) => {
