@@ -25,10 +25,12 @@ const lists = {
   /** node-test/projects.ts reads these, and no other runner hears them. */
   ofTestRunner: anyOf(`--test --test-(concurrency|force-exit|global-setup|only|timeout)
     --(experimental-)?test-isolation`),
+  /** Our loader does all that these allow. */
+  widening: anyOf("--(experimental-)?transform-types --experimental-specifier-resolution"),
   /** tsgo does these in its own way. To run every shard hides no failure. The last two are tsx's. */
   needless: anyOf(`--enable-source-maps --inspect.* --debug-port --watch.* --trace-(warnings|deprecation|uncaught)
     --(no-)?(experimental-)?(strip|transform)-types --(experimental-)?require-module
-    --experimental-(detect-module|import-meta-resolve|json-modules|modules|specifier-resolution|top-level-await)
+    --experimental-(detect-module|import-meta-resolve|json-modules|modules|top-level-await)
     --experimental-test-(coverage|module-mocks|snapshots) --test-(coverage-.+|reporter.*|shard|update-snapshots)
     --tsconfig --no-cache`),
   /** These speak to Node's loader or its test runner, give it another job, or would break the harness. */
@@ -82,6 +84,7 @@ export function nodeStartUp(runner: Runner, folder: string, flags: Flag[]): Star
     else if (list === "loader") startUp.addLoader(flag);
     else if (list === "condition") startUp.conditions.push(value);
     else if (list === "envFile") startUp.readEnvFile(value, name.endsWith("if-exists"));
+    else if (list === "widening") startUp.widenLoading();
     else if (list === "passedOn") startUp.passOn(flag);
     else if (list === "delegated") startUp.refuse(flag);
   }

@@ -23,6 +23,8 @@ export interface Rules extends ResolveRules, CompileRules {
   printsAsDeno?: boolean;
   /** Whether an import must give a file's whole name, and the type of a JSON file, as Deno asks. */
   importsStrictly?: boolean;
+  /** What the runner leaves to Node itself: every module, or `require` and the dependencies that it does not inline. */
+  nodeLoads?: "all" | "external";
   /** Whether a missing module fails only once it is loaded, because a mock may stand in for it. */
   allowsMissingModules?: boolean;
   /** Whether a module fails as it loads if any import is missing, even one that is mocked or never reached. */

@@ -3,6 +3,7 @@
 import { resolve } from "node:path";
 import { isCompiler } from "../../runtime/protocol/compilers.ts";
 import type { EnvFile, Runner } from "../../runtime/protocol/parts.ts";
+import { isInNodeModules } from "../disk/paths.ts";
 import { fileToPreload } from "./preloads.ts";
 import type { Rules } from "./rules.ts";
 import type { FileSpec, PartSpec } from "./runner-project.ts";
@@ -18,6 +19,7 @@ export class StartUp {
   readonly #passedOn: string[] = [];
   readonly #envFiles: EnvFile[] = [];
   readonly #unsupported: string[] = [];
+  #widensLoading = false;
 
   /** `folder` is the runner's working folder. */
   constructor(runner: Runner, folder: string) {
@@ -25,10 +27,25 @@ export class StartUp {
     this.#folder = folder;
   }
 
-  /** For a runner that leaves resolving and compiling to the runtime. `tsconfig` is one that its compiler is given. */
-  rulesUnder(tsconfig: string | undefined): Rules | undefined {
+  /** Whether nothing here may change how Node finds and runs a module. A package's preload may do anything. */
+  get leavesLoadingToNode(): boolean {
+    const mayHook = this.compilers.length + this.#envFiles.length > 0 || this.preloads.some(isInNodeModules);
+    return !mayHook && !this.#widensLoading;
+  }
+
+  /**
+   * For a runner that leaves resolving and compiling to the runtime. `tsconfig` is one that its compiler is given.
+   * `isBare` says that a script starts the runner, and that this adds no compiler.
+   */
+  rulesUnder(tsconfig: string | undefined, isBare: boolean): Rules | undefined {
+    if (isBare && this.leavesLoadingToNode) return { conditions: this.conditions, nodeLoads: "all" };
     if (this.conditions.length === 0) return tsconfig === undefined ? undefined : { tsconfig };
     return { conditions: this.conditions, tsconfig };
+  }
+
+  /** For a flag with which Node loads more than it does by default. */
+  widenLoading(): void {
+    this.#widensLoading = true;
   }
 
   passOn(flag: Flag): void {

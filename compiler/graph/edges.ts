@@ -9,6 +9,7 @@ import { isKnownKind } from "./load/compile-options.ts";
 import type { Import } from "./load/pipeline.ts";
 import { addManualMocks } from "./manual-mocks.ts";
 import { diagnosticAt, type Edge, type Found, type Module, type ModuleRef, ownerOf } from "./module.ts";
+import { nodeRefusalsOf } from "./node-refusals.ts";
 
 interface Context extends Finders {
   files: Files;
@@ -51,6 +52,7 @@ export async function resolveEdges(module: Module, context: Context): Promise<vo
     if ("reason" in edge) noteMissing(module, request, edge, context.files);
     else table.set(request.specifier, edge);
   });
+  module.refusals = await nodeRefusalsOf(module, requests, context);
   if (context.rules?.needsAllImports && module.isOwn) module.unresolved = firstMissingImport(module, context.files);
   if (context.rules?.mockFolders) await addManualMocks(module, context.rules, context.resolver, context.files);
   for (const specifier of facts.workers) {

@@ -140,7 +140,7 @@ export class Graph {
       const { source, options, emitted } = await this.#stage.load(ref);
       module.object = await this.#store.get(source, options, emitted);
       module.isDeclaredModule = options.format === "module";
-      module.isForBundler = module.isOwn && this.#toolchain.isForBundler(ref.file);
+      module.isForBundler = module.isOwn && !this.#toolchain.rules?.nodeLoads && this.#toolchain.isForBundler(ref.file);
       module.isOtherLanguage = module.isOwn && emitted !== undefined && !isKnownKind({ file: ref.file });
       const { resolver, pipeline, project, rules, deno } = this.#toolchain;
       if (deno && module.isOwn && module.object.facts.features?.resolvesSpecifiers)

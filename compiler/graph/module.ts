@@ -1,3 +1,4 @@
+import type { NodeRefusals } from "../../runtime/protocol/image.ts";
 import type { Imports } from "../../runtime/protocol/import-map.ts";
 import type { Origin } from "../compat/probe/messages.ts";
 import type { ModuleObject } from "../compile/object.ts";
@@ -48,6 +49,7 @@ export interface Module {
   /** Packages that it may ask for, and that are not installed. */
   absent: string[];
   unresolved?: string;
+  refusals?: NodeRefusals;
   /** What keeps it from loading. */
   errors: Diagnostic[];
   /** What will work in the checkout, but not on another machine. */

@@ -81,6 +81,7 @@ function linkModule(
   const links: Partial<ModuleImage> = {
     absent: module.absent.length > 0 ? module.absent : undefined,
     unresolved: module.unresolved,
+    refusals: module.refusals,
     importMap: module.importMap,
     inCycle: module.inCycle,
     namesTypeScript: module.namesTypeScript,

@@ -48,13 +48,22 @@ export class NodeResolver {
     return { path: usuallyIgnoresCase ? realPathOf(path) : path };
   }
 
-  #resolverFor(mode: Mode, prefers: Preference, conditions: string[]): ResolverFactory {
-    const key = `${mode} ${prefers} ${conditions}`;
+  /** Whether Node itself finds nothing: it knows no extension of TypeScript's, and completes no import's path. */
+  misses(folder: string, specifier: string, mode: Mode, conditions: string[]): boolean {
+    const request = specifier.replace(/\/\.{1,2}$/, "$&/");
+    const fullySpecified = mode === "import" && specifier !== packageNameOf(specifier);
+    const { path } = this.#resolverFor(mode, "node", conditions, fullySpecified).sync(folder, request);
+    return path === undefined && this.#canReadManifestOf(folder);
+  }
+
+  #resolverFor(mode: Mode, prefers: Preference, conditions: string[], fullySpecified = false): ResolverFactory {
+    const key = `${mode} ${prefers} ${fullySpecified} ${conditions}`;
     let resolver = this.#resolvers.get(key);
     if (!resolver) {
       const options = {
         ...extensionsFor[prefers],
         nodePath: false,
+        fullySpecified,
         conditionNames: conditionNames(mode, conditions),
       };
       resolver = this.#base().cloneWithOptions(options);

@@ -93,6 +93,18 @@ export class Resolver {
     return this.#deno?.resolve(specifier, importer, mode) ?? this.#resolveAsNode(specifier, importer, mode);
   }
 
+  /** Whether Node itself would find nothing for a specifier for which we have found this file. */
+  isBeyondNode(specifier: string, importer: Located, mode: Mode, file: string): boolean {
+    const folder = dirname(importer.file);
+    const isUrl = /^\w+:|.[?#%]/.test(specifier);
+    if (this.#deno || isUnderPnp || importer.alias || isUrl || resolve(folder, specifier) === file) return false;
+    const config = isInNodeModules(importer.file) ? undefined : this.#configFor(importer.file);
+    const search: Search = { folder, mode, prefers: "js", config };
+    const isMissed = this.node.misses(folder, specifier, mode, this.#conditionsOf(search));
+    // A package's own name may lead to what its test script builds first.
+    return isMissed && (specifier.startsWith(".") || this.#byManifest(specifier, search)?.kind !== "file");
+  }
+
   /** Resolves an import that a compiler has added, from tsgo's own installation. */
   resolveHelper(specifier: string, mode: Mode, importer?: Located): Resolution {
     const { path } = this.node.resolve(importer ? dirname(importer.file) : installDir, specifier, mode);

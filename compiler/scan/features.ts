@@ -9,6 +9,8 @@ export interface Features {
   needsProgram?: string;
   /** Syntax that only TypeScript's own transform can. */
   needsTsc?: string;
+  /** Syntax that Node, which only strips types, cannot run. */
+  beyondStripping?: string;
   hasDecorators?: boolean;
   /** `using` or JSX, which even a JavaScript file must have lowered. */
   needsLowering?: boolean;
@@ -61,6 +63,7 @@ export function findFeatures({ program, module }: ParseResult, topLevelNames: Se
     }
     features.needsProgram ??= programFeature(node);
     features.needsTsc ??= tscFeature(node);
+    features.beyondStripping ??= unstrippable(node);
     features.hasTailCalls ||= tailCalls(node, above).length > 0;
     if (node.type === "Decorator") features.hasDecorators = true;
     if (needsLowering(node)) features.needsLowering = true;
@@ -152,6 +155,21 @@ function comesFromAnotherFile(name: string, names: TopLevelNames): boolean {
 function tscFeature(node: Node): string | undefined {
   if (node.type === "AccessorProperty") return "an accessor field";
   return node.type === "TSModuleDeclaration" && hasValues(node) ? "a namespace" : undefined;
+}
+
+const unstrippables: Partial<Record<Node["type"], string>> = {
+  Decorator: "a decorator",
+  JSXElement: "JSX",
+  JSXFragment: "JSX",
+  TSEnumDeclaration: "an enum",
+  TSExportAssignment: "`export =`",
+  TSParameterProperty: "a parameter property",
+  TSTypeAssertion: "a type assertion in angle brackets",
+};
+
+function unstrippable(node: Node): string | undefined {
+  if (node.type === "TSImportEqualsDeclaration") return node.importKind === "type" ? undefined : "`import =`";
+  return unstrippables[node.type] ?? tscFeature(node);
 }
 
 function programFeature(node: Node): string | undefined {

@@ -8,6 +8,7 @@ import { aliasScope, debugHead, debugTail } from "./debug-script.ts";
 import { fileOf } from "./layout.ts";
 import { revealImports } from "./main-module.ts";
 import { registerScript } from "./positions.ts";
+import { refusalsOf, refuse } from "./refusals.ts";
 import { allModules, anyHidesImport } from "./registry.ts";
 
 const { Script: ScriptClass, constants } = builtin("vm");
@@ -23,6 +24,7 @@ export const strictScripts = new WeakSet<ModuleImage>();
 
 /** Evaluates a module's code under its own file name, with `scope` as its free variables. */
 export function runModuleCode(image: ModuleImage, scope: Record<string, unknown>, receiver?: unknown): unknown {
+  refuse(refusalsOf(image)?.running);
   return compileModuleCode(image, scope)(receiver);
 }
 

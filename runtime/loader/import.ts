@@ -17,6 +17,7 @@ import { fileOf, isRemote } from "./layout.ts";
 import { setMainModule } from "./main-module.ts";
 import type { Bindings } from "./namespace.ts";
 import { refuseDownload, refuseUnexported } from "./native.ts";
+import { refusalFor, refusalsOf, refuse } from "./refusals.ts";
 import { requireFor, requireTarget } from "./require.ts";
 import { seams } from "./seams.ts";
 import { isImage, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
@@ -98,7 +99,7 @@ export function makeImport(importer: ModuleImage): Import & { defer: Import; sou
       const filename = fileOf(importer);
       await undefined;
       if (specifier.startsWith("data:")) return importDataUrl(specifier);
-      const target = linkedTarget(importer, specifier, "import") ?? unlinkedTarget(specifier, filename, "import");
+      const target = importedTarget(importer, specifier) ?? unlinkedTarget(specifier, filename, "import");
       if (target === undefined) return importFromDisk(specifier, filename, options);
       const record = recordFor(target, interopOf(importer), suffixOf(specifier));
       await importRecord(record, isDeferred);
@@ -106,6 +107,14 @@ export function makeImport(importer: ModuleImage): Import & { defer: Import; sou
     };
   const source: Import = async (given) => ((await importing(false)(`${given}?module`)) as { default: unknown }).default;
   return Object.assign(importing(false), { defer: importing(true), source });
+}
+
+function importedTarget(importer: ModuleImage, specifier: string): Target | undefined {
+  const target = linkedTarget(importer, specifier, "import");
+  const refusal = refusalFor(importer, specifier, "import");
+  // Node never reads a file that is mocked, but it must find it.
+  if (refusal?.code === "ERR_MODULE_NOT_FOUND" || (refusal && !seams.replacementOf?.(target!))) refuse(refusal);
+  return target;
 }
 
 function importFromDisk(specifier: string, importer: string, options: ImportCallOptions | undefined): Promise<unknown> {
@@ -205,7 +214,7 @@ function declare(record: ModuleRecord, image: ModuleImage, suffix: string): void
   };
   const needsHook = image.hidesImport || image.code.includes(importHook);
   const scope: Record<string, unknown> = needsHook ? { [importHook]: record.importChecks(makeImport(image)) } : {};
-  if (image.hybrid) {
+  if (image.hybrid && !refusalsOf(image)?.commonJsVariables) {
     const folder = isRemote(filename) ? undefined : dirname(filename);
     Object.assign(scope, { require: requireFor(filename), __filename: filename, __dirname: folder });
   }
@@ -215,7 +224,7 @@ function declare(record: ModuleRecord, image: ModuleImage, suffix: string): void
 function requestFor(importer: ModuleImage, written: string): Request {
   const isDeferred = written.startsWith(deferPrefix);
   const specifier = isDeferred ? written.slice(deferPrefix.length) : written;
-  const target = linkedTarget(importer, specifier, "import") ?? specifier;
+  const target = importedTarget(importer, specifier) ?? specifier;
   const record = recordFor(target, interopOf(importer), suffixOf(specifier));
   return { record, deferred: isDeferred ? () => deferredNamespace(record) : undefined };
 }

@@ -7,6 +7,7 @@ import { findExternal } from "./externals.ts";
 import { fileOf } from "./layout.ts";
 import type { CommonJsModule } from "./module-class.ts";
 import { isAskingRuntime, refuseDownload, resolveOnDisk, resolveOrThrow } from "./native.ts";
+import { refusalFor, refuse } from "./refusals.ts";
 import { moduleNamed } from "./registry.ts";
 import { builtinNamed, isImage, isProvided, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
 
@@ -32,11 +33,18 @@ export const resolveFilename: Around = (call, args) => {
   if (moduleNamed(request)) return request;
   const importer = parent?.filename;
   const isOurs = importer && !options?.paths && (madeByUs.has(parent) || moduleNamed(importer));
-  const filename = isOurs ? filenameOf(targetOf(request, importer)) : undefined;
+  const refusal = isOurs ? refusalFor(moduleNamed(importer), request, "require") : undefined;
+  const filename = isOurs && !refusal ? filenameOf(targetOf(request, importer)) : undefined;
   if (filename !== undefined) return filename;
   noteDiskUse("a module from the disk");
   if (importer && !options?.paths) refuseDownload(request, importer, "require");
-  return call(args);
+  try {
+    // Node has the last word, since a library may have given it more places to look.
+    return call(args);
+  } catch (error) {
+    refuse(refusal);
+    throw error;
+  }
 };
 
 /** `require.resolve`, which compiles nothing if the runtime knows the answer. */

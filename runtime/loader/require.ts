@@ -21,6 +21,7 @@ import {
   supplyMissingSteps,
 } from "./module-class.ts";
 import { nativeRequire, originalCreateRequire } from "./native.ts";
+import { refusalsOf, refuse } from "./refusals.ts";
 import { isCode, moduleNamed } from "./registry.ts";
 import { asksThroughUs, resolveFilename, resolveForUser, unambiguousRequest } from "./require-resolve.ts";
 import { seams } from "./seams.ts";
@@ -96,9 +97,11 @@ export function requireTarget(target: Target): unknown {
 
 const loadRequest: Around = (call, args) => {
   const [request, parent, ...rest] = args as Parameters<ModuleClass["_load"]>;
-  const target = linkOf(moduleNamed(parent?.filename ?? ""), request, "require");
+  const importer = moduleNamed(parent?.filename ?? "");
+  const target = linkOf(importer, request, "require");
   const replacement = seams.replacementOf?.(target ?? request);
   if (replacement) return builtinNamed(replacement);
+  if (isImage(target) && !importer?.refusals?.importsByRequire) refuse(refusalsOf(target)?.requiring);
   if (isImage(target) && isCode(target)) return call([unambiguousRequest(request, parent!, target), parent, ...rest]);
   if (typeof target === "object") return requireTarget(target);
   // This also gives the built-in our patches.

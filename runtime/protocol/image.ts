@@ -19,6 +19,25 @@ export type Fault = "syntax" | "import" | "require";
 /** The name "*" stands for a namespace. */
 export type ImportBinding = [local: string, specifier: string, name: string];
 
+export interface Refusal {
+  code: string;
+  message: string;
+}
+
+/** What Node would refuse of a module that its runner leaves to Node. */
+export interface NodeRefusals {
+  /** By specifier. */
+  import?: Record<string, Refusal>;
+  require?: Record<string, Refusal>;
+  /** The module itself: however it is loaded, or only by `require`. */
+  running?: Refusal;
+  requiring?: Refusal;
+  /** Set if its `require` stands for imports, which the runner compiles, so that no `requiring` holds for it. */
+  importsByRequire?: true;
+  /** Set if it gets no `require` and `__dirname`, although it is `hybrid`. */
+  commonJsVariables?: true;
+}
+
 export interface ModuleImage {
   path: string;
   /** `esm` is Rollup's system format. A `broken` module throws its code as a message when it is loaded. */
@@ -37,6 +56,7 @@ export interface ModuleImage {
   absent?: string[];
   /** An import that is missing, and for which its runner refuses the whole module. */
   unresolved?: string;
+  refusals?: NodeRefusals;
   /** For `import.meta.resolve`: the tables of the import map that hold for it, with files named from its own place. */
   importMap?: Imports[];
   /** The names that an ES module exports itself, or that Node would detect in CommonJS. */

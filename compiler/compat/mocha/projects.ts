@@ -2,7 +2,7 @@
 import { isCompiler } from "../../../runtime/protocol/compilers.ts";
 import type { SerialGroup } from "../../../runtime/protocol/parts.ts";
 import type { MochaConfig, MochaSettings } from "../../../runtime/protocol/runners.ts";
-import { relativePath } from "../../disk/paths.ts";
+import { isInNodeModules, relativePath } from "../../disk/paths.ts";
 import { HookFinder } from "../hooks/find-hooks.ts";
 import { nodeFlagsOf, nodeStartUp } from "../node-flags.ts";
 import { fileToPreload } from "../preloads.ts";
@@ -36,7 +36,8 @@ export async function mochaProjects(start: RunnerStart, context: RunnerContext):
     ...startUp.compilers,
     ...answer.require.filter((name) => isCompiler(name) && !isJudgedByProbe(name)),
   ];
-  const rules = startUp.rulesUnder(hooks.settings.tsconfigOf(compilers));
+  const isBare = command !== undefined && !answer.require.some(isCompiler) && !require.some(isInNodeModules);
+  const rules = startUp.rulesUnder(hooks.settings.tsconfigOf(compilers), isBare);
   const moduleSet: ModuleSetSpec = { runner: "mocha", root: folder, config, env, rules };
   const shared = isParallel ? new Set<string>() : await sharedAmong(files, hooks, context);
   const withEach = files.filter((file) => shared.has(file) || first.includes(file));

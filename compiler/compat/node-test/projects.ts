@@ -33,7 +33,10 @@ export async function nodeTestProjects(start: RunnerStart, context: RunnerContex
   const hooks = new HookFinder(context, folder, command?.env);
   const compilers = tool === "tsx" ? [tool, ...startUp.compilers] : startUp.compilers;
   const ofFlag = flagNamed(flags, "--tsconfig")?.value;
-  const rules = startUp.rulesUnder(ofFlag ? resolve(folder, ofFlag) : hooks.settings.tsconfigOf(compilers));
+  const rules = startUp.rulesUnder(
+    ofFlag ? resolve(folder, ofFlag) : hooks.settings.tsconfigOf(compilers),
+    tool === "node",
+  );
   const spec: ModuleSetSpec = { runner: "node:test", root: folder, config, env: command?.env, rules };
   const unsupported = [
     ...selection.unsupported,

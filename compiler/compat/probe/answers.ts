@@ -45,6 +45,8 @@ export interface VitestProject {
   conditions: string[];
   /** Whether it is on the closed list of configurations that our compiler may take. */
   isPlain: boolean;
+  /** Whether Node itself loads the external dependencies, and not a `vm` pool or what the optimizer makes of them. */
+  externalizesToNode: boolean;
   hasSnapshotPaths: boolean;
   jsx: EmitOptions;
   /** How many files may run at once, if the project says. */

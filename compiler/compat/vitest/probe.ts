@@ -88,6 +88,7 @@ function describeProject(
     jsx,
     workerLimit: workerLimitOf(config, vitest.config, pool, written),
     nodeFlags: pool.execArgv ?? [],
+    externalizesToNode: !config.pool.startsWith("vm") && !optimizesDependencies(config, vite),
   };
 }
 
@@ -126,4 +127,11 @@ function jsxOf({ oxc, esbuild }: Foreign): EmitOptions {
 function jsxAliases({ jsxImportSource: source }: EmitOptions, root: string): Alias[] {
   if (!source?.startsWith(".")) return [];
   return [{ pattern: `^${escapeRegex(source)}(?=/jsx(-dev)?-runtime$)`, replacements: [resolve(root, source)] }];
+}
+
+/** Vitest 3 calls its optimizer enabled by default, but that bundles only what it is told to include. */
+function optimizesDependencies(config: Foreign, vite: Foreign): boolean {
+  return Object.values<Foreign>(config.deps?.optimizer ?? {}).some(
+    (optimizer) => optimizer?.enabled && (optimizer.include?.length || vite.optimizeDeps?.include?.length),
+  );
 }

@@ -175,7 +175,7 @@ class Specs {
   });
 
   #rulesOf({ viteEnvironment, file }: Environment): Rules {
-    const { id, aliases, extensions, conditions, jsx, root, isPlain } = this.#found;
+    const { id, aliases, extensions, conditions, jsx, root, isPlain, externalizesToNode } = this.#found;
     const { question, context } = this.#shared;
     const takesPlainCode = !isPlain || context.prefersRunnersCompiler;
     const unlinked = [...unlinkedTools, ...(file === undefined ? unlinkedLibraries : [])];
@@ -185,6 +185,7 @@ class Specs {
       formats: { module: "detect", commonjs: "detect" },
       keepsImports: true,
       ignoresTsconfig: true,
+      nodeLoads: externalizesToNode && this.#startUp.leavesLoadingToNode ? "external" : undefined,
       allowsMissingModules: true,
       needsAllImports: viteEnvironment === "client",
       ...(!takesPlainCode && { aliases, emit: jsx }),
