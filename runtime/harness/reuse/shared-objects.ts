@@ -80,14 +80,20 @@ export class SharedObjects {
 }
 
 function ignores(owner: object, key: Key): boolean {
-  // `util.promisify` marks the function that it gives as its own twin.
-  if (key === promisified) return Reflect.getOwnPropertyDescriptor(owner, key)?.value === owner;
+  if (key === promisified) return isOwnTwin(owner);
   // Jest marks what it must not clean up, and shares that between files itself.
   if (typeof key !== "string") return key.description === "$$jest-protect-from-deletion";
   if (owner === globalThis) return key === coverageVariable;
   // The last match is no state that a test could rely on.
   if (owner === RegExp) return /^(\$.|input|last(Match|Paren)|(left|right)Context)$/.test(key);
   return isRenewed(owner, key);
+}
+
+/** `util.promisify` marks the function that it gives as its own twin. That may be our proxy of the owner. */
+function isOwnTwin(owner: object): boolean {
+  const twinOf = (fn: object): Function | undefined => Reflect.getOwnPropertyDescriptor(fn, promisified)?.value;
+  const twin = twinOf(owner);
+  return typeof twin === "function" && twinOf(twin) === twin && twin.name === (owner as Function).name;
 }
 
 function skipsAccessor(owner: string, key: Key): boolean {
