@@ -83,13 +83,15 @@ export class Claims {
         if (isBenchmark && !wantsBenchmarks) continue;
         const name = names.unique("", basename(file) + suffixOf(runnerProject, owner));
         const focus = isPlainName(file) ? await focusIn(pkg, file, false) : undefined;
+        const spec = await this.#specOf(file, runnerProject);
+        this.#note(claimed, spec.notice);
         claimed.foreign.push({
           name,
           file,
           isBenchmark,
           focus,
           runnerProject,
-          spec: await this.#specOf(file, runnerProject),
+          spec,
         });
         claimed.runnerProjects.add(runnerProject);
       }

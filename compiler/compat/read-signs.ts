@@ -14,6 +14,7 @@ export interface Signs {
   specifiers: string[];
   /** Whether it exports a function with a name such as TestXxx, or may. */
   exportsTests?: boolean;
+  hasModuleSyntax?: boolean;
   usesDenoTest?: boolean;
   /** Whether it calls a `describe`, `it` or `test` that it does not declare. */
   callsGlobals?: boolean;
@@ -41,6 +42,7 @@ export function readSigns(file: string, text: string): Signs {
   return {
     specifiers,
     exportsTests: findExports(parsed, text, topLevel).length > 0,
+    hasModuleSyntax: parsed.module.hasModuleSyntax,
     usesDenoTest: features.usesDenoTest,
     callsGlobals: features.foreignGlobal !== undefined,
     registers: features.registersTests || findRunnerUse(parsed, specifiers, topLevel)?.registers,

@@ -1,6 +1,7 @@
 // What the compiler knows of another runner. Each has a folder here, which finds its projects.
 import type { EnvFile, Runner, SerialGroup } from "../../runtime/protocol/parts.ts";
 import type { Cache } from "../cache/cache.ts";
+import type { Diagnostic } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
 import type { Delegation, Project } from "../project/project.ts";
 import type { Signs } from "./read-signs.ts";
@@ -86,6 +87,8 @@ export interface FileSpec extends PartSpec {
   denoFlags?: string[];
   /** Files and folders that a shipped binary needs. */
   fixtures?: string[];
+  /** It is given once, however many files have it. */
+  notice?: Diagnostic;
 }
 
 export interface SourceCheck {

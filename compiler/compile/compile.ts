@@ -78,7 +78,7 @@ async function compileCode(
   const keepsTailFrames = isTestCode && Boolean(features?.hasTailCalls);
   const needs = { format, isLarge, keepsTailFrames, checksImports: options.checksImports };
   const loadable = await convert(emitted, source, needs);
-  const byBabel = options.jestTransformer === "babel-jest";
+  const byBabel = options.jestTransformer === "babel-jest" || options.jestTransformer === "preset";
   if (format !== "system" && (byBabel || options.jestTransformer === "ts-jest"))
     loadable.emitted = hoistInScript(loadable.emitted, byBabel);
 
@@ -174,7 +174,7 @@ function fromTsc(emitted: Emitted, wasModule: boolean, mustBeModule: boolean): J
 function formatOf({ hasImportMeta, options, facts: { features } }: Source, isModule: boolean): Format {
   if (!isModule) return "script";
   const needsEsModule = options.format === "module" || hasImportMeta || features?.hasTopLevelAwait;
-  const keepsSyntax = options.jestTransformer !== undefined && options.jestTransformer !== "ts-jest";
+  const keepsSyntax = ![undefined, "ts-jest", "preset"].includes(options.jestTransformer);
   if (needsEsModule || keepsSyntax || !features) return "system";
   return options.format === "commonjs" || features.usesCommonJs ? "commonjs" : "system";
 }

@@ -6,7 +6,9 @@ import { walk } from "../syntax/tree.ts";
 import { factoryFault } from "./jest-factories.ts";
 import type { CompileOptions, JestTransformer } from "./options.ts";
 
-const causes: Record<Exclude<JestTransformer, "ts-jest">, string> = {
+const causes: Record<JestTransformer, string | undefined> = {
+  "ts-jest": undefined,
+  preset: undefined,
   none: 'Jest runs this file as plain JavaScript: name a transformer for it in "transform", or map it in "moduleNameMapper"',
   "babel-jest": "babel-jest takes only plain JavaScript until Babel is configured: add a preset, or use ts-jest",
   node: 'Jest only strips the types from this file: name a transformer for it in "transform"',
@@ -15,11 +17,12 @@ const causes: Record<Exclude<JestTransformer, "ts-jest">, string> = {
 
 /** For a syntax error: why the file was read as plain JavaScript. */
 export function hintFor({ jestTransformer }: CompileOptions): string | undefined {
-  return jestTransformer && jestTransformer !== "ts-jest" ? causes[jestTransformer] : undefined;
+  return jestTransformer && causes[jestTransformer];
 }
 
 export function refuseAsJest(parsed: ParseResult, text: string, features: Features, options: CompileOptions): void {
   const { jestTransformer, emit } = options;
+  if (jestTransformer === "preset") return;
   const refuse = (node: Node, message: string): never => {
     throw new BuildError({ ...positionAt(text, node.start), fault: "syntax", message });
   };

@@ -22,9 +22,9 @@ export interface CompileRules {
 
 /**
  * Our compiler stands in for ts-jest, and for babel-jest without a configuration. Any `other` has made the code. `node`
- * strips types where there is no transformer.
+ * strips types where there is no transformer. `preset` is babel-jest as if it had the presets that a project lacks.
  */
-export type JestTransformer = "none" | "node" | "babel-jest" | "ts-jest" | "other";
+export type JestTransformer = "none" | "node" | "babel-jest" | "preset" | "ts-jest" | "other";
 
 /** Everything but its text that an object depends on. It holds no absolute path. */
 export interface CompileOptions extends CompileRules {

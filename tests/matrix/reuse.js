@@ -37,7 +37,6 @@ function projectOf(runner, steps) {
   const manifest = {
     type: "module",
     ...(isLibrary && { devDependencies: { [runner]: "*" } }),
-    ...(runner === "jest" && { scripts: { test: "NODE_OPTIONS=--experimental-vm-modules jest" } }),
     ...(runner === "mocha" && { mocha: { spec: "*.test.js" } }),
   };
   const files = { "package.json": JSON.stringify(manifest), "shared.js": "export default { list: [] };" };

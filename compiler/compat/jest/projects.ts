@@ -58,6 +58,8 @@ function isForEsModules({ name }: Flag): boolean {
   return name === "--experimental-vm-modules";
 }
 
+const noPresets =
+  "Jest itself cannot run the tests in TypeScript or with ES syntax, which tsgo compiles: configure Babel, or use ts-jest";
 const ofSetups: Environment = { conditions: ["node", "node-addons"] };
 
 function projectOf(found: JestProject, index: number, shared: Shared, context: RunnerContext): RunnerProject {
@@ -77,6 +79,12 @@ function projectOf(found: JestProject, index: number, shared: Shared, context: R
     rules: rules().forTests(environment.conditions, environment === ofSetups),
     engineRules: rules().forEngine(environment.file !== undefined && !isInNodeModules(environment.file)),
   }));
+  const withPresets = memoize((environment: Environment): ModuleSetSpec => {
+    const plain = moduleSetOf(environment);
+    // The presets would lower `import()`.
+    const lenient = { ...(plain.config as JestConfig), loadsEsModules: true };
+    return { ...plain, config: lenient, rules: rules().forTestsWithPresets(environment.conditions) };
+  });
   const setupsOf = shared.setups.add(config, () => moduleSetOf(ofSetups));
   return {
     runner: "jest",
@@ -91,8 +99,10 @@ function projectOf(found: JestProject, index: number, shared: Shared, context: R
       const [name = found.environment, ...others] = [pragmas["jest-environment"] || []].flat();
       const environment = await environmentNamed(name);
       const local = [...config.snapshotSerializers, ...[config.snapshotResolver ?? []].flat()];
+      const lacksPresets = rules().lacksPresetsFor(file, await context.signsOf(file));
       return startUp.applyTo({
-        moduleSet: moduleSetOf(environment),
+        moduleSet: (lacksPresets ? withPresets : moduleSetOf)(environment),
+        notice: lacksPresets ? { file: config.rootDir, message: noPresets } : undefined,
         settings: { pragmas } satisfies JestSettings,
         roles: { setupFiles: config.setupFiles, setupFilesAfterEnv: config.setupFilesAfterEnv, local },
         engine: {

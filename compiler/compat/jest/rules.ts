@@ -2,17 +2,20 @@
 import { join, resolve } from "node:path";
 import { compareFeatureVersions } from "../../../runtime/protocol/runner-release.ts";
 import { canStripTypes } from "../../compile/frontends/strip-types.ts";
-import { type EmitOptions, emitOptionsOf } from "../../compile/options.ts";
+import { type EmitOptions, emitOptionsOf, type JestTransformer } from "../../compile/options.ts";
 import { walkFiles } from "../../disk/files.ts";
 import { ancestors } from "../../disk/paths.ts";
 import { isNodeModuleKind } from "../../project/effective-options.ts";
+import { isTypeScriptFileName } from "../../project/file-names.ts";
 import type { Project } from "../../project/project.ts";
 import type { CompilerOptions } from "../../project/tsconfig-file.ts";
 import { TsConfigs } from "../../project/tsconfig.ts";
 import type { JestProject, TsJest } from "../probe/answers.ts";
 import type { Question } from "../probe/messages.ts";
+import type { Signs } from "../read-signs.ts";
 import type { JestFileRules, JestPipelineRules, Rules } from "../rules.ts";
 import type { RunnerContext } from "../runner-project.ts";
+import { transformerOf } from "./files.ts";
 
 /** Jest needs these only to write inline snapshots and to compile, so they stay on the disk. */
 const unlinked = {
@@ -75,6 +78,27 @@ export class JestRules {
           files: this.#files,
           resolves: config.resolver ? "all" : "own",
         };
+  }
+
+  /**
+   * Whether Jest could not so much as parse this test file, for want of a Babel configuration. Then nobody runs it with
+   * Jest, and our compiler does what the usual presets would.
+   */
+  lacksPresetsFor(file: string, { hasModuleSyntax }: Signs): boolean {
+    if (this.#pipeline || transformerOf(file, this.#files) !== "babel-jest") return false;
+    return isTypeScriptFileName(file) || Boolean(hasModuleSyntax && !this.#files.loadsEsModules);
+  }
+
+  forTestsWithPresets(conditions: string[]): Rules {
+    const transforms = this.#files.transforms.map(([pattern, name]): [string, JestTransformer] => [
+      pattern,
+      name === "babel-jest" ? "preset" : name,
+    ]);
+    return {
+      ...this.forTests(conditions, false),
+      jestFiles: { ...this.#files, transforms },
+      hasNoOtherExtensions: false,
+    };
   }
 
   /** For the tests, or for a global setup. `conditions` are those of their environment. */

@@ -1,4 +1,5 @@
 import { basename, dirname, extname } from "node:path";
+import { hasTransformer, isEsModuleToJest, transformerOf } from "../../compat/jest/files.ts";
 import type { JestFileRules, Rules } from "../../compat/rules.ts";
 import { type CompileOptions, emitOptionsOf } from "../../compile/options.ts";
 import { BuildError } from "../../diagnostic.ts";
@@ -9,7 +10,6 @@ import { languageOf } from "../../syntax/parse.ts";
 import { isOwn, type ModuleRef } from "../module.ts";
 import type { Toolchain } from "../toolchain.ts";
 import { isAsset } from "./assets.ts";
-import { hasTransformer, isEsModuleToJest, transformerOf } from "./jest-files.ts";
 
 const codeExtensions = /^(\.[mc]?[jt]s|\.[jt]sx|)$/;
 
@@ -53,7 +53,8 @@ function underJest(options: CompileOptions, file: string, rules: JestFileRules, 
   if (rules.leavesRestToNode && !hasTransformer(file, rules)) return options;
   const jestTransformer = transformerOf(file, rules);
   const isEsModule = isEsModuleToJest(file, rules, project);
-  if (jestTransformer === "ts-jest") return { ...options, jestTransformer, format: isEsModule ? "module" : "commonjs" };
+  if (jestTransformer === "ts-jest" || jestTransformer === "preset")
+    return { ...options, jestTransformer, format: isEsModule ? "module" : "commonjs" };
   return { ...options, jestTransformer, kind: "js", format: isEsModule ? "module" : "detect" };
 }
 

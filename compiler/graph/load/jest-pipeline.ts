@@ -1,9 +1,9 @@
 // Which modules of Jest's files the project's own transformers make, and its resolver finds.
+import { hasTransformer, isEsModuleToJest } from "../../compat/jest/files.ts";
 import type { Answers, ResolvedId } from "../../compat/probe/messages.ts";
 import type { JestPipelineRules } from "../../compat/rules.ts";
 import type { CompileOptions } from "../../compile/options.ts";
 import { isOwn, type ModuleRef } from "../module.ts";
-import { hasTransformer, isEsModuleToJest } from "./jest-files.ts";
 import { Pipeline, type PipelineSetting } from "./pipeline.ts";
 
 export class JestPipeline extends Pipeline {

@@ -1,9 +1,9 @@
 // What Jest makes of a file, by its path: which transformer takes it, and as which kind of module it runs.
 import { dirname, extname } from "node:path";
-import type { JestFileRules } from "../../compat/rules.ts";
 import type { JestTransformer } from "../../compile/options.ts";
 import type { Project } from "../../project/project.ts";
 import { memoize } from "../../util/memoize.ts";
+import type { JestFileRules } from "../rules.ts";
 
 const expressionOf = memoize((source: string) => new RegExp(source));
 
