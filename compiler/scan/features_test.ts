@@ -5,12 +5,15 @@ import { type Features, findFeatures } from "./features.ts";
 import { readTopLevel } from "./top-level.ts";
 
 const cases: Record<string, Partial<Features>> = {
-  "namespace N { export const a = 1; }": { needsTsc: "a namespace" },
+  "namespace N { export const a = 1; }": { needsTsc: "a namespace", beyondStripping: "a namespace" },
   "namespace N { export type A = 1; }": {},
-  "enum E { A = other }": { needsProgram: "an enum member that is computed from other values" },
-  "enum E { A, B = A }": {},
+  "enum E { A = other }": {
+    needsProgram: "an enum member that is computed from other values",
+    beyondStripping: "an enum",
+  },
+  "enum E { A, B = A }": { beyondStripping: "an enum" },
   "declare const enum E { A }": { needsProgram: "an ambient const enum" },
-  "@a class A {}": { hasDecorators: true },
+  "@a class A {}": { hasDecorators: true, beyondStripping: "a decorator" },
   "await using a = b;": { needsLowering: true, hasTopLevelAwait: true },
   "async function f() { await a; return b(); }": {},
   "const f = () => g();": { hasTailCalls: true },

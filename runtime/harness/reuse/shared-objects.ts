@@ -73,6 +73,8 @@ export class SharedObjects {
   }
 
   #prepare(owner: Owner): void {
+    const twin = ownTwinOf(owner.object);
+    if (twin !== owner.object) this.baseline.add(twin, owner.name);
     if (!this.#isPublicApi) return;
     this.members.watch(owner);
     if (typeof owner.object === "function") takeInBehindClass(owner.name, owner.object, this.baseline);
@@ -80,7 +82,7 @@ export class SharedObjects {
 }
 
 function ignores(owner: object, key: Key): boolean {
-  if (key === promisified) return isOwnTwin(owner);
+  if (key === promisified) return ownTwinOf(owner) !== undefined;
   // Jest marks what it must not clean up, and shares that between files itself.
   if (typeof key !== "string") return key.description === "$$jest-protect-from-deletion";
   if (owner === globalThis) return key === coverageVariable;
@@ -90,10 +92,11 @@ function ignores(owner: object, key: Key): boolean {
 }
 
 /** `util.promisify` marks the function that it gives as its own twin. That may be our proxy of the owner. */
-function isOwnTwin(owner: object): boolean {
+function ownTwinOf(owner: object): Function | undefined {
   const twinOf = (fn: object): Function | undefined => Reflect.getOwnPropertyDescriptor(fn, promisified)?.value;
   const twin = twinOf(owner);
-  return typeof twin === "function" && twinOf(twin) === twin && twin.name === (owner as Function).name;
+  const isOwn = typeof twin === "function" && twinOf(twin) === twin && twin.name === (owner as Function).name;
+  return isOwn ? twin : undefined;
 }
 
 function skipsAccessor(owner: string, key: Key): boolean {
