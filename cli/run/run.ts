@@ -123,8 +123,10 @@ export class Run {
     const { isRemote, givenSlots, debugging } = options;
     const isBenchmarking = options.options.bench !== undefined;
     const slots = slotsAt({}, { givenSlots, isDebugging: debugging !== undefined, isBenchmarking });
+    const isSureToRun = (name: string): boolean =>
+      cache.get(neverCachedKey(this.#roots.get(name)!, name)) !== undefined;
     const priorityOf = memoize((name): number =>
-      isRemote ? timings.expected(name) : Number(slots > 1 && cache.get(neverCachedKey(name)) !== undefined),
+      isRemote ? timings.expected(name) : Number(slots > 1 && isSureToRun(name)),
     );
     return items.toSorted((a, b) => priorityOf(nameOf(b)) - priorityOf(nameOf(a)));
   }

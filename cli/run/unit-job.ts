@@ -42,8 +42,8 @@ export interface Shared {
 }
 
 /** Marks a package with a unit that has passed, and that must run each time all the same. */
-export function neverCachedKey(packageName: string): string {
-  return cacheKey("never cached", packageName);
+export function neverCachedKey(root: string, packageName: string): string {
+  return cacheKey("never cached", root, packageName);
 }
 
 /** What the command line does for one unit: it replays the result, or chooses a process and stores the result. */
@@ -52,6 +52,7 @@ const foundByComparing = new Set<Retirement["kind"]>(["changed-object", "listene
 export class UnitJob {
   readonly #unit: Unit;
   readonly #task: Task;
+  readonly #root: string;
   readonly #shared: Shared;
   readonly #specs: LaunchSpecs;
   readonly #knownInputs: Inputs;
@@ -68,6 +69,7 @@ export class UnitJob {
     const { source } = task;
     this.#unit = unit;
     this.#task = task;
+    this.#root = root;
     this.#shared = shared;
     this.#specs = new LaunchSpecs(task, root, options, quickStartOf);
     const { runtime, runtimeArgs } = this.#specs;
@@ -231,7 +233,7 @@ export class UnitJob {
     if (verdict!.Action !== "pass") return { kind: "failure" };
     if (teardown?.hasFailed) return { kind: "failure", detail: "a global teardown" };
     if (this.#distrust) return this.#distrust;
-    const mark = neverCachedKey(this.#task.name);
+    const mark = neverCachedKey(this.#root, this.#task.name);
     if (uncachedByInputs(inputs) && !cache.get(mark)) cache.putJson(mark, true);
     if (!cleanEnd) return { kind: "several-processes" };
     return results.store(key, this.#recording!, inputs, cleanEnd, teardown?.companions);

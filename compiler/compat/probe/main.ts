@@ -1,9 +1,10 @@
 // Runs as `probe.cjs ORDER` in a runner's folder. It reads requests from stdin, and ends when that closes.
-import { openSync, readFileSync, writeSync } from "node:fs";
+import { readFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { stripVTControlCharacters } from "node:util";
 import { writeAll } from "../../../runtime/host/descriptors.ts";
+import { builtin } from "../../../runtime/host/originals.ts";
 import { encodeFrames } from "../../../runtime/protocol/frames.ts";
 import { RunnerRelease, UnusableRunner } from "../../../runtime/protocol/runner-release.ts";
 import { unsetMark } from "../../../runtime/protocol/variable-marks.ts";
@@ -29,7 +30,9 @@ const runnersOwn = /^(VITEST|VITE_|TEST$|NO_COLOR$|FORCE_|ROLLDOWN_|TS_JEST)/;
 
 const order = JSON.parse(process.argv[2]!) as Order;
 const { env, exit } = process;
-const running = openSync(join(order.scratch, runningFile), "w");
+const { closeSync, openSync } = builtin("fs");
+/** It is open only during a request, as Windows cannot remove the folder of an open file. */
+let running: number | undefined;
 const storer = new Storer(order);
 const reader = new Reader(order.scratch);
 const trackedEnv = process.env;
@@ -65,10 +68,13 @@ async function attempt(work: () => Promise<unknown>): Promise<Pick<Reply, "answe
 
 /** Vite calls dozens of hooks for each module, which are too many for a message each. */
 function announce(name: string): void {
+  running ??= openSync(join(order.scratch, runningFile), "w");
   writeSync(running, `${name}\n`, 0);
 }
 
 function send(message: Reply): void {
+  if (running !== undefined) closeSync(running);
+  running = undefined;
   for (const frame of encodeFrames(order.token, message)) writeAll(1, frame);
 }
 

@@ -73,7 +73,7 @@ export const harmlessMembers: Record<string, string> = {
   Histogram: `burnRate ccdf cdf cliffsD cohensD countAt export ksTest linearBuckets logBuckets mannWhitneyTest meanCI
     percentile percentileBigInt percentileCI percentilesAt qrde reset toJSON welchTest`,
   Hmac: "_flush _transform digest update",
-  Http2ServerRequest: "_read method setTimeout url",
+  Http2ServerRequest: "_read method read setTimeout url",
   Http2ServerResponse: `addTrailers appendHeader cork createPushResponse destroy end flushHeaders getHeader
     getHeaderNames getHeaders hasHeader removeHeader sendDate setHeader setTimeout setTrailer statusCode statusMessage
     uncork write writeContinue writeEarlyHints writeHead writeInformation`,
