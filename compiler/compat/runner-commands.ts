@@ -3,6 +3,7 @@ import { anyOf, flagName, flagValues } from "../../runtime/host/runtime-flags.ts
 import type { Runner } from "../../runtime/protocol/parts.ts";
 import { readNodeWords } from "./node-flags.ts";
 import { type Command, type RunnerCommand, toolName } from "./scripts.ts";
+import { aroundDashes } from "./words.ts";
 
 /** A command of a script that starts a runner. */
 export interface ScriptStart extends Pick<Command, "folder" | "unknown"> {
@@ -98,5 +99,6 @@ export function withConfig(runner: Runner, command: RunnerCommand, config: strin
 
 /** What follows `--` is no flag. */
 export function withFlags(words: string[], flags: string[]): string[] {
-  return words.toSpliced(words.includes("--") ? words.indexOf("--") : words.length, 0, ...flags);
+  const [own] = aroundDashes(words);
+  return words.toSpliced(own.length, 0, ...flags);
 }

@@ -44,3 +44,9 @@ export function startUpVariables(env: NodeJS.ProcessEnv | undefined, names: RegE
   const changed = Object.entries(env ?? {}).filter(([name, value]) => names.test(name) && value !== process.env[name]);
   return changed.map(([name]) => ({ name }));
 }
+
+/** The words before the first `--`, and those after it. */
+export function aroundDashes(words: string[]): [string[], string[]] {
+  const at = words.indexOf("--");
+  return at < 0 ? [words, []] : [words.slice(0, at), words.slice(at + 1)];
+}

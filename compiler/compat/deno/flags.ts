@@ -4,7 +4,7 @@ import { anyOf } from "../../../runtime/host/runtime-flags.ts";
 import type { Files } from "../../disk/files.ts";
 import type { RunnerStart } from "../runner-project.ts";
 import { StartUp } from "../start-up.ts";
-import { type Flag, listOf, readWords, startUpVariables, type Words } from "../words.ts";
+import { aroundDashes, type Flag, listOf, readWords, startUpVariables, type Words } from "../words.ts";
 
 const takesValue = anyOf(`-c -L --cert --conditions --config --coverage-threshold --ext --filter --import-map
   --inspect-publish-uid --junit-path --location --lock --log-level --min-dep-age --node-modules-linker --preload
@@ -42,8 +42,8 @@ export function listOfDenoFlag(name: string): keyof typeof lists | undefined {
 }
 
 export function readDenoWords(words: string[]): DenoWords {
-  const end = words.includes("--") ? words.indexOf("--") : words.length;
-  return { ...readWords(words.slice(0, end), takesValue), args: words.slice(end + 1) };
+  const [own, args] = aroundDashes(words);
+  return { ...readWords(own, takesValue), args };
 }
 
 /** `config` is the path of the one that tsgo has read. */

@@ -2,9 +2,9 @@
 import { resolve } from "node:path";
 import { parse } from "dotenv";
 import { anyOf } from "../../../runtime/host/runtime-flags.ts";
-import { flagNamed, readWords } from "../words.ts";
+import { aroundDashes, flagNamed, readWords } from "../words.ts";
 import { asAssignment } from "./built-ins.ts";
-import { aroundDashes, hasFlag, hasOnly, leadingFlags, valuesOf } from "./options.ts";
+import { hasFlag, hasOnly, leadingFlags, valuesOf } from "./options.ts";
 import type { Shell } from "./shell.ts";
 import type { Reader, Step, Tool } from "./steps.ts";
 import { isUnknown, unknownValue } from "./unknown.ts";

@@ -13,12 +13,6 @@ export function leadingFlags(words: string[], takesValue: RegExp): { flags: Flag
   return { flags, rest };
 }
 
-/** The words before the first `--`, and those after it. */
-export function aroundDashes(words: string[]): [string[], string[]] {
-  const at = words.indexOf("--");
-  return at < 0 ? [words, []] : [words.slice(0, at), words.slice(at + 1)];
-}
-
 export function valuesOf(flags: Flag[], names: RegExp): string[] {
   return flags.flatMap(({ name, value }) => (names.test(name) ? (value ?? []) : []));
 }
