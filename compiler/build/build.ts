@@ -222,7 +222,13 @@ export class Build {
     toolchain.testFiles.push(...own);
     const build = new PackageBuild(plan, this.#options, checks.add(toolchain, own));
     const parts = plan.parts?.summaries;
-    return { package: pkg, testFiles: all, foreignFiles: foreign, parts, compile: () => build.compile() };
+    return {
+      package: pkg,
+      testFiles: all.map(realPathOf),
+      foreignFiles: foreign,
+      parts,
+      compile: () => build.compile(),
+    };
   }
 }
 

@@ -18,6 +18,7 @@ import type { Signs } from "./read-signs.ts";
 import { type FileSpec, type RunnerContext, runnerNames, type RunnerProject } from "./runner-project.ts";
 import { suffixOf } from "./several-starts.ts";
 import { Starts } from "./starts.ts";
+import { Strays } from "./strays.ts";
 
 export const runnerBySpecifier: Record<string, Configured> = {
   vitest: "vitest",
@@ -25,7 +26,8 @@ export const runnerBySpecifier: Record<string, Configured> = {
   mocha: "mocha",
   "node:test": "node:test",
 };
-export const unsupportedRunners = ["bun:test", "ava", "@playwright/test"];
+const playwright = "@playwright/test";
+export const unsupportedRunners = ["bun:test", "ava", playwright];
 
 export interface ForeignFile {
   /** That of its top-level test. */
@@ -64,9 +66,11 @@ export class Claims {
     const claimed: Claimed = { foreign: [], ours: [], runnerProjects: new Set(), notices: [] };
     const names = new Names();
     if (pkg.sources!.length > 0) await this.#starts.check(pkg.dir);
-    for (const file of [...pkg.sources!, ...pkg.otherFiles!]) {
+    const strays = await this.#straysOf(pkg, claimed);
+    for (const file of [...pkg.sources!, ...pkg.otherFiles!, ...strays.keys()]) {
       const isSelected = pkg.selectedFiles?.has(file) ?? true;
-      const owner = isPlainName(file) ? await this.#ownerOf(file, pkg) : await this.#ownerOfOther(file);
+      const owner =
+        strays.get(file) ?? (await (isPlainName(file) ? this.#ownerOf(file, pkg) : this.#ownerOfOther(file)));
       if (owner === "ours") claimed.ours.push(file);
       if (owner === "ours" || !isSelected) continue;
       if (typeof owner === "object" && "message" in owner) {
@@ -83,7 +87,7 @@ export class Claims {
         if (isBenchmark && !wantsBenchmarks) continue;
         const name = names.unique("", basename(file) + suffixOf(runnerProject, owner));
         const focus = isPlainName(file) ? await focusIn(pkg, file, false) : undefined;
-        const spec = await this.#specOf(file, runnerProject);
+        const spec = await this.#specOf(file, runnerProject, strays.has(file));
         this.#note(claimed, spec.notice);
         claimed.foreign.push({
           name,
@@ -113,6 +117,15 @@ export class Claims {
     return this.#denoProjects(denoRoot).filter(({ start }) => start.command);
   }
 
+  async #straysOf(pkg: Package, claimed: Claimed): Promise<Map<string, RunnerProject[]>> {
+    if (pkg.deepPatterns.length === 0) return new Map();
+    const strays = new Strays(pkg, await this.configurations.inFolder(pkg.dir, pkg.dir === pkg.namedFolder));
+    this.#note(claimed, await strays.checkEmptyStarts(this.#context));
+    const found = await strays.files(this.configurations);
+    for (const pattern of pkg.deepPatterns) pkg.filesByPattern.get(pattern)!.push(...found.keys());
+    return found;
+  }
+
   #note({ notices }: Claimed, notice: Diagnostic | undefined): void {
     const key = JSON.stringify(notice);
     if (!notice || this.#noted.has(key)) return;
@@ -121,10 +134,13 @@ export class Claims {
   }
 
   /** A file with tests of both kinds can follow only one set of rules, and must not lose the others in silence. */
-  async #specOf(file: string, runnerProject: RunnerProject): Promise<FileSpec> {
+  async #specOf(file: string, runnerProject: RunnerProject, isStray: boolean): Promise<FileSpec> {
     const spec = await runnerProject.specOf(file);
-    if (!isPlainName(file)) return { ...spec, unsupported: [...(spec.unsupported ?? []), nounOfName(file)] };
+    const lacking = (noun: string): FileSpec => ({ ...spec, unsupported: [...(spec.unsupported ?? []), noun] });
+    if (isStray) return lacking("a test file outside its package's own folders");
+    if (!isPlainName(file)) return lacking(nounOfName(file));
     const { exportsTests, specifiers } = await this.#context.signsOf(file);
+    if (specifiers.includes(playwright)) return lacking(`an import of ${playwright}`);
     if (!exportsTests || !specifiers.includes("tsgo/testing")) return spec;
     return {
       ...spec,
@@ -146,13 +162,17 @@ export class Claims {
     if (configured.length === 0 && !(isInPlainSight && (mayBeTestFile(project.root, file) || isDenoBenchName(name))))
       return [];
     const signs = await signsOf(file);
-    const mayBeOurs = isInPlainSight && (isTestFileName(name) || (/[._]spec\.\w+$/.test(name) && signs.exportsTests));
+    const hasOurName = isTestFileName(name) || (/[._]spec\.\w+$/.test(name) && signs.exportsTests);
+    const mayBeOurs = isInPlainSight && hasOurName;
     const hasOthers =
       signs.callsGlobals ||
       (signs.registers && signs.specifiers.some((specifier) => Object.hasOwn(runnerBySpecifier, specifier)));
-    if (signs.exportsTests && !hasOthers) return mayBeOurs ? "ours" : [];
+    // Under any other name, an export such as TestServer is a helper.
+    const isMeantForUs = hasOurName || signs.specifiers.includes("tsgo/testing");
+    if (signs.exportsTests && isMeantForUs && !hasOthers) return mayBeOurs ? "ours" : [];
     const unsupported = signs.specifiers.find((specifier) => unsupportedRunners.includes(specifier));
-    if (unsupported !== undefined)
+    const borrowsExpect = unsupported === playwright && hasOthers && configured.length > 0;
+    if (unsupported !== undefined && !borrowsExpect)
       return { file, message: `left out: it imports ${unsupported}, whose files --compat does not run` };
 
     const missingScript = hasOthers || signs.usesDenoTest ? this.#starts.noticeOfMissingScript(pkg.dir) : undefined;

@@ -113,6 +113,27 @@ export class Configurations {
     return started.flatMap((found) => (found.folder === started[0]!.folder ? found.projects : []));
   }
 
+  /** Those of the folder's own configurations, if a script starts them or the folder was named. */
+  async inFolder(folder: string, isNamed: boolean): Promise<RunnerProject[]> {
+    const counts = (found: Configuration): boolean =>
+      found.folder === folder && (Boolean(found.start.command) || isNamed) && !this.#bareStarts.has(found.start);
+    return (await this.#readableAbove(folder)).filter(counts).flatMap(({ projects }) => projects);
+  }
+
+  /** Whether one in or above the file's folder takes it. */
+  async isConfiguredFor(file: string): Promise<boolean> {
+    const configurations = await this.#readableAbove(dirname(file));
+    return configurations.some(({ projects }) => projects.some((runnerProject) => runnerProject.includes(file)));
+  }
+
+  /** One that cannot be read is reported for the sources that it may take. */
+  async #readableAbove(folder: string): Promise<Configuration[]> {
+    return this.#above(folder)(undefined).catch((error) => {
+      if (error instanceof BuildError) return [];
+      throw error;
+    });
+  }
+
   /** One that cannot be read counts too. */
   async hasAnyFor(file: string): Promise<boolean> {
     const found = await Promise.allSettled(

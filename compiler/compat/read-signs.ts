@@ -1,4 +1,3 @@
-import type { Node } from "oxc-parser";
 import { findExports } from "../scan/declarations.ts";
 import { findFeatures } from "../scan/features.ts";
 import { staticSpecifiers } from "../scan/module-record.ts";
@@ -6,8 +5,8 @@ import { findReferences } from "../scan/references.ts";
 import { findRunnerUse } from "../scan/runner-use.ts";
 import { readTopLevel } from "../scan/top-level.ts";
 import { parseFile } from "../syntax/parse.ts";
-import { dottedName, someNode } from "../syntax/tree.ts";
 import { type Hooks, readHooks } from "./hooks/read-hooks.ts";
+import { type Reach, readReach } from "./mocha/read-reach.ts";
 
 export interface Signs {
   /** All that it imports or requires. */
@@ -20,13 +19,9 @@ export interface Signs {
   callsGlobals?: boolean;
   /** Whether it registers tests, through whatever names. */
   registers?: boolean;
-  /** For Mocha, whether it decides anything for other files: by a hook outside any suite, or by `only`. */
-  reachesOthers?: boolean;
+  reach: Reach;
   hooks: Hooks;
 }
-
-const rootHook = /^(before|after|beforeEach|afterEach|suiteSetup|suiteTeardown|setup|teardown)$/;
-const focus = /^(describe|context|suite|it|specify|test)\.only$/;
 
 /** A file that does not parse shows what it can. Compiling it reports the error. */
 export function readSigns(file: string, text: string): Signs {
@@ -36,9 +31,6 @@ export function readSigns(file: string, text: string): Signs {
   const features = findFeatures(parsed, new Set(topLevel.bindings.keys()));
   const named = [...staticSpecifiers(parsed), ...findReferences(parsed, text).specifiers];
   const specifiers = [...new Set(named.map(({ value }) => value))];
-  const hasRootHook = program.body.some(
-    (node) => node.type === "ExpressionStatement" && calls(node.expression, rootHook),
-  );
   return {
     specifiers,
     exportsTests: findExports(parsed, text, topLevel).length > 0,
@@ -46,11 +38,7 @@ export function readSigns(file: string, text: string): Signs {
     usesDenoTest: features.usesDenoTest,
     callsGlobals: features.foreignGlobal !== undefined,
     registers: features.registersTests || findRunnerUse(parsed, specifiers, topLevel)?.registers,
-    reachesOthers: hasRootHook || (text.includes(".only") && someNode(program, (node) => calls(node, focus))),
+    reach: readReach(program, text),
     hooks: readHooks(program, text, specifiers),
   };
-}
-
-function calls(node: Node, name: RegExp): boolean {
-  return node.type === "CallExpression" && name.test(dottedName(node.callee) ?? "");
 }

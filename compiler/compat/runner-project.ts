@@ -7,6 +7,7 @@ import type { Delegation, Project } from "../project/project.ts";
 import type { Signs } from "./read-signs.ts";
 import type { Rules } from "./rules.ts";
 import type { RunnerCommand } from "./scripts.ts";
+import type { Search } from "./search.ts";
 
 /** One project of one runner. */
 export interface RunnerProject {
@@ -18,6 +19,8 @@ export interface RunnerProject {
   /** The folder of the project, for a runner that can have several. */
   root?: string;
   includes(file: string): boolean;
+  /** Where it looks for those. */
+  search?: Search;
   /** Whether its configuration names the file as one to leave out. */
   excludes?(file: string): boolean;
   /** Whether the file holds benchmarks, which only `--bench` runs. */

@@ -24,6 +24,8 @@ export interface Package {
   selectedFiles?: Map<string, number[] | undefined>;
   /** The files that each pattern has selected here, and that may be test files. */
   filesByPattern: Map<string, string[]>;
+  /** The patterns that select the folders below it too. */
+  deepPatterns: string[];
   /** Under `--compat`: all its source files, among which other runners choose by their own rules. */
   sources?: string[];
   /** Those of them that our own rules pass over. */
@@ -72,6 +74,7 @@ export function discover(files: Files, patterns: string[], cwd: string, compatFl
         lookalikes: union(earlier?.lookalikes, lookalikes),
         sources: sources && union(earlier?.sources, sources).sort(),
         selectedFiles: isNarrowed ? alsoSelecting(earlier?.selectedFiles, file, line) : undefined,
+        deepPatterns: union(earlier?.deepPatterns, isRecursive ? [pattern] : []),
         filesByPattern: new Map(earlier?.filesByPattern).set(
           pattern,
           file === undefined ? [...(sources ?? testFiles), ...(otherFiles ?? [])] : [file],

@@ -30,6 +30,8 @@ export interface MochaSettings {
   isParallel: boolean;
   /** Whether its global fixtures are a global setup, in a process of their own. */
   hasFixturesApart: boolean;
+  /** Whether other files go without any root hook that this one adds. */
+  expectsNoRootHooks?: boolean;
 }
 
 export interface JestConfig {

@@ -19,6 +19,8 @@ const strictRules: Rules = { ...sloppyRules, importsStrictly: true };
 /** A grant of permissions changes nothing here, and Deno 2 passes over `files`. */
 const knownTestKeys = anyOf("include exclude sanitizeOps sanitizeResources permissions files");
 
+const noExamples = "tsgo does not run the examples in documentation, which --doc asks for: run them with Deno";
+
 /** Loose files have no config. */
 export function denoProjects(context: RunnerContext, starts: Starts, config: JsonFile | undefined): RunnerProject[] {
   const { root } = context.project;
@@ -75,6 +77,7 @@ function denoProject(
     specOf(file) {
       const configs = discovery.configsAbove(dirname(file));
       const ofTests = {
+        notice: has("--doc") ? { file: config?.path, message: noExamples } : undefined,
         unsupported: [...configs.flatMap(unknownKeys), ...(args.length > 0 ? [`the arguments ${args.join(" ")}`] : [])],
         refusals: discovery
           .missingFor(file)

@@ -44,11 +44,11 @@ export class HookFinder {
   }
 
   /** The files that it imports by a relative path. */
-  async helpersOf(file: string): Promise<string[]> {
+  readonly helpersOf = memoize(async (file): Promise<string[]> => {
     const { specifiers } = await this.#context.signsOf(file);
     const relative = specifiers.filter((specifier) => specifier.startsWith("."));
     return relative.flatMap((specifier) => this.#resolve(file, specifier) ?? []);
-  }
+  });
 
   async #inFiles(files: string[]): Promise<string[]> {
     const found = await Promise.all([...new Set(files)].map(this.#inFile));

@@ -35,6 +35,7 @@ export async function probeJest(context: ProbeContext): Promise<Probed<JestAnswe
   const answer: JestAnswer = {
     filters: globalConfig.testPathPatterns?.patterns ?? [globalConfig.testPathPattern || []].flat(),
     chosenFiles: choosersOfFiles.some((name) => globalConfig[name]) ? listTests(context) : undefined,
+    needsFiles: !globalConfig.passWithNoTests,
     circus: circus.file("build/jestAdapterInit.js", "build/legacy-code-todo-rewrite/jestAdapterInit.js"),
     ciDetector,
     docblock: jestConfig.dependency("jest-runner").require.resolve("jest-docblock"),

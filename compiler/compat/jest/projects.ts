@@ -93,6 +93,7 @@ function projectOf(found: JestProject, index: number, shared: Shared, context: R
     name: config.displayName?.name ?? relativePath(folder, config.rootDir),
     root: config.rootDir,
     includes: (file) => isTest(file) && isNamed(file),
+    search: { paths: config.roots, needsFiles: answer.needsFiles },
     excludes: (file) => config.testPathIgnorePatterns.some((source: string) => new RegExp(source).test(file)),
     async specOf(file) {
       const pragmas = pragmasIn(files.text(file) ?? "", answer.docblock);

@@ -15,7 +15,7 @@ import {
   type RunnerStart,
   setupName,
 } from "../runner-project.ts";
-import { sharedAmong } from "./shared-files.ts";
+import { sharingAmong } from "./shared-files.ts";
 
 /** Each file is loaded with all of these, so that the time would grow as the square of their number. */
 const mostShared = 64;
@@ -39,8 +39,10 @@ export async function mochaProjects(start: RunnerStart, context: RunnerContext):
   const isBare = command !== undefined && !answer.require.some(isCompiler) && !require.some(isInNodeModules);
   const rules = startUp.rulesUnder(hooks.settings.tsconfigOf(compilers), isBare);
   const moduleSet: ModuleSetSpec = { runner: "mocha", root: folder, config, env, rules };
-  const shared = isParallel ? new Set<string>() : await sharedAmong(files, hooks, context);
-  const withEach = files.filter((file) => shared.has(file) || first.includes(file));
+  // Under --parallel, no file acts on another.
+  const { shared, hasCommonHooks } = await sharingAmong(isParallel ? [] : files, hooks, context);
+  const isWithEach = (file: string): boolean => shared.has(file) || first.includes(file);
+  const withEach = files.filter(isWithEach);
   const withFixtures = require.filter((file) => /mochaGlobal(Setup|Teardown)/.test(project.files.text(file) ?? ""));
   // Under --parallel, Mocha too runs them apart from the tests.
   const settings: MochaSettings = { isParallel, hasFixturesApart: isParallel && withFixtures.length > 0 };
@@ -55,18 +57,18 @@ export async function mochaProjects(start: RunnerStart, context: RunnerContext):
   ];
   const places = new Map(files.map((file, index) => [file, index]));
   const loadedWith = (file: string): string[] =>
-    shared.has(file) || first.includes(file)
-      ? withEach
-      : [...withEach, file].sort((a, b) => places.get(a)! - places.get(b)!);
+    isWithEach(file) ? withEach : [...withEach, file].sort((a, b) => places.get(a)! - places.get(b)!);
+  const mayHideHooks = !isParallel && !hasCommonHooks && files.length > 1;
   const runnerProject: RunnerProject = {
     runner: "mocha",
     start,
     version: async () => version,
     includes: (file) => places.has(file),
+    search: { paths: files.filter((file) => !first.includes(file)), needsFiles: first.length === 0 },
     specOf: (file) =>
       startUp.applyTo({
         moduleSet,
-        settings,
+        settings: { ...settings, expectsNoRootHooks: mayHideHooks && !isWithEach(file) },
         serialGroup: serialGroupOf(answer, withFixtures.length > 0),
         rank: `${relativePath(project.root, folder)}/${String(places.get(file)).padStart(rankWidth, "0")}`,
         setups: settings.hasFixturesApart ? [setup] : [],

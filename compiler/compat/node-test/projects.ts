@@ -14,6 +14,7 @@ import {
   type RunnerStart,
   setupName,
 } from "../runner-project.ts";
+import { foldersOfGlobs } from "../search.ts";
 import { type Flag, flagNamed } from "../words.ts";
 import { borpSelection } from "./borp.ts";
 import { nodeSelection } from "./selection.ts";
@@ -58,6 +59,7 @@ export async function nodeTestProjects(start: RunnerStart, context: RunnerContex
     start,
     version: async () => (runtimeName === "node" ? process.versions.node : undefined),
     includes: (file) => paths.has(file) || matchesGlob(file),
+    search: { paths: foldersOfGlobs(folder, [...selection.paths, ...selection.globs]) },
     specOf: async (file) =>
       startUp.applyTo({
         moduleSet: spec,

@@ -67,6 +67,8 @@ export interface Typecheck {
 export interface VitestAnswer {
   /** Parts of paths. If there are any, a file must have one. */
   filters: string[];
+  /** Whether it fails if it finds no file. */
+  needsFiles: boolean;
   root: VitestProject;
   projects: VitestProject[];
   /** By role: the module that has it, and the name under which that exports it. */
@@ -104,6 +106,8 @@ export interface JestAnswer {
   filters: string[];
   /** Set if an option makes a choice of files that only Jest can follow. */
   chosenFiles?: string[];
+  /** Whether it fails if it finds no file. */
+  needsFiles: boolean;
   /** Jest's own modules. */
   circus: string;
   ciDetector: string;

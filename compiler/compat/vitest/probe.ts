@@ -40,6 +40,7 @@ export async function probeVitest(context: ProbeContext): Promise<Probed<VitestA
   };
   const answer: VitestAnswer = {
     filters,
+    needsFiles: !vitest.config.passWithNoTests,
     root: await describe(root),
     projects: await Promise.all(projects.map(async (project) => ({ ...(await describe(project)), id: project.name }))),
     engine,

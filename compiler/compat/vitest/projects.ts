@@ -23,6 +23,7 @@ import {
   type SetupSpec,
   type SourceCheck,
 } from "../runner-project.ts";
+import { foldersOfGlobs } from "../search.ts";
 import type { StartUp } from "../start-up.ts";
 import { type Environment, findEnvironment, nodeEnvironment } from "./environments.ts";
 
@@ -58,6 +59,7 @@ export async function vitestProjects(start: RunnerStart, context: RunnerContext)
     const isKept = patternMatcher(dir, ["**"], exclude);
     const isNamed = filterMatcher(answer.filters, dir, start.folder);
     const judge = judges[index];
+    const globs = [...found.include, ...found.includeSource, ...(judge?.include ?? [])];
     const isTypeTest = (file: string): boolean => Boolean(judge?.sourceCheck.isTest(file));
     return {
       runner: "vitest",
@@ -66,6 +68,7 @@ export async function vitestProjects(start: RunnerStart, context: RunnerContext)
       start,
       version: async () => version,
       includes: (file) => isNamed(file) && (runs(file) || isTypeTest(file)),
+      search: { paths: foldersOfGlobs(dir, globs), followsLinks: true, needsFiles: answer.needsFiles },
       excludes: (file) => isAnyFile(file) && !isKept(file),
       async specOf(file) {
         const spec = runs(file) ? await specs.ofTest(file, setups) : specs.ofTypeTest();

@@ -5,6 +5,7 @@ import { describeFailure } from "../../harness/parts/failure.ts";
 import type { FileRun } from "../../harness/parts/file-run.ts";
 import type { Mirror } from "../../harness/parts/mirror.ts";
 import { failOnModuleHooks } from "../../harness/parts/module-hooks.ts";
+import { sendWarning } from "../../harness/wording/log.ts";
 import { debugging } from "../../host/debugger.ts";
 import { deferred } from "../../host/deferred.ts";
 import { afterCall, beforeCall, intercept, type Patchable } from "../../host/intercept.ts";
@@ -16,10 +17,14 @@ import type { MochaConfig, MochaSettings } from "../../protocol/runners.ts";
 import { Fixtures } from "./fixtures.ts";
 import { loadPlugins, rootHooksOf, setUpFixtures } from "./plugins.ts";
 
+const unseenHooks =
+  "this file adds a root hook that tsgo could not see in its source, so other files run without it: " +
+  "name the file with Mocha's --file";
+
 export const mochaAdapter: RunnerAdapter = {
   async run(file: FileRun, part: LoadedPart<MochaConfig, MochaSettings>): Promise<void> {
     failOnModuleHooks(file);
-    const { isParallel, hasFixturesApart } = part.settings;
+    const { isParallel, hasFixturesApart, expectsNoRootHooks } = part.settings;
     if (isParallel) process.env.MOCHA_WORKER_ID = String(part.workerId - 1);
     await part.preload();
     const { exports } = (await loadModule(part.role("engine")[0]!)) as { exports: Patchable };
@@ -33,9 +38,12 @@ export const mochaAdapter: RunnerAdapter = {
     });
     for (const module of part.role("files")) {
       const path = fileOf(module);
+      const hooksBefore = countHooks(mocha.suite);
       mocha.suite.emit("pre-require", globalThis, path, mocha);
       mocha.suite.emit("require", (await loadModule(module)).exports, path, mocha);
       mocha.suite.emit("post-require", globalThis, path, mocha);
+      const addsHooks = countHooks(mocha.suite) > hooksBefore;
+      if (addsHooks && expectsNoRootHooks && module === part.module) sendWarning(unseenHooks);
     }
     const mirrors = new Mirrors(file, mocha.suite, fileOf(part.module));
     if (!mirrors.hasAny && !part.config.options.delay) return;
@@ -67,9 +75,13 @@ export const mochaAdapter: RunnerAdapter = {
 function checkInternals(Mocha: Patchable, release: RunnerRelease): void {
   release.need(Mocha, "its main module", ["Runner", "Runnable", "Suite"]);
   const suite = new Mocha.Suite("");
-  release.need(suite, "its Suite class", ["hasOnly", "filterOnly"]);
+  release.need(suite, "its Suite class", ["hasOnly", "filterOnly", "getHooks"]);
   release.need(new Mocha.Runner(suite), "its Runner class", ["_addEventListener", "runTest", "uncaught", "abort"]);
   release.need(Mocha.Runnable.prototype, "its Runnable class", ["timeout"]);
+}
+
+function countHooks(suite: Patchable): number {
+  return ["beforeAll", "beforeEach", "afterEach", "afterAll"].flatMap((kind) => suite.getHooks(kind)).length;
 }
 
 /** Gives the number of failures. */
