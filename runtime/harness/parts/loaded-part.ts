@@ -6,6 +6,7 @@ import type { ModuleImage } from "../../protocol/image.ts";
 import type { Driver } from "../../protocol/messages.ts";
 import { type DividedImage, type EnvFile, type PartImage, withRoot } from "../../protocol/parts.ts";
 import { decodeValue } from "../../protocol/values.ts";
+import { noteFile } from "../inputs/ledger.ts";
 import type { Session } from "../scheduler/session.ts";
 import type { LoadedPart, RunnerAdapter } from "./adapter.ts";
 import type { Filler } from "./listed-variables.ts";
@@ -44,6 +45,8 @@ export function loadedPart(part: PartImage, { image, driver, provided, withVaria
 
 /** A variable that is set keeps its value, so the last file is read first. */
 function readEnvFiles(files: EnvFile[]): void {
-  for (const { path, isOptional } of files.toReversed())
+  for (const { path, isOptional } of files.toReversed()) {
+    noteFile("exists", path);
     if (!isOptional || builtin("fs").existsSync(path)) process.loadEnvFile(path);
+  }
 }
