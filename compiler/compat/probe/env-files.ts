@@ -16,7 +16,15 @@ export function trackEnvFiles(): void {
 
 /** A variable that is set overrides an env file's, and a value there may name others. Both are read from a copy. */
 export function variablesOfEnvFiles(read: string[]): string[] {
+  return [...namesIn(read, /^[ \t]*(?:export[ \t]+)?([\w.-]+)[ \t]*[=:]/gm), ...variablesExpandedBy(read)];
+}
+
+/** Those that a value in an env file names, as in `URL=https://${HOST}`. */
+export function variablesExpandedBy(read: string[]): string[] {
+  return namesIn(read, /\$\{?(\w+)/g);
+}
+
+function namesIn(read: string[], pattern: RegExp): string[] {
   const envFiles = read.filter((path) => loaded.has(path) || /^\.env\b|\.env$/.test(basename(path)));
-  const names = /^[ \t]*(?:export[ \t]+)?([\w.-]+)[ \t]*[=:]|\$\{?(\w+)/gm;
-  return envFiles.flatMap((path) => [...textOf(path).matchAll(names)]).map(([, set, used]) => (set ?? used)!);
+  return envFiles.flatMap((path) => [...textOf(path).matchAll(pattern)]).map(([, name]) => name!);
 }

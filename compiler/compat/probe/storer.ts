@@ -1,6 +1,7 @@
 // In the probe: makes its answers fit to be kept, in the cache and in a binary.
 import { noteEnv, noteWholeEnv } from "../../../runtime/harness/inputs/ledger.ts";
 import { isSourceFileName } from "../../project/file-names.ts";
+import { variablesExpandedBy } from "./env-files.ts";
 import { type Answers, type Description, type Question, type Request, withoutQuery } from "./messages.ts";
 import { Secrets, wordsOfScript } from "./secrets.ts";
 import { textOf } from "./untracked.ts";
@@ -29,7 +30,8 @@ export class Storer {
     const read = readsAll ? this.#names : [...taken, ...held];
     if (readsAll) noteWholeEnv();
     for (const name of read) noteEnv(name);
-    return { ...value, heldVariables: held };
+    const expanded = variablesExpandedBy(files).filter((name) => this.#names.includes(name));
+    return { ...value, heldVariables: [...new Set([...held, ...expanded])].sort() };
   }
 
   ofAnswer(request: Request, answer: unknown): unknown {
