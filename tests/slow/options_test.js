@@ -24,7 +24,8 @@ export async function TestOptionTables(t) {
 async function printedBy(t, modules, script) {
   const sandbox = new Sandbox(t, { "package.json": "{}", "print.cjs": `(async () => {${script}})()` });
   symlinkSync(modules, sandbox.path("node_modules"));
-  const { stdout, stderr } = await sandbox.expect(0, [findTool("node24"), "print.cjs"]);
+  // Node 24 can deadlock as it exits, if a thread is still compiling: nodejs/node#54918.
+  const { stdout, stderr } = await sandbox.expect(0, [findTool("node24"), "--single-threaded", "print.cjs"]);
   assert.match(stdout, /^result .{100}/m, stderr);
   return JSON.parse(/^result (.*)/m.exec(stdout)[1]);
 }

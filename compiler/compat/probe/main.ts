@@ -13,7 +13,7 @@ import { probeMocha } from "../mocha/probe.ts";
 import { runnerNames } from "../runner-project.ts";
 import { tooOldMessage } from "../versions.ts";
 import { probeVitest } from "../vitest/probe.ts";
-import { ExitCalled } from "./exit.ts";
+import { takeOverExit } from "./exit.ts";
 import { RunnerPackage } from "./internals.ts";
 import { type Description, type Order, type Reply, type Request, runningFile } from "./messages.ts";
 import { Reader } from "./reading.ts";
@@ -29,7 +29,7 @@ const probes: Record<Order["runner"], (context: ProbeContext) => Promise<Probed<
 const runnersOwn = /^(VITEST|VITE_|TEST$|NO_COLOR$|FORCE_|ROLLDOWN_|TS_JEST)/;
 
 const order = JSON.parse(process.argv[2]!) as Order;
-const { env, exit } = process;
+const { env } = process;
 const { closeSync, openSync } = builtin("fs");
 /** It is open only during a request, as Windows cannot remove the folder of an open file. */
 let running: number | undefined;
@@ -39,16 +39,14 @@ const trackedEnv = process.env;
 let services: Services = {};
 
 function serve(): void {
-  process.exit = (code) => {
-    throw new ExitCalled(code);
-  };
+  const end = takeOverExit();
   const described = attempt(async () => storer.ofDescription(await describe(), reader.ownFiles()));
   let last = described.then((outcome) => send({ ...outcome, ...reader.ofConfiguration() }));
   const lines = createInterface({ input: process.stdin });
   lines.on("line", (line) => {
     last = last.then(() => answer(JSON.parse(line) as Request));
   });
-  lines.on("close", () => exit(0));
+  lines.on("close", end);
 }
 
 async function answer(request: Request): Promise<void> {
