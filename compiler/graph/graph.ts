@@ -7,7 +7,7 @@ import { portableTables } from "../resolve/deno/import-map.ts";
 import { hashOf } from "../util/hash.ts";
 import { nodesInCycles } from "./cycles.ts";
 import { resolveEdges } from "./edges.ts";
-import { isKnownKind } from "./load/compile-options.ts";
+import { isDeclaredScript, isKnownKind } from "./load/compile-options.ts";
 import { LoadStage } from "./load/load.ts";
 import { isOwn, type Module, moduleKey, type ModuleRef, type Modules, pathInBinary, targetOf } from "./module.ts";
 import type { Toolchain } from "./toolchain.ts";
@@ -143,6 +143,7 @@ export class Graph {
       module.isForBundler = module.isOwn && !this.#toolchain.rules?.nodeLoads && this.#toolchain.isForBundler(ref.file);
       module.isOtherLanguage = module.isOwn && emitted !== undefined && !isKnownKind({ file: ref.file });
       const { resolver, pipeline, project, rules, deno } = this.#toolchain;
+      if (rules?.nodeLoads === "all" && module.isOwn) module.isDeclaredScript = isDeclaredScript(ref.file, project);
       if (deno && module.isOwn && module.object.facts.features?.resolvesSpecifiers)
         module.importMap = portableTables(deno.importMap, pathToFileURL(ref.file).href);
       await resolveEdges(module, { resolver, pipeline, files: project.files, external: this.#external, rules });

@@ -30,6 +30,8 @@ export interface Module {
   isOwn: boolean;
   /** Whether its name or its package makes it an ES module, whatever its syntax. */
   isDeclaredModule: boolean;
+  /** Whether they make it CommonJS. Known only where Node loads it. */
+  isDeclaredScript?: boolean;
   /** Whether its tsconfig resolves as a bundler does. */
   isForBundler: boolean;
   /** Whether a plugin or a transformer has made it from a language that TypeScript cannot read, as Vue's. */

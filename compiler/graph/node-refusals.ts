@@ -8,7 +8,7 @@ import type { Finders } from "./find.ts";
 import type { Import } from "./load/pipeline.ts";
 import type { Module, ModuleRef } from "./module.ts";
 
-type Refusal = [code: string, reason: string];
+type Refusal = [code: string | undefined, reason: string];
 
 const importable = /^(\.[mc]?[jt]s|\.json|\.node|\.wasm|)$/;
 
@@ -30,7 +30,7 @@ export async function nodeRefusalsOf(
     if (written !== mode && !isAll) refusals.importsByRequire = true;
     if (written === "import" && !mayImportByNode) continue;
     const [code, reason] = refusalOf(module, { specifier, mode: written }, edge.to, context) ?? [];
-    if (code === undefined) continue;
+    if (reason === undefined) continue;
     refusals[mode] ??= {};
     refusals[mode][specifier] = { code, message: `${module.path}: Node cannot ${written} "${specifier}": ${reason}` };
   }
@@ -58,6 +58,8 @@ function refusalOf(module: Module, request: Import, { file }: ModuleRef, { resol
   if (mode === "require") return undefined;
   const { imports, types } = module.object.facts;
   const extension = extname(file);
+  const name = types[specifier] === "json" && imports[specifier]?.find((one) => one !== "default" && one !== "*");
+  if (name) return [undefined, `JSON has no export named "${name}": import its default`];
   if (types[specifier] !== undefined) return undefined;
   if (!importable.test(extension))
     return ["ERR_UNKNOWN_FILE_EXTENSION", `it knows no ${extension} files: import what is built from this one`];
@@ -68,10 +70,14 @@ function refusalOf(module: Module, request: Import, { file }: ModuleRef, { resol
 }
 
 /** As the newest Node sees it, so that plain TypeScript runs on an older one too. */
-function sourceRefusalOf({ ref: { file, alias }, object: { facts } }: Module): Refusal | undefined {
+function sourceRefusalOf(module: Module): Refusal | undefined {
+  const { file, alias } = module.ref;
+  const { facts } = module.object;
   if (alias || (facts.format !== "esm" && facts.format !== "cjs")) return undefined;
   if (isInNodeModules(file) && isTypeScriptFileName(file))
     return ["ERR_UNSUPPORTED_NODE_MODULES_TYPE_STRIPPING", "TypeScript in node_modules: build the package"];
+  if (module.isDeclaredScript && isUndeclaredEsModule(module))
+    return [undefined, 'import and export in CommonJS: set "type": "module"'];
   const syntax = facts.features?.beyondStripping;
   return syntax === undefined ? undefined : ["ERR_UNSUPPORTED_TYPESCRIPT_SYNTAX", `${syntax}: write it without`];
 }

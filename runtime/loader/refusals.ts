@@ -24,5 +24,7 @@ export function refusalFor(importer: ModuleImage | undefined, specifier: string,
 }
 
 export function refuse(refusal: Refusal | undefined): void {
-  if (refusal) throw codedError(refusal.code, refusal.message);
+  if (!refusal) return;
+  const { code, message } = refusal;
+  throw code === undefined ? new SyntaxError(message) : codedError(code, message);
 }

@@ -20,7 +20,8 @@ export type Fault = "syntax" | "import" | "require";
 export type ImportBinding = [local: string, specifier: string, name: string];
 
 export interface Refusal {
-  code: string;
+  /** A SyntaxError has none. */
+  code?: string;
   message: string;
 }
 

@@ -79,6 +79,13 @@ export function dataOptions(kind: "json" | "text" | "bytes"): CompileOptions {
   return { kind, format: "detect", isOwn: false, isTest: false, emit: {} };
 }
 
+/** Whether its name or its package makes a file CommonJS to Node, whatever its syntax. */
+export function isDeclaredScript(file: string, project: Project): boolean {
+  const extension = extname(file);
+  if (/^\.[mc]/.test(extension)) return extension.startsWith(".c");
+  return project.packageScope(dirname(file))?.value("type") === "commonjs";
+}
+
 /** Whether its name or its package makes a file an ES module, whatever its syntax. */
 function isDeclaredModule(ref: ModuleRef, extension: string, { project, deno }: Toolchain): boolean {
   const packageType = ref.url === undefined ? project.packageScope(dirname(ref.file))?.value("type") : "module";
