@@ -16,9 +16,9 @@ import { isDenoTestPath } from "./deno/discovery.ts";
 import { denoProjects } from "./deno/projects.ts";
 import type { Signs } from "./read-signs.ts";
 import { type FileSpec, type RunnerContext, runnerNames, type RunnerProject } from "./runner-project.ts";
+import { SearchCheck } from "./search-check.ts";
 import { suffixOf } from "./several-starts.ts";
 import { Starts } from "./starts.ts";
-import { Strays } from "./strays.ts";
 
 export const runnerBySpecifier: Record<string, Configured> = {
   vitest: "vitest",
@@ -66,11 +66,10 @@ export class Claims {
     const claimed: Claimed = { foreign: [], ours: [], runnerProjects: new Set(), notices: [] };
     const names = new Names();
     if (pkg.sources!.length > 0) await this.#starts.check(pkg.dir);
-    const strays = await this.#straysOf(pkg, claimed);
-    for (const file of [...pkg.sources!, ...pkg.otherFiles!, ...strays.keys()]) {
+    const unseen = await this.#unseenFilesOf(pkg, claimed);
+    for (const file of [...pkg.sources!, ...pkg.otherFiles!, ...unseen.keys()]) {
       const isSelected = pkg.selectedFiles?.has(file) ?? true;
-      const owner =
-        strays.get(file) ?? (await (isPlainName(file) ? this.#ownerOf(file, pkg) : this.#ownerOfOther(file)));
+      const owner = unseen.get(file) ?? (await this.#ownerOf(file, pkg));
       if (owner === "ours") claimed.ours.push(file);
       if (owner === "ours" || !isSelected) continue;
       if (typeof owner === "object" && "message" in owner) {
@@ -87,7 +86,7 @@ export class Claims {
         if (isBenchmark && !wantsBenchmarks) continue;
         const name = names.unique("", basename(file) + suffixOf(runnerProject, owner));
         const focus = isPlainName(file) ? await focusIn(pkg, file, false) : undefined;
-        const spec = await this.#specOf(file, runnerProject, strays.has(file));
+        const spec = await this.#specOf(file, runnerProject, unseen.has(file));
         this.#note(claimed, spec.notice);
         claimed.foreign.push({
           name,
@@ -117,11 +116,11 @@ export class Claims {
     return this.#denoProjects(denoRoot).filter(({ start }) => start.command);
   }
 
-  async #straysOf(pkg: Package, claimed: Claimed): Promise<Map<string, RunnerProject[]>> {
+  async #unseenFilesOf(pkg: Package, claimed: Claimed): Promise<Map<string, RunnerProject[]>> {
     if (pkg.deepPatterns.length === 0) return new Map();
-    const strays = new Strays(pkg, await this.configurations.inFolder(pkg.dir, pkg.dir === pkg.namedFolder));
-    this.#note(claimed, await strays.checkEmptyStarts(this.#context));
-    const found = await strays.files(this.configurations);
+    const check = new SearchCheck(pkg, await this.configurations.inFolder(pkg.dir, pkg.dir === pkg.namedFolder));
+    this.#note(claimed, await check.checkEmptyStarts(this.#context));
+    const found = await check.unseenFiles(this.configurations);
     for (const pattern of pkg.deepPatterns) pkg.filesByPattern.get(pattern)!.push(...found.keys());
     return found;
   }
@@ -134,10 +133,10 @@ export class Claims {
   }
 
   /** A file with tests of both kinds can follow only one set of rules, and must not lose the others in silence. */
-  async #specOf(file: string, runnerProject: RunnerProject, isStray: boolean): Promise<FileSpec> {
+  async #specOf(file: string, runnerProject: RunnerProject, isUnseen: boolean): Promise<FileSpec> {
     const spec = await runnerProject.specOf(file);
     const lacking = (noun: string): FileSpec => ({ ...spec, unsupported: [...(spec.unsupported ?? []), noun] });
-    if (isStray) return lacking("a test file outside its package's own folders");
+    if (isUnseen) return lacking("a test file outside its package's own folders");
     if (!isPlainName(file)) return lacking(nounOfName(file));
     const { exportsTests, specifiers } = await this.#context.signsOf(file);
     if (specifiers.includes(playwright)) return lacking(`an import of ${playwright}`);
@@ -152,6 +151,7 @@ export class Claims {
   }
 
   async #ownerOf(file: string, pkg: Package): Promise<"ours" | RunnerProject[] | Diagnostic> {
+    if (!isPlainName(file)) return this.#ownerOfOther(file);
     const { project, signsOf } = this.#context;
     const denoRoot = findDenoRoot(project, pkg.dir);
     const configured = denoRoot

@@ -7,7 +7,7 @@ export interface Search {
   /** The files and folders at which it starts, besides the folder of its configuration. */
   paths: string[];
   /** Whether it enters a link to a folder. */
-  followsLinks?: boolean;
+  follows?(link: string): boolean;
   /** Whether the runner fails if it finds no file. */
   needsFiles?: boolean;
 }
@@ -20,29 +20,30 @@ export function foldersOfGlobs(base: string, patterns: string[]): string[] {
 
 /** All that the searches come by, whether or not they take it for a test. */
 export function filesSearched(searches: Search[], folder: string, files: Files): string[] {
-  const followsLinks = searches.some((search) => search.followsLinks);
-  const entered = new Set<string>();
   const found = new Set<string>();
-  const visit = (path: string): void => {
-    if (kindAt(path) === "file") found.add(path);
-    else enter(path);
-  };
-  const follow = (link: string): void => {
-    if (kindAt(link) === "file") found.add(link);
-    else if (followsLinks && isNew(`link to ${realPathOf(link)}`)) enter(link);
-  };
-  const isNew = (key: string): boolean => entered.size < entered.add(key).size;
+  const entered = new Set<string>();
+  /** By their real paths, as a link may lead in a circle. */
+  const followed = new Set<string>();
   const enter = (dir: string): void => {
-    if (!isNew(dir)) return;
+    if (entered.has(dir)) return;
+    entered.add(dir);
     for (const entry of files.list(dir)) {
       const path = join(dir, entry.name);
       if (entry.name === "node_modules" || entry.name === ".git") continue;
       if (entry.isDirectory()) enter(path);
-      else if (entry.isFile()) found.add(path);
-      else follow(path);
+      else if (entry.isFile() || kindAt(path) === "file") found.add(path);
+      else if (searches.some((search) => search.follows?.(path))) follow(path);
     }
   };
-  enter(folder);
-  for (const path of searches.flatMap(({ paths }) => paths)) if (!found.has(path)) visit(path);
+  const follow = (link: string): void => {
+    const target = realPathOf(link);
+    if (followed.has(target)) return;
+    followed.add(target);
+    enter(link);
+  };
+  for (const path of [folder, ...searches.flatMap(({ paths }) => paths)]) {
+    if (found.has(path) || kindAt(path) === "file") found.add(path);
+    else enter(path);
+  }
   return [...found];
 }

@@ -1,7 +1,7 @@
 // Vitest's projects, from the configuration that it has resolved itself.
 import { dirname, join, resolve } from "node:path";
 import type { VitestConfig, VitestSettings } from "../../../runtime/protocol/runners.ts";
-import { relativePath } from "../../disk/paths.ts";
+import { isWithin, relativePath } from "../../disk/paths.ts";
 import { parseJson } from "../../project/json-file.ts";
 import type { Project } from "../../project/project.ts";
 import { memoize } from "../../util/memoize.ts";
@@ -59,7 +59,9 @@ export async function vitestProjects(start: RunnerStart, context: RunnerContext)
     const isKept = patternMatcher(dir, ["**"], exclude);
     const isNamed = filterMatcher(answer.filters, dir, start.folder);
     const judge = judges[index];
-    const globs = [...found.include, ...found.includeSource, ...(judge?.include ?? [])];
+    const excludes = (file: string): boolean => isAnyFile(file) && !isKept(file);
+    const paths = foldersOfGlobs(dir, [...found.include, ...found.includeSource, ...(judge?.include ?? [])]);
+    const follows = (link: string): boolean => paths.some((path) => isWithin(path, link)) && !excludes(link);
     const isTypeTest = (file: string): boolean => Boolean(judge?.sourceCheck.isTest(file));
     return {
       runner: "vitest",
@@ -68,8 +70,8 @@ export async function vitestProjects(start: RunnerStart, context: RunnerContext)
       start,
       version: async () => version,
       includes: (file) => isNamed(file) && (runs(file) || isTypeTest(file)),
-      search: { paths: foldersOfGlobs(dir, globs), followsLinks: true, needsFiles: answer.needsFiles },
-      excludes: (file) => isAnyFile(file) && !isKept(file),
+      search: { paths, follows, needsFiles: answer.needsFiles },
+      excludes,
       async specOf(file) {
         const spec = runs(file) ? await specs.ofTest(file, setups) : specs.ofTypeTest();
         const tsconfig = judges.find((other) => other?.sourceCheck.isTest(file))?.tsconfig;

@@ -6,12 +6,11 @@ import { isInNodeModules, isWithin } from "../disk/paths.ts";
 import type { Package } from "../project/discover.ts";
 import { isSourceFileName, mayBeTestFile } from "../project/file-names.ts";
 import { globMatcher } from "../project/globs.ts";
-import { groupBy } from "../util/group-by.ts";
 import type { Configurations } from "./configurations.ts";
 import { type RunnerContext, runnerNames, type RunnerProject, type RunnerStart } from "./runner-project.ts";
 import { filesSearched } from "./search.ts";
 
-export class Strays {
+export class SearchCheck {
   readonly #pkg: Package;
   readonly #runnerProjects: RunnerProject[];
   readonly #searched: string[];
@@ -25,33 +24,32 @@ export class Strays {
   }
 
   /** The test files that no folder would give them, each with those that take it. */
-  async files(configurations: Configurations): Promise<Map<string, RunnerProject[]>> {
+  async unseenFiles(configurations: Configurations): Promise<Map<string, RunnerProject[]>> {
     const { dir, project } = this.#pkg;
     const isExcluded = globMatcher(project.settings(dir).exclude);
-    const strays = new Map<string, RunnerProject[]>();
+    const unseen = new Map<string, RunnerProject[]>();
     for (const file of this.#searched) {
       if (this.#isInSight(file, dir) || isExcluded(file)) continue;
       const taking = this.#runnerProjects.filter((runnerProject) => runnerProject.includes(file));
       if (taking.length === 0) continue;
       const real = realPathOf(file);
       const runsAnyway = this.#isInSight(real, project.root) && (await configurations.isConfiguredFor(real));
-      if (!runsAnyway) strays.set(file, taking);
+      if (!runsAnyway) unseen.set(file, taking);
     }
-    return strays;
+    return unseen;
   }
 
   /** A start that takes no file fails its script. If it is the only one, the project may have left that runner. */
   async checkEmptyStarts({ signsOf }: RunnerContext): Promise<Diagnostic | undefined> {
     const { dir, project } = this.#pkg;
-    const starts = [...groupBy(this.#runnerProjects, ({ start }) => start)].filter(([start]) => start.command);
-    const takesAny = (runnerProject: RunnerProject): boolean => this.#searched.some(runnerProject.includes);
-    const empty = starts.filter(([, projects]) => !projects.some(takesAny));
-    const [start, [runnerProject] = []] = empty.find(([, projects]) => projects[0]!.search?.needsFiles) ?? [];
-    if (!start || !runnerProject) return undefined;
-    const fault = `\`${textOf(start)}\` finds no test file, which ${runnerNames[runnerProject.runner]} fails`;
+    const started = this.#runnerProjects.filter(({ start }) => start.command);
+    const live = new Set(started.filter(({ includes }) => this.#searched.some(includes)).map(({ start }) => start));
+    const empty = started.find(({ start, search }) => search?.needsFiles && !live.has(start));
+    if (!empty) return undefined;
+    const fault = `\`${textOf(empty.start)}\` finds no test file, which ${runnerNames[empty.runner]} fails`;
     const remedy = "mend its paths, or first run the build that makes the files";
     const found = { file: project.manifestsIn(dir)[0]?.path ?? dir, message: `${fault}: ${remedy}` };
-    if (empty.length < starts.length) throw new BuildError(found);
+    if (live.size > 0) throw new BuildError(found);
     const likely = this.#searched.filter((file) => isSourceFileName(file) && mayBeTestFile(dir, file));
     for (const file of likely) if ((await signsOf(file)).callsGlobals) return found;
     return undefined;
