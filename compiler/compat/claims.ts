@@ -118,7 +118,9 @@ export class Claims {
 
   async #unseenFilesOf(pkg: Package, claimed: Claimed): Promise<Map<string, RunnerProject[]>> {
     if (pkg.deepPatterns.length === 0) return new Map();
-    const check = new SearchCheck(pkg, await this.configurations.inFolder(pkg.dir, pkg.dir === pkg.namedFolder));
+    const runnerProjects = await this.configurations.inFolder(pkg.dir, pkg.dir === pkg.namedFolder);
+    if (runnerProjects.length === 0) return new Map();
+    const check = new SearchCheck(pkg, runnerProjects);
     this.#note(claimed, await check.checkEmptyStarts(this.#context));
     const found = await check.unseenFiles(this.configurations);
     for (const pattern of pkg.deepPatterns) pkg.filesByPattern.get(pattern)!.push(...found.keys());
