@@ -222,13 +222,8 @@ export class Build {
     toolchain.testFiles.push(...own);
     const build = new PackageBuild(plan, this.#options, checks.add(toolchain, own));
     const parts = plan.parts?.summaries;
-    return {
-      package: pkg,
-      testFiles: all.map(realPathOf),
-      foreignFiles: foreign,
-      parts,
-      compile: () => build.compile(),
-    };
+    const testFiles = [...own, ...foreign.map(({ file }) => realPathOf(file))];
+    return { package: pkg, testFiles, foreignFiles: foreign, parts, compile: () => build.compile() };
   }
 }
 

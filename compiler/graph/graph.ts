@@ -143,7 +143,7 @@ export class Graph {
       module.isForBundler = module.isOwn && !this.#toolchain.rules?.nodeLoads && this.#toolchain.isForBundler(ref.file);
       module.isOtherLanguage = module.isOwn && emitted !== undefined && !isKnownKind({ file: ref.file });
       const { resolver, pipeline, project, rules, deno } = this.#toolchain;
-      if (rules?.nodeLoads === "all" && module.isOwn) module.isDeclaredScript = isDeclaredScript(ref.file, project);
+      if (rules?.nodeLoads === "all" && module.isOwn) module.isDeclaredScript = isDeclaredScript(ref, project);
       if (deno && module.isOwn && module.object.facts.features?.resolvesSpecifiers)
         module.importMap = portableTables(deno.importMap, pathToFileURL(ref.file).href);
       await resolveEdges(module, { resolver, pipeline, files: project.files, external: this.#external, rules });

@@ -19,9 +19,10 @@ export function readReach(program: Program, text: string): Reach {
   const reach: Reach = { isCertain: false, hookAdders: [], calledFirst: [] };
   walk(program, (node, above) => {
     if (node.type !== "CallExpression") return true;
-    if (registrar.test(calleeOf(node))) return false;
+    const callee = calleeOf(node);
+    if (registrar.test(callee)) return false;
     const holder = above.findIndex((outer, index) => isFunction(outer) && !isCalledAtOnce(outer, above[index - 1]!));
-    const isHook = hook.test(calleeOf(node));
+    const isHook = hook.test(callee);
     const isStatement = above.at(-1)!.type === "ExpressionStatement";
     if (holder < 0 && isStatement) {
       if (isHook) reach.isCertain = true;

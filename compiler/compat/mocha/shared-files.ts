@@ -1,5 +1,6 @@
 // Mocha loads all files into one process. We give each its own, with those others that act on all.
 import { mayBeTestFile } from "../../project/file-names.ts";
+import { groupBy } from "../../util/group-by.ts";
 import type { HookFinder } from "../hooks/find-hooks.ts";
 import type { RunnerContext } from "../runner-project.ts";
 
@@ -14,24 +15,25 @@ export interface Sharing {
 export async function sharingAmong(files: string[], hooks: HookFinder, context: RunnerContext): Promise<Sharing> {
   const { project, signsOf } = context;
   const shared = new Set<string>();
-  /** By helper or plugin, of those that act on all. */
-  const importers = new Map<string, string[]>();
+  /** Of the helpers and plugins that act on all. */
+  const imports: { source: string; importer: string }[] = [];
   for (const file of files) {
     const { reach, registers, callsGlobals } = await signsOf(file);
     const helpers = await helpersOf(file, hooks, project.root);
     const signs = await Promise.all([...helpers, file].map(signsOf));
     const addsHooks = signs.some((one) => one.reach.hookAdders.some((name) => reach.calledFirst.includes(name)));
     if (reach.isCertain || addsHooks || !(registers || callsGlobals)) shared.add(file);
+    const reaching = helpers.filter((_, index) => signs[index]!.reach.isCertain);
     const plugins = signs.flatMap(({ specifiers }) => specifiers.filter(isPlugin));
-    for (const source of new Set([...helpers.filter((_, index) => signs[index]!.reach.isCertain), ...plugins])) {
-      if (!importers.has(source)) importers.set(source, []);
-      importers.get(source)!.push(file);
-    }
+    for (const source of new Set([...reaching, ...plugins])) imports.push({ source, importer: file });
   }
   // A helper runs once, for the first file that imports it. If every file does, each has its root hooks already.
-  const isCommon = (users: string[]): boolean => users.length === files.length;
-  for (const users of importers.values()) if (!isCommon(users)) shared.add(users[0]!);
-  return { shared, hasCommonHooks: [...importers.values()].some(isCommon) };
+  let hasCommonHooks = false;
+  for (const ofSource of groupBy(imports, ({ source }) => source).values()) {
+    if (ofSource.length === files.length) hasCommonHooks = true;
+    else shared.add(ofSource[0]!.importer);
+  }
+  return { shared, hasCommonHooks };
 }
 
 /** What a file imports by a relative path, itself or through others that lie among the tests. */

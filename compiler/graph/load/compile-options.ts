@@ -33,7 +33,7 @@ export function compileOptionsFor(ref: ModuleRef, toolchain: Toolchain): Compile
   const formatUnlessModule = kind.startsWith("ts") && mayEmitCommonJs ? "commonjs" : "detect";
   const options: CompileOptions = {
     kind,
-    format: isDeclaredModule(ref, extension, toolchain) ? "module" : formatUnlessModule,
+    format: isDeclaredModule(ref, toolchain) ? "module" : formatUnlessModule,
     isOwn: own,
     isTest: own && isTestFileName(basename(ref.file)),
     emit: emitOptionsOf(tsOptions),
@@ -80,17 +80,21 @@ export function dataOptions(kind: "json" | "text" | "bytes"): CompileOptions {
 }
 
 /** Whether its name or its package makes a file CommonJS to Node, whatever its syntax. */
-export function isDeclaredScript(file: string, project: Project): boolean {
-  const extension = extname(file);
-  if (/^\.[mc]/.test(extension)) return extension.startsWith(".c");
-  return project.packageScope(dirname(file))?.value("type") === "commonjs";
+export function isDeclaredScript(ref: ModuleRef, project: Project): boolean {
+  return declaredType(ref, project) === "commonjs";
 }
 
 /** Whether its name or its package makes a file an ES module, whatever its syntax. */
-function isDeclaredModule(ref: ModuleRef, extension: string, { project, deno }: Toolchain): boolean {
-  const packageType = ref.url === undefined ? project.packageScope(dirname(ref.file))?.value("type") : "module";
-  if (extension.startsWith(".m")) return true;
-  if (extension.startsWith(".c")) return false;
+function isDeclaredModule(ref: ModuleRef, { project, deno }: Toolchain): boolean {
+  const type = declaredType(ref, project);
   const isModuleByDefault = deno !== undefined && isOwn(ref);
-  return isModuleByDefault ? packageType !== "commonjs" : packageType === "module";
+  return isModuleByDefault ? type !== "commonjs" : type === "module";
+}
+
+/** In the words of package.json's `type`. */
+function declaredType(ref: ModuleRef, project: Project): unknown {
+  const extension = ref.extension ?? extname(ref.file);
+  const packageType = ref.url === undefined ? project.packageScope(dirname(ref.file))?.value("type") : "module";
+  if (extension.startsWith(".m")) return "module";
+  return extension.startsWith(".c") ? "commonjs" : packageType;
 }
