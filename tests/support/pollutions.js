@@ -114,6 +114,11 @@ export const pollutions = {
   argv: { change: 'process.argv.push("leaked")', isClean: '!process.argv.includes("leaked")' },
   listener: { change: 'process.on("leaked", () => {})', isClean: 'process.listenerCount("leaked") === 0' },
   mark: { change: 'performance.mark("leaked")', isClean: 'performance.getEntriesByName("leaked").length === 0' },
+  measure: {
+    change: 'performance.measure("leaked")',
+    isClean: 'performance.getEntriesByType("measure").length === 0',
+  },
+  markPrototype: member('Object.getPrototypeOf(performance.mark("a")).leaked'),
   timer: late("setTimeout(LATER, 20).unref()"),
   interval: late("setInterval(LATER, 10).unref()"),
   timerPromise: late('void load("timers/promises").setTimeout(20, 0, { ref: false }).then(LATER)'),
@@ -144,6 +149,7 @@ export const retirements = {
   inheritedGetter: "changed-object (crypto.subtle.digest)",
   timerPrototype: "changed-object ((Timeout).leaked)",
   bodyPrototype: "changed-object (ReadableStream.prototype.leaked)",
+  markPrototype: "changed-object ((PerformanceMark).leaked)",
   filePrototype: "changed-object ((FileHandle).leaked)",
   declaration: "process-taint (a declaration in the scope of all scripts)",
   scriptClass: "process-taint (a declaration in the scope of all scripts)",
@@ -164,7 +170,6 @@ export const retirements = {
   lockedArgv: "changed-object (process.argv)",
   umask: "process-taint (process.umask)",
   listener: "listener (leaked)",
-  mark: "process-taint (Performance.mark)",
   // On Windows, taking TZ away does not bring the first zone back.
   ...(isWindows && { timeZone: "time-zone" }),
   timerPromise: "process-taint (a timer with ref: false)",

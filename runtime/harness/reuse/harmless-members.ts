@@ -106,7 +106,7 @@ export const harmlessMembers: Record<string, string> = {
     socket uncork write`,
   PassThrough: "_transform",
   Performance: `clearMarks clearMeasures clearResourceTimings eventLoopUtilization getEntries getEntriesByName
-    getEntriesByType now onresourcetimingbufferfull timerify toJSON`,
+    getEntriesByType mark measure now onresourcetimingbufferfull timerify toJSON`,
   PerformanceEntry: "toJSON",
   PerformanceMark: "toJSON",
   PerformanceMeasure: "toJSON",

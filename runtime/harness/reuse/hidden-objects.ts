@@ -6,6 +6,7 @@ import { words } from "../inputs/classes.ts";
 import type { Baseline } from "./baseline.ts";
 import { ownName } from "./naming.ts";
 import { noteProcessTaint } from "./process-taints.ts";
+import { watchTimeline } from "./timeline.ts";
 
 const { getPrototypeOf } = Reflect;
 const { clearImmediate } = builtin("timers");
@@ -32,6 +33,10 @@ const behindClasses: Record<string, Finder> = {
   FormData: (FormData, take) => take(new FormData().keys()),
   Headers: (Headers, take) => take(new Headers().keys()),
   Iterator: (Iterator, take) => take(Iterator.from([]).drop(0), Iterator.from({ next() {} })),
+  Performance({ prototype }, take) {
+    watchTimeline(prototype);
+    for (const name of ["mark", "measure"]) afterCall(prototype, name, (entry) => take(entry));
+  },
   Readable: givingStreams("toWeb", true),
   ReadableStream: (ReadableStream, take) => take(new ReadableStream().values()),
   // Making one would load much of ICU.

@@ -22,7 +22,7 @@ const taintingMembers: Record<string, string> = {
   Immediate: "unref",
   LockManager: "request",
   Module: "_initPaths enableCompileCache register registerHooks setSourceMapsSupport syncBuiltinESMExports",
-  Performance: "mark markResourceTiming measure setResourceTimingBufferSize",
+  Performance: "markResourceTiming setResourceTimingBufferSize",
   PerformanceObserver: "observe",
   Socket: "unref",
   Storage: "setItem",

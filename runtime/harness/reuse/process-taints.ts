@@ -1,12 +1,23 @@
 // State that no look at the heap can find. A unit that may have changed any of it has tainted its process, which then
 // retires. Its result can still be cached.
-import { beforeCall, intercept, observing, type Patchable, whenLoaded, wrap } from "../../host/intercept.ts";
+import {
+  beforeCall,
+  intercept,
+  observing,
+  type Patchable,
+  whenAnyLoaded,
+  whenLoaded,
+  wrap,
+} from "../../host/intercept.ts";
 import { process } from "../../host/originals.ts";
 
 let pidTaints = false;
 let taint: string | undefined;
 /** A socket's timer holds no process, and it runs even if the socket was never connected. */
 const timedSockets = new Set<Patchable>();
+/** Many versions of jsdom load node:punycode. Its warning is given again for each unit, and so is no taint. */
+const punycodeWarning = "DEP0040";
+let punycode: { args: unknown[]; isDue: boolean } | undefined;
 
 export function noteProcessTaint(what: string): void {
   taint ??= what;
@@ -18,6 +29,10 @@ export function firstProcessTaint(): string | undefined {
     timedSockets.delete(socket);
   }
   return taint;
+}
+
+export function renewWarnings(): void {
+  if (punycode) punycode.isDue = true;
 }
 
 export function taintOnReadingPid(isOn: boolean): void {
@@ -57,9 +72,13 @@ function watchWarnings(): void {
     const [warning, second] = args;
     const type = warning?.name ?? second?.type ?? second;
     const isOnce = type === "ExperimentalWarning" || (type === "DeprecationWarning" && !process.noDeprecation);
-    if (isOnce) noteProcessTaint(`the warning "${warning?.message ?? warning}"`);
+    if (args[2] === punycodeWarning) punycode = { args, isDue: false };
+    else if (isOnce) noteProcessTaint(`the warning "${warning?.message ?? warning}"`);
     Reflect.apply(original, this, args);
   };
+  whenAnyLoaded((name) => {
+    if (name === "punycode" && punycode?.isDue) Reflect.apply(process.emitWarning, process, punycode.args);
+  });
   // A test of such a function often replaces `emitWarning`.
   whenLoaded("util", (util) =>
     intercept(util, "deprecate", (call, args) => {

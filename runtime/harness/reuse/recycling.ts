@@ -1,6 +1,6 @@
 // A process runs another file only while it is demonstrably as it was. What runners themselves change is put back: the
-// members of the global object, `console` and the built-in modules, the environment and the timers. Any other change
-// retires it.
+// members of the global object, `console` and the built-in modules, the environment, the timers and the marks of
+// `performance`. Any other change retires it.
 import { deferred } from "../../host/deferred.ts";
 import type { Patchable } from "../../host/intercept.ts";
 import { builtin, clearInterval, process, setInterval } from "../../host/originals.ts";
@@ -15,8 +15,9 @@ import { firstTaint, forgetInputs, unnoticed } from "../inputs/ledger.ts";
 import { forgetLimits } from "../scheduler/limit.ts";
 import { nextTurn } from "../scheduler/waiting.ts";
 import { forgetHelpers } from "../wording/stack.ts";
-import { firstProcessTaint, taintOnReadingPid, watchForTaints } from "./process-taints.ts";
+import { firstProcessTaint, renewWarnings, taintOnReadingPid, watchForTaints } from "./process-taints.ts";
 import { SharedObjects } from "./shared-objects.ts";
+import { clearTimeline } from "./timeline.ts";
 
 /** Modules that nothing has let go of, and files that were left open, would otherwise add up. */
 const largestHeap = 400 * 2 ** 20;
@@ -96,6 +97,7 @@ export class Recycling implements Recycler {
     forgetLimits();
     forgetHelpers();
     forgetOutput();
+    renewWarnings();
     return undefined;
   }
 
@@ -105,6 +107,7 @@ export class Recycling implements Recycler {
     process.exitCode = undefined;
     const change = shared.restore();
     if (change !== undefined) return { kind: "changed-object", detail: change };
+    clearTimeline();
     process.env = env;
     unnoticed(() => restoreVariables(env, values));
     return lingeringTimeZone() === this.#timeZone ? undefined : { kind: "time-zone" };
