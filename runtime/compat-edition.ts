@@ -7,6 +7,7 @@ import { vitestAdapter } from "./dialects/vitest/adapter.ts";
 import type { Edition } from "./entry.ts";
 import type { RunnerAdapter } from "./harness/parts/adapter.ts";
 import { partSuite } from "./harness/parts/part-suite.ts";
+import type { Shortcuts } from "./harness/parts/shortcuts.ts";
 import { layout } from "./loader/layout.ts";
 import type { DividedImage, Runner } from "./protocol/parts.ts";
 import { superviseParts } from "./supervisor/by-hand/lone-run.ts";
@@ -20,7 +21,7 @@ const adapters: Record<Runner, RunnerAdapter> = {
   mocha: mochaAdapter,
 };
 
-export function compatEdition(image: DividedImage): Edition {
+export function compatEdition(image: DividedImage, shortcuts?: Shortcuts): Edition {
   return {
     narrow(_, driver) {
       const part = image.parts.find(({ name }) => name === driver.part);
@@ -30,7 +31,7 @@ export function compatEdition(image: DividedImage): Edition {
       return { ...image, modules, coverage };
     },
     prepare: (_, driver) =>
-      driver.part === undefined ? undefined : (session) => async () => partSuite(image, driver, session, adapters),
+      driver.part === undefined ? undefined : (session) => async () => partSuite(image, driver, session, adapters, shortcuts),
     supervise: (invocation) => superviseParts(invocation, image),
     relay(invocation, driver, outlet) {
       const part = image.parts.find(({ name }) => name === driver.part);

@@ -109,7 +109,7 @@ export function start(image: Image, { edition, extras }: Additions, recycler?: R
   if (relayed) return relayed;
   provideTesting(options, extras?.testing);
   const narrowed = edition?.narrow(image, driver!) ?? image;
-  registerModules(narrowed.modules);
+  registerModules(narrowed);
   const prepare =
     edition?.prepare(image, driver!) ?? ((session) => prepareOwnTests(image, driver ?? {}, session, extras));
   return new Harness({
@@ -148,7 +148,7 @@ function readDriver(given: string): Driver {
 
 function runChild(note: ChildNote, whole: Image, { edition, extras }: Additions): unknown {
   Object.assign(layout, note.layout);
-  registerModules((edition?.narrow(whole, {}) ?? whole).modules);
+  registerModules(edition?.narrow(whole, {}) ?? whole);
   provideTesting(parseOptions({}), extras?.testing);
   installLoader();
   const image = moduleNamed(note.filename) ?? findModule(note.filename, note.filename, "import")!;

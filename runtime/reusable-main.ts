@@ -15,7 +15,7 @@ export default async function main(first: Image, given: Container): Promise<neve
   // A test is handed instances of these.
   const recycler = new Recycling([TestHandle, TestContext]);
   const run = (image: Image): Promise<void> =>
-    start(image, { edition: "parts" in image ? compatEdition(image as DividedImage) : undefined }, recycler);
+    start(image, { edition: "parts" in image ? compatEdition(image as DividedImage, recycler) : undefined }, recycler);
   await run(first);
   for (let next = given.next!(); next; next = given.next!()) {
     container.url = next.url;

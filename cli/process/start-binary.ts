@@ -10,6 +10,7 @@ import { readLine } from "../../runtime/host/descriptors.ts";
 import { type HarnessMain, harnessName } from "../../runtime/protocol/image.ts";
 import { type Assignment, assignmentsDescriptor, stayFlag } from "./assignment.ts";
 import { DependencyCode } from "./dependency-code.ts";
+import { hash, WorkerCache } from "./worker-cache.ts";
 
 // A spare has no arguments, and waits for its assignment.
 if (process.argv.length === 2) {
@@ -23,7 +24,8 @@ if (process.argv.length === 2) {
 
 const mayStay = process.argv[2] === stayFlag;
 const [codePath, cacheFolder] = process.argv.splice(1, mayStay ? 4 : 3).slice(-2) as [string, string];
-const dependencies = new DependencyCode(cacheFolder);
+const cache = new WorkerCache(cacheFolder);
+const dependencies = new DependencyCode(cache);
 const { pid } = process;
 // Tests may replace these.
 const [read, write, rename] = [readFileSync, writeFileSync, renameSync];
@@ -36,9 +38,9 @@ const script = new Script(harness, { filename: harnessName, cachedData });
 let current = { path: process.argv[1]!, image: parse(image) };
 
 function saveCode(): void {
-  dependencies.save();
-  if (cachedData) return;
   try {
+    dependencies.save();
+    if (cachedData) return;
     write(`${codePath}.${pid}`, script.createCachedData());
     rename(`${codePath}.${pid}`, codePath);
   } catch {
@@ -62,5 +64,6 @@ const next: Container["next"] = () => {
   import: (specifier, isJson) => (isJson ? import(specifier, { with: { type: "json" } }) : import(specifier)),
   next: mayStay ? next : undefined,
   compileDependency: dependencies.compile,
+  notes: { find: (key) => cache.find(key)?.toString(), keep: (key, text) => cache.keep(key, Buffer.from(text)), hash },
   beforeExit: saveCode,
 });

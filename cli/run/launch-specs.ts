@@ -22,7 +22,7 @@ export class LaunchSpecs {
   readonly #task: Task;
   readonly #quickStarts: QuickStarts;
   readonly #withoutDebugger: string[];
-  readonly #file = lazy(() => this.#task.file());
+  readonly #file = lazy(() => (this.whyNotPlainNode ? this.#task.file() : this.#task.thinFile!()));
 
   constructor(task: Task, root: string, options: RunOptions, quickStarts: QuickStarts) {
     const { header, part, source } = task;

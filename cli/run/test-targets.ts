@@ -1,5 +1,4 @@
 // From the compiler's targets to a run of their binaries.
-import { rmSync } from "node:fs";
 import type { BuildOptions, BuildResult, Target } from "../../compiler/build/build.ts";
 import { cliPath } from "../../compiler/installation.ts";
 import type { Binary } from "../../compiler/link/package.ts";
@@ -9,7 +8,7 @@ import { lazy } from "../../compiler/util/memoize.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
 import { compileArguments } from "../options/compile-command.ts";
 import { mayUseSpare, type RunOptions } from "../options/run-options.ts";
-import { placeBinary } from "../process/binary-file.ts";
+import { BinaryFiles } from "../process/binary-file.ts";
 import { prepareSpare } from "../process/spare.ts";
 import { buildFailureEvents, warningText } from "../terminal/diagnostics.ts";
 import { ownCommand, shellPathOf } from "../terminal/own-command.ts";
@@ -38,12 +37,7 @@ export async function testTargets(
   const targets = given.toSorted((a, b) => hasFailed(b) - hasFailed(a));
   const planned = targets.map(({ package: pkg, parts }) => ({ ...plan(pkg, tsgo, buildOptions), parts }));
   const run = new Run(planned, runOptions, cache, setting);
-  const placed: string[] = [];
-  const place = (binary: Binary): string => {
-    const path = placeBinary(binary, cache);
-    placed.push(path);
-    return path;
-  };
+  const files = new BinaryFiles(cache);
   await buildAll(targets, run, runOptions, (pkg, result) => {
     const { name, project } = pkg;
     const warnings = result.warnings.map((warning) => warningText(warning));
@@ -55,15 +49,15 @@ export async function testTargets(
       header: binary.header,
       delegated,
       dir: pkg.dir,
-      file: lazy(() => place(binary)),
+      file: lazy(() => files.place(binary)),
+      thinFile: lazy(() => files.placeThin(binary)),
       onInputs: onInputs && ((inputs) => onInputs(pkg, inputs)),
       onEmptyFiles: (paths) => emptyFiles.set(name, [...(emptyFiles.get(name) ?? []), ...paths]),
       source: runOptions.isRemote ? undefined : sourceOf(pkg, binary, buildOptions),
     });
   });
   const code = await run.finish();
-  // Under --watch they would pile up.
-  for (const path of placed) rmSync(path, { force: true });
+  files.remove();
   cache.trim();
   return code;
 }

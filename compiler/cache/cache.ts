@@ -13,6 +13,11 @@ export function cacheKey(kind: string, ...pieces: unknown[]): string {
   return hashOf(JSON.stringify([buildId, kind, ...pieces]));
 }
 
+/** The key is kept beside the checksum and not in it, because one piece hashes much faster than two. */
+export function entryOf(key: string, content: Buffer): Buffer {
+  return Buffer.concat([Buffer.from(hashOf(content) + key), content]);
+}
+
 function defaultFolder(): string {
   const { TSGO_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   if (TSGO_CACHE) return resolve(TSGO_CACHE);
@@ -38,10 +43,8 @@ export class Cache {
     return isIntact ? entry.subarray(head.length) : undefined;
   }
 
-  /** The key is kept beside the checksum and not in it, because one piece hashes much faster than two. */
   put(key: string, content: string | Buffer): void {
-    const bytes = typeof content === "string" ? Buffer.from(content) : content;
-    this.putUnchecked(key, Buffer.concat([Buffer.from(hashOf(bytes) + key), bytes]));
+    this.putUnchecked(key, entryOf(key, typeof content === "string" ? Buffer.from(content) : content));
   }
 
   getJson<Value>(key: string): Value | undefined {

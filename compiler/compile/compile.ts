@@ -19,6 +19,7 @@ import { hintFor } from "./jest-syntax.ts";
 import { emptyFacts, encodeObject } from "./object.ts";
 import type { CompileOptions } from "./options.ts";
 import { readSource, type Source } from "./source.ts";
+import { takenNames } from "./taken-names.ts";
 
 /** Gives an object as the cache stores it. `preEmitted` is what another tool has made of the file. */
 export async function compileObject(bytes: Buffer, options: CompileOptions, preEmitted?: Emitted): Promise<Buffer> {
@@ -93,7 +94,10 @@ async function compileCode(
   const placed = keepsLines ? alignLines(mapped, traits) : mapped;
 
   const facts = { ...source.facts, ...loadable.facts, coverage: counted?.coverage };
+  const takes = options.isOwn && options.hoisting && !isLarge ? takenNames(placed.code, facts) : undefined;
+  facts.takenFrom = takes && Object.keys(takes);
   return encodeObject(facts, {
+    takes,
     ...loadable.image,
     format: facts.format,
     needsDeno: needsDeno(features) || undefined,

@@ -2,6 +2,7 @@ import type { ModuleImage } from "../../runtime/protocol/image.ts";
 import { unicodeEscape } from "../../runtime/protocol/unicode-escape.ts";
 import type { Export } from "../scan/declarations.ts";
 import type { Features } from "../scan/features.ts";
+import type { LoadEffects } from "../scan/load-effects.ts";
 import type { ImportedName, Reexport } from "../scan/module-record.ts";
 import type { NearMiss } from "../scan/near-misses.ts";
 import type { References } from "../scan/references.ts";
@@ -42,6 +43,12 @@ export interface ObjectFacts extends Pick<
   /** Why TypeScript has compiled it, in place of oxc. */
   needsTsc?: string;
   isTransformed?: boolean;
+  /** At its top level. */
+  awaits?: boolean;
+  /** For a dependency that claims to have no side effects. */
+  loadEffects?: LoadEffects;
+  /** The specifiers of its image's `takes`. */
+  takenFrom?: string[];
   usesBun?: boolean;
   mentionsSynctest?: boolean;
   hidesImport?: boolean;
@@ -53,6 +60,8 @@ export interface ModuleObject {
   facts: ObjectFacts;
   /** The members of its ModuleImage that do not depend on linking, as JavaScript without the braces. */
   body: Buffer;
+  /** Where `code` starts in the body. That and `mappings` come last. */
+  textStart: number;
 }
 
 /** JSON that is also JavaScript of one byte a character, which engines scan fastest. */
@@ -60,13 +69,15 @@ export function asciiJson(value: unknown): string {
   return JSON.stringify(value).replace(/[\u007f-\uffff]/g, unicodeEscape);
 }
 
-export function encodeObject(facts: ObjectFacts, image: Partial<ModuleImage>): Buffer {
-  return Buffer.from(`${JSON.stringify(facts)}\n${asciiJson(image).slice(1, -1)}`);
+export function encodeObject(facts: ObjectFacts, { code, mappings, ...rest }: Partial<ModuleImage>): Buffer {
+  const textStart = asciiJson(rest).length - 1;
+  return Buffer.from(`${JSON.stringify({ facts, textStart })}\n${asciiJson({ ...rest, code, mappings }).slice(1, -1)}`);
 }
 
 export function decodeObject(key: string, entry: Buffer): ModuleObject {
   const end = entry.indexOf(0x0a);
-  return { key, facts: JSON.parse(entry.toString("utf8", 0, end)) as ObjectFacts, body: entry.subarray(end + 1) };
+  const { facts, textStart } = JSON.parse(entry.toString("utf8", 0, end)) as ModuleObject;
+  return { key, facts, textStart, body: entry.subarray(end + 1) };
 }
 
 export function emptyFacts(format: ObjectFacts["format"]): ObjectFacts {

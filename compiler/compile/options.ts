@@ -40,6 +40,8 @@ export interface CompileOptions extends CompileRules {
   jestTransformer?: JestTransformer;
   /** For a dependency under Jest. A preset's setup file mocks modules that it does not require. */
   mayMock?: boolean;
+  /** For a dependency under Vitest or Jest, whose package says `"sideEffects": false`. */
+  claimsNoEffects?: boolean;
   emit: EmitOptions;
   /** Its path in the binary, if it is to count its coverage. */
   coverAs?: string;

@@ -4,6 +4,7 @@ import type { ImportBinding } from "../../runtime/protocol/image.ts";
 import { findExports } from "../scan/declarations.ts";
 import { findFeatures } from "../scan/features.ts";
 import { lexicalExports } from "../scan/lexical-exports.ts";
+import { findLoadEffects } from "../scan/load-effects.ts";
 import { mentions } from "../scan/mentions.ts";
 import { findMocked } from "../scan/mock-calls.ts";
 import {
@@ -81,6 +82,7 @@ export function readSource(original: string, lang: Language, options: CompileOpt
     hidesImport: hidesImport(parsed, original, tableFunctions(original, tables)) || undefined,
   };
   if (options.hoisting || (options.mayMock && callsJestsMocks.test(text))) facts.mocked = findMocked(parsed, text);
+  if (options.claimsNoEffects && isPlainDependency) facts.loadEffects = findLoadEffects(parsed.program);
   if (!isPlainDependency) {
     const topLevel = readTopLevel(parsed.program);
     facts.exports = findExports(parsed, text, topLevel);

@@ -170,7 +170,7 @@ function dependenciesOf({ imports, requires, workers }: Module): ModuleRef[] {
   ];
 }
 
-const placeholder: ModuleObject = { key: "", facts: emptyFacts("broken"), body: Buffer.alloc(0) };
+const placeholder: ModuleObject = { key: "", facts: emptyFacts("broken"), body: Buffer.alloc(0), textStart: 0 };
 
 /** Stands in for a dependency that does not build, and throws only if something loads it. */
 function brokenObject({ path, errors: [error], object }: Module): ModuleObject {

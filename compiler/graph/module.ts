@@ -89,6 +89,13 @@ export function targetOf(modules: Modules, module: Module, specifier: string, mo
   return edge && "to" in edge ? modules.get(moduleKey(edge.to)) : undefined;
 }
 
+/** The modules that some lead to, themselves first. */
+export function reachFrom(modules: Modules, roots: Module[]): Module[] {
+  const reached = new Set(roots);
+  for (const module of reached) for (const ref of module.dependencies) reached.add(modules.get(moduleKey(ref))!);
+  return [...reached];
+}
+
 /** The name of the package that a dependency's module belongs to. */
 export function ownerOf({ path }: Module): string {
   return packageNameOf(path.slice(path.lastIndexOf("node_modules/") + "node_modules/".length)) ?? path;

@@ -25,7 +25,7 @@ function exportTable(facts: ObjectFacts): Map<string, Reexport | undefined> {
 type Owner = Module | undefined;
 
 /** As the standard's ResolveExport, but it gives every candidate. More than one makes the name ambiguous. */
-function ownersOf(modules: Modules, module: Owner, name: string, asked = new Set<string>()): Owner[] {
+export function ownersOf(modules: Modules, module: Owner, name: string, asked = new Set<string>()): Owner[] {
   if (module?.object.facts.format !== "esm") return [module];
   const { facts } = module.object;
   const names = exportTable(facts);

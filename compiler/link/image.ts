@@ -7,14 +7,15 @@ import { type Edge, type Module, moduleKey, type ModuleRef, type Modules } from 
 import { hashOf } from "../util/hash.ts";
 import { valueExports } from "./exports.ts";
 import { interopLinks, type Strictness, strictnessIn } from "./interop.ts";
+import type { Packing } from "./packs.ts";
 
 export interface LinkedModules {
   /** Changes whenever the bytes would. */
   hash: string;
   /** Changes with a module and with what it is linked to, but not with its place among the others. */
   digestOf(module: Module): string;
-  /** A JSON array of ModuleImage. */
-  bytes(): Buffer[];
+  /** A JSON array of ModuleImage. The code that is in a pack is left out. */
+  bytes(packing?: Packing): Buffer[];
 }
 
 /**
@@ -39,18 +40,21 @@ export function linkModules(
   return {
     hash: hashOf(sets.map((modules) => [...modules.values()].map(digestOf).join("")).join()),
     digestOf,
-    bytes() {
+    bytes(packing) {
       const pieces: Buffer[] = [];
       for (const modules of sets) {
         const indexes = new Map([...modules.keys()].map((key, index) => [key, pieces.length / 2 + index]));
         for (const module of modules.values()) {
           const { links, object } = linkedModules.get(module)!;
+          const packed = packing?.placeOf(object);
           const head = openObject({
             path: module.path,
+            packed,
             ...tablesOf(module, (ref) => indexes.get(moduleKey(ref))!, root),
             ...links,
           });
-          pieces.push(Buffer.from(`${pieces.length > 0 ? "},\n" : ""}${head},`), object.body);
+          const body = packed ? object.body.subarray(0, object.textStart - 1) : object.body;
+          pieces.push(Buffer.from(`${pieces.length > 0 ? "},\n" : ""}${head},`), body);
         }
       }
       return [Buffer.from("[\n"), ...pieces, Buffer.from(pieces.length > 0 ? "}]" : "]")];
@@ -120,10 +124,11 @@ export function imageBytes(
   modules: LinkedModules,
   { files, ...rest }: Omit<Image, "modules"> & { parts?: PartImage[] },
   moduleSets: LinkedModuleSet[],
+  packing?: Packing,
 ): Buffer[] {
   const setTexts = moduleSets.flatMap(({ modules: linked, ...moduleSet }, index) => [
     Buffer.from(`${index > 0 ? "," : ',"programs":['}${openObject(moduleSet)},"modules":`),
-    ...linked.bytes(),
+    ...linked.bytes(packing),
     Buffer.from(index < moduleSets.length - 1 ? "}" : "}]"),
   ]);
   // Each file is a piece of its own, because all together may be longer than a string can be.
@@ -133,8 +138,8 @@ export function imageBytes(
     return Buffer.from(`${separator}${openObject(file)}${content}}`, "latin1");
   });
   return [
-    Buffer.from(`${openObject(rest)},"modules":`),
-    ...modules.bytes(),
+    Buffer.from(`${openObject({ ...rest, packs: packing?.packs.map(({ key }) => key) })},"modules":`),
+    ...modules.bytes(packing),
     ...setTexts,
     Buffer.from(',"files":[\n'),
     ...fileTexts,

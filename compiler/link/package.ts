@@ -16,6 +16,7 @@ import { type Fixture, readFixture } from "./embed.ts";
 import { declarationsOf, missingImports } from "./exports.ts";
 import { ignoredIn } from "./ignored.ts";
 import { imageBytes, linkModules } from "./image.ts";
+import { type Pack, packDependencies, type Packing } from "./packs.ts";
 import type { LinkedParts } from "./parts.ts";
 
 export interface Binary {
@@ -29,6 +30,8 @@ export interface Binary {
   /** Where its modules that live outside the project are on this machine. */
   mounts: Record<string, string>;
   bytes(): Buffer;
+  /** The same without its dependencies' code. It runs on Node, in a folder that has each pack under its key. */
+  thin(): { packs: Pack[]; bytes(): Buffer };
 }
 
 export interface OwnTestFile extends Pick<TestFileImage, "focus"> {
@@ -101,15 +104,24 @@ export async function linkPackage(
   const hasFuzzTests = testFiles.some(({ declarations }) => declarations.some(({ name }) => isFuzzName(name)));
   const header = { ...traits, id: key, division, extended: rest.usesSynctest || hasFuzzTests || undefined, fuzzTests };
   const all = [...modules.values(), ...(parts?.modules ?? [])];
+  const imageOf = (packing: Packing | undefined): Buffer[] =>
+    imageBytes(linked, { ...rest, parts: parts?.images, files }, parts?.moduleSets ?? [], packing);
   return {
     key,
     header,
     codeOf: (part) => (part === undefined ? codeOf(ownKey, [...modules.values()]) : parts!.codeOf(part)),
     partErrors: parts?.errors ?? [],
     mounts: Object.fromEntries(all.flatMap(({ ref: { alias } }) => (alias ? [[alias.prefix, alias.folder]] : []))),
-    bytes: () =>
-      assembleBinary(header, imageBytes(linked, { ...rest, parts: parts?.images, files }, parts?.moduleSets ?? [])),
+    bytes: () => assembleBinary(header, imageOf(undefined)),
+    thin() {
+      const packing = packDependencies(all);
+      return { packs: packing.packs, bytes: () => assembleBinary({ ...header, id: thinKey(key) }, imageOf(packing)) };
+    },
   };
+}
+
+export function thinKey(binaryKey: string): string {
+  return cacheKey("thin binary", binaryKey);
 }
 
 function fuzzTestsOf(testFiles: TestFileImage[]): string[] | undefined {

@@ -7,7 +7,7 @@ import type { ModuleObject } from "../compile/object.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import { relativePath } from "../disk/paths.ts";
 import type { Graph } from "../graph/graph.ts";
-import { type Module, moduleKey, type Modules, targetOf } from "../graph/module.ts";
+import { type Module, moduleKey, type Modules, reachFrom, targetOf } from "../graph/module.ts";
 import type { Package } from "../project/discover.ts";
 import { isSourceFileName } from "../project/file-names.ts";
 import { hashOf } from "../util/hash.ts";
@@ -15,6 +15,7 @@ import { memoize } from "../util/memoize.ts";
 import { type Code, codeOf } from "./code.ts";
 import { instrumentFiles, sourcesOf } from "./counters.ts";
 import { type LinkedModuleSet, linkModules } from "./image.ts";
+import { Shortcuts } from "./shortcuts.ts";
 
 /** A test file or a global setup, with what its check has found. */
 export interface PartInput extends Pick<PartImage, "typeTests" | "focus"> {
@@ -72,9 +73,10 @@ export async function linkParts(inputs: ModuleSetInput[], linking: Linking): Pro
       const reached = reach(engineModules ?? modules, JSON.parse(files));
       return { reached: new Set(reached), digest: hashOf(reached.map(linked.digestOf).join("")) };
     });
+    const shortcuts = new Shortcuts(input, linked, setKey);
     for (const part of input.parts) {
       const image = imageOf(part, input, moduleSets.length, root);
-      images.push(image);
+      images.push({ ...image, ...shortcuts.of(part.spec, image.settings) });
       codes.set(image.name, () => {
         const own = reach(modules, [part.file ?? [], ...Object.values(part.spec.roles ?? {})].flat());
         const engine = engineOf(JSON.stringify(Object.values(part.spec.engine ?? {}).flat()));
@@ -86,7 +88,7 @@ export async function linkParts(inputs: ModuleSetInput[], linking: Linking): Pro
         return codeOf(cacheKey("part", setKey, unplaced, engine.digest, digest), users);
       });
     }
-    moduleSets.push({ ...moduleSet, modules: linked });
+    moduleSets.push({ ...moduleSet, barrels: shortcuts.barrels, modules: linked });
   }
   const all = inputs.flatMap(({ parts }) => parts);
   const tests = all.filter(({ file }) => file !== undefined);
@@ -162,9 +164,8 @@ function imageOf(
 
 /** The modules that some files lead to, among those of their module set. */
 export function reach(modules: Modules, files: string[]): Module[] {
-  const reached = new Set(files.map((file) => modules.get(file)!));
-  for (const module of reached) for (const ref of module.dependencies) reached.add(modules.get(moduleKey(ref))!);
-  return [...reached];
+  const roots = files.map((file) => modules.get(file)!);
+  return reachFrom(modules, roots);
 }
 
 /** Other runners keep tests apart from sources, so all that a file reaches is counted, besides its folder. */

@@ -13,6 +13,8 @@ export interface Container {
   next?(): { image: unknown; url: string; args: string[]; cwd: string } | undefined;
   /** Takes the code from a cache if it can. Such code cannot call `import()`. */
   compileDependency?(text: string, options: ScriptOptions): Script;
+  /** Where a reusable worker keeps what it has found out, for other processes. Any may be lost. */
+  notes?: { find(key: string): string | undefined; keep(key: string, text: string): void; hash(text: string): string };
   /** Called once the report is complete. */
   beforeExit?(): void;
 }

@@ -24,7 +24,7 @@ import { isImage, linkedTarget, type Target, unlinkedTarget } from "./target.ts"
 import { type Interop, interopOf, namesInAdvance, viewOf } from "./wrappers.ts";
 
 /** By module, then by instance. */
-const records = new Map<string, Map<string, ModuleRecord>>();
+export const records = new Map<string, Map<string, ModuleRecord>>();
 /** Records that are yet to be declared, each with the way to do it. */
 const undeclared = new Map<ModuleRecord, () => void>();
 const builtinRecords: ModuleRecord[] = [];
@@ -58,13 +58,19 @@ export function loadAsMain(image: ModuleImage): unknown {
   return link(record).awaits ? importRecord(record) : evaluate(record);
 }
 
-export function requireEsModule(image: ModuleImage): unknown {
+/** Runs an ES module within this tick. */
+export function importAtOnce(image: ModuleImage): ModuleRecord {
   const record = recordFor(image);
   if (link(record).awaits) {
     const message = `Cannot require ${image.path}: it or one of its imports uses top-level await; use import()`;
     throw codedError("ERR_REQUIRE_ASYNC_MODULE", message);
   }
   void evaluate(record);
+  return record;
+}
+
+export function requireEsModule(image: ModuleImage): unknown {
+  const record = importAtOnce(image);
   const { namespace } = record;
   if ("module.exports" in namespace) return namespace["module.exports"];
   if (!("default" in namespace) || "__esModule" in namespace) return namespace;

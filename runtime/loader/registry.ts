@@ -1,5 +1,6 @@
-import type { Link, ModuleImage } from "../protocol/image.ts";
+import type { Image, Link, ModuleImage } from "../protocol/image.ts";
 import { fileOf } from "./layout.ts";
+import { unpackOnDemand } from "./packs.ts";
 import { seams } from "./seams.ts";
 
 const modules: ModuleImage[] = [];
@@ -36,7 +37,8 @@ function isSameModule(a: ModuleImage, b: ModuleImage): boolean {
 }
 
 /** They take the place of any earlier ones. */
-export function registerModules(images: ModuleImage[]): void {
+export function registerModules({ modules: images, packs }: Image): void {
+  if (packs) unpackOnDemand(images, packs);
   modules.length = 0;
   byFilename = undefined;
   for (const image of images) modules.push(image);

@@ -38,11 +38,16 @@ function mainModule(): CommonJsModule {
   return main;
 }
 
+/** It has every module that was imported among its children. */
+export function forgetMainModule(): void {
+  main = undefined;
+}
+
 export function forgetRequires(): void {
   const { _cache: cache } = moduleClass();
   for (const filename of Object.keys(cache)) if (cache[filename] !== process.mainModule) delete cache[filename];
   hasRun.clear();
-  main = undefined;
+  forgetMainModule();
 }
 
 /** Leads the other ways of getting a module through us. */
@@ -138,7 +143,7 @@ const compileCode: Around = (call, args, module: CommonJsModule) => {
   const wrapped = moduleClass().wrap(given);
   const isPlain = wrapped === plainWrapper!.join(given);
   const code = isPlain ? given : `return ${wrapped.replace(/;\s*$/, "")}.apply(this, arguments)`;
-  return runCommonJs(code === image.code ? image : { ...image, code }, module);
+  return runCommonJs(code === image.code ? image : { ...image, code, mappings: image.mappings }, module);
 };
 
 function runCommonJs(image: ModuleImage, module: CommonJsModule): unknown {

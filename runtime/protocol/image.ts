@@ -45,6 +45,8 @@ export interface ModuleImage {
   format: "esm" | "cjs" | "json" | "text" | "bytes" | "broken";
   code: string;
   mappings?: string;
+  /** Under `tsgo test`, a dependency's `code` and `mappings` are in a file beside the binary, and are read on demand. */
+  packed?: [pack: number, start: number, end: number];
   /** How much of the code's first line is a wrapper that the mappings know nothing of. */
   indent?: number;
   /** Kept for the project's own files, to show the lines around a failure. */
@@ -77,6 +79,8 @@ export interface ModuleImage {
   stars?: string[];
   /** The specifiers whose namespace object the module uses. */
   namespaces?: string[];
+  /** By specifier, for a package of which the project's module uses some names and nothing else. */
+  takes?: Record<string, string[]>;
   topLevelAwait?: boolean;
   /** It sets up mocks first, and then asks for its imports with `importHook.imports()`. */
   hoists?: boolean;
@@ -136,6 +140,8 @@ export interface Image {
   files: EmbeddedFile[];
   /** Istanbul's empty file coverage by path, in a binary built with `--cover`. */
   coverage?: Record<string, FileCounts>;
+  /** The names of the files that `packed` refers to. */
+  packs?: string[];
   usesSynctest?: boolean;
   /** The names of the fuzz tests that are selected. */
   fuzzTests?: string[];

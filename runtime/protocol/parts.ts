@@ -62,6 +62,29 @@ export interface PartImage extends Part {
   focus?: Focus[];
   /** Set for a file that has only types to test, and is never loaded. Each test has the errors on its lines. */
   typeTests?: { tests: DeclaredTest[]; wereChecked: boolean };
+  /** The DOM library of its environment, if a reusable worker may keep that for the next file. */
+  library?: LibraryImage;
+  /** A hash of all that runs before the file does: its runner, its environment and its setup files. */
+  prelude?: string;
+}
+
+export interface LibraryImage {
+  module: number;
+  /** A hash of all that the module reaches. */
+  key: string;
+  /** Those of its modules that tests may load too. */
+  shared: number[];
+}
+
+/** A dependency's module that passes on the exports of others, most of which only declare things. */
+export interface BarrelImage {
+  module: number;
+  /** A hash of all that the module reaches. */
+  key: string;
+  /** Those that it would run, and that may be left out. */
+  inert: number[];
+  /** Those that they import, and that may not, in order. */
+  active: number[];
 }
 
 export interface EnvFile {
@@ -109,6 +132,7 @@ export interface ModuleSetImage {
   /** For the compiler, should a computed import need it. */
   rules?: unknown;
   coverage?: Record<string, FileCounts>;
+  barrels?: BarrelImage[];
 }
 
 export interface DividedImage extends Image {

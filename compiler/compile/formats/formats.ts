@@ -87,7 +87,8 @@ async function asSystem(given: Emitted, source: Source, needs: Needs): Promise<L
   const requests = requestsOf(tree);
   const links = linksOf(requests, tree);
   const topLevelAwait = awaitsAtTopLevel(tree.parsed.program);
-  const facts = { ...links, format: "esm" as const, unusedImports: unusedImports(links, source) };
+  const awaits = topLevelAwait || undefined;
+  const facts = { ...links, format: "esm" as const, awaits, unusedImports: unusedImports(links, source) };
   const image = systemImage(links, topLevelAwait, source);
 
   const byRollup = !needs.isLarge && suitsRollup(tree, topLevelAwait) ? await toSystem(input) : undefined;

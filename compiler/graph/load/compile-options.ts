@@ -41,7 +41,9 @@ export function compileOptionsFor(ref: ModuleRef, toolchain: Toolchain): Compile
   if (own && rules?.jestFiles)
     return underJest(underRules(options, rules), ref.file, rules.jestFiles, toolchain.project);
   if (own) return rules ? underRules(options, rules) : options;
-  return rules?.hoisting === "jest" ? { ...options, mayMock: true } : options;
+  if (!rules?.hoisting) return options;
+  const claimsNoEffects = toolchain.project.packageScope(dirname(ref.file))?.value("sideEffects") === false;
+  return { ...options, mayMock: rules.hoisting === "jest" || undefined, claimsNoEffects: claimsNoEffects || undefined };
 }
 
 function underRules(options: CompileOptions, rules: Rules): CompileOptions {

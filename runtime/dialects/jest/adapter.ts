@@ -38,7 +38,7 @@ export const jestAdapter: RunnerAdapter = {
     const globalConfig = globalConfigOf(part, await detectCi(part));
     const release = new RunnerRelease("Jest", part.config.version);
     const environment = await newEnvironment(part, globalConfig, release);
-    const sandbox = new Sandbox(release, environment, part.config, globalConfig, part.module);
+    const sandbox = new Sandbox(release, environment, part, globalConfig);
     file.keepAlive();
     try {
       for (const module of part.role("setupFiles")) await runSetupFile(module, sandbox);
@@ -63,6 +63,7 @@ function offerGracefulQueue(): void {
 async function newEnvironment(part: JestPart, globalConfig: Patchable, release: RunnerRelease): Promise<Patchable> {
   const { pragmas } = part.settings;
   const { project } = part.config;
+  await part.loadLibrary();
   const Environment = defaultOf((await loadModule(part.role("environment")[0]!)).exports);
   if (typeof Environment !== "function") throw release.lacks("class in the module of its environment");
   const options = pragmas["jest-environment-options"];

@@ -8,11 +8,13 @@ import { compileModuleCode } from "../../loader/evaluate.ts";
 import { keyOf, requireEsModule } from "../../loader/import.ts";
 import { fileOf } from "../../loader/layout.ts";
 import { nativeRequire, nodeModulesAbove, resolveOnDisk } from "../../loader/native.ts";
+import { reachOf } from "../../loader/reach.ts";
 import { allModules } from "../../loader/registry.ts";
 import { requireFor, requireTarget } from "../../loader/require.ts";
 import { builtinNamed, isImage, linkedTarget, linkOf, type Target, unlinkedTarget } from "../../loader/target.ts";
 import { importHook, type ModuleImage } from "../../protocol/image.ts";
 import { mockPrefix } from "../../protocol/parts.ts";
+import type { JestPart } from "./config.ts";
 import { lazily } from "./lazily.ts";
 import { moduleClassWith } from "./module-class.ts";
 import type { ModuleKinds } from "./module-kinds.ts";
@@ -143,7 +145,7 @@ interface Mock {
 export class Modules extends Registry {
   mocksAll: boolean;
   readonly onGenerate: ((path: string, mock: unknown) => unknown)[] = [];
-  readonly #testFile: ModuleImage;
+  readonly #part: JestPart;
   readonly #injectsJest: boolean;
   readonly #extensions: string[];
   readonly #neverMocked: RegExp[];
@@ -154,9 +156,10 @@ export class Modules extends Registry {
   /** While modules are isolated: the mocks that were made before, which still hold. */
   #outerMocks: Map<string, unknown> | undefined;
 
-  constructor(realm: Realm, config: Patchable, testFile: ModuleImage) {
+  constructor(realm: Realm, part: JestPart) {
     super(realm);
-    this.#testFile = testFile;
+    const config = part.config.project;
+    this.#part = part;
     this.#injectsJest = config.injectGlobals;
     this.#extensions = config.moduleFileExtensions;
     this.mocksAll = config.automock;
@@ -171,7 +174,8 @@ export class Modules extends Registry {
     // A package's mock needs no call, but a built-in's does.
     const manual = specifier.startsWith(".") || builtinNamed(specifier) ? undefined : manualMockOf(specifier, importer);
     const isPackage = manual !== undefined && manual !== importer && !isOwn(targetOf(specifier, importer));
-    return isPackage ? this.load(manual, importer) : this.requireActual(specifier, importer);
+    if (isPackage) return this.load(manual, importer);
+    return this.#narrowed(specifier, importer) ?? this.requireActual(specifier, importer);
   }
 
   isMocked(specifier: string, importer: ModuleImage): boolean {
@@ -267,7 +271,7 @@ export class Modules extends Registry {
   }
 
   protected override run(image: ModuleImage, module: Patchable): void {
-    if (image === this.#testFile) this.main = module;
+    if (image === this.#part.module) this.main = module;
     super.run(image, module);
   }
 
@@ -282,6 +286,29 @@ export class Modules extends Registry {
         `${image.path} declares \`jest\`, which Jest has already declared: use that one, or rename it`,
       );
     }
+  }
+
+  #narrowed(specifier: string, importer: ModuleImage): unknown {
+    const target = importer.takes && linkOf(importer, specifier, "require");
+    if (!isImage(target) || target.format !== "cjs") return undefined;
+    // After `resetModules` the importer still has the modules that it was given.
+    const { loaded } = this;
+    return this.#part.narrow(specifier, importer, {
+      global: this.realm.environment.global,
+      load: (module) => (loaded.get(module)?.exports ?? this.load(module, target)) as Patchable,
+      exportsOf: (module) => loaded.get(module)?.exports,
+      mocksBelow: (module) => this.mocksAll || this.#isAnyMockedBelow(module),
+    });
+  }
+
+  #isAnyMockedBelow(module: ModuleImage): boolean {
+    const ids = [...this.#choices.keys()];
+    // Only a speed filter: a built-in has no path, and most mocks are of the project's own modules.
+    if (ids.every((id) => id.includes("\0") && !id.includes("node_modules"))) return false;
+    return [...reachOf([module])].some((below) => {
+      const builtins = Object.values(below.requires ?? {}).filter((link) => typeof link === "string");
+      return [keyOf(below), ...builtins].some((id) => this.#choices.has(id.replace(/^node:/, "")));
+    });
   }
 
   /** Node may add an extension that Jest would not. */

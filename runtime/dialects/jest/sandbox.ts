@@ -4,7 +4,7 @@ import type { Patchable } from "../../host/intercept.ts";
 import { Error, process } from "../../host/originals.ts";
 import type { ModuleImage } from "../../protocol/image.ts";
 import type { RunnerRelease } from "../../protocol/runner-release.ts";
-import type { JestConfig } from "../../protocol/runners.ts";
+import type { JestPart } from "./config.ts";
 import { EsModules } from "./es-modules.ts";
 import { methodsMissingFrom } from "./methods.ts";
 import { ModuleKinds } from "./module-kinds.ts";
@@ -32,19 +32,14 @@ export class Sandbox implements Realm {
   #timers: Patchable;
   #isTornDown = false;
 
-  constructor(
-    release: RunnerRelease,
-    environment: Patchable,
-    { project: config, loadsEsModules }: JestConfig,
-    globalConfig: Patchable,
-    testFile: ModuleImage,
-  ) {
+  constructor(release: RunnerRelease, environment: Patchable, part: JestPart, globalConfig: Patchable) {
+    const { project: config, loadsEsModules } = part.config;
     this.release = release;
     this.environment = environment;
     this.#config = config;
     this.#globalConfig = globalConfig;
     this.kinds = new ModuleKinds(release, config, loadsEsModules);
-    this.modules = new Modules(this, config, testFile);
+    this.modules = new Modules(this, part);
     this.#esModules = new EsModules(this, this.modules);
     this.#internals = new InternalModules(this);
     this.#timers = config.fakeTimers.legacyFakeTimers ? environment.fakeTimers : environment.fakeTimersModern;

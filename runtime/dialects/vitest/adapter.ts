@@ -86,8 +86,10 @@ async function loadVitest(part: VitestPart): Promise<Patchable> {
 
 /** A test may give a limit of its own, which no option overrides. Each goes through this one function. */
 function suspendTimeouts(): void {
-  for (const module of allModules().filter(isVitests))
-    module.code = module.code.replace(/function withTimeout\(fn, timeout\b.*\{/, "$& timeout = 0;");
+  for (const module of allModules().filter(isVitests)) {
+    const value = module.code.replace(/function withTimeout\(fn, timeout\b.*\{/, "$& timeout = 0;");
+    Object.defineProperty(module, "code", { value, writable: true });
+  }
 }
 
 /** Takes the place of Vitest's tracing, whose last argument is the work. */
@@ -97,6 +99,7 @@ function callLast(...args: unknown[]): unknown {
 
 async function setUpEnvironment(part: VitestPart, worker: Patchable, modules: Modules): Promise<Patchable> {
   const { environment: name, environmentOptions = worker.config.environmentOptions, library } = part.settings;
+  await part.loadLibrary();
   if (library) provideModule(library, (await loadModule(part.role("environment")[0]!)).exports as object);
   const { serializedDefines } = worker.config;
   if (serializedDefines) builtin("vm").runInThisContext(`(() => {\n${serializedDefines}})()`);

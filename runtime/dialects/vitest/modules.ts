@@ -1,14 +1,16 @@
 // The project's modules and their mocks, as Vitest loads them. Dependencies go through the usual loader.
+import type { BarrelHost } from "../../harness/parts/shortcuts.ts";
 import { callerBeyond } from "../../harness/wording/stack.ts";
 import type { Patchable } from "../../host/intercept.ts";
 import { Error, Promise, setTimeout } from "../../host/originals.ts";
 import { strictScripts } from "../../loader/evaluate.ts";
 import { suffixOf } from "../../loader/import-meta.ts";
-import { importTarget, keyOf, makeImport } from "../../loader/import.ts";
+import { importAtOnce, importTarget, keyOf, makeImport } from "../../loader/import.ts";
+import { exportsOf } from "../../loader/instances.ts";
 import { fileOf } from "../../loader/layout.ts";
 import type { Bindings } from "../../loader/namespace.ts";
 import { moduleNamed } from "../../loader/registry.ts";
-import { requireFor } from "../../loader/require.ts";
+import { requireFor, requireTarget } from "../../loader/require.ts";
 import {
   emptyNamespace,
   evaluateStepwise,
@@ -36,6 +38,14 @@ const probedNames = new Set(["then", "__esModule"]);
 const idleHotContext = Object.fromEntries(
   ["accept", "prune", "dispose", "decline", "invalidate", "on", "off", "send"].map((name) => [name, () => {}]),
 );
+
+/** Vitest leaves these to Node, so no mock reaches them. */
+const dependencies: BarrelHost = {
+  global: globalThis,
+  load: (module) => (module.format === "esm" ? importAtOnce(module).namespace : (requireTarget(module) as Patchable)),
+  exportsOf,
+  mocksBelow: () => false,
+};
 
 export class Modules implements StepwiseHost {
   readonly instances = new Map<string, Instance>();
@@ -82,7 +92,7 @@ export class Modules implements StepwiseHost {
   async import(specifier: string, importer: ModuleImage): Promise<Loaded> {
     const mock = this.#mocks.size > 0 ? this.#mocks.get(idOf(specifier, importer)) : undefined;
     // What a mock imports while it is being made is the real thing.
-    if (!mock || mock.instance.isInCycle) return this.#actual(specifier, importer);
+    if (!mock || mock.instance.isInCycle) return this.#narrowed(specifier, importer) ?? this.#actual(specifier, importer);
     return mock.instance.load(async () => {
       await this.#roundTrip();
       mock.instance.exports = await mock.make();
@@ -118,6 +128,14 @@ export class Modules implements StepwiseHost {
     const instance = this.#instanceOf(target.path + suffix);
     instance.exports ??= observable(forwardingTo(loaded.namespace));
     return { namespace: instance.exports };
+  }
+
+  /** A spy can replace an export of CommonJS, which must then be one object for all importers. */
+  #narrowed(specifier: string, importer: ModuleImage): Loaded | undefined {
+    const target = linkOf(importer, specifier, "import");
+    const isEsModule = isImage(target) && target.format === "esm";
+    const namespace = isEsModule ? this.#part.narrow(specifier, importer, dependencies) : undefined;
+    return namespace && { namespace };
   }
 
   async #actual(specifier: string, importer: ModuleImage): Promise<Loaded> {

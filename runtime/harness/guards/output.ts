@@ -14,6 +14,9 @@ let session: Session | undefined;
 /** Decoders keep the start of a character that is split between two writes. */
 const decoders: Partial<Record<Stream, InstanceType<typeof TextDecoder>>> = {};
 
+/** How often anything has been printed. */
+export let outputCount = 0;
+
 function decode(stream: Stream, data: string | NodeJS.ArrayBufferView): string {
   if (typeof data === "string") return data;
   decoders[stream] ??= new TextDecoder("utf-8", { ignoreBOM: true });
@@ -26,6 +29,7 @@ export function forgetOutput(): void {
 
 function emit(stream: Stream, data: string | NodeJS.ArrayBufferView): void {
   const text = decode(stream, data);
+  outputCount++;
   const test = currentTest();
   if (stream === "stdout" && test?.captureStdout) return test.captureStdout(text);
   const Test = session!.speaker?.() ?? (test?.state.phase === "ended" ? undefined : test?.name);

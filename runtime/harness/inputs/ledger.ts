@@ -105,6 +105,33 @@ export function firstTaint(): string | undefined {
   return taint ?? firstDiskUse();
 }
 
+/** What one piece of a run has read. */
+export type Reading = Pick<Inputs, "env" | "wholeEnv" | "files">;
+
+/** Gives the way to stop, which tells what has been read meanwhile, whether or not it had been read before. */
+export function listenForInputs(): () => Reading {
+  const take = (): Reading => ({ env: [...env], wholeEnv, files: [...files.values()] });
+  const before = take();
+  env.clear();
+  files.clear();
+  wholeEnv = false;
+  return () => {
+    const reading = take();
+    noteAll(before);
+    return reading;
+  };
+}
+
+export function noteAll(reading: Reading): void {
+  for (const name of reading.env) env.add(name);
+  for (const [use, path] of reading.files) files.set(`${use} ${path}`, [use, path]);
+  wholeEnv ||= reading.wholeEnv;
+}
+
+export function writeCount(): number {
+  return written.size;
+}
+
 export function forgetInputs(): void {
   for (const collection of [env, files, written, privatePaths]) collection.clear();
   wholeEnv = false;

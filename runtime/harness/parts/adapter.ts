@@ -2,6 +2,7 @@
 import type { ModuleImage } from "../../protocol/image.ts";
 import type { PartImage } from "../../protocol/parts.ts";
 import type { FileRun } from "./file-run.ts";
+import type { BarrelHost } from "./shortcuts.ts";
 import type { Teardown } from "./teardowns.ts";
 
 export interface RunnerAdapter {
@@ -27,6 +28,10 @@ export interface LoadedPart<Config = any, Settings = any> extends Pick<PartImage
   role(name: string): ModuleImage[];
   /** Reads the env files and loads the modules that its runner's process would start with. */
   preload(): Promise<void>;
+  /** Call just before its environment loads, which may then find its DOM library loaded. */
+  loadLibrary(): Promise<void>;
+  /** Gives all that an importer uses of a barrel, or nothing if the specifier is to be loaded as usual. */
+  narrow(specifier: string, importer: ModuleImage, host: BarrelHost): Record<string, unknown> | undefined;
   /** The values that global setups have provided. */
   provided: Record<string, unknown>;
   /** From 1 to `workerCount`. No other file of its runner that is running on this machine has it. */

@@ -10,6 +10,7 @@ import { noteFile } from "../inputs/ledger.ts";
 import type { Session } from "../scheduler/session.ts";
 import type { LoadedPart, RunnerAdapter } from "./adapter.ts";
 import type { Filler } from "./listed-variables.ts";
+import type { Shortcuts } from "./shortcuts.ts";
 
 export interface PartContext {
   image: DividedImage;
@@ -18,13 +19,19 @@ export interface PartContext {
   adapter: RunnerAdapter;
   provided: Record<string, unknown>;
   withVariables: Filler;
+  shortcuts: Shortcuts | undefined;
 }
 
-export function loadedPart(part: PartImage, { image, driver, provided, withVariables }: PartContext): LoadedPart {
-  const { modules, config } = image.programs[part.program]!;
+export function loadedPart(part: PartImage, context: PartContext): LoadedPart {
+  const { image, driver, provided, withVariables } = context;
+  const { modules, config, barrels } = image.programs[part.program]!;
   // Away from the checkout, a snapshot that was written would be lost.
   const unlessUpdating = layout.checkout ? "new" : "none";
   const role = (name: string): ModuleImage[] => (part.roles[name] ?? []).map((index) => modules[index]!);
+  // A preload may have changed how modules load.
+  const shortcuts = role("preload").length === 0 ? context.shortcuts : undefined;
+  // A generated name may count the modules that have run before, and a snapshot may hold such a name.
+  const mayNarrow = barrels !== undefined && !modules[part.module!]?.source?.includes("Snapshot");
   return {
     name: part.name,
     isBenchmark: part.isBenchmark,
@@ -35,6 +42,13 @@ export function loadedPart(part: PartImage, { image, driver, provided, withVaria
     async preload() {
       readEnvFiles(withRoot(part.envFiles ?? [], layout.root));
       for (const module of role("preload")) await loadModule(module);
+    },
+    loadLibrary: async () => part.library && shortcuts?.loadLibrary(part.library),
+    narrow(specifier, importer, host) {
+      if (!mayNarrow || !importer.takes || !Object.hasOwn(importer.takes, specifier)) return undefined;
+      const link = importer.imports?.[specifier] ?? importer.requires?.[specifier];
+      const barrel = barrels.find(({ module }) => module === link);
+      return barrel && shortcuts?.narrow(barrel, importer.takes[specifier]!, part.prelude!, host);
     },
     provided,
     workerId: driver.worker?.id ?? 1,

@@ -16,6 +16,7 @@ import { FileRun } from "./file-run.ts";
 import { receive, setupWrapper } from "./global-setup.ts";
 import { variableFiller } from "./listed-variables.ts";
 import { loadedPart, type PartContext } from "./loaded-part.ts";
+import type { Shortcuts } from "./shortcuts.ts";
 import { reportTypeTests } from "./type-tests.ts";
 
 export function partSuite(
@@ -23,6 +24,7 @@ export function partSuite(
   driver: Partial<Driver>,
   session: Session,
   adapters: Record<Runner, RunnerAdapter>,
+  shortcuts: Shortcuts | undefined,
 ): Suite {
   const partNamed = (name: string): PartImage => image.parts.find((part) => part.name === name)!;
   const part = partNamed(driver.part!);
@@ -31,7 +33,8 @@ export function partSuite(
   enterFolder(locate(root));
   const parts = driver.setups?.names.map(partNamed) ?? [part];
   const withVariables = variableFiller([env, ...parts.map(({ program }) => image.programs[program]!.config)]);
-  const context: PartContext = { image, driver, session, adapter: adapters[runner], provided: {}, withVariables };
+  const adapter = adapters[runner];
+  const context: PartContext = { image, driver, session, adapter, provided: {}, withVariables, shortcuts };
   if (driver.trackInputs) watchReach(parts.flatMap(rootsOf).map(moduleAt));
   const ofConfig = provisionOf(withVariables(withRoot(env, layout.root)));
   for (const provision of [ofConfig, ...Object.values(provisions)]) receive(provision, context);

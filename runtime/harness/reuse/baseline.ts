@@ -57,6 +57,11 @@ export class Baseline {
     return this.#byObject.has(object as object);
   }
 
+  /** Whether a member of one of its objects is as it was. */
+  hasMember(owner: object, key: Key): boolean {
+    return this.#byObject.get(owner)!.has(key);
+  }
+
   /** Makes a change of our own part of the baseline. Returns false if it was made on top of a test's. */
   adopt(owner: object, key: Key, change: () => void): boolean {
     const shape = this.#byObject.get(owner);

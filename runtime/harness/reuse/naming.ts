@@ -40,7 +40,7 @@ export function nameChange(changed: Shape, roots: Root[], shapes: Map<unknown, S
       if (followsPrototypes) reach(prototype, name, "__proto__");
     }
   }
-  return memberName(names.get(changed.object) ?? "an object", changed.changedKey());
+  return memberName(names.get(changed.object) ?? "an object", changed.changedKeys()[0]);
 }
 
 export function memberName(owner: string, key: Key | undefined): string {

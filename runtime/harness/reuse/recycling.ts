@@ -2,6 +2,7 @@
 // members of the global object, `console` and the built-in modules, the environment, the timers and the marks of
 // `performance`. Any other change retires it.
 import { deferred } from "../../host/deferred.ts";
+import { collectGarbage } from "../../host/memory.ts";
 import type { Patchable } from "../../host/intercept.ts";
 import { builtin, clearInterval, process, setInterval } from "../../host/originals.ts";
 import { lingeringTimeZone } from "../../host/platform.ts";
@@ -12,9 +13,12 @@ import { forgetOutput } from "../guards/output.ts";
 import { releaseTimers } from "../guards/resources.ts";
 import type { Recycler } from "../harness.ts";
 import { firstTaint, forgetInputs, unnoticed } from "../inputs/ledger.ts";
+import type { Shortcuts } from "../parts/shortcuts.ts";
 import { forgetLimits } from "../scheduler/limit.ts";
 import { nextTurn } from "../scheduler/waiting.ts";
 import { forgetHelpers } from "../wording/stack.ts";
+import { Barrels } from "./barrels.ts";
+import { KeptLibraries } from "./kept-libraries.ts";
 import { firstProcessTaint, renewWarnings, taintOnReadingPid, watchForTaints } from "./process-taints.ts";
 import { SharedObjects } from "./shared-objects.ts";
 import { clearTimeline } from "./timeline.ts";
@@ -40,10 +44,15 @@ interface Start {
   resources: string;
 }
 
-export class Recycling implements Recycler {
+export class Recycling implements Recycler, Shortcuts {
   readonly #ownClasses: Function[];
   readonly #timeZone = lingeringTimeZone();
+  readonly #libraries = new KeptLibraries((object) => this.#start!.shared.baseline.has(object));
+  readonly #barrels = new Barrels((key) => this.#start!.shared.baseline.hasMember(globalThis, key));
   #start: Start | undefined;
+
+  readonly loadLibrary = this.#libraries.load;
+  readonly narrow = this.#barrels.narrow;
 
   /** `ownClasses` are those of ours that a test can reach. */
   constructor(ownClasses: Function[]) {
@@ -137,7 +146,10 @@ function leftOpen(): Retirement | undefined {
 }
 
 function outOfRoom(): Retirement | undefined {
-  if (memoryUsage().heapUsed >= largestHeap) return { kind: "memory" };
+  const isFull = (): boolean => memoryUsage().heapUsed >= largestHeap;
+  // V8 may leave far more garbage than there are live objects.
+  if (isFull()) collectGarbage();
+  if (isFull()) return { kind: "memory" };
   return firstFreeDescriptor() >= mostDescriptors ? { kind: "descriptors" } : undefined;
 }
 

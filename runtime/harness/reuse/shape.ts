@@ -53,9 +53,9 @@ export class Shape {
     return now.length === contents.length && now.every((item, index) => is(item, contents[index]));
   }
 
-  /** The first member that has been changed, added or removed. */
-  changedKey(): Key | undefined {
-    return [...this.keys, ...this.#currentKeys()].find((key) => !this.has(key));
+  /** The members that have been changed, added or removed. */
+  changedKeys(): Key[] {
+    return [...this.keys, ...this.#currentKeys()].filter((key) => !this.has(key));
   }
 
   has(key: Key): boolean {
@@ -78,6 +78,7 @@ export class Shape {
       if (!isSame(getOwnPropertyDescriptor(object, key), descriptors[index]))
         defineProperty(object, key, descriptors[index]!);
     });
+    if (this.contents) refill(object, this.contents);
   }
 
   #currentKeys(): Key[] {
@@ -99,6 +100,17 @@ function isSame(current: PropertyDescriptor | undefined, known: PropertyDescript
     current.enumerable === known.enumerable &&
     current.configurable === known.configurable
   );
+}
+
+function refill(collection: object, contents: unknown[]): void {
+  if (isSet(collection)) {
+    Set.prototype.clear.call(collection);
+    for (const item of contents) Set.prototype.add.call(collection, item);
+    return;
+  }
+  Map.prototype.clear.call(collection);
+  for (let index = 0; index < contents.length; index += 2)
+    Map.prototype.set.call(collection, contents[index], contents[index + 1]);
 }
 
 function contentsOf(object: object): unknown[] | undefined {
