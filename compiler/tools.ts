@@ -2,8 +2,10 @@ import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn } from "n
 import { closeSync, openSync } from "node:fs";
 import { findTool, isBatchFile } from "../runtime/host/tools.ts";
 import { readBytes } from "./disk/files.ts";
+import { noteUnobserved } from "./disk/observations.ts";
 
 export function findDeno(): string | undefined {
+  noteUnobserved();
   const path = process.versions.deno ? process.execPath : findTool("deno");
   return path === undefined || isBatchFile(path) ? undefined : path;
 }

@@ -1,11 +1,10 @@
-import { Build } from "../../compiler/build/build.ts";
-import { Files } from "../../compiler/disk/files.ts";
-import { discover } from "../../compiler/project/discover.ts";
 import type { Invocation } from "../flags.ts";
-import { buildOptionsOf, checkRunnerChoice } from "../options/build-options.ts";
+import { buildOptionsOf } from "../options/build-options.ts";
 import { conditionsForTest } from "../options/conditions.ts";
 import { readRunOptions } from "../options/run-options.ts";
+import { BinaryFiles } from "../process/binary-file.ts";
 import { chooseFuzzTarget } from "../run/fuzzing.ts";
+import { startBuild } from "../run/recorded-build.ts";
 import { testTargets } from "../run/test-targets.ts";
 import { unmetPatterns } from "../run/unmet-patterns.ts";
 import { printNotices } from "../terminal/diagnostics.ts";
@@ -19,17 +18,19 @@ export async function test(invocation: Invocation): Promise<number> {
   if (invocation.flags.watch === "true")
     return (await import("../watch/session.ts")).watch(invocation.positionals, buildOptions, runOptions);
   const keepOnInterrupt = exitOnInterrupt();
-  const build = new Build(buildOptions);
   const patterns = invocation.positionals;
-  const packages = discover(new Files(), patterns, process.cwd(), buildOptions.compat);
-  checkRunnerChoice(buildOptions, packages);
-  const targets = await build.start(packages);
-  printNotices(build.notices, runOptions.report.json);
+  const binaries = new BinaryFiles(buildOptions.cache);
+  const { packages, targets, notices, keepRecord } = await startBuild(patterns, buildOptions, runOptions, binaries);
+  printNotices(notices, runOptions.report.json);
   const chosen = fuzz ? await chooseFuzzTarget(fuzz, targets) : targets;
   keepOnInterrupt();
   const emptyFiles = new Map<string, string[]>();
-  return testTargets(chosen, buildOptions, runOptions, {
+  const code = await testTargets(chosen, buildOptions, runOptions, {
+    binaries,
     emptyFiles,
     unmetPatterns: () => unmetPatterns({ patterns, packages, targets }, emptyFiles),
   });
+  keepRecord?.();
+  buildOptions.cache.trim();
+  return code;
 }

@@ -2,7 +2,7 @@
 // and --watch asks which paths are among them.
 import { kindAt } from "../../compiler/disk/files.ts";
 import type { Code } from "../../compiler/link/code.ts";
-import type { Binary } from "../../compiler/link/package.ts";
+import type { BinaryOutline } from "../../compiler/link/package.ts";
 import type { Checkout, Inputs } from "../../runtime/protocol/messages.ts";
 import { type Part, setupGroupsOf } from "../../runtime/protocol/parts.ts";
 import type { SetupUse } from "../../runtime/supervisor/parts/setups.ts";
@@ -12,7 +12,7 @@ import { startUpInputs, taintOfFlags } from "./start-up.ts";
 /** A binary that runs beside its sources. */
 export interface InCheckout {
   dir: string;
-  binary: Binary;
+  binary: BinaryOutline;
   checkout: Checkout;
 }
 
@@ -32,7 +32,6 @@ export function inputsBeforeRun({ source, part }: Subject, runtime: Runtime, run
   const codes = codesOf(source, part);
   const inputs = { ...startUpOf(source, runtime, runtimeArgs) };
   if (runtime.kind === "bun" && codes.some(({ usesBun }) => usesBun)) inputs.untracked ??= "Bun's own API";
-  if (codes.some(({ hidesImport }) => hidesImport)) inputs.untracked ??= "an import() in evaluated code";
   return inputs;
 }
 

@@ -1,6 +1,5 @@
 // What the command line does for `--fuzz`.
 import { join } from "node:path";
-import type { Target } from "../../compiler/build/build.ts";
 import type { Cache } from "../../compiler/cache/cache.ts";
 import type { Header } from "../../compiler/link/binary.ts";
 import { hashOf } from "../../compiler/util/hash.ts";
@@ -9,6 +8,7 @@ import { FuzzStore } from "../../runtime/supervisor/fuzz-store.ts";
 import type { Job } from "../../runtime/supervisor/supervisor.ts";
 import type { RunOptions } from "../options/run-options.ts";
 import type { Task } from "./task.ts";
+import type { Buildable } from "./test-targets.ts";
 
 interface Candidate {
   name: string;
@@ -26,7 +26,7 @@ export function chooseFuzzPackage<Item extends Candidate>(pattern: RegExp, packa
   return [chooseFuzzTest(pattern, tests).owner];
 }
 
-export async function chooseFuzzTarget(pattern: RegExp, targets: Target[]): Promise<Target[]> {
+export async function chooseFuzzTarget(pattern: RegExp, targets: Buildable[]): Promise<Buildable[]> {
   const compiled = [];
   for (const target of targets) compiled.push({ target, ...(await target.compile()) });
   const candidates = compiled.map(async ({ target, result }) => {

@@ -1,7 +1,8 @@
 // The ways in which one unit's binary can be started.
 import { join } from "node:path";
-import { harnessOf } from "../../compiler/link/binary.ts";
+import { harnessOf, type Header } from "../../compiler/link/binary.ts";
 import { lazy } from "../../compiler/util/memoize.ts";
+import { runtimeName } from "../../runtime/host/platform.ts";
 import { partArguments } from "../../runtime/protocol/parts.ts";
 import type { RunOptions } from "../options/run-options.ts";
 import type { LaunchSpec, Unshared } from "../process/machine.ts";
@@ -13,6 +14,15 @@ import type { Task } from "./task.ts";
 /** Many test scripts have these, which mean the same for a second file as for the first. */
 const reusableFlags = /^--(max-(old|semi)-space-size|expose-gc|no-warnings|no-deprecation|disable-warning)(=|$)/;
 
+/** Whether all the units of a package run on this Node, which is free to read the packs beside their binary. */
+export function canBeThin({ deno, division }: Pick<Header, "deno" | "division">, options: RunOptions): boolean {
+  const { isRemote, runtime, runtimeArgs, debugging } = options;
+  const isOnNode = runtime ? runtime.kind === "node" : runtimeName === "node" && !deno;
+  const ofParts = division?.parts.flatMap(({ nodeFlags = [] }) => nodeFlags) ?? [];
+  const isRestricted = [process.env.NODE_OPTIONS ?? "", ...ofParts].some((flags) => flags.includes("permission"));
+  return isOnNode && !isRemote && !isRestricted && runtimeArgs.length === 0 && !debugging && !options.options.fuzz;
+}
+
 export class LaunchSpecs {
   readonly runtime: Runtime;
   readonly runtimeArgs: string[];
@@ -22,7 +32,7 @@ export class LaunchSpecs {
   readonly #task: Task;
   readonly #quickStarts: QuickStarts;
   readonly #withoutDebugger: string[];
-  readonly #file = lazy(() => (this.whyNotPlainNode ? this.#task.file() : this.#task.thinFile!()));
+  readonly #file = lazy(() => this.#task.file());
 
   constructor(task: Task, root: string, options: RunOptions, quickStarts: QuickStarts) {
     const { header, part, source } = task;

@@ -9,7 +9,6 @@ import type { Inputs } from "../../runtime/protocol/messages.ts";
 import type { Division, Part } from "../../runtime/protocol/parts.ts";
 import { rerunFields } from "../../runtime/supervisor/report/rerun.ts";
 import type { Failure } from "../../runtime/supervisor/report/tally.ts";
-import { slotsAt } from "../../runtime/supervisor/schedule/place.ts";
 import type { PackagePlan } from "../../runtime/supervisor/schedule/scheduled-package.ts";
 import { Scheduler } from "../../runtime/supervisor/schedule/scheduler.ts";
 import { Delegator } from "../delegate/delegator.ts";
@@ -26,7 +25,7 @@ import { HeldResults } from "./held-results.ts";
 import { machinesOf } from "./machines.ts";
 import type { Task } from "./task.ts";
 import { Timings } from "./timings.ts";
-import { neverCachedKey, type Shared, UnitJob } from "./unit-job.ts";
+import { type Shared, UnitJob } from "./unit-job.ts";
 
 export interface PlannedPackage {
   name: string;
@@ -114,21 +113,12 @@ export class Run {
     return this.#scheduler.done;
   }
 
-  /**
-   * Across machines the longest go first, so that none is left to run alone at the end. Here, those that are sure to
-   * run do so while the others are found in the cache.
-   */
+  /** Across machines the longest go first, so that none is left to run alone at the end. */
   inStartingOrder<Item>(items: Item[], nameOf: (item: Item) => string): Item[] {
-    const { options, cache, timings } = this.#shared;
-    const { isRemote, givenSlots, debugging } = options;
-    const isBenchmarking = options.options.bench !== undefined;
-    const slots = slotsAt({}, { givenSlots, isDebugging: debugging !== undefined, isBenchmarking });
-    const isSureToRun = (name: string): boolean =>
-      cache.get(neverCachedKey(this.#roots.get(name)!, name)) !== undefined;
-    const priorityOf = memoize((name): number =>
-      isRemote ? timings.expected(name) : Number(slots > 1 && isSureToRun(name)),
-    );
-    return items.toSorted((a, b) => priorityOf(nameOf(b)) - priorityOf(nameOf(a)));
+    const { options, timings } = this.#shared;
+    if (!options.isRemote) return items;
+    const expected = memoize((name): number => timings.expected(name));
+    return items.toSorted((a, b) => expected(nameOf(b)) - expected(nameOf(a)));
   }
 
   submit(task: Task): void {
@@ -143,6 +133,7 @@ export class Run {
     this.#scheduler.submit(name, {
       division: header.division && withDelegated(header.division, delegated, root),
       warnings,
+      edited: task.edited,
       starterOf: (unit) => {
         const file = delegated.find((candidate) => candidate.name === unit.part?.name);
         if (file) {

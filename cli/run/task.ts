@@ -13,8 +13,8 @@ export interface Task extends Subject {
   dir: string;
   /** Gives the binary's path. It is not called if the result is cached. */
   file(): string;
-  /** The same for plain Node in the checkout, where it need not hold its dependencies' code. */
-  thinFile?(): string;
+  /** The names of the parts that an edit has reached, which go first. That of the package's own tests is empty. */
+  edited?: Set<string>;
   /** Hears what its run depended on. */
   onInputs?(inputs: Inputs): void;
   /** Hears which test files have no tests, before its verdict is reported. */

@@ -1,23 +1,41 @@
 // From the compiler's targets to a run of their binaries.
 import type { BuildOptions, BuildResult, Target } from "../../compiler/build/build.ts";
+import type { DelegatedFile } from "../../compiler/compat/delegation.ts";
+import type { Diagnostic } from "../../compiler/diagnostic.ts";
 import { cliPath } from "../../compiler/installation.ts";
-import type { Binary } from "../../compiler/link/package.ts";
+import type { Code } from "../../compiler/link/code.ts";
+import type { Binary, BinaryOutline } from "../../compiler/link/package.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 import { scriptCommand } from "../../compiler/tools.ts";
 import { lazy } from "../../compiler/util/memoize.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
 import { compileArguments } from "../options/compile-command.ts";
 import { mayUseSpare, type RunOptions } from "../options/run-options.ts";
-import { BinaryFiles } from "../process/binary-file.ts";
+import type { BinaryFiles } from "../process/binary-file.ts";
 import { prepareSpare } from "../process/spare.ts";
 import { buildFailureEvents, warningText } from "../terminal/diagnostics.ts";
 import { ownCommand, shellPathOf } from "../terminal/own-command.ts";
+import { canBeThin } from "./launch-specs.ts";
 import { type PlannedPackage, Run, type RunSetting } from "./run.ts";
 import type { Task } from "./task.ts";
 
-type Buildable = Pick<Target, "package" | "parts" | "compile">;
+/** The outcome of an earlier build, whose binary is at `file`. */
+interface Recorded {
+  binary: BinaryOutline;
+  file: string;
+  warnings: Diagnostic[];
+  delegated: DelegatedFile[];
+}
+
+export interface Buildable extends Pick<Target, "package" | "parts"> {
+  compile(): Promise<{ result: Promise<BuildResult | Recorded> }>;
+  onResult?(result: BuildResult): void;
+  /** Set if it holds a module that has been edited since the last build. */
+  edit?: { codesBefore: Record<string, Code> };
+}
 
 export interface TestSetting extends RunSetting {
+  binaries: BinaryFiles;
   /** Is given, by package, the test files in which no test was found. */
   emptyFiles: Map<string, string[]>;
   onInputs?(pkg: Package, inputs: Inputs): void;
@@ -31,14 +49,17 @@ export async function testTargets(
   setting: TestSetting,
 ): Promise<number> {
   const { cache } = buildOptions;
-  const { emptyFiles, onInputs, failedBefore } = setting;
+  const { binaries, emptyFiles, onInputs, failedBefore } = setting;
   const tsgo = ownCommand();
   const hasFailed = ({ package: pkg }: Buildable): number => Number(Boolean(failedBefore?.get(pkg.name)?.length));
-  const targets = given.toSorted((a, b) => hasFailed(b) - hasFailed(a));
+  const isEdited = ({ edit }: Buildable): number => Number(edit !== undefined);
+  const targets = given.toSorted((a, b) => hasFailed(b) - hasFailed(a) || isEdited(b) - isEdited(a));
   const planned = targets.map(({ package: pkg, parts }) => ({ ...plan(pkg, tsgo, buildOptions), parts }));
   const run = new Run(planned, runOptions, cache, setting);
-  const files = new BinaryFiles(cache);
-  await buildAll(targets, run, runOptions, (pkg, result) => {
+  const place = (binary: Binary): string =>
+    canBeThin(binary.header, runOptions) ? binaries.placeThin(binary) : binaries.place(binary);
+  await buildAll(targets, run, runOptions, ({ package: pkg, edit, onResult }, result) => {
+    if (!("file" in result)) onResult?.(result);
     const { name, project } = pkg;
     const warnings = result.warnings.map((warning) => warningText(warning));
     if ("errors" in result) return run.failBuild(name, buildFailureEvents(name, result.errors, project.root), warnings);
@@ -49,41 +70,47 @@ export async function testTargets(
       header: binary.header,
       delegated,
       dir: pkg.dir,
-      file: lazy(() => files.place(binary)),
-      thinFile: lazy(() => files.placeThin(binary)),
+      file: lazy(() => ("file" in result ? result.file : place(result.binary))),
+      edited: edit && editedUnits(binary, edit.codesBefore),
       onInputs: onInputs && ((inputs) => onInputs(pkg, inputs)),
       onEmptyFiles: (paths) => emptyFiles.set(name, [...(emptyFiles.get(name) ?? []), ...paths]),
       source: runOptions.isRemote ? undefined : sourceOf(pkg, binary, buildOptions),
     });
   });
-  const code = await run.finish();
-  files.remove();
-  cache.trim();
-  return code;
+  return run.finish();
+}
+
+function editedUnits(binary: BinaryOutline, codesBefore: Record<string, Code>): Set<string> {
+  const names = [undefined, ...(binary.header.division?.parts ?? []).map(({ name }) => name)];
+  const changed = names.filter((name) => binary.codeOf(name).key !== codesBefore[name ?? ""]?.key);
+  return new Set(changed.map((name) => name ?? ""));
 }
 
 async function buildAll(
   targets: Buildable[],
   run: Run,
   runOptions: RunOptions,
-  submit: (pkg: Package, result: BuildResult) => void,
+  submit: (target: Buildable, result: BuildResult | Recorded) => void,
 ): Promise<void> {
   const { options } = runOptions;
-  const held: Promise<[Package, BuildResult]>[] = [];
-  const unchecked = new Set<Package>();
-  for (const { package: pkg, compile } of run.inStartingOrder(targets, (target) => target.package.name)) {
+  const held: Promise<[Buildable, BuildResult | Recorded]>[] = [];
+  const unchecked = new Set<Buildable>();
+  // What an edit has reached must not wait for a slot, behind a slow test that is never cached.
+  const edited: Promise<void>[] = [];
+  for (const target of run.inStartingOrder(targets, ({ package: pkg }) => pkg.name)) {
     if (run.isStopping) break;
-    const { result } = await compile();
-    unchecked.add(pkg);
-    void result.then(() => unchecked.delete(pkg));
+    const { result } = await target.compile();
+    unchecked.add(target);
+    void result.then(() => unchecked.delete(target));
     // A benchmark must not share the machine with the compiler.
-    if (options.bench) held.push(result.then((built) => [pkg, built]));
-    else void result.then((built) => submit(pkg, built));
+    if (options.bench) held.push(result.then((built) => [target, built]));
+    else if (target.edit) edited.push(result.then((built) => submit(target, built)));
+    else void Promise.all([result, ...edited]).then(([built]) => submit(target, built));
   }
   // After an edit, one package is left waiting for its check. Its process can start meanwhile.
   setImmediate(() => unchecked.size === 1 && mayUseSpare(runOptions) && prepareSpare());
   const unlessInterrupted = await Promise.race([Promise.all(held), run.done]);
-  for (const [pkg, built] of unlessInterrupted ?? []) submit(pkg, built);
+  for (const [target, built] of unlessInterrupted ?? []) submit(target, built);
 }
 
 function plan(
@@ -100,7 +127,7 @@ function plan(
   return { name, root: project.root, command: [...tsgo, "test", shellPathOf(dir), ...flags] };
 }
 
-function sourceOf({ dir, project }: Package, binary: Binary, options: BuildOptions): Task["source"] {
+function sourceOf({ dir, project }: Package, binary: BinaryOutline, options: BuildOptions): Task["source"] {
   const compiler = [...scriptCommand(cliPath), ...compileArguments(options)];
   return { dir, binary, checkout: { root: project.root, mounts: binary.mounts, compiler } };
 }

@@ -41,18 +41,12 @@ export interface Shared {
   warn(line: string): void;
 }
 
-/** Marks a package with a unit that has passed, and that must run each time all the same. */
-export function neverCachedKey(root: string, packageName: string): string {
-  return cacheKey("never cached", root, packageName);
-}
-
-/** What the command line does for one unit: it replays the result, or chooses a process and stores the result. */
 const foundByComparing = new Set<Retirement["kind"]>(["changed-object", "listener", "time-zone", "error"]);
 
+/** What the command line does for one unit: it replays the result, or chooses a process and stores the result. */
 export class UnitJob {
   readonly #unit: Unit;
   readonly #task: Task;
-  readonly #root: string;
   readonly #shared: Shared;
   readonly #specs: LaunchSpecs;
   readonly #knownInputs: Inputs;
@@ -69,7 +63,6 @@ export class UnitJob {
     const { source } = task;
     this.#unit = unit;
     this.#task = task;
-    this.#root = root;
     this.#shared = shared;
     this.#specs = new LaunchSpecs(task, root, options, quickStartOf);
     const { runtime, runtimeArgs } = this.#specs;
@@ -106,10 +99,11 @@ export class UnitJob {
 
   starter(): Starter<Machine> {
     const { options, timings } = this.#shared;
+    const { name, part, edited } = this.#task;
     this.#completeJob();
     this.#unit.endListeners.push((end) => this.#hearEnd(end));
     return {
-      priority: options.isRemote ? timings.expected(this.#task.name, this.#task.part?.name) : 0,
+      priority: options.isRemote ? timings.expected(name, part?.name) : Number(edited?.has(part?.name ?? "") ?? 0),
       launchSetup: (machine) => machine.launch(this.#specs.forSetup()),
       launchTests: (machine) => this.#launchTests(machine),
       onVerdict: (ofSetups) => this.#conclude(ofSetups),
@@ -165,6 +159,8 @@ export class UnitJob {
     // What the runtime loads by itself, as by a preload, cannot be loaded afresh.
     if (taint !== undefined) return { kind: "taint", detail: taint };
     if (header.extended && !part) return { kind: "fuzzing-or-virtual-time" };
+    // Only a reusable worker can leave out some of a barrel, which is worth more than its slower start.
+    if (part?.hasBarrels) return undefined;
     // A unit that has retired one process would only retire another, which is slower to start than a plain one.
     const earlier = cache.getJson<Retirement>(this.#retirementKey());
     if (earlier) return { kind: "retired-before", detail: reasonText(earlier) };
@@ -227,14 +223,12 @@ export class UnitJob {
 
   /** Stores the result, or else says why not. */
   #store(key: ResultKey, inputs: Inputs, teardown: Teardown | undefined): Uncached | undefined {
-    const { cache, results } = this.#shared;
+    const { results } = this.#shared;
     const { verdict, cleanEnd, stopKind } = this.#unit.supervisor;
     if (stopKind) return { kind: "stop", detail: stopKind };
     if (verdict!.Action !== "pass") return { kind: "failure" };
     if (teardown?.hasFailed) return { kind: "failure", detail: "a global teardown" };
     if (this.#distrust) return this.#distrust;
-    const mark = neverCachedKey(this.#root, this.#task.name);
-    if (uncachedByInputs(inputs) && !cache.get(mark)) cache.putJson(mark, true);
     if (!cleanEnd) return { kind: "several-processes" };
     return results.store(key, this.#recording!, inputs, cleanEnd, teardown?.companions);
   }

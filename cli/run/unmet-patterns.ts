@@ -4,17 +4,17 @@ import type { Target } from "../../compiler/build/build.ts";
 import { realPathOf } from "../../compiler/disk/files.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 
-export interface Selected {
+export interface Selected<Built = Target> {
   patterns: string[];
   packages: Package[];
   /** Those of the packages that have test files of ours. */
-  targets: Target[];
+  targets: Built[];
 }
 
 const namingRule = "they are named *_test.ts, *.test.ts or test.ts";
 
 /** One message for each. `emptyFiles` holds, by package, the files in which a run has found no test. */
-export function unmetPatterns({ patterns, packages, targets }: Selected, emptyFiles: Map<string, string[]>): string[] {
+export function unmetPatterns({ patterns, packages, targets }: Selected<Pick<Target, "testFiles">>, emptyFiles: Map<string, string[]>): string[] {
   if (patterns.length === 0) return targets.length === 0 ? [`no test files: ${namingRule}`] : [];
   const ours = new Set(targets.flatMap(({ testFiles }) => testFiles));
   const empty = new Set(

@@ -11,6 +11,7 @@ import { deferred } from "../../runtime/host/deferred.ts";
 import { interruptedExitCode } from "../../runtime/protocol/stopping.ts";
 import { checkRunnerChoice } from "../options/build-options.ts";
 import { mayUseSpare, type RunOptions } from "../options/run-options.ts";
+import { BinaryFiles } from "../process/binary-file.ts";
 import { prepareSpare } from "../process/spare.ts";
 import { CoverageProfile } from "../report/lcov.ts";
 import { testTargets } from "../run/test-targets.ts";
@@ -230,7 +231,10 @@ class WatchSession {
     this.#unannounced.clear();
     this.#running = round;
     this.#exitCode = interruptedExitCode;
+    const { cache } = this.#buildOptions;
+    const binaries = new BinaryFiles(cache);
     const code = await testTargets(targets, this.#buildOptions, round.options, {
+      binaries,
       earlier,
       coverage: this.#coverage,
       signal: round.signal,
@@ -240,6 +244,8 @@ class WatchSession {
       onEvent: (event) => runs.get(event.Package ?? event.ImportPath ?? "")?.add(event),
       onInputs: ({ name }, inputs) => runs.get(name)?.setInputs(inputs),
     });
+    binaries.remove();
+    cache.trim();
     this.#running = undefined;
     if (!this.#isLeaving && !round.signal.aborted) this.#exitCode = code;
     this.#schedule.noteRound(runs, round.signal.aborted);

@@ -10,7 +10,7 @@ import type { CheckContext, Verdict } from "./context.ts";
 import { groupsToCheckApart, type Sharer } from "./interference.ts";
 import { type Jurisdiction, jurisdictionOf } from "./jurisdiction.ts";
 import { type Choice, choicesFrom, denoTypes, firstChoice, type Method, methodOf } from "./methods.ts";
-import { type Grounds, Passes } from "./passes.ts";
+import { type Grounds, Verdicts } from "./verdicts.ts";
 import { type CheckSettings, portable } from "./settings.ts";
 import { ambientConstEnums, isJavaScript, rawImportLines } from "./sources.ts";
 import { reachOf, type TscError, type TscReport } from "./tsc-output.ts";
@@ -26,6 +26,8 @@ interface Request {
   /** Of the latest TypeScript's attempts, the one with the fewest errors. */
   mildest?: { command: string; verdict: Verdict };
   missesDeno: boolean;
+  /** Of each attempt so far. One whose compiler has failed has none. */
+  grounds: (Grounds | undefined)[];
   resolve(verdict: Verdict): void;
 }
 
@@ -53,7 +55,7 @@ export class Checker {
   readonly #settings: CheckSettings;
   readonly #listOnly: boolean;
   readonly #jurisdiction: Jurisdiction;
-  readonly #passes: Passes;
+  readonly #verdicts: Verdicts;
   /** The declarations that all its packages see. */
   readonly #ambient: string[];
   readonly #settingsKey: string;
@@ -65,7 +67,7 @@ export class Checker {
     this.#settings = context.settingsOf(config);
     this.#listOnly = listOnly;
     this.#jurisdiction = jurisdictionOf(context, config);
-    this.#passes = new Passes(context, config, this.#jurisdiction);
+    this.#verdicts = new Verdicts(context, config, this.#jurisdiction);
     const { nativeOptions, classicOptions, ownOptions, globals, own, replacedLibs } = this.#settings;
     this.#ambient = [...globals, ...context.configs.ambientFiles(config, [])];
     const options = [nativeOptions, classicOptions, ownOptions];
@@ -96,11 +98,11 @@ export class Checker {
   }
 
   #findOrRequest(key: string, roots: string[], pending: Request[]): Promise<Verdict> {
-    const passed = this.#passes.find(key);
-    if (passed) return Promise.resolve(passed);
+    const known = this.#verdicts.find(key);
+    if (known) return Promise.resolve(known);
     const verdict = { errors: [], constEnums: [], elsewhere: [] };
     return new Promise((resolve) =>
-      pending.push({ roots, key, verdict, latestErrors: "", missesDeno: false, resolve }),
+      pending.push({ roots, key, verdict, latestErrors: "", missesDeno: false, grounds: [], resolve }),
     );
   }
 
@@ -109,7 +111,7 @@ export class Checker {
     const first = firstChoice(allRoots, this.#context, this.#settings);
     const choicesOf = memoize((request: Request) =>
       choicesFrom(first, this.#settings, {
-        remembered: this.#passes.choiceOf(request.key),
+        remembered: this.#verdicts.choiceOf(request.key),
         errors: () => request.latestErrors,
         wereOptionsRefused: () => this.#wereOptionsRefused,
       }),
@@ -128,7 +130,11 @@ export class Checker {
   async #try(choice: Choice | undefined, requests: Request[]): Promise<Request[]> {
     const failed = choice ? await this.#attempt(this.#methodFor(choice, requests[0]!), requests) : requests;
     if (choice && !this.#listOnly) return failed;
-    for (const { resolve, verdict } of failed) resolve(this.#listOnly ? { ...verdict, errors: [] } : verdict);
+    for (const { key, resolve, verdict: found, grounds } of failed) {
+      const verdict = this.#listOnly ? { ...found, errors: [] } : found;
+      resolve(verdict);
+      this.#verdicts.keepFailure(key, verdict, grounds);
+    }
     return [];
   }
 
@@ -145,8 +151,11 @@ export class Checker {
     const failures = [...report.failures, ...unclaimedErrors(report, shares)];
     if (failures.length > 0) {
       this.#noteRefusal(requests, failures);
+      for (const { grounds } of requests) grounds.push(undefined);
       return requests;
     }
+    const { leftOut, choice } = attempt;
+    for (const { request, roots } of shares) request.grounds.push({ report, roots, leftOut, choice });
     const apart = groupsToCheckApart(shares, this.#context.project.files);
     const misled = new Set(apart.flat());
     const sound = shares.filter((share) => !misled.has(share));
@@ -197,8 +206,8 @@ export class Checker {
   }
 
   /** Gives a request the errors in the files that it reaches, and settles it if there are none. */
-  #judge({ command, choice, leftOut }: Attempt, share: Share, report: TscReport): boolean {
-    const { request, roots } = share;
+  #judge({ command, choice }: Attempt, share: Share, report: TscReport): boolean {
+    const { request } = share;
     const reach = [...share.reach];
     const counts = (error: TscError): boolean =>
       share.reach.has(error.file!) && this.#jurisdiction(error.file!) === "here" && !this.#isAboutRawImport(error);
@@ -213,7 +222,7 @@ export class Checker {
     }
 
     request.resolve(request.verdict);
-    this.#passes.keep(request.key, request.verdict, { report, roots, leftOut, choice });
+    this.#verdicts.keepPass(request.key, request.verdict, request.grounds.at(-1)!);
     return true;
   }
 

@@ -4,6 +4,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { type Fingerprint, Fingerprinter, type Input } from "../cache/fingerprint.ts";
 import { fileKind, hasNewEntry } from "../cache/input-kinds.ts";
 import { kindAt } from "../disk/files.ts";
+import { noteUnobserved } from "../disk/observations.ts";
 import { ancestors, isInNodeModules } from "../disk/paths.ts";
 import type { Project } from "../project/project.ts";
 import { pnpMapFiles } from "../resolve/yarn/pnp.ts";
@@ -60,10 +61,12 @@ export class Fingerprints {
     const ownFolders = new Set(files.map(this.#folderOf));
     const folders = [...new Set(places.flatMap(({ folder }) => folder ?? []))].filter((path) => !ownFolders.has(path));
     // One that TypeScript read and that is gone has changed since, although it has no time to show it.
-    if (!inputs.every(this.#exists)) return undefined;
+    const areAllThere = inputs.every(this.#exists);
     const named = (kind: Kind, paths: string[]): Input<Kind>[] => paths.map((path) => [kind, this.portable(path)]);
     const all = [...named("file", files), ...named("surroundings", [...ownFolders]), ...named("lookup", folders)];
-    return this.#fingerprinter.take(all).fingerprint;
+    const fingerprint = areAllThere ? this.#fingerprinter.take(all).fingerprint : undefined;
+    if (!fingerprint) noteUnobserved();
+    return fingerprint;
   }
 
   isCurrent(fingerprint: Fingerprint): boolean {

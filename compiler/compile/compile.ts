@@ -3,7 +3,7 @@ import type { ParseResult } from "oxc-parser";
 import { decodeText } from "../disk/text.ts";
 import { parseJson } from "../project/json-file.ts";
 import type { Features } from "../scan/features.ts";
-import { hiddenImportOffsets } from "../scan/untracked.ts";
+import { findHiddenImports } from "../scan/untracked.ts";
 import { type Emitted, mappingsOf } from "../syntax/emitted.ts";
 import { checkFileSize, largeSource, refusalFor } from "../syntax/limits.ts";
 import { type Language, parse, parseWithoutTables } from "../syntax/parse.ts";
@@ -96,13 +96,15 @@ async function compileCode(
   const facts = { ...source.facts, ...loadable.facts, coverage: counted?.coverage };
   const takes = options.isOwn && options.hoisting && !isLarge ? takenNames(placed.code, facts) : undefined;
   facts.takenFrom = takes && Object.keys(takes);
+  const hidden = facts.hidesImport ? findHiddenImports(placed.code) : undefined;
   return encodeObject(facts, {
     takes,
     ...loadable.image,
     format: facts.format,
     needsDeno: needsDeno(features) || undefined,
     hidesImport: facts.hidesImport,
-    hiddenImports: facts.hidesImport ? hiddenImportOffsets(placed.code) : undefined,
+    hiddenImports: hidden?.offsets,
+    showsHiddenImports: (hidden?.areAllFound && source.tables.length === 0) || undefined,
     hoists: hoists || undefined,
     inlined: (options.isTransformed && !options.isOwn) || undefined,
     ...placed,

@@ -9,8 +9,10 @@ import {
   statSync,
 } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { hashOf } from "../util/hash.ts";
+import { hashLength, hashOf } from "../util/hash.ts";
 import { memoize } from "../util/memoize.ts";
+import { observe } from "./observations.ts";
+import { isInNodeModules } from "./paths.ts";
 import { decodeText } from "./text.ts";
 
 export function readBytes(path: string): Buffer | undefined {
@@ -22,6 +24,12 @@ export function readBytes(path: string): Buffer | undefined {
 }
 
 export function kindAt(path: string): "file" | "folder" | undefined {
+  const kind = readKind(path);
+  observe("kind", path, () => String(kind));
+  return kind;
+}
+
+function readKind(path: string): "file" | "folder" | undefined {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (stats?.isDirectory()) return "folder";
@@ -33,6 +41,12 @@ export function kindAt(path: string): "file" | "folder" | undefined {
 
 /** Without links, and in the disk's own case, which only the system's function gives. If nothing is there, the path. */
 export function realPathOf(path: string): string {
+  const real = readRealPath(path);
+  observe("real", path, () => (real === path ? "" : real));
+  return real;
+}
+
+function readRealPath(path: string): string {
   try {
     return realpathSync.native(path);
   } catch {
@@ -49,6 +63,12 @@ export function inRealFolder(path: string): string {
 export const clockGrain = 10;
 
 export function changeTime(path: string): number | undefined {
+  const time = readChangeTime(path);
+  observe("time", path, () => String(time));
+  return time;
+}
+
+function readChangeTime(path: string): number | undefined {
   try {
     return lstatSync(path).ctimeMs;
   } catch {
@@ -82,20 +102,39 @@ export class Files {
 
   /** Sorted by name. Empty for a folder that is missing or cannot be read. */
   list(folder: string): Dirent[] {
+    this.#observeListing(folder);
+    return this.#listingOf(folder);
+  }
+
+  /** The entries with such names. For a folder in which others come and go, as they do above a project. */
+  matching(folder: string, names: RegExp): Dirent[] {
+    const entries = this.#listingOf(folder).filter(({ name }) => names.test(name));
+    observe("matching", folder, () => describeEntries(folder, entries), names.source);
+    return entries;
+  }
+
+  readonly #observeListing = memoize((folder): void =>
+    observe("listing", folder, () => describeEntries(folder, this.#listingOf(folder))),
+  );
+
+  #listingOf(folder: string): Dirent[] {
     if (!this.#listings.has(folder)) this.#listings.set(folder, listFolder(folder));
     return this.#listings.get(folder)!;
   }
 
   readonly realFolder = memoize(realPathOf);
-  readonly linkTarget = memoize((path): string => readlinkSync(path));
-  readonly #entries = memoize((folder) => new Map(this.list(folder).map((entry) => [entry.name, entry])));
+  readonly linkTarget = memoize(readLink);
+  readonly #entries = memoize((folder) => new Map(this.#listingOf(folder).map((entry) => [entry.name, entry])));
 
   entry(folder: string, name: string): Dirent | undefined {
-    return this.#entries(folder).get(name);
+    const entry = this.#entries(folder).get(name);
+    if (isInNodeModules(folder)) this.#observeListing(folder);
+    else observe("entry", folder, () => describeEntries(folder, entry ? [entry] : []), name);
+    return entry;
   }
 
   has(folder: string, name: string): boolean {
-    return this.#entries(folder).has(name);
+    return this.entry(folder, name) !== undefined;
   }
 
   read(path: string): Content | undefined {
@@ -137,7 +176,27 @@ export function listFolder(folder: string): Dirent[] {
 
 function readContent(path: string): Content | undefined {
   const bytes = readBytes(path);
-  return bytes && { bytes, hash: hashOf(bytes) };
+  const content = bytes && { bytes, hash: hashOf(bytes) };
+  observe("file", path, () => content?.hash ?? "");
+  return content;
+}
+
+function readLink(path: string): string {
+  try {
+    return readlinkSync(path);
+  } catch {
+    return "";
+  }
+}
+
+/** With where each link leads, so that an observation of a listing covers that. */
+function describeEntries(folder: string, entries: Dirent[]): string {
+  const describe = (entry: Dirent): string => {
+    if (entry.isSymbolicLink()) return `${entry.name}>${readLink(join(folder, entry.name))}`;
+    return entry.isDirectory() ? `${entry.name}/` : entry.name;
+  };
+  const text = entries.map(describe).join("\0");
+  return text.length > hashLength ? hashOf(text) : text;
 }
 
 /** The files below a folder, without following links to folders. `enters` is asked about each folder. */

@@ -6,14 +6,11 @@ export interface Code {
   key: string;
   /** Whether any of its code mentions Bun's own API. */
   usesBun: boolean;
-  /** Whether any of it hides an `import()` in `eval` or `Function`, which loads from the disk unseen. */
-  hidesImport: boolean;
 }
 
 export function codeOf(key: string, modules: Module[]): Code {
   return {
     key,
     usesBun: modules.some(({ object }) => object.facts.usesBun),
-    hidesImport: modules.some(({ object }) => object.facts.hidesImport),
   };
 }

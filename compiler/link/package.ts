@@ -9,6 +9,7 @@ import type { Graph } from "../graph/graph.ts";
 import type { Module, Modules } from "../graph/module.ts";
 import type { Package } from "../project/discover.ts";
 import { hashOf } from "../util/hash.ts";
+import { lazy } from "../util/memoize.ts";
 import { assembleBinary, type Header } from "./binary.ts";
 import { type Code, codeOf } from "./code.ts";
 import { instrumentFiles, sourcesOf } from "./counters.ts";
@@ -19,16 +20,22 @@ import { imageBytes, linkModules } from "./image.ts";
 import { type Pack, packDependencies, type Packing } from "./packs.ts";
 import type { LinkedParts } from "./parts.ts";
 
-export interface Binary {
+/** What is known of a binary without its bytes. */
+export interface BinaryOutline {
   /** Changes whenever the bytes would. */
   key: string;
   header: Omit<Header, "format" | "sha256">;
   /** Of the part of this name, or else of the package's own tests. */
   codeOf(part: string | undefined): Code;
-  /** What keeps any of its parts from running. Each says so itself when it is run. */
-  partErrors: Diagnostic[];
   /** Where its modules that live outside the project are on this machine. */
   mounts: Record<string, string>;
+}
+
+export interface Binary extends BinaryOutline {
+  /** What keeps any of its parts from running. Each says so itself when it is run. */
+  partErrors: Diagnostic[];
+  /** The project's files that it holds. */
+  sources(): string[];
   bytes(): Buffer;
   /** The same without its dependencies' code. It runs on Node, in a folder that has each pack under its key. */
   thin(): { packs: Pack[]; bytes(): Buffer };
@@ -112,11 +119,12 @@ export async function linkPackage(
     codeOf: (part) => (part === undefined ? codeOf(ownKey, [...modules.values()]) : parts!.codeOf(part)),
     partErrors: parts?.errors ?? [],
     mounts: Object.fromEntries(all.flatMap(({ ref: { alias } }) => (alias ? [[alias.prefix, alias.folder]] : []))),
+    sources: () => all.filter(({ isOwn }) => isOwn).map(({ ref }) => ref.file),
     bytes: () => assembleBinary(header, imageOf(undefined)),
-    thin() {
+    thin: lazy(() => {
       const packing = packDependencies(all);
       return { packs: packing.packs, bytes: () => assembleBinary({ ...header, id: thinKey(key) }, imageOf(packing)) };
-    },
+    }),
   };
 }
 

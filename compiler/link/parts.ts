@@ -76,6 +76,7 @@ export async function linkParts(inputs: ModuleSetInput[], linking: Linking): Pro
     const shortcuts = new Shortcuts(input, linked, setKey);
     for (const part of input.parts) {
       const image = imageOf(part, input, moduleSets.length, root);
+      part.summary.hasBarrels = shortcuts.barrels && true;
       images.push({ ...image, ...shortcuts.of(part.spec, image.settings) });
       codes.set(image.name, () => {
         const own = reach(modules, [part.file ?? [], ...Object.values(part.spec.roles ?? {})].flat());

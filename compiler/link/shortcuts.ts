@@ -58,6 +58,7 @@ export class Shortcuts {
     const reach = reachFrom(this.#engines, [library]);
     // A kept module's `import()` would look for its target at the place that this had in an earlier binary.
     const importsLater = (module: Module): boolean =>
+      module.object.facts.hidesImport === true ||
       module.object.facts.dynamicImports.some((specifier) => targetOf(this.#engines, module, specifier));
     if (reach.some(importsLater)) return undefined;
     const shared = reach.filter((module) => this.#ofTests().has(module));

@@ -1,6 +1,7 @@
 // Reads one tsconfig, and those that it extends.
 import { dirname, join, resolve } from "node:path";
 import { kindAt } from "../disk/files.ts";
+import { observeResolution } from "../disk/resolver-inputs.ts";
 import { requireOwn } from "../installation.ts";
 import { type Glob, globsIn } from "./globs.ts";
 import { isObject, isStrings, type JsonFile } from "./json-file.ts";
@@ -166,5 +167,7 @@ function findConfigPackage(folder: string, name: string): string | undefined {
     conditionNames: ["node", "require", "types"],
   };
   const { ResolverFactory } = requireOwn("oxc-resolver") as typeof import("oxc-resolver");
-  return new ResolverFactory({ nodePath: false, ...options }).sync(folder, name).path;
+  const { path } = new ResolverFactory({ nodePath: false, ...options }).sync(folder, name);
+  observeResolution(folder, name, path);
+  return path;
 }

@@ -1,8 +1,9 @@
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import type { ResolverFactory } from "oxc-resolver";
 import { usuallyIgnoresCase } from "../../runtime/host/platform.ts";
 import { kindAt, realPathOf } from "../disk/files.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
+import { observeResolution } from "../disk/resolver-inputs.ts";
 import { requireOwn } from "../installation.ts";
 import { lazy, memoize } from "../util/memoize.ts";
 import { extensionsFor, type Preference } from "./candidates.ts";
@@ -42,6 +43,7 @@ export class NodeResolver {
     const asNode = this.#resolverFor(mode, "node", conditions).sync(folder, request);
     const { path, error } =
       asNode.path === undefined ? this.#resolverFor(mode, "js", conditions).sync(folder, request) : asNode;
+    observeResolution(folder, request, path);
     // The resolver gives its errors as text and nothing else. This is the one place that reads it.
     if (path === undefined) return { error, isMissing: error?.startsWith("Cannot find module") };
     // It keeps the specifier's spelling, and each spelling would be another module.
@@ -53,6 +55,7 @@ export class NodeResolver {
     const request = specifier.replace(/\/\.{1,2}$/, "$&/");
     const fullySpecified = mode === "import" && specifier !== packageNameOf(specifier);
     const { path } = this.#resolverFor(mode, "node", conditions, fullySpecified).sync(folder, request);
+    observeResolution(folder, request, path);
     return path === undefined && this.#canReadManifestOf(folder);
   }
 
@@ -99,9 +102,11 @@ export class NodeResolver {
 
   /** The declaration file of an entry of `types`. */
   resolveTypes(fromFile: string, name: string): string | undefined {
-    return this.#base()
+    const { path } = this.#base()
       .cloneWithOptions({ conditionNames: ["types", "node", "import", "require"] })
-      .resolveDtsSync(fromFile, name).path;
+      .resolveDtsSync(fromFile, name);
+    observeResolution(dirname(fromFile), name, path);
+    return path;
   }
 }
 

@@ -43,7 +43,7 @@ function isEvaluator(callee: Node): boolean {
  * Where each `import(` starts in the strings that compiled code gives to `eval` or `Function`, directly or through
  * variables. Such a string may be only a fragment of code, so it has no tree of its own.
  */
-export function hiddenImportOffsets(code: string): number[] {
+export function findHiddenImports(code: string): { offsets: number[]; areAllFound: boolean } {
   const { program } = parse(code, "js", "commonjs");
   const scopes = new Scopes(program);
   const evaluated = new Set<Node>();
@@ -52,15 +52,19 @@ export function hiddenImportOffsets(code: string): number[] {
     if (isCall && isEvaluator(node.callee)) for (const argument of node.arguments) evaluated.add(argument);
   });
   const offsets = new Set<number>();
+  const traced = new Set<Node>();
   for (const root of evaluated) {
     walk(root, (node) => {
       const declaration = declarationOf(scopes.useAt(node)?.variable);
       if (declaration?.type === "VariableDeclarator" && declaration.init) evaluated.add(declaration.init);
       if (quotedText(node) === "") return !isFunction(node);
-      for (const { index } of code.slice(node.start, node.end).matchAll(/(?<![.\w$])import(?=\s*\()/g))
-        offsets.add(node.start + index);
+      const found = [...code.slice(node.start, node.end).matchAll(/(?<![.\w$])import(?=\s*\()/g)];
+      for (const { index } of found) offsets.add(node.start + index);
+      // An escape may spell one that the code itself does not show.
+      if (found.length === quotedText(node).split(importCall).length - 1) traced.add(node);
       return false;
     });
   }
-  return [...offsets];
+  const areAllFound = !someNode(program, (node) => importCall.test(quotedText(node)) && !traced.has(node));
+  return { offsets: [...offsets], areAllFound };
 }

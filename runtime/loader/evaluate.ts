@@ -5,8 +5,8 @@ import { builtin } from "../host/originals.ts";
 import { runtimeName } from "../host/platform.ts";
 import { importHook, type ModuleImage } from "../protocol/image.ts";
 import { aliasScope, debugHead, debugTail } from "./debug-script.ts";
+import { revealImports } from "./hidden-imports.ts";
 import { fileOf } from "./layout.ts";
-import { revealImports } from "./main-module.ts";
 import { registerScript } from "./positions.ts";
 import { refusalsOf, refuse } from "./refusals.ts";
 import { allModules, anyHidesImport } from "./registry.ts";
@@ -36,7 +36,7 @@ export function compileModuleCode(
 ): (receiver?: unknown) => unknown {
   const variables = image.needsDeno && standIns.Deno ? { ...scope, Deno: standIns.Deno } : scope;
   const head = `(function (${Object.keys(variables).join(", ")}) { ${strictScripts.has(image) ? '"use strict"; ' : ""}`;
-  const body = revealImports(image, scope[importHook]);
+  const body = revealImports(image, scope[importHook], realm);
   const evaluate = (script: Script): Function => (realm ? script.runInContext(realm) : script.runInThisContext());
   if (!debugging.isOn) {
     const wrapper = evaluate(scriptOf(image, head, body, ""));
@@ -60,7 +60,7 @@ function scriptOf(image: ModuleImage, head: string, body: string, tail: string):
   if (known?.head === head && known.body === body) return known.script;
   // This serves an import() that is hidden in eval or new Function.
   const importModuleDynamically = runtimeName === "node" ? constants.USE_MAIN_CONTEXT_DEFAULT_LOADER : undefined;
-  const mayBeCached = image.source === undefined && !debugging.isOn && !anyHidesImport();
+  const mayBeCached = image.source === undefined && !debugging.isOn && !image.hidesImport && !anyHidesImport();
   const compile = (mayBeCached && container.compileDependency) || newScript;
   try {
     const script = compile(`${head}${body}\n})${tail}`, { filename, importModuleDynamically });

@@ -42,7 +42,7 @@ export function registerModules({ modules: images, packs }: Image): void {
   modules.length = 0;
   byFilename = undefined;
   for (const image of images) modules.push(image);
-  hidesImport = images.some((image) => image.hidesImport);
+  hidesImport = images.some((image) => image.hidesImport && !image.showsHiddenImports);
 }
 
 /** Adds modules that were compiled after the binary was linked. Those that it has are kept, but for `outdated`. */

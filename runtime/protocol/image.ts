@@ -92,6 +92,8 @@ export interface ModuleImage {
   hidesImport?: boolean;
   /** Where each such `import` starts in `code`. */
   hiddenImports?: number[];
+  /** Set if those are all, so that it hands none to another module to evaluate. */
+  showsHiddenImports?: boolean;
   /** It names a TypeScript file that it does not import, as one does for a pool of workers. */
   namesTypeScript?: boolean;
   /** Gets a stand-in for `Deno` on other runtimes. */
@@ -152,11 +154,11 @@ export interface Image {
 /** What compiled CommonJS calls in place of `import(`. It has the same length, so no column moves. */
 export const importHook = "$tsgo$";
 
-/** Puts the hook in the place of the `import` at each offset. */
-export function withImportHook(code: string, offsets: number[]): string {
+/** Puts the hook, or other code, in the place of the `import` at each offset. */
+export function withImportHook(code: string, offsets: number[], replacement = importHook): string {
   const starts = [0, ...offsets.toSorted((a, b) => a - b).map((offset) => offset + importHook.length)];
   const between = starts.map((start, index) => code.slice(start, (starts[index + 1] ?? Infinity) - importHook.length));
-  return between.join(importHook);
+  return between.join(replacement);
 }
 
 /** The queries that import a file as something else: its text, its URL, or for WebAssembly its compiled module. */

@@ -22,6 +22,8 @@ export interface Part {
   rank?: string;
   /** Whether it may give a test fewer permissions than Deno has. */
   setsPermissions?: boolean;
+  /** Whether its module set has any. */
+  hasBarrels?: boolean;
   /** What its runner gives to Node, or to Deno. */
   nodeFlags?: string[];
   denoFlags?: string[];

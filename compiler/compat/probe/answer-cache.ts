@@ -3,6 +3,7 @@ import { type Reason, reasonText, wantsReasons } from "../../../runtime/protocol
 import { type Cache, cacheKey } from "../../cache/cache.ts";
 import type { Fingerprint, Fingerprinter } from "../../cache/fingerprint.ts";
 import { variablesMatching } from "../../cache/input-kinds.ts";
+import { noteUnobserved } from "../../disk/observations.ts";
 import { ancestors } from "../../disk/paths.ts";
 import type { Project } from "../../project/project.ts";
 import { hashOf } from "../../util/hash.ts";
@@ -62,7 +63,10 @@ export class AnswerCache {
     const ofVite = variablesMatching("VITE_*");
     this.#addLink(reply, undefined, ofVite);
     const fingerprint = this.#take([...inputsOf(reply.own), ...ofVite]);
-    if (!fingerprint || reply.error !== undefined || reply.taint !== undefined) return reply.answer;
+    if (!fingerprint || reply.error !== undefined || reply.taint !== undefined) {
+      noteUnobserved();
+      return reply.answer;
+    }
     const last = this.#cache.getJson<ConfigurationEntry>(key);
     if (last && this.#checker.isCurrent(last.fingerprint)) return last.answer;
     const timeless = hashOf(withoutTimesSince(this.#startedAt, JSON.stringify(reply.answer)));
@@ -81,6 +85,7 @@ export class AnswerCache {
     const fingerprint = this.#take([...inputsOf(reply.own), ...unseen]);
     const shared = this.#lastLink;
     if (key && fingerprint && shared) this.#cache.putJson(key, { answer, error, fingerprint, shared });
+    else noteUnobserved();
   }
 
   /** `previous` is null if the chain has broken. */

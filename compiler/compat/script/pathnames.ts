@@ -1,7 +1,6 @@
 // The paths that a shell puts in place of a glob. They may be fewer than a runner would find for it.
-import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import type { Files } from "../../disk/files.ts";
+import { type Files, kindAt } from "../../disk/files.ts";
 import { requireOwn } from "../../installation.ts";
 import type { Shell } from "./shell.ts";
 
@@ -26,7 +25,7 @@ export function expandGlob(pattern: string, { folder, dialect }: Shell, files: F
     const namesIn = nameFinder(segment, files);
     paths = paths.flatMap((prefix) => namesIn(resolve(folder, prefix)).map((name) => prefix + name + slash));
   }
-  return paths.filter((path) => existsSync(resolve(folder, path) + (path.endsWith("/") ? "/." : ""))).sort();
+  return paths.filter((path) => kindAt(resolve(folder, path) + (path.endsWith("/") ? "/." : ""))).sort();
 }
 
 function nameFinder(segment: string, files: Files): (folder: string) => string[] {

@@ -1,5 +1,6 @@
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { noteUnobserved } from "../../disk/observations.ts";
 import { walkFiles } from "../../disk/files.ts";
 import { ancestors, isWithin } from "../../disk/paths.ts";
 import { globMatcher, globsIn, splitGlob } from "../../project/globs.ts";
@@ -77,6 +78,8 @@ export class DenoWorkspace {
   readonly #versions = new Map<string, unknown>();
 
   constructor(project: Project, config: JsonFile | undefined) {
+    // Deno finds and checks these modules, by a cache of its own.
+    noteUnobserved();
     this.config = config;
     this.dir = config ? dirname(config.path) : project.root;
     const folders = config ? [...memberFolders(project, config), ...linkedFolders(project, config)] : [];

@@ -23,6 +23,13 @@ export function noteProcessTaint(what: string): void {
   taint ??= what;
 }
 
+/** For work of our own that leaves the process as it was. */
+export function withoutProcessTaint(work: () => void): void {
+  const before = taint;
+  work();
+  taint = before;
+}
+
 export function firstProcessTaint(): string | undefined {
   for (const socket of timedSockets) {
     if (socket.timeout && !socket.destroyed) return taint ?? "a socket with a timeout";

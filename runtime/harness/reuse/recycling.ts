@@ -12,14 +12,14 @@ import { isKeptListener, keepListener } from "../guards/listeners.ts";
 import { forgetOutput } from "../guards/output.ts";
 import { releaseTimers } from "../guards/resources.ts";
 import type { Recycler } from "../harness.ts";
-import { firstTaint, forgetInputs, unnoticed } from "../inputs/ledger.ts";
+import { firstTaint, forgetInputs, harmlessly, unnoticed } from "../inputs/ledger.ts";
 import type { Shortcuts } from "../parts/shortcuts.ts";
 import { forgetLimits } from "../scheduler/limit.ts";
 import { nextTurn } from "../scheduler/waiting.ts";
 import { forgetHelpers } from "../wording/stack.ts";
 import { Barrels } from "./barrels.ts";
 import { KeptLibraries } from "./kept-libraries.ts";
-import { firstProcessTaint, renewWarnings, taintOnReadingPid, watchForTaints } from "./process-taints.ts";
+import { firstProcessTaint, renewWarnings, taintOnReadingPid, watchForTaints, withoutProcessTaint } from "./process-taints.ts";
 import { SharedObjects } from "./shared-objects.ts";
 import { clearTimeline } from "./timeline.ts";
 
@@ -148,7 +148,7 @@ function leftOpen(): Retirement | undefined {
 function outOfRoom(): Retirement | undefined {
   const isFull = (): boolean => memoryUsage().heapUsed >= largestHeap;
   // V8 may leave far more garbage than there are live objects.
-  if (isFull()) collectGarbage();
+  if (isFull()) harmlessly(() => withoutProcessTaint(collectGarbage));
   if (isFull()) return { kind: "memory" };
   return firstFreeDescriptor() >= mostDescriptors ? { kind: "descriptors" } : undefined;
 }

@@ -58,7 +58,7 @@ export class ScheduledPackage {
   }
 
   /** Makes its units, now that its binary is known. */
-  divide(division: Division | undefined, warnings: string[]): void {
+  divide(division: Division | undefined, warnings: string[], edited?: Set<string>): void {
     const { name, startFields } = this.plan;
     const { options, emit } = this.#setting;
     // Its own tests come first in the process that fuzzes. The files of other runners would only compete with it.
@@ -73,10 +73,9 @@ export class ScheduledPackage {
       announce(joiner.transcript);
     };
     this.close = (errors) => joiner.close(fields, errors);
-    const failedFirst = [true, false].flatMap((failed) =>
-      parts.filter((part) => this.hasFailedBefore(part) === failed),
-    );
-    this.units = failedFirst.map((part) => this.#newUnit(part, joiner.add(part?.name)));
+    const goesFirst = (part: Part | undefined): boolean => this.hasFailedBefore(part) || Boolean(edited?.has(part?.name ?? ""));
+    const inOrder = [true, false].flatMap((isFirst) => parts.filter((part) => goesFirst(part) === isFirst));
+    this.units = inOrder.map((part) => this.#newUnit(part, joiner.add(part?.name)));
     for (const unit of this.units) unit.endListeners.push(({ Coverage }) => joiner.addCoverage(Coverage));
   }
 

@@ -31,6 +31,8 @@ export interface Submission<Machine> {
   division: Division | undefined;
   /** From the build. */
   warnings: string[];
+  /** The names of the parts that an edit has reached. They are reported first. */
+  edited?: Set<string>;
   /** Gives nothing if it has replayed the unit's result. */
   starterOf(unit: Unit): Starter<Machine> | Delegate | undefined;
 }
@@ -108,8 +110,8 @@ export class Scheduler<Machine extends Place> {
   submit(name: string, submission: Submission<Machine>): void {
     const pkg = this.#packages.get(name)!;
     if (pkg.isDone) return;
-    const { division, warnings } = submission;
-    pkg.divide(division && this.#outline.narrow(pkg.plan, division), warnings);
+    const { division, warnings, edited } = submission;
+    pkg.divide(division && this.#outline.narrow(pkg.plan, division), warnings, edited);
     if (pkg.units.length === 0) void this.#close(pkg);
     for (const unit of pkg.units) {
       if (unit.state !== "waiting") continue;

@@ -1,7 +1,8 @@
-// The checks that have passed. Each is kept until a file that it depended on changes. Those of one program share one
+// The verdicts of type checks. Each is kept until a file that it depended on changes. Those of one program share one
 // list of its files, so that a thousand tests do not each list the same thousand files.
 import { cacheKey } from "../cache/cache.ts";
 import type { Fingerprint } from "../cache/fingerprint.ts";
+import { noteUnobserved } from "../disk/observations.ts";
 import type { TsConfig } from "../project/tsconfig-file.ts";
 import { lazy, memoize } from "../util/memoize.ts";
 import type { CheckContext, Verdict } from "./context.ts";
@@ -10,7 +11,7 @@ import type { Choice } from "./methods.ts";
 import { portable } from "./settings.ts";
 import type { TscReport } from "./tsc-output.ts";
 
-/** What a pass depended on. */
+/** What one attempt depended on. */
 export interface Grounds {
   report: TscReport;
   /** The files that lead to all that it could see. */
@@ -29,19 +30,28 @@ interface CheckedFile {
   importers: number[];
 }
 
-interface StoredPass {
+interface StoredGrounds {
   /** The key of its program's files, and its roots by their places among those. */
   program: string;
   roots: number[];
   leftOut?: Fingerprint;
-  /** A hash of the names of all the tsconfig's files, if the pass needed them. */
+  /** A hash of the names of all the tsconfig's files, if the attempt took them in. */
   whole?: string;
+}
+
+interface StoredPass extends StoredGrounds {
   elsewhere: string[];
   constEnums: string[];
   choice: Choice;
 }
 
-export class Passes {
+/** It holds while every attempt would fail again. */
+interface StoredFailure {
+  grounds: StoredGrounds[];
+  verdict: Verdict;
+}
+
+export class Verdicts {
   readonly #context: CheckContext;
   readonly #config: TsConfig;
   readonly #jurisdiction: Jurisdiction;
@@ -53,39 +63,56 @@ export class Passes {
   }
 
   find(key: string): Verdict | undefined {
-    const { fingerprints } = this.#context;
-    const entry = this.#entryOf(key);
-    const outdated = entry && this.#outdatedIn(entry.program);
-    if (!entry || !outdated || entry.roots.some((root) => outdated.has(root))) return undefined;
-    if (entry.whole !== undefined && entry.whole !== this.#whole()) return undefined;
-    if (entry.leftOut && !fingerprints.isCurrent(entry.leftOut)) return undefined;
-    return { errors: [], constEnums: entry.constEnums, elsewhere: entry.elsewhere.map(fingerprints.absolute) };
+    const { cache, fingerprints } = this.#context;
+    const pass = this.#passOf(key);
+    if (pass && this.#holds(pass))
+      return { errors: [], constEnums: pass.constEnums, elsewhere: pass.elsewhere.map(fingerprints.absolute) };
+    const failure = cache.getJson<StoredFailure>(this.#failureKey(key));
+    return failure?.grounds.every((grounds) => this.#holds(grounds)) ? failure.verdict : undefined;
   }
 
   /** What an earlier pass needed, if that was more than a first try. */
   choiceOf(key: string): Choice | undefined {
-    const choice = this.#entryOf(key)?.choice;
+    const choice = this.#passOf(key)?.choice;
     return choice?.isQuick ? undefined : choice;
   }
 
-  keep(key: string, { constEnums, elsewhere }: Verdict, { report, roots, leftOut, choice }: Grounds): void {
+  keepPass(key: string, { constEnums, elsewhere }: Verdict, given: Grounds): void {
     const { cache, fingerprints } = this.#context;
-    const { program, places } = this.#keepProgram(report);
-    const ofLeftOut = leftOut && fingerprints.take(leftOut.files, leftOut.lookups);
-    if ((leftOut && !ofLeftOut) || !roots.every((root) => places.has(root))) return;
-    const entry: StoredPass = {
-      program,
-      roots: roots.map((root) => places.get(root)!),
-      leftOut: ofLeftOut,
-      whole: choice.isWhole ? this.#whole() : undefined,
-      elsewhere: elsewhere.map(fingerprints.portable),
-      constEnums,
-      choice,
-    };
-    cache.putJson(key, entry);
+    const grounds = this.#stored(given);
+    if (!grounds) return noteUnobserved();
+    const pass: StoredPass = { ...grounds, elsewhere: elsewhere.map(fingerprints.portable), constEnums, choice: given.choice };
+    cache.putJson(key, pass);
   }
 
-  readonly #entryOf = memoize((key) => this.#context.cache.getJson<StoredPass>(key));
+  /** An attempt has no grounds if its compiler did not get as far as the files. */
+  keepFailure(key: string, verdict: Verdict, attempts: (Grounds | undefined)[]): void {
+    const grounds = attempts.map((given) => given && this.#stored(given));
+    if (grounds.length === 0 || !grounds.every((stored) => stored !== undefined)) return noteUnobserved();
+    this.#context.cache.putJson(this.#failureKey(key), { grounds, verdict } satisfies StoredFailure);
+  }
+
+  /** Its errors name this checkout's paths. */
+  #failureKey(key: string): string {
+    return cacheKey("failed check", key, this.#context.project.root);
+  }
+
+  #holds({ program, roots, whole, leftOut }: StoredGrounds): boolean {
+    const outdated = this.#outdatedIn(program);
+    if (!outdated || roots.some((root) => outdated.has(root))) return false;
+    if (whole !== undefined && whole !== this.#whole()) return false;
+    return !leftOut || this.#context.fingerprints.isCurrent(leftOut);
+  }
+
+  #stored({ report, roots, leftOut, choice }: Grounds): StoredGrounds | undefined {
+    const { program, places } = this.#keepProgram(report);
+    const ofLeftOut = leftOut && this.#context.fingerprints.take(leftOut.files, leftOut.lookups);
+    if ((leftOut && !ofLeftOut) || !roots.every((root) => places.has(root))) return undefined;
+    const whole = choice.isWhole ? this.#whole() : undefined;
+    return { program, roots: roots.map((root) => places.get(root)!), leftOut: ofLeftOut, whole };
+  }
+
+  readonly #passOf = memoize((key) => this.#context.cache.getJson<StoredPass>(key));
 
   readonly #keepProgram = memoize(({ imports, lookups, roots }: TscReport) => {
     const { cache, fingerprints } = this.#context;

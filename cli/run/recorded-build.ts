@@ -1,0 +1,90 @@
+// Starts the build of `tsgo test`: from the record of the last one while that holds, or else afresh.
+import { Build, type BuildOptions, type BuildResult, type Target } from "../../compiler/build/build.ts";
+import { type BuildRecord, type BuiltTarget, outlineOf, Recorder } from "../../compiler/build/record.ts";
+import type { Diagnostic } from "../../compiler/diagnostic.ts";
+import { Files } from "../../compiler/disk/files.ts";
+import { startObserving, stopObserving } from "../../compiler/disk/observations.ts";
+import { discover, type Package } from "../../compiler/project/discover.ts";
+import { isUnderPnp } from "../../compiler/resolve/yarn/pnp.ts";
+import { checkRunnerChoice } from "../options/build-options.ts";
+import type { RunOptions } from "../options/run-options.ts";
+import type { BinaryFiles } from "../process/binary-file.ts";
+import { canBeThin } from "./launch-specs.ts";
+import type { Buildable } from "./test-targets.ts";
+
+export interface StartedBuild {
+  packages: Package[];
+  targets: (Buildable & Pick<Target, "testFiles">)[];
+  notices: Diagnostic[];
+  /** Call when the run is over, which may be before it has had the time. */
+  keepRecord?(): void;
+}
+
+export async function startBuild(
+  patterns: string[],
+  options: BuildOptions,
+  runOptions: RunOptions,
+  binaries: BinaryFiles,
+): Promise<StartedBuild> {
+  // A record names only thin binaries. What lies in Yarn's archives cannot be observed.
+  const mayRecord = canBeThin({}, runOptions) && !isUnderPnp;
+  const recorder = new Recorder(options, patterns);
+  const last = mayRecord ? recorder.find() : undefined;
+  const files = new Files();
+  if (mayRecord) startObserving();
+  const packages = discover(files, patterns, process.cwd(), options.compat);
+  checkRunnerChoice(options, packages);
+  const recorded = last?.isCurrent ? recordedTargets(last.record, packages, binaries) : undefined;
+  if (recorded) {
+    stopObserving();
+    return { packages, targets: recorded, notices: last!.record.notices };
+  }
+
+  const build = new Build(options);
+  const targets = await build.start(packages);
+  const built = new Map<Target, BuiltTarget>();
+  const hear = (target: Target, result: BuildResult): void => {
+    if ("errors" in result || result.delegated.length > 0 || !canBeThin(result.binary.header, runOptions)) return;
+    built.set(target, { target, ...result });
+    if (built.size < targets.length) return;
+    // By then the last package's tests have started.
+    setImmediate(keepRecord);
+  };
+  const keepRecord = (): void => {
+    const observations = stopObserving();
+    if (!observations || built.size < targets.length) return;
+    const all = targets.map((target) => built.get(target)!);
+    for (const { binary } of all) binaries.storeThin(binary);
+    recorder.keep(all, build.notices, observations, files.startedAt);
+  };
+  const followed = targets.map((target) => ({
+    ...target,
+    ...(last && reachOfEdit(target, last.record, last.edited)),
+    onResult: (result: BuildResult) => hear(target, result),
+  }));
+  return { packages, targets: followed, notices: build.notices, keepRecord };
+}
+
+/** Gives nothing if a binary is no longer in the cache. */
+function recordedTargets(
+  record: BuildRecord,
+  packages: Package[],
+  binaries: BinaryFiles,
+): StartedBuild["targets"] | undefined {
+  const byFolder = new Map(packages.map((pkg) => [pkg.dir, pkg]));
+  const targets: StartedBuild["targets"] = [];
+  for (const recorded of record.packages) {
+    const { dir, testFiles, parts, warnings, key, packs } = recorded;
+    const [pkg, file] = [byFolder.get(dir), binaries.findThin(key, packs)];
+    if (!pkg || file === undefined) return undefined;
+    const result = Promise.resolve({ binary: outlineOf(recorded), file, warnings, delegated: [] });
+    targets.push({ package: pkg, testFiles, parts, compile: async () => ({ result }) });
+  }
+  return targets;
+}
+
+function reachOfEdit({ package: pkg }: Target, record: BuildRecord, edited: Set<string>): Pick<Buildable, "edit"> {
+  const last = record.packages.find(({ dir }) => dir === pkg.dir);
+  const isReached = last?.sources.some((place) => edited.has(record.sources[place]![0]));
+  return isReached ? { edit: { codesBefore: last!.codes } } : {};
+}

@@ -1,0 +1,103 @@
+// The outcome of the last build of some packages, with all that it saw. While that is the same there is no need to
+// plan, compile, link or check: the record has the key of each result, and names each binary in the cache.
+import { type Part, setupGroupsOf } from "../../runtime/protocol/parts.ts";
+import { type Cache, cacheKey } from "../cache/cache.ts";
+import { shellVariables } from "../cache/input-kinds.ts";
+import { changedAmong, type ObservedPath, stamped } from "../cache/observed.ts";
+import type { Diagnostic } from "../diagnostic.ts";
+import type { Observation } from "../disk/observations.ts";
+import type { Code } from "../link/code.ts";
+import type { Binary, BinaryOutline } from "../link/package.ts";
+import { hashOf } from "../util/hash.ts";
+import type { BuildOptions, Target } from "./build.ts";
+
+export interface RecordedPackage extends Omit<BinaryOutline, "codeOf"> {
+  dir: string;
+  testFiles: string[];
+  parts?: Part[];
+  warnings: Diagnostic[];
+  /** By the name of a part or a setup. That of the package's own tests is empty. */
+  codes: Record<string, Code>;
+  /** Those of its thin binary. */
+  packs: string[];
+  /** By their places among the record's. */
+  sources: number[];
+}
+
+export interface BuildRecord {
+  /** A hash of the variables, any of which a script or a configuration may have read. */
+  environment: string;
+  notices: Diagnostic[];
+  packages: RecordedPackage[];
+  /** The project's modules. They are the likeliest to have changed, and so are looked at first. */
+  sources: ObservedPath[];
+  others: ObservedPath[];
+}
+
+/** One package of a build in which all have been built. */
+export interface BuiltTarget {
+  target: Target;
+  binary: Binary;
+  warnings: Diagnostic[];
+}
+
+export class Recorder {
+  readonly #cache: Cache;
+  readonly #key: string;
+  readonly #environment = hashOfEnvironment();
+
+  constructor({ cache, objects: _, ...choices }: BuildOptions, patterns: string[]) {
+    this.#cache = cache;
+    this.#key = cacheKey("build", choices, patterns, process.cwd(), process.execPath, process.version);
+  }
+
+  /** `edited` are the project's modules that have changed. Even without any, something else may have. */
+  find(): { record: BuildRecord; edited: Set<string>; isCurrent: boolean } | undefined {
+    const record = this.#cache.getJson<BuildRecord>(this.#key);
+    if (!record) return undefined;
+    const edited = new Set(changedAmong(record.sources));
+    const mayBeCurrent = edited.size === 0 && record.environment === this.#environment;
+    return { record, edited, isCurrent: mayBeCurrent && changedAmong(record.others).length === 0 };
+  }
+
+  keep(built: BuiltTarget[], notices: Diagnostic[], observations: Observation[], startedAt: number): void {
+    const observed = stamped(observations, startedAt);
+    const sourceFiles = new Set(built.flatMap(({ binary }) => binary.sources()));
+    const sources = observed.filter(([path]) => sourceFiles.has(path));
+    const places = new Map(sources.map(([path], place) => [path, place]));
+    const record: BuildRecord = {
+      environment: this.#environment,
+      notices,
+      packages: built.map((one) => recordOf(one, places)),
+      sources,
+      others: observed.filter(([path]) => !sourceFiles.has(path)),
+    };
+    this.#cache.putJson(this.#key, record);
+  }
+}
+
+export function outlineOf({ key, header, mounts, codes }: RecordedPackage): BinaryOutline {
+  return { key, header, mounts, codeOf: (part = "") => codes[part]! };
+}
+
+function recordOf({ target, binary, warnings }: BuiltTarget, places: Map<string, number>): RecordedPackage {
+  const { key, header, mounts } = binary;
+  const names = (header.division?.parts ?? []).flatMap((part) => [part.name, ...setupGroupsOf(part).flat()]);
+  return {
+    key,
+    header,
+    mounts,
+    dir: target.package.dir,
+    testFiles: target.testFiles,
+    parts: target.parts,
+    warnings,
+    codes: Object.fromEntries([undefined, ...names].map((name) => [name ?? "", binary.codeOf(name)])),
+    packs: binary.thin().packs.map((pack) => pack.key),
+    sources: binary.sources().flatMap((file) => places.get(file) ?? []),
+  };
+}
+
+function hashOfEnvironment(): string {
+  const variables = Object.entries(process.env).filter(([name]) => !shellVariables.has(name));
+  return hashOf(JSON.stringify(variables.sort()));
+}
