@@ -31,7 +31,9 @@ export function compatEdition(image: DividedImage, shortcuts?: Shortcuts): Editi
       return { ...image, modules, coverage };
     },
     prepare: (_, driver) =>
-      driver.part === undefined ? undefined : (session) => async () => partSuite(image, driver, session, adapters, shortcuts),
+      driver.part === undefined
+        ? undefined
+        : (session) => async () => partSuite(image, driver, session, adapters, shortcuts),
     supervise: (invocation) => superviseParts(invocation, image),
     relay(invocation, driver, outlet) {
       const part = image.parts.find(({ name }) => name === driver.part);

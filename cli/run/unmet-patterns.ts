@@ -14,7 +14,10 @@ export interface Selected<Built = Target> {
 const namingRule = "they are named *_test.ts, *.test.ts or test.ts";
 
 /** One message for each. `emptyFiles` holds, by package, the files in which a run has found no test. */
-export function unmetPatterns({ patterns, packages, targets }: Selected<Pick<Target, "testFiles">>, emptyFiles: Map<string, string[]>): string[] {
+export function unmetPatterns(
+  { patterns, packages, targets }: Selected<Pick<Target, "testFiles">>,
+  emptyFiles: Map<string, string[]>,
+): string[] {
   if (patterns.length === 0) return targets.length === 0 ? [`no test files: ${namingRule}`] : [];
   const ours = new Set(targets.flatMap(({ testFiles }) => testFiles));
   const empty = new Set(

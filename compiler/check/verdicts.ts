@@ -81,7 +81,12 @@ export class Verdicts {
     const { cache, fingerprints } = this.#context;
     const grounds = this.#stored(given);
     if (!grounds) return noteUnobserved();
-    const pass: StoredPass = { ...grounds, elsewhere: elsewhere.map(fingerprints.portable), constEnums, choice: given.choice };
+    const pass: StoredPass = {
+      ...grounds,
+      elsewhere: elsewhere.map(fingerprints.portable),
+      constEnums,
+      choice: given.choice,
+    };
     cache.putJson(key, pass);
   }
 

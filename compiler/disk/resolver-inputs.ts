@@ -1,66 +1,88 @@
 // The native resolver does not say where it has looked. So we observe each place where it can have.
 import { dirname, isAbsolute, join, resolve } from "node:path";
-import { Files, kindAt, realPathOf, walkFiles } from "./files.ts";
+import { lazy, memoize } from "../util/memoize.ts";
+import { Files, kindAt, walkFiles } from "./files.ts";
 import { hasObserved, isObserving, noteUnobserved } from "./observations.ts";
-import { ancestors, isWithin } from "./paths.ts";
+import { isWithin } from "./paths.ts";
 
-let files: Files | undefined;
+/** A process observes one build at most, so each place is looked at once. */
+const files = lazy(() => new Files());
 
 /** `found` is its answer for a specifier in a folder, if it had one. */
 export function observeResolution(folder: string, specifier: string, found: string | undefined): void {
   if (!isObserving()) return;
-  files ??= new Files();
-  const scope = ancestors(folder).find((ancestor) => files!.has(ancestor, "package.json"));
-  if (scope !== undefined) observeManifest(scope);
-  if (specifier.startsWith(".") || isAbsolute(specifier)) return observePath(resolve(folder, specifier), found);
+  const scope = scopeOf(folder);
+  if (specifier.startsWith(".") || isAbsolute(specifier)) return observePath(resolve(folder, specifier));
   const name = /^(@[^/]+\/)?[^/]*/.exec(specifier)![0];
-  const holders = ancestors(folder).filter((ancestor) => files!.has(ancestor, "node_modules"));
-  for (const holder of holders) {
-    const installed = join(holder, "node_modules", name);
-    observeFolder(dirname(installed));
-    if (kindAt(installed) !== "folder") continue;
-    const root = realPathOf(installed);
-    observePath(join(root, specifier.slice(name.length)), undefined);
+  for (const holder of holdersAbove(folder)) {
+    const root = packageAt(join(holder, name));
+    if (root === undefined) continue;
+    observePath(root + specifier.slice(name.length));
     if (observeInPackage(root, found)) return;
   }
   // A package's own name, or one of its `imports`. The latter may lead into another package.
   const isAddressed = scope !== undefined && (name.startsWith("#") || found !== undefined);
-  if (isAddressed && !observeInPackage(realPathOf(scope), found) && found !== undefined) noteUnobserved();
+  if (isAddressed && !observeInPackage(files().realFolder(scope), found) && found !== undefined) noteUnobserved();
 }
 
-/** As a file with any extension, and as a folder. */
-function observePath(path: string, found: string | undefined): void {
+/** The folder of the nearest package.json. */
+const scopeOf = memoize((folder): string | undefined => {
+  if (observeManifest(folder)) return folder;
+  return dirname(folder) === folder ? undefined : scopeOf(dirname(folder));
+});
+
+const holdersAbove = memoize((folder): string[] => {
+  const outer = dirname(folder) === folder ? [] : holdersAbove(dirname(folder));
+  return files().has(folder, "node_modules") ? [join(folder, "node_modules"), ...outer] : outer;
+});
+
+/** Its real folder, if it is installed there. */
+const packageAt = memoize((path): string | undefined => {
   observeFolder(dirname(path));
-  observeFolder(path);
-  if (found !== undefined) realPathOf(found);
-}
+  return kindAt(path) === "folder" ? files().realFolder(path) : undefined;
+});
+
+/** As a file with any extension, and as a folder. */
+const observePath = memoize((path): void => {
+  observeFolder(dirname(path));
+  if (kindAt(path) === "folder") observeFolder(path);
+});
 
 /** Says whether the answer is in it. Where it is not, any file of the package might have been. */
 function observeInPackage(root: string, found: string | undefined): boolean {
+  const isInside = found !== undefined && isWithin(root, found);
+  if (!isInside) observeTree(root);
+  else for (let folder = dirname(found); folder.length > root.length; folder = dirname(folder)) observeFolder(folder);
   observeFolder(root);
-  if (found === undefined || !isWithin(root, found)) {
-    walkFiles(files!, root, (_, name) => name !== "node_modules" && !name.startsWith("."));
-    return false;
-  }
-  for (const folder of ancestors(dirname(found))) if (isWithin(root, folder)) observeFolder(folder);
-  return true;
+  return isInside;
 }
 
-function observeFolder(folder: string): void {
-  if (!hasObserved("listing", folder)) files!.list(folder);
-  if (files!.has(folder, "package.json")) observeManifest(folder);
+const observeTree = memoize((root): void => {
+  walkFiles(files(), root, (_, name) => name !== "node_modules" && !name.startsWith("."));
+});
+
+const observeFolder = memoize((folder): void => {
+  if (!hasObserved("listing", folder)) files().list(folder);
+  files().realFolder(folder);
+  observeManifest(folder);
+});
+
+const manifests = new Map<string, boolean>();
+
+/** Says whether there is one. A `main` that is missing is passed over, until it is built. */
+function observeManifest(folder: string): boolean {
+  if (manifests.has(folder)) return manifests.get(folder)!;
+  const isThere = files().has(folder, "package.json");
+  manifests.set(folder, isThere);
+  const main = isThere ? mainOf(join(folder, "package.json")) : undefined;
+  if (typeof main === "string") observePath(resolve(folder, main));
+  return isThere;
 }
 
-const manifests = new Set<string>();
-
-/** A `main` that is missing is passed over, until it is built. */
-function observeManifest(folder: string): void {
-  if (manifests.has(folder)) return;
-  manifests.add(folder);
+function mainOf(manifest: string): unknown {
   try {
-    const { main } = JSON.parse(files!.text(join(folder, "package.json"))!);
-    if (typeof main === "string") observePath(resolve(folder, main), undefined);
+    return JSON.parse(files().text(manifest)!).main;
   } catch {
-    // The resolver cannot read it either.
+    return undefined;
   }
 }

@@ -33,6 +33,7 @@ export function conditionNames(mode: Mode, more: string[]): string[] {
 /** Node's resolution, with TypeScript's extensions. */
 export class NodeResolver {
   readonly #resolvers = new Map<string, ResolverFactory>();
+  readonly #missed = new Map<string, boolean>();
   /** The others are its clones, and so share its cache. */
   readonly #base = lazy(newResolver);
 
@@ -52,6 +53,12 @@ export class NodeResolver {
 
   /** Whether Node itself finds nothing: it knows no extension of TypeScript's, and completes no import's path. */
   misses(folder: string, specifier: string, mode: Mode, conditions: string[]): boolean {
+    const key = `${folder}\0${specifier}\0${mode} ${conditions}`;
+    if (!this.#missed.has(key)) this.#missed.set(key, this.#isMissed(folder, specifier, mode, conditions));
+    return this.#missed.get(key)!;
+  }
+
+  #isMissed(folder: string, specifier: string, mode: Mode, conditions: string[]): boolean {
     const request = specifier.replace(/\/\.{1,2}$/, "$&/");
     const fullySpecified = mode === "import" && specifier !== packageNameOf(specifier);
     const { path } = this.#resolverFor(mode, "node", conditions, fullySpecified).sync(folder, request);

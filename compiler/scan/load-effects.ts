@@ -1,6 +1,15 @@
 // What a dependency's module does as it loads, as far as its syntax shows. Its package claims to do nothing.
 import type { CallExpression, Node, Program } from "oxc-parser";
-import { declarationIn, declaredNames, dottedName, importedName, isFunction, patternNames, stringValue, walk } from "../syntax/tree.ts";
+import {
+  declarationIn,
+  declaredNames,
+  dottedName,
+  importedName,
+  isFunction,
+  patternNames,
+  stringValue,
+  walk,
+} from "../syntax/tree.ts";
 import type { ImportedName } from "./module-record.ts";
 
 export interface LoadEffects {
@@ -24,7 +33,12 @@ export function findLoadEffects(program: Program): LoadEffects {
   const origins = originsIn(program);
   const declared = new Set([...exportRoots, ...program.body.flatMap((node) => declaredNames(declarationIn(node)))]);
   const own = new Set([...exportRoots, ...program.body.flatMap(madeNames).filter((name) => !origins.has(name))]);
-  const effects: LoadEffects = { isInert: program.body.every(onlyDeclares), requires: [], calls: [], keepsState: false };
+  const effects: LoadEffects = {
+    isInert: program.body.every(onlyDeclares),
+    requires: [],
+    calls: [],
+    keepsState: false,
+  };
   walk(program, (node, above) => {
     if (isFunction(node)) {
       effects.keepsState ||= changesAny(node, declared);
@@ -58,7 +72,8 @@ function originsIn({ body }: Program): Map<string, ImportedName> {
     if (statement.type === "ImportDeclaration")
       for (const one of statement.specifiers) origins.set(one.local.name, [statement.source.value, importedName(one)]);
     for (const { id, init } of statement.type === "VariableDeclaration" ? statement.declarations : []) {
-      const required = requiredBy(init) ?? (init?.type === "CallExpression" ? requiredBy(init.arguments[0]) : undefined);
+      const required =
+        requiredBy(init) ?? (init?.type === "CallExpression" ? requiredBy(init.arguments[0]) : undefined);
       if (required !== undefined) for (const name of patternNames(id)) origins.set(name, [required, "*"]);
     }
   }

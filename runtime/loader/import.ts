@@ -58,9 +58,9 @@ export function loadAsMain(image: ModuleImage): unknown {
   return link(record).awaits ? importRecord(record) : evaluate(record);
 }
 
-/** Runs an ES module within this tick. */
-export function importAtOnce(image: ModuleImage): ModuleRecord {
-  const record = recordFor(image);
+/** Runs a module within this tick. */
+export function importAtOnce(image: ModuleImage, interop?: Interop, suffix?: string): ModuleRecord {
+  const record = recordFor(image, interop, suffix);
   if (link(record).awaits) {
     const message = `Cannot require ${image.path}: it or one of its imports uses top-level await; use import()`;
     throw codedError("ERR_REQUIRE_ASYNC_MODULE", message);

@@ -34,12 +34,13 @@ export function addInstances(instances: Instances, except: ModuleImage[]): void 
     if (!withheld.has(key) && !records.has(key)) records.set(key, new Map(known));
 }
 
+/** Without JSON, whose large tables no other module can come by unless some code exports them. */
 export function exportsAmong(instances: Instances): unknown[] {
-  const esModules = [...instances.records.values()].flatMap((known) => [...known.values()]);
-  return [
-    ...[...instances.commonJs.values()].map(({ exports }) => exports),
-    ...esModules.map(({ exports }) => exports.values),
-  ];
+  const scripts = [...instances.commonJs.values()].filter(({ filename }) => !filename.endsWith(".json"));
+  const esModules = [...instances.records.values()]
+    .flatMap((known) => [...known.values()])
+    .filter(({ image }) => image);
+  return [...scripts.map(({ exports }) => exports), ...esModules.map(({ exports }) => exports.values)];
 }
 
 /** Gives nothing for a module that has not begun to run. */

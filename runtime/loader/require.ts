@@ -30,6 +30,7 @@ import { builtinNamed, isImage, isProvided, linkOf, type Target } from "./target
 let main: CommonJsModule | undefined;
 /** What stands before and after a module's code, until a library changes it. */
 let plainWrapper: string[] | undefined;
+let plainWrap: unknown;
 const hasRun = new Set<string>();
 
 /** Stands for the binary in `require.main` and `module.parent`, so that no module takes itself for the main one. */
@@ -70,6 +71,7 @@ function hookedClass(): ModuleClass {
   const Module = moduleClass();
   if (plainWrapper !== undefined) return Module;
   plainWrapper = Module.wrap("\0").split("\0");
+  plainWrap = Module.wrap;
   supplyMissingSteps();
   intercept(Module, "_load", loadRequest);
   intercept(Module, "_resolveFilename", resolveFilename);
@@ -140,9 +142,12 @@ const compileCode: Around = (call, args, module: CommonJsModule) => {
     return call(args);
   }
   // A library such as rewire adds its own code to the wrapper.
-  const wrapped = moduleClass().wrap(given);
-  const isPlain = wrapped === plainWrapper!.join(given);
-  const code = isPlain ? given : `return ${wrapped.replace(/;\s*$/, "")}.apply(this, arguments)`;
+  const { wrap } = moduleClass();
+  const wrapped = (): string => moduleClass().wrap(given);
+  // To compare the whole text would copy it.
+  const isPlain =
+    wrap === plainWrap ? wrap("\0") === plainWrapper!.join("\0") : wrapped() === plainWrapper!.join(given);
+  const code = isPlain ? given : `return ${wrapped().replace(/;\s*$/, "")}.apply(this, arguments)`;
   return runCommonJs(code === image.code ? image : { ...image, code, mappings: image.mappings }, module);
 };
 

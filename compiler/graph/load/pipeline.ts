@@ -97,8 +97,7 @@ export abstract class Pipeline {
 
   readonly #configsAbove = memoize((folder): string => {
     const { files } = this.project;
-    const configsIn = (dir: string): string[] =>
-      files.matching(dir, nativeConfigs).map(({ name }) => join(dir, name));
+    const configsIn = (dir: string): string[] => files.matching(dir, nativeConfigs).map(({ name }) => join(dir, name));
     const paths = ancestors(folder).flatMap(configsIn);
     return hashOf(paths.map((path) => path + files.hash(path)).join());
   });

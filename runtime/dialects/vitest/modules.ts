@@ -22,6 +22,7 @@ import {
 import { isImage, linkedTarget, linkOf, type Target, unlinkedTarget } from "../../loader/target.ts";
 import type { ModuleImage } from "../../protocol/image.ts";
 import { mockPrefix } from "../../protocol/parts.ts";
+import { viewOfCommonJs } from "./commonjs-view.ts";
 import { engineOf, metaEnv, releaseOf, type VitestPart } from "./worker.ts";
 
 type Factory = () => unknown;
@@ -92,7 +93,8 @@ export class Modules implements StepwiseHost {
   async import(specifier: string, importer: ModuleImage): Promise<Loaded> {
     const mock = this.#mocks.size > 0 ? this.#mocks.get(idOf(specifier, importer)) : undefined;
     // What a mock imports while it is being made is the real thing.
-    if (!mock || mock.instance.isInCycle) return this.#narrowed(specifier, importer) ?? this.#actual(specifier, importer);
+    if (!mock || mock.instance.isInCycle)
+      return this.#narrowed(specifier, importer) ?? this.#actual(specifier, importer);
     return mock.instance.load(async () => {
       await this.#roundTrip();
       mock.instance.exports = await mock.make();
@@ -123,10 +125,10 @@ export class Modules implements StepwiseHost {
   /** A spy can replace an export of CommonJS, as it can in Vitest, but not one of an ES module. */
   async #loadExternal(target: Target, suffix: string): Promise<Loaded> {
     if (isImage(target) && target.source !== undefined) strictScripts.add(target);
-    const loaded = await importTarget(target, suffix);
-    if (!isImage(target) || target.format !== "cjs") return loaded;
+    if (!isImage(target) || target.format !== "cjs") return importTarget(target, suffix);
+    await undefined;
     const instance = this.#instanceOf(target.path + suffix);
-    instance.exports ??= observable(forwardingTo(loaded.namespace));
+    instance.exports ??= observable(viewOfCommonJs(target, suffix));
     return { namespace: instance.exports };
   }
 
@@ -206,15 +208,4 @@ async function fromFactory(specifier: string, factory: Factory): Promise<Binding
       throw new Error(`No "${name}" export is defined on the "${specifier}" mock: return it from the factory`);
   };
   return observable(exports as Bindings, { onMissing });
-}
-
-function forwardingTo(namespace: Patchable): Bindings {
-  const copy = emptyNamespace();
-  for (const name of Object.keys(namespace)) {
-    const access = Object.getOwnPropertyDescriptor(Object(namespace.default), name)?.get
-      ? { get: () => namespace[name] }
-      : { value: namespace[name], writable: true };
-    Object.defineProperty(copy, name, { enumerable: true, configurable: true, ...access });
-  }
-  return copy;
 }

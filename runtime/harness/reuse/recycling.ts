@@ -19,7 +19,13 @@ import { nextTurn } from "../scheduler/waiting.ts";
 import { forgetHelpers } from "../wording/stack.ts";
 import { Barrels } from "./barrels.ts";
 import { KeptLibraries } from "./kept-libraries.ts";
-import { firstProcessTaint, renewWarnings, taintOnReadingPid, watchForTaints, withoutProcessTaint } from "./process-taints.ts";
+import {
+  firstProcessTaint,
+  renewWarnings,
+  taintOnReadingPid,
+  watchForTaints,
+  withoutProcessTaint,
+} from "./process-taints.ts";
 import { SharedObjects } from "./shared-objects.ts";
 import { clearTimeline } from "./timeline.ts";
 

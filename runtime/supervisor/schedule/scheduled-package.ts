@@ -73,7 +73,8 @@ export class ScheduledPackage {
       announce(joiner.transcript);
     };
     this.close = (errors) => joiner.close(fields, errors);
-    const goesFirst = (part: Part | undefined): boolean => this.hasFailedBefore(part) || Boolean(edited?.has(part?.name ?? ""));
+    const goesFirst = (part: Part | undefined): boolean =>
+      this.hasFailedBefore(part) || Boolean(edited?.has(part?.name ?? ""));
     const inOrder = [true, false].flatMap((isFirst) => parts.filter((part) => goesFirst(part) === isFirst));
     this.units = inOrder.map((part) => this.#newUnit(part, joiner.add(part?.name)));
     for (const unit of this.units) unit.endListeners.push(({ Coverage }) => joiner.addCoverage(Coverage));
