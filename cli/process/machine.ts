@@ -11,6 +11,8 @@ export interface LaunchSpec {
   hasParts: boolean;
   /** Whether its process may be one that has run another unit, and may go on to more. */
   isReusable: boolean;
+  /** Set if it may go on to more units, but is not to follow one. */
+  needsNewProcess?: boolean;
   /** Called if that process has run another unit before. */
   onReuse?(): void;
   /** The folder to run in, on this machine. */

@@ -93,11 +93,12 @@ export class Pool {
     killGroup(worker.child);
   }
 
-  #assign({ runtime, runtimeArgs, dir, onReuse }: LaunchSpec, args: string[], input: string | undefined): Worker {
+  #assign(spec: LaunchSpec, args: string[], input: string | undefined): Worker {
+    const { runtime, runtimeArgs, dir, needsNewProcess, onReuse } = spec;
     const kind = JSON.stringify(runtimeArgs);
     const waiting = [...this.#idle].find((worker) => worker.kind === kind);
     // Only a new process has yet to read its stdin.
-    if (waiting && input === undefined) {
+    if (waiting && input === undefined && !needsNewProcess) {
       this.#idle.delete(waiting);
       onReuse?.();
       waiting.assignments.write(`${JSON.stringify({ cwd: dir, args } satisfies Assignment)}\n`);

@@ -3,7 +3,7 @@ import { lstatSync, readdirSync, readFileSync, readlinkSync, realpathSync, type 
 import { dirname, sep } from "node:path";
 import type { Input, InputKind, PathTest } from "../../compiler/cache/fingerprint.ts";
 import { shellVariables, variableKinds, variablesMatching } from "../../compiler/cache/input-kinds.ts";
-import { kindAt, listFolder } from "../../compiler/disk/files.ts";
+import { unobservedKindAt, listFolder } from "../../compiler/disk/files.ts";
 import { hashOf } from "../../compiler/util/hash.ts";
 import type { FileUse, Inputs } from "../../runtime/protocol/messages.ts";
 
@@ -85,7 +85,7 @@ function contentHash(path: string, { ino, size, ctimeMs }: Stats): string {
 }
 
 function hasPathChanged(use: FileUse, path: string, isChanged: PathTest): boolean {
-  const kind = kindAt(path);
+  const kind = unobservedKindAt(path);
   // It may have been there while the test ran. Removing it would have changed its folder.
   if (kind === undefined) return isChanged(path) || isChanged(nearestExisting(dirname(path)));
   // A folder's time changes with its entries, which say nothing of whether it exists.
@@ -95,5 +95,5 @@ function hasPathChanged(use: FileUse, path: string, isChanged: PathTest): boolea
 }
 
 function nearestExisting(path: string): string {
-  return kindAt(path) !== undefined || dirname(path) === path ? path : nearestExisting(dirname(path));
+  return unobservedKindAt(path) !== undefined || dirname(path) === path ? path : nearestExisting(dirname(path));
 }

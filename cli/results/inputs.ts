@@ -1,6 +1,6 @@
 // A unit's inputs: all that its run depends on besides its binary. The result cache asks whether they are all known,
 // and --watch asks which paths are among them.
-import { kindAt } from "../../compiler/disk/files.ts";
+import { unobservedKindAt } from "../../compiler/disk/files.ts";
 import type { Code } from "../../compiler/link/code.ts";
 import type { BinaryOutline } from "../../compiler/link/package.ts";
 import type { Checkout, Inputs } from "../../runtime/protocol/messages.ts";
@@ -53,7 +53,7 @@ export function codesOf({ binary }: InCheckout, part: Part | undefined): Code[] 
 
 /** A file that only a teardown writes, such as a report, reaches no test, and can be written again. */
 export function inputsOfSetups({ untilReady, inAll }: SetupUse): Inputs | undefined {
-  const matters = (path: string): boolean => untilReady?.written?.includes(path) || kindAt(path) !== "file";
+  const matters = (path: string): boolean => untilReady?.written?.includes(path) || unobservedKindAt(path) !== "file";
   return inAll && { ...inAll, written: inAll.written?.filter(matters) };
 }
 

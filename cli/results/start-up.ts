@@ -1,7 +1,7 @@
 // What a runtime reads before the harness starts, and so unseen by it: flags, variables and files.
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
-import { kindAt, listFolder, readBytes } from "../../compiler/disk/files.ts";
+import { unobservedKindAt, listFolder, readBytes } from "../../compiler/disk/files.ts";
 import { lazy } from "../../compiler/util/memoize.ts";
 import { flagName, splitOptions, unknownFlag, valueOf } from "../../runtime/host/runtime-flags.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
@@ -32,7 +32,7 @@ export function startUpInputs({ kind }: Runtime, args: string[], dir: string): I
   const variable = variables.find(([name, value]) => value !== "" && loadsOrWrites.test(name))?.[0];
   // A file that any of them names, such as a certificate or a preload, is read.
   const named = [...own, ...nodes].map(valueOf).concat(variables.map(([, value]) => value));
-  const files = named.map((name) => resolve(dir, name)).filter((path) => kindAt(path) === "file");
+  const files = named.map((name) => resolve(dir, name)).filter((path) => unobservedKindAt(path) === "file");
   const bun = kind === "bun" ? bunStartUp(dir) : undefined;
   return {
     env: [],

@@ -7,8 +7,8 @@ import { chooseFuzzTest } from "../../runtime/protocol/fuzzing.ts";
 import { FuzzStore } from "../../runtime/supervisor/fuzz-store.ts";
 import type { Job } from "../../runtime/supervisor/supervisor.ts";
 import type { RunOptions } from "../options/run-options.ts";
+import type { Buildable } from "./buildable.ts";
 import type { Task } from "./task.ts";
-import type { Buildable } from "./test-targets.ts";
 
 interface Candidate {
   name: string;

@@ -6,11 +6,13 @@ import { Files } from "../../compiler/disk/files.ts";
 import { startObserving, stopObserving } from "../../compiler/disk/observations.ts";
 import { discover, type Package } from "../../compiler/project/discover.ts";
 import { isUnderPnp } from "../../compiler/resolve/yarn/pnp.ts";
+import { wantsReasons } from "../../runtime/protocol/reasons.ts";
 import { checkRunnerChoice } from "../options/build-options.ts";
 import type { RunOptions } from "../options/run-options.ts";
 import type { BinaryFiles } from "../process/binary-file.ts";
+import { printError } from "../terminal/output.ts";
+import type { Buildable } from "./buildable.ts";
 import { canBeThin } from "./launch-specs.ts";
-import type { Buildable } from "./test-targets.ts";
 
 export interface StartedBuild {
   packages: Package[];
@@ -34,7 +36,9 @@ export async function startBuild(
   if (mayRecord) startObserving();
   const packages = discover(files, patterns, process.cwd(), options.compat);
   checkRunnerChoice(options, packages);
-  const recorded = last?.isCurrent ? recordedTargets(last.record, packages, binaries) : undefined;
+  const recorded = last && !last.change ? recordedTargets(last.record, packages, binaries) : undefined;
+  if (wantsReasons && last)
+    printError(`the build: ${recorded ? "replayed" : `not replayed: ${last.change ?? "a binary"}`}`);
   if (recorded) {
     stopObserving();
     return { packages, targets: recorded, notices: last!.record.notices };

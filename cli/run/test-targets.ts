@@ -1,7 +1,5 @@
 // From the compiler's targets to a run of their binaries.
-import type { BuildOptions, BuildResult, Target } from "../../compiler/build/build.ts";
-import type { DelegatedFile } from "../../compiler/compat/delegation.ts";
-import type { Diagnostic } from "../../compiler/diagnostic.ts";
+import type { BuildOptions, BuildResult } from "../../compiler/build/build.ts";
 import { cliPath } from "../../compiler/installation.ts";
 import type { Code } from "../../compiler/link/code.ts";
 import type { Binary, BinaryOutline } from "../../compiler/link/package.ts";
@@ -15,24 +13,10 @@ import type { BinaryFiles } from "../process/binary-file.ts";
 import { prepareSpare } from "../process/spare.ts";
 import { buildFailureEvents, warningText } from "../terminal/diagnostics.ts";
 import { ownCommand, shellPathOf } from "../terminal/own-command.ts";
+import type { Buildable, Recorded } from "./buildable.ts";
 import { canBeThin } from "./launch-specs.ts";
 import { type PlannedPackage, Run, type RunSetting } from "./run.ts";
 import type { Task } from "./task.ts";
-
-/** The outcome of an earlier build, whose binary is at `file`. */
-interface Recorded {
-  binary: BinaryOutline;
-  file: string;
-  warnings: Diagnostic[];
-  delegated: DelegatedFile[];
-}
-
-export interface Buildable extends Pick<Target, "package" | "parts"> {
-  compile(): Promise<{ result: Promise<BuildResult | Recorded> }>;
-  onResult?(result: BuildResult): void;
-  /** Set if it holds a module that has been edited since the last build. */
-  edit?: { codesBefore: Record<string, Code> };
-}
 
 export interface TestSetting extends RunSetting {
   binaries: BinaryFiles;

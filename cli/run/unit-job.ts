@@ -138,7 +138,12 @@ export class UnitJob {
     }
     this.#reasons.unshared = this.#whyUnshared(machine);
     this.#isInWorker = this.#reasons.unshared === undefined;
-    return machine.launch({ ...this.#specs.forTests(this.#isInWorker), onReuse: () => (this.#followsOther = true) });
+    return machine.launch({
+      ...this.#specs.forTests(this.#isInWorker),
+      // Its result is kept only if it is the first of its process.
+      needsNewProcess: this.#isInWorker && this.#earlierRetirement() !== undefined,
+      onReuse: () => (this.#followsOther = true),
+    });
   }
 
   /** A change that comparing has found may be the work of an earlier unit. Each of those ended with none. */
@@ -150,7 +155,7 @@ export class UnitJob {
 
   /** Gives nothing if it is to run in a reusable worker. */
   #whyUnshared(machine: Machine): Unshared | undefined {
-    const { options, cache, hasWaitingUnits } = this.#shared;
+    const { options, hasWaitingUnits } = this.#shared;
     const { header, part } = this.#task;
     const { untracked: taint } = this.#knownInputs;
     if (options.flagAgainstReuse) return { kind: "flag", detail: options.flagAgainstReuse };
@@ -162,10 +167,12 @@ export class UnitJob {
     // Only a reusable worker can leave out some of a barrel, which is worth more than its slower start.
     if (part?.hasBarrels) return undefined;
     // A unit that has retired one process would only retire another, which is slower to start than a plain one.
-    const earlier = cache.getJson<Retirement>(this.#retirementKey());
+    const earlier = this.#earlierRetirement();
     if (earlier) return { kind: "retired-before", detail: reasonText(earlier) };
     return machine.declinesWorker(hasWaitingUnits());
   }
+
+  readonly #earlierRetirement = lazy(() => this.#shared.cache.getJson<Retirement>(this.#retirementKey()));
 
   readonly #retirementKey = lazy((): string => {
     const { source, part } = this.#task;

@@ -221,7 +221,7 @@ export class Build {
     if (foreign.length > 0) plan.parts = new PartsBuild({ package: pkg, files, graphsOf }, this.#options);
     toolchain.testFiles.push(...own);
     const build = new PackageBuild(plan, this.#options, checks.add(toolchain, own));
-    const parts = plan.parts?.summaries;
+    const parts = plan.parts?.summaries();
     const testFiles = [...own, ...foreign.map(({ file }) => realPathOf(file))];
     return { package: pkg, testFiles, foreignFiles: foreign, parts, compile: () => build.compile() };
   }

@@ -11,6 +11,7 @@ import { type LinkedParts, linkParts, type ModuleSetInput, type PartInput, reach
 import type { Package } from "../project/discover.ts";
 import { mayBeTestFile } from "../project/file-names.ts";
 import { groupBy } from "../util/group-by.ts";
+import { lazy } from "../util/memoize.ts";
 import { PartJudge, type PlannedFile } from "./part-judge.ts";
 
 export interface PartsPlan {
@@ -35,7 +36,7 @@ export class PartsBuild {
   }
 
   /** What a supervisor is to know of each file. */
-  get summaries(): Part[] {
+  readonly summaries = lazy((): Part[] => {
     const { files, package: pkg } = this.#plan;
     const setups = setupsOf(files);
     const unlessEmpty = (list: string[] = []): string[] | undefined => (list.length > 0 ? list : undefined);
@@ -49,12 +50,12 @@ export class PartsBuild {
       denoFlags: unlessEmpty(spec.denoFlags),
       ...describeSetups(spec.setups?.map((setup) => ({ ...setup, moduleSet: setups.get(setup.name)!.moduleSet }))),
     }));
-  }
+  });
 
   async compile(): Promise<void> {
     const { files } = this.#plan;
     const setups = setupsOf(files);
-    const summaries = this.summaries;
+    const summaries = this.summaries();
     const tests = files.map(({ file, spec, focus }, index): PartInput => {
       const summary = summaries[index]!;
       const unsupported = (spec.unsupported ?? []).map((what) => refusal(what, spec.moduleSet.runner));
@@ -103,8 +104,10 @@ export class PartsBuild {
   }
 
   #fileOf({ summary }: PartInput): PlannedFile {
-    return this.#plan.files.find(({ name }) => name === summary.name)!;
+    return this.#filesByName().get(summary.name)!;
   }
+
+  readonly #filesByName = lazy(() => new Map(this.#plan.files.map((file) => [file.name, file])));
 
   async #reach(spec: ModuleSetSpec, parts: PartInput[], constEnums: string[], more: string[]): Promise<ModuleSetInput> {
     const { package: pkg, graphsOf } = this.#plan;

@@ -46,18 +46,19 @@ export class Recorder {
   readonly #key: string;
   readonly #environment = hashOfEnvironment();
 
-  constructor({ cache, objects: _, ...choices }: BuildOptions, patterns: string[]) {
-    this.#cache = cache;
+  constructor(options: BuildOptions, patterns: string[]) {
+    const choices = { ...options, cache: undefined, objects: undefined };
+    this.#cache = options.cache;
     this.#key = cacheKey("build", choices, patterns, process.cwd(), process.execPath, process.version);
   }
 
-  /** `edited` are the project's modules that have changed. Even without any, something else may have. */
-  find(): { record: BuildRecord; edited: Set<string>; isCurrent: boolean } | undefined {
+  /** `edited` are the project's modules that have changed. Unless there is a `change`, nothing has. */
+  find(): { record: BuildRecord; edited: Set<string>; change: string | undefined } | undefined {
     const record = this.#cache.getJson<BuildRecord>(this.#key);
     if (!record) return undefined;
-    const edited = new Set(changedAmong(record.sources));
-    const mayBeCurrent = edited.size === 0 && record.environment === this.#environment;
-    return { record, edited, isCurrent: mayBeCurrent && changedAmong(record.others).length === 0 };
+    const edited = changedAmong(record.sources);
+    const ofVariables = record.environment === this.#environment ? undefined : "a variable";
+    return { record, edited: new Set(edited), change: edited[0] ?? ofVariables ?? changedAmong(record.others)[0] };
   }
 
   keep(built: BuiltTarget[], notices: Diagnostic[], observations: Observation[], startedAt: number): void {

@@ -24,12 +24,13 @@ export function readBytes(path: string): Buffer | undefined {
 }
 
 export function kindAt(path: string): "file" | "folder" | undefined {
-  const kind = readKind(path);
+  const kind = unobservedKindAt(path);
   observe("kind", path, () => String(kind));
   return kind;
 }
 
-function readKind(path: string): "file" | "folder" | undefined {
+/** For work that goes on beside a build, and is no part of it. */
+export function unobservedKindAt(path: string): "file" | "folder" | undefined {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (stats?.isDirectory()) return "folder";

@@ -6,6 +6,8 @@ import { isFunction, keyName, someNode, walk } from "../syntax/tree.ts";
 import { mentions } from "./mentions.ts";
 
 const importCall = /\bimport\s*\(/;
+/** Text that starts with its only `import()`, which so can be neither a method nor a piece of a string. */
+const plainImport = /^[\s\w$(),]*?(^|\breturn|\bawait|=>)\s*import\s*\((?![^]*\bimport\b)/;
 const evaluatorCall = /\b(eval|Function)\s*\(/;
 
 export function usesBun(parsed: ParseResult, text: string): boolean {
@@ -41,7 +43,8 @@ function isEvaluator(callee: Node): boolean {
 
 /**
  * Where each `import(` starts in the strings that compiled code gives to `eval` or `Function`, directly or through
- * variables. Such a string may be only a fragment of code, so it has no tree of its own.
+ * variables. Such a string may be only a fragment of code, so it has no tree of its own. `areAllFound` says that
+ * each is sure to be an import, is evaluated right where it is written, and that the code quotes no other.
  */
 export function findHiddenImports(code: string): { offsets: number[]; areAllFound: boolean } {
   const { program } = parse(code, "js", "commonjs");
@@ -51,6 +54,9 @@ export function findHiddenImports(code: string): { offsets: number[]; areAllFoun
     const isCall = node.type === "CallExpression" || node.type === "NewExpression";
     if (isCall && isEvaluator(node.callee)) for (const argument of node.arguments) evaluated.add(argument);
   });
+  const direct = new Set<Node>(
+    [...evaluated].flatMap((node) => (node.type === "TemplateLiteral" ? node.quasis[0]! : node)),
+  );
   const offsets = new Set<number>();
   const traced = new Set<Node>();
   for (const root of evaluated) {
@@ -60,8 +66,7 @@ export function findHiddenImports(code: string): { offsets: number[]; areAllFoun
       if (quotedText(node) === "") return !isFunction(node);
       const found = [...code.slice(node.start, node.end).matchAll(/(?<![.\w$])import(?=\s*\()/g)];
       for (const { index } of found) offsets.add(node.start + index);
-      // An escape may spell one that the code itself does not show.
-      if (found.length === quotedText(node).split(importCall).length - 1) traced.add(node);
+      if (direct.has(node) && found.length === 1 && plainImport.test(quotedText(node))) traced.add(node);
       return false;
     });
   }

@@ -7,7 +7,7 @@ import { importHook, type ModuleImage } from "../protocol/image.ts";
 import { aliasScope, debugHead, debugTail } from "./debug-script.ts";
 import { revealImports } from "./hidden-imports.ts";
 import { fileOf } from "./layout.ts";
-import { registerScript } from "./positions.ts";
+import { forgetScript, registerScript } from "./positions.ts";
 import { refusalsOf, refuse } from "./refusals.ts";
 import { allModules, anyHidesImport } from "./registry.ts";
 
@@ -15,12 +15,28 @@ const { Script: ScriptClass, constants } = builtin("vm");
 const newScript = (text: string, options: ScriptOptions): Script => new ScriptClass(text, options);
 /** By file name. A process that runs several files evaluates the same code again and again. */
 const compiled = new Map<string, { head: string; body: string; script: Script }>();
+/** The file names of the project's modules, with the one that was used longest ago first. */
+const ownFiles = new Set<string>();
+let ownFilesOfUnit = 0;
+/** How many of those stay compiled, beyond the last unit's. Most of a suite's files are used by one unit alone. */
+const spareFiles = 500;
 
 /** Values that some modules get in place of a global. */
 export const standIns: { Deno?: unknown } = {};
 
 /** The scripts that their runner would make ES modules of. */
 export const strictScripts = new WeakSet<ModuleImage>();
+
+/** Call between units, so that a process does not grow with the number of files that it has run. */
+export function forgetOldScripts(): void {
+  for (const filename of ownFiles) {
+    if (ownFiles.size <= ownFilesOfUnit + spareFiles) break;
+    ownFiles.delete(filename);
+    compiled.delete(filename);
+    forgetScript(filename);
+  }
+  ownFilesOfUnit = 0;
+}
 
 /** Evaluates a module's code under its own file name, with `scope` as its free variables. */
 export function runModuleCode(image: ModuleImage, scope: Record<string, unknown>, receiver?: unknown): unknown {
@@ -56,6 +72,11 @@ export function compileModuleCode(
 function scriptOf(image: ModuleImage, head: string, body: string, tail: string): Script {
   const filename = fileOf(image);
   registerScript(filename, image, head.length);
+  if (image.source !== undefined) {
+    ownFiles.delete(filename);
+    ownFiles.add(filename);
+    ownFilesOfUnit++;
+  }
   const known = compiled.get(filename);
   if (known?.head === head && known.body === body) return known.script;
   // This serves an import() that is hidden in eval or new Function.

@@ -1,5 +1,5 @@
 import { filesFromDisk } from "./disk-use.ts";
-import { standIns } from "./evaluate.ts";
+import { forgetOldScripts, standIns } from "./evaluate.ts";
 import { forgetImports } from "./import.ts";
 import { layout } from "./layout.ts";
 import { setMainModule } from "./main-module.ts";
@@ -10,6 +10,7 @@ import { forgetProvided } from "./target.ts";
 
 /** After this, every module is evaluated afresh. Only its compiled code is kept. */
 export function forgetModules(): void {
+  forgetOldScripts();
   forgetImports();
   forgetRequires();
   forgetAnswers();

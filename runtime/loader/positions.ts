@@ -21,6 +21,10 @@ export function registerScript(filename: string, module: ModuleImage, headLength
   if (scripts.get(filename)?.module !== module) scripts.set(filename, { module, headLength });
 }
 
+export function forgetScript(filename: string): void {
+  scripts.delete(filename);
+}
+
 /** The module that has run under this file name, if it is one of ours. */
 export function moduleOfScript(filename: string): ModuleImage | undefined {
   return scripts.get(filename)?.module;

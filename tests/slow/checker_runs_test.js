@@ -65,6 +65,24 @@ export async function TestSiblingIsCheckedOnceForAllItsFiles(t) {
   sandbox.write({ "lib/common.ts": "export const wrong: string = 1;" });
   // As with any error, the whole of its tsconfig is tried too, in case a global is what is missing.
   assert.equal((await checkerRuns(sandbox, 1)).length, 3);
+  assert.equal((await checkerRuns(sandbox, 1)).length, 0, "a failure, with nothing changed");
+}
+
+export async function TestFailureIsKeptUntilAnyAttemptWouldPass(t) {
+  await t.parallel();
+  const sandbox = new Sandbox(t, {
+    ...manifest,
+    "tsconfig.json": tsconfig(true),
+    "a/a_test.ts": testFile("export type Mine = Elsewhere;"),
+    "b/unimported.ts": "export {};",
+  });
+  const failure = async () => (await sandbox.expect(1, ["tsgo", "test"])).stdout.replace(/[\d.]+s\b/g, "");
+  await sleep(20);
+  const first = await failure();
+  assert.equal((await checkerRuns(sandbox, 1)).length, 0);
+  assert.equal(await failure(), first);
+  sandbox.write({ "b/unimported.ts": "export {}; declare global { type Elsewhere = 1 }" });
+  assert.notEqual((await checkerRuns(sandbox, 0)).length, 0);
 }
 
 export async function TestDenoGetsBoundedCommandLines(t) {

@@ -19,10 +19,10 @@ export function viewOfCommonJs(image: ModuleImage, suffix: string): Bindings {
     return copy;
   };
   if (typeof exports !== "object" || Object.keys(exports ?? {}).length < manyNames) return filled();
-  const isPlain = (name: string | symbol): name is string =>
+  const isPlain = (name: string | symbol): boolean =>
     !isFilled && name !== "default" && Object.prototype.propertyIsEnumerable.call(exports, name);
   return new Proxy(copy, {
-    get: (_, name) => (isPlain(name) ? exports[name] : filled()[name as string]),
+    get: (_, name) => Reflect.get(isPlain(name) ? exports : filled(), name),
     has: (_, name) => isPlain(name) || name in filled(),
     ownKeys: () => Reflect.ownKeys(filled()),
     getOwnPropertyDescriptor: (_, name) => Reflect.getOwnPropertyDescriptor(filled(), name),

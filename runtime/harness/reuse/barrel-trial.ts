@@ -2,15 +2,14 @@
 import type { Patchable } from "../../host/intercept.ts";
 import { moduleAt } from "../../loader/registry.ts";
 import { moduleClass } from "../../loader/module-class.ts";
-import { process } from "../../host/originals.ts";
+import { builtin, process } from "../../host/originals.ts";
 import type { ModuleImage } from "../../protocol/image.ts";
 import type { BarrelImage } from "../../protocol/parts.ts";
 import { outputCount } from "../guards/output.ts";
-import { trackedResources } from "../guards/resources.ts";
 import { firstTaint, listenForInputs, type Reading, writeCount } from "../inputs/ledger.ts";
 import type { BarrelHost } from "../parts/shortcuts.ts";
 import { read } from "./accessors.ts";
-import { firstProcessTaint } from "./process-taints.ts";
+import { firstProcessTaint, withoutProcessTaint } from "./process-taints.ts";
 import type { Key, Shape } from "./shape.ts";
 import { Snapshot } from "./snapshot.ts";
 
@@ -43,13 +42,16 @@ export function tryBarrel(barrel: BarrelImage, host: BarrelHost, isRuntimes: (ke
   const hasTrace = watchForTrace([...active, ...earlier], host.global, isRuntimes);
   const module = moduleAt(barrel.module);
   const stopListening = listenForInputs();
+  const stopWatching = watchForWork();
   let reading: Reading;
+  let hasStartedWork: boolean;
   try {
     host.load(module);
   } finally {
+    hasStartedWork = stopWatching();
     reading = stopListening();
   }
-  const isClean = !hasTrace() && !reading.wholeEnv && reading.files.length === 0;
+  const isClean = !hasStartedWork && !hasTrace() && !reading.wholeEnv && reading.files.length === 0;
   return { origins: isClean ? originsIn(module, host) : undefined, unwatched, variables: reading.env };
 }
 
@@ -63,8 +65,6 @@ function watchForTrace(roots: unknown[], global: Patchable, isRuntimes: (key: Ke
     ...getters.map((get) => read(global, get)),
     outputCount,
     writeCount(),
-    trackedResources().length,
-    process.getActiveResourcesInfo().length,
     firstTaint(),
     firstProcessTaint(),
   ];
@@ -75,6 +75,24 @@ function watchForTrace(roots: unknown[], global: Patchable, isRuntimes: (key: Ke
   return () => {
     const changes = snapshot.changes().filter((shape) => !isHarmless(shape, isRuntimes));
     return changes.length > 0 || gauges().some((value, index) => !Object.is(value, before[index]));
+  };
+}
+
+/** Gives the way to stop, which says whether anything has been left to run later, such as a timer or a `then`. */
+function watchForWork(): () => boolean {
+  let isFound = false;
+  const hook = withoutProcessTaint(() =>
+    builtin("async_hooks")
+      .createHook({ init: (_, type) => (isFound ||= type !== "PROMISE") })
+      .enable(),
+  );
+  const stopForPromises = withoutProcessTaint(() =>
+    builtin("v8").promiseHooks.onInit((_, parent) => (isFound ||= parent !== undefined)),
+  );
+  return () => {
+    hook.disable();
+    stopForPromises();
+    return isFound;
   };
 }
 

@@ -62,6 +62,10 @@ export class Baseline {
     return this.#byObject.get(owner)!.has(key);
   }
 
+  changedKeys(owner: object): Key[] {
+    return this.#byObject.get(owner)!.changedKeys();
+  }
+
   /** Makes a change of our own part of the baseline. Returns false if it was made on top of a test's. */
   adopt(owner: object, key: Key, change: () => void): boolean {
     const shape = this.#byObject.get(owner);

@@ -24,10 +24,11 @@ export function noteProcessTaint(what: string): void {
 }
 
 /** For work of our own that leaves the process as it was. */
-export function withoutProcessTaint(work: () => void): void {
+export function withoutProcessTaint<Result>(work: () => Result): Result {
   const before = taint;
-  work();
+  const result = work();
   taint = before;
+  return result;
 }
 
 export function firstProcessTaint(): string | undefined {

@@ -53,7 +53,7 @@ interface Start {
 export class Recycling implements Recycler, Shortcuts {
   readonly #ownClasses: Function[];
   readonly #timeZone = lingeringTimeZone();
-  readonly #libraries = new KeptLibraries((object) => this.#start!.shared.baseline.has(object));
+  readonly #libraries = new KeptLibraries(() => this.#start!.shared);
   readonly #barrels = new Barrels((key) => this.#start!.shared.baseline.hasMember(globalThis, key));
   #start: Start | undefined;
 

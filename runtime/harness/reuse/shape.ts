@@ -55,7 +55,7 @@ export class Shape {
 
   /** The members that have been changed, added or removed. */
   changedKeys(): Key[] {
-    return [...this.keys, ...this.#currentKeys()].filter((key) => !this.has(key));
+    return [...new Set([...this.keys, ...this.#currentKeys()])].filter((key) => !this.has(key));
   }
 
   has(key: Key): boolean {

@@ -53,8 +53,17 @@ export class SharedObjects {
 
   /** Puts back the members that runners themselves change. Names what else is not as it was, if anything. */
   restore(): string | undefined {
-    for (const owner of [globalThis, console, process, ...this.#builtins]) this.baseline.restore(owner);
+    for (const owner of this.#restorable) this.baseline.restore(owner);
     return this.baseline.firstChange() ?? this.#firstUnrenewable();
+  }
+
+  /** How many members there are to put back. */
+  countChanges(): number {
+    return this.#restorable.reduce((count, owner) => count + this.baseline.changedKeys(owner).length, 0);
+  }
+
+  get #restorable(): object[] {
+    return [globalThis, console, process, ...this.#builtins];
   }
 
   #addBuiltin(name: string, module: Patchable): void {

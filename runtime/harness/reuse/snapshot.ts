@@ -2,9 +2,13 @@
 import { builtin } from "../../host/originals.ts";
 import { type Ignores, Shape } from "./shape.ts";
 
-const { isProxy, isArrayBufferView, isRegExp } = builtin("util").types;
+const { isProxy, isArrayBufferView, isModuleNamespaceObject, isRegExp } = builtin("util").types;
 
 const ignores: Ignores = (owner, key) => key === "lastIndex" && isRegExp(owner);
+
+/** To look at the first would run code, the second has no members, and the third may throw and cannot be changed. */
+const isOpaque = (object: object): boolean =>
+  isProxy(object) || isArrayBufferView(object) || isModuleNamespaceObject(object);
 
 export class Snapshot {
   readonly #shapes: Shape[] = [];
@@ -17,12 +21,13 @@ export class Snapshot {
     };
     roots.forEach(reach);
     for (const object of reached as Set<object>) {
-      if (isProxy(object) || isArrayBufferView(object) || isOutside(object)) continue;
+      if (isOpaque(object) || isOutside(object)) continue;
       const shape = new Shape(object, ignores);
       this.#shapes.push(shape);
       reach(shape.prototype);
       shape.contents?.forEach(reach);
-      for (const { value } of shape.descriptors) reach(value);
+      // The global of a context may list a key that it does not have.
+      for (const descriptor of shape.descriptors) reach(descriptor?.value);
     }
   }
 

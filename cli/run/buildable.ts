@@ -1,0 +1,21 @@
+import type { BuildResult, Target } from "../../compiler/build/build.ts";
+import type { DelegatedFile } from "../../compiler/compat/delegation.ts";
+import type { Diagnostic } from "../../compiler/diagnostic.ts";
+import type { Code } from "../../compiler/link/code.ts";
+import type { BinaryOutline } from "../../compiler/link/package.ts";
+
+/** The outcome of an earlier build, whose binary is at `file`. */
+export interface Recorded {
+  binary: BinaryOutline;
+  file: string;
+  warnings: Diagnostic[];
+  delegated: DelegatedFile[];
+}
+
+/** A package that a run is to test. */
+export interface Buildable extends Pick<Target, "package" | "parts"> {
+  compile(): Promise<{ result: Promise<BuildResult | Recorded> }>;
+  onResult?(result: BuildResult): void;
+  /** Set if it holds a module that has been edited since the last build. */
+  edit?: { codesBefore: Record<string, Code> };
+}
