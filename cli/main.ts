@@ -1,4 +1,5 @@
 import { compileOrder, objectCommandName } from "../compiler/compile/apart.ts";
+import { helperCommandName, serveAsHelper } from "../compiler/compile/helpers.ts";
 import { BuildError } from "../compiler/diagnostic.ts";
 import { PatternError } from "../compiler/project/patterns.ts";
 import { importOwnEsModules } from "../compiler/resolve/yarn/pnp.ts";
@@ -40,6 +41,7 @@ async function run(args: string[]): Promise<number> {
     stdout.write(await compileOrder());
     return 0;
   }
+  if (args[0] === helperCommandName) return serveAsHelper();
   return args[0] === compileCommandName ? compileForBinary(args.slice(1)) : runCommandLine(args);
 }
 

@@ -1,6 +1,7 @@
 import { type Cache, cacheKey } from "../cache/cache.ts";
 import type { Emitted } from "../syntax/emitted.ts";
 import { compileApart, isHuge } from "./apart.ts";
+import { Helpers } from "./helpers.ts";
 import { decodeObject, type ModuleObject } from "./object.ts";
 import type { CompileOptions } from "./options.ts";
 
@@ -8,6 +9,7 @@ import type { CompileOptions } from "./options.ts";
 export class ObjectStore {
   readonly #cache: Cache;
   readonly #tempDir: () => string;
+  readonly #helpers = new Helpers();
   #current = new Map<string, Promise<ModuleObject>>();
   #previous = new Map<string, Promise<ModuleObject>>();
 
@@ -46,6 +48,7 @@ export class ObjectStore {
 
   async #compile(bytes: Buffer, options: CompileOptions, preEmitted: Emitted | undefined): Promise<Buffer> {
     if (isHuge(bytes, options)) return compileApart(bytes, { options, preEmitted }, this.#tempDir());
+    if (!options.isOwn && options.kind === "js" && !preEmitted) return this.#helpers.compile(bytes, options);
     const { compileObject } = await import("./compile.ts");
     return compileObject(bytes, options, preEmitted);
   }

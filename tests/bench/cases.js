@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startHosts } from "../support/sshd.js";
 import { findTool, toolsModules } from "../support/tools.js";
+import * as app from "./app-cases.js";
 import { fuzz } from "./fuzzing.js";
 import { medians, Project } from "./measure.js";
 import { goModule, goProject, manifests, typeScriptProject } from "./workload.js";
@@ -228,6 +229,7 @@ async function peers(sandbox) {
 
 /** The tables of docs/speed.md, and the cases that fill each. */
 export const tables = {
+  "An application": { jest: app.jest, vitest: app.vitest, rivals: app.rivals, growth: app.memory },
   "Against Go and tuned Vitest": { cold, warm, folder, watch, subtests },
   "Against other runners": { peers },
   "Start-up and scale": { startup, libraries, scale, executable, hosts },
