@@ -40,10 +40,12 @@ export class BinaryFiles {
     return stored && this.#place(this.#nextName(), key, stored, () => stored);
   }
 
-  /** For a later run to find. Unless the cache has shown a fault, what it has is not read. */
-  storeThin(binary: Binary): void {
-    const keys = [thinKey(binary.key), ...binary.thin().packs.map(({ key }) => key)];
+  /** For a later run to find. Gives the keys of its packs. Unless the cache has shown a fault, what it has is not read. */
+  storeThin(binary: Binary): string[] {
+    const packs = binary.thin().packs.map(({ key }) => key);
+    const keys = [thinKey(binary.key), ...packs];
     if (this.#hasFoundFault || !keys.every((key) => existsSync(this.#cache.pathOf(key)))) this.placeThin(binary);
+    return packs;
   }
 
   /** Under --watch they would pile up. */

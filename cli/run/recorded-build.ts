@@ -46,7 +46,7 @@ export async function startBuild(
 
   const build = new Build(options);
   const targets = await build.start(packages);
-  const built = new Map<Target, BuiltTarget>();
+  const built = new Map<Target, Omit<BuiltTarget, "packs">>();
   const hear = (target: Target, result: BuildResult): void => {
     if ("errors" in result || result.delegated.length > 0 || !canBeThin(result.binary.header, runOptions)) return;
     built.set(target, { target, ...result });
@@ -57,8 +57,8 @@ export async function startBuild(
   const keepRecord = (): void => {
     const observations = stopObserving();
     if (!observations || built.size < targets.length) return;
-    const all = targets.map((target) => built.get(target)!);
-    for (const { binary } of all) binaries.storeThin(binary);
+    const inOrder = targets.map((target) => built.get(target)!);
+    const all = inOrder.map((one) => ({ ...one, packs: binaries.storeThin(one.binary) }));
     recorder.keep(all, build.notices, observations, files.startedAt);
   };
   const followed = targets.map((target) => ({

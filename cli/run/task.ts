@@ -15,6 +15,8 @@ export interface Task extends Subject {
   file(): string;
   /** The names of the parts that an edit has reached, which go first. That of the package's own tests is empty. */
   edited?: Set<string>;
+  /** Its results are replayed at once, but its tests wait for this. */
+  startsAfter?: Promise<unknown>;
   /** Hears what its run depended on. */
   onInputs?(inputs: Inputs): void;
   /** Hears which test files have no tests, before its verdict is reported. */

@@ -42,7 +42,7 @@ export async function testTargets(
   const run = new Run(planned, runOptions, cache, setting);
   const place = (binary: Binary): string =>
     canBeThin(binary.header, runOptions) ? binaries.placeThin(binary) : binaries.place(binary);
-  await buildAll(targets, run, runOptions, ({ package: pkg, edit, onResult }, result) => {
+  await buildAll(targets, run, runOptions, ({ package: pkg, edit, onResult }, result, startsAfter) => {
     if (!("file" in result)) onResult?.(result);
     const { name, project } = pkg;
     const warnings = result.warnings.map((warning) => warningText(warning));
@@ -56,6 +56,7 @@ export async function testTargets(
       dir: pkg.dir,
       file: lazy(() => ("file" in result ? result.file : place(result.binary))),
       edited: edit && editedUnits(binary, edit.codesBefore),
+      startsAfter,
       onInputs: onInputs && ((inputs) => onInputs(pkg, inputs)),
       onEmptyFiles: (paths) => emptyFiles.set(name, [...(emptyFiles.get(name) ?? []), ...paths]),
       source: runOptions.isRemote ? undefined : sourceOf(pkg, binary, buildOptions),
@@ -74,12 +75,11 @@ async function buildAll(
   targets: Buildable[],
   run: Run,
   runOptions: RunOptions,
-  submit: (target: Buildable, result: BuildResult | Recorded) => void,
+  submit: (target: Buildable, result: BuildResult | Recorded, startsAfter?: Promise<unknown>) => void,
 ): Promise<void> {
   const { options } = runOptions;
   const held: Promise<[Buildable, BuildResult | Recorded]>[] = [];
   const unchecked = new Set<Buildable>();
-  // What an edit has reached must not wait for a slot, behind a slow test that is never cached.
   const edited: Promise<void>[] = [];
   for (const target of run.inStartingOrder(targets, ({ package: pkg }) => pkg.name)) {
     if (run.isStopping) break;
@@ -89,7 +89,8 @@ async function buildAll(
     // A benchmark must not share the machine with the compiler.
     if (options.bench) held.push(result.then((built) => [target, built]));
     else if (target.edit) edited.push(result.then((built) => submit(target, built)));
-    else void Promise.all([result, ...edited]).then(([built]) => submit(target, built));
+    // What an edit has reached must not wait for a slot, behind a slow test that is never cached.
+    else void result.then((built) => submit(target, built, edited.length > 0 ? Promise.all(edited) : undefined));
   }
   // After an edit, one package is left waiting for its check. Its process can start meanwhile.
   setImmediate(() => unchecked.size === 1 && mayUseSpare(runOptions) && prepareSpare());

@@ -99,11 +99,15 @@ export class UnitJob {
 
   starter(): Starter<Machine> {
     const { options, timings } = this.#shared;
-    const { name, part, edited } = this.#task;
+    const { name, part, edited, startsAfter } = this.#task;
+    // Files that run one at a time keep their order.
+    const mayMove = part?.lane === undefined;
+    const isEdited = mayMove && Boolean(edited?.has(part?.name ?? ""));
     this.#completeJob();
     this.#unit.endListeners.push((end) => this.#hearEnd(end));
     return {
-      priority: options.isRemote ? timings.expected(name, part?.name) : Number(edited?.has(part?.name ?? "") ?? 0),
+      priority: options.isRemote ? timings.expected(name, part?.name) : Number(isEdited),
+      startsAfter: mayMove ? startsAfter : undefined,
       launchSetup: (machine) => machine.launch(this.#specs.forSetup()),
       launchTests: (machine) => this.#launchTests(machine),
       onVerdict: (ofSetups) => this.#conclude(ofSetups),

@@ -39,6 +39,7 @@ export interface BuiltTarget {
   target: Target;
   binary: Binary;
   warnings: Diagnostic[];
+  packs: string[];
 }
 
 export class Recorder {
@@ -81,7 +82,7 @@ export function outlineOf({ key, header, mounts, codes }: RecordedPackage): Bina
   return { key, header, mounts, codeOf: (part = "") => codes[part]! };
 }
 
-function recordOf({ target, binary, warnings }: BuiltTarget, places: Map<string, number>): RecordedPackage {
+function recordOf({ target, binary, warnings, packs }: BuiltTarget, places: Map<string, number>): RecordedPackage {
   const { key, header, mounts } = binary;
   const names = (header.division?.parts ?? []).flatMap((part) => [part.name, ...setupGroupsOf(part).flat()]);
   return {
@@ -93,7 +94,7 @@ function recordOf({ target, binary, warnings }: BuiltTarget, places: Map<string,
     parts: target.parts,
     warnings,
     codes: Object.fromEntries([undefined, ...names].map((name) => [name ?? "", binary.codeOf(name)])),
-    packs: binary.thin().packs.map((pack) => pack.key),
+    packs,
     sources: binary.sources().flatMap((file) => places.get(file) ?? []),
   };
 }

@@ -9,7 +9,6 @@ import type { Graph } from "../graph/graph.ts";
 import type { Module, Modules } from "../graph/module.ts";
 import type { Package } from "../project/discover.ts";
 import { hashOf } from "../util/hash.ts";
-import { lazy } from "../util/memoize.ts";
 import { assembleBinary, type Header } from "./binary.ts";
 import { type Code, codeOf } from "./code.ts";
 import { instrumentFiles, sourcesOf } from "./counters.ts";
@@ -121,10 +120,10 @@ export async function linkPackage(
     mounts: Object.fromEntries(all.flatMap(({ ref: { alias } }) => (alias ? [[alias.prefix, alias.folder]] : []))),
     sources: () => all.filter(({ isOwn }) => isOwn).map(({ ref }) => ref.file),
     bytes: () => assembleBinary(header, imageOf(undefined)),
-    thin: lazy(() => {
+    thin() {
       const packing = packDependencies(all);
       return { packs: packing.packs, bytes: () => assembleBinary({ ...header, id: thinKey(key) }, imageOf(packing)) };
-    }),
+    },
   };
 }
 

@@ -15,7 +15,7 @@ import { memoize } from "../util/memoize.ts";
 import { type Code, codeOf } from "./code.ts";
 import { instrumentFiles, sourcesOf } from "./counters.ts";
 import { type LinkedModuleSet, linkModules } from "./image.ts";
-import { Shortcuts } from "./shortcuts.ts";
+import { shortcutsOf } from "./shortcuts.ts";
 
 /** A test file or a global setup, with what its check has found. */
 export interface PartInput extends Pick<PartImage, "typeTests" | "focus"> {
@@ -73,11 +73,11 @@ export async function linkParts(inputs: ModuleSetInput[], linking: Linking): Pro
       const reached = reach(engineModules ?? modules, JSON.parse(files));
       return { reached: new Set(reached), digest: hashOf(reached.map(linked.digestOf).join("")) };
     });
-    const shortcuts = new Shortcuts(input, linked, setKey);
-    for (const part of input.parts) {
+    const { barrels, ofParts } = shortcutsOf(input, linked, setKey, root);
+    for (const [index, part] of input.parts.entries()) {
       const image = imageOf(part, input, moduleSets.length, root);
-      part.summary.hasBarrels = shortcuts.barrels && true;
-      images.push({ ...image, ...shortcuts.of(part.spec, image.settings) });
+      part.summary.hasBarrels = barrels && true;
+      images.push({ ...image, ...ofParts[index] });
       codes.set(image.name, () => {
         const own = reach(modules, [part.file ?? [], ...Object.values(part.spec.roles ?? {})].flat());
         const engine = engineOf(JSON.stringify(Object.values(part.spec.engine ?? {}).flat()));
@@ -89,7 +89,7 @@ export async function linkParts(inputs: ModuleSetInput[], linking: Linking): Pro
         return codeOf(cacheKey("part", setKey, unplaced, engine.digest, digest), users);
       });
     }
-    moduleSets.push({ ...moduleSet, barrels: shortcuts.barrels, modules: linked });
+    moduleSets.push({ ...moduleSet, barrels, modules: linked });
   }
   const all = inputs.flatMap(({ parts }) => parts);
   const tests = all.filter(({ file }) => file !== undefined);

@@ -1,6 +1,7 @@
 // What a reusable worker needs in order to evaluate less for a file: its DOM library, and its barrels.
 import type { BarrelImage, LibraryImage, PartImage } from "../../runtime/protocol/parts.ts";
 import { cacheKey } from "../cache/cache.ts";
+import { withoutRoot } from "../compat/rules.ts";
 import type { PartSpec } from "../compat/runner-project.ts";
 import { type Module, type Modules, ownerOf, reachFrom, targetOf } from "../graph/module.ts";
 import { hashOf } from "../util/hash.ts";
@@ -17,7 +18,21 @@ interface ModuleSet {
 /** Jest, and Vitest's vm pools, keep these for all the files of a process. */
 const domLibraries = ["jsdom", "happy-dom"];
 
-export class Shortcuts {
+type OfPart = Pick<PartImage, "library" | "prelude">;
+
+/** `ofParts` follows the set's parts. */
+export function shortcutsOf(
+  set: ModuleSet,
+  linked: LinkedModules,
+  setKey: string,
+  root: string,
+): { barrels: BarrelImage[] | undefined; ofParts: OfPart[] } {
+  const finder = new ShortcutFinder(set, linked, setKey);
+  const ofParts = set.parts.map(({ spec }) => finder.of(spec, withoutRoot(spec.settings, root)));
+  return { barrels: finder.barrels, ofParts };
+}
+
+class ShortcutFinder {
   readonly barrels: BarrelImage[] | undefined;
   readonly #set: ModuleSet;
   readonly #engines: Modules;
@@ -29,7 +44,10 @@ export class Shortcuts {
     this.#engines = set.engineModules ?? set.modules;
     this.#linked = linked;
     this.#setKey = setKey;
-    const barrels = barrelsIn(set.modules).map(({ module, reach, inert, active }) => ({
+    const engineFiles = new Set(set.parts.flatMap(({ spec }) => Object.values(spec.engine ?? {}).flat()));
+    // Vitest's own main module is one, and has run before any test file.
+    const wanted = barrelsIn(set.modules).filter(({ module }) => !engineFiles.has(module.ref.file));
+    const barrels = wanted.map(({ module, reach, inert, active }) => ({
       module: this.#indexOf(module),
       key: this.#keyOf(reach),
       inert: inert.map(this.#indexOf),
@@ -38,7 +56,7 @@ export class Shortcuts {
     this.barrels = barrels.length > 0 ? barrels : undefined;
   }
 
-  of({ roles = {}, engine = {} }: PartSpec, settings: unknown): Pick<PartImage, "library" | "prelude"> {
+  of({ roles = {}, engine = {} }: PartSpec, settings: unknown): OfPart {
     const [environment] = engine.environment ?? [];
     const before = JSON.stringify([Object.values(roles).flat(), Object.values(engine).flat()]);
     return {

@@ -164,8 +164,9 @@ export class Scheduler<Machine extends Place> {
     const add = (priority: number): void => {
       if (unit.state === "waiting") this.#queue.add({ ...work, priority });
     };
-    const { priority = 0 } = starter;
+    const { priority = 0, startsAfter } = starter;
     if (pkg.hasFailedBefore(unit.part)) add(Infinity);
+    else if (startsAfter) void startsAfter.then(() => add(priority));
     else if (!unit.part || !this.#turns.hold(pkg.plan, unit.part, priority, add)) add(priority);
   }
 

@@ -12,6 +12,8 @@ import type { Place } from "./place.ts";
 export interface Starter<Machine> {
   /** Higher goes first. */
   priority?: number;
+  /** It joins the queue only then. Not for a unit of a serial group. */
+  startsAfter?: Promise<unknown>;
   launchSetup(machine: Machine): Launch;
   /** Called once its global setups are up. */
   launchTests(machine: Machine): Launch;
