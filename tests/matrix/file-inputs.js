@@ -16,6 +16,7 @@ const tracked = {
   promises: `promises.readFile(new URL(${path}, import.meta.url), { encoding: "utf8" })`,
   handle: `promises.open(Buffer.from(${path})).then((file) => file.close())`,
   streamClass: `new fs.ReadStream(${path}).toArray()`,
+  served: `fs.createReadStream(${path}, { root: "elsewhere", etag: true, maxAge: 0 }).toArray()`,
   realpath: `fs.realpathSync.native(${path})`,
   opendir: 'promises.opendir("d", { recursive: true, bufferSize: 8 }).then((dir) => dir.close())',
   readdir: 'fs.readdirSync("d", { recursive: true })',

@@ -10,9 +10,13 @@ import { unknownOption, taintOnTheRest } from "./outside.ts";
 /** Deno's ways to open a file for more than reading. */
 const writingOptions = ["write", "append", "truncate", "create", "createNew"];
 
+/** Express passes all its options for serving a file on to `createReadStream`, which ignores these. */
+const servingOptions = `acceptRanges cacheControl dotfiles etag extensions fallthrough headers immutable index
+  lastModified maxAge maxage redirect root setHeaders`;
+
 /** Those that change nothing of what a call depends on, or that `noteLook` allows for. */
 const knownOptions = words(`autoClose bigint bufferSize emitClose encoding end fd flag flags highWaterMark mode read
-  recursive signal start throwIfNoEntry type withFileTypes ${writingOptions.join(" ")}`);
+  recursive signal start throwIfNoEntry type withFileTypes ${writingOptions.join(" ")} ${servingOptions}`);
 
 const knownCopyOptions = words(
   "dereference errorOnExist filter force mode preserveTimestamps recursive verbatimSymlinks",
