@@ -9,6 +9,7 @@ const late = (start) => ({
   isClean: `(await ${sleep}, document.title === "" && globalThis.late === undefined)`,
   isLate: true,
 });
+const Channel = '(process.getBuiltinModule("worker_threads").BroadcastChannel)';
 const newSheet =
   'document.head.appendChild(Object.assign(document.createElement("style"), { textContent: "p {}" })).sheet';
 
@@ -23,6 +24,12 @@ export const domPollutions = {
   listener: {
     change: 'window.addEventListener("leaked", (event) => event.preventDefault())',
     isClean: 'window.dispatchEvent(new Event("leaked", { cancelable: true }))',
+  },
+  // It keeps its process alive, as the one that MSW's database opens does.
+  channel: {
+    change: `new ${Channel}("leaked").onmessage = () => { globalThis.heard = 1; }`,
+    isClean: `(new ${Channel}("leaked").postMessage(1), await ${sleep}, globalThis.heard === undefined)`,
+    isLate: true,
   },
   customElement: {
     change: 'customElements.define("is-leaked", class extends HTMLElement {})',

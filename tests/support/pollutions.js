@@ -15,6 +15,17 @@ const late = (start) => ({
   isClean: `(await ${sleep}, globalThis.late === undefined)`,
 });
 
+/** For a broadcast channel that is left open, and that sets a global when it hears a later file. */
+const listening = (Class) => ({
+  change: `Object.assign(new (${Class})("leaked"), { onmessage: () => { globalThis.heard = 1; } }).unref()`,
+  isClean: `await (async (channel) => {
+    channel.postMessage(1);
+    await ${sleep};
+    channel.close();
+    return globalThis.heard === undefined;
+  })(new (${Class})("leaked"))`,
+});
+
 const openFile = 'load("fs").promises.open(process.execPath)';
 
 /** An expression for a socket of the sandbox's own. On Windows that is a named pipe. */
@@ -119,6 +130,8 @@ export const pollutions = {
     isClean: 'performance.getEntriesByType("measure").length === 0',
   },
   markPrototype: member('Object.getPrototypeOf(performance.mark("a")).leaked'),
+  broadcast: listening('load("vm").runInThisContext("BroadcastChannel")'),
+  threadBroadcast: listening('load("worker_threads").BroadcastChannel'),
   timer: late("setTimeout(LATER, 20).unref()"),
   interval: late("setInterval(LATER, 10).unref()"),
   timerPromise: late('void load("timers/promises").setTimeout(20, 0, { ref: false }).then(LATER)'),

@@ -243,20 +243,21 @@ export const harmlessMembers: Record<string, string> = {
     truncateSync unlink unlinkSync unwatchFile utimes utimesSync watch watchFile write writeFile writeFileSync writeSync
     writev writevSync`,
   globalThis: `AbortController AbortSignal AggregateError Array ArrayBuffer AsyncDisposableStack BigInt BigInt64Array
-    BigUint64Array Blob Boolean Buffer ByteLengthQueuingStrategy CloseEvent CompressionStream CountQueuingStrategy
-    Crypto CryptoKey CustomEvent DOMException DataView Date DecompressionStream DisposableStack Error ErrorEvent
-    EvalError Event EventTarget File FinalizationRegistry Float16Array Float32Array Float64Array FormData Function
-    Headers Int16Array Int32Array Int8Array Iterator Map MessageChannel MessageEvent MessagePort Navigator Number Object
-    Performance PerformanceEntry PerformanceMark PerformanceMeasure PerformanceObserver PerformanceObserverEntryList
-    PerformanceResourceTiming Promise Proxy QuotaExceededError RangeError ReadableByteStreamController ReadableStream
-    ReadableStreamBYOBReader ReadableStreamBYOBRequest ReadableStreamDefaultController ReadableStreamDefaultReader
-    ReferenceError RegExp Request Response Set SharedArrayBuffer Storage String SubtleCrypto SuppressedError Symbol
-    SyntaxError TextDecoder TextDecoderStream TextEncoder TextEncoderStream TransformStream
-    TransformStreamDefaultController TypeError URIError URL URLPattern URLSearchParams Uint16Array Uint32Array
-    Uint8Array Uint8ClampedArray WeakMap WeakRef WeakSet WritableStream WritableStreamDefaultController
-    WritableStreamDefaultWriter atob btoa clearImmediate clearInterval clearTimeout crypto decodeURI decodeURIComponent
-    encodeURI encodeURIComponent escape eval gc isFinite isNaN localStorage navigator parseFloat parseInt performance
-    process queueMicrotask sessionStorage setImmediate setInterval setTimeout structuredClone unescape`,
+    BigUint64Array Blob Boolean BroadcastChannel Buffer ByteLengthQueuingStrategy CloseEvent CompressionStream
+    CountQueuingStrategy Crypto CryptoKey CustomEvent DOMException DataView Date DecompressionStream DisposableStack
+    Error ErrorEvent EvalError Event EventTarget File FinalizationRegistry Float16Array Float32Array Float64Array
+    FormData Function Headers Int16Array Int32Array Int8Array Iterator Map MessageChannel MessageEvent MessagePort
+    Navigator Number Object Performance PerformanceEntry PerformanceMark PerformanceMeasure PerformanceObserver
+    PerformanceObserverEntryList PerformanceResourceTiming Promise Proxy QuotaExceededError RangeError
+    ReadableByteStreamController ReadableStream ReadableStreamBYOBReader ReadableStreamBYOBRequest
+    ReadableStreamDefaultController ReadableStreamDefaultReader ReferenceError RegExp Request Response Set
+    SharedArrayBuffer Storage String SubtleCrypto SuppressedError Symbol SyntaxError TextDecoder TextDecoderStream
+    TextEncoder TextEncoderStream TransformStream TransformStreamDefaultController TypeError URIError URL URLPattern
+    URLSearchParams Uint16Array Uint32Array Uint8Array Uint8ClampedArray WeakMap WeakRef WeakSet WritableStream
+    WritableStreamDefaultController WritableStreamDefaultWriter atob btoa clearImmediate clearInterval clearTimeout
+    crypto decodeURI decodeURIComponent encodeURI encodeURIComponent escape eval gc isFinite isNaN localStorage
+    navigator parseFloat parseInt performance process queueMicrotask sessionStorage setImmediate setInterval setTimeout
+    structuredClone unescape`,
   hrtime: "bigint",
   http: `Agent ClientRequest CloseEvent IncomingMessage MessageEvent OutgoingMessage Server ServerResponse
     _connectionListener createServer get globalAgent maxHeaderSize request validateHeaderName validateHeaderValue`,
@@ -326,8 +327,8 @@ export const harmlessMembers: Record<string, string> = {
     ReadableStreamDefaultController ReadableStreamDefaultReader ReadableStreamTee TextDecoderStream TextEncoderStream
     TransformStream TransformStreamDefaultController WritableStream WritableStreamDefaultController
     WritableStreamDefaultWriter`,
-  worker_threads: `MessageChannel MessagePort Worker getEnvironmentData isMarkedAsUntransferable markAsUncloneable
-    markAsUntransferable moveMessagePortToContext postMessageToThread receiveMessageOnPort`,
+  worker_threads: `BroadcastChannel MessageChannel MessagePort Worker getEnvironmentData isMarkedAsUntransferable
+    markAsUncloneable markAsUntransferable moveMessagePortToContext postMessageToThread receiveMessageOnPort`,
   zlib: `BrotliCompress BrotliDecompress Deflate DeflateRaw Gunzip Gzip Inflate InflateRaw Unzip ZipBuffer ZipEntry
     ZipFile ZstdCompress ZstdDecompress brotliCompress brotliCompressSync brotliDecompress brotliDecompressSync crc32
     createBrotliCompress createBrotliDecompress createDeflate createDeflateRaw createGunzip createGzip createInflate

@@ -34,7 +34,7 @@ const taintingMembers: Record<string, string> = {
   crypto: "createMac setEngine setFips",
   dns: "setDefaultResultOrder setServers",
   finalization: "register registerBeforeExit",
-  globalThis: "BroadcastChannel WebSocket fetch",
+  globalThis: "WebSocket fetch",
   http: "WebSocket setGlobalProxyFromEnv setMaxIdleHTTPParsers",
   http2: "connect createSecureServer createServer performServerHandshake",
   main: "_compile load require",
@@ -51,7 +51,7 @@ const taintingMembers: Record<string, string> = {
   util: "debounce setTraceSigInt throttle",
   v8: `setFlagsFromString setHeapProfileNearHeapLimit setHeapSnapshotNearHeapLimit startCpuProfile startHeapProfile
     stopCoverage`,
-  worker_threads: "BroadcastChannel setEnvironmentData",
+  worker_threads: "setEnvironmentData",
   zlib: "setMaxZipContentSize",
 };
 

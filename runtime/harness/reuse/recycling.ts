@@ -1,6 +1,6 @@
 // A process runs another file only while it is demonstrably as it was. What runners themselves change is put back: the
-// members of the global object, `console` and the built-in modules, the environment, the timers and the marks of
-// `performance`. Any other change retires it.
+// members of the global object, `console` and the built-in modules, the environment, the timers, broadcast channels and
+// the marks of `performance`. Any other change retires it.
 import { deferred } from "../../host/deferred.ts";
 import { collectGarbage } from "../../host/memory.ts";
 import type { Patchable } from "../../host/intercept.ts";
@@ -18,6 +18,7 @@ import { forgetLimits } from "../scheduler/limit.ts";
 import { nextTurn } from "../scheduler/waiting.ts";
 import { forgetHelpers } from "../wording/stack.ts";
 import { Barrels } from "./barrels.ts";
+import { closeChannels, releaseChannels, watchChannels } from "./channels.ts";
 import { KeptLibraries } from "./kept-libraries.ts";
 import {
   firstProcessTaint,
@@ -73,6 +74,7 @@ export class Recycling implements Recycler, Shortcuts {
     // The script that has started us is part of the baseline, and has yet to return.
     await undefined;
     watchForTaints();
+    watchChannels();
     const shared = new SharedObjects(this.#ownClasses);
     const { env } = process;
     this.#start = {
@@ -87,6 +89,7 @@ export class Recycling implements Recycler, Shortcuts {
   async settle(): Promise<Retirement | undefined> {
     const retirement = tainted() ?? leftOpen();
     if (retirement) return retirement;
+    releaseChannels();
     // A process that exits by a call does not tell these.
     if (process.listenerCount("beforeExit") > 1) return { kind: "listener", detail: "beforeExit" };
     const isIdle = deferred<boolean>();
@@ -123,6 +126,7 @@ export class Recycling implements Recycler, Shortcuts {
     const change = shared.restore();
     if (change !== undefined) return { kind: "changed-object", detail: change };
     clearTimeline();
+    closeChannels();
     process.env = env;
     unnoticed(() => restoreVariables(env, values));
     return lingeringTimeZone() === this.#timeZone ? undefined : { kind: "time-zone" };
