@@ -40,6 +40,7 @@ export const pollutions = {
   lazyPrototype: member("Response.prototype.leaked"),
   prototype: member("Array.prototype.leaked"),
   method: replaced("String.prototype.padEnd"),
+  functionText: replaced("Function.prototype.toString"),
   functionName: setting('Object.defineProperty(Math.max, "name", { value: "leaked" })', "Math.max.name", '"leaked"'),
   hiddenPrototype: member("Object.getPrototypeOf([].values()).leaked"),
   frozen: { change: "Object.freeze(Math)", isClean: "!Object.isFrozen(Math)" },

@@ -79,6 +79,10 @@ export class Baseline {
     this.#byObject.get(object)!.restore();
   }
 
+  restoreMember(owner: object, key: Key): void {
+    this.#byObject.get(owner)!.restoreMember(key);
+  }
+
   /** Names something that is no longer as it was. Gives nothing if all is intact. */
   firstChange(): string | undefined {
     const shapes = this.#shapes;

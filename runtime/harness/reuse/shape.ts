@@ -81,6 +81,10 @@ export class Shape {
     if (this.contents) refill(object, this.contents);
   }
 
+  restoreMember(key: Key): void {
+    if (!this.has(key)) defineProperty(this.object, key, this.descriptors[this.keys.indexOf(key)]!);
+  }
+
   #currentKeys(): Key[] {
     const all = ownKeys(this.object);
     const keys: Key[] = [];

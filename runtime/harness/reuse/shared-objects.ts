@@ -20,6 +20,8 @@ import { watchScripts } from "./script-scope.ts";
 import type { Key } from "./shape.ts";
 
 const { console } = globalThis;
+/** core-js replaces its `toString` even where it has nothing to fill in. */
+const functionPrototype = Function.prototype;
 
 export class SharedObjects {
   readonly baseline: Baseline = new Baseline({
@@ -54,12 +56,14 @@ export class SharedObjects {
   /** Puts back the members that runners themselves change. Names what else is not as it was, if anything. */
   restore(): string | undefined {
     for (const owner of this.#restorable) this.baseline.restore(owner);
+    this.baseline.restoreMember(functionPrototype, "toString");
     return this.baseline.firstChange() ?? this.#firstUnrenewable();
   }
 
   /** How many members there are to put back. */
   countChanges(): number {
-    return this.#restorable.reduce((count, owner) => count + this.baseline.changedKeys(owner).length, 0);
+    const owners = [...this.#restorable, functionPrototype];
+    return owners.reduce((count, owner) => count + this.baseline.changedKeys(owner).length, 0);
   }
 
   get #restorable(): object[] {
