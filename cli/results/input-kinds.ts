@@ -4,6 +4,7 @@ import { dirname, sep } from "node:path";
 import type { Input, InputKind, PathTest } from "../../compiler/cache/fingerprint.ts";
 import { shellVariables, variableKinds, variablesMatching } from "../../compiler/cache/input-kinds.ts";
 import { unobservedKindAt, listFolder } from "../../compiler/disk/files.ts";
+import { ancestors } from "../../compiler/disk/paths.ts";
 import { hashOf } from "../../compiler/util/hash.ts";
 import type { FileUse, Inputs } from "../../runtime/protocol/messages.ts";
 
@@ -95,5 +96,5 @@ function hasPathChanged(use: FileUse, path: string, isChanged: PathTest): boolea
 }
 
 function nearestExisting(path: string): string {
-  return unobservedKindAt(path) !== undefined || dirname(path) === path ? path : nearestExisting(dirname(path));
+  return ancestors(path).find((above) => unobservedKindAt(above) !== undefined) ?? path;
 }

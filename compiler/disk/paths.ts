@@ -3,8 +3,10 @@ import { withSlashes } from "../../runtime/host/paths.ts";
 
 /** The folder, then each one above it. */
 export function ancestors(folder: string): string[] {
-  const parent = dirname(folder);
-  return parent === folder ? [folder] : [folder, ...ancestors(parent)];
+  // Not by recursion: a test of a file server may ask for a path that is thousands of folders deep.
+  const folders = [folder];
+  for (let parent = dirname(folder); parent !== folders.at(-1); parent = dirname(parent)) folders.push(parent);
+  return folders;
 }
 
 export function relativePath(from: string, to: string): string {

@@ -21,6 +21,7 @@ const tracked = {
   opendir: 'promises.opendir("d", { recursive: true, bufferSize: 8 }).then((dir) => dir.close())',
   readdir: 'fs.readdirSync("d", { recursive: true })',
   copy: `fs.copyFileSync(${path}, t.tempDir() + "/f")`,
+  besideLongPath: `fs.readFileSync(${path}).length + fs.existsSync("x/".repeat(20_000))`,
   afterLink: 'fs.readFileSync("link/../f")',
 };
 
