@@ -3,9 +3,10 @@ import { Build, type BuildOptions, type BuildResult, type Target } from "../../c
 import { type BuildRecord, type BuiltTarget, outlineOf, Recorder } from "../../compiler/build/record.ts";
 import type { Diagnostic } from "../../compiler/diagnostic.ts";
 import { Files } from "../../compiler/disk/files.ts";
-import { startObserving, stopObserving } from "../../compiler/disk/observations.ts";
+import { noteUnobserved, startObserving, stopObserving } from "../../compiler/disk/observations.ts";
 import { discover, type Package } from "../../compiler/project/discover.ts";
 import { isUnderPnp } from "../../compiler/resolve/yarn/pnp.ts";
+import { lazy } from "../../compiler/util/memoize.ts";
 import { wantsReasons } from "../../runtime/protocol/reasons.ts";
 import { checkRunnerChoice } from "../options/build-options.ts";
 import type { RunOptions } from "../options/run-options.ts";
@@ -47,26 +48,31 @@ export async function startBuild(
   const build = new Build(options);
   const targets = await build.start(packages);
   const built = new Map<Target, Omit<BuiltTarget, "packs">>();
+  const unheard = new Set(targets);
   const hear = (target: Target, result: BuildResult): void => {
-    if ("errors" in result || result.delegated.length > 0 || !canBeThin(result.binary.header, runOptions)) return;
-    built.set(target, { target, ...result });
-    if (built.size < targets.length) return;
+    if (!("errors" in result)) built.set(target, { target, ...result });
+    if (!canBeReplayed(result, runOptions)) noteUnobserved();
+    unheard.delete(target);
     // By then the last package's tests have started.
-    setImmediate(keepRecord);
+    if (unheard.size === 0) setImmediate(keepRecord);
   };
-  const keepRecord = (): void => {
-    const observations = stopObserving();
-    if (!observations || built.size < targets.length) return;
-    const inOrder = targets.map((target) => built.get(target)!);
-    const all = inOrder.map((one) => ({ ...one, packs: binaries.storeThin(one.binary) }));
-    recorder.keep(all, build.notices, observations, files.startedAt);
-  };
+  const keepRecord = lazy((): void => {
+    const observed = stopObserving();
+    if (!mayRecord || unheard.size > 0) return;
+    const inOrder = targets.flatMap((target) => built.get(target) ?? []);
+    const all = inOrder.map((one) => ({ ...one, packs: observed.isComplete ? binaries.storeThin(one.binary) : [] }));
+    recorder.keep(all, build.notices, observed, files.startedAt);
+  });
   const followed = targets.map((target) => ({
     ...target,
     ...(last && reachOfEdit(target, last.record, last.edited)),
     onResult: (result: BuildResult) => hear(target, result),
   }));
   return { packages, targets: followed, notices: build.notices, keepRecord };
+}
+
+function canBeReplayed(result: BuildResult, runOptions: RunOptions): boolean {
+  return !("errors" in result) && result.delegated.length === 0 && canBeThin(result.binary.header, runOptions);
 }
 
 /** Gives nothing if a binary is no longer in the cache. */

@@ -5,7 +5,7 @@ import { type Cache, cacheKey } from "../cache/cache.ts";
 import { shellVariables } from "../cache/input-kinds.ts";
 import { changedAmong, type ObservedPath, stamped } from "../cache/observed.ts";
 import type { Diagnostic } from "../diagnostic.ts";
-import type { Observation } from "../disk/observations.ts";
+import type { Observed } from "../disk/observations.ts";
 import type { Code } from "../link/code.ts";
 import type { Binary, BinaryOutline } from "../link/package.ts";
 import { hashOf } from "../util/hash.ts";
@@ -25,6 +25,8 @@ export interface RecordedPackage extends Omit<BinaryOutline, "codeOf"> {
 }
 
 export interface BuildRecord {
+  /** If not, it cannot stand in for a build. It still tells which packages an edit has reached. */
+  isComplete: boolean;
   /** A hash of the variables, any of which a script or a configuration may have read. */
   environment: string;
   notices: Diagnostic[];
@@ -34,7 +36,6 @@ export interface BuildRecord {
   others: ObservedPath[];
 }
 
-/** One package of a build in which all have been built. */
 export interface BuiltTarget {
   target: Target;
   binary: Binary;
@@ -58,16 +59,22 @@ export class Recorder {
     const record = this.#cache.getJson<BuildRecord>(this.#key);
     if (!record) return undefined;
     const edited = changedAmong(record.sources);
-    const ofVariables = record.environment === this.#environment ? undefined : "a variable";
-    return { record, edited: new Set(edited), change: edited[0] ?? ofVariables ?? changedAmong(record.others)[0] };
+    return { record, edited: new Set(edited), change: edited[0] ?? this.#otherChange(record) };
   }
 
-  keep(built: BuiltTarget[], notices: Diagnostic[], observations: Observation[], startedAt: number): void {
-    const observed = stamped(observations, startedAt);
+  #otherChange(record: BuildRecord): string | undefined {
+    if (!record.isComplete) return "an incomplete record";
+    return record.environment === this.#environment ? changedAmong(record.others)[0] : "a variable";
+  }
+
+  keep(built: BuiltTarget[], notices: Diagnostic[], { observations, isComplete }: Observed, startedAt: number): void {
     const sourceFiles = new Set(built.flatMap(({ binary }) => binary.sources()));
+    const wanted = isComplete ? observations : observations.filter(({ path }) => sourceFiles.has(path));
+    const observed = stamped(wanted, startedAt);
     const sources = observed.filter(([path]) => sourceFiles.has(path));
     const places = new Map(sources.map(([path], place) => [path, place]));
     const record: BuildRecord = {
+      isComplete,
       environment: this.#environment,
       notices,
       packages: built.map((one) => recordOf(one, places)),

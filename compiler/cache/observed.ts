@@ -43,7 +43,8 @@ export function changedAmong(paths: ObservedPath[]): string[] {
   const files = new Files();
   startObserving();
   for (const { kind, path, detail = "" } of doubted) observers[kind](files, path, detail);
-  const now = new Set(stopObserving()?.map(textOf));
+  const { observations, isComplete } = stopObserving();
+  const now = new Set(isComplete ? observations.map(textOf) : []);
   return doubted.filter((observation) => !now.has(textOf(observation))).map(({ path }) => path);
 }
 

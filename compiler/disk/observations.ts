@@ -10,21 +10,30 @@ export interface Observation {
   value: string;
 }
 
+export interface Observed {
+  observations: Observation[];
+  /** False if the work has depended on more than could be observed. */
+  isComplete: boolean;
+}
+
 let seen: Map<string, Observation> | undefined;
+let isComplete = false;
 
 export function startObserving(): void {
   seen = new Map();
+  isComplete = true;
 }
 
-/** Gives nothing if the work has depended on more than could be observed. */
-export function stopObserving(): Observation[] | undefined {
-  const all = seen && [...seen.values()];
+export function stopObserving(): Observed {
+  const observed = { observations: [...(seen?.values() ?? [])], isComplete };
   seen = undefined;
-  return all;
+  isComplete = false;
+  return observed;
 }
 
+/** Whether it is still worth looking at the disk for the sake of an observation. */
 export function isObserving(): boolean {
-  return seen !== undefined;
+  return isComplete;
 }
 
 export function hasObserved(kind: ObservationKind, path: string): boolean {
@@ -43,5 +52,5 @@ export function observe(kind: ObservationKind, path: string, valueOf: () => stri
 
 /** For work whose outcome is not settled by what we have read, such as that of a tool which could not be cached. */
 export function noteUnobserved(): void {
-  seen = undefined;
+  isComplete = false;
 }
