@@ -14,6 +14,7 @@ import { prepareSpare } from "../process/spare.ts";
 import { buildFailureEvents, warningText } from "../terminal/diagnostics.ts";
 import { ownCommand, shellPathOf } from "../terminal/own-command.ts";
 import type { Buildable, Recorded } from "./buildable.ts";
+import { collectIfLarge } from "./garbage.ts";
 import { canBeThin } from "./launch-specs.ts";
 import { type PlannedPackage, Run, type RunSetting } from "./run.ts";
 import type { Task } from "./task.ts";
@@ -48,6 +49,7 @@ export async function testTargets(
     const warnings = result.warnings.map((warning) => warningText(warning));
     if ("errors" in result) return run.failBuild(name, buildFailureEvents(name, result.errors, project.root), warnings);
     const { binary, delegated } = result;
+    collectIfLarge();
     run.submit({
       name,
       warnings,
@@ -84,6 +86,7 @@ async function buildAll(
   for (const target of run.inStartingOrder(targets, ({ package: pkg }) => pkg.name)) {
     if (run.isStopping) break;
     const { result } = await target.compile();
+    collectIfLarge();
     unchecked.add(target);
     void result.then(() => unchecked.delete(target));
     // A benchmark must not share the machine with the compiler.

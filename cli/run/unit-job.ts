@@ -19,6 +19,7 @@ import {
 } from "../results/result-cache.ts";
 import type { ResultKey, ResultKeys } from "../results/result-key.ts";
 import { fuzzingOf } from "./fuzzing.ts";
+import { collectIfLarge } from "./garbage.ts";
 import { type HeldResults, type Teardown, unitName } from "./held-results.ts";
 import { LaunchSpecs } from "./launch-specs.ts";
 import { reasonLines, type UnitReasons } from "./reasons.ts";
@@ -104,7 +105,7 @@ export class UnitJob {
     const mayMove = part?.lane === undefined;
     const isEdited = mayMove && Boolean(edited?.has(part?.name ?? ""));
     this.#completeJob();
-    this.#unit.endListeners.push((end) => this.#hearEnd(end));
+    this.#unit.endListeners.push((end) => this.#hearEnd(end), collectIfLarge);
     return {
       priority: options.isRemote ? timings.expected(name, part?.name) : Number(isEdited),
       startsAfter: mayMove ? startsAfter : undefined,
