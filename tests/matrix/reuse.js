@@ -117,7 +117,10 @@ function checkRetirements(stderr) {
   const reasonOf = (name) => new RegExp(`^p/\\d+-${name}-changes: retired its process: (.*)`, "m").exec(stderr)?.[1];
   // An object is named by the way on which its process first came to it.
   const settled = (reason) =>
-    reason?.replace(/(?<=listening on ).*socket/, "its socket").replace("webcrypto", "crypto");
+    reason
+      ?.replace(/(?<=listening on ).*socket/, "its socket")
+      .replace("webcrypto", "crypto")
+      .replace("PerformanceMark.prototype", "(PerformanceMark)");
   const reasons = Object.keys(pollutions).map((name) => [name, settled(reasonOf(name))]);
   assert.deepEqual(Object.fromEntries(reasons.filter(([, reason]) => reason)), retirements);
 }
