@@ -1,4 +1,5 @@
 // From the compiler's targets to a run of their binaries.
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { BuildOptions, BuildResult } from "../../compiler/build/build.ts";
 import { cliPath } from "../../compiler/installation.ts";
 import type { Code } from "../../compiler/link/code.ts";
@@ -25,6 +26,9 @@ export interface TestSetting extends RunSetting {
   emptyFiles: Map<string, string[]>;
   onInputs?(pkg: Package, inputs: Inputs): void;
 }
+
+/** In ms. Compiling may never wait for anything, and then no check, test or Ctrl-C would be heard until it is done. */
+const longestTurn = 100;
 
 /** Runs each package as soon as it is built and checked, while the next ones compile. */
 export async function testTargets(
@@ -83,7 +87,12 @@ async function buildAll(
   const held: Promise<[Buildable, BuildResult | Recorded]>[] = [];
   const unchecked = new Set<Buildable>();
   const edited: Promise<void>[] = [];
+  let lastTurn = performance.now();
   for (const target of run.inStartingOrder(targets, ({ package: pkg }) => pkg.name)) {
+    if (performance.now() - lastTurn > longestTurn) {
+      await nextTurn();
+      lastTurn = performance.now();
+    }
     if (run.isStopping) break;
     const { result } = await target.compile();
     collectIfLarge();
