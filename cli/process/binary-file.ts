@@ -1,10 +1,11 @@
 // Gives binaries and their packs paths that are this run's own, so that trimming the cache cannot take them away.
-import { existsSync, linkSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, linkSync, mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Cache, entryOf } from "../../compiler/cache/cache.ts";
 import { readHeader } from "../../compiler/link/binary.ts";
 import { type Binary, thinKey } from "../../compiler/link/package.ts";
 import { lazy } from "../../compiler/util/memoize.ts";
+import { removeFolder } from "../../runtime/host/folders.ts";
 import { reapedFolder } from "../../runtime/supervisor/reaper.ts";
 
 export class BinaryFiles {
@@ -50,7 +51,7 @@ export class BinaryFiles {
 
   /** Under --watch they would pile up. */
   remove(): void {
-    if (this.#count > 0) rmSync(this.#folder(), { recursive: true, force: true });
+    if (this.#count > 0) removeFolder(this.#folder());
   }
 
   #nextName(): string {

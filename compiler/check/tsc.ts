@@ -1,6 +1,7 @@
 // Runs a TypeScript compiler's command line.
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { removeFolder } from "../../runtime/host/folders.ts";
 import { builtPath, ownPackageDir, requireOwn } from "../installation.ts";
 import { isUnderPnp } from "../resolve/yarn/pnp.ts";
 import { runTool, scriptCommand } from "../tools.ts";
@@ -57,7 +58,7 @@ export async function runTsc(
     cwd,
     { env: { GOGC: "800" }, stdoutFile: join(folder, "output.txt") },
   );
-  rmSync(folder, { recursive: true, force: true });
+  removeFolder(folder);
   const report = readTscOutput(stdout, cwd, tsconfig);
   for (const [root, standIn] of standIns) {
     report.imports.set(root, [...(report.imports.get(root) ?? []), ...(report.imports.get(standIn) ?? [])]);

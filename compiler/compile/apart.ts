@@ -1,7 +1,8 @@
 // A syntax tree takes a hundred times the memory of its source, which V8 is slow to give back, and seconds in which no
 // running test would be heard. So a huge module is compiled by a process of its own.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { removeFolder } from "../../runtime/host/folders.ts";
 import { BuildError, type Diagnostic, diagnosticsOf } from "../diagnostic.ts";
 import { cliPath } from "../installation.ts";
 import type { Emitted } from "../syntax/emitted.ts";
@@ -42,7 +43,7 @@ async function runCompiler(bytes: Buffer, order: Order, folder: string): Promise
     if (stdout !== "") throw new BuildError(...(JSON.parse(stdout) as Diagnostic[]));
     return readFileSync(join(folder, "object"));
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    removeFolder(folder);
   }
 }
 

@@ -15,7 +15,7 @@ export function makeTempFolder(): string {
   return realpathSync(mkdtempSync(join(systemTempDir(), "tsgo-")));
 }
 
-/** Removes a folder, even one in which a test has left read-only folders. */
+/** Removes a folder, even one in which a test has left read-only folders, or whose files Windows has yet to release. */
 export function removeFolder(folder: string): void {
   if (removeIfEmpty(folder)) return;
   try {
