@@ -93,8 +93,11 @@ export class RunnerProcess {
   }
 
   readonly #take = (record: RunnerRecord): void => {
-    // A runner that is being stopped may pass a file that it has not run to its end.
-    if (this.#isStopping) return;
+    if (this.#isStopping) {
+      // It may now pass a file that it has not run to its end. That it has begun one is true, however late we read it.
+      if (record.kind === "start") this.#onRecord(record);
+      return;
+    }
     this.#hasSaidAll ||= record.kind === "end";
     this.#hasShownFailure ||= record.kind === "error" || (record.kind === "result" && hasFailed(record.result));
     this.#silence.set(this.#allowedSilence);
