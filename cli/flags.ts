@@ -53,7 +53,9 @@ const ciFlags = {
 };
 
 const buildOnlyFlags = {
-  o: { value: "DIR|FILE", help: "Where the binaries go (.tsgo/bin)" },
+  o: { value: "DIR|FILE", help: "Where the binaries go (.tsgo/bin); FILE.mjs is one binary for all the packages" },
+  verify: { help: "Run the tests, embed the files that they read, and check that the binaries agree alone" },
+  verbose: { alias: "v", help: "List the files that were embedded with no setting" },
   fuzz: { help: "Add the coverage that guides the binary's own --fuzz" },
   conditions: { value: "NAME", repeats: true, help: "A condition for exports and imports; repeat for more" },
 };

@@ -23,6 +23,8 @@ const bundles = [
   { source: "runtime/extended-main", file: "extended-harness.js", kind: "expression" },
   { source: "runtime/extended-compat-main", file: "extended-compat-harness.js", kind: "expression" },
   { source: "runtime/reusable-main", file: "reusable-harness.js", kind: "expression" },
+  { source: "runtime/shared-main", file: "shared-start.js", kind: "expression" },
+  { source: "runtime/suite-main", file: "suite.js", kind: "expression" },
   { source: "runtime/executable-main", file: "executable.js", kind: "expression" },
   { source: "cli/launchers/far/main", file: "far-side.js", kind: "expression" },
   { source: "cli/report/page/main", file: "report-page.js", kind: "expression" },

@@ -21,12 +21,12 @@ export function builtPath(name: string): string {
 
 export type HarnessFile = `${"extended-" | ""}${"compat-" | ""}harness.js`;
 
+type StartFile = `${"executable" | "far-side" | "reusable-harness" | "shared-start" | "suite"}.js` | "start-binary.cjs";
+
 const builtFiles = new Map<string, Buffer>();
 
 /** Code that we build to run elsewhere. `harness.js` is an expression whose value is the runtime's `main`. */
-export function builtFile(
-  name: HarnessFile | "executable.js" | "far-side.js" | "report-page.js" | "report-page.css",
-): Buffer {
+export function builtFile(name: HarnessFile | StartFile | "report-page.js" | "report-page.css"): Buffer {
   if (!builtFiles.has(name)) builtFiles.set(name, readFileSync(builtPath(name)));
   return builtFiles.get(name)!;
 }

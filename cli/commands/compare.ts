@@ -10,7 +10,7 @@ import { buildOptionsOf } from "../options/build-options.ts";
 import { conditionsForTest } from "../options/conditions.ts";
 import { defaultTimeout, readRunOptions } from "../options/run-options.ts";
 import { stdout } from "../terminal/output.ts";
-import { exitOnInterrupt } from "../terminal/signals.ts";
+import { exitOnInterrupt, keepOnInterrupt } from "../terminal/signals.ts";
 
 export async function compare(invocation: Invocation): Promise<number> {
   const { flags, positionals: patterns, rest } = invocation;
@@ -19,7 +19,7 @@ export async function compare(invocation: Invocation): Promise<number> {
     throw new UsageError("compare takes whole files: leave out the line");
   const runOptions = readRunOptions(invocation);
   const buildOptions = buildOptionsOf(flags, false, conditionsForTest(runOptions));
-  const keepOnInterrupt = exitOnInterrupt();
+  exitOnInterrupt();
   const suite = await findSuite(patterns, buildOptions);
   if (suite.starts.size === 0)
     throw new UsageError("there is nothing to compare: no Vitest, Jest, Mocha, node:test or Deno has tests here");

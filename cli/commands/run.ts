@@ -1,26 +1,13 @@
-import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { Cache } from "../../compiler/cache/cache.ts";
 import { Files, kindAt, walkFiles } from "../../compiler/disk/files.ts";
-import { relativePath } from "../../compiler/disk/paths.ts";
-import { formatVersion, type Header, readHeader } from "../../compiler/link/binary.ts";
 import { isBinaryFile, opening } from "../../compiler/project/binary-files.ts";
 import { comparePackageNames } from "../../compiler/project/discover.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { type Invocation, wantsCoverage } from "../flags.ts";
 import { readRunOptions } from "../options/run-options.ts";
 import { chooseFuzzPackage } from "../run/fuzzing.ts";
-import { Run } from "../run/run.ts";
+import { packagesIn, runStored } from "../run/stored.ts";
 import { readTimes } from "../select/shards.ts";
-import { ownCommand, shellPathOf } from "../terminal/own-command.ts";
-
-interface Stored {
-  path: string;
-  name: string;
-  /** Missing if the binary cannot be run. */
-  header?: Header;
-  problem?: string;
-}
 
 export async function run(invocation: Invocation): Promise<number> {
   const { positionals, flags } = invocation;
@@ -28,7 +15,7 @@ export async function run(invocation: Invocation): Promise<number> {
     throw new UsageError("run needs binaries, or folders of them: try `tsgo run .tsgo/bin`");
   const options = readRunOptions(invocation);
   const binaries = [...new Set(positionals.flatMap(findBinaries))]
-    .map(inspect)
+    .flatMap(packagesIn)
     .sort((a, b) => comparePackageNames(a.name, b.name));
   const twin = binaries.findIndex(({ name }, index) => name === binaries[index + 1]?.name);
   if (twin >= 0)
@@ -41,24 +28,7 @@ export async function run(invocation: Invocation): Promise<number> {
 
   const { fuzz } = options.options;
   const chosen = fuzz ? chooseFuzzPackage(fuzz, binaries) : binaries;
-  const root = process.cwd();
-  const tsgo = ownCommand();
-  const whole = new Run(
-    chosen.map(({ name, path, header }) => ({
-      name,
-      root,
-      command: [...tsgo, "run", shellPathOf(path)],
-      parts: header?.division?.parts,
-    })),
-    options,
-    new Cache(),
-    { times: await readTimes(options.timings) },
-  );
-  for (const { name, path, header, problem } of chosen) {
-    if (header) whole.dispatcher.submit({ name, header, dir: root, file: () => path, warnings: [] });
-    else whole.refuse(name, `${path} ${problem}`);
-  }
-  return whole.finish();
+  return runStored(chosen, options, { root: process.cwd(), times: await readTimes(options.timings) });
 }
 
 function findBinaries(given: string): string[] {
@@ -81,14 +51,4 @@ function findBinaries(given: string): string[] {
   if (found.length === 0)
     throw new UsageError(`no tsgo binaries in ${given}: build them with \`tsgo build -o ${given}\``);
   return found;
-}
-
-function inspect(path: string): Stored {
-  const header = readHeader(readFileSync(path));
-  const name = header?.package ?? relativePath(process.cwd(), path);
-  if (header && header.format > formatVersion)
-    return { path, name, problem: `has format ${header.format}, which is newer than this tsgo: upgrade tsgo` };
-  return header?.isIntact
-    ? { path, name, header }
-    : { path, name, problem: "is cut short or damaged: copy or build it again" };
 }

@@ -9,7 +9,7 @@ import { startBuild } from "../run/recorded-build.ts";
 import { testTargets } from "../run/test-targets.ts";
 import { unmetPatterns } from "../run/unmet-patterns.ts";
 import { printNotices } from "../terminal/diagnostics.ts";
-import { exitOnInterrupt } from "../terminal/signals.ts";
+import { exitOnInterrupt, keepOnInterrupt } from "../terminal/signals.ts";
 
 export async function test(invocation: Invocation): Promise<number> {
   const runOptions = readRunOptions(invocation);
@@ -18,7 +18,7 @@ export async function test(invocation: Invocation): Promise<number> {
   buildOptions.fuzz = fuzz;
   if (invocation.flags.watch === "true")
     return (await import("../watch/session.ts")).watch(invocation.positionals, buildOptions, runOptions);
-  const keepOnInterrupt = exitOnInterrupt();
+  exitOnInterrupt();
   const patterns = invocation.positionals;
   const remote = runOptions.remoteCache && new RemoteCache(runOptions.remoteCache);
   const binaries = new BinaryFiles(buildOptions.cache);

@@ -4,11 +4,12 @@ import { resolve } from "node:path";
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
 import { kindAt, readBytes } from "../../compiler/disk/files.ts";
 import type { Binary } from "../../compiler/link/package.ts";
+import { suitePayload } from "../../compiler/ship/suite.ts";
 import { hashOf } from "../../compiler/util/hash.ts";
 import { runtimeName } from "../../runtime/host/platform.ts";
 import { posixCommand } from "../../runtime/host/shell.ts";
 import { UsageError } from "../../runtime/protocol/arguments.ts";
-import { holdsPayload, joinPayload } from "../../runtime/protocol/payload.ts";
+import { executableLine } from "../../runtime/protocol/suite.ts";
 import type { Invocation } from "../flags.ts";
 import { localRuntime, type Runtime } from "../process/runtime.ts";
 import { canSign, packExecutable } from "./pack.ts";
@@ -19,6 +20,8 @@ export interface ExecutableOptions {
   runtime: Runtime & { kind: RuntimeKind };
   target: Target;
 }
+
+const anyExecutableLine = 'tsgo-executable {"format":';
 
 /** Gives nothing without `--exe`. */
 export function readExecutableOptions(flags: Invocation["flags"], cache: Cache): ExecutableOptions | undefined {
@@ -43,12 +46,12 @@ function outputPath(given: string | undefined, target: Target, cache: Cache): st
     throw new UsageError(`-o ${given} is a folder: --exe writes one file, so give its name`);
   if (cache.get(fileKey(path))) return path;
   const earlier = readBytes(path);
-  if (earlier?.length && !holdsPayload(earlier))
+  if (earlier?.length && !earlier.includes(anyExecutableLine))
     throw new UsageError(`${path} exists and is not a tsgo executable: remove it, or choose another -o`);
   return path;
 }
 
-/** Leaves a file alone if it is the one that an earlier build wrote from the same payload. */
+/** Leaves a file alone if it is the one that an earlier build wrote from the same binaries. */
 export async function updateExecutable(
   all: Binary[],
   options: ExecutableOptions,
@@ -56,30 +59,21 @@ export async function updateExecutable(
   write: (path: string, bytes: Buffer) => void,
 ): Promise<void> {
   const { path, runtime, target } = options;
-  const payload = payloadOf(all);
   // Each is as large as a runtime, so the latest for these packages takes the place of the one before.
   const names = all.map(({ header }) => header.package);
   const key = cacheKey("executable", runtime.identity, nameOf(target), names);
-  const stamp = Buffer.from(hashOf(key, payload));
+  const stamp = Buffer.from(hashOf(key, ...all.map((binary) => binary.key)));
   if (cache.get(fileKey(path))?.equals(stamp)) return;
   rmSync(path, { force: true });
   const kept = cache.get(key);
   if (kept?.subarray(0, stamp.length).equals(stamp)) write(path, kept.subarray(stamp.length));
   else {
+    const payload = Buffer.concat([Buffer.from(executableLine), suitePayload(all)]);
     const bytes = await packExecutable({ kind: runtime.kind, runtimePath: runtime.path, target, payload, cache });
     cache.put(key, Buffer.concat([stamp, bytes]));
     write(path, bytes);
   }
   cache.put(fileKey(path), stamp);
-}
-
-function payloadOf(all: Binary[]): Buffer {
-  return joinPayload(
-    all.map((binary) => {
-      const { package: name, division, fuzzTests } = binary.header;
-      return { package: name, division, fuzzTests, bytes: binary.bytes() };
-    }),
-  );
 }
 
 /** Changes with the file, which is too large to read for each build. */

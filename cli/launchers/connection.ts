@@ -4,6 +4,7 @@ import { randomUUID } from "node:crypto";
 import { builtFile } from "../../compiler/installation.ts";
 import { apart } from "../../runtime/host/processes.ts";
 import { FrameDecoder } from "../../runtime/protocol/frames.ts";
+import type { Parcel } from "../../runtime/protocol/parcels.ts";
 import type { Exit } from "../../runtime/supervisor/launcher.ts";
 import { groupExit, killGroup } from "../../runtime/supervisor/process-group.ts";
 import { reapGroup } from "../../runtime/supervisor/reaper.ts";
@@ -29,8 +30,8 @@ export class Connection {
   host: string | undefined;
   /** Gives the cause. */
   readonly closed: Promise<string>;
-  /** The binaries that the far side keeps: the hash of each, by its path here. */
-  readonly kept = new Map<string, string>();
+  /** Those that the far side has been sent. */
+  readonly parcels = new WeakSet<Parcel>();
   readonly #child: ChildProcessWithoutNullStreams;
   readonly #jobs = new Map<number, (message: JobMessage) => void>();
   readonly #watchdog = new Watchdog(() => this.abort("it stopped answering"));

@@ -1,11 +1,11 @@
-import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
+import { appendFileSync, mkdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { isWithin } from "../../compiler/disk/paths.ts";
 import { hashOf } from "../../compiler/util/hash.ts";
 import { deferred } from "../../runtime/host/deferred.ts";
 import { makeIgnoredFolder } from "../../runtime/host/folders.ts";
-import { FrameDecoder } from "../../runtime/protocol/frames.ts";
 import type { Message } from "../../runtime/protocol/messages.ts";
+import { joinParcels, type Shipment } from "../../runtime/protocol/parcels.ts";
 import type { StopKind } from "../../runtime/protocol/stopping.ts";
 import type { Exit, Launched, Listener, Start } from "../../runtime/supervisor/launcher.ts";
 import { Watchdog } from "../../runtime/supervisor/watchdog.ts";
@@ -15,13 +15,16 @@ import type { Connection, JobMessage } from "./connection.ts";
 /** How long the far side has to act on a kill. */
 const killTime = 5000;
 
+export interface FarSpec extends LaunchSpec {
+  binary: Shipment;
+}
+
 /** One process of a binary on the far side of a connection. */
 export class RemoteBinary implements Launched {
   readonly exited: Promise<Exit>;
   readonly #connection: Connection;
   readonly #job: number;
   readonly #outputdir: string;
-  readonly #decoder: FrameDecoder<Message>;
   readonly #listener: Listener;
   #farOutputdir: string | undefined;
   #killWatch: Watchdog | undefined;
@@ -29,30 +32,22 @@ export class RemoteBinary implements Launched {
 
   constructor(
     connection: Connection,
-    { file, runtimeArgs, outputdir, hasParts: isKept }: LaunchSpec,
-    { args, input, token }: Start,
+    { binary, runtimeArgs, reuse, outputdir }: FarSpec,
+    start: Start,
     listener: Listener,
   ) {
     this.#connection = connection;
     this.#outputdir = outputdir;
     this.#listener = listener;
-    this.#decoder = new FrameDecoder(token, {
-      ...listener,
-      message: (message) => listener.message(this.#withLocalPath(message)),
-    });
     this.#job = connection.addJob((message) => this.#take(message));
-    const binary = connection.kept.has(file) ? Buffer.alloc(0) : readFileSync(file);
-    const sha256 = connection.kept.get(file) ?? hashOf(binary);
-    if (isKept) connection.kept.set(file, sha256);
-    connection.send(
-      { kind: "run", job: this.#job, size: binary.length, sha256, isKept, runtimeArgs, args, input },
-      binary,
-    );
+    const { parcels, ...shipment } = binary;
+    const missing = parcels.filter((parcel) => !connection.parcels.has(parcel));
+    for (const parcel of missing) connection.parcels.add(parcel);
+    const joined = joinParcels(missing);
+    const ofParcels = { size: joined.length, sha256: hashOf(joined) };
+    connection.send({ kind: "run", job: this.#job, ...ofParcels, shipment, runtimeArgs, reuse, start }, joined);
     const lost = connection.closed.then((cause): Exit => ({ code: null, signal: null, lost: cause }));
-    this.exited = Promise.race([this.#exit.promise, lost]).finally(() => {
-      this.#killWatch?.dispose();
-      this.#decoder.end();
-    });
+    this.exited = Promise.race([this.#exit.promise, lost]).finally(() => this.#killWatch?.dispose());
   }
 
   stop(kind: StopKind): void {
@@ -71,8 +66,12 @@ export class RemoteBinary implements Launched {
     if (message.kind === "started") {
       this.#farOutputdir = message.outputdir;
       this.#listener.placed(this.#connection.host!);
-    } else if (message.kind === "output") {
-      this.#decoder.push(Buffer.from(message.data, "base64"));
+    } else if (message.kind === "message") {
+      this.#listener.message(this.#withLocalPath(message.message));
+    } else if (message.kind === "raw") {
+      this.#listener.raw(Buffer.from(message.data, "base64"));
+    } else if (message.kind === "damaged") {
+      this.#listener.damaged();
     } else if (message.kind === "artifact") {
       this.#killWatch?.set(killTime);
       this.#saveArtifact(message.path, Buffer.from(message.data, "base64"));

@@ -1,20 +1,20 @@
+import type { Shipment } from "../../runtime/protocol/parcels.ts";
 import type { Reason } from "../../runtime/protocol/reasons.ts";
+import type { Reuse } from "../../runtime/supervisor/depot.ts";
 import type { Launch } from "../../runtime/supervisor/launcher.ts";
+import type { Refusal, WorkerSpec } from "../../runtime/supervisor/pool.ts";
 import type { Place } from "../../runtime/supervisor/schedule/place.ts";
 import type { Runtime } from "./runtime.ts";
 
-export interface LaunchSpec {
+export interface LaunchSpec extends Pick<WorkerSpec, "needsNewProcess" | "onReuse"> {
   runtime: Runtime;
   runtimeArgs: string[];
-  file: string;
-  /** Whether it runs once for each of several files. */
-  hasParts: boolean;
-  /** Whether its process may be one that has run another unit, and may go on to more. */
+  /** A path on this machine, or what is to be unpacked where it runs. */
+  binary: string | Shipment;
+  /** For a path: whether its process may be one that has run another unit, and may go on to more. */
   isReusable: boolean;
-  /** Set if it may go on to more units, but is not to follow one. */
-  needsNewProcess?: boolean;
-  /** Called if that process has run another unit before. */
-  onReuse?(): void;
+  /** For a shipment, of which the machine that runs it decides that. */
+  reuse?: Reuse;
   /** The folder to run in, on this machine. */
   dir: string;
   /** Where artifacts go, on this machine. */
@@ -24,7 +24,7 @@ export interface LaunchSpec {
 /** Why a unit gets a process of its own, and no reusable worker. */
 export type Unshared = Reason<
   | "flag"
-  /** It runs from a stored binary, or on another machine. */
+  /** It runs from a whole binary, away from its checkout. */
   | "away-from-checkout"
   /** It does not run on Node. */
   | "runtime"
@@ -34,10 +34,7 @@ export type Unshared = Reason<
   /** Only its binary's own harness has those. */
   | "fuzzing-or-virtual-time"
   | "retired-before"
-  /** No worker is idle, and no other unit waits that a new one could go on to. */
-  | "last-unit"
-  /** The units before it have each retired their worker. */
-  | "many-retirements"
+  | Refusal["kind"]
 >;
 
 /** A place where binaries run. */

@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
 import { readBytes } from "../../compiler/disk/files.ts";
 import { builtPath, type HarnessFile } from "../../compiler/installation.ts";
+import { starterName, stayFlag } from "../../runtime/protocol/assignment.ts";
 import { reapedFolder } from "../../runtime/supervisor/reaper.ts";
-import { stayFlag } from "./assignment.ts";
 import type { Runtime } from "./runtime.ts";
 
 type HarnessKind = HarnessFile | "reusable";
@@ -38,7 +38,7 @@ export class QuickStart {
     this.#cache = cache;
     this.#key = cacheKey("harness-code", identity, harness, flags, process.env.NODE_OPTIONS);
     const stay = harness === "reusable" ? [stayFlag] : [];
-    this.args = [...flags, builtPath("start-binary.cjs"), ...stay, this.#path, cache.folder];
+    this.args = [...flags, builtPath(starterName), ...stay, this.#path, cache.folder];
     const code = cache.get(this.#key);
     this.#isStored = code !== undefined;
     if (code) writeFileSync(this.#path, code);

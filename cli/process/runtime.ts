@@ -15,6 +15,7 @@ export interface Runtime {
   path: string;
   /** Changes when the runtime does. It is not known for another machine's. */
   identity?: string;
+  version?: string;
   /** The same on each machine that has this release. */
   release?: string;
 }
@@ -27,6 +28,7 @@ const describe = memoize((path): Runtime => {
   const described = (kind: Runtime["kind"], version: string): Runtime => ({
     kind,
     path,
+    version: /\d\S*/.exec(version)?.[0],
     identity: `${path} ${size} ${mtimeMs} ${version}`,
     release: `${kind} ${/\d\S*/.exec(version)}${size < smallestRuntime ? ` ${hashOf(readFileSync(path))}` : ""}`,
   });

@@ -1,10 +1,10 @@
 // One Node process is started ahead of its unit, so that the run need not wait for it.
 import type { ChildProcess } from "node:child_process";
 import { builtPath } from "../../compiler/installation.ts";
+import { type Assignment, starterName } from "../../runtime/protocol/assignment.ts";
 import { spawnBinary, spawnGroup } from "../../runtime/supervisor/process-group.ts";
-import type { Assignment } from "./assignment.ts";
 
-const starter = [process.execPath, builtPath("start-binary.cjs")];
+const starter = [process.execPath, builtPath(starterName)];
 let spare: ChildProcess | undefined;
 
 /** It ends by itself if our pipe closes before it has an assignment. */

@@ -1,14 +1,16 @@
 // Runs as `node start-binary.cjs [--stay] CODE CACHE BINARY ARGS...`, and does what the binary's last line would. CODE
 // holds the harness as V8 compiled it, or is written at exit if it is missing. With --stay, a reusable worker's
-// harness takes the place of the binary's own, and more units may follow.
+// harness takes the place of the binary's own, and more units may follow. A suite holds a copy of this script.
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { pathToFileURL } from "node:url";
+import { basename, dirname } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { Script } from "node:vm";
 import { splitBinary } from "../../compiler/link/layout.ts";
 import type { Container } from "../../runtime/host/container.ts";
 import { readLine } from "../../runtime/host/descriptors.ts";
-import { type HarnessMain, harnessName } from "../../runtime/protocol/image.ts";
-import { type Assignment, assignmentsDescriptor, stayFlag } from "./assignment.ts";
+import { type Assignment, assignmentsDescriptor, stayFlag } from "../../runtime/protocol/assignment.ts";
+import { type HarnessMain, harnessName, type Image } from "../../runtime/protocol/image.ts";
+import { ImageReader, isEntry } from "../../runtime/protocol/shared-image.ts";
 import { DependencyCode } from "./dependency-code.ts";
 import { hash, WorkerCache } from "./worker-cache.ts";
 
@@ -31,13 +33,28 @@ const { pid } = process;
 const [read, write, rename] = [readFileSync, writeFileSync, renameSync];
 const { parse } = JSON;
 
-const { harness: ownHarness, image } = splitBinary(read(process.argv[1]!));
-const harness = mayStay ? read(new URL("reusable-harness.js", import.meta.url), "latin1") : ownHarness;
+const ownFolder = dirname(fileURLToPath(import.meta.url));
+const readBeside = (name: string): string => read(`${ownFolder}/${name}`, "latin1");
+const sharedImages = new ImageReader((name) => parse(readBeside(name)));
+
+function open(path: string): { path: string; image: Image; harness(): string } {
+  if (isEntry(path)) {
+    const { harness, image } = sharedImages.read(basename(path));
+    return { path, image, harness: () => readBeside(harness) };
+  }
+  const { harness, image } = splitBinary(read(path));
+  return { path, image: parse(image), harness: () => harness };
+}
+
+let current = open(process.argv[1]!);
+const harness = mayStay ? readBeside("reusable-harness.js") : current.harness();
 const cachedData = existsSync(codePath) ? read(codePath) : undefined;
 const script = new Script(harness, { filename: harnessName, cachedData });
-let current = { path: process.argv[1]!, image: parse(image) };
+let isRunOver = false;
 
 function saveCode(): void {
+  // The cache of a shipped package lasts no longer than its run.
+  if (isRunOver && isEntry(current.path)) return;
   try {
     dependencies.save();
     if (cachedData) return;
@@ -50,12 +67,13 @@ function saveCode(): void {
 
 const next: Container["next"] = () => {
   const line = readLine(assignmentsDescriptor);
+  isRunOver = line === undefined;
   if (line === undefined) return undefined;
   const {
     cwd,
     args: [path, ...args],
   } = parse(line) as Assignment;
-  if (path !== current.path) current = { path: path!, image: parse(splitBinary(read(path!)).image) };
+  if (path !== current.path) current = open(path!);
   return { image: current.image, url: pathToFileURL(current.path).href, args, cwd };
 };
 

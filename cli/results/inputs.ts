@@ -78,6 +78,7 @@ export function joinInputs(all: (Inputs | undefined)[]): Inputs | undefined {
     wholeEnv: all.some(({ wholeEnv }) => wholeEnv),
     files: all.flatMap(({ files }) => files),
     written: all.flatMap(({ written = [] }) => written),
+    loads: all.flatMap(({ loads = [] }) => loads),
     runtimeArgs: all[0]?.runtimeArgs,
     asksVerbose: all.some(({ asksVerbose }) => asksVerbose),
     untracked: tainted?.untracked,

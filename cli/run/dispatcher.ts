@@ -77,8 +77,8 @@ export class Dispatcher {
   }
 
   /** For a package that has no binary. It does nothing, and says so, unless every unit has a result. */
-  async replayWhole(task: Omit<Task, "file">): Promise<boolean> {
-    const prepared = this.#prepare({ ...task, file: () => "" });
+  async replayWhole(task: Omit<Task, "binary">): Promise<boolean> {
+    const prepared = this.#prepare({ ...task, binary: () => "" });
     await askRemote(prepared);
     const isWhole = [...prepared.units.values()].every(({ result }) => result.isFound);
     if (isWhole) this.#schedule(prepared);

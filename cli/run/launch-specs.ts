@@ -4,6 +4,7 @@ import { harnessOf, type Header } from "../../compiler/link/binary.ts";
 import { lazy } from "../../compiler/util/memoize.ts";
 import { runtimeName } from "../../runtime/host/platform.ts";
 import { partArguments } from "../../runtime/protocol/parts.ts";
+import { reusableFlags } from "../../runtime/supervisor/pool.ts";
 import type { RunOptions } from "../options/run-options.ts";
 import type { LaunchSpec, Unshared } from "../process/machine.ts";
 import { anchorFiles } from "../process/preloads.ts";
@@ -11,16 +12,18 @@ import type { QuickStart, QuickStarts } from "../process/quick-start.ts";
 import { defaultRuntime, type Runtime, runtimeArguments } from "../process/runtime.ts";
 import type { Task } from "./task.ts";
 
-/** Many test scripts have these, which mean the same for a second file as for the first. */
-const reusableFlags = /^--(max-(old|semi)-space-size|expose-gc|no-warnings|no-deprecation|disable-warning)(=|$)/;
-
 /** Whether all the units of a package run on this Node, which is free to read the packs beside their binary. */
 export function canBeThin({ deno, division }: Pick<Header, "deno" | "division">, options: RunOptions): boolean {
-  const { isRemote, runtime, runtimeArgs, debugging } = options;
+  const { isRemote, runtime } = options;
   const isOnNode = runtime ? runtime.kind === "node" : runtimeName === "node" && !deno;
+  return isOnNode && !isRemote && mayReadBeside({ division }, options) && !options.options.fuzz;
+}
+
+/** Whether nothing can keep a package's processes from reading the files beside their binary. */
+export function mayReadBeside({ division }: Pick<Header, "division">, { runtimeArgs, debugging }: RunOptions): boolean {
   const ofParts = division?.parts.flatMap(({ nodeFlags = [] }) => nodeFlags) ?? [];
   const isRestricted = [process.env.NODE_OPTIONS ?? "", ...ofParts].some((flags) => flags.includes("permission"));
-  return isOnNode && !isRemote && !isRestricted && runtimeArgs.length === 0 && !debugging && !options.options.fuzz;
+  return !isRestricted && runtimeArgs.length === 0 && !debugging;
 }
 
 export class LaunchSpecs {
@@ -32,7 +35,7 @@ export class LaunchSpecs {
   readonly #task: Task;
   readonly #quickStarts: QuickStarts;
   readonly #withoutDebugger: string[];
-  readonly #file = lazy(() => this.#task.file());
+  readonly #binary = lazy(() => this.#task.binary());
 
   constructor(task: Task, root: string, options: RunOptions, quickStarts: QuickStarts) {
     const { header, part, source } = task;
@@ -72,10 +75,9 @@ export class LaunchSpecs {
     return {
       runtime: this.runtime,
       runtimeArgs: this.quickStart(isReusable)?.args ?? runtimeArgs,
-      file: this.#file(),
-      hasParts: this.#task.header.division !== undefined,
+      binary: this.#binary(),
       isReusable,
-      dir: this.#task.source?.dir ?? process.cwd(),
+      dir: this.#task.dir,
       outputdir: this.outputdir,
     };
   }

@@ -30,6 +30,8 @@ export interface RunSetting extends Pick<Setting, "earlier" | "unmetPatterns">, 
   onEvent?(event: Event): void;
   /** Drops the run: its tests wind down, and nothing more is reported. */
   signal?: AbortSignal;
+  /** Set if only `onEvent` is to hear of it. */
+  isSilent?: boolean;
   /** Has that of the `earlier` packages, and is given this run's. */
   coverage?: CoverageProfile;
   coverageScopes?: CoverageScope[];
@@ -60,6 +62,7 @@ export class Run {
       flags: options.flags,
       concludeCoverage: measuresCoverage ? () => this.#concludeCoverage(setting) : undefined,
     });
+    if (setting.isSilent) report.drop();
     const flags = withSeed(options.flags);
     const jobFlags = { timeout: options.options.fuzz ? "0" : defaultTimeout, ...flags };
     const plans = plansOf(packages, flags, options, setting);

@@ -19,7 +19,7 @@ export interface TaskListeners {
   onInputs?(pkg: Package, inputs: Inputs): void;
 }
 
-type TaskMaker = (target: Buildable, binary: Binary | BinaryOutline, warnings: Diagnostic[]) => Omit<Task, "file">;
+type TaskMaker = (target: Buildable, binary: Binary | BinaryOutline, warnings: Diagnostic[]) => Omit<Task, "binary">;
 
 export function taskMaker(
   buildOptions: BuildOptions,

@@ -3,9 +3,11 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { BuildOptions, BuildResult } from "../../compiler/build/build.ts";
 import type { Code } from "../../compiler/link/code.ts";
 import type { Binary, BinaryOutline } from "../../compiler/link/package.ts";
+import { Shipper } from "../../compiler/ship/shipper.ts";
 import type { Package } from "../../compiler/project/discover.ts";
 import { lazy } from "../../compiler/util/memoize.ts";
 import type { Event } from "../../runtime/protocol/events.ts";
+import type { Shipment } from "../../runtime/protocol/parcels.ts";
 import { mayUseSpare, type RunOptions } from "../options/run-options.ts";
 import type { BinaryFiles } from "../process/binary-file.ts";
 import { prepareSpare } from "../process/spare.ts";
@@ -15,7 +17,7 @@ import { buildFailureEvents, warningText } from "../terminal/diagnostics.ts";
 import { ownCommand, shellPathOf } from "../terminal/own-command.ts";
 import type { Buildable, Recorded, StartedBuild } from "./buildable.ts";
 import { collectIfLarge } from "./garbage.ts";
-import { canBeThin } from "./launch-specs.ts";
+import { canBeThin, mayReadBeside } from "./launch-specs.ts";
 import type { PlannedPackage } from "./plans.ts";
 import { Run, type RunSetting } from "./run.ts";
 import { type TaskListeners, taskMaker } from "./task-maker.ts";
@@ -51,8 +53,11 @@ export async function testTargets(
     setting.onEvent?.(event);
   };
   const run = new Run(planned, runOptions, cache, { ...setting, onEvent, times: await readTimes(runOptions.timings) });
-  const place = (binary: Binary): string =>
-    canBeThin(binary.header, runOptions) ? binaries.placeThin(binary) : binaries.place(binary);
+  const shipper = new Shipper();
+  const place = (binary: Binary): string | Shipment => {
+    if (runOptions.isRemote && mayReadBeside(binary.header, runOptions)) return shipper.shipmentOf(binary);
+    return canBeThin(binary.header, runOptions) ? binaries.placeThin(binary) : binaries.place(binary);
+  };
   const taskOf = taskMaker(buildOptions, runOptions, setting);
   const isAnswered = async (target: Buildable): Promise<boolean> => {
     const known = target.vouching?.known;
@@ -73,7 +78,7 @@ export async function testTargets(
     run.dispatcher.submit({
       ...taskOf(target, binary, result.warnings),
       delegated,
-      file: lazy(() => ("file" in result ? result.file : place(result.binary))),
+      binary: lazy(() => ("file" in result ? result.file : place(result.binary))),
       edited: edit && editedUnits(binary, edit.codesBefore),
       startsAfter,
     });

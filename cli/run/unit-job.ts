@@ -83,17 +83,18 @@ export class UnitJob {
 
   #completeJob(): void {
     const { options, cache } = this.#shared;
-    const { source, header, onInputs } = this.#task;
+    const { source, header, suite, onInputs } = this.#task;
     const { job } = this.#unit;
     job.flags = { ...job.flags, outputdir: this.#specs.outputdir };
     job.driver = {
       ...job.driver,
       checkout: source?.checkout,
+      suite,
       trackInputs: this.#result.mayBeCached || onInputs !== undefined,
       updatesSnapshots: options.updatesSnapshots || undefined,
     };
     // One that runs in its checkout has only just been built.
-    job.readsDriver = source !== undefined || header.division !== undefined;
+    job.readsDriver = source !== undefined || suite !== undefined || header.division !== undefined;
     if (options.options.fuzz) job.fuzzing = fuzzingOf(this.#task, options, this.#specs.runtimeArgs, cache);
   }
 
@@ -107,6 +108,7 @@ export class UnitJob {
       );
       this.#unit.onEvent = this.#recording.add;
     }
+    if (!this.#task.source) return this.#launchAway(machine);
     this.#reasons.unshared = this.#whyUnshared(machine);
     this.#isInWorker = this.#reasons.unshared === undefined;
     return machine.launch({
@@ -115,6 +117,22 @@ export class UnitJob {
       needsNewProcess: this.#isInWorker && this.#earlierRetirement() !== undefined,
       onReuse: () => (this.#followsOther = true),
     });
+  }
+
+  /** Only the machine knows whether it can reuse a process for it. */
+  #launchAway(machine: Machine): Launch {
+    const spec = this.#specs.forTests(false);
+    const isWhole = typeof spec.binary === "string";
+    this.#reasons.unshared = this.#whyNeverShared() ?? (isWhole ? { kind: "away-from-checkout" } : undefined);
+    const reuse = { hasBarrels: Boolean(this.#task.part?.hasBarrels), hasMoreWork: this.#shared.hasWaitingUnits() };
+    return machine.launch({ ...spec, reuse: this.#reasons.unshared ? undefined : reuse });
+  }
+
+  #whyNeverShared(): Unshared | undefined {
+    const { flagAgainstReuse } = this.#shared.options;
+    const { header, part } = this.#task;
+    if (flagAgainstReuse) return { kind: "flag", detail: flagAgainstReuse };
+    return header.extended && !part ? { kind: "fuzzing-or-virtual-time" } : undefined;
   }
 
   /** A change that comparing has found may be the work of an earlier unit. Each of those ended with none. */
@@ -126,21 +144,17 @@ export class UnitJob {
 
   /** Gives nothing if it is to run in a reusable worker. */
   #whyUnshared(machine: Machine): Unshared | undefined {
-    const { options, hasWaitingUnits } = this.#shared;
-    const { header, part } = this.#task;
     const { untracked: taint } = this.#result.knownInputs;
-    if (options.flagAgainstReuse) return { kind: "flag", detail: options.flagAgainstReuse };
-    if (!machine.declinesWorker) return { kind: "away-from-checkout" };
-    if (this.#specs.whyNotPlainNode) return this.#specs.whyNotPlainNode;
+    const certain = this.#whyNeverShared() ?? this.#specs.whyNotPlainNode;
+    if (certain) return certain;
     // What the runtime loads by itself, as by a preload, cannot be loaded afresh.
     if (taint !== undefined) return { kind: "taint", detail: taint };
-    if (header.extended && !part) return { kind: "fuzzing-or-virtual-time" };
     // Only a reusable worker can leave out some of a barrel, which is worth more than its slower start.
-    if (part?.hasBarrels) return undefined;
+    if (this.#task.part?.hasBarrels) return undefined;
     // A unit that has retired one process would only retire another, which is slower to start than a plain one.
     const earlier = this.#earlierRetirement();
     if (earlier) return { kind: "retired-before", detail: reasonText(earlier) };
-    return machine.declinesWorker(hasWaitingUnits());
+    return machine.declinesWorker!(this.#shared.hasWaitingUnits());
   }
 
   readonly #earlierRetirement = lazy(() => this.#shared.cache.getJson<Retirement>(this.#retirementKey()));

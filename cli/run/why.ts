@@ -104,7 +104,7 @@ type Texts<Kind extends string> = Record<Kind, (detail: string | undefined) => s
 
 const unsharedTexts: Texts<Unshared["kind"]> = {
   flag: (flag) => `${flag} is given`,
-  "away-from-checkout": () => "it runs on another machine",
+  "away-from-checkout": () => "it runs on another machine, with flags for its runtime",
   runtime: (runtime) => `only Node's are reused, and it runs on ${runtime}`,
   "runtime-flag": (flag) => `the runtime is given ${flag}`,
   taint: (what) => `it uses ${what}`,

@@ -1,4 +1,5 @@
 // Takes one package from its test files to its binary.
+import type { Inputs } from "../../runtime/protocol/messages.ts";
 import type { Cache } from "../cache/cache.ts";
 import type { CheckResult } from "../check/context.ts";
 import type { DelegatedFile } from "../compat/delegation.ts";
@@ -7,11 +8,10 @@ import { type Diagnostic, diagnosticsOf, failOn } from "../diagnostic.ts";
 import type { Graphs } from "../graph/graph.ts";
 import type { Module, ModuleRef, Modules } from "../graph/module.ts";
 import type { Toolchain } from "../graph/toolchain.ts";
-import { findFixtures, type Fixture } from "../link/embed.ts";
 import { type Binary, linkPackage, moduleErrors, type OwnTestFile } from "../link/package.ts";
-import { shippingWarningsOf } from "../link/shipping.ts";
 import type { Package } from "../project/discover.ts";
-import { isSourceFileName, isTypeScriptFileName } from "../project/file-names.ts";
+import { isTypeScriptFileName } from "../project/file-names.ts";
+import { Cargo } from "../ship/cargo.ts";
 import type { PartsBuild } from "./parts-build.ts";
 
 export interface PackageOptions {
@@ -24,10 +24,12 @@ export interface PackageOptions {
   benchmarks: boolean;
   /** Whether the binaries must run away from the checkout. */
   ships: boolean;
+  /** Under --verify: what the tests of each package have used in place, by its name. */
+  seenInPlace?: Map<string, Inputs>;
 }
 
 export type BuildResult = { warnings: Diagnostic[] } & (
-  { binary: Binary; delegated: DelegatedFile[] } | { errors: Diagnostic[] }
+  { binary: Binary; delegated: DelegatedFile[]; additions?: Diagnostic[] } | { errors: Diagnostic[] }
 );
 
 export interface Plan {
@@ -65,15 +67,16 @@ export class PackageBuild {
     const own = [...modules.values()].filter(({ isOwn }) => isOwn);
     await this.#plan.parts?.compile();
     const result = this.#finish(modules, own).then(
-      (binary) => ({ binary, delegated, warnings }),
+      (built) => ({ ...built, delegated, warnings }),
       (error: unknown) => ({ errors: diagnosticsOf(error), warnings }),
     );
     return { result };
   }
 
-  async #finish(firstModules: Modules, own: Module[]): Promise<Binary> {
+  /** `additions` are what it has embedded unasked. */
+  async #finish(firstModules: Modules, own: Module[]): Promise<{ binary: Binary; additions?: Diagnostic[] }> {
     const { package: pkg, toolchain, graphs, entries, parts, warnings } = this.#plan;
-    const { ships, cover, fuzz, cache } = this.#options;
+    const { ships, cover, fuzz, cache, seenInPlace } = this.#options;
     // A missing module is reported later, beside the type errors.
     const isMissingModule = ({ fault }: Diagnostic): boolean => fault === "import" || fault === "require";
     failOn(own.flatMap(({ errors }) => errors).filter((error) => !isMissingModule(error)));
@@ -83,22 +86,16 @@ export class PackageBuild {
     let modules = constEnums.length > 0 ? await graph.reach(this.#roots) : firstModules;
     failOn(joinErrors(moduleErrors({ modules, package: pkg }), typeErrors));
 
-    const shippingWarnings: Diagnostic[] = [];
-    const fixtures = ships ? findFixtures(pkg, parts?.fixtures ?? [], shippingWarnings) : [];
-    const mayImportFixtures = own.some(({ object }) => object.facts.computed.length > 0);
-    if (mayImportFixtures) modules = await graph.reach([...this.#roots, ...codeAmong(fixtures)]);
-
-    const linkedParts = await parts?.link(
-      codeAmong(fixtures).map(({ file }) => file),
-      warnings,
-    );
+    const cargo = ships ? new Cargo(pkg, parts?.fixtures ?? [], cache, seenInPlace?.get(pkg.name)) : undefined;
+    if (cargo) modules = await cargo.complete({ graph, modules, workingFolder: pkg.dir });
+    const linkedParts = await parts?.link(cargo, warnings);
     const denoFlags = toolchain.deno?.unstableFlags;
     const input = {
       package: pkg,
       graph,
       entries,
       modules,
-      fixtures,
+      cargo: cargo?.contents(),
       cover,
       counts: this.#plan.counts,
       fuzz,
@@ -106,14 +103,14 @@ export class PackageBuild {
       denoFlags,
       parts: linkedParts,
     };
-    const binary = await linkPackage(input, warnings, shippingWarnings);
-    if (ships)
+    const binary = await linkPackage(input, warnings, cargo?.warnings ?? []);
+    if (cargo)
       warnings.push(
-        ...shippingWarnings,
+        ...cargo.warnings,
         ...(parts ? heldVariableWarnings(pkg.project) : []),
-        ...shippingWarningsOf([...modules.values(), ...(linkedParts?.usersModules() ?? [])]),
+        ...cargo.warningsAbout([...modules.values(), ...(linkedParts?.usersModules() ?? [])]),
       );
-    return binary;
+    return { binary, additions: cargo?.additions };
   }
 
   /** Gives only the `const enum`s that the modules may use. */
@@ -136,10 +133,4 @@ function joinErrors(linkErrors: Diagnostic[], typeErrors: Diagnostic[]): Diagnos
   const isNew = ({ file, line }: Diagnostic): boolean =>
     !linkErrors.some((other) => other.file === file && other.line === line);
   return [...linkErrors, ...typeErrors.filter(isNew)];
-}
-
-function codeAmong(fixtures: Fixture[]): ModuleRef[] {
-  return fixtures
-    .filter(({ file, size }) => size !== undefined && isSourceFileName(file))
-    .map(({ file }) => ({ file }));
 }

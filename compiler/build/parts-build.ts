@@ -10,6 +10,7 @@ import type { Modules } from "../graph/module.ts";
 import { type LinkedParts, linkParts, type ModuleSetInput, type PartInput, reach } from "../link/parts.ts";
 import type { Package } from "../project/discover.ts";
 import { isTestCode } from "../project/file-names.ts";
+import type { Cargo } from "../ship/cargo.ts";
 import { groupBy } from "../util/group-by.ts";
 import { lazy } from "../util/memoize.ts";
 import { PartJudge, type PlannedFile } from "./part-judge.ts";
@@ -64,11 +65,10 @@ export class PartsBuild {
     });
     const others = [...setups.values()].map((spec): PartInput => ({ summary: { name: spec.name }, spec, errors: [] }));
     for (const [spec, parts] of groupBy([...tests, ...others], (part) => part.spec.moduleSet))
-      this.#moduleSets.push(await this.#reach(spec, parts, [], []));
+      this.#moduleSets.push(await this.#reach(spec, parts, []));
   }
 
-  /** `codeFixtures` are there for computed imports to find. */
-  async link(codeFixtures: string[], warnings: Diagnostic[]): Promise<LinkedParts> {
+  async link(cargo: Cargo | undefined, warnings: Diagnostic[]): Promise<LinkedParts> {
     const { package: pkg } = this.#plan;
     const judge = new PartJudge(pkg.project.files, this.#options.check);
     const moduleSets: ModuleSetInput[] = [];
@@ -78,15 +78,10 @@ export class PartsBuild {
       const constEnums = [
         ...new Set((await Promise.all(tests.map((part) => judge.judge(part, this.#fileOf(part), moduleSet)))).flat()),
       ].sort();
-      const hasComputed = [...moduleSet.modules.values()].some(
-        ({ isOwn, object }) => isOwn && object.facts.computed.length > 0,
-      );
-      const more = hasComputed ? codeFixtures : [];
-      moduleSets.push(
-        constEnums.length + more.length > 0
-          ? await this.#reach(moduleSet.spec, moduleSet.parts, constEnums, more)
-          : moduleSet,
-      );
+      const { spec, parts } = moduleSet;
+      const linked = constEnums.length > 0 ? await this.#reach(spec, parts, constEnums) : moduleSet;
+      const modules = (await cargo?.complete({ ...linked, workingFolder: spec.root })) ?? linked.modules;
+      moduleSets.push({ ...linked, modules });
     }
     warnings.push(...judge.warnings);
     const parts = moduleSets.flatMap((moduleSet) => moduleSet.parts);
@@ -110,13 +105,13 @@ export class PartsBuild {
 
   readonly #filesByName = lazy(() => new Map(this.#plan.files.map((file) => [file.name, file])));
 
-  async #reach(spec: ModuleSetSpec, parts: PartInput[], constEnums: string[], more: string[]): Promise<ModuleSetInput> {
+  async #reach(spec: ModuleSetSpec, parts: PartInput[], constEnums: string[]): Promise<ModuleSetInput> {
     const { package: pkg, graphsOf } = this.#plan;
     const filesOf = (kind: "roles" | "engine"): string[] =>
       parts.flatMap((part) => Object.values((part.spec as PartSpec)[kind] ?? {}).flat());
     const reachIn = (graph: Graph, files: string[]): Promise<Modules> => graph.reach(files.map((file) => ({ file })));
     const graph = graphsOf(spec.rules).for(pkg.dir, constEnums);
-    const own = [...parts.flatMap(({ file }) => file ?? []), ...filesOf("roles"), ...more];
+    const own = [...parts.flatMap(({ file }) => file ?? []), ...filesOf("roles")];
     if (!spec.engineRules)
       return {
         spec,

@@ -5,9 +5,11 @@ import type { ObjectStore } from "../compile/object-store.ts";
 import { decodeObject, emptyFacts, encodeObject, type ModuleObject, type ObjectFacts } from "../compile/object.ts";
 import { BuildError, diagnosticsOf } from "../diagnostic.ts";
 import { portableTables } from "../resolve/deno/import-map.ts";
+import type { Mode } from "../resolve/node-resolver.ts";
 import { hashOf } from "../util/hash.ts";
 import { nodesInCycles } from "./cycles.ts";
 import { resolveEdges } from "./edges.ts";
+import { findAll } from "./find.ts";
 import { isDeclaredScript, isKnownKind } from "./load/compile-options.ts";
 import { type Loaded, LoadStage } from "./load/load.ts";
 import { isOwn, type Module, moduleKey, type ModuleRef, type Modules, pathInBinary, targetOf } from "./module.ts";
@@ -79,6 +81,16 @@ export class Graph {
     }
     await this.#checkCycles(reached);
     return reached;
+  }
+
+  /** The file that a specifier names, if there is one. */
+  async find(importer: string, specifier: string, mode: Mode): Promise<ModuleRef | undefined> {
+    const [found] = await findAll({ file: importer }, [{ specifier, mode }], this.#toolchain);
+    return found!.kind === "file" ? found : undefined;
+  }
+
+  canCompile(ref: ModuleRef): boolean {
+    return isKnownKind(ref) || Boolean(this.#toolchain.pipeline?.takes(ref));
   }
 
   /** Only now is it known which modules need the object that checks its imports. */

@@ -1,28 +1,20 @@
 // The file format of a binary: a shebang, a header line, the harness, and the package's image.
-import type { Division } from "../../runtime/protocol/parts.ts";
+import type { Traits } from "../../runtime/protocol/suite.ts";
 import { asciiJson } from "../compile/object.ts";
 import { builtFile, type HarnessFile } from "../installation.ts";
 import { opening } from "../project/binary-files.ts";
 import { hashOf } from "../util/hash.ts";
-import { joinSections } from "./layout.ts";
+import { joinSections, joinSuiteSections } from "./layout.ts";
 
-/** The newest that we read. Only a binary with parts has format 2, which an older tsgo would take for an empty one. */
-export const formatVersion = 2;
+/** The newest that we read. A package's binary has format 1, or 2 if it has parts. */
+export const suiteFormat = 3;
 
-export interface Header {
+export interface Header extends Traits {
   format: number;
-  package: string;
   /** A hash of what it was built from. */
   id: string;
   /** SHA-256 of all that follows the header line. */
   sha256: string;
-  /** Set for a Deno project, with the flags that Deno needs for it. */
-  deno?: string[];
-  cover?: boolean;
-  division?: Division;
-  /** Whether its harness has fuzzing and virtual time. */
-  extended?: boolean;
-  fuzzTests?: string[];
 }
 
 export function harnessOf({ extended, division }: Pick<Header, "extended" | "division">): HarnessFile {
@@ -32,7 +24,17 @@ export function harnessOf({ extended, division }: Pick<Header, "extended" | "div
 export function assembleBinary(header: Omit<Header, "format" | "sha256">, image: Buffer[]): Buffer {
   const hasParts = header.division !== undefined;
   const rest = joinSections(builtFile(harnessOf(header)), image, hasParts);
-  const whole: Header = { format: hasParts ? 2 : 1, ...header, sha256: hashOf(...rest) };
+  return withHeader({ format: hasParts ? 2 : 1, ...header }, rest);
+}
+
+/** `name` is what a tsgo that is too old for it shows. */
+export function assembleSuite(name: string, payload: Buffer): Buffer {
+  const rest = joinSuiteSections(builtFile("suite.js"), payload);
+  return withHeader({ format: suiteFormat, package: name, id: hashOf(payload) }, rest);
+}
+
+function withHeader(header: Omit<Header, "sha256">, rest: Buffer[]): Buffer {
+  const whole: Header = { ...header, sha256: hashOf(...rest) };
   return Buffer.concat([Buffer.from(`${opening}${asciiJson(whole)}\n`), ...rest]);
 }
 

@@ -1,10 +1,13 @@
 // Joins objects into the text of an Image. Their bodies are copied as they are, never parsed.
+import { withSlashes } from "../../runtime/host/paths.ts";
 import type { Image, Link, ModuleImage } from "../../runtime/protocol/image.ts";
 import type { ModuleSetImage, PartImage } from "../../runtime/protocol/parts.ts";
 import { asciiJson, type ModuleObject } from "../compile/object.ts";
 import { relativePath } from "../disk/paths.ts";
 import { type Edge, type Module, moduleKey, type ModuleRef, type Modules } from "../graph/module.ts";
 import { hashOf } from "../util/hash.ts";
+import { lazy } from "../util/memoize.ts";
+import type { FixtureContent } from "./fixture.ts";
 import { valueExports } from "./exports.ts";
 import { interopLinks, type Strictness, strictnessIn } from "./interop.ts";
 import type { Packing } from "./packs.ts";
@@ -18,6 +21,16 @@ export interface LinkedModules {
   digestOf(module: Module): string;
   /** A JSON array of ModuleImage. The code that is in a pack is left out. */
   bytes(packing?: Packing): Buffer[];
+  /** Each set's modules, as other binaries can share them. */
+  unplaced(): UnplacedModule[][];
+}
+
+/** A SharedModule that is not in a pack yet. */
+export interface UnplacedModule {
+  path: string;
+  /** The JSON of its name and its links, without the closing brace. */
+  head: string;
+  object: ModuleObject;
 }
 
 /**
@@ -45,6 +58,7 @@ export function linkModules(
     hash: withPath.length > 0 ? hashOf(portableHash, ...withPath.map(({ object }) => object.key)) : portableHash,
     portableHash,
     digestOf,
+    unplaced: () => sets.map((modules) => [...modules.values()].map((module) => linkedModules.get(module)!.unplaced())),
     bytes(packing) {
       const pieces: Buffer[] = [];
       for (const modules of sets) {
@@ -73,6 +87,7 @@ interface LinkedModule {
   object: ModuleObject;
   links: Partial<ModuleImage>;
   digest: string;
+  unplaced(): UnplacedModule;
 }
 
 /** Most packages that reach a module link it alike. */
@@ -103,19 +118,30 @@ function linkModule(
     object,
     links,
     digest: hashOf(JSON.stringify([module.path, tables, links, object.portableKey ?? object.key])),
+    unplaced: lazy((): UnplacedModule => {
+      const { path } = module;
+      const named = tablesOf(module, (ref) => ({ to: nameOf(modules.get(moduleKey(ref))!, root) }), root);
+      return { path, head: openObject({ name: nameOf(module, root), path, ...named, ...links }), object };
+    }),
   };
   lastLinked.set(module, linked);
   return linked;
 }
 
-function tablesOf(module: Module, linkTo: (ref: ModuleRef) => Link, root: string): Partial<ModuleImage> {
-  const linkOf = (edge: Edge): Link => {
+/** No other in its set has it, and it is the same in any checkout. */
+function nameOf({ path, ref }: Module, root: string): string {
+  const variant = ref.as ?? ref.id?.replaceAll(withSlashes(root), "");
+  return variant === undefined ? path : `${path}\0${variant}`;
+}
+
+function tablesOf<To>(module: Module, linkTo: (ref: ModuleRef) => To, root: string): object {
+  const linkOf = (edge: Edge): Link | To => {
     if ("to" in edge) return linkTo(edge.to);
     return "builtin" in edge
       ? edge.builtin
       : { external: edge.external, path: edge.file && relativePath(root, edge.file) };
   };
-  const table = (edges: Map<string, Edge>): Record<string, Link> | undefined =>
+  const table = (edges: Map<string, Edge>): Record<string, Link | To> | undefined =>
     edges.size === 0 ? undefined : Object.fromEntries([...edges].map(([specifier, edge]) => [specifier, linkOf(edge)]));
   return { imports: table(module.imports), requires: table(module.requires) };
 }
@@ -125,31 +151,45 @@ export interface LinkedModuleSet extends Omit<ModuleSetImage, "modules"> {
   modules: LinkedModules;
 }
 
+/** An image whose modules are still text. */
+export interface LinkedImage extends Omit<Image, "modules" | "files"> {
+  modules: LinkedModules;
+  files: FixtureContent[];
+  parts?: PartImage[];
+  moduleSets: LinkedModuleSet[];
+}
+
+/** `textOf` gives the JSON that stands for some modules. */
 export function imageBytes(
-  modules: LinkedModules,
-  { files, ...rest }: Omit<Image, "modules"> & { parts?: PartImage[] },
-  moduleSets: LinkedModuleSet[],
-  packing?: Packing,
+  { modules, files, moduleSets, ...rest }: LinkedImage,
+  textOf: (modules: LinkedModules) => Buffer[],
 ): Buffer[] {
   const setTexts = moduleSets.flatMap(({ modules: linked, ...moduleSet }, index) => [
     Buffer.from(`${index > 0 ? "," : ',"programs":['}${openObject(moduleSet)},"modules":`),
-    ...linked.bytes(packing),
+    ...textOf(linked),
     Buffer.from(index < moduleSets.length - 1 ? "}" : "}]"),
   ]);
   // Each file is a piece of its own, because all together may be longer than a string can be.
-  const fileTexts = files.map(({ data, ...file }, index) => {
+  const fileTexts = files.map(({ bytes, ...file }, index) => {
     const separator = index > 0 ? ",\n" : "";
-    const content = data === undefined ? "" : `,"data":${JSON.stringify(data)}`;
+    const content = bytes === undefined ? "" : `,"data":${JSON.stringify(inPieces(bytes))}`;
     return Buffer.from(`${separator}${openObject(file)}${content}}`, "latin1");
   });
   return [
-    Buffer.from(`${openObject({ ...rest, packs: packing?.packs.map(({ key }) => key) })},"modules":`),
-    ...modules.bytes(packing),
+    Buffer.from(`${openObject(rest)},"modules":`),
+    ...textOf(modules),
     ...setTexts,
     Buffer.from(',"files":[\n'),
     ...fileTexts,
     Buffer.from("]}"),
   ];
+}
+
+const pieceSize = 3 << 18;
+
+function inPieces(bytes: Buffer): string[] {
+  const starts = Array.from({ length: Math.ceil(bytes.length / pieceSize) }, (_, index) => index * pieceSize);
+  return starts.map((start) => bytes.toString("base64", start, start + pieceSize));
 }
 
 /** An object's JSON without its closing brace, so that more members can follow. */

@@ -12,11 +12,10 @@ import { hashOf } from "../util/hash.ts";
 import { assembleBinary, type Header } from "./binary.ts";
 import { type Code, codeOf } from "./code.ts";
 import { componentsAmong, countableFiles, instrumentFiles, sourcesOf } from "./counters.ts";
-import { type Fixture, readFixture } from "./embed.ts";
 import { declarationsOf, missingImports } from "./exports.ts";
 import { ignoredIn } from "./ignored.ts";
-import { imageBytes, linkModules } from "./image.ts";
-import { type Pack, packDependencies, type Packing } from "./packs.ts";
+import { imageBytes, type LinkedImage, linkModules } from "./image.ts";
+import { type Pack, packDependencies } from "./packs.ts";
 import type { LinkedParts } from "./parts.ts";
 
 /** What is known of a binary without its bytes. */
@@ -39,6 +38,9 @@ export interface Binary extends BinaryOutline {
   sources(): string[];
   /** Of a part or a global setup, without its runner's, or else of the package's own tests. */
   modulesOf(part: string | undefined): Module[];
+  /** That of its project. */
+  root: string;
+  image: LinkedImage;
   bytes(): Buffer;
   /** The same without its dependencies' code. It runs on Node, in a folder that has each pack under its key. */
   thin(): { packs: Pack[]; bytes(): Buffer };
@@ -55,7 +57,8 @@ export interface LinkInput {
   /** The test files that are ours, by their real paths, in order. */
   entries: OwnTestFile[];
   modules: Modules;
-  fixtures: Fixture[];
+  /** Set if it is to run away from the checkout. */
+  cargo: Pick<LinkedImage, "files" | "namedFiles" | "wholeFolders"> | undefined;
   cover: boolean;
   /** Set if it is not only the files in its folder that count. */
   counts: ((file: string) => boolean) | undefined;
@@ -80,7 +83,7 @@ export async function linkPackage(
   warnings: Diagnostic[],
   shippingWarnings: Diagnostic[],
 ): Promise<Binary> {
-  const { package: pkg, modules, fixtures, parts } = input;
+  const { package: pkg, modules, cargo, parts } = input;
   const { root } = pkg.project;
   const testFiles = describeTestFiles(input, shippingWarnings);
   for (const { file } of input.entries)
@@ -95,7 +98,7 @@ export async function linkPackage(
       ? await instrumentFiles([...counted(), ...componentsAmong(modules)], input, warnings)
       : undefined;
   const linked = linkModules([modules], root, instrumented?.replacements);
-  const files = fixtures.map((fixture) => readFixture(fixture, root));
+  const { files = [], ...ofCargo } = cargo ?? {};
   const fuzzTests = fuzzTestsOf(testFiles);
   const probed = fuzzTests?.some((name) => input.fuzz?.test(name))
     ? (await import("./probed.ts")).probeModules([...modules.values()], input.cache, warnings)
@@ -108,9 +111,10 @@ export async function linkPackage(
     usesSynctest: usesSynctest([...modules.values()]) || undefined,
     fuzzTests,
     probed,
+    ...ofCargo,
   };
   const traits = { package: pkg.name, deno: input.denoFlags, cover: input.cover || undefined };
-  const embedded = files.map((file) => ({ ...file, data: file.data && hashOf(...file.data) }));
+  const embedded = files.map((file) => ({ ...file, bytes: file.bytes && hashOf(file.bytes) }));
   const ownKey = cacheKey("binary", linked.hash, rest, traits, embedded);
   // A project without a name has that of its folder, which differs by checkout.
   const nameless = [rest, traits].map((fields) => ({ ...fields, package: undefined }));
@@ -120,8 +124,7 @@ export async function linkPackage(
   const hasFuzzTests = testFiles.some(({ declarations }) => declarations.some(({ name }) => isFuzzName(name)));
   const header = { ...traits, id: key, division, extended: rest.usesSynctest || hasFuzzTests || undefined, fuzzTests };
   const all = [...modules.values(), ...(parts?.modules ?? [])];
-  const imageOf = (packing: Packing | undefined): Buffer[] =>
-    imageBytes(linked, { ...rest, parts: parts?.images, files }, parts?.moduleSets ?? [], packing);
+  const image = { ...rest, modules: linked, parts: parts?.images, files, moduleSets: parts?.moduleSets ?? [] };
   return {
     key,
     header,
@@ -131,10 +134,19 @@ export async function linkPackage(
     partErrors: parts?.errors ?? [],
     mounts: Object.fromEntries(all.flatMap(({ ref: { alias } }) => (alias ? [[alias.prefix, alias.folder]] : []))),
     sources: () => all.filter(({ isOwn }) => isOwn).map(({ ref }) => ref.file),
-    bytes: () => assembleBinary(header, imageOf(undefined)),
+    root,
+    image,
+    bytes: () =>
+      assembleBinary(
+        header,
+        imageBytes(image, (set) => set.bytes()),
+      ),
     thin() {
       const packing = packDependencies(all);
-      return { packs: packing.packs, bytes: () => assembleBinary({ ...header, id: thinKey(key) }, imageOf(packing)) };
+      const { packs } = packing;
+      const thinImage = { ...image, packs: packs.map((pack) => pack.key) };
+      const text = (): Buffer[] => imageBytes(thinImage, (set) => set.bytes(packing));
+      return { packs, bytes: () => assembleBinary({ ...header, id: thinKey(key) }, text()) };
     },
   };
 }

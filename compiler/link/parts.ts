@@ -120,11 +120,13 @@ export async function linkParts(inputs: ModuleSetInput[], linking: Linking): Pro
   };
 }
 
-const runnersPackages = /^(vitest|@vitest\/.*|jest(-.*)?|@jest\/.*|expect|mocha)$/;
+export function isOfRunner(module: Module): boolean {
+  return !module.isOwn && /^(vitest|@vitest\/.*|jest(-.*)?|@jest\/.*|expect|mocha)$/.test(ownerOf(module));
+}
 
 /** An environment of the project's own is among the runner's modules, and counts here. */
 function reachBesideRunner({ file, spec }: PartInput, { modules, engineModules = modules }: ModuleSetInput): Module[] {
-  const isFollowed = (module: Module): boolean => module.isOwn || !runnersPackages.test(ownerOf(module));
+  const isFollowed = (module: Module): boolean => !isOfRunner(module);
   const roots = [file ?? [], ...Object.values(spec.roles ?? {})].flat().map((path) => modules.get(path)!);
   const ofEngine = Object.values(spec.engine ?? {}).flatMap((paths) => paths.map((path) => engineModules.get(path)!));
   const ownOfEngine = ofEngine.filter(({ isOwn }) => isOwn);

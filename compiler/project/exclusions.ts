@@ -39,13 +39,13 @@ export class Exclusions {
   excludesFolder(path: string): boolean {
     const name = basename(path);
     return (
-      name.startsWith(".") || passedOver.has(name) || this.#isIgnored(path, "/") || this.#excluded(dirname(path))(path)
+      name.startsWith(".") || passedOver.has(name) || this.isIgnored(path, "/") || this.#excluded(dirname(path))(path)
     );
   }
 
   excludesFile(path: string): boolean {
     const folder = dirname(path);
-    return this.#isIgnored(path, "") || this.#excluded(folder)(path) || this.#denoExcludes(folder)(path);
+    return this.isIgnored(path, "") || this.#excluded(folder)(path) || this.#denoExcludes(folder)(path);
   }
 
   /** Other runners have their own rules for the rest. */
@@ -53,7 +53,8 @@ export class Exclusions {
     return /^(node_modules|\.git|\.tsgo)$/.test(basename(path)) || this.#excluded(dirname(path))(path);
   }
 
-  #isIgnored(path: string, suffix: string): boolean {
+  /** By a .gitignore, whatever that says of the folders above it. */
+  isIgnored(path: string, suffix: "/" | ""): boolean {
     for (const { base, rules } of this.#ignoreFiles(dirname(path))) {
       const { ignored, unignored } = rules.test(relativePath(base, path) + suffix);
       if (ignored || unignored) return ignored;

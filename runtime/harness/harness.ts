@@ -22,13 +22,14 @@ import { trackResources } from "./guards/resources.ts";
 import { handleSignals } from "./guards/signals.ts";
 import { catchStrays } from "./guards/strays.ts";
 import { collectedInputs } from "./inputs/ledger.ts";
-import { trackInputs } from "./inputs/track.ts";
+import { trackAllFiles, trackInputs } from "./inputs/track.ts";
 import { expireStuck, Limit, postponeLimits } from "./scheduler/limit.ts";
 import { Unwind } from "./scheduler/owner.ts";
 import { PackageRun } from "./scheduler/package-run.ts";
 import { Session } from "./scheduler/session.ts";
 import type { Suite } from "./scheduler/suite.ts";
 import { sendWarning } from "./wording/log.ts";
+import { warningsOfPartialListings } from "./wording/not-embedded.ts";
 import { describeThrown } from "./wording/thrown.ts";
 
 export interface Assignment {
@@ -81,7 +82,7 @@ export class Harness {
     if (debugging.isOn) send({ Action: "debugged" });
     try {
       this.#startPackageClock();
-      const problem = enterLayout(this.#image, this.#driver.checkout);
+      const problem = enterLayout(this.#image, this.#driver);
       if (problem !== undefined) sendWarning(problem);
       installLoader();
       if (this.#image.coverage) prepareCounters();
@@ -113,6 +114,7 @@ export class Harness {
     this.#runExitListeners();
     this.#honourExitCode();
     endLeftovers();
+    warningsOfPartialListings(this.#image).forEach(sendWarning);
     this.#removeTemporaryFiles();
     const stopKind = session.stopReason?.kind;
     const Fields = {
@@ -160,8 +162,7 @@ export class Harness {
   #installGuards(): void {
     const session = this.#session;
     captureOutput(session);
-    if (!isWatchingResources) trackResources();
-    if (!isWatchingResources && (this.#driver.trackInputs || this.#recycler)) trackInputs();
+    if (!isWatchingResources) this.#startTracking();
     isWatchingResources = true;
     catchStrays(session);
     guardExits(session, this.#run, () => this.#finish());
@@ -178,6 +179,14 @@ export class Harness {
     keepListener("exit", () => {
       if (!this.#isFinishing) process.exitCode = 1;
     });
+  }
+
+  #startTracking(): void {
+    const { bench, fuzz } = this.#session.options;
+    trackResources();
+    if (this.#driver.trackInputs || this.#recycler) trackInputs();
+    // A failure can then name the file that the binary lacks.
+    else if (!layout.checkout && !bench && !fuzz) trackAllFiles();
   }
 
   /** Runs them here, where what they print or throw can still be reported and they cannot undo a failure. */

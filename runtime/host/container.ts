@@ -7,6 +7,8 @@ export interface Container {
   url: string;
   /** Set in the process that a person has started as a native executable: its path. */
   executable?: string;
+  /** Set in the process that a person has started from a suite's file: its path. */
+  suite?: string;
   /** The runtime's `import()`, which code that is started from V8's code cache cannot use itself. */
   import(specifier: string, isJson?: boolean): Promise<unknown>;
   /** Set if the process may run another unit after this one. Waits for that, and gives nothing if there is none. */

@@ -7,6 +7,7 @@ interface Builtins {
   buffer: typeof import("node:buffer");
   child_process: typeof import("node:child_process");
   console: typeof import("node:console");
+  crypto: typeof import("node:crypto");
   fs: typeof Fs;
   module: typeof import("node:module");
   os: typeof import("node:os");

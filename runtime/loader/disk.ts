@@ -2,11 +2,12 @@
 import { dirname, fileURLToPath, join, pathToFileURL, resolve, URL } from "../host/originals.ts";
 import { isWindowsPath } from "../host/paths.ts";
 import { assetQuery, type ModuleImage } from "../protocol/image.ts";
-import { filesFromDisk, noteDiskUse } from "./disk-use.ts";
+import { filesFromDisk, noteDiskUse, noteLateLoad } from "./disk-use.ts";
 import { compileLate } from "./late.ts";
 import { isRemote, layout, locate } from "./layout.ts";
 import { type Mode, resolveOnDisk } from "./native.ts";
-import { moduleNamed } from "./registry.ts";
+import { fileNamedFrom, moduleNamed } from "./registry.ts";
+import { noteSought } from "./sought.ts";
 
 const extensions = [".ts", ".tsx", ".mts", ".cts", ".js", ".jsx", ".mjs", ".cjs", ".json"];
 const compiledPaths = new Map<string, string | undefined>();
@@ -35,8 +36,9 @@ export function findModule(
   const path = file && file + query;
   const inBinary = path === undefined ? undefined : moduleNamed(path);
   if (inBinary) return inBinary;
-  if (!layout.checkout) return path === undefined ? undefined : guessInBinary(path);
+  if (!layout.checkout) return findInShipped(specifier, importer, path);
   noteDiskUse("a computed import");
+  noteLateLoad(importer, specifier, mode);
   const resolved = resolveOnDisk(path ?? specifier, importer);
   if (resolved !== undefined) filesFromDisk.add(resolved);
   const known = resolved === undefined ? undefined : moduleNamed(resolved);
@@ -52,6 +54,14 @@ export function findModule(
   if (!isKnown) compiledPaths.set(key, compileLate(path ?? specifier, importer, mode)?.path);
   const compiled = compiledPaths.get(key);
   return compiled === undefined ? undefined : moduleNamed(locate(compiled));
+}
+
+function findInShipped(specifier: string, importer: string, path: string | undefined): ModuleImage | undefined {
+  const named = fileNamedFrom(importer, specifier);
+  if (named !== undefined) return moduleNamed(named);
+  const guessed = path === undefined ? undefined : guessInBinary(path);
+  if (path !== undefined && !guessed) noteSought("look", path);
+  return guessed;
 }
 
 function guessInBinary(path: string): ModuleImage | undefined {

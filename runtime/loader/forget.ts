@@ -1,4 +1,4 @@
-import { filesFromDisk } from "./disk-use.ts";
+import { filesFromDisk, lateLoads } from "./disk-use.ts";
 import { forgetOldScripts, standIns } from "./evaluate.ts";
 import { forgetImports } from "./import.ts";
 import { layout } from "./layout.ts";
@@ -6,6 +6,7 @@ import { setMainModule } from "./main-module.ts";
 import { forgetAnswers } from "./require-resolve.ts";
 import { forgetRequires } from "./require.ts";
 import { seams } from "./seams.ts";
+import { forgetSought } from "./sought.ts";
 import { forgetProvided } from "./target.ts";
 
 /** After this, every module is evaluated afresh. Only its compiled code is kept. */
@@ -17,6 +18,8 @@ export function forgetModules(): void {
   forgetProvided();
   setMainModule(undefined);
   filesFromDisk.clear();
+  lateLoads.clear();
+  forgetSought();
   standIns.Deno = undefined;
   layout.moduleSet = undefined;
   seams.onFound = undefined;

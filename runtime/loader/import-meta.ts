@@ -5,6 +5,7 @@ import { pathOf } from "./disk.ts";
 import { fileOf, isRemote } from "./layout.ts";
 import { isMainModule } from "./main-module.ts";
 import { resolveForImport } from "./native.ts";
+import { fileNamedFrom } from "./registry.ts";
 import { builtinNamed, isImage, linkedTarget, unlinkedTarget } from "./target.ts";
 
 export function importMeta(image: ModuleImage, suffix: string): object {
@@ -23,6 +24,8 @@ function resolveUrl(specifier: string, importer: ModuleImage): string {
   const path = pathOf(specifier, filename, "import");
   if (path !== undefined) return urlOf(path, suffixOf(specifier));
   if (/^(data|blob|node):/.test(specifier)) return new URL(specifier).href;
+  const named = fileNamedFrom(filename, specifier);
+  if (named !== undefined) return urlOf(named);
   const target = linkedTarget(importer, specifier, "import") ?? unlinkedTarget(specifier, filename, "import");
   return urlOf(isImage(target) ? fileOf(target) : resolveForImport(specifier, filename));
 }

@@ -1,9 +1,10 @@
 // Where the project is on this machine: the real checkout under `tsgo test`, else a temporary copy.
+import { binaryPath } from "../host/container.ts";
 import { Buffer, chdir, cwd, dirname, join, mkdirSync, writeFileSync } from "../host/originals.ts";
 import { permitted } from "../host/platform.ts";
 import { scratchFolder } from "../host/scratch.ts";
-import type { Image, ModuleImage } from "../protocol/image.ts";
-import type { Checkout } from "../protocol/messages.ts";
+import { type Image, type ModuleImage, nestedRoot } from "../protocol/image.ts";
+import type { Checkout, Driver } from "../protocol/messages.ts";
 
 export interface Layout {
   root: string;
@@ -11,6 +12,8 @@ export interface Layout {
   /** The folder that the binary was started in. */
   startDir: string;
   checkout?: Checkout;
+  /** The file that the package has been unpacked from. */
+  suite?: string;
   /** In the process of a part: the index of its module set, and how that was compiled. */
   moduleSet?: { index: number; rules: unknown };
 }
@@ -37,8 +40,8 @@ export function fileOf(module: ModuleImage): string {
 }
 
 /** Sets the layout up and enters the package's folder. Returns why the embedded files are missing, if they are. */
-export function enterLayout(image: Image, checkout: Checkout | undefined): string | undefined {
-  Object.assign(layout, { packageDir: image.dir, checkout, startDir: startFolder(), root: checkout?.root });
+export function enterLayout(image: Image, { checkout, suite }: Partial<Driver>): string | undefined {
+  Object.assign(layout, { packageDir: image.dir, checkout, suite, startDir: startFolder(), root: checkout?.root });
   if (checkout) return undefined;
   let problem = "run Deno with --allow-read and --allow-write";
   try {
@@ -46,7 +49,7 @@ export function enterLayout(image: Image, checkout: Checkout | undefined): strin
   } catch (error) {
     problem = `${(error as Error).message}; set TMPDIR to a writable folder`;
   }
-  layout.root = nested("/tsgo", image);
+  layout.root = join("/tsgo", rootOf(image));
   return image.files.length > 0 ? `the embedded files were not unpacked: ${problem}` : undefined;
 }
 
@@ -59,7 +62,8 @@ function startFolder(): string {
 }
 
 function unpack(image: Image): undefined {
-  layout.root = nested(scratchFolder(), image);
+  const { home } = image;
+  layout.root = home === undefined ? join(scratchFolder(), rootOf(image)) : join(dirname(binaryPath()), home);
   mkdirSync(locate(image.dir), { recursive: true });
   for (const { path, data, executable } of image.files) {
     const target = locate(path);
@@ -72,10 +76,6 @@ function unpack(image: Image): undefined {
   chdir(locate(image.dir));
 }
 
-/** A root deep enough that paths above it, as in a workspace, stay inside `base`. */
-function nested(base: string, image: Image): string {
-  let depth = 0;
-  for (const { path } of [...image.modules, ...image.files])
-    depth = Math.max(depth, /^(\.\.\/)*/.exec(path)![0].length / 3);
-  return join(base, "up/".repeat(depth), "project");
+function rootOf({ modules, files }: Image): string {
+  return nestedRoot([...modules, ...files]);
 }

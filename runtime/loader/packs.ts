@@ -11,6 +11,7 @@ interface Pack {
   texts: Map<number, Text>;
 }
 
+const { defineProperty } = Object;
 const { openSync, fstatSync, closeSync } = builtin("fs");
 /** Those of the latest binary, by name. */
 let known = new Map<string, Pack>();
@@ -28,6 +29,10 @@ export function unpackOnDemand(modules: ModuleImage[], names: string[]): void {
   const accessors = {
     get code(): string {
       return textOf(this).code;
+    },
+    // A fuzzing worker puts other code in its place.
+    set code(value) {
+      defineProperty(this, "code", { value, writable: true });
     },
     get mappings(): string | undefined {
       return textOf(this).mappings;

@@ -1,11 +1,12 @@
 import type { Image, Link, ModuleImage } from "../protocol/image.ts";
-import { fileOf } from "./layout.ts";
+import { fileOf, locate } from "./layout.ts";
 import { unpackOnDemand } from "./packs.ts";
 import { seams } from "./seams.ts";
 
 const modules: ModuleImage[] = [];
 let byFilename: Map<string, ModuleImage> | undefined;
 let hidesImport = false;
+let namedFiles: Image["namedFiles"];
 
 /** Whether any module has an `import()` in text, which another may evaluate. */
 export function anyHidesImport(): boolean {
@@ -28,6 +29,14 @@ export function moduleNamed(filename: string): ModuleImage | undefined {
   return module;
 }
 
+/** Where the build has found that a specifier leads, which no import of the module's shows. */
+export function fileNamedFrom(importer: string, specifier: string): string | undefined {
+  const ending = `\0${specifier}`;
+  for (const [key, path] of Object.entries(namedFiles ?? {}))
+    if (key.endsWith(ending) && locate(key.slice(0, -ending.length)) === importer) return locate(path);
+  return undefined;
+}
+
 export function isCode({ format }: ModuleImage): boolean {
   return format !== "text" && format !== "bytes";
 }
@@ -37,12 +46,14 @@ function isSameModule(a: ModuleImage, b: ModuleImage): boolean {
 }
 
 /** They take the place of any earlier ones. */
-export function registerModules({ modules: images, packs }: Image): void {
+export function registerModules(image: Image): void {
+  const { modules: images, packs } = image;
+  namedFiles = image.namedFiles;
   if (packs) unpackOnDemand(images, packs);
   modules.length = 0;
   byFilename = undefined;
-  for (const image of images) modules.push(image);
-  hidesImport = images.some((image) => image.hidesImport && !image.showsHiddenImports);
+  for (const module of images) modules.push(module);
+  hidesImport = images.some((module) => module.hidesImport && !module.showsHiddenImports);
 }
 
 /** Adds modules that were compiled after the binary was linked. Those that it has are kept, but for `outdated`. */

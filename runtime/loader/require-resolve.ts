@@ -2,13 +2,13 @@
 import type { Around } from "../host/intercept.ts";
 import { builtin, dirname, join, realpathSync } from "../host/originals.ts";
 import type { ModuleImage } from "../protocol/image.ts";
-import { filesFromDisk, noteDiskUse } from "./disk-use.ts";
+import { filesFromDisk, noteDiskUse, noteLateLoad } from "./disk-use.ts";
 import { findExternal } from "./externals.ts";
 import { fileOf } from "./layout.ts";
 import type { CommonJsModule } from "./module-class.ts";
 import { isAskingRuntime, refuseDownload, resolveOnDisk, resolveOrThrow } from "./native.ts";
 import { refusalFor, refuse } from "./refusals.ts";
-import { moduleNamed } from "./registry.ts";
+import { fileNamedFrom, moduleNamed } from "./registry.ts";
 import { builtinNamed, isImage, isProvided, linkedTarget, type Target, unlinkedTarget } from "./target.ts";
 
 const { statSync } = builtin("fs");
@@ -37,6 +37,7 @@ export const resolveFilename: Around = (call, args) => {
   const filename = isOurs && !refusal ? filenameOf(targetOf(request, importer)) : undefined;
   if (filename !== undefined) return filename;
   noteDiskUse("a module from the disk");
+  if (importer && !options?.paths) noteLateLoad(importer, request, "require");
   if (importer && !options?.paths) refuseDownload(request, importer, "require");
   try {
     // Node has the last word, since a library may have given it more places to look.
@@ -51,9 +52,10 @@ export const resolveFilename: Around = (call, args) => {
 export function resolveForUser(specifier: string, importer: string, options?: { paths?: string[] }): string {
   const linked = options ? undefined : linkedTarget(moduleNamed(importer), specifier, "require");
   if (isImage(linked)) return fileOf(linked);
-  const named = options ? undefined : fileNamedBy(specifier, importer);
+  const named = options ? undefined : (fileNamedFrom(importer, specifier) ?? fileNamedBy(specifier, importer));
   if (named !== undefined) return named;
   noteDiskUse("require.resolve");
+  if (!options) noteLateLoad(importer, specifier, "require");
   if (options || resolveOnDisk(specifier, importer)) return resolveOrThrow(specifier, importer, options);
   return filenameOf(targetOf(specifier, importer)) ?? resolveOrThrow(specifier, importer);
 }

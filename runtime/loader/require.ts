@@ -4,7 +4,7 @@ import { type Around, intercept, loadBuiltin, whenLoaded } from "../host/interce
 import { fileURLToPath, parseJson, process } from "../host/originals.ts";
 import { importHook, type ModuleImage } from "../protocol/image.ts";
 import { dataValue } from "./data.ts";
-import { noteDiskUse } from "./disk-use.ts";
+import { noteDiskUse, noteLateLoad } from "./disk-use.ts";
 import { findModule } from "./disk.ts";
 import { runModuleCode } from "./evaluate.ts";
 import { requireExternal } from "./externals.ts";
@@ -124,6 +124,7 @@ const loadFile: Around = (call, args) => {
   hasRun.add(filename);
   if (!image) {
     noteDiskUse("a module from the disk");
+    noteLateLoad(filename, filename, "require");
     return call(args);
   }
   if (image.format === "json") module.exports = parseJson(image.code);

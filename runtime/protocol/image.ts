@@ -45,7 +45,7 @@ export interface ModuleImage {
   format: "esm" | "cjs" | "json" | "text" | "bytes" | "broken";
   code: string;
   mappings?: string;
-  /** Under `tsgo test`, a dependency's `code` and `mappings` are in a file beside the binary, and are read on demand. */
+  /** Set if its `code` and `mappings` are in a file beside the binary, and are read on demand. */
   packed?: [pack: number, start: number, end: number];
   /** How much of the code's first line is a wrapper that the mappings know nothing of. */
   indent?: number;
@@ -142,6 +142,12 @@ export interface Image {
   modules: ModuleImage[];
   testFiles: TestFileImage[];
   files: EmbeddedFile[];
+  /** Where the specifiers lead that are only known as it runs. A key is an importer's path, a NUL and a specifier. */
+  namedFiles?: Record<string, string>;
+  /** The folders of which it has every entry, each with whether that holds for those below it too. */
+  wholeFolders?: Record<string, boolean>;
+  /** Set if its files have been unpacked for it: the project's root, from the binary's folder. */
+  home?: string;
   /** Istanbul's empty file coverage by path, in a binary built with `--cover`. */
   coverage?: Record<string, FileCounts>;
   /** The names of the files that `packed` refers to. */
@@ -151,6 +157,13 @@ export interface Image {
   fuzzTests?: string[];
   /** In a binary that was built for `--fuzz`. */
   probed?: Probed;
+}
+
+/** A root deep enough that the paths above it, as in a workspace, stay inside the folder that it is in. */
+export function nestedRoot(contents: { path: string }[]): string {
+  let depth = 0;
+  for (const { path } of contents) depth = Math.max(depth, /^(\.\.\/)*/.exec(path)![0].length / 3);
+  return `${"up/".repeat(depth)}project`;
 }
 
 /** What compiled CommonJS calls in place of `import(`. It has the same length, so no column moves. */

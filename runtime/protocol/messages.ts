@@ -12,6 +12,9 @@ export type TestMessage = Omit<Event, "Time" | "Package">;
 /** How a run used a path: its content, its entries, its metadata, or only whether it is there. */
 export type FileUse = "read" | "tree" | "stat" | "exists";
 
+/** A module that was asked for as the tests ran, and that no link leads to. */
+export type LateLoad = [importer: string, specifier: string, mode: "import" | "require"];
+
 /** What a run depended on besides its binary and flags. */
 export interface Inputs {
   /** One that ends in `*` stands for all whose names start so. */
@@ -20,6 +23,7 @@ export interface Inputs {
   files: [FileUse, string][];
   /** What it changed outside its own temporary folders. A replay would not do that. */
   written?: string[];
+  loads?: LateLoad[];
   /** The runtime's flags, as the process saw them. */
   runtimeArgs?: string[];
   /** Its first taint: something that it used and that cannot be tracked. The name is part of the binary format. */
@@ -123,6 +127,8 @@ export interface Driver {
   token: string;
   progress?: Progress;
   checkout?: Checkout;
+  /** The file that the package has been unpacked from. */
+  suite?: string;
   trackInputs?: boolean;
   /** The name of the part to run, in place of the package's own tests. */
   part?: string;

@@ -1,11 +1,12 @@
 // The React application, on Node 24. Each runner has as many workers as tsgo.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { appendFileSync, existsSync, rmSync, symlinkSync } from "node:fs";
+import { appendFileSync, existsSync, readdirSync, rmSync, statSync, symlinkSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { commandLineOf, killIfAlive, peakMemoryKiB } from "../support/processes.js";
+import { startHosts } from "../support/sshd.js";
 import { findTool } from "../support/tools.js";
 import { appProject } from "./app-workload.js";
 import { medians, Project } from "./measure.js";
@@ -86,6 +87,34 @@ export async function remote(sandbox) {
     return app.time([join(modules, ".bin/jest"), "--cacheDirectory", cache, "--maxWorkers", workers]);
   };
   return remoteRows(sandbox, app, { ours: tsgo(), peer: "Jest, empty cache", runTheirs, edited, runs });
+}
+
+/** The one file beside `tsgo test`, and what a real sshd is sent beside a whole binary for each package. */
+export async function shipping(sandbox) {
+  const rows = [];
+  const { ssh, stop } = await startHosts(sandbox, ["one"]);
+  for (const runner of ["Jest", "Vitest"]) {
+    const app = newApp(sandbox, runner.toLowerCase());
+    const [suite, folder, sent] = ["suite.mjs", "binaries", "sent"].map((name) => join(sandbox.base, runner + name));
+    const megabytes = (...paths) => paths.reduce((sum, path) => sum + statSync(path).size, 0) / 1e6;
+    for (const output of [suite, folder]) await app.time(["tsgo", "build", "--compat", "-o", output]);
+    const binaries = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith(".mjs"));
+    const whole = megabytes(...binaries.map((name) => join(folder, name)));
+    const sized = (name, path) => ({ name, ours: megabytes(path), peer: "a binary each", theirs: whole, unit: "MB" });
+    const counting = `sh -c 'tee -a "$0" | "$@"' '${sent}' ${ssh}`;
+    await app.time(tsgo("--host", "one", "--ssh", counting, "--runtime", findTool("node24")));
+    await app.time(tsgo());
+    const [inPlace, peer] = [tsgo("--count", "1"), "`tsgo test --count 1`"];
+    const onHost = tsgo("--host", "one", "--ssh", ssh, "--runtime", findTool("node24"));
+    rows.push(
+      sized(`${runner}'s files, the size of the suite`, suite),
+      sized(`${runner}'s files, sent by \`--host\``, sent),
+      await compare(app, `${runner}'s files, the suite by hand`, ["node", suite], peer, inPlace),
+      await compare(app, `${runner}'s files, \`--host\``, onHost, peer, inPlace),
+    );
+  }
+  await stop();
+  return rows;
 }
 
 /** Each runs its own form of the suite, and tsgo runs Vitest's. */

@@ -231,6 +231,7 @@ async function peers(sandbox) {
 /** The tables of docs/speed.md, and the cases that fill each. */
 export const tables = {
   "An application": { jest: app.jest, vitest: app.vitest, rivals: app.rivals, growth: app.memory },
+  Shipping: { shipping: app.shipping },
   "A remote cache": { remote: app.remote, latency },
   "Against Go and tuned Vitest": { cold, warm, folder, watch, subtests },
   "Against other runners": { peers },

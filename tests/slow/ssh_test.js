@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { countsOf, outputOf, parseEvents, verdictsOf } from "../support/events.js";
 import { emptied, marked, waitingPackage } from "../support/far-project.js";
@@ -71,6 +72,26 @@ export async function TestSshSpreadsTheFilesOfOneFolder(t) {
   const verdicts = Object.keys(files).flatMap((name) => verdictsOf(parseEvents(stdout), `${name}/waits`));
   assert.equal(verdicts.length, 6);
   assert.deepEqual(new Set(verdicts.map(({ Host }) => Host)), new Set(["one", "two"]));
+  await finish();
+}
+
+export async function TestSshSendsEachModuleOnceAndReusesProcesses(t) {
+  await t.parallel();
+  const table = randomBytes(1e6).toString("base64");
+  const test = `import { seen, table } from "../table.js"; import { test } from "node:test";
+    test("fresh", () => { console.log("process", process.pid); if (seen.push(table.length) > 1) throw new Error(); });`;
+  const { sandbox, flags, finish } = await setUp(t, {
+    ...Object.fromEntries([..."abcdef"].map((name) => [`${name}/a.test.js`, test])),
+    "table.js": `export const seen = [], table = "${table}";`,
+    "package.json": '{ "type": "module" }',
+  });
+  const [, ssh] = flags();
+  const counting = ["--host", "one", "--ssh", `sh -c 'tee -a "$0" | "$@"' ../sent ${ssh}`];
+  const { stdout } = await sandbox.expect(0, ["tsgo", "test", "--compat", "-v", "-p", "1", ...counting]);
+  assert.match(stdout, /^6 passed, 0 failed$/m);
+  assert.equal(new Set(stdout.match(/process \d+/g)).size, 1);
+  // The code, and the source for its excerpts.
+  assert.ok(readFileSync(sandbox.path("../sent")).length < 2 * table.length);
   await finish();
 }
 

@@ -1,58 +1,47 @@
-import type { ChildProcess } from "node:child_process";
-import { makeTempFolder, removeFolder } from "../../../runtime/host/folders.ts";
-import { builtin, getBuiltinModule, join } from "../../../runtime/host/originals.ts";
-import { scratchFlag } from "../../../runtime/protocol/messages.ts";
-import { withBinary } from "../../../runtime/protocol/parts.ts";
-import type { StopKind } from "../../../runtime/protocol/stopping.ts";
-import { groupExit, spawnBinary, stopBinary } from "../../../runtime/supervisor/process-group.ts";
-import type { FarMessage, Shipment } from "./protocol.ts";
+import { removeFolder } from "../../../runtime/host/folders.ts";
+import { builtin, join } from "../../../runtime/host/originals.ts";
+import { splitParcels } from "../../../runtime/protocol/parcels.ts";
+import { type Depot, ownRuntime } from "../../../runtime/supervisor/depot.ts";
+import type { Launched, Listener } from "../../../runtime/supervisor/launcher.ts";
+import { newScratchPath } from "../../../runtime/supervisor/local.ts";
+import { reapedFolder } from "../../../runtime/supervisor/reaper.ts";
+import type { FarMessage, Order } from "./protocol.ts";
 
 const fs = builtin("fs");
 const pieceSize = 1 << 16;
 
 type Send = (message: FarMessage) => void;
 
-export interface Job {
-  child: ChildProcess;
-  /** Settles when all is reported, and nothing of it is left. */
+export interface Job extends Pick<Launched, "stop" | "kill"> {
+  /** Settles when all is reported. */
   done: Promise<void>;
-  stop(kind: StopKind): void;
-  removeFiles(): void;
 }
 
-/** Runs a binary in a temporary folder, and sends back its output, its artifacts and its exit. */
-export function startJob({ job, sha256, runtimeArgs, args, input }: Shipment, binary: Buffer, send: Send): Job {
-  const { createHash } = getBuiltinModule("node:crypto") as typeof import("node:crypto");
-  if (createHash("sha256").update(binary).digest("hex") !== sha256)
+/** Runs a unit, and sends back its messages, its artifacts and its exit. */
+export function startJob(order: Order, joinedParcels: Buffer, depot: Depot, send: Send): Job {
+  const { job, sha256, shipment, start } = order;
+  if (builtin("crypto").createHash("sha256").update(joinedParcels).digest("hex") !== sha256)
     throw new Error("the binary was cut short or damaged in transit");
-  const folder = makeTempFolder();
-  const file = join(folder, "test.mjs");
-  const outputdir = join(folder, "out");
-  const removeFiles = (): void => removeFolder(folder);
-  try {
-    fs.writeFileSync(file, binary);
-  } catch (error) {
-    removeFiles();
-    throw error;
-  }
-  const flags = args.map((arg, index) =>
-    index < args.indexOf("--") && arg.startsWith("--outputdir=") ? `--outputdir=${outputdir}` : arg,
+  depot.unpack(shipment.folder, splitParcels(joinedParcels).parcels);
+  const outputdir = newScratchPath();
+  const args = start.args.map((arg, index) =>
+    index < start.args.indexOf("--") && arg.startsWith("--outputdir=") ? `--outputdir=${outputdir}` : arg,
   );
-  const scratch = join(folder, "scratch");
-  const child = spawnBinary(
-    [process.execPath, ...withBinary(runtimeArgs, file), scratchFlag + scratch, ...flags],
-    folder,
-    input,
-  );
+  const listener: Listener = {
+    message: (message) => send({ kind: "message", job, message }),
+    raw: (bytes) => send({ kind: "raw", job, data: bytes.toString("base64") }),
+    damaged: () => send({ kind: "damaged", job }),
+    placed: () => {},
+  };
+  const launch = depot.launch({ ...order, runtime: ownRuntime(), dir: reapedFolder() });
+  const { stop, kill, exited } = launch({ ...start, args }, listener);
   send({ kind: "started", job, outputdir });
-  for (const stream of [child.stdout, child.stderr])
-    stream?.on("data", (chunk: Buffer) => send({ kind: "output", job, data: chunk.toString("base64") }));
-  const done = groupExit(child).then(async (exit) => {
+  const done = exited.then(async (exit) => {
     await sendArtifacts(outputdir, "", (path, data) => send({ kind: "artifact", job, path, data }));
-    removeFiles();
+    removeFolder(outputdir);
     send({ kind: "exit", job, ...exit });
   });
-  return { child, done, stop: (kind) => stopBinary(child, scratch, kind), removeFiles };
+  return { stop, kill, done };
 }
 
 /** Reads in pieces, between which the other jobs get their turn. */

@@ -3,9 +3,9 @@
 import { writeAll } from "../../../runtime/host/descriptors.ts";
 import { builtin } from "../../../runtime/host/originals.ts";
 import { encodeFrames } from "../../../runtime/protocol/frames.ts";
-import { killGroup } from "../../../runtime/supervisor/process-group.ts";
+import { Depot } from "../../../runtime/supervisor/depot.ts";
 import { type Job, startJob } from "./job.ts";
-import { type Command, type FarMessage, pingInterval, type Shipment } from "./protocol.ts";
+import { type Command, type FarMessage, type Order, pingInterval } from "./protocol.ts";
 
 /** How long a binary has to clean up once nobody is listening. */
 const orphanGrace = 15_000;
@@ -13,12 +13,12 @@ const orphanGrace = 15_000;
 const longestSilence = 300_000;
 
 const jobs = new Map<number, Job>();
-const kept = new Map<string, Buffer>();
+let depot: Depot | undefined;
 let token = "";
 let received: Buffer[] = [];
 let receivedSize = 0;
-/** Set while a binary's bytes are arriving. */
-let shipment: Shipment | undefined;
+/** Set while its parcels are arriving. */
+let order: Order | undefined;
 let isLeaving = false;
 let silence = 0;
 
@@ -37,9 +37,9 @@ async function leave(cause: string): Promise<void> {
   write({ kind: "leaving", cause });
   const running = [...jobs.values()];
   for (const { stop } of running) stop("terminate");
-  setTimeout(() => running.forEach(({ child }) => killGroup(child)), orphanGrace);
+  setTimeout(() => running.forEach(({ kill }) => kill()), orphanGrace);
   await Promise.allSettled(running.map(({ done }) => done));
-  for (const { removeFiles } of running) removeFiles();
+  await depot?.close();
   process.exit(0);
 }
 
@@ -52,14 +52,13 @@ function take(length: number): Buffer {
 
 /** Acts on the next thing that has arrived whole. Returns false if there is none. */
 function step(): boolean {
-  if (shipment) {
-    if (receivedSize < shipment.size) return false;
-    const { job, sha256, size, isKept } = shipment;
-    const binary = size === 0 ? kept.get(sha256)! : take(size);
-    if (isKept) kept.set(sha256, binary);
-    jobs.set(job, startJob(shipment, binary, send));
+  if (order) {
+    const { job, size } = order;
+    if (receivedSize < size) return false;
+    depot ??= new Depot();
+    jobs.set(job, startJob(order, take(size), depot, send));
     void jobs.get(job)!.done.then(() => jobs.delete(job));
-    shipment = undefined;
+    order = undefined;
     return true;
   }
   const length = Buffer.concat(received).indexOf(0x0a) + 1;
@@ -72,11 +71,11 @@ function obey(command: Command): void {
     token = command.token;
     send({ kind: "hello", host: process.env.SLURMD_NODENAME ?? builtin("os").hostname() });
   } else if (command.kind === "run") {
-    shipment = command;
+    order = command;
   } else if (command.kind !== "ping") {
     const job = jobs.get(command.job);
-    if (command.kind !== "kill") job?.stop(command.kind);
-    else if (job) killGroup(job.child);
+    if (command.kind === "kill") job?.kill();
+    else job?.stop(command.kind);
   }
 }
 
@@ -86,9 +85,7 @@ for (const signal of ["SIGHUP", "SIGINT", "SIGTERM"])
 process.stdin.on(
   "end",
   () =>
-    void leave(
-      shipment ? "the binary was cut short in transit" : "its input was closed: the launcher must forward stdin",
-    ),
+    void leave(order ? "the binary was cut short in transit" : "its input was closed: the launcher must forward stdin"),
 );
 process.stdin.on("data", (chunk: Buffer) => {
   if (isLeaving) return;

@@ -1,22 +1,21 @@
 // What we and the far side say to each other. It lasts one run, so unlike a binary's protocol it may change.
+import type { Message } from "../../../runtime/protocol/messages.ts";
 import type { StopKind } from "../../../runtime/protocol/stopping.ts";
+import type { DepotSpec } from "../../../runtime/supervisor/depot.ts";
+import type { Start } from "../../../runtime/supervisor/launcher.ts";
 
-/** The binary's bytes follow this line, unless the far side has kept them. */
-export interface Shipment {
+/** The parcels that the far side lacks follow this line. */
+export interface Order extends Pick<DepotSpec, "shipment" | "runtimeArgs" | "reuse"> {
   kind: "run";
   job: number;
   size: number;
   sha256: string;
-  /** Whether more jobs will run the same binary. */
-  isKept: boolean;
-  runtimeArgs: string[];
-  args: string[];
-  input?: string;
+  start: Start;
 }
 
 /** One line of JSON on the far side's stdin. */
 export type Command =
-  { kind: "open"; token: string } | Shipment | { kind: StopKind | "kill"; job: number } | { kind: "ping" };
+  { kind: "open"; token: string } | Order | { kind: StopKind | "kill"; job: number } | { kind: "ping" };
 
 /** One frame on its stdout. `data` is base64. */
 export type FarMessage =
@@ -24,7 +23,9 @@ export type FarMessage =
   | { kind: "ping" }
   | { kind: "leaving"; cause: string }
   | { kind: "started"; job: number; outputdir: string }
-  | { kind: "output"; job: number; data: string }
+  | { kind: "message"; job: number; message: Message }
+  | { kind: "raw"; job: number; data: string }
+  | { kind: "damaged"; job: number }
   | { kind: "artifact"; job: number; path: string; data: string }
   | { kind: "exit"; job: number; code: number | null; signal: string | null; lost?: string };
 

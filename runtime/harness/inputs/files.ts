@@ -4,7 +4,7 @@ import { dirname, isAbsolute, resolve, sep } from "../../host/originals.ts";
 import type { FileUse } from "../../protocol/messages.ts";
 import { isThenable } from "../scheduler/waiting.ts";
 import { type Classes, words } from "./classes.ts";
-import { noteFile, notePrivatePath, noteTaint } from "./ledger.ts";
+import { noteFile, notePrivatePath, noteSeeking, noteTaint } from "./ledger.ts";
 import { unknownOption, taintOnTheRest } from "./outside.ts";
 
 /** Deno's ways to open a file for more than reading. */
@@ -28,7 +28,8 @@ const openPaths = new Map<unknown, unknown>();
 const looks = (use: FileUse): Around => observing(([path, options]) => noteLook(use, path, options));
 
 const hooks: [names: string, hook: Around][] = [
-  ["readFile readTextFile readdir readDir opendir", looks("read")],
+  ["readFile readTextFile", looks("read")],
+  ["readdir readDir opendir", observing(noteListing)],
   ["openAsBlob createReadStream ReadStream FileReadStream", looks("read")],
   ["stat lstat", looks("stat")],
   ["access exists readlink readLink realpath realPath chdir", looks("exists")],
@@ -61,6 +62,11 @@ function noteLook(use: FileUse, path: unknown, options: Patchable | undefined): 
   refuseUnknown(options, knownOptions);
   noteFile(options?.recursive ? "tree" : use, path);
   if (!isOnlyReading(options?.flag ?? options?.flags)) noteFile("change", path);
+}
+
+function noteListing([path, options]: any[]): void {
+  noteSeeking("list", path);
+  noteLook("read", path, options);
 }
 
 function noteChange([path]: unknown[]): void {

@@ -2,7 +2,9 @@
 import { Buffer, cwd, fileURLToPath, isAbsolute, process, resolve, sep, URL } from "../../host/originals.ts";
 import { scratchFolderIfAny } from "../../host/scratch.ts";
 import { callerText } from "../../loader/call-sites.ts";
-import { filesFromDisk, firstDiskUse, type Taint } from "../../loader/disk-use.ts";
+import { filesFromDisk, firstDiskUse, lateLoads, type Taint } from "../../loader/disk-use.ts";
+import { layout } from "../../loader/layout.ts";
+import { noteSought, type Seeking } from "../../loader/sought.ts";
 import type { FileUse, Inputs } from "../../protocol/messages.ts";
 
 const env = new Set<string>();
@@ -61,9 +63,16 @@ export function harmlessly<Result>(use: () => Result): Result {
 export function notePrivatePath(made: unknown): void {
   const path = absolutePath(made);
   if (path !== undefined) privatePaths.add(resolve(path));
+  noteSeeking("change", made);
+}
+
+export function noteSeeking(how: Seeking, target: unknown): void {
+  const path = layout.checkout ? undefined : absolutePath(target);
+  if (path !== undefined) noteSought(how, resolve(path));
 }
 
 export function noteFile(use: FileUse | "change", target: unknown): void {
+  noteSeeking(use === "change" ? use : "look", target);
   const path = absolutePath(target);
   if (path === undefined || path === "/dev/null" || isPrivate(path)) return;
   if (files.size + written.size >= mostFiles) noteTaint("too many files");
@@ -161,6 +170,7 @@ export function collectedInputs(): Inputs {
     wholeEnv,
     files: [...files.values()],
     written: [...written],
+    loads: lateLoads.size > 0 ? [...lateLoads.values()] : undefined,
     runtimeArgs,
     asksVerbose,
     wholeEnvAt: firstListingPlace,

@@ -25,9 +25,18 @@ export function trackInputs(): void {
   trackEnvironment();
   trackProcess();
   trackBuiltins();
+  trackAllFiles();
   trackNetwork();
   taintOnCalls(globalThis, ["Worker"], "a worker");
   if (deno) trackDeno(deno);
+}
+
+export function trackAllFiles(): void {
+  whenLoaded("fs", (fs) => {
+    trackFiles(fs, "fs", fsClasses);
+    trackFiles(fs.promises, "fs.promises", fsClasses);
+  });
+  if (deno) trackFiles(deno, "Deno", denoClasses);
 }
 
 function trackProcess(): void {
@@ -46,10 +55,6 @@ function trackBuiltins(): void {
   whenAnyLoaded((name) => {
     const kind = classOf(name.split("/")[0]!, builtinClasses) ?? "outside";
     if (kind === "outside") noteTaint(`the module ${name}`);
-  });
-  whenLoaded("fs", (fs) => {
-    trackFiles(fs, "fs", fsClasses);
-    trackFiles(fs.promises, "fs.promises", fsClasses);
   });
   whenLoaded("child_process", (module) => {
     const starters = Object.keys(module).filter((name) => /^(spawn|exec|fork)/.test(name));
@@ -97,7 +102,6 @@ function trackZlib(zlib: Patchable): void {
 }
 
 function trackDeno(namespace: Patchable): void {
-  trackFiles(namespace, "Deno", denoClasses);
   beforeCall(namespace, "Command", ([command, options]) => noteChild([command, options?.args]));
   for (const name of ["localStorage", "caches"]) {
     replaceMember(globalThis, name, (storage) => {

@@ -1,6 +1,6 @@
 import type { Options } from "../../protocol/flags.ts";
 import type { Choice } from "../../protocol/shares.ts";
-import { sendLog } from "../wording/log.ts";
+import { sendFailure } from "../wording/log.ts";
 import { type Description, textLines } from "../wording/thrown.ts";
 import { expireIfOverdue, type Limit } from "./limit.ts";
 import type { TestState } from "./test-state.ts";
@@ -60,7 +60,7 @@ export class Session {
 
   failPackage(text: string, detail?: Description): void {
     this.failed = true;
-    sendLog(undefined, { place: detail?.place, lines: [...textLines(text), ...(detail?.lines ?? [])] }, true);
+    sendFailure(undefined, { place: detail?.place, lines: [...textLines(text), ...(detail?.lines ?? [])] });
   }
 
   /** Ends the running tests, but still runs their cleanups and lets the package tear down. */

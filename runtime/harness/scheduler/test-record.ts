@@ -1,6 +1,7 @@
 import type { Place } from "../../loader/positions.ts";
+import { soughtSoFar } from "../../loader/sought.ts";
 import { send } from "../channel.ts";
-import { placePrefix, sendLog, sendWarning } from "../wording/log.ts";
+import { placePrefix, sendFailure, sendLog, sendWarning } from "../wording/log.ts";
 import { type Description, textLines } from "../wording/thrown.ts";
 import { lineageOf } from "./running-test.ts";
 import type { Session } from "./session.ts";
@@ -13,6 +14,7 @@ export class TestRecord<Parent extends TestRecord<Parent>> {
   readonly depth: number;
   readonly place: Place | undefined;
   readonly session: Session;
+  readonly #firstUse = soughtSoFar();
   #state = initialState;
 
   constructor(session: Session, parent: Parent | undefined, name: string, place: Place | undefined) {
@@ -40,7 +42,7 @@ export class TestRecord<Parent extends TestRecord<Parent>> {
         this.session.failPackage(`${this.name} failed after it had ended`, description);
       return;
     }
-    if (description) sendLog(this.name, { ...description, place: description.place ?? this.place }, true);
+    if (description) sendFailure(this.name, { ...description, place: description.place ?? this.place }, this.#firstUse);
     // The supervisor must know of a failure even if the process is lost before the verdict.
     else if (!hasFailed(this.#state)) send({ Action: "output", Test: this.name, Output: "", OutputType: "error" });
     for (const test of lineageOf<TestRecord<Parent>>(this)) test.change("fail");

@@ -6,6 +6,7 @@ import { excerptOf } from "../../protocol/excerpt.ts";
 import type { TestMessage } from "../../protocol/messages.ts";
 import { send } from "../channel.ts";
 import type { Line } from "./changed-lines.ts";
+import { linesOfMissingFiles } from "./not-embedded.ts";
 import { callerPlace } from "./stack.ts";
 import { type Description, textLines } from "./thrown.ts";
 
@@ -22,6 +23,11 @@ export function sendLog(test: string | undefined, { place, lines }: Description,
     if (message.OutputType === "error") message.Source = excerptAt(place, 2);
     send(message);
   });
+}
+
+/** `since` is where the test has started, among the uses of paths. */
+export function sendFailure(test: string | undefined, { place, lines }: Description, since = 0): void {
+  sendLog(test, { place, lines: [...lines, ...linesOfMissingFiles(lines, since)] }, true);
 }
 
 /** Neighbours of one role share a message. */

@@ -1,10 +1,10 @@
-// A run by hand that takes several processes: a binary with parts, or an executable with its packages.
-import { binaryPath } from "../../host/container.ts";
+// A run by hand that takes several processes: a binary with parts, or the packages of a suite.
+import { binaryPath, container } from "../../host/container.ts";
 import { cwd, exit, process, Promise } from "../../host/originals.ts";
 import { runtimeName } from "../../host/platform.ts";
 import { UsageError } from "../../protocol/arguments.ts";
 import type { Event } from "../../protocol/events.ts";
-import { type DividedImage, type Division, partArguments, withBinary } from "../../protocol/parts.ts";
+import { type DividedImage, type Division, type Part, partArguments, withBinary } from "../../protocol/parts.ts";
 import type { Launch } from "../launcher.ts";
 import { localLaunch } from "../local.ts";
 import type { Place } from "../schedule/place.ts";
@@ -16,8 +16,20 @@ import { debuggerOf, maySpawn, ownRuntimeArguments, startFields } from "./run.ts
 
 export interface LoneBinary {
   package: string;
-  path: string;
   division?: Division;
+  runtimeFlags?: string[];
+  /** A global setup has no `tests`. */
+  launch(runtimeArgs: string[], tests?: { part: Part | undefined; hasMoreWork: boolean }): Launch;
+}
+
+interface LoneRun {
+  binaries: LoneBinary[];
+  request: Request;
+  report: LoneReport;
+  /** For each package's first event. */
+  fields: Partial<Event>;
+  /** Called when all the tests have ended. */
+  close?(): Promise<void>;
 }
 
 const thisMachine: Place = {};
@@ -29,16 +41,12 @@ export function superviseParts(request: Request, image: DividedImage): Promise<n
     );
   const parts = image.parts.filter(({ module }) => module !== undefined);
   const division = { parts, hasOwnTests: image.testFiles.length > 0 };
-  const binary = { package: image.package, path: binaryPath(), division };
-  return superviseBinaries([binary], request, new LoneReport(request), startFields(request));
+  const launch = (args: string[]): Launch => localLaunch([process.execPath, ...withBinary(args, binaryPath())], cwd());
+  const binaries = [{ package: image.package, division, launch }];
+  return superviseBinaries({ binaries, request, report: new LoneReport(request), fields: startFields(request) });
 }
 
-export async function superviseBinaries(
-  binaries: LoneBinary[],
-  request: Request,
-  report: LoneReport,
-  fields: Partial<Event>,
-): Promise<never> {
+export async function superviseBinaries({ binaries, request, report, fields, close }: LoneRun): Promise<never> {
   const plans = binaries.map(({ package: name, division }) => ({
     name,
     startFields: fields,
@@ -54,20 +62,35 @@ export async function superviseBinaries(
     },
   });
   scheduler.interrupts.listen();
-  for (const { package: name, path, division } of binaries)
-    scheduler.submit(name, { division, warnings: [], starterOf: (unit) => starterOf(unit, path, request) });
+  for (const binary of binaries) {
+    const { package: name, division } = binary;
+    scheduler.submit(name, {
+      division,
+      warnings: [],
+      starterOf: (unit) => starterOf(unit, binary, request, scheduler),
+    });
+  }
   const errors = await scheduler.finish();
+  await close?.();
   return exit(report.end(scheduler.exitCode ?? (errors.length > 0 ? 1 : 0)));
 }
 
-function starterOf({ job, part }: Unit, path: string, { debugging }: Request): Starter<Place> {
+function starterOf(
+  { job, part }: Unit,
+  { launch, runtimeFlags = [] }: LoneBinary,
+  { debugging }: Request,
+  scheduler: Scheduler<Place>,
+): Starter<Place> {
   job.readsDriver = true;
-  const launchWith = (args: string[]): Launch => {
-    const runtimeArgs = part ? partArguments(runtimeName, args, part) : args;
-    return localLaunch([process.execPath, ...withBinary(runtimeArgs, path)], cwd());
+  job.driver = { ...job.driver, suite: container.suite };
+  const argumentsOf = (own: string[]): string[] => {
+    const args = [...own, ...runtimeFlags];
+    return part ? partArguments(runtimeName, args, part) : args;
   };
   return {
-    launchSetup: () => launchWith(ownRuntimeArguments()),
-    launchTests: () => launchWith(ownRuntimeArguments(debugging)),
+    launchSetup: () => launch(argumentsOf(ownRuntimeArguments())),
+    launchTests() {
+      return launch(argumentsOf(ownRuntimeArguments(debugging)), { part, hasMoreWork: scheduler.hasWaitingUnits });
+    },
   };
 }

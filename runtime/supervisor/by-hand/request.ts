@@ -11,6 +11,7 @@ export interface Request {
   /** What follows `--`. */
   args: string[];
   passWithNoTests: boolean;
+  refusesReuse: boolean;
   /** From `-p`. */
   slots: number | undefined;
   inspectFlags: Partial<Record<keyof typeof debugFlags, string>>;
@@ -27,6 +28,7 @@ const flagTable = {
   ...binaryFlags,
   ...debugFlags,
   p: { value: "N", help: "How many processes run at once, or workers of --fuzz (the CPU count)" },
+  "no-reuse": { help: "Start a new process for each package, and for each file of another runner" },
   "pass-with-no-tests": { help: "Exit with 0 when --run selects no test" },
   help: { alias: "h", help: "Show this help" },
 };
@@ -35,18 +37,18 @@ const flagTable = {
 export function readRequest(argv: string[], help: Help): Request {
   const parsed = splitArguments(argv, flagTable, "FILE");
   const all = Object.fromEntries(parsed.flags);
-  const { help: wantsHelp, p, "pass-with-no-tests": passWithNoTests, inspect: _, "inspect-brk": __, ...given } = all;
-  if (wantsHelp) {
+  if (all.help) {
     writeAll(1, helpText(help));
     exit(0);
   }
-  const flags: FlagValues = withSeed(given);
+  const flags: FlagValues = withSeed(Object.fromEntries(parsed.flags.filter(([name]) => name in binaryFlags)));
   return {
     flags,
     options: parseOptions(flags),
     args: [...parsed.positionals, ...parsed.rest],
-    passWithNoTests: passWithNoTests === "true",
-    slots: p ? parseInteger("-p", p, 1) : undefined,
+    passWithNoTests: all["pass-with-no-tests"] === "true",
+    refusesReuse: all["no-reuse"] === "true",
+    slots: all.p ? parseInteger("-p", all.p, 1) : undefined,
     inspectFlags: all,
   };
 }

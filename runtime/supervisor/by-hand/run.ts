@@ -58,8 +58,9 @@ function hasLimit(flags: FlagValues): boolean {
 /** How a person would start this binary again. */
 function ownCommand(): string[] {
   if (container.executable !== undefined) return [container.executable];
-  if (!deno) return [runtimeName, ...process.execArgv, binaryPath()];
-  return ["deno", "run", ...(permitted("run", "read", "write") ? ["-A"] : []), binaryPath()];
+  const file = container.suite ?? binaryPath();
+  if (!deno) return [runtimeName, ...process.execArgv, file];
+  return ["deno", "run", ...(permitted("run", "read", "write") ? ["-A"] : []), file];
 }
 
 export function startFields({ flags, args }: Request): Partial<Event> {
@@ -77,6 +78,7 @@ export async function superviseSelf(invocation: Invocation): Promise<never> {
     startFields: startFields(invocation),
     debugger: debuggerOf(invocation),
     fuzzing: invocation.fuzzing,
+    driver: { suite: container.suite },
   };
   const supervisor = new Supervisor(job, (event) => {
     report.add(event);

@@ -12,7 +12,9 @@ const { existsSync, readFileSync, statSync } = builtin("fs");
 export function storedInputs(image: Image, test: string): [name: string, text: string][] {
   const folder = storedInputsFolder(test);
   const fromDisk = readFolder(join(layout.checkout ? locate(image.dir) : layout.startDir, folder));
-  const all = new Map([...embeddedIn(image, posix.join(image.dir, folder)), ...fromDisk]);
+  const path = posix.join(image.dir, folder);
+  const embedded = image.home === undefined ? embeddedIn(image, path) : readFolder(locate(path));
+  const all = new Map([...embedded, ...fromDisk]);
   return [...all].filter(([name]) => !name.startsWith(".")).sort(([a], [b]) => (a < b ? -1 : 1));
 }
 

@@ -58,7 +58,7 @@ export class WorkerProcess {
 
   constructor({ runtimeArgs, args }: Launch, isProbed: boolean) {
     const token = `tsgo${random().toString(36).slice(2)}`;
-    const driver: Driver = { token, checkout: layout.checkout, fuzzWorker: { isProbed } };
+    const driver: Driver = { token, checkout: layout.checkout, suite: layout.suite, fuzzWorker: { isProbed } };
     const scratch = join(scratchFolder(), `worker-${++launches}`);
     const ownArgs = [scratchFlag + scratch, driverFlag + stringifyJson(driver), ...args];
     const child = builtin("child_process").spawn(

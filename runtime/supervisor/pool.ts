@@ -1,19 +1,38 @@
 // Processes that have run a unit and have shown themselves to be as they were. Each waits for another.
 import type { ChildProcess } from "node:child_process";
 import type { Writable } from "node:stream";
-import { deferred } from "../../runtime/host/deferred.ts";
-import { removeFolder } from "../../runtime/host/folders.ts";
-import { FrameDecoder } from "../../runtime/protocol/frames.ts";
-import { type Message, scratchFlag } from "../../runtime/protocol/messages.ts";
-import type { Exit, Launch } from "../../runtime/supervisor/launcher.ts";
-import { newScratchPath } from "../../runtime/supervisor/local.ts";
-import { groupExit, killGroup, spawnGroup, stopBinary } from "../../runtime/supervisor/process-group.ts";
-import { reapGroup } from "../../runtime/supervisor/reaper.ts";
-import { type Assignment, assignmentsDescriptor } from "./assignment.ts";
-import type { LaunchSpec, Unshared } from "./machine.ts";
+import { deferred } from "../host/deferred.ts";
+import { removeFolder } from "../host/folders.ts";
+import { type Assignment, assignmentsDescriptor } from "../protocol/assignment.ts";
+import { FrameDecoder } from "../protocol/frames.ts";
+import { type Message, scratchFlag } from "../protocol/messages.ts";
+import type { Reason } from "../protocol/reasons.ts";
+import type { Exit, Launch } from "./launcher.ts";
+import { newScratchPath } from "./local.ts";
+import { groupExit, killGroup, spawnGroup, stopBinary } from "./process-group.ts";
+import { reapGroup } from "./reaper.ts";
+
+export interface WorkerSpec {
+  /** All that goes before the binary's path. */
+  command: string[];
+  file: string;
+  /** The folder to run in. */
+  dir: string;
+  /** Set if it may go on to more units, but is not to follow one. */
+  needsNewProcess?: boolean;
+  /** Called if its process has run another unit before. */
+  onReuse?(): void;
+}
+
+export type Refusal = Reason<
+  /** No worker is idle, and no other unit waits that a new one could go on to. */
+  | "last-unit"
+  /** The units before it have each retired their worker. */
+  | "many-retirements"
+>;
 
 interface Worker {
-  /** The arguments that it has started with, as one string. */
+  /** The command that it has started with, as one string. */
   kind: string;
   child: ChildProcess;
   assignments: Writable;
@@ -24,16 +43,18 @@ interface Worker {
   onExit?(exit: Exit): void;
 }
 
+/** Many test scripts have these, which mean the same for a second file as for the first. */
+export const reusableFlags = /^--(max-(old|semi)-space-size|expose-gc|no-warnings|no-deprecation|disable-warning)(=|$)/;
+
 const mostRetiredInARow = 6;
 const unitsBetweenTries = 8;
 
-/** For units of one runtime. */
 export class Pool {
   readonly #idle = new Set<Worker>();
   #retiredInARow = 0;
   #passedOver = 0;
 
-  launch(spec: LaunchSpec): Launch {
+  launch(spec: WorkerSpec): Launch {
     return (start, listener) => {
       const scratch = newScratchPath();
       const worker = this.#assign(spec, [spec.file, scratchFlag + scratch, ...start.args], start.input);
@@ -73,7 +94,7 @@ export class Pool {
   }
 
   /** A reusable worker is slower to start, which is wasted on the last unit, and on a suite that retires every process. */
-  declines(hasMoreWork: boolean): Unshared | undefined {
+  declines(hasMoreWork: boolean): Refusal | undefined {
     if (this.#idle.size > 0) return undefined;
     if (!hasMoreWork) return { kind: "last-unit" };
     const isWorthTrying = this.#retiredInARow < mostRetiredInARow || ++this.#passedOver % unitsBetweenTries === 0;
@@ -93,9 +114,9 @@ export class Pool {
     killGroup(worker.child);
   }
 
-  #assign(spec: LaunchSpec, args: string[], input: string | undefined): Worker {
-    const { runtime, runtimeArgs, dir, needsNewProcess, onReuse } = spec;
-    const kind = JSON.stringify(runtimeArgs);
+  #assign(spec: WorkerSpec, args: string[], input: string | undefined): Worker {
+    const { command, dir, needsNewProcess, onReuse } = spec;
+    const kind = JSON.stringify(command);
     const waiting = [...this.#idle].find((worker) => worker.kind === kind);
     // Only a new process has yet to read its stdin.
     if (waiting && input === undefined && !needsNewProcess) {
@@ -104,8 +125,7 @@ export class Pool {
       waiting.assignments.write(`${JSON.stringify({ cwd: dir, args } satisfies Assignment)}\n`);
       return waiting;
     }
-    const command = [runtime.path, ...runtimeArgs, ...args];
-    const child = spawnGroup(command, dir, input === undefined ? "ignore" : "pipe", ["pipe"]);
+    const child = spawnGroup([...command, ...args], dir, input === undefined ? "ignore" : "pipe", ["pipe"]);
     child.stdin?.end(input);
     const assignments = child.stdio[assignmentsDescriptor] as Writable;
     const worker: Worker = { kind, child, assignments, exited: reapGroup(child, groupExit(child)) };

@@ -1,0 +1,167 @@
+// The files that one binary embeds: those that are asked for, and those that have been found and may be taken.
+import { accessSync, constants } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import type { Diagnostic } from "../diagnostic.ts";
+import { kindAt, realPathOf } from "../disk/files.ts";
+import { isWithin, relativePath } from "../disk/paths.ts";
+import type { Fixture } from "../link/fixture.ts";
+import type { Package } from "../project/discover.ts";
+import { globMatcher, splitGlob } from "../project/globs.ts";
+import type { Project } from "../project/project.ts";
+import { memoize } from "../util/memoize.ts";
+import { askedFixtures, isToolsFolder, listBelow, mebibytes, sizeOf } from "./asked-fixtures.ts";
+import { Privacy } from "./privacy.ts";
+
+/** A path that the tests seem to need. */
+export interface Wish {
+  path: string;
+  /** How much of a folder: all below it, its own files, or only that it is there. */
+  extent: "tree" | "entries" | "itself";
+  /** Where code names it. It is missing if a run has shown the need. */
+  place?: Omit<Diagnostic, "message">;
+}
+
+interface Circumstances {
+  /** What they ask for, such as snapshots. */
+  ofRunners: string[];
+  /** Whether a real path is in one of the binary's dependencies. */
+  isInstalled(real: string): boolean;
+  /** Set if a run in place has shown what the tests need. */
+  wasRun: boolean;
+}
+
+const mostObjections = 10;
+const privacies = new WeakMap<Project, Privacy>();
+
+export class Fixtures {
+  /** What was taken unasked, for `-v`. */
+  readonly additions: Diagnostic[] = [];
+  /** The folders of which a listing shows all that it should. Each is there with all below it, or else is not. */
+  readonly wholeFolders = new Map<string, boolean>();
+  readonly #package: Package;
+  readonly #warnings: Diagnostic[];
+  readonly #isInstalled: (real: string) => boolean;
+  readonly #wasRun: boolean;
+  readonly #privacy: Privacy;
+  readonly #taken: Map<string, Fixture>;
+  readonly #isTakenOut: (path: string) => boolean;
+  readonly #heard = new Set<string>();
+  readonly #refused = new Set<string>();
+  #room: number;
+
+  constructor(pkg: Package, { ofRunners, isInstalled, wasRun }: Circumstances, warnings: Diagnostic[]) {
+    const { project, dir } = pkg;
+    const { embed, embedLimit } = project.settings(dir);
+    const asked = askedFixtures(pkg, ofRunners, warnings);
+    if (!privacies.has(project)) privacies.set(project, new Privacy(project));
+    this.#package = pkg;
+    this.#warnings = warnings;
+    this.#isInstalled = isInstalled;
+    this.#wasRun = wasRun;
+    this.#privacy = privacies.get(project)!;
+    this.#taken = new Map(asked.map((fixture) => [fixture.file, fixture]));
+    this.#room = embedLimit - sizeOf(asked);
+    const takenOut = embed.filter(({ pattern }) => pattern.startsWith("!"));
+    this.#isTakenOut = globMatcher(takenOut.map((glob) => ({ ...glob, pattern: glob.pattern.slice(1) })));
+    const chosen = embed.filter((glob) => !takenOut.includes(glob)).map((glob) => splitGlob(glob).folder);
+    for (const folder of [join(dir, "testdata"), ...ofRunners, ...chosen])
+      if (kindAt(folder) === "folder") this.wholeFolders.set(folder, true);
+  }
+
+  get all(): Fixture[] {
+    return [...this.#taken.values()].sort((a, b) => (a.file < b.file ? -1 : 1));
+  }
+
+  /** Takes what it may of a path, and warns of the rest. */
+  grant(wish: Wish): void {
+    const { path, extent, place } = wish;
+    const kind = kindAt(path);
+    if (kind === undefined || this.#taken.get(path)?.size !== undefined || !this.#isNew(`${extent} ${path}`)) return;
+    const found = this.list(wish).filter(({ file }) => !this.#taken.has(file));
+    const size = sizeOf(found);
+    if (size > this.#room) {
+      const message = `"${this.#nameOf(path)}" is not embedded, as its ${mebibytes(size)} would go past "embedLimitMiB"`;
+      return void this.#warnings.push({ ...place, message: `${message}: raise that, or name less of it in "embed"` });
+    }
+    for (const fixture of found) this.#taken.set(fixture.file, fixture);
+    this.#room -= size;
+    const isWhole = kind === "folder" && extent !== "itself" && !this.#refused.has(path);
+    if (isWhole) this.wholeFolders.set(path, this.wholeFolders.get(path) || extent === "tree");
+    const { length } = found.filter((fixture) => fixture.size !== undefined);
+    const count = kind === "folder" ? `/ (${length} ${length === 1 ? "file" : "files"})` : "";
+    if (length > 0) this.additions.push({ ...place, message: this.#nameOf(path) + count });
+  }
+
+  /** What may be taken of a path. */
+  list(wish: Wish): Fixture[] {
+    const { path, extent, place } = wish;
+    const isFolder = kindAt(path) === "folder";
+    const isAboveTests = isFolder && isWithin(path, this.#package.dir);
+    if (isFolder && extent === "itself") return isAboveTests || this.#objectionTo(path) ? [] : [{ file: path }];
+    if (isAboveTests && extent === "tree" && this.#isProject(path)) {
+      const message = `"${this.#nameOf(path)}" names the whole project, which is not embedded`;
+      this.#refused.add(path);
+      const remedy = 'add what the tests need of it to "embed", or build with --verify';
+      if (!this.#wasRun) this.#warnings.push({ ...place, message: `${message}: ${remedy}` });
+      return [];
+    }
+    if (!this.allows(path, place)) return [];
+    let objections = 0;
+    const takes = (entry: string): boolean => {
+      if (isToolsFolder(entry) && !this.#privacy.isTracked(entry)) return false;
+      if (extent === "entries" && dirname(entry) !== path) return false;
+      const isAllowed = this.allows(entry, place, objections >= mostObjections);
+      objections += Number(!isAllowed);
+      return isAllowed;
+    };
+    return listBelow(this.#package.project.files, path, takes);
+  }
+
+  /** If not, it warns with the setting that would take the path. */
+  allows(path: string, place: Wish["place"], isQuiet = false): boolean {
+    if (this.#taken.get(path)?.size !== undefined) return true;
+    const isTakenOut = this.#isTakenOut(path);
+    const objection = isTakenOut ? undefined : this.#objectionTo(path);
+    if (!isTakenOut && objection === undefined) return true;
+    const isSettled = isTakenOut || this.#refused.has(path) || this.wholeFolders.has(path);
+    this.#refused.add(path);
+    if (isSettled || isQuiet) return false;
+    const name = JSON.stringify(this.#nameOf(path));
+    const message = `${name} is not embedded, as ${objection}: to take it, add "embed": [${name}] to the settings`;
+    this.#warnings.push({ ...place, message });
+    return false;
+  }
+
+  isTracked(path: string): boolean {
+    return this.#privacy.isTracked(realPathOf(path));
+  }
+
+  readonly #objectionTo = memoize((path): string | undefined => {
+    // A link that leads nowhere is passed over.
+    if (kindAt(path) === undefined) return undefined;
+    return this.#privacy.objectionTo(path, this.#isInstalled) ?? (isReadable(path) ? undefined : "it cannot be read");
+  });
+
+  #isProject(folder: string): boolean {
+    const { project } = this.#package;
+    const isOnlyForTests = /^(tests?|__tests__|spec)$/.test(basename(folder));
+    return isWithin(folder, project.root) || (project.manifestsIn(folder).length > 0 && !isOnlyForTests);
+  }
+
+  #isNew(key: string): boolean {
+    return this.#heard.size < this.#heard.add(key).size;
+  }
+
+  #nameOf(path: string): string {
+    return relativePath(this.#package.project.root, path);
+  }
+}
+
+function isReadable(path: string): boolean {
+  try {
+    accessSync(path, constants.R_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
