@@ -26,6 +26,7 @@ export interface InPlace {
 }
 
 const mostLines = 8;
+const longestLine = 400;
 
 function uncachedRun(): RunOptions {
   return { ...readRunOptions({ flags: { count: "1" }, positionals: [], rest: [] }), remoteCache: undefined };
@@ -107,7 +108,7 @@ function conclude(differing: Difference[], reached: Map<string, string>, shipped
 }
 
 function differenceText({ package: name, test, before, after }: Difference, error: string): string {
-  const lines = error.split("\n").flatMap((line) => line.trim() || []);
+  const lines = error.split("\n").flatMap((line) => line.trim().slice(0, longestLine) || []);
   // The last may name a missing file.
   const said = lines.length > mostLines ? [...lines.slice(0, mostLines - 2), "…", lines.at(-1)!] : lines;
   const remedy =

@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
+import type { FileKind } from "../../runtime/host/unpack.ts";
 import type { EmbeddedFile } from "../../runtime/protocol/image.ts";
 import { BuildError } from "../diagnostic.ts";
 import type { Files } from "../disk/files.ts";
 
-export interface Fixture {
+export interface Fixture extends FileKind {
   file: string;
   /** Missing for an empty folder. */
   size?: number;
-  executable?: boolean;
 }
 
 export interface FixtureContent extends Omit<EmbeddedFile, "data"> {
@@ -16,11 +16,11 @@ export interface FixtureContent extends Omit<EmbeddedFile, "data"> {
 }
 
 /** `path` is its path in a binary. */
-export function readFixture({ file, size, executable }: Fixture, path: string, files: Files): FixtureContent {
+export function readFixture({ file, size, ...kind }: Fixture, path: string, files: Files): FixtureContent {
   try {
     // The second attempt is for its error.
     const bytes = size === undefined ? undefined : (files.read(file)?.bytes ?? readFileSync(file));
-    return { path, executable, bytes };
+    return { path, ...kind, bytes };
   } catch (error) {
     throw new BuildError({
       file,

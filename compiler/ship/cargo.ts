@@ -51,7 +51,7 @@ export class Cargo {
     this.#cache = cache;
     this.#seen = seen;
     const isInstalled = (real: string): boolean => this.#isInstalled(real);
-    this.#fixtures = new Fixtures(pkg, { ofRunners: asked, isInstalled, wasRun: seen !== undefined }, this.warnings);
+    this.#fixtures = new Fixtures(pkg, { ofRunners: asked, isInstalled, seen }, this.warnings);
   }
 
   get additions(): Diagnostic[] {
@@ -74,7 +74,7 @@ export class Cargo {
       for (const { ref } of fresh) this.#noteDependency(ref);
       roots = [];
       for (const module of fresh) roots.push(...(await this.#takeNamedBy(module, linkage)));
-      for (const wish of wishesOfRun(this.#seen, (path) => this.#fixtures.isTracked(path))) this.#grantSeen(wish);
+      for (const wish of wishesOfRun(this.#seen)) this.#grantSeen(wish);
       if ([...modules.values()].some(hasComputedImport)) roots.push(...this.#codeFixtures());
     } while (roots.some(({ ref }) => !tried.has(moduleKey(ref)) && !modules.has(moduleKey(ref))));
     if ([...modules.values()].some(startsPrograms)) await this.#takeScripts(graph);

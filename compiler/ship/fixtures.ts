@@ -1,9 +1,10 @@
 // The files that one binary embeds: those that are asked for, and those that have been found and may be taken.
 import { accessSync, constants } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
+import type { Inputs } from "../../runtime/protocol/messages.ts";
 import type { Diagnostic } from "../diagnostic.ts";
 import { kindAt, realPathOf } from "../disk/files.ts";
-import { isWithin, relativePath } from "../disk/paths.ts";
+import { ancestors, isWithin, relativePath } from "../disk/paths.ts";
 import type { Fixture } from "../link/fixture.ts";
 import type { Package } from "../project/discover.ts";
 import { globMatcher, splitGlob } from "../project/globs.ts";
@@ -26,8 +27,8 @@ interface Circumstances {
   ofRunners: string[];
   /** Whether a real path is in one of the binary's dependencies. */
   isInstalled(real: string): boolean;
-  /** Set if a run in place has shown what the tests need. */
-  wasRun: boolean;
+  /** What they have used, if they have been run in place. */
+  seen: Inputs | undefined;
 }
 
 const mostObjections = 10;
@@ -42,6 +43,7 @@ export class Fixtures {
   readonly #warnings: Diagnostic[];
   readonly #isInstalled: (real: string) => boolean;
   readonly #wasRun: boolean;
+  readonly #written: Set<string>;
   readonly #privacy: Privacy;
   readonly #taken: Map<string, Fixture>;
   readonly #isTakenOut: (path: string) => boolean;
@@ -49,7 +51,7 @@ export class Fixtures {
   readonly #refused = new Set<string>();
   #room: number;
 
-  constructor(pkg: Package, { ofRunners, isInstalled, wasRun }: Circumstances, warnings: Diagnostic[]) {
+  constructor(pkg: Package, { ofRunners, isInstalled, seen }: Circumstances, warnings: Diagnostic[]) {
     const { project, dir } = pkg;
     const { embed, embedLimit } = project.settings(dir);
     const asked = askedFixtures(pkg, ofRunners, warnings);
@@ -57,7 +59,8 @@ export class Fixtures {
     this.#package = pkg;
     this.#warnings = warnings;
     this.#isInstalled = isInstalled;
-    this.#wasRun = wasRun;
+    this.#wasRun = seen !== undefined;
+    this.#written = new Set(seen?.written?.map((path) => resolve(path)));
     this.#privacy = privacies.get(project)!;
     this.#taken = new Map(asked.map((fixture) => [fixture.file, fixture]));
     this.#room = embedLimit - sizeOf(asked);
@@ -85,7 +88,9 @@ export class Fixtures {
     }
     for (const fixture of found) this.#taken.set(fixture.file, fixture);
     this.#room -= size;
-    const isWhole = kind === "folder" && extent !== "itself" && !this.#refused.has(path);
+    for (const fixture of found) this.#keepLink(fixture, place);
+    const isWhole =
+      kind === "folder" && extent !== "itself" && !this.#refused.has(path) && this.allows(path, place, true);
     if (isWhole) this.wholeFolders.set(path, this.wholeFolders.get(path) || extent === "tree");
     const { length } = found.filter((fixture) => fixture.size !== undefined);
     const count = kind === "folder" ? `/ (${length} ${length === 1 ? "file" : "files"})` : "";
@@ -97,7 +102,7 @@ export class Fixtures {
     const { path, extent, place } = wish;
     const isFolder = kindAt(path) === "folder";
     const isAboveTests = isFolder && isWithin(path, this.#package.dir);
-    if (isFolder && extent === "itself") return isAboveTests || this.#objectionTo(path) ? [] : [{ file: path }];
+    if (isFolder && extent === "itself") return isAboveTests || !this.allows(path, place, true) ? [] : [{ file: path }];
     if (isAboveTests && extent === "tree" && this.#isProject(path)) {
       const message = `"${this.#nameOf(path)}" names the whole project, which is not embedded`;
       this.#refused.add(path);
@@ -120,20 +125,29 @@ export class Fixtures {
   /** If not, it warns with the setting that would take the path. */
   allows(path: string, place: Wish["place"], isQuiet = false): boolean {
     if (this.#taken.get(path)?.size !== undefined) return true;
-    const isTakenOut = this.#isTakenOut(path);
+    const isTakenOut = this.#isTakenOut(path) || this.#isOutput(path);
     const objection = isTakenOut ? undefined : this.#objectionTo(path);
     if (!isTakenOut && objection === undefined) return true;
     const isSettled = isTakenOut || this.#refused.has(path) || this.wholeFolders.has(path);
-    this.#refused.add(path);
     if (isSettled || isQuiet) return false;
+    this.#refused.add(path);
     const name = JSON.stringify(this.#nameOf(path));
     const message = `${name} is not embedded, as ${objection}: to take it, add "embed": [${name}] to the settings`;
     this.#warnings.push({ ...place, message });
     return false;
   }
 
-  isTracked(path: string): boolean {
-    return this.#privacy.isTracked(realPathOf(path));
+  /** A script that is started through a link finds its imports from where that leads. */
+  #keepLink(fixture: Fixture, place: Wish["place"]): void {
+    const [folder, real] = [dirname(fixture.file), realPathOf(fixture.file)];
+    if (fixture.size === undefined || real === fixture.file || realPathOf(folder) !== folder) return;
+    this.grant({ path: real, extent: "itself", place });
+    if (this.#taken.has(real)) fixture.link = relativePath(folder, real);
+  }
+
+  /** The tests will write it again. */
+  #isOutput(path: string): boolean {
+    return ancestors(path).some((above) => this.#written.has(above)) && !this.#privacy.isTracked(realPathOf(path));
   }
 
   readonly #objectionTo = memoize((path): string | undefined => {

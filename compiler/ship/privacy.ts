@@ -15,6 +15,8 @@ const secretNames = [
   /^(\.(npmrc|netrc|pgpass|htpasswd|git-credentials)|(credentials|secrets?)(\.(json|ya?ml|toml))?)$/i,
 ];
 const privateKey = /-----BEGIN [A-Z ]*PRIVATE KEY[A-Z ]*-----(\s|\\[rn])+[\w+/]/;
+/** ELF, Mach-O and PE. */
+const nativeCode = /^(\x7fELF|[\xce\xcf]\xfa\xed\xfe|\xca\xfe\xba\xbe\0\0\0[\x01-\x09]|MZ[^]{0,1024}PE\0\0)/;
 /** In bytes, from the start of a file. */
 const searchedForKeys = 2 ** 14;
 
@@ -44,7 +46,7 @@ export class Privacy {
     if (this.isTracked(real)) return undefined;
     if (kindAt(real) === "file" && [path, real].some(mayBeSecret))
       return "it may hold secrets, and git does not track it";
-    if (isDependency) return undefined;
+    if (isDependency) return nativeCode.test(startOf(real)) ? "it is native code, for one system only" : undefined;
     if (ancestors(real).some((above) => basename(above) === ".git")) return "it is git's own";
     return this.#isIgnored(real) ? "git ignores it" : undefined;
   }

@@ -1,4 +1,5 @@
 // Divides binaries into parcels, so that those which travel together hold each module and each fixture once.
+import type { FileKind } from "../../runtime/host/unpack.ts";
 import { starterName } from "../../runtime/protocol/assignment.ts";
 import { nestedRoot } from "../../runtime/protocol/image.ts";
 import type { Parcel, Shipment } from "../../runtime/protocol/parcels.ts";
@@ -58,13 +59,13 @@ export class Shipper {
       ...[...placing.tables, ...placing.packs.map(packName)].map((name) => this.#parcels.get(name)!),
       this.#add(imageBeside(entry), imageText),
       this.#add(entry, entryText(entry, header.division !== undefined)),
-      ...image.files.map(({ path, bytes, executable }) => this.#add(`${home}/${path}`, bytes, executable)),
+      ...image.files.map(({ path, bytes, ...kind }) => this.#add(`${home}/${path}`, bytes, kind)),
     ];
     return { folder: "run", entry, harness, parcels };
   }
 
-  #add(path: string, bytes: Buffer | undefined, executable?: boolean): Parcel {
-    if (!this.#parcels.has(path)) this.#parcels.set(path, { path, executable, data: bytes && this.#deflate(bytes) });
+  #add(path: string, bytes: Buffer | undefined, kind?: FileKind): Parcel {
+    if (!this.#parcels.has(path)) this.#parcels.set(path, { path, ...kind, data: bytes && this.#deflate(bytes) });
     return this.#parcels.get(path)!;
   }
 }

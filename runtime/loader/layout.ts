@@ -1,8 +1,9 @@
 // Where the project is on this machine: the real checkout under `tsgo test`, else a temporary copy.
 import { binaryPath } from "../host/container.ts";
-import { Buffer, chdir, cwd, dirname, join, mkdirSync, writeFileSync } from "../host/originals.ts";
+import { Buffer, chdir, cwd, dirname, join, mkdirSync } from "../host/originals.ts";
 import { permitted } from "../host/platform.ts";
 import { scratchFolder } from "../host/scratch.ts";
+import { unpackFile } from "../host/unpack.ts";
 import { type Image, type ModuleImage, nestedRoot } from "../protocol/image.ts";
 import type { Checkout, Driver } from "../protocol/messages.ts";
 
@@ -65,14 +66,8 @@ function unpack(image: Image): undefined {
   const { home } = image;
   layout.root = home === undefined ? join(scratchFolder(), rootOf(image)) : join(dirname(binaryPath()), home);
   mkdirSync(locate(image.dir), { recursive: true });
-  for (const { path, data, executable } of image.files) {
-    const target = locate(path);
-    mkdirSync(data === undefined ? target : dirname(target), { recursive: true });
-    if (data !== undefined)
-      writeFileSync(target, Buffer.concat(data.map((piece) => Buffer.from(piece, "base64"))), {
-        mode: executable ? 0o755 : 0o644,
-      });
-  }
+  for (const { path, data, ...kind } of image.files)
+    unpackFile(locate(path), data && Buffer.concat(data.map((piece) => Buffer.from(piece, "base64"))), kind);
   chdir(locate(image.dir));
 }
 

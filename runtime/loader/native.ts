@@ -22,9 +22,14 @@ export function nativeRequire(filename: string): NodeJS.Require {
 
 /** Bun downloads a package that it cannot find, and runs it. So it is asked only for those that are there. */
 export function wouldBeDownloaded(specifier: string, importer: string): boolean {
-  const name = runtimeName === "bun" ? /^(?![\w+.-]+:)(?:@[^/]+\/)?[^./#][^/]*/.exec(specifier)?.[0] : undefined;
+  return runtimeName === "bun" && isMissingPackage(specifier, importer);
+}
+
+/** Whether it names a package that is in none of the folders where the runtime would look. */
+export function isMissingPackage(specifier: string, importer: string): boolean {
+  const name = /^(?![\w+.-]+:)(?:@[^/]+\/)?[^./#][^/]*/.exec(specifier)?.[0];
   if (name === undefined) return false;
-  const folders = [...nodeModulesAbove(importer), ...(readEnv("NODE_PATH")?.split(":") ?? [])];
+  const folders = [...nodeModulesAbove(importer), ...(readEnv("NODE_PATH")?.split(builtin("path").delimiter) ?? [])];
   return !folders.some((folder) => existsSync(join(folder, name)));
 }
 

@@ -1,9 +1,11 @@
+import { binaryPath } from "../host/container.ts";
 import { loadBuiltin } from "../host/intercept.ts";
+import { permitted } from "../host/platform.ts";
 import type { ExternalLink, Link, ModuleImage } from "../protocol/image.ts";
 import { findModule } from "./disk.ts";
 import { loadingError } from "./errors.ts";
-import { layout } from "./layout.ts";
-import type { Mode } from "./native.ts";
+import { fileOf, layout } from "./layout.ts";
+import { isMissingPackage, type Mode } from "./native.ts";
 import { moduleAt } from "./registry.ts";
 
 /** What a specifier leads to: a module of the binary, a built-in's name, or an external package. */
@@ -43,10 +45,16 @@ export function linkOf(importer: ModuleImage | undefined, specifier: string, mod
 /** The same, but throws for a package that the linker found to be missing. */
 export function linkedTarget(importer: ModuleImage | undefined, specifier: string, mode: Mode): Target | undefined {
   const target = linkOf(importer, specifier, mode);
-  // Installing it would change the binary, so there is no need to look, and the result can be cached.
-  if (target === undefined && layout.checkout && importer?.absent?.includes(specifier))
+  if (target === undefined && importer?.absent?.includes(specifier) && isStillAbsent(specifier, importer))
     throw loadingError(mode, `Cannot find module '${specifier}' from '${importer.path}'`);
   return target;
+}
+
+/** To leave the search to the runtime would keep a result out of the cache, and retire a process. */
+function isStillAbsent(specifier: string, importer: ModuleImage): boolean {
+  // In the checkout, to install it would change the binary.
+  if (layout.checkout) return true;
+  return permitted("read") && [fileOf(importer), binaryPath()].every((base) => isMissingPackage(specifier, base));
 }
 
 /** What can be found now for a specifier that the linker did not see. */

@@ -1,5 +1,6 @@
 // The data that the linker puts in a binary and the harness reads. Paths are relative to the project root.
 import type { Container } from "../host/container.ts";
+import type { FileKind } from "../host/unpack.ts";
 import type { Focus } from "./focus.ts";
 import type { Probed } from "./fuzzing.ts";
 import type { Imports } from "./import-map.ts";
@@ -118,11 +119,10 @@ export interface TestFileImage {
   focus?: Focus[];
 }
 
-export interface EmbeddedFile {
+export interface EmbeddedFile extends FileKind {
   path: string;
   /** Base64, in pieces: V8 takes quadratic time to scan one long literal. A folder has none. */
   data?: string[];
-  executable?: boolean;
 }
 
 /** The part of Istanbul's file coverage that the harness fills in: counts of statements, functions and branches. */

@@ -1,13 +1,13 @@
 // How tests travel: as files, each of which a machine needs only once. A suite stores these, so they are part of its
 // format: add to them, and change nothing.
 import { Buffer, parseJson, stringifyJson } from "../host/originals.ts";
+import type { FileKind } from "../host/unpack.ts";
 
-export interface Parcel {
+export interface Parcel extends FileKind {
   /** From the folder that it is unpacked in. */
   path: string;
   /** Raw deflate. A folder has none. */
   data?: Buffer;
-  executable?: boolean;
 }
 
 /** All that one package needs to run. */

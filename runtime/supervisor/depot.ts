@@ -1,7 +1,8 @@
 // A temporary folder in which shipments are unpacked, and the processes that run them.
-import { builtin, dirname, join, mkdirSync, process, writeFileSync } from "../host/originals.ts";
+import { builtin, join, mkdirSync, process } from "../host/originals.ts";
 import { runtimeName } from "../host/platform.ts";
 import { splitOptions } from "../host/runtime-flags.ts";
+import { unpackFile } from "../host/unpack.ts";
 import { starterName, stayFlag } from "../protocol/assignment.ts";
 import type { Parcel, Shipment } from "../protocol/parcels.ts";
 import { withBinary } from "../protocol/parts.ts";
@@ -42,11 +43,10 @@ export class Depot {
 
   /** A parcel that has come before is left as the tests have left it. */
   unpack(folder: string, parcels: Parcel[]): void {
-    for (const { path, data, executable } of parcels) {
+    for (const { path, data, ...kind } of parcels) {
       const target = join(this.#folder, folder, path);
       if (this.#unpacked.has(target)) continue;
-      mkdirSync(data ? dirname(target) : target, { recursive: true });
-      if (data) writeFileSync(target, builtin("zlib").inflateRawSync(data), { mode: executable ? 0o755 : 0o644 });
+      unpackFile(target, data && builtin("zlib").inflateRawSync(data), kind);
       this.#unpacked.add(target);
     }
   }
