@@ -19,17 +19,18 @@ export interface BuiltPackage {
 
 type Outcome = [Target, BuildResult | undefined];
 
-export async function planShipping(
+/** The type checks have yet to be started. */
+export async function planBuild(
   patterns: string[],
   options: BuildOptions,
   isWanted: (pkg: Package) => boolean = () => true,
-): Promise<{ packages: Package[]; targets: Target[]; notices: Diagnostic[] }> {
+): Promise<{ packages: Package[]; targets: Target[]; build: Build }> {
   const packages = discover(new Files(), patterns, process.cwd(), options.compat).filter(isWanted);
   checkRunnerChoice(options, packages);
   hideVariables(packages);
   const build = new Build(options);
-  const targets = await build.start(packages);
-  return { packages, targets, notices: build.notices };
+  const targets = await build.plan(packages);
+  return { packages, targets, build };
 }
 
 export async function buildForShipping(
@@ -84,7 +85,10 @@ async function withoutBrokenBenchmarks(
     errorsOf(target, result).length > 0 && (!target.ownFiles || target.foreignFiles.some((file) => file.isBenchmark));
   const suspects = new Set(outcomes.filter(mayBeForBenchmarks).map(([target]) => target.package.dir));
   if (suspects.size === 0) return outcomes;
-  const { targets } = await planShipping(patterns, { ...options, benchmarks: false }, ({ dir }) => suspects.has(dir));
+  const { targets, build } = await planBuild(patterns, { ...options, benchmarks: false }, ({ dir }) =>
+    suspects.has(dir),
+  );
+  build.startChecks();
   const again = new Map((await resultsOf(targets)).map((outcome) => [outcome[0].package.dir, outcome]));
   return outcomes.map(([target, result]): Outcome => {
     const { dir, name } = target.package;

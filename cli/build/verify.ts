@@ -15,7 +15,7 @@ import { packagesIn, runStored } from "../run/stored.ts";
 import { testTargets } from "../run/test-targets.ts";
 import { printError, stdout } from "../terminal/output.ts";
 import { exitOnInterrupt, keepOnInterrupt } from "../terminal/signals.ts";
-import { planShipping } from "./built-packages.ts";
+import { planBuild } from "./built-packages.ts";
 import { type Difference, differences, Verdicts } from "./verdicts.ts";
 
 export interface InPlace {
@@ -33,10 +33,11 @@ function uncachedRun(): RunOptions {
 }
 
 export async function runInPlace(patterns: string[], ofBuild: BuildOptions): Promise<InPlace> {
-  const options = { ...ofBuild, ships: false, benchmarks: false, cover: false };
+  const options = { ...ofBuild, ships: false, benchmarks: false, cover: false, delegate: undefined, fuzz: undefined };
   const verdicts = new Verdicts();
   const inputs = new Map<string, Inputs>();
-  const { targets } = await planShipping(patterns, options);
+  const { targets, build } = await planBuild(patterns, options);
+  build.startChecks();
   printError("verify: running the tests in place");
   keepOnInterrupt();
   const code = await testTargets(targets, options, uncachedRun(), {

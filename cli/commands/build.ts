@@ -1,6 +1,6 @@
 import { UsageError } from "../../runtime/protocol/arguments.ts";
 import { interruptedExitCode } from "../../runtime/protocol/stopping.ts";
-import { buildForShipping, planShipping } from "../build/built-packages.ts";
+import { buildForShipping, planBuild } from "../build/built-packages.ts";
 import { outputOf } from "../build/outputs.ts";
 import { runInPlace, verify } from "../build/verify.ts";
 import { readExecutableOptions } from "../executable/executable.ts";
@@ -18,20 +18,22 @@ export async function build({ flags, positionals: patterns, rest }: Invocation):
   exitOnInterrupt();
   const options = buildOptionsOf(flags, true, conditionsForBuild(flags.conditions ?? []), true);
   const executable = readExecutableOptions(flags, options.cache);
-  const inPlace = flags.verify === "true" ? await runInPlace(patterns, options) : undefined;
-  if (inPlace?.wasInterrupted) return interruptedExitCode;
-  options.seenInPlace = inPlace?.inputs;
   // A binary has no project around it whose runner could be started.
   options.delegate = "never";
   if (flags.fuzz === "true") options.fuzz = /^/;
-  const { packages, targets, notices } = await planShipping(patterns, options);
-  printNotices(notices);
+  const { packages, targets, build: started } = await planBuild(patterns, options);
+  printNotices(started.notices);
   const unmet = unmetPatterns({ patterns, packages, targets }, new Map());
   for (const problem of unmet) printError(`tsgo: ${problem}`);
   const output = outputOf(flags.o, targets, executable, options.cache);
+  const inPlace = flags.verify === "true" && unmet.length === 0 ? await runInPlace(patterns, options) : undefined;
+  if (inPlace?.wasInterrupted) return interruptedExitCode;
+  options.seenInPlace = inPlace?.inputs;
+  started.startChecks();
   const built = await buildForShipping(targets, patterns, options, flags.verbose === "true");
   const binaries = await output.write(built, unmet.length > 0);
   options.cache.trim();
-  if (unmet.length > 0 || !built.every(({ isSound }) => isSound)) return 1;
+  const isSound = built.every((one) => one.isSound) && built.some(({ binary }) => binary);
+  if (unmet.length > 0 || !isSound) return 1;
   return inPlace ? verify(binaries(), packages, inPlace) : 0;
 }

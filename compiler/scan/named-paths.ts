@@ -22,8 +22,8 @@ export interface NamedPath extends Position {
 export interface NamedModule extends Position {
   specifier: string;
   mode: "import" | "require";
-  /** Whether a library loads it, or code only asks where it is. */
-  isLoaded: boolean;
+  /** Code only asks where it is, or loads it, or has a library load it with others in place of its imports. */
+  use: "finds" | "loads" | "rewires";
 }
 
 export interface NamedPaths {
@@ -61,7 +61,7 @@ class PathFinder {
     this.#scopes = new Scopes(program);
     this.#values = new PathValues(this.#scopes);
     walk(program, (node, above) => {
-      if (node.type === "ImportExpression") this.#noteImport(node.source);
+      if (node.type === "ImportExpression") this.#noteImport(node.source, "import", "loads");
       if (node.type === "CallExpression") this.#noteCall(node);
       const value = this.#values.pieces.has(node) ? undefined : this.#values.of(node);
       if (value && this.#isUse(node, value, above)) this.#notePath(node, value);
@@ -88,10 +88,10 @@ class PathFinder {
     const value = this.#values.of(argument);
     const specifier = value?.start === "nothing" && !value.isOpen ? value.text : undefined;
     const library = this.#libraryBehind(call.callee) ?? "";
-    if (callee === "require") return this.#noteImport(argument);
-    if (moduleLoaders.test(library)) return this.#noteImport(argument, true);
+    if (callee === "require") return this.#noteImport(argument, "require", "loads");
+    if (moduleLoaders.test(library)) return this.#noteImport(argument, "require", "rewires");
     if (resolvers.test(callee) && specifier !== undefined)
-      return this.#noteModule(call, specifier, callee === "require.resolve" ? "require" : "import", false);
+      return this.#noteModule(call, specifier, callee === "require.resolve" ? "require" : "import", "finds");
     const isOfFiles = fileLibraries.test(library) || callee.startsWith("Deno.");
     if ((isOfFiles && reads.test(this.#nameOf(call))) || callee === "Bun.file") this.#noteRead(call, argument, value);
   }
@@ -106,22 +106,22 @@ class PathFinder {
     this.#notePath(argument, value.start === "nothing" ? { ...value, start: "cwd" } : value);
   }
 
-  #noteImport(argument: Node, isByLibrary = false): void {
-    if (stringValue(argument) !== undefined && !isByLibrary) return;
+  #noteImport(argument: Node, mode: NamedModule["mode"], use: NamedModule["use"]): void {
+    if (stringValue(argument) !== undefined && use === "loads") return;
     const value = this.#values.of(argument);
     this.#values.pieces.add(argument);
-    if (value?.start === "nothing" && !value.isOpen)
-      return this.#noteModule(argument, value.text, isByLibrary ? "require" : "import", true);
-    if (value?.start === "module" && !value.isOpen) return this.#noteModule(argument, value.text, "require", true);
+    if (value?.start === "nothing" && !value.isOpen) return this.#noteModule(argument, value.text, mode, use);
+    if (value?.start === "module" && !value.isOpen)
+      return this.#noteModule(argument, `./${posix.normalize(value.text)}`, mode, use);
     const isFromModule = value?.start === "module" || (value?.start === "nothing" && value.text.startsWith("."));
     const folder = isFromModule ? folderBefore(value.text) : undefined;
     if (folder !== undefined)
       this.found.paths.push({ start: "module", path: folder, isImported: true, ...this.#at(argument) });
-    else if (!isByLibrary) this.found.hasUnknownImport = true;
+    else if (use === "loads") this.found.hasUnknownImport = true;
   }
 
-  #noteModule(node: Node, specifier: string, mode: NamedModule["mode"], isLoaded: boolean): void {
-    this.found.modules.push({ specifier, mode, isLoaded, ...this.#at(node) });
+  #noteModule(node: Node, specifier: string, mode: NamedModule["mode"], use: NamedModule["use"]): void {
+    this.found.modules.push({ specifier, mode, use, ...this.#at(node) });
   }
 
   #notePath(node: Node, { start, text, isOpen }: PathValue): void {

@@ -25,9 +25,10 @@ const cases = {
   "use(new URL(name, import.meta.url))": "computed",
   'read(["a", "b"].join("/"))': "unknown",
   "import(`./locales/${name}.js`); require(join(__dirname, 'plugins', name))": "import:locales/ import:plugins/",
+  'const name = "a"; require(name); import(new URL("../b.js", import.meta.url))': "loads:a loads:./../b.js",
   "import(name)": "anything",
-  'const pq = require("proxyquire").noCallThru(); pq("../a", {}); pq.load("b")': "loads:../a loads:b",
-  'let rewire; before(() => (rewire = require("rewire"))); rewire("./a")': "loads:./a",
+  'const pq = require("proxyquire").noCallThru(); pq("../a", {}); pq.load("b")': "rewires:../a rewires:b",
+  'let rewire; before(() => (rewire = require("rewire"))); rewire("./a")': "rewires:./a",
   'read(require.resolve("a/b.txt"))': "finds:a/b.txt",
   'const dir = join(__dirname, "a"); use(join(dir, "b"))': "module:a/b",
   'read(join(t.tempDir(), "a")); read(join(os.tmpdir(), name)); read(0); read("/etc/hosts")': "",
@@ -44,7 +45,7 @@ export async function TestFindNamedPaths(t: T) {
       const found = findNamedPaths(parseFile("a.ts", text).program, text);
       const words = [
         ...found.paths.map(({ start, path, isImported }) => `${isImported ? "import" : start}:${path}`),
-        ...found.modules.map(({ specifier, isLoaded }) => `${isLoaded ? "loads" : "finds"}:${specifier}`),
+        ...found.modules.map(({ specifier, use }) => `${use}:${specifier}`),
         found.computedPath && "computed",
         found.unknownRead && "unknown",
         found.hasUnknownImport && "anything",

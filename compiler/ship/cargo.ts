@@ -1,5 +1,5 @@
 // All that a shipped binary holds beyond what its test files import.
-import { basename, dirname, join, resolve, sep } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import type { Image } from "../../runtime/protocol/image.ts";
 import type { Inputs, LateLoad } from "../../runtime/protocol/messages.ts";
 import type { Cache } from "../cache/cache.ts";
@@ -14,6 +14,7 @@ import type { Package } from "../project/discover.ts";
 import { isSourceFileName } from "../project/file-names.ts";
 import type { NamedModule, NamedPath, NamedPaths } from "../scan/named-paths.ts";
 import { ownName } from "../scan/path-values.ts";
+import { Dependencies, folderOfDependency } from "./dependencies.ts";
 import { Fixtures, type Wish } from "./fixtures.ts";
 import { namedPathsOf } from "./named-paths.ts";
 import { loadsOfRun, wishesOfRun } from "./run-wishes.ts";
@@ -41,8 +42,7 @@ export class Cargo {
   readonly #cache: Cache;
   readonly #seen: Inputs | undefined;
   readonly #fixtures: Fixtures;
-  /** By its folder, one module of each dependency. */
-  readonly #dependencies = new Map<string, ModuleRef>();
+  readonly #dependencies: Dependencies;
   readonly #namedFiles: NonNullable<Image["namedFiles"]> = {};
 
   /** `asked` is what runners need of the disk. `seen` is what the tests have used when they ran in place. */
@@ -50,7 +50,8 @@ export class Cargo {
     this.#package = pkg;
     this.#cache = cache;
     this.#seen = seen;
-    const isInstalled = (real: string): boolean => this.#isInstalled(real);
+    this.#dependencies = new Dependencies(pkg.project.root);
+    const isInstalled = this.#dependencies.includes;
     this.#fixtures = new Fixtures(pkg, { ofRunners: asked, isInstalled, seen }, this.warnings);
   }
 
@@ -71,11 +72,11 @@ export class Cargo {
       if (added.length > 0) modules = await graph.reach([...[...modules.values()].map(({ ref }) => ref), ...added]);
       const fresh = [...modules.values(), ...(engineModules?.values() ?? [])].filter((module) => !met.has(module));
       for (const module of fresh) met.add(module);
-      for (const { ref } of fresh) this.#noteDependency(ref);
+      for (const { ref } of fresh) this.#dependencies.add(ref);
       roots = [];
       for (const module of fresh) roots.push(...(await this.#takeNamedBy(module, linkage)));
       for (const wish of wishesOfRun(this.#seen)) this.#grantSeen(wish);
-      if ([...modules.values()].some(hasComputedImport)) roots.push(...this.#codeFixtures());
+      if ([...modules.values()].some(mayLoadFixtures)) roots.push(...this.#codeFixtures());
     } while (roots.some(({ ref }) => !tried.has(moduleKey(ref)) && !modules.has(moduleKey(ref))));
     if ([...modules.values()].some(startsPrograms)) await this.#takeScripts(graph);
     return modules;
@@ -84,9 +85,14 @@ export class Cargo {
   /** Call when each set is complete. */
   contents(): Pick<Image, "namedFiles" | "wholeFolders"> & { files: FixtureContent[] } {
     const { files } = this.#package.project;
-    const whole = [...this.#fixtures.wholeFolders].map(([folder, isDeep]) => [this.#pathOf(folder), isDeep]);
+    const whole = [...this.#fixtures.wholeFolders].map(([folder, isDeep]) => [
+      this.#dependencies.pathInBinary(folder),
+      isDeep,
+    ]);
     return {
-      files: this.#fixtures.all.map((fixture) => readFixture(fixture, this.#pathOf(fixture.file), files)),
+      files: this.#fixtures.all.map((fixture) =>
+        readFixture(fixture, this.#dependencies.pathInBinary(fixture.file), files),
+      ),
       namedFiles: sortedObject(Object.entries(this.#namedFiles)),
       wholeFolders: sortedObject(whole as [string, boolean][]),
     };
@@ -122,16 +128,19 @@ export class Cargo {
   }
 
   async #takeModule({ ref }: Module, named: NamedModule, graph: Graph): Promise<Root[]> {
-    const { specifier, mode, isLoaded, line, column } = named;
+    const { specifier, mode, use, line, column } = named;
     const place = { file: ref.file, line, column };
     const [root] = await this.#follow([ref.file, specifier, mode], graph);
     if (!root) return [];
-    this.#noteDependency(root.ref);
+    this.#dependencies.add(root.ref);
+    if (use === "loads") return [{ ...root, place }];
+    this.#fixtures.grant({ path: root.ref.file, extent: "itself", place });
+    if (use === "finds" || !graph.canCompile(root.ref)) return [];
     // A library such as proxyquire looks on the disk for the module, and for those that it is to replace in it.
-    const replaceable = isLoaded && graph.canCompile(root.ref) ? (await graph.moduleAt(root.ref)).dependencies : [];
-    for (const { file } of [root.ref, ...replaceable.filter(({ file }) => !isInNodeModules(file))])
-      if (!isLoaded || mode === "require") this.#fixtures.grant({ path: file, extent: "itself", place });
-    return isLoaded ? [{ ...root, place }] : [];
+    const { dependencies } = await graph.moduleAt(root.ref);
+    for (const { file } of dependencies)
+      if (!isInNodeModules(file)) this.#fixtures.grant({ path: file, extent: "itself", place });
+    return [{ ...root, place }];
   }
 
   /** Notes where a specifier leads, as a shipped binary has no resolver to ask. */
@@ -141,11 +150,12 @@ export class Cargo {
     const { root } = this.#package.project;
     const isAbsolute = /^(file:|[\\/]|\w:[\\/])/.test(specifier);
     if (!isAbsolute)
-      this.#namedFiles[`${this.#pathOf(importer)}\0${specifier}`] = pathInBinary(ref, root) + (ref.query ?? "");
+      this.#namedFiles[`${this.#dependencies.pathInBinary(importer)}\0${specifier}`] =
+        pathInBinary(ref, root) + (ref.query ?? "");
     return [{ ref }];
   }
 
-  /** Leaves out each that would bring a private file of the project's with it. */
+  /** Leaves out each that would bring a private file of the project's with it, unless it is asked for. */
   async #admit(roots: Root[], modules: Modules, graph: Graph, tried: Set<string>): Promise<ModuleRef[]> {
     const fresh = roots.filter(
       ({ ref }) => graph.canCompile(ref) && !modules.has(moduleKey(ref)) && !tried.has(moduleKey(ref)),
@@ -154,11 +164,13 @@ export class Cargo {
     const all = await graph.reach(fresh.map(({ ref }) => ref));
     const isNew = (module: Module): boolean => module.isOwn && !modules.has(moduleKey(module.ref));
     const admitted = fresh.filter(({ ref, place }) => {
+      if (this.#fixtures.isAsked(ref.file)) return true;
       const brought = reachFrom(all, [all.get(moduleKey(ref))!], isNew).filter(isNew);
       return brought.every((module) => this.#fixtures.allows(module.ref.file, place));
     });
     for (const { ref, place } of admitted)
-      if (place) this.additions.push({ ...place, message: `${this.#pathOf(ref.file)}, as a module` });
+      if (place)
+        this.additions.push({ ...place, message: `${this.#dependencies.pathInBinary(ref.file)}, as a module` });
     return admitted.map(({ ref }) => ref);
   }
 
@@ -173,7 +185,7 @@ export class Cargo {
     const { project } = this.#package;
     for (const { ref } of reached.values()) {
       if (ref.url !== undefined) continue;
-      this.#noteDependency(ref);
+      this.#dependencies.add(ref);
       const top = isInNodeModules(ref.file) ? folderOfDependency(ref.file) : project.root;
       const manifests = ancestors(dirname(ref.file)).flatMap((folder) => {
         return isWithin(top, folder) ? join(folder, "package.json") : [];
@@ -185,34 +197,9 @@ export class Cargo {
   /** A run also reads the system's files, which are no fixtures. */
   #grantSeen(wish: Wish): void {
     const { folder } = this.#package.project.checkout();
-    const isNear = isWithin(folder, wish.path) || this.#isInstalled(wish.path);
+    const isNear = isWithin(folder, wish.path) || this.#dependencies.includes(wish.path);
     const isDataFile = kindAt(wish.path) === "file" && wish.extent !== "itself" && !isSystemPath(wish.path);
     if (isNear || isDataFile) this.#fixtures.grant(wish);
-  }
-
-  #noteDependency(ref: ModuleRef): void {
-    if (ref.alias || isInNodeModules(ref.file))
-      this.#dependencies.set(ref.alias?.folder ?? folderOfDependency(ref.file), ref);
-  }
-
-  /** A folder with a dot in node_modules is a tool's cache, unless it is a package manager's store. */
-  #isInstalled(real: string): boolean {
-    const isCache = /[\\/]node_modules[\\/]\.(?!(pnpm|bun|deno|store)[\\/])/.test(real);
-    if (isCache) return false;
-    return (
-      (isInNodeModules(real) && isWithin(this.#package.project.root, real)) || this.#dependencyAt(real) !== undefined
-    );
-  }
-
-  #dependencyAt(path: string): ModuleRef | undefined {
-    const folder = ancestors(path)
-      .flatMap((above) => [above, above + sep])
-      .find((above) => this.#dependencies.has(above));
-    return folder === undefined ? undefined : this.#dependencies.get(folder);
-  }
-
-  #pathOf(file: string): string {
-    return pathInBinary({ file, alias: this.#dependencyAt(file)?.alias }, this.#package.project.root);
   }
 }
 
@@ -221,19 +208,13 @@ function rootOf({ file, size }: { file: string; size?: number }, place: Wish["pl
   return isModule ? [{ ref: { file }, place }] : [];
 }
 
-function hasComputedImport({ isOwn, object }: Module): boolean {
-  return isOwn && object.facts.computed.length > 0;
+function mayLoadFixtures(module: Module): boolean {
+  return (module.isOwn && module.object.facts.computed.length > 0) || startsPrograms(module);
 }
 
 function startsPrograms({ isOwn, imports, requires }: Module): boolean {
   const starters = /^((node:)?(child_process|cluster)|execa|cross-spawn|tinyexec|nano-spawn)$/;
   return isOwn && [...imports.keys(), ...requires.keys()].some((specifier) => starters.test(specifier));
-}
-
-function folderOfDependency(file: string): string {
-  const inPackage = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];
-  const hasManifest = (folder: string): boolean => kindAt(join(folder, "package.json")) === "file";
-  return inPackage ?? ancestors(dirname(file)).find(hasManifest) ?? dirname(file);
 }
 
 function isSystemPath(path: string): boolean {

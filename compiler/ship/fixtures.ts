@@ -6,6 +6,7 @@ import type { Diagnostic } from "../diagnostic.ts";
 import { kindAt, realPathOf } from "../disk/files.ts";
 import { ancestors, isWithin, relativePath } from "../disk/paths.ts";
 import type { Fixture } from "../link/fixture.ts";
+import { isBinaryFile } from "../project/binary-files.ts";
 import type { Package } from "../project/discover.ts";
 import { globMatcher, splitGlob } from "../project/globs.ts";
 import type { Project } from "../project/project.ts";
@@ -37,7 +38,7 @@ const privacies = new WeakMap<Project, Privacy>();
 export class Fixtures {
   /** What was taken unasked, for `-v`. */
   readonly additions: Diagnostic[] = [];
-  /** The folders of which a listing shows all that it should. Each is there with all below it, or else is not. */
+  /** The folders of which a listing shows all that it should. Each with whether that holds below it too. */
   readonly wholeFolders = new Map<string, boolean>();
   readonly #package: Package;
   readonly #warnings: Diagnostic[];
@@ -45,6 +46,7 @@ export class Fixtures {
   readonly #wasRun: boolean;
   readonly #written: Set<string>;
   readonly #privacy: Privacy;
+  readonly #asked: Set<string>;
   readonly #taken: Map<string, Fixture>;
   readonly #isTakenOut: (path: string) => boolean;
   readonly #heard = new Set<string>();
@@ -62,24 +64,32 @@ export class Fixtures {
     this.#wasRun = seen !== undefined;
     this.#written = new Set(seen?.written?.map((path) => resolve(path)));
     this.#privacy = privacies.get(project)!;
+    this.#asked = new Set(asked.map(({ file }) => file));
     this.#taken = new Map(asked.map((fixture) => [fixture.file, fixture]));
     this.#room = embedLimit - sizeOf(asked);
     const takenOut = embed.filter(({ pattern }) => pattern.startsWith("!"));
     this.#isTakenOut = globMatcher(takenOut.map((glob) => ({ ...glob, pattern: glob.pattern.slice(1) })));
-    const chosen = embed.filter((glob) => !takenOut.includes(glob)).map((glob) => splitGlob(glob).folder);
-    for (const folder of [join(dir, "testdata"), ...ofRunners, ...chosen])
-      if (kindAt(folder) === "folder") this.wholeFolders.set(folder, true);
+    const chosen = embed.filter((glob) => !takenOut.includes(glob)).map(splitGlob);
+    const byConvention = [join(dir, "testdata"), ...ofRunners].map((folder) => ({ folder, rest: "" }));
+    for (const { folder, rest } of [...chosen, ...byConvention])
+      if (kindAt(folder) === "folder") this.#noteWhole(folder, rest === "" || rest.includes("**"));
   }
 
   get all(): Fixture[] {
     return [...this.#taken.values()].sort((a, b) => (a.file < b.file ? -1 : 1));
   }
 
+  isAsked(file: string): boolean {
+    return this.#asked.has(file);
+  }
+
   /** Takes what it may of a path, and warns of the rest. */
   grant(wish: Wish): void {
     const { path, extent, place } = wish;
     const kind = kindAt(path);
-    if (kind === undefined || this.#taken.get(path)?.size !== undefined || !this.#isNew(`${extent} ${path}`)) return;
+    const key = `${extent} ${path}`;
+    if (kind === undefined || this.#hasFile(path) || this.#heard.has(key)) return;
+    this.#heard.add(key);
     const found = this.list(wish).filter(({ file }) => !this.#taken.has(file));
     const size = sizeOf(found);
     if (size > this.#room) {
@@ -91,7 +101,7 @@ export class Fixtures {
     for (const fixture of found) this.#keepLink(fixture, place);
     const isWhole =
       kind === "folder" && extent !== "itself" && !this.#refused.has(path) && this.allows(path, place, true);
-    if (isWhole) this.wholeFolders.set(path, this.wholeFolders.get(path) || extent === "tree");
+    if (isWhole) this.#noteWhole(path, extent === "tree");
     const { length } = found.filter((fixture) => fixture.size !== undefined);
     const count = kind === "folder" ? `/ (${length} ${length === 1 ? "file" : "files"})` : "";
     if (length > 0) this.additions.push({ ...place, message: this.#nameOf(path) + count });
@@ -113,7 +123,8 @@ export class Fixtures {
     if (!this.allows(path, place)) return [];
     let objections = 0;
     const takes = (entry: string): boolean => {
-      if (isToolsFolder(entry) && !this.#privacy.isTracked(entry)) return false;
+      const isOfTools = isToolsFolder(entry) || (entry.endsWith(".mjs") && isBinaryFile(entry));
+      if (isOfTools && !this.#privacy.isTracked(entry)) return false;
       if (extent === "entries" && dirname(entry) !== path) return false;
       const isAllowed = this.allows(entry, place, objections >= mostObjections);
       objections += Number(!isAllowed);
@@ -124,7 +135,7 @@ export class Fixtures {
 
   /** If not, it warns with the setting that would take the path. */
   allows(path: string, place: Wish["place"], isQuiet = false): boolean {
-    if (this.#taken.get(path)?.size !== undefined) return true;
+    if (this.#hasFile(path)) return true;
     const isTakenOut = this.#isTakenOut(path) || this.#isOutput(path);
     const objection = isTakenOut ? undefined : this.#objectionTo(path);
     if (!isTakenOut && objection === undefined) return true;
@@ -137,6 +148,10 @@ export class Fixtures {
     return false;
   }
 
+  #noteWhole(folder: string, isDeep: boolean): void {
+    this.wholeFolders.set(folder, this.wholeFolders.get(folder) || isDeep);
+  }
+
   /** A script that is started through a link finds its imports from where that leads. */
   #keepLink(fixture: Fixture, place: Wish["place"]): void {
     const [folder, real] = [dirname(fixture.file), realPathOf(fixture.file)];
@@ -147,7 +162,8 @@ export class Fixtures {
 
   /** The tests will write it again. */
   #isOutput(path: string): boolean {
-    return ancestors(path).some((above) => this.#written.has(above)) && !this.#privacy.isTracked(realPathOf(path));
+    const isWritten = (above: string): boolean => this.#written.has(above) && !isWithin(above, this.#package.dir);
+    return ancestors(path).some(isWritten) && !this.#privacy.isTracked(realPathOf(path));
   }
 
   readonly #objectionTo = memoize((path): string | undefined => {
@@ -162,8 +178,8 @@ export class Fixtures {
     return isWithin(folder, project.root) || (project.manifestsIn(folder).length > 0 && !isOnlyForTests);
   }
 
-  #isNew(key: string): boolean {
-    return this.#heard.size < this.#heard.add(key).size;
+  #hasFile(path: string): boolean {
+    return this.#taken.get(path)?.size !== undefined;
   }
 
   #nameOf(path: string): string {

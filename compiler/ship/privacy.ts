@@ -48,6 +48,7 @@ export class Privacy {
       return "it may hold secrets, and git does not track it";
     if (isDependency) return nativeCode.test(startOf(real)) ? "it is native code, for one system only" : undefined;
     if (ancestors(real).some((above) => basename(above) === ".git")) return "it is git's own";
+    if (basename(real) === "node_modules") return "it holds all that is installed";
     return this.#isIgnored(real) ? "git ignores it" : undefined;
   }
 

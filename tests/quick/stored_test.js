@@ -8,10 +8,11 @@ import { isWindows, need, repo } from "../support/tools.js";
 
 const stored = join(repo, "tests/stored");
 
-/** Format 2 has the same tests, and a file of node:test. */
+/** Format 2 has the same tests, and a file of node:test. Format 3 has that file in a second package. */
 const endings = {
   "format-1": /^2 passed, 3 failed, 1 skipped\n$/m,
   "format-2": /b\.test\.js\/a_group\/fails: b\.test\.js:5: .*1 == 2\n\n3 passed, 4 failed, 1 skipped\n$/,
+  "format-3": /^FAIL\tstored\/b\t[^]*\n3 passed, 4 failed, 1 skipped\n$/m,
 };
 
 export async function TestStoredFormats(t) {

@@ -13,6 +13,8 @@ import {
   statSync,
 } from "node:fs";
 import { join } from "node:path";
+import { inflateRawSync } from "node:zlib";
+import { executableLine, splitSuite } from "../../runtime/protocol/suite.ts";
 import { assertPackedProjectRan, packedFlags, packedProject } from "../support/packed-project.js";
 import { runParallel } from "../support/parallel.js";
 import { startRegistry } from "../support/registry.js";
@@ -161,6 +163,12 @@ const formats = {
   darwin: { magic: "cffaedfe", machine: (file) => file.readUInt32LE(4), x64: 0x1000007, arm64: 0x100000c },
 };
 
+function contentsOf(executable) {
+  const payload = executable.subarray(executable.indexOf(`${executableLine}{"contents"`) + executableLine.length);
+  const [{ shipment }] = splitSuite(payload, "suite");
+  return Buffer.concat(shipment.parcels.flatMap(({ data }) => (data ? inflateRawSync(data) : [])));
+}
+
 /** win-x64 is run too, under wine. */
 export async function TestExecutableTargets(t) {
   await t.parallel();
@@ -184,7 +192,7 @@ export async function TestExecutableTargets(t) {
       assert.equal(stdout, system === "win" ? "tests.exe\n" : "tests\n");
       assert.ok(file.toString("hex", 0, 4).startsWith(format.magic));
       assert.equal(format.machine(file), format[architecture]);
-      assert.ok(file.includes("TestPackedHere"));
+      assert.ok(contentsOf(file).includes("TestPackedHere"));
       assert.equal(/codesign --force --sign - tests$/m.test(stderr), system === "darwin");
       if (runtime === "bun") {
         sandbox.write({ "b_test.js": "export function TestMore() {}" });

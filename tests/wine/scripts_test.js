@@ -13,6 +13,7 @@ const share = `
   cache/dependency-code cache/edit-recompiles-whole-program cache/require cache/start-up
   ci/checkouts ci/remote-folder
   compat/beside-our-tests compat/foreign-tests-run-from-root compat/refused-flags compat/result-cache
+  shipping/found
   reports/coverage-hints reports/examples fuzz/alone synctest/clock
 `.match(/\S+/g);
 const cannotRun = readFileSync(join(import.meta.dirname, "cannot-run.txt"), "utf8").match(/(?<=^ {2})\S+/gm);
