@@ -1,5 +1,6 @@
 import { now } from "../../host/originals.ts";
 import type { Place } from "../../loader/positions.ts";
+import { soughtSoFar } from "../../loader/sought.ts";
 import { seconds } from "../../protocol/duration.ts";
 import { type Event, parentName } from "../../protocol/events.ts";
 import { type Focus, matchFocus } from "../../protocol/focus.ts";
@@ -7,7 +8,7 @@ import { Names } from "../../protocol/names.ts";
 import { selects } from "../../protocol/shares.ts";
 import { send } from "../channel.ts";
 import { lineageOf, type Test } from "../scheduler/running-test.ts";
-import { sendLog } from "../wording/log.ts";
+import { sendFailure, sendLog } from "../wording/log.ts";
 import { type Description, textLines } from "../wording/thrown.ts";
 import type { Allowances } from "./allowances.ts";
 import { describeFailure } from "./failure.ts";
@@ -51,6 +52,7 @@ export class Mirror {
   readonly #names = new Names();
   #isSkipped = false;
   #startedAt = 0;
+  #firstUse = 0;
   /** What it has put in the host's allowances. */
   #counted: number | undefined;
 
@@ -87,6 +89,7 @@ export class Mirror {
     if (this.phase !== "planned" || this.#host.isCut || parent!.start().phase !== "running") return this;
     this.phase = "running";
     this.#startedAt = now();
+    this.#firstUse = soughtSoFar();
     parent!.children.add(this);
     parent!.#recount();
     this.#recount();
@@ -158,7 +161,7 @@ export class Mirror {
   }
 
   #report(description: Description | undefined): void {
-    if (description) sendLog(this.name, description, true);
+    if (description) sendFailure(this.name, description, this.#firstUse);
     for (const mirror of lineageOf<Mirror>(this)) mirror.hasFailed = true;
     this.#host.test.fail();
   }
