@@ -81,6 +81,15 @@ export class Project {
     return new CheckoutPath(repository ?? this.root, this.root);
   });
 
+  /** The top of the workspace that it is a part of within its checkout, or else the root. */
+  readonly workspace = lazy((): string => {
+    const declaresOne = (folder: string): boolean =>
+      this.files.has(folder, "pnpm-workspace.yaml") ||
+      this.manifestsIn(folder).some((manifest) => manifest.value("workspaces") ?? manifest.value("workspace"));
+    const inCheckout = ancestors(this.root).filter((folder) => isWithin(this.checkout().folder, folder));
+    return inCheckout.find(declaresOne) ?? this.root;
+  });
+
   denoConfigIn(folder: string): JsonFile | undefined {
     const name = denoConfigNames.find((candidate) => this.files.has(folder, candidate));
     return name === undefined ? undefined : this.jsonFile(join(folder, name));

@@ -2,8 +2,8 @@
 import { posix } from "node:path";
 import type { CallExpression, Node, Program } from "oxc-parser";
 import { positionAt } from "../diagnostic.ts";
-import { declarationOf, isImport, Scopes } from "../syntax/scopes.ts";
-import { dottedName, keyName, stringValue, walk } from "../syntax/tree.ts";
+import { isImport, Scopes } from "../syntax/scopes.ts";
+import { dottedName, stringValue, walk } from "../syntax/tree.ts";
 import { makesRequire } from "./own-paths.ts";
 import { calleeName, isRelative, ownName, type PathValue, PathValues } from "./path-values.ts";
 
@@ -75,7 +75,8 @@ class PathFinder {
     if ((start !== "module" && start !== "cwd") || namesNothing) return false;
     const isDeclared = node.type === "Identifier" && this.#scopes.useAt(node)?.isWrite !== false;
     if (isDeclared || /^(Binary|Unary|Member)Expression$/.test(parent.type)) return false;
-    if (parent.type === "CallExpression") return !makesRequire(parent) && !needsNoFile.test(calleeName(parent));
+    if (parent.type === "CallExpression")
+      return !makesRequire(parent) && !needsNoFile.test(this.#values.nameOf(parent));
     // Each use of a constant is seen for itself.
     const isConstant = parent.type === "VariableDeclarator" && this.#values.constantBehind(parent.id) === node;
     return !isConstant || above.at(-3)?.type === "ExportNamedDeclaration";
@@ -93,14 +94,15 @@ class PathFinder {
     if (resolvers.test(callee) && specifier !== undefined)
       return this.#noteModule(call, specifier, callee === "require.resolve" ? "require" : "import", "finds");
     const isOfFiles = fileLibraries.test(library) || callee.startsWith("Deno.");
-    if ((isOfFiles && reads.test(this.#nameOf(call))) || callee === "Bun.file") this.#noteRead(call, argument, value);
+    if ((isOfFiles && reads.test(this.#values.nameOf(call))) || callee === "Bun.file")
+      this.#noteRead(call, argument, value);
   }
 
   #noteRead(call: CallExpression, argument: Node, value: PathValue | undefined): void {
     this.#values.pieces.add(argument);
     const isDescriptor = argument.type === "Literal";
     const isResolved = argument.type === "CallExpression" && resolvers.test(dottedName(argument.callee) ?? "");
-    if (!value && !isDescriptor && !isResolved && !onlyLooks.test(this.#nameOf(call)))
+    if (!value && !isDescriptor && !isResolved && !onlyLooks.test(this.#values.nameOf(call)))
       this.found.unknownRead ??= this.#at(argument);
     if (!value || value.start === "temporary" || !isRelative(value.text)) return;
     this.#notePath(argument, value.start === "nothing" ? { ...value, start: "cwd" } : value);
@@ -130,12 +132,6 @@ class PathFinder {
     const path = isOpen || wild.length > 0 ? folderBefore(literal) : posix.normalize(text);
     if (path === undefined) this.found.computedPath ??= this.#at(node);
     else this.found.paths.push({ start: start as NamedPath["start"], path, ...this.#at(node) });
-  }
-
-  /** The name that a function has in its library, where an import may have given it another. */
-  #nameOf(call: CallExpression): string {
-    const declaration = declarationOf(this.#scopes.useAt(call.callee)?.variable);
-    return declaration?.type === "ImportSpecifier" ? keyName(declaration.imported) : calleeName(call);
   }
 
   /** The specifier of the module that a value comes from, through any members, calls and variables. */

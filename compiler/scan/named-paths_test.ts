@@ -26,6 +26,8 @@ const cases = {
   'read(["a", "b"].join("/"))': "unknown",
   "import(`./locales/${name}.js`); require(join(__dirname, 'plugins', name))": "import:locales/ import:plugins/",
   'const name = "a"; require(name); import(new URL("../b.js", import.meta.url))': "loads:a loads:./../b.js",
+  'import { join as j } from "path"; const { resolve: r } = path; use(j(__dirname, "a"), r(__dirname, "b"))':
+    "module:a module:b",
   "import(name)": "anything",
   'const pq = require("proxyquire").noCallThru(); pq("../a", {}); pq.load("b")': "rewires:../a rewires:b",
   'let rewire; before(() => (rewire = require("rewire"))); rewire("./a")': "rewires:./a",

@@ -56,6 +56,17 @@ export class PathValues {
     return isReassigned(variable!) ? undefined : (declaration.init ?? undefined);
   }
 
+  /** The name that a called function has in its library, where an import may have given it another. */
+  nameOf(call: CallExpression): string {
+    const declaration = declarationOf(this.#scopes.useAt(call.callee)?.variable);
+    if (declaration?.type === "ImportSpecifier") return keyName(declaration.imported);
+    const name = calleeName(call);
+    const pattern = declaration?.type === "VariableDeclarator" ? declaration.id : undefined;
+    const properties = pattern?.type === "ObjectPattern" ? pattern.properties : [];
+    const renaming = properties.find((one) => one.type === "Property" && dottedName(one.value) === name);
+    return renaming?.type === "Property" ? keyName(renaming.key) : name;
+  }
+
   #piece(node: Node | undefined): PathValue | undefined {
     if (node) this.pieces.add(node);
     return this.of(node);
@@ -101,7 +112,7 @@ export class PathValues {
   }
 
   #ofCall(call: CallExpression): PathValue | undefined {
-    const name = calleeName(call);
+    const name = this.nameOf(call);
     const [first] = call.arguments;
     const owner = call.callee.type === "MemberExpression" ? call.callee.object : undefined;
     if (makesTemporary.test(name)) return { start: "temporary", text: "", isOpen: true };

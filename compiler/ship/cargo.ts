@@ -50,7 +50,7 @@ export class Cargo {
     this.#package = pkg;
     this.#cache = cache;
     this.#seen = seen;
-    this.#dependencies = new Dependencies(pkg.project.root);
+    this.#dependencies = new Dependencies(pkg.project);
     const isInstalled = this.#dependencies.includes;
     this.#fixtures = new Fixtures(pkg, { ofRunners: asked, isInstalled, seen }, this.warnings);
   }
@@ -110,7 +110,9 @@ export class Cargo {
   async #takeNamedBy(module: Module, { graph, workingFolder }: Linkage): Promise<Root[]> {
     const { paths = [], modules = [] } = this.#namedBy(module) ?? {};
     const roots = paths.flatMap((named) => this.#takePath(module, named, workingFolder));
-    for (const named of module.isOwn ? modules : []) roots.push(...(await this.#takeModule(module, named, graph)));
+    // A dependency asks where another package is only to load it, or to see if it is there.
+    const wanted = modules.filter(({ use, specifier }) => module.isOwn || use === "loads" || specifier.startsWith("."));
+    for (const named of wanted) roots.push(...(await this.#takeModule(module, named, graph)));
     return roots;
   }
 

@@ -3,18 +3,18 @@ import { dirname, join, sep } from "node:path";
 import { kindAt } from "../disk/files.ts";
 import { ancestors, isInNodeModules, isWithin } from "../disk/paths.ts";
 import { type ModuleRef, pathInBinary } from "../graph/module.ts";
+import type { Project } from "../project/project.ts";
 
 /** A folder with a dot in node_modules is a tool's cache, unless it is a package manager's store. */
 const inCache = /[\\/]node_modules[\\/]\.(?!(pnpm|bun|deno|store)[\\/])/;
 
 export class Dependencies {
-  readonly #root: string;
+  readonly #project: Project;
   /** One module of each, by its folder. */
   readonly #known = new Map<string, ModuleRef>();
 
-  /** `root` is the project's. */
-  constructor(root: string) {
-    this.#root = root;
+  constructor(project: Project) {
+    this.#project = project;
   }
 
   add(ref: ModuleRef): void {
@@ -23,13 +23,13 @@ export class Dependencies {
 
   /** Whether it is in one of them, or in another that is installed in the project. */
   readonly includes = (path: string): boolean => {
-    const isInstalled = isInNodeModules(path) && isWithin(this.#root, path) && !inCache.test(path);
+    const isInstalled = isInNodeModules(path) && isWithin(this.#project.workspace(), path) && !inCache.test(path);
     return isInstalled || this.#moduleBeside(path) !== undefined;
   };
 
   /** For any file, of theirs or not. */
   pathInBinary(file: string): string {
-    return pathInBinary({ file, alias: this.#moduleBeside(file)?.alias }, this.#root);
+    return pathInBinary({ file, alias: this.#moduleBeside(file)?.alias }, this.#project.root);
   }
 
   #moduleBeside(path: string): ModuleRef | undefined {

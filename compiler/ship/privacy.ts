@@ -30,7 +30,7 @@ interface Repository {
 export class Privacy {
   readonly #project: Project;
   /** For a project in which git cannot be asked. */
-  readonly #exclusions = lazy(() => new Exclusions(this.#project, this.#project.root));
+  readonly #exclusions = lazy(() => new Exclusions(this.#project, this.#project.workspace()));
 
   constructor(project: Project) {
     this.#project = project;
@@ -38,11 +38,11 @@ export class Privacy {
 
   /** Gives a clause that follows "as". `isInstalled` says whether a real path is in one of the binary's dependencies. */
   objectionTo(path: string, isInstalled: (real: string) => boolean): string | undefined {
-    const { root } = this.#project;
+    const top = this.#project.workspace();
     const real = realPathOf(path);
     const isDependency = isInstalled(real);
-    if (!isDependency && !isWithin(root, real))
-      return isWithin(root, path) ? "a link leads from it out of the project" : "it is outside the project";
+    if (!isDependency && !isWithin(top, real))
+      return isWithin(top, path) ? "a link leads from it out of the project" : "it is outside the project";
     if (this.isTracked(real)) return undefined;
     if (kindAt(real) === "file" && [path, real].some(mayBeSecret))
       return "it may hold secrets, and git does not track it";
@@ -60,8 +60,8 @@ export class Privacy {
     const repositories = this.#repositoriesAbove(dirname(real));
     const isKnown = repositories.length > 0 && !repositories.includes(undefined);
     if (isKnown) return ancestors(real).some((path) => repositories.some((one) => one!.ignored.has(path)));
-    const { root } = this.#project;
-    const inside = ancestors(real).filter((path) => path !== root && isWithin(root, path));
+    const top = this.#project.workspace();
+    const inside = ancestors(real).filter((path) => path !== top && isWithin(top, path));
     return inside.some((path) => this.#exclusions().isIgnored(path, kindAt(path) === "folder" ? "/" : ""));
   }
 

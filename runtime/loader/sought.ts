@@ -10,7 +10,10 @@ const mostPaths = 20_000;
 let count = 0;
 
 export function noteSought(how: Seeking, path: string): void {
-  const isInCopy = !layout.checkout && (path + sep).startsWith(layout.root + sep);
+  if (layout.checkout) return;
+  // The copy reaches as far above the root as the binary has files.
+  const top = layout.root.replace(/([\\/]up)([\\/]up)*[\\/]project$/, "$1");
+  const isInCopy = (path + sep).startsWith(top + sep);
   if (isInCopy && sought[how].size < mostPaths) sought[how].set(path, ++count);
 }
 

@@ -1,5 +1,5 @@
 // What a shipped binary says of the project's files that it lacks.
-import { builtin, dirname, sep } from "../../host/originals.ts";
+import { builtin, dirname, relative, sep } from "../../host/originals.ts";
 import { withSlashes } from "../../host/paths.ts";
 import { permitted } from "../../host/platform.ts";
 import { layout, locate } from "../../loader/layout.ts";
@@ -46,5 +46,5 @@ function isTestsOwn(path: string): boolean {
 }
 
 function nameOf(path: string): string {
-  return withSlashes(path.slice(layout.root.length + 1)) || ".";
+  return withSlashes(relative(layout.root, path)) || ".";
 }
