@@ -1,4 +1,4 @@
-// What a suite starts with. It reads its packages from its own file.
+// What a suite file starts with. It reads its packages from itself.
 import { binaryPath, type Container, container } from "./host/container.ts";
 import { builtin, process } from "./host/originals.ts";
 import { UsageError } from "./protocol/arguments.ts";

@@ -24,7 +24,7 @@ const cases = {
   "a package of benchmarks": ["", "=pass", ""],
 };
 
-export async function TestDifferences(t: T) {
+export async function TestDifferences(t: T): Promise<void> {
   for (const [name, [inPlace, shipped, expected]] of Object.entries(cases)) {
     await t.run(name, () => {
       const found = differences(verdictsOf(inPlace!), verdictsOf(shipped!));

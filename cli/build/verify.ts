@@ -53,6 +53,8 @@ export async function runInPlace(patterns: string[], ofBuild: BuildOptions): Pro
 
 /** Gives the exit code. */
 export async function verify(binaries: Buffer[], packages: Package[], inPlace: InPlace): Promise<number> {
+  // The build has said why there is none.
+  if (binaries.length === 0) return 1;
   stdout.flush();
   printError("verify: running them away from the checkout");
   const checkouts = [...new Set(packages.map(({ project }) => project.checkout().folder))];

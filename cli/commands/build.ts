@@ -34,6 +34,6 @@ export async function build({ flags, positionals: patterns, rest }: Invocation):
   const binaries = await output.write(built, unmet.length > 0);
   options.cache.trim();
   const isSound = built.every((one) => one.isSound) && built.some(({ binary }) => binary);
-  if (unmet.length > 0 || !isSound) return 1;
-  return inPlace ? verify(binaries(), packages, inPlace) : 0;
+  const code = inPlace ? await verify(binaries(), packages, inPlace) : 0;
+  return code || (isSound && unmet.length === 0 ? 0 : 1);
 }

@@ -1,6 +1,6 @@
 // Runs as `node start-binary.cjs [--stay] CODE CACHE BINARY ARGS...`, and does what the binary's last line would. CODE
 // holds the harness as V8 compiled it, or is written at exit if it is missing. With --stay, a reusable worker's
-// harness takes the place of the binary's own, and more units may follow. A suite holds a copy of this script.
+// harness takes the place of the binary's own, and more units may follow. A suite file holds a copy of this.
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";

@@ -15,7 +15,7 @@ export interface StoredPackage {
   name: string;
   /** Missing if the binary cannot be run. */
   header?: Traits;
-  /** Set if it is one of a suite's. */
+  /** Set if it is one of a suite file's. */
   shipment?: Shipment;
   problem?: string;
 }

@@ -40,7 +40,7 @@ const cases = {
   'use(new URL("https://example.com/a", import.meta.url)); const a = a + "b"; use({ __dirname: 1 })': "",
 };
 
-export async function TestFindNamedPaths(t: T) {
+export async function TestFindNamedPaths(t: T): Promise<void> {
   for (const [code, expected] of Object.entries(cases)) {
     await t.run(code, () => {
       const text = prelude + code;

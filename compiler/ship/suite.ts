@@ -1,4 +1,4 @@
-// Joins the binaries of several packages into what a suite or an executable holds.
+// Joins the binaries of several packages into what a suite file or an executable holds.
 import { deflateSync } from "fflate";
 import { joinSuite } from "../../runtime/protocol/suite.ts";
 import { BuildError } from "../diagnostic.ts";

@@ -7,7 +7,7 @@ export interface Container {
   url: string;
   /** Set in the process that a person has started as a native executable: its path. */
   executable?: string;
-  /** Set in the process that a person has started from a suite's file: its path. */
+  /** Set in the process that a person has started from a suite file: its path. */
   suite?: string;
   /** The runtime's `import()`, which code that is started from V8's code cache cannot use itself. */
   import(specifier: string, isJson?: boolean): Promise<unknown>;

@@ -19,7 +19,7 @@ export function findExternal({ external, path }: ExternalLink): string | undefin
   if (layout.checkout && path !== undefined) return locate(path);
   // The same file as at build time comes first: `require` alone cannot find a package's entry for `import`.
   const inPackage = permitted("read") ? /^(?:.*\/)?node_modules\/(.*)/.exec(path ?? "")?.[1] : undefined;
-  // A suite and an executable run their packages from a temporary folder.
+  // A suite file and an executable run their packages from a temporary folder.
   const file = layout.suite ?? readEnv(executableVariable) ?? binaryPath();
   for (const base of [file, join(layout.startDir, "index.js")]) {
     const sameFiles = inPackage === undefined ? [] : nodeModulesAbove(base).map((folder) => join(folder, inPackage));

@@ -1,4 +1,4 @@
-// How a process that waits is given a unit. Stored suites speak this too: add to it, and change nothing.
+// How a process that waits is given a unit. Suite files speak this too: add to it, and change nothing.
 
 /** What a waiting process is told, in place of a working folder and arguments. */
 export interface Assignment {

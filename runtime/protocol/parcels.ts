@@ -1,5 +1,5 @@
-// How tests travel: as files, each of which a machine needs only once. A suite stores these, so they are part of its
-// format: add to them, and change nothing.
+// How tests travel: as files, each of which a machine needs only once. A suite file stores these, so they are part of
+// its format: add to them, and change nothing.
 import { Buffer, parseJson, stringifyJson } from "../host/originals.ts";
 import type { FileKind } from "../host/unpack.ts";
 

@@ -1,4 +1,4 @@
-// What a suite holds: several packages, and their parcels. An executable carries the same.
+// What a suite file holds: several packages, and their parcels. An executable carries the same.
 import { Buffer } from "../host/originals.ts";
 import { joinParcels, type Parcel, type Shipment, splitParcels } from "./parcels.ts";
 import type { Division } from "./parts.ts";
@@ -48,7 +48,7 @@ export function splitSuite(payload: Buffer, folder: string): SuitePackage[] {
   });
 }
 
-/** In a suite's file, the payload is a comment in base64 between these. */
+/** In a suite file, the payload is a comment in base64 between these. */
 export const payloadStart = "\n/* payload\n";
 export const payloadEnd = "\n*/);\n";
 

@@ -60,6 +60,8 @@ export class Pool {
       const worker = this.#assign(spec, [spec.file, scratchFlag + scratch, ...start.args], start.input);
       const ended = deferred<Exit>();
       let wasStopped = false;
+      // From another machine, a stop may come when the worker has gone on to the next unit.
+      let isReleased = false;
       const message = (heard: Message): void => {
         listener.message(heard);
         if (heard.Action !== "end") return;
@@ -69,6 +71,7 @@ export class Pool {
         // A signal that is on its way would reach the next unit.
         if (wasStopped) return this.#dismiss(worker, () => ended.resolve(exit));
         Object.assign(worker, { onOutput: undefined, onRaw: undefined, onExit: undefined });
+        isReleased = true;
         this.#idle.add(worker);
         ended.resolve(exit);
       };
@@ -81,9 +84,11 @@ export class Pool {
       return {
         stop(kind) {
           wasStopped = true;
-          stopBinary(worker.child, scratch, kind);
+          if (!isReleased) stopBinary(worker.child, scratch, kind);
         },
-        kill: () => killGroup(worker.child),
+        kill() {
+          if (!isReleased) killGroup(worker.child);
+        },
         exited: ended.promise.then((exit) => {
           decoder.end();
           removeFolder(scratch);

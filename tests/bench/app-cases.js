@@ -107,9 +107,9 @@ export async function shipping(sandbox) {
     const [inPlace, peer] = [tsgo("--count", "1"), "`tsgo test --count 1`"];
     const onHost = tsgo("--host", "one", "--ssh", ssh, "--runtime", findTool("node24"));
     rows.push(
-      sized(`${runner}'s files, the size of the suite`, suite),
+      sized(`${runner}'s files, size of one file`, suite),
       sized(`${runner}'s files, sent by \`--host\``, sent),
-      await compare(app, `${runner}'s files, the suite by hand`, ["node", suite], peer, inPlace),
+      await compare(app, `${runner}'s files, that file by hand`, ["node", suite], peer, inPlace),
       await compare(app, `${runner}'s files, \`--host\``, onHost, peer, inPlace),
     );
   }

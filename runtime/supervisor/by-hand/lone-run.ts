@@ -1,4 +1,4 @@
-// A run by hand that takes several processes: a binary with parts, or the packages of a suite.
+// A run by hand that takes several processes: a binary with parts, or the packages of a suite file.
 import { binaryPath, container } from "../../host/container.ts";
 import { cwd, exit, process, Promise } from "../../host/originals.ts";
 import { runtimeName } from "../../host/platform.ts";

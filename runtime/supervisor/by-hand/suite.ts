@@ -1,4 +1,4 @@
-// Runs the packages of a suite or an executable, from a temporary folder.
+// Runs the packages of a suite file or an executable, from a temporary folder.
 import { container } from "../../host/container.ts";
 import { cwd, pathToFileURL, random } from "../../host/originals.ts";
 import { bun, deno } from "../../host/platform.ts";
