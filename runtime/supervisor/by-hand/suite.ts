@@ -53,7 +53,10 @@ function binaryOf({ traits, shipment }: SuitePackage, { options, refusesReuse }:
     runtimeFlags: deno && traits.deno,
     launch(runtimeArgs, tests) {
       // Only a binary's own harness has fuzzing and virtual time.
-      const mayReuse = tests && !refusesReuse && !options.bench && (tests.part || !traits.extended);
+      const fitsWorker = tests && (tests.part || !traits.extended);
+      // An executable starts itself again to take a flag, and a worker's pipe does not reach that process.
+      const isRelayed = container.executable !== undefined && runtimeArgs.length > 0;
+      const mayReuse = fitsWorker && !isRelayed && !refusesReuse && !options.bench;
       const reuse = mayReuse
         ? { hasBarrels: Boolean(tests.part?.hasBarrels), hasMoreWork: tests.hasMoreWork }
         : undefined;
