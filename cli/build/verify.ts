@@ -45,7 +45,7 @@ export async function runInPlace(patterns: string[], ofBuild: BuildOptions): Pro
     emptyFiles: new Map(),
     isSilent: true,
     onEvent: verdicts.add,
-    onInputs: ({ name }, used) => inputs.set(name, joinInputs([inputs.get(name) ?? used, used])!),
+    onInputs: ({ name }, used) => inputs.set(name, joinInputs([inputs.get(name) ?? [], used].flat())!),
   });
   exitOnInterrupt();
   return { verdicts, inputs, wasInterrupted: code === interruptedExitCode };

@@ -11,6 +11,10 @@ const passedOver = new Set(["node_modules", "vendor", "testdata"]);
 
 type Matcher = (path: string) => boolean;
 
+export function isToolsFolder(path: string): boolean {
+  return /^(node_modules|\.git|\.tsgo)$/.test(basename(path));
+}
+
 /** A broken manifest excludes nothing. It fails the packages under it, and may be only a fixture. */
 function tolerant(matcherFor: (folder: string) => Matcher): (folder: string) => Matcher {
   return memoize((folder) => {
@@ -50,7 +54,7 @@ export class Exclusions {
 
   /** Other runners have their own rules for the rest. */
   excludesFromAll(path: string): boolean {
-    return /^(node_modules|\.git|\.tsgo)$/.test(basename(path)) || this.#excluded(dirname(path))(path);
+    return isToolsFolder(path) || this.#excluded(dirname(path))(path);
   }
 
   /** By a .gitignore, whatever that says of the folders above it. */

@@ -1,11 +1,12 @@
 // The files that a binary embeds because a convention or a setting asks for them.
 import { statSync } from "node:fs";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { BuildError, type Diagnostic } from "../diagnostic.ts";
 import { type Files, kindAt, realPathOf } from "../disk/files.ts";
 import { relativePath } from "../disk/paths.ts";
 import type { Fixture } from "../link/fixture.ts";
 import type { Package } from "../project/discover.ts";
+import { isToolsFolder } from "../project/exclusions.ts";
 import { globMatcher, splitGlob } from "../project/globs.ts";
 
 /** The package's testdata, what the `embed` globs name, and `more`. It refuses too much before reading any. */
@@ -25,10 +26,6 @@ export function askedFixtures({ dir, project }: Package, more: string[], warning
   const all = [...fixtures.values()];
   refuseTooMuch(all, embedLimit, project.root);
   return all;
-}
-
-export function isToolsFolder(path: string): boolean {
-  return /^(node_modules|\.git|\.tsgo)$/.test(basename(path));
 }
 
 function refuseTooMuch(fixtures: Fixture[], limit: number, root: string): void {

@@ -64,6 +64,7 @@ export class Cargo {
     const { graph, engineModules } = linkage;
     let { modules } = linkage;
     if (modules.size === 0) return modules;
+    const seenWishes = wishesOfRun(this.#seen);
     const met = new Set<Module>();
     const tried = new Set<string>();
     let roots = (await Promise.all(loadsOfRun(this.#seen).map((load) => this.#follow(load, graph)))).flat();
@@ -75,7 +76,7 @@ export class Cargo {
       for (const { ref } of fresh) this.#dependencies.add(ref);
       roots = [];
       for (const module of fresh) roots.push(...(await this.#takeNamedBy(module, linkage)));
-      for (const wish of wishesOfRun(this.#seen)) this.#grantSeen(wish);
+      for (const wish of seenWishes) this.#grantSeen(wish);
       if ([...modules.values()].some(mayLoadFixtures)) roots.push(...this.#codeFixtures());
     } while (roots.some(({ ref }) => !tried.has(moduleKey(ref)) && !modules.has(moduleKey(ref))));
     if ([...modules.values()].some(startsPrograms)) await this.#takeScripts(graph);

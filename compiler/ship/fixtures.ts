@@ -8,10 +8,11 @@ import { ancestors, isWithin, relativePath } from "../disk/paths.ts";
 import type { Fixture } from "../link/fixture.ts";
 import { isBinaryFile } from "../project/binary-files.ts";
 import type { Package } from "../project/discover.ts";
+import { isToolsFolder } from "../project/exclusions.ts";
 import { globMatcher, splitGlob } from "../project/globs.ts";
 import type { Project } from "../project/project.ts";
 import { memoize } from "../util/memoize.ts";
-import { askedFixtures, isToolsFolder, listBelow, mebibytes, sizeOf } from "./asked-fixtures.ts";
+import { askedFixtures, listBelow, mebibytes, sizeOf } from "./asked-fixtures.ts";
 import { Privacy } from "./privacy.ts";
 
 /** A path that the tests seem to need. */

@@ -1,7 +1,7 @@
 // Which files a binary may take without being asked to.
 import { spawnSync } from "node:child_process";
-import { closeSync, openSync, readSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import { startOfFile } from "../disk/file-start.ts";
 import { kindAt, realPathOf } from "../disk/files.ts";
 import { ancestors, isWithin } from "../disk/paths.ts";
 import { Exclusions } from "../project/exclusions.ts";
@@ -44,9 +44,11 @@ export class Privacy {
     if (!isDependency && !isWithin(top, real))
       return isWithin(top, path) ? "a link leads from it out of the project" : "it is outside the project";
     if (this.isTracked(real)) return undefined;
-    if (kindAt(real) === "file" && [path, real].some(mayBeSecret))
+    const isFile = kindAt(real) === "file";
+    const start = isFile ? startOfFile(real, searchedForKeys) : "";
+    if (isFile && ([path, real].some(hasSecretName) || privateKey.test(start)))
       return "it may hold secrets, and git does not track it";
-    if (isDependency) return nativeCode.test(startOf(real)) ? "it is native code, for one system only" : undefined;
+    if (isDependency) return nativeCode.test(start) ? "it is native code, for one system only" : undefined;
     if (ancestors(real).some((above) => basename(above) === ".git")) return "it is git's own";
     if (basename(real) === "node_modules") return "it holds all that is installed";
     return this.#isIgnored(real) ? "git ignores it" : undefined;
@@ -90,19 +92,6 @@ function listFiles(top: string, flags: string[]): string[] | undefined {
   return names?.map((name) => resolve(top, name));
 }
 
-function mayBeSecret(file: string): boolean {
-  return secretNames.some((pattern) => pattern.test(basename(file))) || privateKey.test(startOf(file));
-}
-
-function startOf(file: string): string {
-  let descriptor: number | undefined;
-  try {
-    descriptor = openSync(file, "r");
-    const bytes = Buffer.alloc(searchedForKeys);
-    return bytes.toString("latin1", 0, readSync(descriptor, bytes));
-  } catch {
-    return "";
-  } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
-  }
+function hasSecretName(file: string): boolean {
+  return secretNames.some((pattern) => pattern.test(basename(file)));
 }

@@ -37,8 +37,10 @@ export const resolveFilename: Around = (call, args) => {
   const filename = isOurs && !refusal ? filenameOf(targetOf(request, importer)) : undefined;
   if (filename !== undefined) return filename;
   noteDiskUse("a module from the disk");
-  if (importer && !options?.paths) noteLateLoad(importer, request, "require");
-  if (importer && !options?.paths) refuseDownload(request, importer, "require");
+  if (importer && !options?.paths) {
+    noteLateLoad(importer, request, "require");
+    refuseDownload(request, importer, "require");
+  }
   try {
     // Node has the last word, since a library may have given it more places to look.
     return call(args);
