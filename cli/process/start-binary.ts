@@ -27,7 +27,6 @@ if (process.argv.length === 2) {
 const mayStay = process.argv[2] === stayFlag;
 const [codePath, cacheFolder] = process.argv.splice(1, mayStay ? 4 : 3).slice(-2) as [string, string];
 const cache = new WorkerCache(cacheFolder);
-const dependencies = new DependencyCode(cache);
 const { pid } = process;
 // Tests may replace these.
 const [read, write, rename] = [readFileSync, writeFileSync, renameSync];
@@ -50,6 +49,8 @@ let current = open(process.argv[1]!);
 const harness = mayStay ? readBeside("reusable-harness.js") : current.harness();
 const cachedData = existsSync(codePath) ? read(codePath) : undefined;
 const script = new Script(harness, { filename: harnessName, cachedData });
+// The cache of a shipped package starts empty, and a process that adds to it saves the harness too.
+const dependencies = new DependencyCode(cache, isEntry(current.path) && !cachedData);
 let isRunOver = false;
 
 function saveCode(): void {

@@ -7,6 +7,8 @@ import { isRemote, locate } from "./layout.ts";
 export type Mode = "import" | "require";
 
 const { existsSync } = builtin("fs");
+/** By folder. Under Jest's rules every module gets them, again for each file. */
+const searchPaths = new Map<string, string[]>();
 let isAsking = false;
 let createRequire: ((filename: string) => NodeJS.Require) | undefined;
 
@@ -40,7 +42,9 @@ export function refuseDownload(specifier: string, importer: string, mode: Mode):
 
 export function nodeModulesAbove(filename: string): string[] {
   const folder = dirname(filename);
-  return folder === filename ? [] : [join(folder, "node_modules"), ...nodeModulesAbove(folder)];
+  if (folder === filename) return [];
+  if (!searchPaths.has(folder)) searchPaths.set(folder, [join(folder, "node_modules"), ...nodeModulesAbove(folder)]);
+  return [...searchPaths.get(folder)!];
 }
 
 export function resolveOnDisk(specifier: string, importer: string): string | undefined {
