@@ -1,6 +1,6 @@
 import type { Flag } from "../runtime/protocol/arguments.ts";
 import { debugFlags } from "../runtime/protocol/debugging.ts";
-import { binaryFlags } from "../runtime/protocol/flags.ts";
+import { binaryFlags, noReuseFlag } from "../runtime/protocol/flags.ts";
 
 export interface CliFlag extends Flag {
   repeats?: boolean;
@@ -28,7 +28,7 @@ const testOnlyFlags = {
     help: "Which files the project's own runner runs; auto gives it those that tsgo cannot run",
   },
   update: { help: "Write the snapshots of other runners' files" },
-  "no-reuse": { help: "Start a new process for each package, and for each file of another runner" },
+  "no-reuse": noReuseFlag,
 };
 
 const timingsFlag = {

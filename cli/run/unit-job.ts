@@ -2,6 +2,7 @@ import { type Cache, cacheKey } from "../../compiler/cache/cache.ts";
 import { lazy } from "../../compiler/util/memoize.ts";
 import type { Inputs } from "../../runtime/protocol/messages.ts";
 import { reasonText, type Retirement, wantsReasons } from "../../runtime/protocol/reasons.ts";
+import { fitsWorker } from "../../runtime/supervisor/depot.ts";
 import type { Launch } from "../../runtime/supervisor/launcher.ts";
 import type { SetupUse } from "../../runtime/supervisor/parts/setups.ts";
 import type { LastWords, Starter, Unit } from "../../runtime/supervisor/schedule/unit.ts";
@@ -132,7 +133,7 @@ export class UnitJob {
     const { flagAgainstReuse } = this.#shared.options;
     const { header, part } = this.#task;
     if (flagAgainstReuse) return { kind: "flag", detail: flagAgainstReuse };
-    return header.extended && !part ? { kind: "fuzzing-or-virtual-time" } : undefined;
+    return fitsWorker(header, part !== undefined) ? undefined : { kind: "fuzzing-or-virtual-time" };
   }
 
   /** A change that comparing has found may be the work of an earlier unit. Each of those ended with none. */

@@ -58,7 +58,9 @@ export function linkModules(
     hash: withPath.length > 0 ? hashOf(portableHash, ...withPath.map(({ object }) => object.key)) : portableHash,
     portableHash,
     digestOf,
-    unplaced: () => sets.map((modules) => [...modules.values()].map((module) => linkedModules.get(module)!.unplaced())),
+    unplaced: lazy(() =>
+      sets.map((modules) => [...modules.values()].map((module) => linkedModules.get(module)!.unplaced())),
+    ),
     bytes(packing) {
       const pieces: Buffer[] = [];
       for (const modules of sets) {

@@ -1,5 +1,6 @@
 // The paths of the project that a shipped binary's tests have used. A failure may be for one that it does not hold.
 import { sep } from "../host/originals.ts";
+import { topOfNested } from "../protocol/image.ts";
 import { layout } from "./layout.ts";
 
 export type Seeking = "look" | "list" | "change";
@@ -11,9 +12,7 @@ let count = 0;
 
 export function noteSought(how: Seeking, path: string): void {
   if (layout.checkout) return;
-  // The copy reaches as far above the root as the binary has files.
-  const top = layout.root.replace(/([\\/]up)([\\/]up)*[\\/]project$/, "$1");
-  const isInCopy = (path + sep).startsWith(top + sep);
+  const isInCopy = (path + sep).startsWith(topOfNested(layout.root) + sep);
   if (isInCopy && sought[how].size < mostPaths) sought[how].set(path, ++count);
 }
 

@@ -2,6 +2,8 @@ import { type Flag, parseInteger, UsageError } from "./arguments.ts";
 import { parseDuration } from "./duration.ts";
 import { type Filter, parseFilter, parseRegex } from "./filter.ts";
 
+export const noReuseFlag = { help: "Start a new process for each package, and for each file of another runner" };
+
 /** The flags of a binary, which `tsgo test` and `tsgo run` pass on. */
 export const binaryFlags = {
   verbose: { alias: "v", help: "Show every test and its output" },

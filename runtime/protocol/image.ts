@@ -166,6 +166,11 @@ export function nestedRoot(contents: { path: string }[]): string {
   return `${"up/".repeat(depth)}project`;
 }
 
+/** Of the path of such a root: the folder that holds all those paths. */
+export function topOfNested(root: string): string {
+  return root.replace(/([\\/]up)([\\/]up)*[\\/]project$/, "$1");
+}
+
 /** What compiled CommonJS calls in place of `import(`. It has the same length, so no column moves. */
 export const importHook = "$tsgo$";
 

@@ -24,6 +24,11 @@ export interface DepotSpec {
   reuse: Reuse | undefined;
 }
 
+/** Only a binary's own harness has fuzzing and virtual time, which another runner's file does not use. */
+export function fitsWorker({ extended }: { extended?: boolean }, isPart: boolean): boolean {
+  return isPart || !extended;
+}
+
 /** Whether the starter runs on this version of Node. */
 export function takesStarter(version: string): boolean {
   const [major = 0, minor = 0] = version.split(".").map(Number);

@@ -4,7 +4,7 @@ import { dirname, isAbsolute, resolve, sep } from "../../host/originals.ts";
 import type { FileUse } from "../../protocol/messages.ts";
 import { isThenable } from "../scheduler/waiting.ts";
 import { type Classes, words } from "./classes.ts";
-import { noteFile, notePrivatePath, noteSeeking, noteTaint } from "./ledger.ts";
+import { noteFile, noteMadeFolder, notePrivatePath, noteSeeking, noteTaint } from "./ledger.ts";
 import { unknownOption, taintOnTheRest } from "./outside.ts";
 
 /** Deno's ways to open a file for more than reading. */
@@ -33,7 +33,8 @@ const hooks: [names: string, hook: Around][] = [
   ["openAsBlob createReadStream ReadStream FileReadStream", looks("read")],
   ["stat lstat", looks("stat")],
   ["access exists readlink readLink realpath realPath chdir", looks("exists")],
-  ["writeFile writeTextFile appendFile create truncate mkdir", observing(noteChange)],
+  ["writeFile writeTextFile appendFile create truncate", observing(noteChange)],
+  ["mkdir", observing(([path]) => noteMadeFolder(path))],
   ["createWriteStream WriteStream FileWriteStream", observing(noteChange)],
   ["rm rmdir remove unlink chmod lchmod chown lchown utimes lutimes utime", observing(noteChange)],
   ["rename link", observing(([from, to]) => [from, to].forEach((path) => noteFile("change", path)))],

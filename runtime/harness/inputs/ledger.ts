@@ -1,5 +1,6 @@
 // What a run has used besides its binary, for the result cache and for --watch.
-import { Buffer, cwd, fileURLToPath, isAbsolute, process, resolve, sep, URL } from "../../host/originals.ts";
+import { Buffer, builtin, cwd, fileURLToPath, isAbsolute, process, resolve, sep, URL } from "../../host/originals.ts";
+import { permitted } from "../../host/platform.ts";
 import { scratchFolderIfAny } from "../../host/scratch.ts";
 import { callerText } from "../../loader/call-sites.ts";
 import { filesFromDisk, firstDiskUse, lateLoads, type Taint } from "../../loader/disk-use.ts";
@@ -7,6 +8,7 @@ import { layout } from "../../loader/layout.ts";
 import { noteSought, type Seeking } from "../../loader/sought.ts";
 import type { FileUse, Inputs } from "../../protocol/messages.ts";
 
+const { existsSync } = builtin("fs");
 const env = new Set<string>();
 const files = new Map<string, [FileUse, string]>();
 const written = new Set<string>();
@@ -73,7 +75,18 @@ export function noteSeeking(how: Seeking, target: unknown): void {
 
 export function noteFile(use: FileUse | "change", target: unknown): void {
   noteSeeking(use === "change" ? use : "look", target);
+  noteUse(use, absolutePath(target));
+}
+
+/** A folder that was there already is not the tests' own, nor is what it lacks. */
+export function noteMadeFolder(target: unknown): void {
   const path = absolutePath(target);
+  const wasThere = !layout.checkout && path !== undefined && permitted("read") && existsSync(path);
+  if (!wasThere) noteSeeking("change", path);
+  noteUse("change", path);
+}
+
+function noteUse(use: FileUse | "change", path: string | undefined): void {
   if (path === undefined || path === "/dev/null" || isPrivate(path)) return;
   if (files.size + written.size >= mostFiles) noteTaint("too many files");
   else if (use === "change") noteWrite(path);

@@ -3,7 +3,6 @@ import { chdir, mkdirSync, process } from "../../host/originals.ts";
 import { layout, locate } from "../../loader/layout.ts";
 import { watchReach } from "../../loader/reach.ts";
 import { moduleAt } from "../../loader/registry.ts";
-import { forgetSought } from "../../loader/sought.ts";
 import type { Driver } from "../../protocol/messages.ts";
 import { type DividedImage, type PartImage, type Provision, type Runner, withRoot } from "../../protocol/parts.ts";
 import { unsetMark } from "../../protocol/variable-marks.ts";
@@ -56,8 +55,6 @@ function rootsOf({ module, roles }: PartImage): number[] {
 function enterFolder(folder: string): void {
   if (!layout.checkout) mkdirSync(folder, { recursive: true });
   chdir(folder);
-  // On Deno those calls pass our hooks, and the folder would count as one that the tests have made.
-  forgetSought();
   process.env.PWD = folder;
 }
 

@@ -3,7 +3,14 @@ import { writeAll } from "../../host/descriptors.ts";
 import { exit } from "../../host/originals.ts";
 import { type Flag, parseInteger, splitArguments, UsageError } from "../../protocol/arguments.ts";
 import { debugFlags, type Debugging } from "../../protocol/debugging.ts";
-import { binaryFlags, type FlagValues, type Options, parseOptions, withSeed } from "../../protocol/flags.ts";
+import {
+  binaryFlags,
+  type FlagValues,
+  noReuseFlag,
+  type Options,
+  parseOptions,
+  withSeed,
+} from "../../protocol/flags.ts";
 
 export interface Request {
   flags: FlagValues;
@@ -28,7 +35,7 @@ const flagTable = {
   ...binaryFlags,
   ...debugFlags,
   p: { value: "N", help: "How many processes run at once, or workers of --fuzz (the CPU count)" },
-  "no-reuse": { help: "Start a new process for each package, and for each file of another runner" },
+  "no-reuse": noReuseFlag,
   "pass-with-no-tests": { help: "Exit with 0 when --run selects no test" },
   help: { alias: "h", help: "Show this help" },
 };

@@ -6,7 +6,7 @@ import { UsageError } from "../../protocol/arguments.ts";
 import { debuggingOf } from "../../protocol/debugging.ts";
 import { chooseFuzzTest } from "../../protocol/fuzzing.ts";
 import { splitSuite, type SuitePackage } from "../../protocol/suite.ts";
-import { Depot, ownRuntime } from "../depot.ts";
+import { Depot, fitsWorker, ownRuntime } from "../depot.ts";
 import { TextReport } from "../report/text.ts";
 import { fuzzByHand } from "./fuzz.ts";
 import { type LoneBinary, superviseBinaries } from "./lone-run.ts";
@@ -52,11 +52,10 @@ function binaryOf({ traits, shipment }: SuitePackage, { options, refusesReuse }:
     division: traits.division,
     runtimeFlags: deno && traits.deno,
     launch(runtimeArgs, tests) {
-      // Only a binary's own harness has fuzzing and virtual time.
-      const fitsWorker = tests && (tests.part || !traits.extended);
+      const fits = tests && fitsWorker(traits, tests.part !== undefined);
       // An executable starts itself again to take a flag, and a worker's pipe does not reach that process.
       const isRelayed = container.executable !== undefined && runtimeArgs.length > 0;
-      const mayReuse = fitsWorker && !isRelayed && !refusesReuse && !options.bench;
+      const mayReuse = fits && !isRelayed && !refusesReuse && !options.bench;
       const reuse = mayReuse
         ? { hasBarrels: Boolean(tests.part?.hasBarrels), hasMoreWork: tests.hasMoreWork }
         : undefined;
