@@ -106,10 +106,12 @@ export async function shipping(sandbox) {
     await app.time(tsgo());
     const [inPlace, peer] = [tsgo("--count", "1"), "`tsgo test --count 1`"];
     const onHost = tsgo("--host", "one", "--ssh", ssh, "--runtime", findTool("node24"));
+    // These two are close, and so need more runs than the other rows.
+    const byHand = await medians({ ours: () => app.time(["node", suite]), theirs: () => app.time(inPlace) }, 7);
     rows.push(
       sized(`${runner}'s files, size of one file`, suite),
       sized(`${runner}'s files, sent by \`--host\``, sent),
-      await compare(app, `${runner}'s files, that file by hand`, ["node", suite], peer, inPlace),
+      { name: `${runner}'s files, that file by hand`, ...byHand, peer, unit: "s" },
       await compare(app, `${runner}'s files, \`--host\``, onHost, peer, inPlace),
     );
   }
