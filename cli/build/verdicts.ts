@@ -7,6 +7,7 @@ interface Outcome {
   test: string;
   parent: string;
   isGroup: boolean;
+  isDelegated: boolean;
   verdict: Verdict;
 }
 
@@ -25,15 +26,23 @@ export class Verdicts {
   readonly #errors = new Map<string, string>();
 
   readonly add = (event: Event): void => {
-    const { Action, Package = event.ImportPath!, Test: test = "", OutputType, Output, Group } = event;
+    const { Action, Package = event.ImportPath!, Test: test = "", OutputType, Output, Group, Delegated } = event;
     const key = keyOf(Package, test);
     if (OutputType?.startsWith("error")) this.#errors.set(key, (this.#errors.get(key) ?? "") + Output);
     if (!isVerdict(Action)) return;
-    this.outcomes.set(key, { package: Package, test, parent: parentName(event), isGroup: !!Group, verdict: Action });
+    const traits = { isGroup: !!Group, isDelegated: Delegated !== undefined };
+    this.outcomes.set(key, { package: Package, test, parent: parentName(event), ...traits, verdict: Action });
   };
 
   errorOf({ package: name, test }: Difference): string {
     return this.#errors.get(keyOf(name, test)) ?? "";
+  }
+
+  /** Whether it is a file that the project's own runner has run, or is in one. */
+  isDelegated({ package: name, test }: Difference): boolean {
+    const outcome = test ? this.outcomes.get(keyOf(name, test)) : undefined;
+    if (!outcome) return false;
+    return outcome.isDelegated || this.isDelegated({ package: name, test: outcome.parent });
   }
 
   count(verdict: Verdict): number {

@@ -77,7 +77,7 @@ export async function verify(binaries: Buffer[], packages: Package[], inPlace: I
   keepOnInterrupt();
   const code = await runStored(stored, options, { root, isSilent: true, onEvent: verdicts.add, onInputs });
   if (code === interruptedExitCode) return code;
-  return conclude(differences(inPlace.verdicts, verdicts), reached, verdicts);
+  return conclude(inPlace.verdicts, verdicts, reached);
 }
 
 /** A package manager's script has the checkout's programs on its PATH, and its folder in other variables. */
@@ -94,8 +94,10 @@ function forgetPathsIn(checkouts: string[]): void {
 }
 
 /** `reached` has, by package, a file of the checkout that its shipped tests have used. */
-function conclude(differing: Difference[], reached: Map<string, string>, shipped: Verdicts): number {
-  for (const difference of differing) printError(differenceText(difference, shipped.errorOf(difference)));
+function conclude(inPlace: Verdicts, shipped: Verdicts, reached: Map<string, string>): number {
+  const differing = differences(inPlace, shipped);
+  for (const difference of differing)
+    printError(differenceText(difference, shipped.errorOf(difference), remedyFor(difference, inPlace)));
   for (const [name, path] of reached)
     printError(`--- REACHES THE CHECKOUT: ${name}\n    it uses ${path}: name that from import.meta.url or __dirname`);
   const counts = `${shipped.count("pass")} passed, ${shipped.count("fail")} failed, ${shipped.count("skip")} skipped`;
@@ -110,14 +112,20 @@ function conclude(differing: Difference[], reached: Map<string, string>, shipped
   return 1;
 }
 
-function differenceText({ package: name, test, before, after }: Difference, error: string): string {
+function differenceText({ package: name, test, before, after }: Difference, error: string, remedy: string): string {
   const lines = error.split("\n").flatMap((line) => line.trim().slice(0, longestLine) || []);
   // The last may name a missing file.
   const said = lines.length > mostLines ? [...lines.slice(0, mostLines - 2), "…", lines.at(-1)!] : lines;
-  const remedy =
-    'add a file that it needs to "embed": a warning above names each that was held back. ' +
-    'Add a package with an addon or a program to "external"';
   const heading = `--- DIFFERS: ${[name, test].join(" ").trim()} (in place: ${before ?? "missing"}, shipped: ${after ?? "missing"})`;
-  const advice = before === "fail" ? "it fails in place: see why with `tsgo test`" : remedy;
-  return [heading, ...said, `remedy: ${advice}`].join("\n    ");
+  return [heading, ...said, `remedy: ${remedy}`].join("\n    ");
+}
+
+function remedyFor(difference: Difference, inPlace: Verdicts): string {
+  if (inPlace.isDelegated(difference))
+    return "only its own runner can run this file, so it cannot travel: give patterns that leave it out";
+  if (difference.before === "fail") return "it fails in place: see why with `tsgo test`";
+  return (
+    'add a file that it needs to "embed": a warning above names each that was held back. ' +
+    'Add a package with an addon or a program to "external"'
+  );
 }

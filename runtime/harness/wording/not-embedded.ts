@@ -12,6 +12,8 @@ const { existsSync } = builtin("fs");
 const mostNamed = 3;
 /** Runners and resolvers look for these whether or not the project has them. */
 const oftenMissing = /node_modules|__snapshots__|__mocks__|\.(snap|snapshot|map)$|package\.json$/;
+/** A version or an address, on a child's command line. */
+const endsInNumber = /\.\d+$/;
 const remedy = "or build with --verify";
 
 /** To follow a failure. `since` is where the failed test has started, among the uses of paths. */
@@ -20,7 +22,7 @@ export function linesOfMissingFiles(failure: Line[], since: number): Line[] {
   const text = failure.map((line) => line.text).join("\n");
   const missing = [...sought.look].filter(([path]) => !isTestsOwn(path) && !existsSync(path));
   const mentioned = missing.filter(([path]) => text.includes(path));
-  const recent = missing.filter(([path, when]) => when > since && !oftenMissing.test(nameOf(path)));
+  const recent = missing.filter(([path, when]) => when > since && isLikelyFixture(nameOf(path)));
   return (mentioned.length > 0 ? mentioned : recent).slice(-mostNamed).flatMap(([path]) => {
     const name = JSON.stringify(nameOf(path));
     return textLines(
@@ -39,6 +41,10 @@ export function warningsOfPartialListings({ wholeFolders = {} }: Image): string[
     .filter((path) => !oftenMissing.test(nameOf(path)) && permitted("read") && existsSync(path))
     .slice(0, mostNamed)
     .map((path) => `the tests listed "${nameOf(path)}", which was not embedded whole: add it to "embed", ${remedy}`);
+}
+
+function isLikelyFixture(name: string): boolean {
+  return !oftenMissing.test(name) && !endsInNumber.test(name);
 }
 
 function isTestsOwn(path: string): boolean {
