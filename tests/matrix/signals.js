@@ -31,7 +31,8 @@ const files = {
     export function BenchmarkSpins(b) {
       b.cleanup(() => mark("cleaned"));
       mark("ready");
-      while (b.loop()) b.keep(Math.random());
+      // A cheaper turn would reach the most turns of a loop, a thousand million, in two seconds.
+      while (b.loop()) b.keep(Math.random().toFixed(20));
     }`,
   "fuzz/a_test.js": `
     import { appendFileSync } from "node:fs";

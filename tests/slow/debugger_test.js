@@ -164,7 +164,7 @@ export async function TestAnyDebuggerSuspendsTheLimits(t) {
           return run.output.stderr + sandbox.read("address");
         },
       };
-      const client = await Debugger.attach(t, { output }, nth);
+      const client = await Debugger.attach(t, { output, sandbox }, nth);
       await client.breakAt("price.ts", 8);
       if (nth) await client.stopAfter("Runtime.runIfWaitingForDebugger");
       const { frames } = await client.stopAfter(nth ? "Debugger.resume" : "Runtime.runIfWaitingForDebugger");

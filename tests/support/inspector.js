@@ -2,8 +2,19 @@
 import assert from "node:assert/strict";
 import { createRequire, SourceMap } from "node:module";
 import { basename, join } from "node:path";
+import { isAsleep } from "./processes.js";
 import { toolsModules } from "./tools.js";
 import { until } from "./until.js";
+
+/** Deno listens before it waits, and does not wait for a debugger that has connected in between. */
+async function untilAtRest(sandbox) {
+  let quietLooks = 0;
+  const hasRested = () => {
+    quietLooks = sandbox.processes().every(isAsleep) ? quietLooks + 1 : 0;
+    return quietLooks === 3;
+  };
+  await until(hasRested, () => "the processes to rest");
+}
 
 export class Debugger {
   #socket;
@@ -13,12 +24,13 @@ export class Debugger {
   #calls = 0;
 
   /** Waits for a command that the sandbox has started to print its `nth` address. */
-  static async attach(t, { output }, nth = 0) {
+  static async attach(t, { output, sandbox }, nth = 0) {
     const addresses = () => output.stderr.match(/ws:\/\/127\.0\.0\.1:\d+\/[\w-]+/g) ?? [];
     await until(
       () => addresses()[nth],
       () => `an address in:\n${output.stdout}${output.stderr}`,
     );
+    await untilAtRest(sandbox);
     const WebSocket = createRequire(join(toolsModules, "x.js"))("ws");
     const socket = new WebSocket(addresses()[nth]);
     t.cleanup(() => socket.terminate());

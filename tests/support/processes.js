@@ -20,6 +20,16 @@ export function commandLineOf(pid) {
   return readProcessFile(pid, "cmdline").replaceAll("\0", " ");
 }
 
+/** Whether none of its threads runs, or waits for a core or the disk. */
+export function isAsleep(pid) {
+  try {
+    const threads = readdirSync(`/proc/${pid}/task`);
+    return threads.every((thread) => !/^State:\s*[RD]/m.test(readProcessFile(pid, `task/${thread}/status`)));
+  } catch {
+    return true;
+  }
+}
+
 /** The most memory that a process has held so far, or undefined once it has ended. */
 export function peakMemoryKiB(pid) {
   const match = /VmHWM:\s*(\d+)/.exec(readProcessFile(pid, "status"));

@@ -93,7 +93,7 @@ export class Sandbox {
         () => pattern.test(allOutput()),
         () => `${pattern} in:\n${allOutput()}`,
       );
-    return { child, output, done, printed };
+    return { child, output, done, printed, sandbox: this };
   }
 
   run(command, options) {
